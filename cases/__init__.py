@@ -1,0 +1,1 @@
+"""The built-in pack: a folder for each document, a module for each section."""

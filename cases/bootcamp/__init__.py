@@ -1,0 +1,1 @@
+"""Tran and Zhang (2023), Mathematics II, INSEIKAI Tohoku BootCamp for Economists."""

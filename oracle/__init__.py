@@ -1,0 +1,1 @@
+"""An exercise oracle for graduate economics and finance mathematics."""

@@ -1,0 +1,33 @@
+"""The tree of errors that the oracle raises, and the wording that they share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class OracleError(Exception):
+    """Base of every error about the user's input."""
+
+
+class DomainError(OracleError, ValueError):
+    """A value lies where the problem has no answer."""
+
+
+class DeclarationError(OracleError):
+    """A case or a pack is declared wrongly."""
+
+
+class AssignmentError(OracleError):
+    """An assignment file, or what it is asked to grade, cannot be used."""
+
+
+class SolverError(OracleError):
+    """A solver found no answer that it could confirm."""
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """The sentence that follows a complaint about an unknown name, with its leading space."""
+    choices = list(known)
+    folded = {choice.lower(): choice for choice in choices}
+    if nearest := get_close_matches(name.lower(), folded, n=1, cutoff=0.5):
+        return f' Did you mean "{folded[nearest[0]]}"?'
+    return f" Choose from: {', '.join(choices)}." if 0 < len(choices) <= 20 else ""

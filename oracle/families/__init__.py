@@ -1,0 +1,1 @@
+"""Problem families: each turns a statement into routes, properties and mistakes."""

@@ -1,0 +1,1 @@
+"""Grading student work against cases."""

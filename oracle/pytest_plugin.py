@@ -1,0 +1,1 @@
+"""Grade an assignment under pytest."""
