@@ -13,6 +13,7 @@ from oracle.solvers.compiled.precise import Result, evaluate_precisely
 from oracle.solvers.compiled.program import LARGEST_INPUT, SMALLEST_INPUT, Program
 
 BLOCK = 8192  # elements at a time, so that a program's temporaries stay in the cache
+WORTH_EXTENDING = 3  # fewer doubtful rows than this are quicker to redo in mpmath
 
 
 class Compiled:
@@ -48,6 +49,7 @@ class Compiled:
         refined = iter(self._precisely(values, [k for k, ok in enumerate(sure) if not ok]))
         return tuple(old if ok else next(refined) for old, ok in zip(results, sure, strict=True))
 
+    @np.errstate(all="ignore")
     def broadcast(self, *arrays: ArrayLike) -> tuple[np.ndarray, ...]:
         """An array for each expression, with the shape to which the inputs broadcast."""
         self._check_count(arrays)
@@ -58,7 +60,13 @@ class Compiled:
         results = [np.empty(size, bool if truth else float) for truth in self._program.is_truth]
         sure = np.zeros((len(results), size), bool)
         if not any(np.iscomplexobj(column) for column in columns):
-            self._fill_in_blocks(columns, results, sure)
+            for start in range(0, size, BLOCK):
+                rows = slice(start, start + BLOCK)
+                _run(self._vector, [_rows(c, rows) for c in columns], rows, results, sure)
+            doubtful = np.flatnonzero(~sure.all(axis=0))
+            if backends.HAS_EXTENDED and len(doubtful) >= WORTH_EXTENDING:
+                decimals = [backends.as_decimals(_rows(c, doubtful)) for c in columns]
+                _run(self._extended, decimals, doubtful, results, sure)
         for row in np.flatnonzero(~sure.all(axis=0)):
             wanted = np.flatnonzero(~sure[:, row]).tolist()
             values = [_rows(column, row).item() for column in columns]
@@ -85,21 +93,6 @@ class Compiled:
                 pass  # a pole, an overflow or a complex value: mpmath knows which
         return (np.nan,) * len(self.expressions), (False,) * len(self.expressions)
 
-    def _fill_in_blocks(
-        self, columns: Sequence[np.ndarray], results: Sequence[np.ndarray], sure: np.ndarray
-    ) -> None:
-        with np.errstate(all="ignore"):
-            for start in range(0, sure.shape[1], BLOCK):
-                rows = slice(start, start + BLOCK)
-                block = [_rows(column, rows) for column in columns]
-                for k, (value, ok) in enumerate(zip(*self._vector(*block), strict=True)):
-                    results[k][rows], sure[k, rows] = value, ok
-                for column in block:
-                    size = np.abs(column)
-                    if not SMALLEST_INPUT < size.min() <= size.max() < LARGEST_INPUT:
-                        ordinary = (size > SMALLEST_INPUT) & (size < LARGEST_INPUT)
-                        sure[:, rows] &= ordinary | (size == 0)
-
     def _precisely(self, values: Sequence[float], wanted: Sequence[int]) -> list[Result]:
         point = dict(zip(self.arguments, values, strict=True))
         return evaluate_precisely([self.expressions[k] for k in wanted], point)
@@ -115,6 +108,25 @@ class Compiled:
     @cached_property
     def _vector(self) -> Callable:
         return self._program.function(backends.vector(), free_early=True)
+
+    @cached_property
+    def _extended(self) -> Callable:
+        return self._program.function(backends.extended(), free_early=True)
+
+
+def _run(
+    program: Callable,
+    inputs: Sequence[np.ndarray],
+    rows: slice | np.ndarray,
+    results: Sequence[np.ndarray],
+    sure: np.ndarray,
+) -> None:
+    """Fill in these rows of the results, and mark those that can be trusted."""
+    for k, (value, ok) in enumerate(zip(*program(*inputs), strict=True)):
+        results[k][rows], sure[k, rows] = value, ok
+    for size in map(np.abs, inputs):
+        if not SMALLEST_INPUT < size.min() <= size.max() < LARGEST_INPUT:
+            sure[:, rows] &= (size > SMALLEST_INPUT) & (size < LARGEST_INPUT) | (size == 0)
 
 
 def _column(array: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:

@@ -16,12 +16,18 @@ import sympy
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean, BooleanAtom
 
-ROUNDOFF = 2.0**-53
-TOLERANCE = 5e-11
+TOLERANCE = 1e-10
 # A product of up to MAX_DEGREE inputs in this range can neither overflow nor underflow.
 SMALLEST_INPUT, LARGEST_INPUT, MAX_DEGREE = 1e-24, 1e24, 12
 UNDERFLOW = 1e-291  # the smallest normal float, in roundoffs
 NEGLIGIBLE = 1e-284  # 1e-300, in roundoffs
+
+_POWERS = {
+    2: "{0} * {0}",
+    -1: "1 / {0}",
+    sympy.S.Half: "sqrt({0})",
+    -sympy.S.Half: "1 / sqrt({0})",
+}
 
 # Bounds on |f'(x)|, given the value v = f(x).
 _SLOPES = {
@@ -39,10 +45,10 @@ _SLOPES = {
 
 
 class Term(NamedTuple):
-    """A variable of the program, and what is known of its error in roundoffs."""
+    """A variable of the program, within `error + relative * |value|` roundoffs of the truth."""
 
     value: str
-    error: str = ""  # the variable that bounds the absolute error, unless `relative` does
+    error: str = ""  # a variable, or nothing where the whole error is known in advance
     relative: float = 0
     degree: float = 1  # how many inputs were multiplied to make it
     nonnegative: bool = False
@@ -83,7 +89,7 @@ class Program:
                 lines.append(f"{name} = {code}")
         source = "\n    ".join([f"def program({_listed(self._names)}):", *reversed(lines)])
         scope = {name: functions["number"](text) for text, name in self._constants.items()}
-        scope |= {"u": ROUNDOFF, "budget": TOLERANCE / ROUNDOFF, "inf": float("inf"), **functions}
+        scope |= {"budget": TOLERANCE / functions["u"], "inf": float("inf"), **functions}
         exec(source, scope)  # every name and number in it was generated here
         return scope["program"]
 
@@ -94,26 +100,20 @@ class Program:
         return term.value if term.nonnegative else self._let(f"abs({term.value})")
 
     def _error(self, term: Term) -> str:
-        if term.error or not term.relative:
+        if not term.relative:
             return term.error or "0.0"
         size = self._size(term)
-        return size if term.relative == 1 else self._let(f"{term.relative} * {size}")
+        known = size if term.relative == 1 else f"{term.relative} * {size}"
+        return self._let(f"{term.error} + {known}" if term.error else known)
 
     def _trusted(self, term: Term, truth: bool) -> str:
-        if not term.error:
-            return self._let(f"{term.value} == {term.value}")
         if truth:
-            return self._let(f"{term.error} == 0")
+            return self._let(f"{self._error(term)} == 0")
+        if not term.error:
+            return self._let(f"{self._size(term)} < inf")
         # Written as a difference, so that an infinite value with an infinite error fails.
-        return self._let(f"{term.error} - budget * {self._size(term)} <= {NEGLIGIBLE}")
-
-    def _rounded(self, code: str, inherited: str, own: float, nonnegative: bool = False) -> Term:
-        """A value with its inherited error (code in {v} and {size}) and `own` roundoffs more."""
-        term = Term(self._let(code), nonnegative=nonnegative)
-        size = self._size(term)
-        inherited = inherited.format(v=term.value, size=size)
-        rounding = size if own == 1 else f"{own} * {size}"
-        return term._replace(error=self._let(f"{inherited} + {rounding}"))
+        allowed = f"(budget - {term.relative}) * {self._size(term)}"
+        return self._let(f"{term.error} - {allowed} <= {NEGLIGIBLE}")
 
     def _term(self, node: sympy.Basic) -> Term:
         if node not in self._terms:
@@ -167,7 +167,7 @@ class Program:
         if node and not SMALLEST_INPUT < abs(float(node)) < LARGEST_INPUT:
             return self._nan()
         exact = node.is_Rational and Fraction(node.p, node.q) == float(node)
-        name = self._number(str(node.evalf(25)))
+        name = self._number(str(node.evalf(40)))
         return Term(name, relative=0 if exact else 1, degree=0.5, nonnegative=float(node) >= 0)
 
     def _sum(self, node: sympy.Add) -> Term:
@@ -185,48 +185,49 @@ class Program:
             term = self._term(-part if negated else part)
             code += f" {'-' if negated else '+'} {term.value}"
             errors.append(self._error(term))
-        # Each partial sum is rounded too, and none exceeds the sum of the sizes.
-        partial = len(errors) > 2
         inherited = " + ".join(error for error in errors if error != "0.0") or "0.0"
-        if partial:
+        if len(errors) > 2:  # partial sums are rounded too, and none exceeds the sum of the sizes
             inherited = f"{len(errors) - 1} * ({inherited} + {float(abs(constant))})"
-        return self._rounded(code.removeprefix(" +").strip(), inherited, 1)
+        return Term(self._let(code.removeprefix(" +").strip()), self._let(inherited), 1)
 
     def _product(self, node: sympy.Mul) -> Term:
         factors = sorted(map(self._term, node.args), key=lambda term: bool(term.error))
         return reduce(self._times, factors)
 
     def _times(self, a: Term, b: Term) -> Term:
-        code, nonnegative = f"{a.value} * {b.value}", a.nonnegative and b.nonnegative
-        if not (a.error or b.error) and a.degree + b.degree <= MAX_DEGREE:
-            relative = a.relative + b.relative + 1
-            return Term(self._let(code), "", relative, a.degree + b.degree, nonnegative)
-        inherited = f"{self._size(a)} * {self._error(b)} + {UNDERFLOW}"
-        if a.error:
-            inherited += f" + ({self._size(b)} + u * {self._error(b)}) * {a.error}"
-        return self._rounded(code, inherited, 1 if a.error else 1 + a.relative, nonnegative)
+        value, degree = self._let(f"{a.value} * {b.value}"), a.degree + b.degree
+        errors = [f"{self._size(x)} * {y.error}" for x, y in ((a, b), (b, a)) if y.error]
+        if a.error and b.error:
+            errors = [errors[0], f"({self._size(b)} + u * {b.error}) * {a.error}"]
+        if errors or degree > MAX_DEGREE:
+            errors.append(str(UNDERFLOW))
+        error = self._let(" + ".join(errors)) if errors else ""
+        return Term(
+            value, error, a.relative + b.relative + 1, degree, a.nonnegative and b.nonnegative
+        )
 
     def _power(self, base: sympy.Expr, exponent: sympy.Expr) -> Term:
         x, y = self._term(base), self._term(exponent)
-        spelled = {2: "{0} * {0}", -1: "1 / {0}", sympy.S.Half: "sqrt({0})"}
-        spelled[-sympy.S.Half] = "1 / sqrt({0})"
-        code = spelled.get(exponent, "pow({0}, {1})").format(x.value, y.value)
-        nonnegative = x.nonnegative or (exponent.is_Rational and (exponent.p * exponent.q) % 2 == 0)
+        value = self._let(_POWERS.get(exponent, "pow({0}, {1})").format(x.value, y.value))
+        even = exponent.is_Rational and exponent.p * exponent.q % 2 == 0
+        term = Term(value, relative=2, nonnegative=x.nonnegative or even)
         if exponent.is_Rational and not (x.error or y.relative):
             times = abs(float(exponent))
-            if times * x.degree <= MAX_DEGREE and (exponent > 0 or base.is_number):
-                relative = times * x.relative + 2
-                return Term(self._let(code), "", relative, times * x.degree, nonnegative)
-        relative = f"{x.error} / {self._size(x)}" if x.error else str(x.relative)
+            if times * x.degree <= MAX_DEGREE:
+                return term._replace(relative=times * x.relative + 1.5, degree=times * x.degree)
+        relative = f"({x.error} / {self._size(x)} + {x.relative})" if x.error else x.relative
         growth = f"{self._size(y)} * {relative}"
         if y.error or y.relative:
             growth += f" + abs(log({self._size(x)})) * {self._error(y)}"
-        return self._rounded(code, f"{{size}} * ({growth}) + {UNDERFLOW}", 2, nonnegative)
+        return term._replace(error=self._let(f"{self._size(term)} * ({growth}) + {UNDERFLOW}"))
 
     def _function(self, function: type, x: Term) -> Term:
-        slope = _SLOPES[function].format(x=x.value, v="{v}")
-        inherited = f"{slope} * {self._error(x)} + {UNDERFLOW}"
-        return self._rounded(f"{function.__name__}({x.value})", inherited, 2, function is sympy.exp)
+        value = self._let(f"{function.__name__}({x.value})")
+        if function is sympy.log and not x.error:
+            return Term(value, str(float(x.relative)), 2)
+        slope = _SLOPES[function].format(x=x.value, v=value)
+        error = self._let(f"{slope} * {self._error(x)} + {UNDERFLOW}")
+        return Term(value, error, 2, nonnegative=function is sympy.exp)
 
     def _erfc(self, argument: sympy.Expr) -> Term:
         """Both erfc(x) and erfc(-x) come from one evaluation of the smaller of the two."""
@@ -234,9 +235,9 @@ class Program:
         x = self._term(-argument if flipped else argument)
         size = self._size(x)
         tail = self._let(f"erfc({size})")
-        inherited = self._let(f"{tail} * (2 * {size} + 1.5) * {self._error(x)} + {UNDERFLOW}")
+        error = self._let(f"{tail} * (2 * {size} + 1.5) * {self._error(x)} + {UNDERFLOW}")
         beyond = self._let(f"{x.value} {'>' if flipped else '<'} 0")
-        return self._rounded(f"abs(2.0 * {beyond} - {tail})", inherited, 8, nonnegative=True)
+        return Term(self._let(f"abs(2.0 * {beyond} - {tail})"), error, 16, nonnegative=True)
 
     def _apart(self, a: Term, b: Term) -> str:
         """Whether two values differ by more than their errors."""
