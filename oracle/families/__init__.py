@@ -1,1 +1,18 @@
 """Problem families: each turns a statement into routes, properties and mistakes."""
+
+from oracle.lazy import exports
+
+__all__, __getattr__, __dir__ = exports(
+    __name__,
+    {
+        "calculus": [],
+        "control": [],
+        "dynamics": [],
+        "expectations": [],
+        "general": ["Reference", "TwoRoutes"],
+        "optimisation": [],
+        "pricing": [],
+        "programming": [],
+        "stochastic": [],
+    },
+)

@@ -1,0 +1,68 @@
+"""The words in which a case is declared."""
+
+from oracle.case.arrays import ArrayParameter, Size, array
+from oracle.case.case import Case, Output
+from oracle.case.claims import (
+    Derivation,
+    Erratum,
+    Mistake,
+    Printed,
+    Property,
+    Source,
+    Step,
+    close,
+)
+from oracle.case.formulas import Regimes, evaluate
+from oracle.case.kinds.collections import Maybe, Ordered, Record, Unordered
+from oracle.case.kinds.function import Function
+from oracle.case.kinds.kind import Kind
+from oracle.case.kinds.numbers import Array, Count, Direction, Number
+from oracle.case.kinds.verdicts import Flag, Verdict
+from oracle.case.parameters import (
+    Parameter,
+    between,
+    integer,
+    nonnegative,
+    positive,
+    real,
+    unknowns,
+)
+from oracle.case.values import Values
+
+__all__ = [
+    "Array",
+    "ArrayParameter",
+    "Case",
+    "Count",
+    "Derivation",
+    "Direction",
+    "Erratum",
+    "Flag",
+    "Function",
+    "Kind",
+    "Maybe",
+    "Mistake",
+    "Number",
+    "Ordered",
+    "Output",
+    "Parameter",
+    "Printed",
+    "Property",
+    "Record",
+    "Regimes",
+    "Size",
+    "Source",
+    "Step",
+    "Unordered",
+    "Values",
+    "Verdict",
+    "array",
+    "between",
+    "close",
+    "evaluate",
+    "integer",
+    "nonnegative",
+    "positive",
+    "real",
+    "unknowns",
+]

@@ -1,0 +1,170 @@
+"""Finding cases in packs, importing no more than a question needs."""
+
+import hashlib
+import importlib
+import importlib.util
+import sys
+import tomllib
+import traceback
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from functools import cache
+from importlib.machinery import ModuleSpec
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+
+from oracle.case.case import Case
+from oracle.errors import DeclarationError, OracleError, suggestion
+
+PACK_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Pack:
+    package: str
+    folder: Path
+    installed: bool
+
+    def files(self) -> list[Path]:
+        return sorted(
+            path
+            for path in self.folder.rglob("*.py")
+            if not any(part.startswith((".", "__pycache__")) for part in self._parts(path))
+        )
+
+    def load(self, path: Path) -> ModuleType:
+        parts = [part for part in self._parts(path.with_suffix("")) if part != "__init__"]
+        return importlib.import_module(".".join([self.package, *parts]))
+
+    def _parts(self, path: Path) -> tuple[str, ...]:
+        return path.relative_to(self.folder).parts
+
+
+class Catalogue:
+    """The installed packs, and any folders of the user's own."""
+
+    def __init__(self, folders: Iterable[str | Path] = ()) -> None:
+        own = dict.fromkeys(Path(folder).resolve() for folder in folders)
+        installed = [pack for pack in _installed_packs() if pack.folder not in own]
+        self.packs = [*installed, *map(_folder_pack, own)]
+        #: A message, with file and line, for each module that could not be loaded.
+        self.problems: list[str] = []
+        self._loaded: set[Path] = set()
+        self._cases: dict[str, list[Case]] = {}
+        self._found: dict[str, Case] = {}
+
+    def __getitem__(self, case_id: str) -> Case:
+        if case_id not in self._found:
+            self._found[case_id] = self._find(case_id)
+        return self._found[case_id]
+
+    def matching(self, pattern: str = "*") -> list[Case]:
+        """Cases whose ids match a glob, in the order of their files."""
+        if not set(pattern) & set("*?["):
+            return [self[pattern]]
+        self._load()
+        cases = [self._only(name) for name in self._cases if fnmatchcase(name, pattern)]
+        if not cases and pattern != "*":
+            raise OracleError(f'No case matches "{pattern}".{suggestion(pattern, self._cases)}')
+        return sorted(cases, key=lambda case: case.origin)
+
+    def _find(self, case_id: str) -> Case:
+        self._load(mentioning=case_id)
+        broken = list(self.problems)
+        if case_id not in self._cases:
+            self._load()
+        if case_id in self._cases:
+            return self._only(case_id)
+        hint = f" {broken[0]}" if broken else suggestion(case_id, self._cases)
+        raise OracleError(f'No case "{case_id}".{hint}')
+
+    def _only(self, case_id: str) -> Case:
+        first, *others = self._cases[case_id]
+        if others:
+            places = " and ".join("{}, line {}".format(*case.origin) for case in (first, others[0]))
+            raise DeclarationError(f'Two cases have the id "{case_id}": {places}.')
+        return first
+
+    def _load(self, mentioning: str | None = None) -> None:
+        for pack in self.packs:
+            for path in pack.files():
+                if path in self._loaded:
+                    continue
+                if mentioning and pack.installed and not _mentions(path, mentioning):
+                    continue
+                self._loaded.add(path)
+                try:
+                    module = pack.load(path)
+                except (Exception, SystemExit) as error:
+                    problem = _located(error, path, pack.folder)
+                    self.problems += [problem] * (problem not in self.problems)
+                    continue
+                for case in _cases_in(vars(module).values()):
+                    same_id = self._cases.setdefault(case.id, [])
+                    same_id += [case] * (case not in same_id)
+
+
+def _mentions(path: Path, case_id: str) -> bool:
+    source = path.read_bytes()
+    return any(f"{quote}{case_id}{quote}".encode() in source for quote in "\"'")
+
+
+def _cases_in(values: Iterable[object]) -> Iterator[Case]:
+    for value in list(values):
+        if isinstance(value, Case):
+            yield value
+        elif isinstance(value, list | tuple):
+            yield from (entry for entry in value if isinstance(entry, Case))
+
+
+def _located(error: BaseException, path: Path, folder: Path) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    places = [(f.filename, f.lineno) for f in frames if Path(f.filename).is_relative_to(folder)]
+    file, line = places[-1] if places else (str(path), 1)
+    cause = str(error) if isinstance(error, OracleError) else f"{type(error).__name__}: {error}"
+    if isinstance(error, SyntaxError):
+        file, line, cause = error.filename or file, error.lineno or 1, f"SyntaxError: {error.msg}"
+    return f"{file}, line {line}, could not be loaded: {cause}"
+
+
+@cache
+def _installed_packs() -> list[Pack]:
+    packs = []
+    for module in sorted({entry.module for entry in entry_points(group="oracle.packs")}):
+        spec = importlib.util.find_spec(module)
+        if spec is None or not spec.submodule_search_locations:
+            raise DeclarationError(f'The installed pack "{module}" is missing or is no package.')
+        folder = Path(next(iter(spec.submodule_search_locations))).resolve()
+        _check_format(folder)
+        packs.append(Pack(module, folder, installed=True))
+    return packs
+
+
+def _folder_pack(folder: Path) -> Pack:
+    if not folder.is_dir():
+        raise OracleError(f"No pack folder {folder}.")
+    _check_format(folder)
+    # A package of its own lets the pack's modules import each other with `from . import`.
+    package = f"_oracle_pack_{hashlib.sha256(bytes(folder)).hexdigest()[:12]}"
+    if package not in sys.modules:
+        spec = ModuleSpec(package, None, is_package=True)
+        spec.submodule_search_locations = [str(folder)]
+        sys.modules[package] = importlib.util.module_from_spec(spec)
+    importlib.invalidate_caches()
+    return Pack(package, folder, installed=False)
+
+
+def _check_format(folder: Path) -> None:
+    manifest = folder / "pack.toml"
+    if not manifest.is_file():
+        return
+    try:
+        found = tomllib.loads(manifest.read_text("utf-8-sig")).get("format", PACK_FORMAT)
+    except ValueError as error:
+        raise DeclarationError(f"{manifest} is not valid TOML: {error}.") from None
+    if found != PACK_FORMAT:
+        raise DeclarationError(
+            f"{manifest} has format {found!r}, and this release reads format {PACK_FORMAT}."
+        )

@@ -1,0 +1,165 @@
+"""What a case says about its answer: sources, printed values, errata, properties and mistakes.
+
+In every function here, `p` holds the parameters and `a` the answer, by name.
+"""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+import sympy as sp
+
+from oracle.case.formulas import evaluate, is_function
+from oracle.case.values import Values
+from oracle.errors import DeclarationError
+
+PROPERTY_TOLERANCE = 1e-7
+
+
+@dataclass(frozen=True)
+class Source:
+    author: str
+    title: str
+    year: int | None = None
+    section: str = ""
+    chapter: str = ""
+
+    def at(self, section: str) -> "Source":
+        return replace(self, section=section)
+
+    def in_chapter(self, chapter: str) -> "Source":
+        return replace(self, chapter=chapter)
+
+    def __str__(self) -> str:
+        author = f"{self.author} ({self.year})" if self.year else self.author
+        return ", ".join(part for part in (author, self.title, self.section) if part)
+
+
+@dataclass(frozen=True)
+class Step:
+    """One step of a derivation: a sentence, and the SymPy objects that it arrives at."""
+
+    text: str
+    maths: Any = None
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """The quantities that a symbolic route finds, by name or symbol, and how it found them."""
+
+    quantities: Mapping[Any, Any]
+    steps: Sequence[Step] = ()
+
+
+@dataclass(frozen=True)
+class Printed:
+    """What the document prints, at the defaults changed by `at`.
+
+    A formula is compared on every input, a string such as "0.6552" to its printed digits, and
+    any other number exactly.
+    """
+
+    values: Mapping[Any, Any]
+    at: Mapping[Any, Any] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Erratum:
+    """An error in the document. `claim` states what is printed, and verification sees it fail.
+
+    A claim is a mapping like `Printed.values`, a relation, or a function of `p` and `a`.
+    """
+
+    kind: Literal["wrong", "misprint", "ill-posed"]
+    printed: str
+    correct: str
+    why: str
+    claim: Any = None
+    at: Mapping[Any, Any] | None = None
+
+    def __post_init__(self) -> None:
+        if self.kind not in ("wrong", "misprint", "ill-posed"):
+            raise DeclarationError(
+                f'An erratum is wrong, misprint or ill-posed, not "{self.kind}".'
+            )
+
+
+@dataclass(frozen=True)
+class Property:
+    """A sentence that holds of the right answer, and its test.
+
+    The test is a relation in parameters and outputs (or a list of them), a function of `p` and
+    `a`, or a function of `p`, `a` and `solve`, where `solve(w=2 * p.w)` is the key elsewhere.
+    """
+
+    sentence: str
+    test: Any
+
+    @cached_property
+    def solves_again(self) -> bool:
+        if not is_function(self.test):
+            return False
+        arguments = inspect.signature(self.test).parameters.values()
+        return sum(argument.default is argument.empty for argument in arguments) == 3
+
+    def holds(self, p: Values, a: Values, solve: Callable[..., Values] | None = None) -> bool:
+        if is_function(self.test):
+            return bool(np.all(self.test(p, a, solve) if self.solves_again else self.test(p, a)))
+        return all(_balances(kind, evaluate(terms, p, a)) for kind, terms in self._relations)
+
+    @cached_property
+    def _relations(self) -> list[tuple[str, Any]]:
+        relations = self.test if isinstance(self.test, list | tuple) else [self.test]
+        return [_as_terms(relation) for relation in relations]
+
+
+def _as_terms(relation: Any) -> tuple[str, Any]:
+    """An equation or weak inequality as terms to add, so that rounding is judged by their size."""
+    if isinstance(relation, sp.Eq):
+        kind, larger, smaller = "==", relation.lhs, relation.rhs
+    elif isinstance(relation, sp.Ge | sp.Le):
+        kind, larger, smaller = ">=", relation.gts, relation.lts
+    else:
+        return "true", relation
+    return kind, [*sp.Add.make_args(larger), *(-term for term in sp.Add.make_args(smaller))]
+
+
+def _balances(kind: str, terms: Any) -> bool:
+    if kind == "true":
+        return bool(terms == 1)
+    total, slack = sum(terms), PROPERTY_TOLERANCE * max(map(abs, terms)) + 1e-13
+    if kind == "==":
+        return bool(abs(total) <= slack < np.inf)
+    return bool(not total.imag and total.real >= -slack and total.real != -np.inf)
+
+
+def close(x: Any, y: Any, rtol: float = PROPERTY_TOLERANCE, scale: float = 0.0) -> bool:
+    """Whether numbers or arrays agree, relative to their largest entry or to `scale`."""
+    x, y = np.asarray(x), np.asarray(y)
+    if not (np.isfinite(x).all() and np.isfinite(y).all()):
+        return bool(np.all(x == y))
+    size = max(np.abs(x).max(initial=0), np.abs(y).max(initial=0), scale)
+    return bool(np.all(np.abs(x - y) <= rtol * size + 1e-13))
+
+
+@dataclass(frozen=True, eq=False)
+class Mistake:
+    """A wrong answer that learners give, with a sentence that does not give the right one away.
+
+    `wrong` maps outputs to formulas in the parameters and the right answer, or is a function of
+    `p` and `a` that returns such a mapping. Or `inputs` gives the wrong problem that was solved,
+    as in `inputs={sigma: sigma**2}`. Where those who make the mistake do not all reach the same
+    numbers, `recognise(p, a, key)` tells it from a student's answer `a`, and `wrong` is a sample.
+    """
+
+    sentence: str
+    wrong: Mapping[Any, Any] | Callable[[Values, Values], Mapping[Any, Any]] | None = None
+    inputs: Mapping[Any, Any] | None = field(default=None, kw_only=True)
+    recognise: Callable[[Values, Values, Values], bool] | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        if (self.wrong is None) == (self.inputs is None):
+            raise DeclarationError(f'Give the mistake "{self.sentence}" outputs or inputs=.')

@@ -1,0 +1,177 @@
+"""Drawing inputs with Hypothesis, the same ones for the same seed."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from oracle.case.arrays import ArraySpec, Size
+from oracle.case.case import Case, satisfied
+from oracle.case.formulas import evaluate
+from oracle.case.parameters import DrawingRange, Spec
+from oracle.case.values import Values, by_name
+from oracle.errors import DomainError, OracleError
+
+
+class Draw:
+    """What a parameter's own `draw` function is handed: `draw(0.5, 2)` is a number in that range."""
+
+    def __init__(self, percent: Callable[[], int]) -> None:
+        self._percent = percent
+
+    def __call__(self, low: float, high: float) -> float:
+        share = (self._percent() * 100 + self._percent()) / 9999
+        if low > 0 and high >= 20 * low:
+            value = float(f"{low * (high / low) ** share:.4g}")
+        else:
+            places = 3 - math.floor(math.log10(high - low)) if high > low else 15
+            value = round(low + (high - low) * share, places)
+        return float(min(max(value, low), high))
+
+    def whole(self, low: int, high: int) -> int:
+        share = (self._percent() * 100 + self._percent()) / 10000
+        return low + math.floor(share * (high - low + 1))
+
+    def choice(self, options: Sequence[Any]) -> Any:
+        return options[self.whole(0, len(options) - 1)]
+
+
+class Region:
+    """A case's drawing range, with an assignment's own ranges in place of some."""
+
+    def __init__(self, case: Case, overrides: Mapping[str, DrawingRange] | None = None) -> None:
+        self.case = case
+        self.ranges = {name: spec.draw for name, spec in case.specs.items()} | {**(overrides or {})}
+        self._overridden = set(overrides or ())
+
+    def inputs(self, count: int, seed: int) -> list[Values]:
+        """Up to `count` distinct inputs: the case's own examples that lie inside, then draws."""
+        own = [p for p in examples_of(self.case) if self._within_ranges(p) and self.admit(p)]
+        drawn = self._draws(count, seed) if self.ranges else []
+        distinct = {repr([np.asarray(x).tolist() for x in p.values()]): p for p in own + drawn}
+        if not distinct:
+            raise OracleError(f"No input of {self.case.id} can be drawn: {self._obstacle}")
+        return list(distinct.values())[:count]
+
+    def admit(self, values: Mapping[str, Any]) -> Values | None:
+        """The input, if it is valid and meets the joint conditions of the drawing range."""
+        try:
+            p = self.case.inputs(values)
+        except DomainError as error:
+            self._obstacle = str(error)
+            return None
+        # Where the instructor has fixed every value, that one input is what they want.
+        if all(isinstance(x, list) and len(x) == 1 for x in self.ranges.values()):
+            return p
+        if all(satisfied(condition, p) for condition in self.case.draw_if):
+            return p
+        self._obstacle = "every draw lies where a correct floating-point program could go wrong."
+        return None
+
+    def covers(self, name: str, p: Values) -> bool:
+        """Whether one parameter's value lies in its range. A function's range cannot be told."""
+        declared, spec = self.ranges[name], self.case.specs[name]
+        if isinstance(declared, list):
+            return any(np.array_equal(p[name], choice) for choice in declared)
+        if callable(declared) or getattr(spec, "form", None) in ("probabilities", "stochastic"):
+            return True
+        low, high = evaluate(declared, p)
+        return bool(np.all((low <= p[name]) & (p[name] <= high)))
+
+    def _within_ranges(self, p: Values) -> bool:
+        return all(self.covers(name, p) for name in self.ranges)
+
+    def _draws(self, count: int, seed: int) -> list[Values]:
+        import hypothesis
+        from hypothesis import strategies
+
+        # Hypothesis mixes in constants from whatever modules are loaded, but none below 100.
+        percent = strategies.integers(0, 99)
+        found: list[Values] = []
+
+        @hypothesis.seed(seed)
+        @quiet_settings(max_examples=count, phases=[hypothesis.Phase.generate])
+        @hypothesis.given(strategies.data())
+        def collect(data: Any) -> None:
+            p = self._one(Draw(lambda: data.draw(percent)))
+            if p is None:
+                hypothesis.reject()
+            found.append(p)
+
+        try:
+            collect()
+        except hypothesis.errors.Unsatisfiable:
+            return []
+        return found
+
+    def _one(self, draw: Draw) -> Values | None:
+        values = {name: spec.default for name, spec in self.case.specs.items()}
+        sizes: dict[str, int] = {}
+        for name, spec in self.case.specs.items():
+            declared, earlier = self.ranges[name], self.case.unchecked(values)
+            if callable(declared):
+                values[name] = declared(draw, earlier)
+            elif isinstance(declared, list):
+                values[name] = draw.choice(declared)
+            else:
+                low, high = evaluate(declared, earlier)
+                if not low <= high:
+                    self._obstacle = f"the range of {name} is empty."
+                    return None
+                values[name] = _in_range(spec, low, high, draw, sizes)
+        return self.admit(values)
+
+
+def _in_range(spec: Spec, low: float, high: float, draw: Draw, sizes: dict[str, int]) -> Any:
+    def number() -> float:
+        return (
+            draw.whole(math.ceil(low), math.floor(high)) if spec.domain.whole else draw(low, high)
+        )
+
+    if not isinstance(spec, ArraySpec):
+        return number()
+    for size in spec.shape:
+        if isinstance(size, Size) and size.name not in sizes:
+            sizes[size.name] = draw.whole(*size.draw)
+    shape = [sizes[n.name] + n.offset if isinstance(n, Size) else n for n in spec.shape]
+    entries = np.array([number() for _ in range(math.prod(shape))]).reshape(shape)
+    if spec.form == "symmetric":
+        return np.triu(entries) + np.triu(entries, 1).T
+    if spec.form == "increasing":
+        return np.sort(entries)
+    if spec.form == "stochastic":
+        return np.array([_probabilities(row) for row in entries])
+    return _probabilities(entries) if spec.form == "probabilities" else entries
+
+
+def _probabilities(weights: np.ndarray) -> np.ndarray:
+    """Decimals that sum to exactly one, so that the exact route sees a true distribution."""
+    weights = weights if weights.any() else np.ones(weights.shape)
+    thousandths = np.round(1000 * weights / weights.sum())
+    thousandths.flat[thousandths.argmax()] += 1000 - thousandths.sum()
+    return thousandths / 1000
+
+
+def examples_of(case: Case) -> Iterator[Values]:
+    """The defaults, and every input that the case names."""
+    yield case.inputs({})
+    for name, spec in case.specs.items():
+        yield from (case.inputs({name: value}) for value in spec.also)
+    yield from (case.inputs(by_name(values)) for values in case.also_at)
+
+
+def quiet_settings(**chosen: Any) -> Any:
+    """Hypothesis with no clock, database or profile of the user's to make two runs differ."""
+    import hypothesis
+
+    return hypothesis.settings(
+        hypothesis.settings.get_profile("default"),
+        database=None,
+        deadline=None,
+        derandomize=False,
+        backend="hypothesis",
+        suppress_health_check=list(hypothesis.HealthCheck),
+        verbosity=hypothesis.Verbosity.quiet,
+        **chosen,
+    )

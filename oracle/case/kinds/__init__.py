@@ -1,0 +1,1 @@
+"""Answer kinds: each says when two answers are the same."""

@@ -1,0 +1,84 @@
+"""What every answer kind does: read an answer, and say when two answers are the same."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from oracle.case.values import Values
+from oracle.errors import OracleError
+from oracle.sandbox.plain import Opaque, Symbolic, Tabulated
+
+
+class UnreadableError(OracleError):
+    """An answer that is not of its kind. The message continues a sentence: "is None, ..."."""
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    rtol: float
+    atol: float = 0.0
+
+
+class Kind:
+    #: Completes "Return ...", in starters and reports.
+    noun = "a value"
+
+    def read(self, raw: Any, p: Values) -> Any:
+        """A student's plain data as a value that `same` takes, or UnreadableError."""
+        raise NotImplementedError
+
+    def adopt(self, value: Any, p: Values) -> Any:
+        """A route's result as the key. Adopting a key again changes nothing."""
+        return self.read(value, p)
+
+    def same(self, got: Any, want: Any, tolerance: Tolerance) -> bool:
+        raise NotImplementedError
+
+    def misfit(self, got: Any, want: Any) -> str | None:
+        """Why two values cannot even be compared, such as "has 3 entries, not 2"."""
+        return None
+
+    def size(self, value: Any) -> float:
+        """The magnitude from which the absolute tolerance is set."""
+        return 0.0
+
+    def spoil(self, value: Any) -> Iterator[Any]:
+        """Wrong answers, near and far, with which verification shows that a property can fail."""
+        raise NotImplementedError
+
+    def impersonate(self, value: Any, p: Values) -> Any:
+        """What a student who believed in this key or mistake would return."""
+        return value
+
+    def probes(self, p: Values) -> list[tuple[float, ...]]:
+        """The points at which a function that the student returns must be evaluated."""
+        return []
+
+    def unreadable(self, raw: Any) -> UnreadableError:
+        return UnreadableError(f"is {describe(raw)}, where {self.noun} is expected")
+
+
+def describe(raw: Any) -> str:
+    """Plain data in a few words."""
+    if isinstance(raw, Opaque):
+        return raw.description
+    if isinstance(raw, Tabulated):
+        return "a function"
+    if isinstance(raw, Symbolic):
+        return f"the formula {raw.text:.60}"
+    if isinstance(raw, str):
+        return f'the text "{raw:.60}"'
+    if isinstance(raw, dict):
+        return f"a mapping with the keys {', '.join(map(str, raw)):.80}"
+    if hasattr(raw, "__len__"):
+        return f"a sequence of {len(raw)} value{'s' * (len(raw) != 1)}"
+    return f"{raw!s:.60}"
+
+
+def unwrapped(raw: Any) -> Any:
+    """The one value inside `[x]` or `[[x]]`; anything else as it is."""
+    if hasattr(raw, "tolist"):
+        raw = raw.tolist()
+    while isinstance(raw, list | tuple) and len(raw) == 1:
+        raw = raw[0]
+    return raw

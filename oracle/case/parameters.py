@@ -1,0 +1,166 @@
+"""Parameters: SymPy symbols that know their default, valid domain and drawing range."""
+
+import itertools
+import math
+import numbers
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any, Literal
+
+import numpy as np
+import sympy as sp
+
+from oracle.case.values import show
+from oracle.errors import DomainError
+
+# (low, high), whose ends may be formulas in earlier parameters; a list of choices; or a function.
+DrawingRange = tuple[Any, Any] | list[Any] | Callable[..., Any]
+
+_serials = itertools.count()
+
+
+@dataclass(frozen=True)
+class Interval:
+    low: float = -math.inf
+    high: float = math.inf
+    has_low: bool = False
+    has_high: bool = False
+    whole: bool = False
+
+    def holds(self, x: Any) -> Any:
+        """Whether a number, or each entry of an array, lies inside. NaN never does."""
+        inside = (x >= self.low if self.has_low else x > self.low) & (
+            x <= self.high if self.has_high else x < self.high
+        )
+        return inside & (x == np.floor(x)) if self.whole else inside
+
+    def assumptions(self) -> dict[str, bool]:
+        known = {"integer" if self.whole else "real": True}
+        if self.low >= 0:
+            known["nonnegative" if self.holds(0) else "positive"] = True
+        elif self.high <= 0:
+            known["nonpositive" if self.holds(0) else "negative"] = True
+        return known
+
+    def __str__(self) -> str:
+        ends = f"{'[' if self.has_low else '('}{self.low:g}, {self.high:g}"
+        return f"{'the integers in ' * self.whole}{ends}{']' if self.has_high else ')'}"
+
+
+@dataclass(frozen=True)
+class Spec:
+    """All that a case knows of one parameter."""
+
+    name: str
+    default: Any
+    domain: Interval
+    draw: DrawingRange
+    about: str = ""
+    why: str = ""
+    also: Sequence[Any] = ()
+
+    def accept(self, value: Any, case_id: str, sizes: dict[str, int]) -> Any:
+        """The value as the routes take it, or a DomainError that says what is wrong with it."""
+        number = value if type(value) is float else self._number(value, case_id)
+        if not self.domain.holds(number):
+            raise self.outside(number, case_id)
+        return int(number) if self.domain.whole else number
+
+    def outside(self, value: Any, case_id: str) -> DomainError:
+        reason = f": {self.why.rstrip('.')}" if self.why else ""
+        return DomainError(
+            f"{self.name} = {show(value, 12)} is outside {self.domain} for {case_id}{reason}."
+        )
+
+    def scope(self, value: Any) -> Mapping[str, Any]:
+        """The value under each name by which a formula can refer to it."""
+        return {self.name: value}
+
+    def describe(self) -> str:
+        return f"in {self.domain}"
+
+    def _number(self, value: Any, case_id: str) -> float:
+        numeric = isinstance(value, numbers.Real | Decimal | sp.Expr) or (
+            isinstance(value, np.ndarray) and value.ndim == 0
+        )
+        try:
+            if numeric and not isinstance(value, bool):
+                return float(value)
+        except (TypeError, ValueError, OverflowError):
+            pass
+        raise DomainError(f"{self.name} must be a real number for {case_id}, not {value!r:.60}.")
+
+
+class Parameter(sp.Symbol):
+    """A symbol with a `spec`. Two of one name and sign are the same symbol in formulas."""
+
+    spec: Spec
+    #: Its place in the order of declaration.
+    serial: int
+
+    def __new__(cls, name: str, **assumptions: bool) -> "Parameter":
+        # SymPy's cache would hand back an earlier symbol, with that one's spec.
+        return sp.Symbol.__xnew__(cls, name, **assumptions)
+
+    def at(self, default: float, **changes: Any) -> "Parameter":
+        """The same symbol with another default, and perhaps another `draw`, `about` or `also`."""
+        return _parameter(replace(self.spec, default=default, **changes))
+
+
+def _parameter(spec: Spec) -> Parameter:
+    symbol = Parameter(spec.name, **spec.domain.assumptions())
+    symbol.spec, symbol.serial = spec, next(_serials)
+    return symbol
+
+
+def real(name: str, default: float, *, draw: DrawingRange, **notes: Any) -> Parameter:
+    """Any real number. Every kind of parameter also takes three optional notes.
+
+    `about` says what it means, `why` why no answer exists outside the domain, and `also` lists
+    values that verification always tries.
+    """
+    return _parameter(Spec(name, default, Interval(), draw, **notes))
+
+
+def positive(name: str, default: float, *, draw: DrawingRange, **notes: Any) -> Parameter:
+    return _parameter(Spec(name, default, Interval(0), draw, **notes))
+
+
+def nonnegative(name: str, default: float, *, draw: DrawingRange, **notes: Any) -> Parameter:
+    return _parameter(Spec(name, default, Interval(0, has_low=True), draw, **notes))
+
+
+def between(
+    name: str,
+    low: float,
+    high: float,
+    *,
+    default: float,
+    draw: DrawingRange,
+    closed: Literal["neither", "low", "high", "both"] = "neither",
+    **notes: Any,
+) -> Parameter:
+    """A number from `low` to `high`; `closed` names the ends that are included."""
+    domain = Interval(
+        float(low), float(high), closed in ("low", "both"), closed in ("high", "both")
+    )
+    return _parameter(Spec(name, default, domain, draw, **notes))
+
+
+def integer(
+    name: str,
+    default: int,
+    *,
+    draw: DrawingRange,
+    minimum: float = 0,
+    maximum: float = math.inf,
+    **notes: Any,
+) -> Parameter:
+    domain = Interval(minimum, maximum, math.isfinite(minimum), math.isfinite(maximum), whole=True)
+    return _parameter(Spec(name, default, domain, draw, **notes))
+
+
+def unknowns(names: str, **assumptions: bool) -> tuple[sp.Symbol, ...]:
+    """Real symbols for what a problem solves for. Always a tuple, even of one."""
+    return tuple(sp.symbols(names, seq=True, **{"real": True, **assumptions}))
