@@ -1,0 +1,140 @@
+"""Calling a student's function fairly, in the sandbox's child or in the caller's own process."""
+
+import enum
+import io
+import random
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.random import bit_generator
+
+from .messages import describe
+from .plain import Probe, from_plain, to_plain
+from .signatures import Binding, SignatureError, bind
+
+
+class Marker(enum.Enum):
+    RNG = "rng"
+
+
+RNG = Marker.RNG
+"""An argument with this value reaches the student as `numpy.random.default_rng(seed)`."""
+
+
+@dataclass(frozen=True)
+class Call:
+    """Arguments in the documented order, and the points at which to evaluate a returned function.
+
+    `in_order` asks for the other reading of a signature whose outcome was `guessed`.
+    """
+
+    arguments: dict[str, Any]
+    probes: Sequence[Probe] = ()
+    seed: int = 0
+    in_order: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A plain value, or an error such as "ZeroDivisionError: division by zero (line 12)".
+
+    `guessed` says that the function's parameters could be matched to the arguments in two ways.
+    """
+
+    value: Any
+    error: str | None = None
+    guessed: bool = False
+
+
+def call(function: Callable[..., Any], request: Call) -> Outcome:
+    """Call `function` in this process, and leave the global random generators as they were."""
+    states = random.getstate(), np.random.get_state()
+    try:
+        with repeatable_entropy(), _silence():
+            data, error, guessed = Caller(function).call(request)
+    except MemoryError as exhausted:
+        return Outcome(None, describe(exhausted))
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])
+    return Outcome(from_plain(data), error, guessed)
+
+
+class Caller:
+    """Calls one function many times, and reads its signature once."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        self._bindings: dict[tuple[Any, ...], Binding] = {}
+
+    def call(self, request: Call) -> tuple[Any, str | None, bool]:
+        """The fields of an `Outcome`, with the value as JSON data."""
+        try:
+            binding = self._binding(request)
+        except SignatureError as mismatch:
+            return None, str(mismatch), False
+        values = {name: _fresh(value, request.seed) for name, value in request.arguments.items()}
+        seed_generators(request.seed)
+        try:
+            value = self._function(
+                *(values[name] for name in binding.positional),
+                **{own: values[name] for own, name in binding.keywords.items()},
+            )
+            return to_plain(value, request.probes), None, binding.guessed
+        except MemoryError:
+            raise
+        except (Exception, SystemExit) as error:
+            return None, describe(error), binding.guessed
+
+    def _binding(self, request: Call) -> Binding:
+        key = (request.in_order, *request.arguments)
+        if key not in self._bindings:
+            generators = [name for name, value in request.arguments.items() if value is RNG]
+            names = list(request.arguments)
+            self._bindings[key] = bind(self._function, names, generators, request.in_order)
+        return self._bindings[key]
+
+
+def seed_generators(seed: int) -> None:
+    random.seed(seed)
+    np.random.seed(seed % 2**32)
+
+
+@contextmanager
+def repeatable_entropy() -> Iterator[None]:
+    """Make every unseeded NumPy generator take its seed from `random`, and not from the system."""
+    namespace = vars(bit_generator)
+    original, namespace["randbits"] = namespace.get("randbits"), random.getrandbits
+    try:
+        yield
+    finally:
+        namespace["randbits"] = original
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    with (
+        warnings.catch_warnings(action="ignore"),
+        np.errstate(all="ignore"),
+        redirect_stdout(io.StringIO()),
+        redirect_stderr(io.StringIO()),
+    ):
+        yield
+
+
+def _fresh(value: Any, seed: int) -> Any:
+    """The student's own copy of an argument, which they are free to overwrite."""
+    if value is RNG:
+        return np.random.default_rng(seed)
+    if isinstance(value, list | np.ndarray):
+        try:
+            return np.array(value)
+        except ValueError:  # rows of different lengths
+            return [_fresh(item, seed) for item in value]
+    if isinstance(value, dict):
+        return {key: _fresh(item, seed) for key, item in value.items()}
+    return value

@@ -1,0 +1,90 @@
+"""The life of the process that runs one submission: confine, load, then answer requests."""
+
+import builtins
+import os
+import sys
+import tempfile
+import traceback
+import unicodedata
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from . import confinement
+from .calling import Call, Caller, repeatable_entropy, seed_generators
+from .program import Program
+from .wire import ChildEnd, Start
+
+
+def serve(requests: int, replies: int) -> NoReturn:
+    """Talk to the grader over two file descriptors until it hangs up."""
+    try:
+        grader = ChildEnd(requests, replies)
+        try:
+            start: Start = grader.receive()
+            _settle_in(start)
+            confinement.confine(start.scratch, start.readable, start.memory_mb)
+        except Exception:
+            grader.send("fault", traceback.format_exc())
+            raise
+        grader.send("confined")
+        try:
+            with repeatable_entropy():
+                program = _load(start, grader)
+                while True:
+                    _answer(program, grader, *grader.receive())
+        except MemoryError:
+            os._exit(confinement.OUT_OF_MEMORY)
+    finally:
+        os._exit(1)
+
+
+def _settle_in(start: Start) -> None:
+    """Make the process look enough like a notebook's for ordinary coursework to run."""
+    os.chdir(start.entry.parent)
+    tempfile.tempdir = str(start.scratch)
+    os.environ.update(dict.fromkeys(["HOME", "USERPROFILE", "TMPDIR", "TEMP"], str(start.scratch)))
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    for stream in (0, 1, 2):
+        os.dup2(nowhere, stream)
+    os.close(nowhere)
+    sys.argv = [start.entry.name]
+    sys.dont_write_bytecode = True
+    warnings.simplefilter("ignore")
+    vars(builtins).update(display=lambda *values, **options: None, breakpoint=lambda: None)
+
+
+def _load(start: Start, grader: ChildEnd) -> Program:
+    program = Program(start.entry, start.scratch, lambda note: grader.send("note", note))
+    seed_generators(0)
+    for index, statement in enumerate(program.statements()):
+        if index in start.skipped or (start.definitions_only and not statement.is_definition):
+            continue
+        grader.send("running", index, statement.place)
+        program.run(statement, program.namespace)
+    grader.send("loaded")
+    return program
+
+
+def _answer(program: Program, grader: ChildEnd, name: str, calls: Sequence[Call] | None) -> None:
+    """Call the function `name` with each of `calls`, or without them read the variable."""
+    name = unicodedata.normalize("NFKC", name)  # as Python does to identifiers
+    if name not in program.namespace:
+        if reason := program.why_undefined(name):
+            grader.send("unusable", reason)
+        else:
+            grader.send("missing", program.own_names(functions=calls is not None))
+        return
+    value = program.namespace[name]
+    if calls is None:
+        caller, calls = Caller(lambda: value), [Call({})]
+    elif callable(value):
+        caller = Caller(value)
+    else:
+        grader.send(
+            "unusable", f"{name} must be a function, but is of type {type(value).__name__}."
+        )
+        return
+    for request in calls:
+        grader.send("outcome", *caller.call(request))
+    grader.send("done")

@@ -1,0 +1,140 @@
+"""The two ways to get a child process: fork the warm server, or start a new interpreter."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from .confinement.readable import library_folders
+from .wire import GraderEnd, SandboxError
+
+STARTUP_SECONDS = 300
+# What the interpreter and its libraries need in order to load at all.
+_INHERITED = [
+    "LD_LIBRARY_PATH",
+    "DYLD_LIBRARY_PATH",
+    "OPENBLAS_CORETYPE",
+    "OPENBLAS_L2_SIZE",
+    "PYTHONHOME",
+    "SYSTEMROOT",
+]
+_THREADS = ["OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR"]
+
+
+@dataclass(frozen=True)
+class Child:
+    """`reap` kills the process if need be, and returns its exit status."""
+
+    pid: int
+    pipes: GraderEnd
+    reap: Callable[[], int]
+
+
+class Forker:
+    description = "Each submission runs in its own process, forked from one that holds no key."
+
+    def __init__(self, root: Path) -> None:
+        self._root = root
+        self._start()
+
+    def _start(self) -> None:
+        self._socket, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
+        self._socket.settimeout(STARTUP_SECONDS)
+        with theirs:
+            self._server = _interpreter(
+                ["warm", str(theirs.fileno()), str(self._root)],
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+            )
+
+    def launch(self, modules: Collection[str]) -> Child:
+        if self._server.poll() is not None:  # one lost server should not cost the whole class
+            self._socket.close()
+            self._start()
+        (their_requests, requests), (replies, their_replies) = os.pipe(), os.pipe()
+        pipes = GraderEnd(os.fdopen(requests, "wb"), os.fdopen(replies, "rb"))
+        try:
+            pid = self._ask(["fork", sorted(modules)], their_requests, their_replies)
+        except BaseException:
+            pipes.close()
+            raise
+        finally:
+            os.close(their_requests)
+            os.close(their_replies)
+        return Child(pid, pipes, lambda: self._ask(["end", pid]))
+
+    def _ask(self, message: list[Any], *descriptors: int) -> int:
+        try:
+            socket.send_fds(self._socket, [json.dumps(message).encode()], descriptors)
+            return int(self._socket.recv(64))
+        except (OSError, ValueError) as error:
+            self._server.kill()
+            self._server.wait()
+            raise SandboxError("The process that starts submissions has stopped.") from error
+
+    def close(self) -> None:
+        self._socket.close()
+        try:
+            self._server.wait(timeout=5)
+        except subprocess.TimeoutExpired:
+            self._server.kill()
+            self._server.wait()
+
+
+class Spawner:
+    description = (
+        "Each submission runs in its own new interpreter, which holds no key. "
+        "This system has no safe fork, so grading is slower."
+    )
+
+    def launch(self, modules: Collection[str]) -> Child:
+        pipe = subprocess.PIPE
+        process = _interpreter(["single", *sorted(modules)], stdin=pipe, stdout=pipe)
+        assert process.stdin and process.stdout
+
+        def reap() -> int:
+            process.kill()
+            return process.wait()
+
+        return Child(process.pid, GraderEnd(process.stdin, process.stdout), reap)
+
+    def close(self) -> None:
+        """Nothing is kept between submissions."""
+
+
+def can_fork() -> bool:
+    # macOS has fork, but its system libraries, which NumPy loads, do not survive one.
+    return sys.platform == "linux" and hasattr(os, "fork")
+
+
+def _interpreter(arguments: list[str], **streams: Any) -> subprocess.Popen[bytes]:
+    boot = Path(__file__).with_name("boot.py")
+    command = [sys.executable, "-P", "-s", str(boot), json.dumps(library_folders()), *arguments]
+    try:
+        # In a session of its own, it is out of the reach of Ctrl-C and has no terminal.
+        return subprocess.Popen(
+            command, env=_environment(), cwd=sys.prefix, start_new_session=True, **streams
+        )
+    except OSError as error:
+        raise SandboxError(f"Python could not be started for a submission: {error}") from error
+
+
+def _environment() -> dict[str, str]:
+    cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return {
+        **{name: os.environ[name] for name in _INHERITED if name in os.environ},
+        **{f"{library}_NUM_THREADS": "1" for library in _THREADS},
+        "PATH": os.defpath,
+        "PYTHONHASHSEED": "0",
+        "PYTHONUTF8": "1",
+        "MALLOC_ARENA_MAX": "1",
+        "MPLBACKEND": "Agg",
+        # Matplotlib's list of fonts takes seconds to build, so it is kept between runs.
+        "MPLCONFIGDIR": os.path.join(cache, "econ-oracle", "matplotlib"),
+    }

@@ -1,0 +1,39 @@
+"""Importing the scientific libraries ahead of the submissions that use them.
+
+The warm server imports each once for the whole class, and no student's clock runs meanwhile.
+Only these names are ever imported outside confinement, whatever a submission asks for.
+"""
+
+import importlib
+import re
+import sys
+from collections.abc import Iterable
+from contextlib import suppress
+
+_SCIPY = ["stats", "optimize", "linalg", "integrate", "interpolate", "special", "sparse", "signal"]
+# Each module, with the words that a submission must hold to be likely to want it.
+_WANTED_BY = {
+    **{f"scipy.{part}": {"scipy", part} for part in _SCIPY},
+    **{name: {name} for name in ["sympy", "mpmath", "pandas", "seaborn", "numba", "quantecon"]},
+    "matplotlib.pyplot": {"matplotlib"},
+    "statsmodels.api": {"statsmodels"},
+    "IPython.display": {"IPython"},
+}
+_IMPORT = re.compile(rb"(?:import|from) [\w., ()]{1,200}|scipy\.\w+|sp\.\w+")
+
+
+def wanted_by(source: bytes) -> set[str]:
+    lines = _IMPORT.findall(source.replace(b"\0", b""))  # without its zeros, UTF-16 is ASCII
+    words = set(re.findall(r"\w+", b" ".join(lines).decode()))
+    return {module for module, signs in _WANTED_BY.items() if signs <= words}
+
+
+def preload(modules: Iterable[str]) -> None:
+    for module in modules:
+        with suppress(Exception):  # not installed: the student's own import will say so
+            importlib.import_module(module)
+    # BLAS takes its buffers at first use, and aborts if a memory limit refuses them.
+    square = sys.modules["numpy"].eye(2)
+    sys.modules["numpy"].linalg.solve(square, square)
+    if linalg := sys.modules.get("scipy.linalg"):
+        linalg.lu_factor(square)

@@ -1,0 +1,138 @@
+"""Running a submission one top-level statement at a time, so that a broken one costs nothing."""
+
+import __future__
+
+import ast
+import linecache
+import re
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from .messages import place, summary
+from .sources import Cell, parse, read_cells, read_source
+
+_DEFINITIONS = (ast.Import, ast.ImportFrom, ast.FunctionDef, ast.ClassDef)
+
+
+@dataclass(frozen=True)
+class Statement:
+    filename: str
+    node: ast.stmt
+    flags: int
+
+    @property
+    def place(self) -> str:
+        return place(self.filename, self.node.lineno)
+
+    @property
+    def is_definition(self) -> bool:
+        """Whether it only gives a name to something, and computes nothing."""
+        if isinstance(self.node, ast.Assign | ast.AnnAssign):
+            return isinstance(self.node.value, ast.Lambda) or not any(
+                isinstance(part, ast.Call | ast.comprehension) for part in ast.walk(self.node)
+            )
+        return isinstance(self.node, _DEFINITIONS)
+
+
+class Program:
+    """A submission's namespace. What cannot be run is reported to `note`, as a sentence."""
+
+    def __init__(self, entry: Path, root: Path, note: Callable[[str], None]) -> None:
+        self._entry, self._note = entry, note
+        self._unreadable: str | None = None
+        self._failures: list[tuple[str, str]] = []
+        module = sys.modules["submission"] = ModuleType("submission")
+        module.__file__ = str(entry)
+        self.namespace = vars(module)
+        sys.path[:0] = [str(entry.parent), str(root)]
+        sys.meta_path.insert(sys.meta_path.index(PathFinder), _OwnModules(self, root))
+
+    def statements(self) -> list[Statement]:
+        try:
+            cells = read_cells(self._entry)
+        except (ValueError, RecursionError) as error:
+            self._unreadable = f"{self._entry.name} cannot be read: {error}."
+            self._note(self._unreadable)
+            return []
+        return [statement for cell in cells for statement in self.parse(cell)]
+
+    def parse(self, cell: Cell) -> Iterator[Statement]:
+        lines = cell.text.splitlines(keepends=True)
+        linecache.cache[cell.filename] = (len(cell.text), None, lines, cell.filename)
+        try:
+            nodes = parse(cell)
+        except (SyntaxError, ValueError, RecursionError) as error:
+            problem = f"{summary(error)} ({place(cell.filename, getattr(error, 'lineno', 1))})"
+            self._failures.append((cell.text, problem))
+            if cell.filename == "<script>":
+                self._unreadable = f"{self._entry.name} cannot be run: {problem}."
+            self._note(self._unreadable or f"Code with a syntax error was skipped: {problem}.")
+            return
+        postponed = re.search(r"^from __future__ import .*annotations", cell.text, re.MULTILINE)
+        flags = __future__.annotations.compiler_flag if postponed else 0
+        yield from (Statement(cell.filename, node, flags) for node in nodes)
+
+    def run(self, statement: Statement, namespace: dict[str, Any]) -> None:
+        module = ast.Module([statement.node], type_ignores=[])
+        try:
+            exec(compile(module, statement.filename, "exec", statement.flags, True), namespace)
+        except MemoryError:
+            raise
+        except BaseException as error:
+            problem = summary(error)
+            self._failures.append((ast.unparse(statement.node), f"{problem} ({statement.place})"))
+            self._note(f"The statement at {statement.place} failed and was skipped: {problem}.")
+
+    def why_undefined(self, name: str) -> str | None:
+        """The error that kept `name` from being defined, if the student did write it."""
+        definition = re.compile(rf"^\s*(def\s+{re.escape(name)}\b|{re.escape(name)}\s*=)", re.M)
+        for text, problem in reversed(self._failures):
+            if definition.search(text):
+                return f"The code that defines {name} cannot be run: {problem}."
+        return self._unreadable
+
+    def own_names(self, functions: bool) -> list[str]:
+        """The functions, or else the variables, that the student defined."""
+        return [
+            name
+            for name, value in self.namespace.items()
+            if not name.startswith("_")
+            and not isinstance(value, ModuleType)
+            and (
+                callable(value) and getattr(value, "__module__", None) == "submission"
+                if functions
+                else not callable(value)
+            )
+        ]
+
+
+class _OwnModules:
+    """Imports the student's other modules as leniently as their main file."""
+
+    def __init__(self, program: Program, root: Path) -> None:
+        self._program, self._root = program, root
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path, target)
+        origin = Path(spec.origin or "") if spec else Path()
+        if spec and origin.suffix == ".py" and origin.is_relative_to(self._root):
+            spec.loader = _LenientLoader(name, str(origin), self._program)
+        return spec
+
+
+class _LenientLoader(SourceFileLoader):
+    def __init__(self, name: str, path: str, program: Program) -> None:
+        super().__init__(name, path)
+        self._program = program
+
+    def exec_module(self, module: ModuleType) -> None:
+        path = Path(self.path)
+        for statement in self._program.parse(Cell(f"<module {path.name}>", read_source(path))):
+            self._program.run(statement, vars(module))

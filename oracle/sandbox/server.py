@@ -1,0 +1,76 @@
+"""The warm server: it imports the libraries once, and forks a child for each submission.
+
+It holds no key and reads no submission, so a child inherits neither.
+"""
+
+import gc
+import json
+import os
+import signal
+import socket
+import sys
+
+from . import child, libraries, scratch
+
+
+def main(mode: str, *arguments: str) -> None:
+    if mode == "warm":
+        descriptor, root = arguments
+        try:
+            _serve(socket.socket(fileno=int(descriptor)))
+        finally:  # also when the grader was killed
+            scratch.remove(root)
+            os._exit(0)
+    requests, replies = os.dup(0), os.dup(1)
+    os.dup2(2, 1)
+    if sys.platform == "win32":
+        import msvcrt
+
+        for pipe in (requests, replies):
+            msvcrt.setmode(pipe, os.O_BINARY)
+    libraries.preload(arguments)
+    child.serve(requests, replies)
+
+
+def _serve(grader: socket.socket) -> None:
+    children: set[int] = set()
+    imported: set[str] = set()
+    libraries.preload([])
+    try:
+        while True:
+            message, pipes, _, _ = socket.recv_fds(grader, 4096, 2)
+            match json.loads(message or "null"):
+                case ["fork", modules]:
+                    if not imported.issuperset(modules):
+                        libraries.preload(modules)
+                        imported.update(modules)
+                    reply = _fork(grader, *pipes)
+                    children.add(reply)
+                case ["end", pid]:
+                    reply = _end(pid)
+                    children.remove(pid)
+                case _:
+                    return
+            grader.send(str(reply).encode())
+    finally:
+        for pid in children:
+            _end(pid)
+
+
+def _fork(grader: socket.socket, requests: int, replies: int) -> int:
+    gc.freeze()  # or the child's first collection would copy every page of the libraries
+    if (pid := os.fork()) == 0:
+        try:
+            grader.close()
+            os.setsid()
+            child.serve(requests, replies)
+        finally:
+            os._exit(1)
+    os.close(requests)
+    os.close(replies)
+    return pid
+
+
+def _end(pid: int) -> int:
+    os.kill(pid, signal.SIGKILL)
+    return os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])

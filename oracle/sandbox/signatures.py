@@ -1,0 +1,154 @@
+"""Which of a problem's arguments goes to which parameter of a student's function."""
+
+import inspect
+import unicodedata
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from inspect import Parameter
+from typing import Any
+
+# `lambda` is a keyword, and the others are names that SciPy and SymPy users avoid shadowing.
+_SPELLINGS = {
+    **dict.fromkeys(["lam", "lamb", "lambd", "lamda", "lmbda", "lmbd", "lmda", "lbd"], "lambda"),
+    "eps": "epsilon",
+    "sig": "sigma",
+    "gam": "gamma",
+    "bet": "beta",
+    "betta": "beta",
+}
+_NAMED = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)
+
+
+class SignatureError(Exception):
+    """The function cannot take the problem's arguments. The message is for the student."""
+
+
+@dataclass(frozen=True)
+class Binding:
+    """The arguments to pass by position, and those to pass under each of the student's names."""
+
+    positional: tuple[str, ...]
+    keywords: Mapping[str, str]
+    guessed: bool = False
+
+
+def bind(
+    function: Callable[..., Any],
+    names: Sequence[str],
+    optional: Collection[str] = (),
+    in_order: bool = False,
+) -> Binding:
+    """Match by name as far as the names go, and give out the rest in the documented order.
+
+    An argument in `optional` is left out when the function has no place for it. A signature that
+    is both partly renamed and reordered can be read in two ways: the binding is then `guessed`,
+    and `in_order` asks for the other reading.
+    """
+    try:
+        signature = inspect.signature(_undecorated(function))
+    except (TypeError, ValueError):
+        return Binding(tuple(names), {})
+    parameters = list(signature.parameters.values())
+    slots = [p for p in parameters if p.kind in _NAMED]
+    matched = _match([slot.name for slot in slots], names)
+    by_name = _complete(parameters, names, optional, matched)
+    if len(matched) < len(names):
+        keyword_only = {p.name for p in slots if p.kind is Parameter.KEYWORD_ONLY}
+        fixed = {own: name for own, name in matched.items() if own in keyword_only}
+        by_order = _complete(parameters, names, optional, fixed)
+        has_rest = any(p.kind is Parameter.VAR_KEYWORD for p in parameters)
+        if by_order and by_name and by_order != by_name and not has_rest:
+            reordered = _looks_reordered([slot.name for slot in slots], names, matched)
+            chosen = by_name if reordered and not in_order else by_order
+            return Binding(chosen.positional, chosen.keywords, guessed=True)
+    if by_name is None:
+        own = ", ".join(p.name for p in parameters)
+        raise SignatureError(f"Your function takes ({own}), but it must take ({', '.join(names)}).")
+    return by_name
+
+
+def _undecorated(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The function inside `numpy.vectorize`, or inside a decorator written without `wraps`."""
+    function = getattr(function, "pyfunc", function)
+    if inspect.isfunction(function) and function.__closure__ and not function.__code__.co_argcount:
+        enclosed = inspect.getclosurevars(function).nonlocals.values()
+        inner = [value for value in enclosed if inspect.isfunction(value) and value is not function]
+        if len(inner) == 1 and function.__code__.co_flags & inspect.CO_VARARGS:
+            return inner[0]
+    return function
+
+
+@lru_cache(maxsize=1024)
+def _spelled_out(name: str) -> str:
+    """One spelling for `σ_1`, `sigma1` and `sig_1`."""
+    words = "".join(map(_latin, unicodedata.normalize("NFKC", name))).split("_")
+    return "".join(_SPELLINGS.get(word, word) for word in words)
+
+
+def _latin(character: str) -> str:
+    words = unicodedata.name(character, "").split()
+    if words[:1] != ["GREEK"]:
+        return character
+    letter = words[-1].lower().replace("lamda", "lambda")
+    return letter.capitalize() if "CAPITAL" in words else letter
+
+
+def _folded(name: str) -> str:
+    return _spelled_out(name).lower()
+
+
+def _match(own_names: Sequence[str], names: Sequence[str]) -> dict[str, str]:
+    """The student's names that can mean only one argument, by ever looser comparison."""
+    matched: dict[str, str] = {}
+    for key in (str, _spelled_out, _folded):
+        own_left = [own for own in own_names if own not in matched]
+        left = [name for name in names if name not in matched.values()]
+        for name in left:
+            candidates = [own for own in own_left if key(own) == key(name)]
+            if len(candidates) == 1 and sum(key(other) == key(name) for other in left) == 1:
+                matched[candidates[0]] = name
+    return matched
+
+
+def _looks_reordered(
+    own_names: Sequence[str], names: Sequence[str], matched: dict[str, str]
+) -> bool:
+    """Whether a matched name is out of place. An `s` in the place of `sigma` is not `S`."""
+    documented = dict(zip(own_names, names, strict=False))
+    return any(not _folded(documented.get(own, "")).startswith(_folded(own)) for own in matched)
+
+
+def _complete(
+    parameters: Sequence[Parameter],
+    names: Sequence[str],
+    optional: Collection[str],
+    matched: Mapping[str, str],
+) -> Binding | None:
+    """Give the unmatched arguments to the free parameters, or return None if they do not fit."""
+    kinds = {p.kind for p in parameters}
+    free = [p for p in parameters if p.kind in _NAMED and p.name not in matched]
+    required = [p for p in free if p.default is p.empty]
+    left = [name for name in names if name not in matched.values()]
+    if len(left) > len(required) and Parameter.VAR_POSITIONAL not in kinds:
+        # A free parameter with a default, such as `seed=0`, is not asking for a generator.
+        left = [name for name in left if name not in optional]
+    if len(left) < len(required):
+        return None
+    spare = [p for p in free if p.default is not p.empty][: len(left) - len(required)]
+    if Parameter.VAR_KEYWORD in kinds and len(spare) < len(left) - len(required):
+        spare = []
+    takers = [p.name for p in free if p in required or p in spare]
+    given = {**matched, **dict(zip(takers, left, strict=False))}
+    rest = left[len(takers) :]
+
+    positional = []
+    for parameter in parameters:
+        if parameter.kind not in _NAMED[:2] or parameter.name not in given:
+            break
+        positional.append(given.pop(parameter.name))
+    if Parameter.VAR_POSITIONAL in kinds:
+        return Binding((*positional, *rest), given)
+    if rest and Parameter.VAR_KEYWORD not in kinds:
+        return None
+    return Binding(tuple(positional), given | {name: name for name in rest})

@@ -1,0 +1,131 @@
+"""Limits that hold from outside a child, on every system: time, memory, threads and disk."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import psutil
+
+from . import scratch
+
+MAX_THREADS = 64
+MAX_PROCESSES = 16
+MAX_WRITTEN_MB = 128
+MAX_WRITTEN_FILES = 1000
+_TICK = 0.05
+
+
+@dataclass(frozen=True)
+class Breach:
+    """Why a child was stopped, as a phrase such as "ran for more than 5 s"."""
+
+    phrase: str
+    is_timeout: bool = False
+
+
+def out_of_memory(memory_mb: int) -> Breach:
+    return Breach(f"needed more than {memory_mb} MB of memory")
+
+
+@dataclass
+class _Clock:
+    limit: float
+    spent: float = 0.0
+
+
+class Watchdog:
+    """Kills the child at its first breach, which also ends any read or write on its pipes."""
+
+    def __init__(self, pid: int, folder: Path, memory_mb: int) -> None:
+        self.breach: Breach | None = None
+        self._process = psutil.Process(pid)
+        self._folder, self._memory_mb = folder, memory_mb
+        self._copied = scratch.usage(folder, sys.maxsize)
+        self._baseline: int | None = None
+        self._descendants: set[psutil.Process] = set()
+        self._childless = False
+        self._clock: _Clock | None = None
+        self._finished = threading.Event()
+        self._thread = threading.Thread(target=self._watch, daemon=True)
+        self._thread.start()
+
+    def begin(self, childless: bool) -> None:
+        """Count memory from here. `childless` says that the kernel lets it start no process."""
+        self._childless = childless
+        with suppress(psutil.Error):
+            self._baseline = self._process.memory_info().rss
+
+    def allow(self, seconds: float | None) -> None:
+        """Start the clock afresh, or stop it."""
+        self._clock = None if seconds is None else _Clock(seconds)
+
+    def close(self) -> None:
+        self._finished.set()
+        self._thread.join()
+        self._kill()
+
+    def _watch(self) -> None:
+        then, queued_then = time.monotonic(), 0.0
+        while not self._finished.wait(_TICK):
+            now, queued = time.monotonic(), self._seconds_queued()
+            # Neither a busy machine nor a suspended grader is the student's fault.
+            elapsed = min(now - then, 1.0)
+            charged = max(elapsed - max(queued - queued_then, 0), elapsed / 10)
+            then, queued_then = now, queued
+            with suppress(psutil.Error):
+                if breach := self._overtime(charged) or self._excess():
+                    self.breach = breach
+                    self._kill()
+                    return
+
+    def _overtime(self, charged: float) -> Breach | None:
+        if clock := self._clock:
+            clock.spent += charged
+            if clock.spent > clock.limit + _TICK:
+                return Breach(f"ran for more than {clock.limit:g} s", is_timeout=True)
+        return None
+
+    def _excess(self) -> Breach | None:
+        if self._baseline is None:
+            return None
+        if not self._childless:
+            self._descendants = set(self._process.children(recursive=True))
+        if len(self._descendants) > MAX_PROCESSES:
+            return Breach(f"started more than {MAX_PROCESSES} processes")
+        if self._process.num_threads() > MAX_THREADS:
+            return Breach(f"started more than {MAX_THREADS} threads")
+        # Pages of the libraries' code come into the count as they are first used.
+        if self._process.memory_info().rss - self._baseline > (self._memory_mb + 128) * 2**20:
+            return out_of_memory(self._memory_mb)
+        try:
+            size, count = scratch.usage(self._folder, self._copied[1] + MAX_WRITTEN_FILES)
+        except OSError:
+            return Breach("made a folder that cannot be read")
+        if size - self._copied[0] > MAX_WRITTEN_MB * 2**20:
+            return Breach(f"wrote more than {MAX_WRITTEN_MB} MB of files")
+        if count - self._copied[1] > MAX_WRITTEN_FILES:
+            return Breach(f"wrote more than {MAX_WRITTEN_FILES} files")
+        return None
+
+    def _seconds_queued(self) -> float:
+        """How long the child has waited for a processor, where the system says."""
+        try:
+            return int(Path(f"/proc/{self._process.pid}/schedstat").read_text().split()[1]) / 1e9
+        except (OSError, IndexError, ValueError):
+            return 0.0
+
+    def _kill(self) -> None:
+        if not self._childless:
+            with suppress(psutil.Error):
+                self._descendants.update(self._process.children(recursive=True))
+            if sys.platform != "win32":
+                with suppress(OSError):
+                    os.killpg(self._process.pid, signal.SIGKILL)
+        for process in (self._process, *self._descendants):
+            with suppress(psutil.Error):
+                process.kill()
