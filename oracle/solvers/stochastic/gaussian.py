@@ -7,9 +7,10 @@ gives as M_k = (k - 1) M_(k-2) + l^(k-1) n(l) - h^(k-1) n(h).
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 import sympy
-from sympy import Add, Expr, Mul, S, Symbol, exp, oo, pi, sqrt
+from sympy import Add, Dummy, Expr, Matrix, Mul, S, Symbol, exp, oo, pi, sqrt
 from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from oracle.errors import SolverError
@@ -55,15 +56,46 @@ def gaussian_expectation(integrand: Expr, z: Symbol, lower: Expr = -oo, upper: E
     >>> gaussian_expectation(z, z, lower=0)
     sqrt(2)/(2*sqrt(pi))
     """
-    integrand = S(integrand)
-    waves = [f for f in integrand.atoms(sympy.sin, sympy.cos, HyperbolicFunction) if f.has(z)]
-    terms = _terms(integrand.xreplace({wave: wave.rewrite(exp) for wave in waves}), z)
+    terms = _terms(_without_waves(S(integrand), [z]), z)
     total = Add(
         *(
             weight * _term_expectation(power, a, b, S(lower), S(upper))
             for (power, a, b), weight in terms.items()
         )
     )
+    return _tidied(total)
+
+
+def joint_expectation(
+    integrand: Expr, normals: Sequence[Symbol], means: Matrix, covariance: Matrix
+) -> Expr:
+    """E[integrand] for jointly normal variables, whose covariance matrix may be singular.
+
+    E[x^k exp(b x)] is the k-th derivative at b of the moment generating function.
+    """
+    theta = Matrix(len(normals), 1, [Dummy() for _ in normals])
+    generating = exp((theta.T * (means + covariance * theta / 2))[0])
+
+    def expectation(expression: Expr, index: int, derivative: Expr) -> Expr:
+        if index == len(normals):
+            return expression * derivative
+        total = S.Zero
+        for (power, a, b), weight in _terms(expression, normals[index]).items():
+            if a != 0 or b.has(*normals):
+                raise SolverError(f"No exact expectation is known for {integrand}.")
+            moment = derivative.diff(theta[index], power).xreplace({theta[index]: b})
+            total += expectation(weight, index + 1, moment)
+        return total
+
+    return _tidied(expectation(_without_waves(integrand, normals), 0, generating))
+
+
+def _without_waves(expression: Expr, normals: Sequence[Symbol]) -> Expr:
+    waves = expression.atoms(sympy.sin, sympy.cos, HyperbolicFunction)
+    return expression.xreplace({wave: wave.rewrite(exp) for wave in waves if wave.has(*normals)})
+
+
+def _tidied(total: Expr) -> Expr:
     # Exponents are multiplied out so that drift and convexity cancel exactly, not in floats.
     total = sympy.powsimp(total, combine="exp").replace(exp, _cancelled_exp)
     return sympy.expand_complex(total).expand() if total.has(sympy.I) else total

@@ -1,0 +1,6 @@
+"""Families for finite probability, Itô calculus and simulators."""
+
+from oracle.families.stochastic.discrete import FiniteProbability, SampledPath
+from oracle.families.stochastic.ito_calculus import ItoCalculus
+
+__all__ = ["FiniteProbability", "ItoCalculus", "SampledPath"]

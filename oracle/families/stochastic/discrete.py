@@ -1,0 +1,119 @@
+"""Problems on finitely many outcomes or steps, asked once and answered by two kinds of arithmetic."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import sympy as sp
+
+from oracle.case import Case, Mistake, Values
+from oracle.solvers.stochastic.finite import FiniteSpace, ProjectionSpace, Variable
+from oracle.solvers.stochastic.step_sums import FloatStepSums, StepSums
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class _AskedOnce(Case):
+    #: Returns the quantities by name. In its `p`, arrays are NumPy arrays on either route.
+    ask: Callable[[Any, Values], Mapping[str, Any]]
+    #: Whether `ask` also works on symbols, and so gives formulas.
+    in_symbols: bool = False
+
+    exact_tool: ClassVar[Any]
+    float_tool: ClassVar[Any]
+    wrong_tools: ClassVar[Mapping[str, Any]]
+
+    def derive(self) -> Mapping[str, Any]:
+        if not self.in_symbols:
+            return {}
+        found = self.ask(self.exact_tool, Values({x.name: x for x in self.parameters}))
+        return {name: sp.factor(formula) for name, formula in found.items()}
+
+    def solve_exactly(self, p: Values) -> Mapping[str, Any]:
+        if self.in_symbols:
+            return {}
+        return self.ask(self.exact_tool, Values({x: self._entries(x, p[x]) for x in p}))
+
+    def solve_numerically(self, p: Values) -> Mapping[str, Any]:
+        return self.ask(self.float_tool, p)
+
+    def usual_mistakes(self) -> Sequence[Mistake]:
+        return [Mistake(sentence, self._with(tool)) for sentence, tool in self.wrong_tools.items()]
+
+    def _with(self, tool: Any) -> Callable[[Values, Values], Mapping[str, Any]]:
+        return lambda p, a: self.ask(tool, p)
+
+    def _entries(self, name: str, value: Any) -> Any:
+        if not isinstance(value, sp.MatrixBase):
+            return value
+        entries = np.array(value.tolist(), dtype=object)
+        return entries.ravel() if np.ndim(self.specs[name].default) == 1 else entries
+
+
+class _EquallyLikely(ProjectionSpace):
+    def __init__(self, probabilities: Any) -> None:
+        super().__init__(np.full(np.size(probabilities), 1 / np.size(probabilities)))
+
+
+class _Unnormalised(ProjectionSpace):
+    def given(self, x: Variable, *known: Variable) -> Variable:
+        masses = np.empty_like(self.probabilities)
+        for atom in self.atoms(*known):
+            masses[atom] = self.probabilities[atom].sum()
+        return super().given(x, *known) * masses.reshape(np.shape(x))
+
+
+class _AtomsAsEvents(ProjectionSpace):
+    def count_events(self, *known: Variable) -> int:
+        return len(self.atoms(*known))
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class FiniteProbability(_AskedOnce):
+    """Sigma-algebras, conditional means and changes of measure on finitely many outcomes.
+
+    `ask(Space, p)` builds a `FiniteSpace` with the class that it is handed, and questions it:
+
+        ask=lambda Space, p: {"mean": Space(p.probabilities).mean(p.payoffs)}
+    """
+
+    symbolic_method = "Outcomes are grouped into atoms, and averaged in exact arithmetic."
+    numeric_method = "Events come by closure, and conditional means by least-squares projection."
+
+    exact_tool = FiniteSpace
+    float_tool = ProjectionSpace
+    wrong_tools: ClassVar[Mapping[str, Any]] = {
+        "You treat the outcomes as equally likely.": _EquallyLikely,
+        "Your conditional probabilities do not add up to one.": _Unnormalised,
+        "You count the smallest events only, and not their unions.": _AtomsAsEvents,
+    }
+
+
+class _AgainstLevels(FloatStepSums):
+    def integral(self, heights: Sequence[Any], path: Sequence[Any]) -> float:
+        return float(np.dot(heights, path[1:]))
+
+
+class _NoiseScaledByTime(FloatStepSums):
+    def moments(self, term: Any, times: Sequence[Any]) -> Any:
+        return super().moments(term, np.cumsum(np.diff([0, *times]) ** 2).tolist())
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class SampledPath(_AskedOnce):
+    """Itô integrals of step functions on a given path, and moments of sums over a partition.
+
+    `ask(sums, p)` is handed a `StepSums`:
+
+        ask=lambda sums, p: {"gain": sums.integral(p.holdings, p.prices)}
+    """
+
+    symbolic_method = "The terms of each sum, or their moments, are added exactly."
+    numeric_method = "Values come by summation by parts, and moments from a quadratic form."
+
+    exact_tool = StepSums()
+    float_tool = FloatStepSums()
+    wrong_tools: ClassVar[Mapping[str, Any]] = {
+        "You multiply by the level of the path, and not by its change.": _AgainstLevels(),
+        "You take a step's length for the standard deviation of its noise.": _NoiseScaledByTime(),
+    }

@@ -1,0 +1,167 @@
+"""Questions about Brownian motion and the processes that it drives."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import sympy as sp
+
+from oracle.case import Case, Derivation, Mistake, Output, Property, Step, Values, evaluate
+from oracle.errors import SolverError
+from oracle.solvers.stochastic.exact_law import exact_answer
+from oracle.solvers.stochastic.path_quadrature import numerical_answers
+from oracle.solvers.stochastic.processes import (
+    CLOCK,
+    STATE,
+    Coefficient,
+    Covariance,
+    Drift,
+    Mean,
+    Probability,
+    ProcessValue,
+    Question,
+    Value,
+    Variance,
+    W,
+    random_values,
+)
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class ItoCalculus(Case):
+    """Each output is a formula in `Mean`, `Variance`, `Covariance`, `Probability`, `Value`,
+    `Drift` and `Diffusion`, asked of `W(t)` or of an `ItoProcess`:
+
+        S = ItoProcess("S", S0, drift=lambda t, S: mu * S, diffusion=lambda t, S: sigma * S)
+        outputs={"forecast": Output("E[S(t)^2 | S(s) = x]", Mean(S(t) ** 2, given={S(s): x}))}
+
+    `requires={s < t: ...}` puts the dates in order. Any process has a `Drift` and a `Diffusion`.
+    Moments and probabilities need it, or its logarithm, to have a linear equation, or need it to
+    be an integral of a function of W; otherwise the derivation raises a SolverError.
+    """
+
+    #: Finds some of the outputs numerically, in place of quadrature over paths.
+    numeric_route: Callable[[Values], Mapping[str, Any]] | None = None
+
+    symbolic_method = "Itô's formula solves each equation, and Gaussian moments are found exactly."
+    numeric_method = "The equations are integrated along smooth paths, and averaged by quadrature."
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.questions = {
+            name: output.of
+            for name, output in self.outputs.items()
+            if isinstance(output.of, sp.Expr) and output.of.has(Question)
+        }
+        self.outputs = {
+            name: replace(output, of=None) if name in self.questions else output
+            for name, output in self.outputs.items()
+        }
+
+    def usual_parameters(self) -> Sequence[Any]:
+        asked = [output.of for output in self.outputs.values() if isinstance(output, Output)]
+        symbols = sp.Tuple(*(x for x in asked if isinstance(x, sp.Expr))).free_symbols
+        return sorted((x for x in symbols if hasattr(x, "spec")), key=lambda x: x.serial)
+
+    def derive(self) -> Derivation:
+        answers = {name: self._answer(question) for name, question in self.questions.items()}
+        processes = sp.Tuple(*self.questions.values()).atoms(ProcessValue)
+        equations = {str(x.args[0]): _equation(x) for x in sorted(processes, key=str)}
+        steps = [Step(f"The process {name} follows", law) for name, law in equations.items()]
+        steps += [
+            Step(f"For {name}:", sp.Eq(question, answers[name], evaluate=False))
+            for name, question in self.questions.items()
+        ]
+        return Derivation(answers, steps)
+
+    def solve_numerically(self, p: Values) -> Mapping[str, Any]:
+        found = dict(self.numeric_route(p)) if self.numeric_route else {}
+        left = {name: question for name, question in self.questions.items() if name not in found}
+        return found | numerical_answers(left, {x: p[x] for x in self.parameters})
+
+    def usual_properties(self) -> Sequence[Property]:
+        def named(kind: type) -> list[sp.Symbol]:
+            asked = self.questions.items()
+            return [sp.Symbol(name) for name, question in asked if isinstance(question, kind)]
+
+        signs = [x >= 0 for x in named(Variance)]
+        bounds = [bound for x in named(Probability) for bound in (x >= 0, x <= 1)]
+        tests = {"A variance is never negative.": signs, "A chance lies between 0 and 1.": bounds}
+        return [Property(sentence, test) for sentence, test in tests.items() if test]
+
+    def usual_mistakes(self) -> Sequence[Mistake]:
+        return [Mistake(sentence, self._misled(slip)) for sentence, slip in _SLIPS.items()]
+
+    def _answer(self, question: sp.Expr) -> sp.Expr:
+        return exact_answer(question, self.requires)
+
+    def _misled(self, slip: Callable[[Question], sp.Expr]) -> Callable[[Values, Values], Any]:
+        @cache
+        def formulas() -> dict[str, sp.Expr]:
+            wrong = {}
+            for name, question in self.questions.items():
+                changed = question.replace(lambda part: isinstance(part, Question), slip)
+                try:
+                    if changed != question:
+                        wrong[name] = self._answer(changed)
+                except SolverError:
+                    continue
+            return wrong
+
+        return lambda p, a: evaluate(formulas(), p)
+
+
+def _equation(value: ProcessValue) -> sp.Eq:
+    name = str(value.args[0])
+    dt, dw, dx = (sp.Symbol(f"d{x}", commutative=False) for x in ("t", "W", name))
+    drift, diffusion = value.coefficients(sp.Symbol("t"), sp.Symbol(name))
+    return sp.Eq(dx, drift * dt + diffusion * dw, evaluate=False)
+
+
+def _by_ordinary_calculus(question: Question) -> sp.Expr:
+    if isinstance(question, Drift):
+        f, values, dynamics = question.dynamics()
+        rate = f.diff(question.date) + sum(a * f.diff(x) for x, (a, _) in dynamics.items())
+        return Value(sp.expand_mul(rate).xreplace(values), given=question.given)
+    if isinstance(question, Coefficient):
+        return question
+
+    def uncorrected(value: ProcessValue) -> ProcessValue:
+        a, b = value.coefficients()
+        a += (b * b.diff(STATE) + b.diff(W(CLOCK))) / 2
+        return value.func(*value.args[:3], sp.Lambda((CLOCK, STATE), sp.Tuple(a, b)))
+
+    return question.xreplace({x: uncorrected(x) for x in question.atoms(ProcessValue)})
+
+
+def _deviation(question: Question) -> sp.Expr:
+    return sp.sqrt(question) if isinstance(question, Variance) else question
+
+
+def _uncentred(question: Question) -> sp.Expr:
+    if not isinstance(question, Covariance):
+        return question
+    return Mean(question.subjects[0] * question.subjects[-1], given=question.given)
+
+
+def _unconditional(question: Question) -> sp.Expr:
+    if isinstance(question, Value | Coefficient):
+        return question
+    return question.func(*question.subjects)
+
+
+def _at_the_mean(question: Question) -> sp.Expr:
+    if type(question) is not Mean:
+        return question
+    [subject] = question.subjects
+    return subject.xreplace({x: Mean(x, given=question.given) for x in random_values(subject)})
+
+
+_SLIPS: dict[str, Callable[[Question], sp.Expr]] = {
+    "This is ordinary calculus: Itô's second-order term is missing.": _by_ordinary_calculus,
+    "You return a standard deviation where the variance is asked for.": _deviation,
+    "Your second moment is not centred: the means are still in it.": _uncentred,
+    "Your answer ignores what has been observed.": _unconditional,
+    "You take the function of the mean for the mean of the function.": _at_the_mean,
+}

@@ -1,0 +1,209 @@
+"""A notation for processes that one Brownian motion drives, and for questions about them.
+
+`W(t)` is standard Brownian motion, and an `ItoProcess` solves dX = a(t, X) dt + b(t, X) dW.
+Their values, and questions such as `Mean(X(t), given={W(s): w})`, are SymPy expressions that
+compute nothing: `exact_law` answers them by algebra, and `path_quadrature` by numbers.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from sympy import Dummy, Expr, Function, Lambda, S, Symbol, Tuple
+from sympy.core.relational import Relational
+from sympy.core.symbol import Str
+
+from oracle.errors import DeclarationError
+
+CLOCK, STATE = Dummy("u", positive=True), Dummy("x", real=True)
+
+
+class W(Function):
+    """Standard Brownian motion at a date."""
+
+    nargs = 1
+    is_real = True
+
+    @classmethod
+    def eval(cls, date: Expr) -> Expr | None:
+        return S.Zero if date.is_zero else None
+
+    @property
+    def date(self) -> Expr:
+        return self.args[0]
+
+    def _eval_evalf(self, precision: int) -> None:
+        return None
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        return f"W_{{{printer._print(self.date)}}}" + (f"^{{{exp}}}" if exp else "")
+
+
+class ProcessValue(Expr):
+    """An `ItoProcess` at a date. Its coefficients are expressions in `CLOCK` and `STATE`."""
+
+    is_real = True
+    is_commutative = True
+    is_number = False
+
+    @property
+    def date(self) -> Expr:
+        return self.args[1]
+
+    @property
+    def start(self) -> Expr:
+        return self.args[2]
+
+    def coefficients(self, date: Expr = CLOCK, state: Expr = STATE) -> tuple[Expr, Expr]:
+        drift, diffusion = self.args[3](date, state)
+        return drift, diffusion
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{self.args[0].name}({printer._print(self.date)})"
+
+    def _latex(self, printer: Any) -> str:
+        return f"{printer._print(Symbol(self.args[0].name))}_{{{printer._print(self.date)}}}"
+
+
+@dataclass(frozen=True)
+class ItoProcess:
+    """dX = drift(t, X) dt + diffusion(t, X) dW from X(0) = start. Call it with a date.
+
+    The coefficients may mention `W(t)`, so the Itô integral of W is
+    `ItoProcess("I", diffusion=lambda t, I: W(t))`.
+    """
+
+    name: str
+    start: Expr = S.Zero
+    drift: Callable[[Expr, Expr], Expr] = lambda t, x: S.Zero
+    diffusion: Callable[[Expr, Expr], Expr] = lambda t, x: S.Zero
+
+    def __call__(self, date: Expr) -> Expr:
+        if S(date).is_zero:
+            return S(self.start)
+        coefficients = Tuple(self.drift(CLOCK, STATE), self.diffusion(CLOCK, STATE))
+        if any(value != W(CLOCK) for value in random_values(coefficients)):
+            raise DeclarationError(
+                f"The coefficients of {self.name} may depend on the date, on {self.name} and on "
+                "W at that date, but on no other random value."
+            )
+        dynamics = Lambda((CLOCK, STATE), coefficients)
+        return ProcessValue(Str(self.name), S(date), S(self.start), dynamics)
+
+
+def random_values(expression: Expr) -> list[Expr]:
+    """The values of W and of other processes that the expression mentions."""
+    return [part for part in outermost(expression) if not isinstance(part, Question)]
+
+
+def outermost(expression: Expr) -> list[Expr]:
+    """The random values and the questions in an expression, without looking inside any of them."""
+    if isinstance(expression, W | ProcessValue | Question):
+        return [expression]
+    return list(dict.fromkeys(found for part in expression.args for found in outermost(part)))
+
+
+class Question(Expr):
+    """A number that describes random expressions, `given` the observed values of others."""
+
+    is_real = True
+    is_commutative = True
+    is_number = False
+    notation: str
+
+    def __new__(cls, *args: Any, given: Mapping[Expr, Expr] | None = None) -> "Question":
+        # SymPy rebuilds an expression from its arguments, which end with the observations.
+        if not isinstance(args[-1], Tuple):
+            args = (*args, Tuple(*(Tuple(*seen) for seen in (given or {}).items())))
+        return super().__new__(cls, *map(S, args))
+
+    @property
+    def subjects(self) -> tuple[Expr, ...]:
+        return self.args[:-1]
+
+    @property
+    def given(self) -> dict[Expr, Expr]:
+        return dict(self.args[-1])
+
+    def _latex(self, printer: Any) -> str:
+        inside = ", ".join(map(printer._print, self.subjects))
+        seen = [f"{printer._print(x)} = {printer._print(y)}" for x, y in self.given.items()]
+        condition = rf" \mid {', '.join(seen)}" if seen else ""
+        return rf"{self.notation}\left[{inside}{condition}\right]"
+
+
+class Mean(Question):
+    """E[X], or E[X | given]."""
+
+    notation = r"\mathbb{E}"
+
+
+class Value(Mean):
+    """X itself, on the paths where the given values fix it."""
+
+    notation = ""
+
+
+class Covariance(Question):
+    """Cov(X, Y)."""
+
+    notation = r"\operatorname{Cov}"
+
+
+class Variance(Covariance):
+    """Var(X)."""
+
+    notation = r"\operatorname{Var}"
+
+
+class Probability(Question):
+    """The chance of an inequality about one normal or lognormal variable."""
+
+    notation = r"\mathbb{P}"
+
+    @property
+    def sides(self) -> tuple[Expr, Expr]:
+        """The smaller and the larger side."""
+        [event] = self.subjects
+        if not isinstance(event, Relational) or not hasattr(event, "lts"):
+            raise DeclarationError(f"Probability takes one inequality, not {event}.")
+        return event.lts, event.gts
+
+
+class Coefficient(Question):
+    """A coefficient in the differential of a function of processes at one date, a symbol."""
+
+    @property
+    def date(self) -> Symbol:
+        dates = {value.date for value in random_values(self.subjects[0])}
+        if len(dates) != 1 or not next(iter(dates)).is_Symbol:
+            raise DeclarationError(
+                f"{self.subjects[0]} has a differential only if its processes are all taken at "
+                "one date, and that date is a symbol."
+            )
+        return dates.pop()
+
+    def dynamics(self) -> tuple[Expr, dict[Symbol, Expr], dict[Symbol, tuple[Expr, Expr]]]:
+        """The subject as f(t, x), the value for which each x stands, and its coefficients."""
+        [subject], date = self.subjects, self.date
+        driver = [W(date)] if Tuple(*random_values(subject)).has(W) else []
+        states = {value: Dummy(real=True) for value in [*driver, *random_values(subject)]}
+        coefficients = {
+            x: (S.Zero, S.One)
+            if isinstance(value, W)
+            else tuple(c.xreplace(states) for c in value.coefficients(date, x))
+            for value, x in states.items()
+        }
+        return subject.xreplace(states), {x: value for value, x in states.items()}, coefficients
+
+
+class Drift(Coefficient):
+    """The coefficient of dt."""
+
+    notation = r"\operatorname{drift}"
+
+
+class Diffusion(Coefficient):
+    """The coefficient of dW."""
+
+    notation = r"\operatorname{diffusion}"
