@@ -1,0 +1,1 @@
+"""Sims (2000), Stochastic Lagrange Multipliers for Problems with Lagged Expectations."""

@@ -1,0 +1,138 @@
+"""Dated variables, the lag operator and conditional expectations.
+
+`k` stands for k(t), `k(-1)` for k(t-1) and `k(+1)` for k(t+1). A variable dated t is known at t,
+so a stock carries the date at which it is chosen. `Et(x)` is the expectation of x at t.
+
+>>> c, k = dated("c k")
+>>> Et(k * c(+1) + c), expected(k * c(+1) + c)
+(Et(c + c(+1)*k), c + k*Et(c(+1)))
+>>> shift(k(-1) + Et(c(+1)), 1)
+k + Et(c(+2), 1)
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import sympy as sp
+
+
+class Dated(sp.Symbol):
+    """A variable at one date. Calling it moves the date."""
+
+    __slots__ = ()
+
+    @property
+    def stem(self) -> str:
+        return self.name.partition("(")[0]
+
+    @property
+    def date(self) -> int:
+        return int(self.name.partition("(")[2].rstrip(")") or 0)
+
+    @property
+    def today(self) -> "Dated":
+        return self(-self.date)
+
+    def __call__(self, periods: int) -> "Dated":
+        date = self.date + periods
+        return Dated(f"{self.stem}({date:+d})" if date else self.stem, **self._assumptions_orig)
+
+    def _latex(self, printer: Any) -> str:
+        stem = printer._print(sp.Symbol(self.stem))
+        return f"{{{stem}}}_{{{_subscript(self.date)}}}"
+
+
+class Expectation(sp.Function):
+    """The expectation of the first argument at the date that the second gives."""
+
+    nargs = 2
+
+    def _eval_is_positive(self) -> bool | None:
+        return self.args[0].is_positive or None
+
+    def _sympystr(self, printer: Any) -> str:
+        inside, date = self.args
+        return f"Et({printer._print(inside)}{f', {date}' if date else ''})"
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        inside, date = self.args
+        text = rf"\mathrm{{E}}_{{{_subscript(int(date))}}}\left[{printer._print(inside)}\right]"
+        return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
+
+
+def dated(names: str, **assumptions: bool) -> Any:
+    """One dated variable for each name, as `sympy.symbols` would give them. All are real."""
+    return sp.symbols(names, cls=Dated, **{"real": True, **assumptions})
+
+
+def Et(expression: sp.Expr, date: int = 0) -> sp.Expr:
+    """The expectation at t + date, kept as it is written."""
+    expression = sp.S(expression)
+    return expression if known_at(expression) <= date else Expectation(expression, date)
+
+
+def expected(expression: sp.Expr, date: int = 0) -> sp.Expr:
+    """The expectation at t + date, with whatever is known by then taken outside."""
+    if known_at(expression) <= date:
+        return expression
+    if expression.is_Add:
+        return sp.Add(*(expected(term, date) for term in expression.args))
+    factors = sp.Mul.make_args(expression)
+    known = sp.Mul(*(factor for factor in factors if known_at(factor) <= date))
+    unknown = sp.Mul(*(factor for factor in factors if known_at(factor) > date))
+    if isinstance(unknown, Expectation):  # iterated expectations
+        return known * expected(unknown.args[0], date)
+    return known * Expectation(unknown, date)
+
+
+def known_at(expression: sp.Expr) -> float:
+    """The first date at which the value is known; minus infinity for a constant."""
+    if isinstance(expression, Dated):
+        return expression.date
+    if isinstance(expression, Expectation):
+        return int(expression.args[1])
+    return max((known_at(part) for part in expression.args), default=float("-inf"))
+
+
+def dates_of(variable: Dated, expression: sp.Expr) -> set[int]:
+    return {x.date for x in expression.atoms(Dated) if x.stem == variable.stem}
+
+
+def variables_in(expressions: Iterable[sp.Expr]) -> list[Dated]:
+    """Every variable that occurs, dated today, in order of name."""
+    return sorted({x.today for e in expressions for x in e.atoms(Dated)}, key=str)
+
+
+def shift(expression: sp.Expr, periods: int) -> sp.Expr:
+    """The same expression, `periods` later."""
+    moved = expression.xreplace({x: x(periods) for x in expression.atoms(Dated)})
+    return moved.replace(Expectation, lambda inside, date: Expectation(inside, date + periods))
+
+
+def substitute(expression: sp.Expr, rules: Mapping[Dated, sp.Expr]) -> sp.Expr:
+    """Replace variables at every date, given what they are today."""
+    replacements = {
+        x: shift(rules[x.today], x.date) for x in expression.atoms(Dated) if x.today in rules
+    }
+    if not replacements:
+        return expression
+    return expression.xreplace(replacements).replace(Expectation, lambda x, t: expected(x, int(t)))
+
+
+def certain(expression: sp.Expr) -> sp.Expr:
+    """The expression under perfect foresight, which is also its form to first order."""
+    return expression.replace(Expectation, lambda inside, _: inside)
+
+
+def at_rest(expression: sp.Expr) -> sp.Expr:
+    """The expression in a deterministic steady state."""
+    return certain(expression).xreplace({x: x.today for x in expression.atoms(Dated)})
+
+
+def residual(equation: sp.Basic) -> sp.Expr:
+    """Left side less right side; a bare expression is one that equals zero."""
+    return equation.lhs - equation.rhs if isinstance(equation, sp.Equality) else sp.S(equation)
+
+
+def _subscript(date: int) -> str:
+    return f"t{date:+d}" if date else "t"
