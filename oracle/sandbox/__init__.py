@@ -4,14 +4,15 @@ This package imports nothing else from the oracle, so that nothing else is in th
 """
 
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Self
 
 from . import confinement, scratch
 from .calling import RNG, Call, Outcome, call
 from .confinement.readable import readable_paths
+from .files import gather, own_files
 from .launchers import Forker, Spawner, can_fork
 from .plain import Opaque, Symbolic, Tabulated
 from .session import Batch, Session, Settings
@@ -58,7 +59,8 @@ class Sandbox:
         root = Path(tempfile.mkdtemp(prefix="oracle-sandbox-")).resolve()
         launcher = Forker(root) if can_fork() else Spawner()
         readable = readable_paths([*self._hidden, root])
-        self._settings = Settings(launcher, root, readable, self._timeout, self._memory_mb)
+        rules = confinement.Rules(confinement.available(), readable, self._memory_mb)
+        self._settings = Settings(launcher, root, rules, self._timeout)
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -67,12 +69,25 @@ class Sandbox:
             settings.launcher.close()
             scratch.remove(settings.root)
 
-    @contextmanager
-    def open(self, entry: Path, folder: Path | None = None) -> Iterator[Session]:
+    def open(self, entry: Path, folder: Path | None = None) -> AbstractContextManager[Session]:
         """Load the script or notebook `entry`, with the modules and data of `folder` around it."""
+        name = entry.absolute().relative_to((folder or entry.parent).absolute()).as_posix()
+        others = (file for file in own_files(folder) if str(file.name) != name) if folder else ()
+        try:
+            contents, notes = gather(others)
+            contents[name] = entry.read_bytes()
+        except OSError as error:
+            raise SandboxError(f"{entry.name} could not be copied for grading: {error}") from error
+        return self.open_contents(name, contents, notes)
+
+    @contextmanager
+    def open_contents(
+        self, entry: str, contents: Mapping[str, bytes], notes: Sequence[str] = ()
+    ) -> Iterator[Session]:
+        """As `open`, for files that are in memory under their relative names."""
         if self._settings is None:
             raise SandboxError("Enter the sandbox with a `with` statement before opening a file.")
-        session = Session(self._settings, entry.absolute(), folder and folder.absolute())
+        session = Session(self._settings, entry, contents, notes)
         try:
             session.load()
             yield session

@@ -23,7 +23,7 @@ def serve(requests: int, replies: int) -> NoReturn:
         try:
             start: Start = grader.receive()
             _settle_in(start)
-            confinement.confine(start.scratch, start.readable, start.memory_mb)
+            confinement.confine(start.scratch, start.rules)
         except Exception:
             grader.send("fault", traceback.format_exc())
             raise
@@ -55,13 +55,9 @@ def _settle_in(start: Start) -> None:
 
 
 def _load(start: Start, grader: ChildEnd) -> Program:
-    program = Program(start.entry, start.scratch, lambda note: grader.send("note", note))
+    program = Program(start, grader.send)
     seed_generators(0)
-    for index, statement in enumerate(program.statements()):
-        if index in start.skipped or (start.definitions_only and not statement.is_definition):
-            continue
-        grader.send("running", index, statement.place)
-        program.run(statement, program.namespace)
+    program.load()
     grader.send("loaded")
     return program
 

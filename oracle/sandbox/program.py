@@ -15,6 +15,7 @@ from typing import Any
 
 from .messages import place, summary
 from .sources import Cell, parse, read_cells, read_source
+from .wire import Start
 
 _DEFINITIONS = (ast.Import, ast.ImportFrom, ast.FunctionDef, ast.ClassDef)
 
@@ -30,6 +31,11 @@ class Statement:
         return place(self.filename, self.node.lineno)
 
     @property
+    def key(self) -> str:
+        """What the grader calls it, when it asks for it to be left out."""
+        return f"{self.node.lineno}:{self.node.col_offset}:{self.filename}"
+
+    @property
     def is_definition(self) -> bool:
         """Whether it only gives a name to something, and computes nothing."""
         if isinstance(self.node, ast.Assign | ast.AnnAssign):
@@ -40,23 +46,34 @@ class Statement:
 
 
 class Program:
-    """A submission's namespace. What cannot be run is reported to `note`, as a sentence."""
+    """A submission's namespace. `send` hears of each statement that starts or fails."""
 
-    def __init__(self, entry: Path, root: Path, note: Callable[[str], None]) -> None:
-        self._entry, self._note = entry, note
+    def __init__(self, start: Start, send: Callable[..., None]) -> None:
+        self._start, self._entry, self._send = start, start.entry, send
         self._unreadable: str | None = None
         self._failures: list[tuple[str, str]] = []
+        self._running: list[Statement] = []
+        self._loading = True
         module = sys.modules["submission"] = ModuleType("submission")
-        module.__file__ = str(entry)
+        module.__file__ = str(start.entry)
         self.namespace = vars(module)
-        sys.path[:0] = [str(entry.parent), str(root)]
-        sys.meta_path.insert(sys.meta_path.index(PathFinder), _OwnModules(self, root))
+        sys.path[:0] = [str(start.entry.parent), str(start.scratch)]
+        sys.meta_path.insert(sys.meta_path.index(PathFinder), _OwnModules(self, start.scratch))
 
-    def statements(self) -> list[Statement]:
+    def load(self) -> None:
+        for statement in self._statements():
+            self.run(statement, self.namespace)
+        self._loading = False
+
+    def _note(self, note: str) -> None:
+        self._send("note", note)
+
+    def _statements(self) -> list[Statement]:
         try:
             cells = read_cells(self._entry)
-        except (ValueError, RecursionError) as error:
-            self._unreadable = f"{self._entry.name} cannot be read: {error}."
+        except (OSError, ValueError, RecursionError) as error:
+            cause = getattr(error, "strerror", error)
+            self._unreadable = f"{self._entry.name} cannot be read: {cause}."
             self._note(self._unreadable)
             return []
         return [statement for cell in cells for statement in self.parse(cell)]
@@ -78,6 +95,12 @@ class Program:
         yield from (Statement(cell.filename, node, flags) for node in nodes)
 
     def run(self, statement: Statement, namespace: dict[str, Any]) -> None:
+        if statement.key in self._start.skipped:
+            return
+        if self._start.definitions_only and not statement.is_definition:
+            return
+        self._running.append(statement)
+        self._announce()
         module = ast.Module([statement.node], type_ignores=[])
         try:
             exec(compile(module, statement.filename, "exec", statement.flags, True), namespace)
@@ -87,6 +110,12 @@ class Program:
             problem = summary(error)
             self._failures.append((ast.unparse(statement.node), f"{problem} ({statement.place})"))
             self._note(f"The statement at {statement.place} failed and was skipped: {problem}.")
+        self._running.pop()
+        self._announce()  # back in the statement that imported this one's module
+
+    def _announce(self) -> None:
+        if self._loading and self._running:
+            self._send("running", self._running[-1].key, self._running[-1].place)
 
     def why_undefined(self, name: str) -> str | None:
         """The error that kept `name` from being defined, if the student did write it."""

@@ -1,62 +1,30 @@
 """The folder in which a submission runs: a copy of its files, thrown away afterwards."""
 
+import errno
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-MAX_COPIED_MB = 200
-MAX_COPIED_FILES = 2000
-_CLUTTER = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini", "site-packages", "node_modules"}
+# What a file's name, and not the disk, is to blame for.
+_BAD_NAME = {errno.ENAMETOOLONG, errno.EEXIST, errno.ENOTDIR, errno.EISDIR, errno.EINVAL}
 
 
-def is_clutter(name: str) -> bool:
-    """Whether an editor, an archiver or the system made this file or folder, not the student."""
-    return name.startswith((".", "~$")) or name in _CLUTTER
-
-
-def own_files(folder: Path) -> Iterator[Path]:
-    """The student's regular files, shallowest first. A link could lead to the keys, so none is."""
-    folders = [folder]
-    for current in folders:
-        with suppress(OSError), os.scandir(current) as entries:
-            for entry in sorted(entries, key=lambda entry: entry.name):
-                path = Path(entry.path)
-                if is_clutter(entry.name):
-                    continue
-                if entry.is_file(follow_symlinks=False):
-                    yield path
-                elif entry.is_dir(follow_symlinks=False) and not (path / "pyvenv.cfg").exists():
-                    folders.append(path)
-
-
-def fill(scratch: Path, entry: Path, folder: Path | None) -> tuple[list[Path], list[str]]:
-    """Copy a submission in. Returns the copies, the entry's first, and notes on what was not."""
-    root = folder or entry.parent
-    others = (path for path in own_files(folder) if path != entry) if folder else ()
-    copies, notes = [_copy(entry, scratch / entry.relative_to(root))], []
-    room = MAX_COPIED_MB * 2**20
-    for count, path in enumerate(others):
-        if count == MAX_COPIED_FILES:
-            notes.append(f"Only the first {MAX_COPIED_FILES} files were available to the code.")
-            break
-        name = path.relative_to(root)
+def fill(scratch: Path, contents: Mapping[str, bytes]) -> list[str]:
+    """Write a submission's files. Returns notes on those whose names cannot be used."""
+    notes = []
+    for name, data in contents.items():
+        target = scratch / name
         try:
-            if (size := path.stat().st_size) > room:
-                notes.append(f"{name} was left out: a submission may hold {MAX_COPIED_MB} MB.")
-                continue
-            copies.append(_copy(path, scratch / name))
-            room -= size
+            target.parent.mkdir(parents=True, exist_ok=True)
+            target.write_bytes(data)
         except OSError as error:
+            if error.errno not in _BAD_NAME:
+                raise
             notes.append(f"{name} was left out: {error.strerror}.")
-    return copies, notes
-
-
-def _copy(source: Path, target: Path) -> Path:
-    target.parent.mkdir(parents=True, exist_ok=True)
-    return shutil.copyfile(source, target)
+    return notes
 
 
 def usage(scratch: Path, max_entries: int) -> tuple[int, int]:

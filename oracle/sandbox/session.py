@@ -2,10 +2,9 @@
 
 import signal
 import tempfile
-import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Literal
 
 from . import confinement, libraries, scratch
@@ -21,6 +20,7 @@ MAX_NOTES = 30
 # definitions are run.
 LOADING_LIMITS = 4
 MAX_STOPS = 12
+MAX_LOADING_REPLIES = 100_000
 
 
 @dataclass(frozen=True)
@@ -43,19 +43,20 @@ class Settings:
 
     launcher: Forker | Spawner
     root: Path
-    readable: list[tuple[str, bool]]
+    rules: confinement.Rules
     timeout: float
-    memory_mb: int
 
 
 class Session:
     """One submission, loaded. `notes` says which parts of it could not be run."""
 
-    def __init__(self, settings: Settings, entry: Path, folder: Path | None) -> None:
-        self.notes: list[str] = []
-        self._settings, self._entry, self._folder = settings, entry, folder
+    def __init__(
+        self, settings: Settings, entry: str, contents: Mapping[str, bytes], notes: Sequence[str]
+    ) -> None:
+        self.notes = [printable(note) for note in notes[:MAX_NOTES]]
+        self._settings, self._entry, self._contents = settings, entry, contents
         self._run: _Run | None = None
-        self._skipped: set[int] = set()
+        self._skipped: set[str] = set()
         self._definitions_only = False
         self._unloadable: Batch | None = None
 
@@ -75,7 +76,7 @@ class Session:
         """Run the top-level code. A statement that has to be stopped is left out of a new try."""
         lost = 0.0
         while self._run is None and self._unloadable is None:
-            self._run = run = _Run(self._settings, self._entry, self._folder)
+            self._run = run = _Run(self._settings, self._entry, self._contents)
             for note in run.notes:
                 self._note(note)
             run.start(frozenset(self._skipped), self._definitions_only)
@@ -87,17 +88,15 @@ class Session:
                 self._skip(run, breach, lost)
 
     def _follow_loading(self, run: "_Run") -> None:
-        timeout, began = self._settings.timeout, time.monotonic()
+        timeout = self._settings.timeout
         run.watchdog.allow(timeout)
-        while True:
+        for _ in range(MAX_LOADING_REPLIES):
             match run.pipes.receive():
-                case ["running", int(index), str(place)] if index > run.statement:
-                    run.statement, run.place = index, printable(place, 40)
-                    # Many slow statements must not add up without end. The margin is for
-                    # a busy machine, since this clock, unlike the watchdog's, is the wall's.
-                    if time.monotonic() - began > 3 * LOADING_LIMITS * timeout:
-                        run.statement = -1
-                        raise BrokenChildError("took too long")
+                case ["running", str(statement), str(place)]:
+                    # Many slow statements must not add up without end.
+                    if run.watchdog.spent > LOADING_LIMITS * timeout:
+                        break
+                    run.statement, run.place = statement, printable(place, 60)
                     run.watchdog.allow(timeout)
                 case ["note", str(note)]:
                     self._note(note)
@@ -106,20 +105,23 @@ class Session:
                     return
                 case _:
                     raise BrokenChildError
+        run.statement = None
+        raise BrokenChildError("took too long")
 
     def _skip(self, run: "_Run", breach: Breach, lost: float) -> None:
-        if run.statement >= 0:
+        if run.statement:
             self._skipped.add(run.statement)
             self._note(f"The statement at {run.place} {breach.phrase} and was skipped.")
         allowances = 2 if self._definitions_only else 1
         if (
-            run.statement >= 0
+            run.statement
             and len(self._skipped) < allowances * MAX_STOPS
             and lost < allowances * LOADING_LIMITS * self._settings.timeout
         ):
             return
         if self._definitions_only:
-            message = f"{printable(self._entry.name)} could not be loaded: it {breach.phrase}."
+            name = printable(PurePosixPath(self._entry).name)
+            message = f"{name} could not be loaded: it {breach.phrase}."
             self._unloadable = Batch("timeout" if breach.is_timeout else "crashed", [], message)
             self._note(message)
         else:
@@ -180,7 +182,7 @@ class Session:
         if error and error.args:
             return Breach(error.args[0])
         if status == confinement.OUT_OF_MEMORY:
-            return out_of_memory(self._settings.memory_mb)
+            return out_of_memory(self._settings.rules.memory_mb)
         if -status in (signal.SIGSEGV, signal.SIGABRT, signal.SIGFPE, signal.SIGILL):
             return Breach(f"crashed Python ({signal.Signals(-status).name})")
         return Breach("ended the Python process")
@@ -189,36 +191,35 @@ class Session:
 class _Run:
     """One child process, with its scratch folder and its watchdog."""
 
-    def __init__(self, settings: Settings, entry: Path, folder: Path | None) -> None:
-        self.statement, self.place = -1, ""
-        self._settings = settings
+    def __init__(self, settings: Settings, entry: str, contents: Mapping[str, bytes]) -> None:
+        self.statement: str | None = None
+        self.place = ""
+        self._rules = settings.rules
         try:
             settings.root.mkdir(mode=0o700, exist_ok=True)
             self._scratch = Path(tempfile.mkdtemp(dir=settings.root))
-            copies, self.notes = scratch.fill(self._scratch, entry, folder)
-            code = [path for path in copies[1:] if path.suffix == ".py"]
-            modules = {m for path in [copies[0], *code] for m in libraries.wanted_by(_head(path))}
+            self.notes = scratch.fill(self._scratch, contents)
         except OSError as error:
-            raise SandboxError(f"{entry.name} could not be copied for grading: {error}") from error
-        self._entry = copies[0]
-        self._child = settings.launcher.launch(modules)
+            raise SandboxError(f"{entry} could not be copied for grading: {error}") from error
+        self._entry = self._scratch / entry
+        code = [data for name, data in contents.items() if name == entry or name.endswith(".py")]
+        self._child = settings.launcher.launch(set().union(*map(libraries.wanted_by, code)))
         self.pipes = self._child.pipes
-        self.watchdog = Watchdog(self._child.pid, self._scratch, settings.memory_mb)
+        self.watchdog = Watchdog(self._child, self._scratch, self._rules.memory_mb)
 
-    def start(self, skipped: frozenset[int], definitions_only: bool) -> None:
+    def start(self, skipped: frozenset[str], definitions_only: bool) -> None:
         """Nothing of the student's has run when this returns, so a failure here is our own."""
-        readable, memory_mb = self._settings.readable, self._settings.memory_mb
         self.watchdog.allow(STARTUP_SECONDS)
         try:
             self.pipes.send(
-                Start(self._entry, self._scratch, readable, memory_mb, skipped, definitions_only)
+                Start(self._entry, self._scratch, self._rules, skipped, definitions_only)
             )
             reply = self.pipes.receive()
         except BrokenChildError:
             reply = ["the process ended"]
         if reply != ["confined"]:
             raise SandboxError(f"A process could not be prepared for the submission: {reply[-1]}")
-        self.watchdog.begin(childless=confinement.available().system_calls)
+        self.watchdog.begin(childless=self._rules.guards.system_calls)
 
     def end(self) -> int:
         self.watchdog.close()
@@ -227,8 +228,3 @@ class _Run:
             return self._child.reap()
         finally:
             scratch.remove(self._scratch)
-
-
-def _head(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(8 * 2**20)

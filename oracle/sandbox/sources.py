@@ -13,7 +13,7 @@ from .charsets import CODE_PAGES, decode, with_plain_newlines
 
 _DECLARED_CODING = re.compile(rb"\A(?:.*\n)?[ \t]*#.*?coding[:=][ \t]*([-\w.]+)")
 _GREEK_NAME = re.compile(r"(?<![A-Za-z])[Α-Ωα-ω]+(?![A-Za-z])")
-_CELL_MAGIC = re.compile(r"\A(?:\s*#.*\n)*\s*(%%(\w+).*)")
+_CELL_MAGIC = re.compile(r"\A(?:\s*+#.*+\n)*+\s*+(%%(\w+).*)")
 _MAGICS_AROUND_CODE = {"time", "capture", "prun"}
 _TIMED = re.compile(r"(\s*(?:[\w\s,.]+=\s*)?)%time\s+(.*)")
 _NOT_PYTHON = re.compile(r"(\s*)(?:(?:[\w\s,.]+=\s*)?[%!]|\?|[\w.]+\?+\s*$|(?:pip|conda|cd) )")
@@ -30,14 +30,22 @@ class Cell:
 def read_cells(path: Path) -> list[Cell]:
     """A notebook's code cells, or a script as one cell. Raises ValueError with the cause."""
     text = read_source(path)
-    if path.suffix.lower() != ".ipynb" and not re.match(r'\s*\{\s*"(cells|metadata)"', text):
-        return [Cell("<script>", text)]
+    return notebook_cells(text) if is_notebook(path.name, text) else [Cell("<script>", text)]
+
+
+def is_notebook(name: str, text: str) -> bool:
+    """The content decides, since browsers and students both rename files."""
+    if name.lower().endswith(".ipynb"):
+        return text.lstrip()[:1] in ("{", "<", "")
+    return bool(re.match(r'\s*\{\s*"(cells|metadata|nbformat\w*)"', text))
+
+
+def notebook_cells(text: str) -> list[Cell]:
+    if text.lstrip().startswith("<"):
+        raise ValueError("it is a web page, not a notebook")
     try:
         notebook = json.loads(text, strict=False)
     except json.JSONDecodeError as error:
-        with suppress(SyntaxError):
-            if not text.lstrip().startswith("{") and parse(Cell("<script>", text)):
-                return [Cell("<script>", text)]  # a script under a notebook's name
         raise ValueError(f"it is not a whole notebook ({error.msg}: line {error.lineno})") from None
     try:
         sheets = notebook.get("worksheets") or [notebook]
@@ -59,9 +67,7 @@ def _cell_text(cell: dict[str, Any]) -> str:
 def read_source(path: Path) -> str:
     data = path.read_bytes()
     decoded = decode(data)
-    if decoded.encoding.startswith("utf") or (
-        path.suffix.lower() == ".ipynb" and not decoded.doubt
-    ):
+    if decoded.encoding.startswith("utf"):
         return with_plain_newlines(decoded.text)
     # In a code page, Greek variables are the likeliest reason for a name that is not ASCII.
     declared = [match.decode() for match in _DECLARED_CODING.findall(data)]
@@ -69,7 +75,10 @@ def read_source(path: Path) -> str:
     for encoding in [*declared, *greek, decoded.encoding, *CODE_PAGES]:
         with suppress(LookupError, ValueError, SyntaxError):
             text = with_plain_newlines(data.decode(encoding))
-            parse(Cell("<script>", text))
+            notebook = is_notebook(path.name, text)
+            for cell in notebook_cells(text) if notebook else [Cell("<script>", text)]:
+                if not cell.text.isascii():
+                    parse(cell)
             return text
     return with_plain_newlines(decoded.text)
 

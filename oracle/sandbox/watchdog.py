@@ -12,12 +12,14 @@ from pathlib import Path
 import psutil
 
 from . import scratch
+from .launchers import Child
 
 MAX_THREADS = 64
 MAX_PROCESSES = 16
 MAX_WRITTEN_MB = 128
 MAX_WRITTEN_FILES = 1000
 _TICK = 0.05
+_MAX_SLOWDOWN = 100
 
 
 @dataclass(frozen=True)
@@ -41,9 +43,11 @@ class _Clock:
 class Watchdog:
     """Kills the child at its first breach, which also ends any read or write on its pipes."""
 
-    def __init__(self, pid: int, folder: Path, memory_mb: int) -> None:
+    def __init__(self, child: Child, folder: Path, memory_mb: int) -> None:
         self.breach: Breach | None = None
-        self._process = psutil.Process(pid)
+        #: The seconds charged to the student's code since it began.
+        self.spent = 0.0
+        self._process, self._pipes = psutil.Process(child.pid), child.pipes
         self._folder, self._memory_mb = folder, memory_mb
         self._copied = scratch.usage(folder, sys.maxsize)
         self._baseline: int | None = None
@@ -56,7 +60,7 @@ class Watchdog:
 
     def begin(self, childless: bool) -> None:
         """Count memory from here. `childless` says that the kernel lets it start no process."""
-        self._childless = childless
+        self._childless, self.spent = childless, 0.0
         with suppress(psutil.Error):
             self._baseline = self._process.memory_info().rss
 
@@ -70,22 +74,38 @@ class Watchdog:
         self._kill()
 
     def _watch(self) -> None:
-        then, queued_then = time.monotonic(), 0.0
+        then, worked_then = time.monotonic(), 0.0
         while not self._finished.wait(_TICK):
-            now, queued = time.monotonic(), self._seconds_queued()
-            # Neither a busy machine nor a suspended grader is the student's fault.
-            elapsed = min(now - then, 1.0)
-            charged = max(elapsed - max(queued - queued_then, 0), elapsed / 10)
-            then, queued_then = now, queued
             with suppress(psutil.Error):
+                now, worked = time.monotonic(), sum(self._process.cpu_times()[:2])
+                # A long gap means that the grader was suspended.
+                charged = self._charge(min(now - then, 1.0), worked - worked_then)
+                then, worked_then = now, worked
                 if breach := self._overtime(charged) or self._excess():
                     self.breach = breach
                     self._kill()
                     return
 
+    def _charge(self, elapsed: float, worked: float) -> float:
+        """Time spent computing or asleep counts. Waiting for a busy machine does not."""
+        if sys.platform != "linux":  # other systems do not say which it was
+            return elapsed
+        if self._pipes.waiting and self._is_asleep():
+            return max(elapsed, worked)
+        return max(worked, elapsed / _MAX_SLOWDOWN)
+
+    def _is_asleep(self) -> bool:
+        threads = (psutil.Process(thread.id) for thread in self._process.threads())
+        busy = (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP)
+        try:
+            return all(thread.status() not in busy for thread in threads)
+        except psutil.NoSuchProcess:  # a thread has just ended
+            return False
+
     def _overtime(self, charged: float) -> Breach | None:
         if clock := self._clock:
             clock.spent += charged
+            self.spent += charged
             if clock.spent > clock.limit + _TICK:
                 return Breach(f"ran for more than {clock.limit:g} s", is_timeout=True)
         return None
@@ -111,13 +131,6 @@ class Watchdog:
         if count - self._copied[1] > MAX_WRITTEN_FILES:
             return Breach(f"wrote more than {MAX_WRITTEN_FILES} files")
         return None
-
-    def _seconds_queued(self) -> float:
-        """How long the child has waited for a processor, where the system says."""
-        try:
-            return int(Path(f"/proc/{self._process.pid}/schedstat").read_text().split()[1]) / 1e9
-        except (OSError, IndexError, ValueError):
-            return 0.0
 
     def _kill(self) -> None:
         if not self._childless:

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
 
+from .confinement import Rules
+
 MAX_REPLY_BYTES = 40 * 2**20
 MAX_BATCH_BYTES = 256 * 2**20
 # Parsed JSON can take thirty times the memory of its text, so its parts are counted first.
@@ -30,9 +32,8 @@ class Start:
 
     entry: Path
     scratch: Path
-    readable: list[tuple[str, bool]]
-    memory_mb: int
-    skipped: frozenset[int]
+    rules: Rules
+    skipped: frozenset[str]
     definitions_only: bool
 
 
@@ -40,6 +41,8 @@ class GraderEnd:
     def __init__(self, requests: IO[bytes], replies: IO[bytes]) -> None:
         self._requests, self._replies = requests, replies
         self._bytes = self._parts = 0
+        #: Whether the grader is waiting for the child, and not the child for the grader.
+        self.waiting = False
 
     def send(self, request: Any) -> None:
         try:
@@ -47,6 +50,7 @@ class GraderEnd:
         except (pickle.PicklingError, TypeError, AttributeError) as error:
             raise SandboxError(f"An input cannot be sent to the submission: {error}") from error
         self._bytes = self._parts = 0
+        self.waiting = True
         try:
             self._requests.write(data)
             self._requests.flush()
@@ -54,7 +58,9 @@ class GraderEnd:
             raise BrokenChildError from None
 
     def receive(self) -> list[Any]:
+        self.waiting = True
         line = self._replies.readline(MAX_REPLY_BYTES)
+        self.waiting = False
         self._bytes += len(line)
         self._parts += 1 + line.count(b",") + line.count(b"[") + line.count(b"{")
         if (

@@ -5,46 +5,90 @@ limits how much it may take. None of them needs root, a container or a namespace
 """
 
 import os
+import stat
 import sys
+import sysconfig
+import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 from . import kernel, landlock, seccomp
+from .readable import library_folders
 
 MAX_FILE_MB = 64
 MAX_OPEN_FILES = 64
 # The exit status of a child that has met its memory limit.
 OUT_OF_MEMORY = 86
+_NOBODY = 65534
 
 
 @dataclass(frozen=True)
 class Available:
-    files: bool
-    system_calls: bool
+    """`other_user` is the second best to Landlock, which only root has."""
+
+    files: bool = False
+    system_calls: bool = False
+    other_user: bool = False
+
+
+@dataclass(frozen=True)
+class Rules:
+    """Each of `readable` is a path, and whether its files may be read or only listed."""
+
+    guards: Available
+    readable: Sequence[tuple[str, bool]]
+    memory_mb: int
 
 
 @cache
 def available() -> Available:
     if sys.platform != "linux":
-        return Available(files=False, system_calls=False)
-    return Available(files=landlock.version() > 0, system_calls=seccomp.is_supported())
+        return Available()
+    files = landlock.version() > 0
+    return Available(files, seccomp.is_supported(), not files and _can_be_nobody())
 
 
-def confine(scratch: Path, readable: Sequence[tuple[str, bool]], memory_mb: int) -> None:
+def _can_be_nobody() -> bool:
+    with suppress(OSError, ValueError):
+        # In a container, root may be the only user there is.
+        users = Path("/proc/self/uid_map").read_text().split()[2::3]
+        needed = [sysconfig.get_path("stdlib"), tempfile.gettempdir(), *library_folders()]
+        folders = {parent for path in needed for parent in (Path(path).resolve() / "x").parents}
+        return (
+            os.geteuid() == 0
+            and sum(map(int, users)) > _NOBODY
+            and all(path.stat().st_mode & stat.S_IXOTH for path in folders if path.exists())
+        )
+    return False
+
+
+def confine(scratch: Path, rules: Rules) -> None:
     """Apply all that is available. A failure raises, so that nothing is left out quietly."""
     if sys.platform != "win32":
-        _limit_resources(memory_mb)
+        _limit_resources(rules.memory_mb)
     if sys.platform != "linux":
         return
+    if rules.guards.other_user:
+        _become_nobody(scratch)
     kernel.die_with_parent()
     kernel.forbid_new_privileges()
-    if available().files:
-        landlock.restrict(scratch, readable)
+    if rules.guards.files:
+        landlock.restrict(scratch, rules.readable)
     kernel.drop_capabilities()
-    if available().system_calls:
+    if rules.guards.system_calls:
         seccomp.restrict()
+
+
+def _become_nobody(scratch: Path) -> None:
+    scratch.parent.chmod(0o711)
+    for path in [scratch, *scratch.rglob("*")]:
+        os.chown(path, _NOBODY, _NOBODY)
+    os.setgroups([])
+    os.setgid(_NOBODY)
+    os.setuid(_NOBODY)
 
 
 def _limit_resources(memory_mb: int) -> None:
@@ -88,9 +132,14 @@ def in_force(memory_mb: int) -> list[str]:
 def gaps() -> list[str]:
     sentences = []
     if not available().files:
+        reach = (
+            'runs as the user "nobody", and can read and write any file that is open to all users'
+            if available().other_user
+            else "can read and write any file that you can"
+        )
         sentences.append(
-            "Not in force: student code can read and write any file that you can, the keys and "
-            "other submissions included. That protection needs Linux 5.13 or later with Landlock."
+            f"Not in force: student code {reach}, the keys and other submissions included. "
+            "That protection needs Linux 5.13 or later with Landlock."
         )
     if not available().system_calls:
         sentences.append(

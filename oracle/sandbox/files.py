@@ -1,0 +1,68 @@
+"""A student's files, wherever they are kept, and how much of them a submission may hold."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+MAX_SUBMISSION_MB = 200
+MAX_SUBMISSION_FILES = 2000
+_CLUTTER = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini", "site-packages", "node_modules"}
+
+
+class RefusedFileError(Exception):
+    """The file itself is at fault, and not the disk. The message is a clause: "it is a link"."""
+
+
+@dataclass(frozen=True)
+class File:
+    """`read` raises RefusedFileError or OSError."""
+
+    name: PurePosixPath
+    size: int
+    read: Callable[[], bytes]
+
+
+def is_clutter(name: str) -> bool:
+    """Whether an editor, an archiver or the system made this file or folder, not the student."""
+    return name.startswith((".", "~$")) or name in _CLUTTER
+
+
+def own_files(folder: Path) -> Iterator[File]:
+    """The files under a folder, shallowest first. No link is read: it could lead to the keys."""
+    folders = [(folder, PurePosixPath())]
+    for current, prefix in folders:
+        with suppress(OSError), os.scandir(current) as entries:
+            for entry in sorted(entries, key=lambda entry: entry.name):
+                path, name = Path(entry.path), prefix / entry.name
+                if is_clutter(entry.name):
+                    continue
+                if entry.is_file(follow_symlinks=False):
+                    yield File(name, entry.stat().st_size, path.read_bytes)
+                elif not entry.is_dir(follow_symlinks=False):
+                    yield File(name, 0, refuse_link)
+                elif not os.path.exists(path / "pyvenv.cfg"):
+                    folders.append((path, name))
+
+
+def refuse_link() -> bytes:
+    raise RefusedFileError("it is a link or a device, not a file")
+
+
+def gather(files: Iterable[File]) -> tuple[dict[str, bytes], list[str]]:
+    """The contents of as many files as a submission may hold, and notes on the rest."""
+    contents: dict[str, bytes] = {}
+    notes, room = [], MAX_SUBMISSION_MB * 2**20
+    for count, file in enumerate(files):
+        if count == MAX_SUBMISSION_FILES:
+            notes.append(f"Only the first {count} files were available to the code.")
+            break
+        try:
+            if file.size > room:
+                raise RefusedFileError(f"a submission may hold {MAX_SUBMISSION_MB} MB")
+            contents[str(file.name)] = file.read()
+            room -= file.size
+        except RefusedFileError as refusal:
+            notes.append(f"{file.name} was left out: {refusal}.")
+    return contents, notes
