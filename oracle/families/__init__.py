@@ -22,7 +22,7 @@ __all__, __getattr__, __dir__ = exports(
         ],
         "general": ["Reference", "TwoRoutes"],
         "optimisation": [],
-        "pricing": [],
+        "pricing": ["ContingentClaim", "StaticReplication"],
         "programming": [],
         "stochastic": [],
     },

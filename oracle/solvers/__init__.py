@@ -19,7 +19,7 @@ __all__, __getattr__, __dir__ = exports(
             "solve_first_order",
         ],
         "optimisation": [],
-        "pricing": [],
+        "pricing": ["binomial_price", "black_scholes_formula"],
         "programming": [],
         "stochastic": [],
     },

@@ -1,0 +1,162 @@
+"""Claims on a share, in the Black-Scholes model or on a binomial tree."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from oracle.case import Case, Derivation, Mistake, Property, Values
+from oracle.case.formulas import symbols_in
+from oracle.errors import DeclarationError, suggestion
+from oracle.families.pricing.binomial import TreeValuation
+from oracle.families.pricing.lognormal import LognormalValuation
+from oracle.families.pricing.symbols import S_T, S, T, r, sigma
+from oracle.families.pricing.valuation import Slip, Valuation, term
+from oracle.solvers.pricing import Market, Tree
+
+_USUAL_MARKET = Market(S, r, sigma, T)
+
+
+class Claim(NamedTuple):
+    """One of several payoffs, where it has a market or a style of exercise of its own."""
+
+    payoff: Any
+    market: Market | Tree | None = None
+    american: bool = False
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class ContingentClaim(Case):
+    """A payoff in `S_T`, priced in a `Market` (Black-Scholes) or on a `Tree`.
+
+    The quantities are "price" and the model's other measures, such as "delta" or "phi". With a
+    mapping of payoffs, such as {"call": ...}, they are "call", "delta_call" and so on.
+    """
+
+    payoff: Any
+    #: By default, a share at `S` with no dividends, in the usual `r`, `sigma` and `T`.
+    market: Market | Tree | None = None
+    american: bool = False
+    #: What to return beside each price, where the case lists no outputs.
+    measures: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        payoffs = self.payoff if isinstance(self.payoff, Mapping) else {"price": self.payoff}
+        claims = {
+            name: each if isinstance(each, Claim) else Claim(each) for name, each in payoffs.items()
+        }
+        if any(claim.market is None for claim in claims.values()):
+            self.market = self.market or _USUAL_MARKET
+        self._valuations = {name: self._valuation(claim) for name, claim in claims.items()}
+        super().__post_init__()
+        for symbol in symbols_in([self.payoff, self.market]) - {S_T}:
+            if symbol.name not in self.specs:
+                raise DeclarationError(
+                    f"{self.id} uses {symbol}, which is not one of its parameters. Write the "
+                    "final price as S_T, from oracle.families.pricing."
+                )
+        valuations = self._valuations.values()
+        conditions = {k: why for each in valuations for k, why in each.requires().items()}
+        self.requires = {**self.requires, **conditions}
+        self.symbolic_method = " ".join(dict.fromkeys(v.symbolic_method for v in valuations))
+        self.numeric_method = " ".join(dict.fromkeys(v.numeric_method for v in valuations))
+
+    def derive(self) -> Derivation:
+        formulas = {
+            quantity: self._valuations[name].formula(measure)
+            for quantity, (name, measure) in self._wanted.items()
+        }
+        # Where claims differ only in their markets, one derivation shows how all of them go.
+        shown = list(self._valuations.items())[:2]
+        steps = {str(step): step for name, each in shown for step in each.steps(name)}
+        return Derivation({k: f for k, f in formulas.items() if f is not None}, [*steps.values()])
+
+    def solve_exactly(self, p: Values) -> Mapping[str, Any]:
+        return self._gathered({name: each.exactly for name, each in self._valuations.items()}, p)
+
+    def solve_numerically(self, p: Values) -> Mapping[str, Any]:
+        return self._gathered({name: v.numerically for name, v in self._valuations.items()}, p)
+
+    def usual_outputs(self) -> Mapping[str, str]:
+        outputs = {}
+        for name, valuation in self._valuations.items():
+            for measure in ("price", *self.measures):
+                if measure not in valuation.measures:
+                    hint = suggestion(measure, valuation.measures)
+                    raise DeclarationError(f'{self.id} has no measure "{measure}".{hint}')
+                whose = "" if name == "price" else f"for the {name.replace('_', ' ')}, "
+                outputs[_quantity(name, measure)] = whose + valuation.measures[measure]
+        return outputs
+
+    def usual_properties(self) -> Sequence[Property]:
+        """Each identity of the model that says something about an output."""
+        relations: dict[str, list[sp.Basic]] = {}
+        for name, valuation in self._valuations.items():
+            for sentence, identity in valuation.identities().items():
+                used = [measure for measure in valuation.measures if identity.has(term(measure))]
+                if any(_quantity(name, measure) in self._returned for measure in used):
+                    terms = {term(measure): self._standing_for(name, measure) for measure in used}
+                    sides = (side.xreplace(terms) for side in identity.args)
+                    relations.setdefault(sentence, []).append(identity.func(*sides, evaluate=False))
+        return [Property(sentence, tests) for sentence, tests in relations.items()]
+
+    def usual_mistakes(self) -> Sequence[Mistake]:
+        by_sentence: dict[str, dict[str, Slip]] = {}
+        for name, valuation in self._valuations.items():
+            for sentence, slip in valuation.slips().items():
+                by_sentence.setdefault(sentence, {})[name] = slip
+        return [
+            Mistake(sentence, partial(self._slipped, slips))
+            for sentence, slips in by_sentence.items()
+        ]
+
+    def _valuation(self, claim: Claim) -> Valuation:
+        market, american = claim.market or self.market, claim.american or self.american
+        if isinstance(market, Tree):
+            return TreeValuation(claim.payoff, market, american)
+        if american or not isinstance(market, Market):
+            raise DeclarationError(
+                f"{self.id} needs a Tree as its market, or a Market if the claim is European."
+            )
+        return LognormalValuation(claim.payoff, market)
+
+    @cached_property
+    def _returned(self) -> dict[str, str]:
+        """The output, if any, that is simply each quantity."""
+        sources = {name: output.of or name for name, output in self.outputs.items()}
+        return {source: name for name, source in sources.items() if isinstance(source, str)}
+
+    @cached_property
+    def _wanted(self) -> dict[str, tuple[str, str]]:
+        """The claim and measure of each quantity that an output needs: no other is derived."""
+        formulas = [output.of for output in self.outputs.values()]
+        names = {*self._returned, *(symbol.name for symbol in symbols_in(formulas))}
+        return {
+            _quantity(name, measure): (name, measure)
+            for name, valuation in self._valuations.items()
+            for measure in valuation.measures
+            if _quantity(name, measure) in names
+        }
+
+    def _standing_for(self, name: str, measure: str) -> sp.Expr:
+        quantity = _quantity(name, measure)
+        if quantity in self._returned:
+            return sp.Symbol(self._returned[quantity], real=True)
+        formula = self._valuations[name].formula(measure)
+        return sp.Symbol(quantity, real=True) if formula is None else formula
+
+    def _gathered(self, routes: Mapping[str, Callable[..., Any]], p: Values) -> dict[str, Any]:
+        return {
+            _quantity(name, measure): value
+            for name, route in routes.items()
+            for measure, value in route(p).items()
+        }
+
+    def _slipped(self, slips: Mapping[str, Slip], p: Values, key: Values) -> dict[str, Any]:
+        return {k: value for k, value in self._gathered(slips, p).items() if k in self._wanted}
+
+
+def _quantity(claim: str, measure: str) -> str:
+    return claim if measure == "price" else measure if claim == "price" else f"{measure}_{claim}"

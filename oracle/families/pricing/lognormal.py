@@ -1,0 +1,162 @@
+"""A European claim in the Black-Scholes model."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+import sympy as sp
+
+from oracle.case import Step, Values, evaluate
+from oracle.families.pricing.symbols import S_T, of_price
+from oracle.families.pricing.valuation import (
+    NO_DISCOUNTING,
+    NO_YIELD,
+    NOT_CONTINUOUS,
+    Slip,
+    Valuation,
+    term,
+)
+from oracle.solvers.pricing import Market, black_scholes_formula
+from oracle.solvers.pricing.payoffs import switches
+from oracle.solvers.pricing.quadrature import black_scholes_quadrature
+
+
+class LognormalValuation(Valuation):
+    measures: ClassVar = {
+        "price": "today's price",
+        "delta": "the derivative of the price in the share price",
+        "gamma": "the second derivative of the price in the share price",
+        "theta": "the change in the price per year, as calendar time advances",
+        "vega": "the derivative of the price in the volatility (per unit, not per point)",
+        "rho": "the derivative of the price in the interest rate (per unit, not per point)",
+        "lambda": "the derivative of the price in the dividend yield (not the elasticity)",
+    }
+    symbolic_method = (
+        "The discounted payoff is integrated exactly against the risk-neutral lognormal law, and "
+        "the result is differentiated for each Greek."
+    )
+    numeric_method = (
+        "Gauss-Legendre quadrature of the payoff between its kinks, weighted for each Greek by the "
+        "derivative of the density."
+    )
+
+    def __init__(self, payoff: sp.Expr, market: Market) -> None:
+        self.payoff = sp.S(payoff)
+        self.market = Market(*map(sp.S, market))
+
+    def formula(self, measure: str) -> sp.Expr:
+        return black_scholes_formula(self.payoff, S_T, self.market, measure)
+
+    def exactly(self, p: Values) -> Mapping[str, Any]:
+        return {}
+
+    def numerically(self, p: Values) -> Mapping[str, Any]:
+        return self._in_market(p, self._market_at(p))
+
+    def steps(self, name: str) -> Sequence[Step]:
+        spot, r, sigma, T, q = self.market
+        final = spot * sp.exp((r - q - sigma**2 / 2) * T + sigma * sp.sqrt(T) * sp.Symbol("Z"))
+        return [
+            Step(
+                "Under the risk-neutral measure the final price is lognormal, with $Z$ standard "
+                "normal.",
+                sp.Eq(S_T, final, evaluate=False),
+            ),
+            Step(
+                f"Discount the payoff ${sp.latex(self.payoff)}$, and integrate each smooth piece "
+                r"of it by completing the square. $\Phi$ is the normal distribution function.",
+                sp.Eq(sp.Symbol(name), with_phi(self.formula("price")), evaluate=False),
+            ),
+        ]
+
+    def identities(self) -> Mapping[str, sp.Basic]:
+        spot, r, sigma, T, q = self.market
+        price, delta, gamma, theta, vega, rho, lambda_ = map(term, self.measures)
+        sides = {
+            "The pricing equation holds: hedged with shares, the claim earns the interest rate.": (
+                theta + r * spot * delta - q * spot * delta + sigma**2 * spot**2 * gamma / 2,
+                r * price,
+            ),
+            "Vega and gamma measure the same convexity, and stand in a fixed ratio.": (
+                vega,
+                sigma * T * spot**2 * gamma,
+            ),
+            "Rho is the interest, until expiry, on what the replicating portfolio borrows.": (
+                rho,
+                T * spot * delta - T * price,
+            ),
+            "A higher yield acts on the claim as a lower share price does.": (
+                lambda_,
+                -T * spot * delta,
+            ),
+        }
+        return {sentence: sp.Eq(*pair, evaluate=False) for sentence, pair in sides.items()}
+
+    def slips(self) -> Mapping[str, Slip]:
+        def changed(change: Callable[[Market], Market], *only: str) -> Slip:
+            def slip(p: Values) -> Mapping[str, Any]:
+                found = self._in_market(p, change(self._market_at(p)))
+                return {measure: found[measure] for measure in only or found}
+
+            return slip
+
+        def scaled(**factors: float) -> Slip:
+            def slip(p: Values) -> Mapping[str, Any]:
+                found = self.numerically(p)
+                return {measure: factor * found[measure] for measure, factor in factors.items()}
+
+            return slip
+
+        return {
+            NO_DISCOUNTING: changed(
+                lambda m: m._replace(rate=0, dividend_yield=m.dividend_yield - m.rate), "price"
+            ),
+            NO_YIELD: changed(lambda m: m._replace(dividend_yield=0)),
+            NOT_CONTINUOUS: changed(lambda m: m._replace(rate=np.log1p(m.rate))),
+            "Your share grows too fast on average: the drift of its logarithm lacks Itô's term.": (
+                changed(
+                    lambda m: m._replace(dividend_yield=m.dividend_yield - m.volatility**2 / 2),
+                    "price",
+                )
+            ),
+            "You use the variance where the standard deviation belongs.": changed(
+                lambda m: m._replace(volatility=m.volatility**2)
+            ),
+            "Your noise grows in proportion to time: check how a Brownian motion spreads.": changed(
+                lambda m: m._replace(volatility=m.volatility * np.sqrt(m.maturity))
+            ),
+            "Your theta is per calendar day, and the question asks for it per year.": scaled(
+                theta=1 / 365
+            ),
+            "Your theta is per trading day, and the question asks for it per year.": scaled(
+                theta=1 / 252
+            ),
+            "Your theta lengthens the claim's life, which calendar time shortens.": scaled(
+                theta=-1
+            ),
+            "Your vega is per percentage point, and the question asks for it per unit.": scaled(
+                vega=0.01
+            ),
+            "Your rho is per percentage point, and the question asks for it per unit.": scaled(
+                rho=0.01
+            ),
+        }
+
+    def _market_at(self, p: Values) -> Market:
+        return Market(*evaluate(self.market, p))
+
+    def _in_market(self, p: Values, market: Market) -> dict[str, float]:
+        kinks = [of_price(switch, p) for switch in self._switches]
+        return black_scholes_quadrature(of_price(self.payoff, p), market, kinks)
+
+    @cached_property
+    def _switches(self) -> list[sp.Expr]:
+        return switches(self.payoff, S_T)
+
+
+def with_phi(formula: sp.Expr) -> sp.Expr:
+    """For readers: the normal distribution function in place of erfc."""
+    Phi = sp.Function("Phi")
+    tails = formula.atoms(sp.erfc)
+    return formula.xreplace({tail: 2 * Phi(-sp.sqrt(2) * tail.args[0]) for tail in tails})

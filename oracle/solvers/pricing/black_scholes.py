@@ -1,0 +1,146 @@
+"""Exact prices and Greeks of European claims on a lognormal share.
+
+Under the risk-neutral measure the final price is S exp((r - q - sigma^2/2) T + sigma sqrt(T) Z)
+for a standard normal Z. A claim is worth its mean payoff, discounted at r, and its Greeks are the
+derivatives of that value.
+"""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+import sympy
+from sympy import Add, Dummy, Expr, Mul, S, Symbol, exp, log, oo, sqrt
+
+from oracle.solvers.pricing.payoffs import smooth_pieces
+from oracle.solvers.stochastic import gaussian_expectation, normal_cdf
+
+
+class Market(NamedTuple):
+    """A lognormal share, and the time left to a claim on it. Rates are continuous and annual."""
+
+    spot: Any
+    rate: Any
+    volatility: Any
+    maturity: Any
+    dividend_yield: Any = 0
+
+
+# Work is done on stand-ins, so that a Greek exists even where the market gives a number.
+_GENERIC = Market(
+    Dummy("S", positive=True),
+    Dummy("r", real=True),
+    Dummy("sigma", positive=True),
+    Dummy("T", positive=True),
+    Dummy("q", real=True),
+)
+
+# Each Greek is a signed derivative of the price, or of another Greek.
+_DERIVATIVES = {
+    "delta": ("price", _GENERIC.spot, 1),
+    "gamma": ("delta", _GENERIC.spot, 1),
+    "theta": ("price", _GENERIC.maturity, -1),
+    "vega": ("price", _GENERIC.volatility, 1),
+    "rho": ("price", _GENERIC.rate, 1),
+    "lambda": ("price", _GENERIC.dividend_yield, 1),
+}
+GREEKS = tuple(_DERIVATIVES)
+
+
+def black_scholes_formula(
+    payoff: Expr, final_price: Symbol, market: Market, measure: str = "price"
+) -> Expr:
+    """The "price" of the claim that pays `payoff` at maturity, or one of its Greeks.
+
+    Theta is per year of calendar time, and lambda is the derivative in the dividend yield. The
+    terms of the contract stay fixed in a Greek, even if they are written with the market's symbols.
+
+    >>> x, S, r, sigma, T = sympy.symbols("x S r sigma T", positive=True)
+    >>> black_scholes_formula(x**2, x, Market(S, r, sigma, T), "delta")
+    2*S*exp(T*r + T*sigma**2)
+    """
+    generic = _generic_formula(S(payoff), final_price, measure)
+    return generic.xreplace(dict(zip(_GENERIC, map(S, market), strict=True)))
+
+
+@cache
+def _generic_formula(payoff: Expr, final_price: Symbol, measure: str) -> Expr:
+    if measure == "price":
+        return _discounted_mean(payoff, final_price)
+    parent, variable, sign = _DERIVATIVES[measure]
+    return _merge_densities(sign * _generic_formula(payoff, final_price, parent).diff(variable))
+
+
+def _discounted_mean(payoff: Expr, final_price: Symbol) -> Expr:
+    spot, r, sigma, T, q = _GENERIC
+    z = Dummy("z", real=True)
+    drift, spread = (r - q - sigma**2 / 2) * T, sigma * sqrt(T)
+
+    def z_at(price: Expr) -> Expr:
+        return -oo if price == 0 else oo if price == oo else -(log(spot / price) + drift) / spread
+
+    def in_z(value: Expr) -> Expr:
+        logs = {f: sympy.expand_log(f) for f in value.atoms(log) if f.has(final_price)}
+        return value.xreplace(logs).xreplace(
+            {
+                log(final_price): log(spot) + drift + spread * z,
+                final_price: spot * exp(drift + spread * z),
+            }
+        )
+
+    total = S.Zero
+    for value, lower, upper in smooth_pieces(payoff, final_price):
+        mean = gaussian_expectation(exp(-r * T) * in_z(value), z, z_at(lower), z_at(upper))
+        total += mean
+    return total.xreplace({tail: _over_one_bar(tail, spread) for tail in total.atoms(sympy.erfc)})
+
+
+def _over_one_bar(tail: Expr, spread: Expr) -> Expr:
+    """The tail with its argument written as d1 and d2 are, so that N(d) and N(-d) share d."""
+    top = sympy.expand_mul(-sqrt(2) * tail.args[0] * spread)
+    sign = top.diff(_GENERIC.rate) / _GENERIC.maturity
+    d = sympy.collect(sympy.expand_mul(sign * top), _GENERIC.maturity) / spread
+    return 2 * normal_cdf(sign * d)
+
+
+def _merge_densities(derivative: Expr) -> Expr:
+    """Cancel the normal densities that differentiation leaves, as in S n(d1) = K exp(-rT) n(d2).
+
+    Densities at one strike differ by an elementary factor, so one of them can stand for all.
+    """
+    bells = [f for f in derivative.atoms(exp) if f.exp.has(1 / _GENERIC.volatility**2)]
+    bells.sort(key=lambda bell: _at_a_typical_point(bell.exp))
+    names = {tail: Dummy() for tail in derivative.atoms(sympy.erfc)}
+    replacements = dict(names)
+    for bell in bells:
+        for chosen in [f for f in bells if f in names]:
+            if (ratio := _elementary_ratio(bell, chosen)) is not None:
+                replacements[bell] = ratio * names[chosen]
+                break
+        else:
+            replacements[bell] = names[bell] = Dummy()
+    expanded = sympy.expand(derivative.xreplace(replacements), log=False)
+    groups = sympy.collect(expanded, list(names.values()), evaluate=False)
+    total = Add(
+        *(sympy.powsimp(sympy.factor_terms(c), combine="exp") * f for f, c in groups.items())
+    )
+    return total.xreplace({name: original for original, name in names.items()})
+
+
+def _at_a_typical_point(exponent: Expr) -> float:
+    """An order of densities that puts n(d1) first, as textbooks do."""
+    return float(
+        exponent.xreplace(dict.fromkeys(exponent.atoms(log), S.One)).subs(
+            dict.fromkeys(exponent.free_symbols, 1)
+        )
+    )
+
+
+def _elementary_ratio(a: Expr, b: Expr) -> Expr | None:
+    gap = sympy.expand(a.exp - b.exp)
+    if gap.has(1 / _GENERIC.volatility**2):
+        return None
+    factors = []
+    for term in Add.make_args(gap):
+        power, logarithm = term.as_independent(log, as_Add=False)
+        factors.append(logarithm.args[0] ** power if isinstance(logarithm, log) else exp(term))
+    return Mul(*factors)
