@@ -24,6 +24,11 @@ class SolverError(OracleError):
     """A solver found no answer that it could confirm."""
 
 
+def explain(error: BaseException) -> str:
+    """An error as a sentence. Only one that is not ours needs its type beside it."""
+    return str(error) if isinstance(error, OracleError) else f"{type(error).__name__}: {error}"
+
+
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The sentence that follows a complaint about an unknown name, with its leading space."""
     choices = list(known)

@@ -25,7 +25,7 @@ from oracle.case.kinds.kind import Kind, UnreadableError
 from oracle.case.kinds.numbers import Number
 from oracle.case.parameters import Parameter, Spec
 from oracle.case.values import Values, by_name, exact, name_of, show_arguments
-from oracle.errors import DeclarationError, DomainError, OracleError, suggestion
+from oracle.errors import DeclarationError, DomainError, OracleError, SolverError, suggestion
 from oracle.solvers.time_limit import time_limit
 
 DERIVATION_SECONDS = 30
@@ -49,7 +49,7 @@ class Case:
     """A problem family subclasses this, and fills in the methods of the first group below."""
 
     id: str = field(kw_only=False)
-    source: Source
+    source: Source = field(default_factory=lambda: Source("", "Own exercises"))
     statement: str
     title: str = ""
     #: In the order of the student's arguments.
@@ -154,12 +154,16 @@ class Case:
 
     # Inputs.
 
+    def spec_of(self, name: str) -> Spec:
+        if name not in self.specs:
+            hint = suggestion(name, self.specs) if self.specs else " It takes none."
+            raise OracleError(f'{self.id} has no parameter "{name}".{hint}')
+        return self.specs[name]
+
     def inputs(self, given: Mapping[str, Any]) -> Values:
         """The defaults changed by `given`, once all of it is known to lie in the valid domain."""
         for name in given:
-            if name not in self.specs:
-                hint = suggestion(name, self.specs) if self.specs else " It takes none."
-                raise OracleError(f'{self.id} has no parameter "{name}".{hint}')
+            self.spec_of(name)
         sizes: dict[str, int] = {}
         p = self.unchecked(
             {
@@ -284,7 +288,7 @@ class Case:
         with np.errstate(all="ignore"):
             try:
                 wrong = self._wrong_outputs(mistake, p, key)
-            except (ArithmeticError, ValueError, np.linalg.LinAlgError):
+            except (ArithmeticError, ValueError, SolverError):
                 return {}
             adopted = {}
             for name, value in wrong.items():

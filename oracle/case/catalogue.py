@@ -16,7 +16,7 @@ from pathlib import Path
 from types import ModuleType
 
 from oracle.case.case import Case
-from oracle.errors import DeclarationError, OracleError, suggestion
+from oracle.errors import DeclarationError, OracleError, explain, suggestion
 
 PACK_FORMAT = 1
 
@@ -123,7 +123,7 @@ def _located(error: BaseException, path: Path, folder: Path) -> str:
     frames = traceback.extract_tb(error.__traceback__)
     places = [(f.filename, f.lineno) for f in frames if Path(f.filename).is_relative_to(folder)]
     file, line = places[-1] if places else (str(path), 1)
-    cause = str(error) if isinstance(error, OracleError) else f"{type(error).__name__}: {error}"
+    cause = explain(error)
     if isinstance(error, SyntaxError):
         file, line, cause = error.filename or file, error.lineno or 1, f"SyntaxError: {error.msg}"
     return f"{file}, line {line}, could not be loaded: {cause}"

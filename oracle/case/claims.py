@@ -22,7 +22,7 @@ PROPERTY_TOLERANCE = 1e-7
 @dataclass(frozen=True)
 class Source:
     author: str
-    title: str
+    title: str = ""
     year: int | None = None
     section: str = ""
     chapter: str = ""
@@ -33,9 +33,13 @@ class Source:
     def in_chapter(self, chapter: str) -> "Source":
         return replace(self, chapter=chapter)
 
-    def __str__(self) -> str:
+    @property
+    def document(self) -> str:
         author = f"{self.author} ({self.year})" if self.year else self.author
-        return ", ".join(part for part in (author, self.title, self.section) if part)
+        return ", ".join(filter(None, (author, self.title)))
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, (self.document, self.section)))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,9 @@
 """Drawing inputs with Hypothesis, the same ones for the same seed."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
@@ -13,15 +15,22 @@ from oracle.case.parameters import DrawingRange, Spec
 from oracle.case.values import Values, by_name
 from oracle.errors import DomainError, OracleError
 
+# One block of bytes serves a whole input. Drawn number by number, most of Hypothesis's examples
+# are small changes of earlier ones, and a hundred of them leave wide gaps in a range.
+BLOCK_BYTES = 256
+SHARE_AT_EACH_END = 0.02
+
 
 class Draw:
-    """What a parameter's own `draw` function is handed: `draw(0.5, 2)` is a number in that range."""
+    """What a parameter's own `draw` function is handed: `draw(0.5, 2)` is such a number."""
 
-    def __init__(self, percent: Callable[[], int]) -> None:
-        self._percent = percent
+    def __init__(self, block: Callable[[], bytes]) -> None:
+        self._shares = (
+            x / 2**16 for _ in itertools.count() for x in np.frombuffer(block(), "<u2").tolist()
+        )
 
     def __call__(self, low: float, high: float) -> float:
-        share = (self._percent() * 100 + self._percent()) / 9999
+        share = (next(self._shares) - SHARE_AT_EACH_END) / (1 - 2 * SHARE_AT_EACH_END)
         if low > 0 and high >= 20 * low:
             value = float(f"{low * (high / low) ** share:.4g}")
         else:
@@ -30,8 +39,7 @@ class Draw:
         return float(min(max(value, low), high))
 
     def whole(self, low: int, high: int) -> int:
-        share = (self._percent() * 100 + self._percent()) / 10000
-        return low + math.floor(share * (high - low + 1))
+        return low + math.floor(next(self._shares) * (high - low + 1))
 
     def choice(self, options: Sequence[Any]) -> Any:
         return options[self.whole(0, len(options) - 1)]
@@ -43,13 +51,13 @@ class Region:
     def __init__(self, case: Case, overrides: Mapping[str, DrawingRange] | None = None) -> None:
         self.case = case
         self.ranges = {name: spec.draw for name, spec in case.specs.items()} | {**(overrides or {})}
-        self._overridden = set(overrides or ())
+        self._obstacle = "its conditions rule out every draw."
 
     def inputs(self, count: int, seed: int) -> list[Values]:
         """Up to `count` distinct inputs: the case's own examples that lie inside, then draws."""
-        own = [p for p in examples_of(self.case) if self._within_ranges(p) and self.admit(p)]
+        own = [p for p in examples_of(self.case) if self.within_ranges(p) and self.admit(p)]
         drawn = self._draws(count, seed) if self.ranges else []
-        distinct = {repr([np.asarray(x).tolist() for x in p.values()]): p for p in own + drawn}
+        distinct = {identity(p): p for p in own + drawn}
         if not distinct:
             raise OracleError(f"No input of {self.case.id} can be drawn: {self._obstacle}")
         return list(distinct.values())[:count]
@@ -79,30 +87,24 @@ class Region:
         low, high = evaluate(declared, p)
         return bool(np.all((low <= p[name]) & (p[name] <= high)))
 
-    def _within_ranges(self, p: Values) -> bool:
+    def within_ranges(self, p: Values) -> bool:
         return all(self.covers(name, p) for name in self.ranges)
 
     def _draws(self, count: int, seed: int) -> list[Values]:
-        import hypothesis
-        from hypothesis import strategies
-
-        # Hypothesis mixes in constants from whatever modules are loaded, but none below 100.
-        percent = strategies.integers(0, 99)
         found: list[Values] = []
+        with quiet_hypothesis(max_examples=count, phases=["generate"]) as (hypothesis, settings):
+            block = hypothesis.strategies.binary(min_size=BLOCK_BYTES, max_size=BLOCK_BYTES)
 
-        @hypothesis.seed(seed)
-        @quiet_settings(max_examples=count, phases=[hypothesis.Phase.generate])
-        @hypothesis.given(strategies.data())
-        def collect(data: Any) -> None:
-            p = self._one(Draw(lambda: data.draw(percent)))
-            if p is None:
-                hypothesis.reject()
-            found.append(p)
+            @hypothesis.seed(seed)
+            @settings
+            @hypothesis.given(hypothesis.strategies.data())
+            def collect(data: Any) -> None:
+                p = self._one(Draw(lambda: data.draw(block)))
+                hypothesis.assume(p is not None)
+                found.append(p)  # type: ignore[arg-type]
 
-        try:
-            collect()
-        except hypothesis.errors.Unsatisfiable:
-            return []
+            with suppress(hypothesis.errors.Unsatisfiable):
+                collect()
         return found
 
     def _one(self, draw: Draw) -> Values | None:
@@ -153,6 +155,11 @@ def _probabilities(weights: np.ndarray) -> np.ndarray:
     return thousandths / 1000
 
 
+def identity(p: Values) -> str:
+    """The same text for two inputs exactly when they are equal."""
+    return repr([np.asarray(x).tolist() for x in p.values()])
+
+
 def examples_of(case: Case) -> Iterator[Values]:
     """The defaults, and every input that the case names."""
     yield case.inputs({})
@@ -161,11 +168,14 @@ def examples_of(case: Case) -> Iterator[Values]:
     yield from (case.inputs(by_name(values)) for values in case.also_at)
 
 
-def quiet_settings(**chosen: Any) -> Any:
-    """Hypothesis with no clock, database or profile of the user's to make two runs differ."""
+@contextmanager
+def quiet_hypothesis(**chosen: Any) -> Iterator[tuple[Any, Any]]:
+    """Hypothesis, and settings with no clock, database or profile to make two runs differ."""
     import hypothesis
+    import hypothesis.strategies
+    from hypothesis.internal.conjecture import providers
 
-    return hypothesis.settings(
+    settings = hypothesis.settings(
         hypothesis.settings.get_profile("default"),
         database=None,
         deadline=None,
@@ -175,3 +185,12 @@ def quiet_settings(**chosen: Any) -> Any:
         verbosity=hypothesis.Verbosity.quiet,
         **chosen,
     )
+    # No setting stops it from parsing every loaded module for constants, which takes seconds and
+    # leaves a cache in the user's folder.
+    namespace = vars(providers)
+    scan, no_constants = namespace.get("_get_local_constants"), providers.Constants()
+    namespace["_get_local_constants"] = lambda: no_constants
+    try:
+        yield hypothesis, settings
+    finally:
+        namespace["_get_local_constants"] = scan

@@ -121,7 +121,11 @@ def _written(function: sp.Lambda, given: Mapping[sp.Symbol, Any]) -> sp.Basic:
 
 def evaluate(formula: Any, p: Mapping[str, Any], solved: Mapping[str, Any] | None = None) -> Any:
     """The value of a declared formula, compiled once however often it is asked for."""
-    return _evaluator(_Same(formula))(p, solved)
+    return evaluator_of(formula)(p, solved)
+
+
+def evaluator_of(formula: Any) -> Evaluator:
+    return _evaluator(_Same(formula))
 
 
 class _Same:

@@ -38,6 +38,9 @@ class Values(Mapping[str, Any]):
             return further[name]
         raise UnknownNameError(f'No value "{name}".{suggestion(name, self._entries)}')
 
+    def unlisted(self) -> Mapping[str, Any]:
+        return self._behind() if self._behind else {}
+
     def __contains__(self, key: Any) -> bool:
         name = name_of(key)
         return name in self._entries or (self._behind is not None and name in self._behind())
@@ -106,15 +109,15 @@ def to_json(value: Any) -> Any:
     return to_json(value.to_json()) if hasattr(value, "to_json") else str(value)
 
 
-def show(value: Any, digits: int = 6) -> str:
-    """A value as short text for a person."""
+def show(value: Any, digits: int = 6, entries: int = 12) -> str:
+    """A value as short text for a person, with at most so many entries of each list."""
     if isinstance(value, np.ndarray | np.generic):
-        return show(value.tolist(), digits)
+        return show(value.tolist(), digits, entries)
     if isinstance(value, Mapping):
         return f"({show_arguments(value, digits)})"
     if isinstance(value, list | tuple):
-        entries = [show(entry, digits) for entry in value[:12]]
-        return f"[{', '.join(entries)}{', ...' if len(value) > 12 else ''}]"
+        shown = [show(entry, digits, entries) for entry in value[:entries]]
+        return f"[{', '.join(shown)}{', ...' * (len(value) > entries)}]"
     if isinstance(value, complex):
         return f"{value:.{digits}g}" if value.imag else show(value.real, digits)
     if isinstance(value, float):
@@ -122,5 +125,5 @@ def show(value: Any, digits: int = 6) -> str:
     return str(value.shown(digits) if hasattr(value, "shown") else value)
 
 
-def show_arguments(values: Mapping[str, Any], digits: int = 12) -> str:
-    return ", ".join(f"{name}={show(value, digits)}" for name, value in values.items())
+def show_arguments(values: Mapping[str, Any], digits: int = 12, entries: int = 12) -> str:
+    return ", ".join(f"{name}={show(value, digits, entries)}" for name, value in values.items())

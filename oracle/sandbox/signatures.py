@@ -51,7 +51,7 @@ def bind(
         return Binding(tuple(names), {})
     parameters = list(signature.parameters.values())
     slots = [p for p in parameters if p.kind in _NAMED]
-    matched = _match([slot.name for slot in slots], names)
+    matched = match_names([slot.name for slot in slots], names)
     by_name = _complete(parameters, names, optional, matched)
     if len(matched) < len(names):
         keyword_only = {p.name for p in slots if p.kind is Parameter.KEYWORD_ONLY}
@@ -98,7 +98,7 @@ def _folded(name: str) -> str:
     return _spelled_out(name).lower()
 
 
-def _match(own_names: Sequence[str], names: Sequence[str]) -> dict[str, str]:
+def match_names(own_names: Sequence[str], names: Sequence[str]) -> dict[str, str]:
     """The student's names that can mean only one argument, by ever looser comparison."""
     matched: dict[str, str] = {}
     for key in (str, _spelled_out, _folded):

@@ -1,0 +1,92 @@
+"""Checking one's own function against a case, in this process."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from oracle.api.lookup import find
+from oracle.case import Case
+from oracle.grading.assignment import problem_from
+from oracle.grading.feedback import problem_text
+from oracle.grading.functions import grade_function
+from oracle.grading.key import ProblemKey
+from oracle.grading.results import ProblemResult
+from oracle.sandbox import Batch, Call, call
+from oracle.sandbox.plain import from_plain, to_plain
+
+
+@dataclass(frozen=True, repr=False)
+class Checked:
+    """What `check` returns when the answer is right."""
+
+    result: ProblemResult
+
+    def __repr__(self) -> str:
+        return f"{self.result.case}: {self.result.message}"
+
+    def _repr_html_(self) -> str:
+        from oracle.reporting.notebook import result_html
+
+        return result_html(self.result)
+
+
+class CheckFailed(AssertionError):
+    """A wrong answer. `result` holds the counterexample and the mistake."""
+
+    def __init__(self, result: ProblemResult) -> None:
+        super().__init__(f"{result.case}\n{problem_text(result)}")
+        self.result = result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.result,)
+
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of a traceback through the oracle's own code."""
+        from oracle.reporting.notebook import display_failure
+
+        return display_failure(self.result)
+
+
+def check(
+    case: str | Case,
+    function: Callable[..., Any] | Any,
+    /,
+    *,
+    outputs: str | Sequence[str] | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    rtol: float | None = None,
+    atol: float | None = None,
+    examples: int | None = None,
+    seed: int = 0,
+) -> Checked:
+    """Raise AssertionError, with the simplest failing input, unless `function` is right.
+
+    A typed answer may stand in place of the function. The options are those of a problem in an
+    assignment. The function runs in this process, with no limits: use it on code that you trust.
+    """
+    __tracebackhide__ = True
+    is_typed = not callable(function) or hasattr(function, "free_symbols")
+    name = getattr(function, "__name__", "")
+    table = {
+        "variable" if is_typed else "function": name if name.isidentifier() else "answer",
+        "outputs": [outputs] if isinstance(outputs, str) else outputs and list(outputs),
+        "parameters": parameters and dict(parameters),
+        "rtol": rtol,
+        "atol": atol,
+        "examples": examples,
+    }
+    given = {setting: value for setting, value in table.items() if value is not None}
+    key = ProblemKey(problem_from(find(case), given), seed)
+
+    def ask(calls: Sequence[Call], seconds: float) -> Batch:
+        return Batch("done", [call(function, request) for request in calls])
+
+    if is_typed:
+        from oracle.grading.typed import grade_typed
+
+        result = grade_typed(key, from_plain(to_plain(function)))
+    else:
+        result = grade_function(key, ask)
+    if result.status != "passed":
+        raise CheckFailed(result)
+    return Checked(result)

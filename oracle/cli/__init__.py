@@ -1,0 +1,25 @@
+"""The `oracle` command. Its modules import the mathematics only once a command runs."""
+
+import os
+import sys
+
+
+def main() -> None:
+    from oracle.cli.app import app
+    from oracle.cli.output import Exit
+    from oracle.errors import OracleError
+
+    # Our matrices are small, and the work is shared among processes.
+    for library in ("OPENBLAS", "MKL", "OMP"):
+        os.environ.setdefault(f"{library}_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app()
+    except (OracleError, OSError) as error:
+        cause = str(error)
+        if isinstance(error, OSError) and error.filename:
+            cause = f"{error.filename}: {error.strerror}."
+        print(cause, file=sys.stderr)
+        sys.exit(Exit.BAD_INPUT)

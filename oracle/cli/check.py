@@ -1,0 +1,29 @@
+"""`oracle check`: one submission, for its student."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from oracle.cli.output import AsJson, Exit, Packs, print_json, prints_aside
+
+
+def check(
+    assignment: Annotated[Path, typer.Argument(help="assignment.toml, or its folder.")],
+    file: Annotated[Path, typer.Argument(help="A script, notebook, text file or folder.")],
+    pack: Packs = None,
+    as_json: AsJson = False,
+) -> None:
+    """Grade one submission, and say what to fix."""
+    from oracle.grading.assignment import load_assignment
+    from oracle.grading.feedback import submission_text
+    from oracle.grading.key import prepare
+    from oracle.grading.single import grade_one
+
+    with prints_aside():
+        result = grade_one(prepare(load_assignment(assignment, pack or ())), file)
+    if as_json:
+        print_json(result.to_json())
+    else:
+        typer.echo(submission_text(result))
+    raise typer.Exit(Exit.SUCCESS if result.passed else Exit.FAILED)

@@ -1,0 +1,183 @@
+"""Reading `assignment.toml`."""
+
+import keyword
+import math
+import tomllib
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from oracle.case import Case
+from oracle.case.arrays import ArraySpec
+from oracle.case.catalogue import Catalogue
+from oracle.case.parameters import DrawingRange
+from oracle.errors import AssignmentError, OracleError, suggestion
+from oracle.grading.decoding import read_text
+from oracle.grading.problem import Problem
+
+ASSIGNMENT_FORMAT = 1
+FILE_NAME = "assignment.toml"
+
+
+@dataclass(frozen=True)
+class Assignment:
+    path: Path
+    title: str
+    problems: list[Problem]
+    #: The folders of the instructor's own cases.
+    packs: list[Path]
+    seed: int = 0
+    #: For each top-level statement. Each problem has its own.
+    timeout: float = 10.0
+    memory_mb: int = 2048
+
+
+@dataclass(frozen=True)
+class _Rule:
+    expected: str
+    holds: Callable[[Any], bool]
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and math.isfinite(value)
+
+
+def _list_of(kind: type) -> Callable[[Any], bool]:
+    return lambda x: isinstance(x, list) and all(isinstance(entry, kind) for entry in x)
+
+
+_TEXT = _Rule("text in quotes", lambda x: isinstance(x, str))
+_TEXTS = _Rule("a list of texts in quotes", _list_of(str))
+_NAME = _Rule(
+    "a Python name", lambda x: isinstance(x, str) and x.isidentifier() and not keyword.iskeyword(x)
+)
+_POSITIVE = _Rule("a positive number", lambda x: _is_number(x) and x > 0)
+_NONNEGATIVE = _Rule("a number, zero or more", lambda x: _is_number(x) and x >= 0)
+_ASSIGNMENT_KEYS = {
+    "format": _Rule("a whole number", lambda x: type(x) is int),
+    "title": _TEXT,
+    "seed": _Rule("a whole number", lambda x: type(x) is int),
+    "timeout": _POSITIVE,
+    "memory_mb": _Rule("a whole number, 16 or more", lambda x: type(x) is int and x >= 16),
+    "packs": _TEXTS,
+    "problem": _Rule("tables that each begin with [[problem]]", _list_of(dict)),
+}
+_PROBLEM_KEYS = {
+    "case": _TEXT,
+    "function": _NAME,
+    "variable": _NAME,
+    "outputs": _TEXTS,
+    "points": _NONNEGATIVE,
+    "rtol": _Rule("a number from 0 to below 1", lambda x: _is_number(x) and 0 <= x < 1),
+    "atol": _NONNEGATIVE,
+    "examples": _Rule("a whole number from 1 to 10000", lambda x: type(x) is int and 0 < x <= 1e4),
+    "timeout": _POSITIVE,
+    "parameters": _Rule("a table", lambda x: isinstance(x, dict)),
+}
+
+
+def load_assignment(path: str | Path, packs: Iterable[str | Path] = ()) -> Assignment:
+    """`path` is the file, or its folder. `packs` come beside those that the file lists."""
+    path = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
+    text, place = read_text(path), str(path)
+    try:
+        settings = _settings(text)
+        own = [path.parent / Path(folder).expanduser() for folder in settings.pop("packs", [])]
+        folders = [folder.resolve() for folder in (*own, *map(Path, packs))]
+        catalogue, problems = Catalogue(folders), list[Problem]()
+        for number, table in enumerate(settings.pop("problem"), start=1):
+            place = f"{path}, problem {number}"
+            problems.append(_listed_problem(table, catalogue, settings.get("timeout")))
+            _check_name_is_free(problems)
+    except OracleError as error:
+        raise AssignmentError(f"{place}: {error}") from None
+    title = settings.pop("title", path.resolve().parent.name)
+    return Assignment(path, title, problems, folders, **settings)
+
+
+def _settings(text: str) -> dict[str, Any]:
+    try:
+        settings = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        curly = " Use straight quotes, not curly ones." * any(mark in text for mark in "“”")
+        raise OracleError(f"not valid TOML: {error}.{curly}") from None
+    # First, since a later format may have keys that this one lacks.
+    if (found := settings.get("format", ASSIGNMENT_FORMAT)) != ASSIGNMENT_FORMAT:
+        raise OracleError(f"format is {found!r}, and this release reads {ASSIGNMENT_FORMAT}.")
+    _check_keys(settings, _ASSIGNMENT_KEYS)
+    if not settings.get("problem"):
+        raise OracleError("there is no [[problem]].")
+    settings.pop("format", None)
+    return settings
+
+
+def _check_keys(table: Mapping[str, Any], rules: Mapping[str, _Rule]) -> None:
+    for key, value in table.items():
+        if key not in rules:
+            if rules is _PROBLEM_KEYS and key in _ASSIGNMENT_KEYS:
+                raise OracleError(f'"{key}" belongs above the first [[problem]].')
+            raise OracleError(f'unknown key "{key}".{suggestion(key, rules)}')
+        if not rules[key].holds(value):
+            raise OracleError(f"{key} must be {rules[key].expected}, not {value!r:.60}.")
+
+
+def _listed_problem(table: dict[str, Any], catalogue: Catalogue, timeout: float | None) -> Problem:
+    _check_keys(table, _PROBLEM_KEYS)
+    if "case" not in table:
+        raise OracleError('the key "case" is missing.')
+    if ("function" in table) == ("variable" in table):
+        raise OracleError('give either "function" or, for a typed answer, "variable".')
+    case = catalogue[table.pop("case")]
+    return problem_from(case, {"timeout": timeout} | table if timeout else table)
+
+
+def problem_from(case: Case, table: Mapping[str, Any]) -> Problem:
+    """The problem that the keys of a `[[problem]]` table describe."""
+    _check_keys(table, _PROBLEM_KEYS)
+    outputs = table.get("outputs", list(case.outputs))
+    for name in outputs:
+        if name not in case.outputs:
+            raise OracleError(f'{case.id} has no output "{name}".{suggestion(name, case.outputs)}')
+    if not outputs or len(set(outputs)) < len(outputs):
+        raise OracleError("outputs must list at least one output, and each only once.")
+    if case.random and "variable" in table:
+        raise OracleError(f'{case.id} asks for a simulator, so it needs "function".')
+    given = table.get("parameters", {})
+    problem = Problem(
+        case,
+        # Python reads the names in the student's code in this form.
+        unicodedata.normalize("NFKC", table.get("variable") or table.get("function", "solve")),
+        outputs,
+        typed="variable" in table,
+        points=float(table.get("points", 1)),
+        ranges={name: _range(case, name, value) for name, value in given.items()},
+        **{key: table.get(key) for key in ("rtol", "atol", "examples", "timeout")},
+    )
+    if len(problem.fixed) == len(case.specs):
+        case.inputs(problem.fixed)
+    return problem
+
+
+def _range(case: Case, name: str, value: Any) -> DrawingRange:
+    spec = case.spec_of(name)
+    is_array = isinstance(spec, ArraySpec)
+    if isinstance(value, dict) and set(value) == {"min", "max"}:
+        value = (value["min"], value["max"])
+    elif not isinstance(value, dict) and (is_array or not isinstance(value, list | tuple)):
+        return [spec.accept(value, case.id, {})]
+    if len(value) != 2 or not all(map(_is_number, value)) or value[0] > value[1]:
+        raise OracleError(f"{name} must be a value, or a range [low, high], not {value!r:.60}.")
+    for end in value:
+        if not spec.domain.holds(end):
+            raise spec.outside(end, case.id)
+    return tuple(value)
+
+
+def _check_name_is_free(problems: list[Problem]) -> None:
+    *earlier, last = problems
+    for number, other in enumerate(earlier, start=1):
+        # One function may be graded twice: on other outputs, or over another range.
+        if other.name == last.name and (other.case is not last.case or other.typed != last.typed):
+            raise OracleError(f'problem {number} already uses the name "{last.name}".')

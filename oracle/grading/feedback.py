@@ -1,0 +1,54 @@
+"""A result as plain text for a student."""
+
+from oracle.case.values import show_arguments
+from oracle.grading.results import OutputResult, ProblemResult, SubmissionResult
+
+WIDTH = 78
+
+
+def points(score: float | None, max_score: float) -> str:
+    if score is None:
+        return "not graded"
+    return f"{round(score, 2):g} of {round(max_score, 2):g} point{'s' * (max_score != 1)}"
+
+
+def failing_call(result: ProblemResult) -> str:
+    """The function's name, with the arguments at which it fails."""
+    if result.counterexample is None:
+        return result.name
+    arguments = show_arguments(result.counterexample, entries=100)
+    return (
+        f"{result.name} at {arguments}".removesuffix(" at ")
+        if result.typed
+        else f"{result.name}({arguments})"
+    )
+
+
+def verdict(row: OutputResult) -> str:
+    if row.expected:
+        return f"expected {row.expected}"
+    return "right" if row.right else "right here, but wrong on other inputs"
+
+
+def sentences(result: ProblemResult) -> list[str]:
+    """All there is to say beside the table of outputs."""
+    mistake = [result.mistake] if result.mistake else []
+    return [*mistake, *result.advice] if result.outputs else [result.message, *mistake]
+
+
+def problem_text(result: ProblemResult) -> str:
+    heading, score = failing_call(result), points(result.score, result.max_score)
+    name_width = max((len(row.name) for row in result.outputs), default=0)
+    value_width = min(max((len(row.got) for row in result.outputs), default=0), 30)
+    table = [
+        f"{row.name:<{name_width}}   {row.got:<{value_width}}   {verdict(row)}"
+        for row in result.outputs
+    ]
+    lines = [f"  {line}" for line in (*table, *sentences(result))]
+    return "\n".join([f"{heading:<{WIDTH - len(score) - 2}}  {score}", *lines])
+
+
+def submission_text(result: SubmissionResult) -> str:
+    notes = [f"Note: {note}" for note in result.notes]
+    total = f"Total: {points(result.score, result.max_score)}"
+    return "\n\n".join([*map(problem_text, result.problems), "\n".join([*notes, total])])

@@ -1,0 +1,145 @@
+"""Grading a student's function on one problem."""
+
+import hashlib
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from oracle.case import Values
+from oracle.case.drawing import identity
+from oracle.case.values import show, show_arguments, to_json
+from oracle.errors import OracleError
+from oracle.grading import diagnosis
+from oracle.grading.judging import Attempt, judge, side_by_side
+from oracle.grading.key import ProblemKey
+from oracle.grading.results import OutputResult, ProblemResult
+from oracle.grading.shrinking import shrink
+from oracle.sandbox import Batch, Call
+
+# Makes these calls of the student's function within so many seconds, wherever it runs.
+Ask = Callable[[Sequence[Call], float], Batch]
+
+
+def grade_function(key: ProblemKey, ask: Ask, *, explains: bool = True) -> ProblemResult:
+    """Without `explains`, a wrong answer gets its score and its mistake, and no more."""
+    batch, attempts = _attempts(key, ask)
+    if any(outcome.guessed for outcome in batch.outcomes) and _wrong(key, attempts):
+        # The signature can be read in two ways, and the student gets the better one.
+        in_order = _in_order(ask)
+        other_batch, others = _attempts(key, in_order)
+        if other_batch.status == "done" and _demerit(others) < _demerit(attempts):
+            ask, batch, attempts = in_order, other_batch, others
+    if batch.status != "done":
+        return _unfinished(key, ask, batch)
+    if not (wrong := _wrong(key, attempts)):
+        count = f"all {len(attempts)} inputs" if len(attempts) > 1 else "the one input"
+        advice = diagnosis.remarks(key, attempts[0]) if explains else []
+        return key.problem.result("passed", f"Right on {count}.", advice=advice)
+
+    failures = [attempt for attempt in attempts if attempt.wrong]
+    shown = next((attempt for attempt in failures if attempt.raised), failures[0])
+    # Each further statistical test would be one more chance of a false alarm.
+    if explains and len(attempts) > 1 and not key.case.random:
+        shown = _simplest(key, ask, shown)
+    mistake = diagnosis.known_mistake(key, attempts)
+    advice = [f"{name} {flaw}." for name, flaw in shown.flaws.items()]
+    if explains:
+        advice += [] if mistake else diagnosis.near_miss(key, attempts)
+        advice += [*diagnosis.broken_properties(key, shown), *diagnosis.remarks(key, shown)]
+    rows = [] if shown.failure else side_by_side(key, shown, wrong)
+    return key.problem.result(
+        "error" if shown.raised else "wrong",
+        _summary(key, shown, rows, len(failures)),
+        right=len(key.kinds) - len(wrong),
+        advice=advice,
+        counterexample=to_json(shown.example.p),
+        mistake=mistake and mistake.sentence,
+        outputs=rows,
+        answers_digest=_digest(attempts, wrong),
+    )
+
+
+def _attempts(key: ProblemKey, ask: Ask) -> tuple[Batch, list[Attempt]]:
+    batch = ask([example.call for example in key.examples], key.timeout)
+    pairs = zip(key.examples, batch.outcomes, strict=False)
+    return batch, [judge(key, example, outcome) for example, outcome in pairs]
+
+
+def _in_order(ask: Ask) -> Ask:
+    return lambda calls, seconds: ask([replace(call, in_order=True) for call in calls], seconds)
+
+
+def _wrong(key: ProblemKey, attempts: Sequence[Attempt]) -> list[str]:
+    return [name for name in key.kinds if any(name in attempt.wrong for attempt in attempts)]
+
+
+def _demerit(attempts: Sequence[Attempt]) -> tuple[int, int]:
+    misses = [name for attempt in attempts for name in attempt.wrong]
+    return len(set(misses)), len(misses)
+
+
+def _unfinished(key: ProblemKey, ask: Ask, batch: Batch) -> ProblemResult:
+    problem = key.problem
+    if batch.status == "missing":
+        return problem.missing(batch.names)
+    example = key.examples[len(batch.outcomes)]
+    at = {"counterexample": to_json(example.p)}
+    if batch.status == "crashed":
+        return problem.result("error", batch.message, **at)
+    # Where a slow function is when its time ends is chance, so blame an input only if it hangs.
+    if batch.outcomes and ask([example.call], max(key.timeout / 4, 1)).status == "done":
+        slow = f"It has {key.timeout:g} s for all {len(key.examples)} inputs together."
+        return problem.result("timeout", f"{batch.message} {slow}")
+    return problem.result("timeout", batch.message, **at)
+
+
+def _simplest(key: ProblemKey, ask: Ask, failure: Attempt) -> Attempt:
+    """An attempt at a rounder input that fails in the same way."""
+    found = {identity(failure.example.p): failure}
+    gave_up = False
+
+    def fails(p: Values) -> bool:
+        nonlocal gave_up
+        if gave_up:
+            return False
+        try:
+            example = key.example_at(p)
+        except (OracleError, ArithmeticError, ValueError):
+            return False
+        batch = ask([example.call], key.timeout)
+        if gave_up := batch.status != "done":
+            return False
+        found[identity(p)] = attempt = judge(key, example, batch.outcomes[0])
+        return _fails_alike(attempt, failure)
+
+    return found[identity(shrink(key, failure.example.p, fails))]
+
+
+def _fails_alike(attempt: Attempt, model: Attempt) -> bool:
+    return (
+        set(attempt.wrong) >= set(model.wrong)
+        and attempt.raised == model.raised
+        and bool(attempt.failure) == bool(model.failure)
+        and attempt.flaws.keys() == model.flaws.keys()
+    )
+
+
+def _summary(key: ProblemKey, shown: Attempt, rows: Sequence[OutputResult], failures: int) -> str:
+    total = len(key.examples)
+    count = f"Wrong on {failures} of {total} inputs. " * (total > 1)
+    place = f"At {show_arguments(shown.example.p)}, your" if shown.example.p else "Your"
+    if shown.failure:
+        return f"{count}{place} function {shown.failure}."
+    differences = [
+        f"{row.name} is {row.got or 'unusable'} (expected {row.expected})"
+        for row in rows
+        if row.expected
+    ]
+    return f"{count}{place} {' and '.join(differences)}."
+
+
+def _digest(attempts: Sequence[Attempt], wrong: Sequence[str]) -> str | None:
+    if not any(name in attempt.values for attempt in attempts for name in wrong):
+        return None
+    shown = [show(attempt.values.get(name), 5) for attempt in attempts[:20] for name in wrong]
+    places = [index for index, attempt in enumerate(attempts) if attempt.wrong]
+    return hashlib.sha256(repr((wrong, shown, places)).encode()).hexdigest()[:16]

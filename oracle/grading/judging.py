@@ -1,0 +1,79 @@
+"""Judging one answer at one input."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from oracle.case.kinds.kind import UnreadableError
+from oracle.case.values import show
+from oracle.grading.key import Example, ProblemKey
+from oracle.grading.results import OutputResult
+from oracle.grading.returned import split
+from oracle.sandbox import Outcome
+
+
+@dataclass(frozen=True)
+class Attempt:
+    example: Example
+    #: The outputs that are not right, for whatever reason.
+    wrong: list[str]
+    #: The outputs that could be read.
+    values: dict[str, Any] = field(default_factory=dict)
+    #: Why an output could not be compared, completing "c_old ...".
+    flaws: dict[str, str] = field(default_factory=dict)
+    #: Why none could be, completing "Your function ...".
+    failure: str | None = None
+    raised: bool = False
+
+
+def judge(key: ProblemKey, example: Example, outcome: Outcome) -> Attempt:
+    everything = list(key.kinds)
+    if outcome.error is not None:
+        failure = f"failed: {outcome.error.rstrip('.')}"
+        return Attempt(example, everything, failure=failure, raised=True)
+    try:
+        parts = split(outcome.value, key.case, everything, example.p)
+    except UnreadableError as error:
+        attempt = Attempt(example, everything, failure=f"returned {error}")
+    else:
+        attempt = _compared(key, example, parts)
+    if outcome.value is None and not attempt.values:
+        return Attempt(example, everything, failure="returned None: check its return statement")
+    return attempt
+
+
+def _compared(key: ProblemKey, example: Example, parts: dict[str, Any]) -> Attempt:
+    attempt = Attempt(example, [])
+    for name, kind in key.kinds.items():
+        try:
+            if name not in parts:
+                raise UnreadableError("is missing from what you returned")
+            attempt.values[name] = value = kind.read(parts[name], example.p)
+            if kind.same(value, example.answer[name], example.tolerances[name]):
+                continue
+            if misfit := kind.misfit(value, example.answer[name]):
+                attempt.flaws[name] = misfit
+        except UnreadableError as error:
+            attempt.flaws[name] = str(error)
+        attempt.wrong.append(name)
+    return attempt
+
+
+def side_by_side(key: ProblemKey, attempt: Attempt, wrong: list[str]) -> list[OutputResult]:
+    """Each output at this attempt. `wrong` lists those that fail on any input."""
+    rows = []
+    for name in key.kinds:
+        got, expected = "", ""
+        if name in attempt.wrong and name in attempt.values:
+            got, expected = told_apart(attempt.values[name], attempt.example.answer[name])
+        elif name in attempt.wrong:
+            expected = show(attempt.example.answer[name])
+        else:
+            got = show(attempt.values[name])
+        rows.append(OutputResult(name, name not in wrong, got, expected))
+    return rows
+
+
+def told_apart(got: Any, expected: Any) -> tuple[str, str]:
+    """Two values as text, with enough digits to differ."""
+    digits = next((n for n in (6, 9, 12) if show(got, n) != show(expected, n)), 15)
+    return show(got, digits)[:400], show(expected, digits)[:400]

@@ -1,0 +1,76 @@
+"""One problem of an assignment: a case, and what the instructor asks of it."""
+
+import keyword
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import Any
+
+from oracle.case import Case
+from oracle.case.parameters import DrawingRange
+from oracle.grading.results import ProblemResult, Status
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Settings left at None are the case's own."""
+
+    case: Case
+    #: The student's function, or their variable if the answer is `typed`.
+    name: str
+    outputs: Sequence[str]
+    typed: bool = False
+    points: float = 1.0
+    rtol: float | None = None
+    atol: float | None = None
+    examples: int | None = None
+    timeout: float | None = None
+    #: In place of the case's drawing ranges. A fixed value is a list of one.
+    ranges: Mapping[str, DrawingRange] = field(default_factory=dict)
+
+    @property
+    def fixed(self) -> dict[str, Any]:
+        return {name: x[0] for name, x in self.ranges.items() if isinstance(x, list)}
+
+    @property
+    def arguments(self) -> list[str]:
+        """The parameters of the student's function, in order."""
+        return [*self.case.specs, *["rng"] * self.case.random]
+
+    def result(
+        self,
+        status: Status,
+        message: str,
+        *,
+        right: int = 0,
+        advice: Sequence[str] = (),
+        **details: Any,
+    ) -> ProblemResult:
+        """The record of an answer with this many `right` outputs."""
+        share = 1 if status == "passed" else right / len(self.outputs)
+        return ProblemResult(
+            self.case.id,
+            status,
+            None if status == "ungraded" else round(self.points * share, 9),
+            round(self.points, 9),
+            " ".join([message, *advice]),
+            name=self.name,
+            typed=self.typed,
+            advice=list(advice),
+            **details,
+        )
+
+    def missing(self, defined: Sequence[str]) -> ProblemResult:
+        """The record of a submission that lacks this function or variable."""
+        wanted = self.name if self.typed else f"{self.name}({', '.join(self.arguments)})"
+        similar = get_close_matches(self.name, defined, n=1, cutoff=0.7)
+        hint = f' It defines "{similar[0]}": is that a slip of the name?' if similar else ""
+        noun = "variable" if self.typed else "function"
+        return self.result("missing", f"Your submission has no {noun} {wanted}.{hint}")
+
+
+def python_name(text: str) -> str:
+    """`example-2.4` as `example_2_4`, and `lambda` as `lambda_`."""
+    name = re.sub(r"\W|^(?=\d)", "_", text)
+    return name + "_" * keyword.iskeyword(name)

@@ -1,0 +1,80 @@
+"""What grading finds, as plain records. `results.json` holds them as they are."""
+
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, Literal, Self
+
+RESULTS_FORMAT = 1
+Status = Literal["passed", "wrong", "error", "timeout", "missing", "ungraded"]
+
+
+@dataclass(frozen=True)
+class OutputResult:
+    """One output: whether it is right on every input, and its values at the counterexample."""
+
+    name: str
+    right: bool
+    got: str = ""
+    #: Empty where the output is right at the counterexample.
+    expected: str = ""
+
+
+@dataclass(frozen=True)
+class ProblemResult:
+    """`message` tells the whole story but the mistake, and ends with the sentences of `advice`."""
+
+    case: str
+    status: Status
+    score: float | None
+    max_score: float
+    message: str
+    counterexample: dict[str, Any] | None = None
+    mistake: str | None = None
+    #: The student's function or variable.
+    name: str = ""
+    typed: bool = False
+    outputs: list[OutputResult] = field(default_factory=list)
+    advice: list[str] = field(default_factory=list)
+    #: The same for two students exactly when they gave the same wrong answers.
+    answers_digest: str | None = None
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> Self:
+        outputs = [OutputResult(**output) for output in data.get("outputs", [])]
+        return cls(**_known(cls, data) | {"outputs": outputs})
+
+
+@dataclass(frozen=True)
+class SubmissionResult:
+    student: str
+    problems: list[ProblemResult]
+    #: The file that was graded.
+    file: str = ""
+    #: What the instructor and the student should know, such as a cell that could not run.
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def score(self) -> float | None:
+        """None while any problem is ungraded, so that a part is never taken for the total."""
+        scores = [problem.score for problem in self.problems if problem.score is not None]
+        return round(sum(scores), 9) if len(scores) == len(self.problems) else None
+
+    @property
+    def max_score(self) -> float:
+        return round(sum(problem.max_score for problem in self.problems), 9)
+
+    @property
+    def passed(self) -> bool:
+        return all(problem.status == "passed" for problem in self.problems)
+
+    def to_json(self) -> dict[str, Any]:
+        totals = {"student": self.student, "score": self.score, "max_score": self.max_score}
+        return totals | asdict(self)
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> Self:
+        problems = [ProblemResult.from_json(problem) for problem in data["problems"]]
+        return cls(**_known(cls, data) | {"problems": problems})
+
+
+def _known(record: Any, data: dict[str, Any]) -> dict[str, Any]:
+    return {entry.name: data[entry.name] for entry in fields(record) if entry.name in data}

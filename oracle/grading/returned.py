@@ -1,0 +1,69 @@
+"""Finding each output in whatever a student returned."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from oracle.case import Case, Number, Values
+from oracle.case.kinds.kind import UnreadableError, describe
+from oracle.sandbox.signatures import match_names
+
+
+def split(raw: Any, case: Case, outputs: Sequence[str], p: Values) -> dict[str, Any]:
+    """The part of `raw` that stands for each of `outputs`, but for those that it leaves out.
+
+    UnreadableError completes "Your function returned ...".
+    """
+    if isinstance(raw, dict) and (named := _by_name(raw, case, outputs, p)) is not None:
+        return named
+    if len(outputs) == 1 and _reads(raw, case, outputs[0], p):
+        return {outputs[0]: raw}
+    for entries in _arrangements(raw, case, outputs):
+        # Returning all of the case's outputs where only some are asked for does no harm.
+        for names in (outputs, list(case.outputs)):
+            if len(entries) == len(names) > 1:
+                return {n: x for n, x in zip(names, entries, strict=True) if n in outputs}
+    if len(outputs) == 1:
+        return {outputs[0]: raw}
+    raise UnreadableError(
+        f"{describe(raw)}: the wrong shape for its {len(outputs)} outputs ({', '.join(outputs)})"
+    )
+
+
+def _by_name(
+    raw: dict[str, Any], case: Case, outputs: Sequence[str], p: Values
+) -> dict[str, Any] | None:
+    matched = match_names(list(raw), list(case.outputs))
+    found = {name: raw[own] for own, name in matched.items() if name in outputs}
+    if len(found) == len(outputs):
+        return found
+    if len(outputs) == 1 and _reads(raw, case, outputs[0], p):
+        return None
+    # Fields under names of the student's own stand for the remaining outputs, in order.
+    spare = [value for own, value in raw.items() if own not in matched]
+    for names in (outputs, list(case.outputs)):
+        left = [name for name in names if name not in matched.values()]
+        if len(left) == len(spare):
+            return found | {n: x for n, x in zip(left, spare, strict=True) if n in outputs}
+    return found
+
+
+def _reads(raw: Any, case: Case, output: str, p: Values) -> bool:
+    try:
+        case.outputs[output].kind.read(raw, p)
+    except UnreadableError:
+        return False
+    return True
+
+
+def _arrangements(raw: Any, case: Case, outputs: Sequence[str]) -> list[list[Any]]:
+    while isinstance(raw, list | tuple | np.ndarray) and len(raw) == 1:
+        raw = raw[0]
+    if not isinstance(raw, list | tuple | np.ndarray):
+        return []
+    if not all(isinstance(case.outputs[name].kind, Number) for name in outputs):
+        return [list(raw)]
+    # ((x, y), multiplier) is as natural as (x, y, multiplier).
+    flat = [x for entry in raw for x in (entry if isinstance(entry, list) else [entry])]
+    return [flat, list(raw)]

@@ -1,0 +1,53 @@
+"""Grading one submission on every problem of an assignment."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Protocol
+
+from oracle.errors import explain
+from oracle.grading.functions import grade_function
+from oracle.grading.key import Key, ProblemKey
+from oracle.grading.results import ProblemResult, SubmissionResult
+from oracle.sandbox import Batch, Call
+
+
+class Work(Protocol):
+    """A student's loaded work: a sandbox session, or a text file of typed answers."""
+
+    notes: list[str]
+
+    def call(self, function: str, calls: Sequence[Call], timeout: float) -> Batch: ...
+
+    def read(self, variable: str) -> Batch: ...
+
+
+def grade_submission(key: Key, work: Work, student: str, file: str = "") -> SubmissionResult:
+    problems = [grade_problem(problem, work) for problem in key.problems]
+    return SubmissionResult(student, problems, file, list(work.notes))
+
+
+def grade_problem(key: ProblemKey, work: Work) -> ProblemResult:
+    """A fault of the grader's own leaves the problem ungraded, and never costs the student."""
+    if key.fault:
+        return key.problem.result("ungraded", key.fault)
+    try:
+        if key.problem.typed:
+            return _grade_variable(key, work)
+        return grade_function(key, partial(work.call, key.problem.name))
+    except Exception as error:
+        return key.problem.result("ungraded", f"The grader itself failed. {explain(error)}")
+
+
+def _grade_variable(key: ProblemKey, work: Work) -> ProblemResult:
+    from oracle.grading.typed import grade_typed
+
+    batch = work.read(key.problem.name)
+    if batch.status == "missing":
+        return key.problem.missing(batch.names)
+    if batch.status != "done":
+        status = "timeout" if batch.status == "timeout" else "error"
+        return key.problem.result(status, batch.message)  # type: ignore[arg-type]
+    [outcome] = batch.outcomes
+    if outcome.error:
+        return key.problem.result("error", outcome.error)
+    return grade_typed(key, outcome.value)

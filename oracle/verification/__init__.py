@@ -1,0 +1,1 @@
+"""Checking a case: its routes, printed values and errata, properties and mistakes."""

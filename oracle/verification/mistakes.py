@@ -1,0 +1,51 @@
+"""The grader accepts the key, and rejects and names each mistake."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from oracle.case import Mistake
+from oracle.grading.functions import grade_function
+from oracle.grading.key import Example, ProblemKey
+from oracle.grading.results import ProblemResult
+from oracle.sandbox import Batch, Call, Outcome
+from oracle.sandbox.plain import from_plain, to_plain
+from oracle.verification.records import Check
+
+
+def check_key_passes(key: ProblemKey) -> Check:
+    result = _graded(key, lambda example: {})
+    passed = result.status == "passed"
+    detail = "" if passed else result.message
+    return Check("mistake", "The grader accepts the right answer.", passed, detail, len(key.inputs))
+
+
+def check_mistake(key: ProblemKey, mistake: Mistake) -> Check | None:
+    """None for a mistake of the family that this case cannot show, or cannot tell from another."""
+    result = _graded(key, lambda example: key.mistaken(mistake, example))
+    if result.mistake == mistake.sentence:
+        return Check("mistake", mistake.sentence, True, inputs=len(key.inputs))
+    if result.status == "passed":
+        detail = "The grader accepts it: it changes no output on any input."
+    elif result.mistake:
+        detail = f'The grader takes it for another: "{result.mistake}"'
+    else:
+        detail = f"The grader rejects it without naming it. {result.message}"
+    if mistake not in key.case.mistakes and (result.status == "passed" or result.mistake):
+        return None
+    return Check("mistake", mistake.sentence, False, detail, len(key.inputs))
+
+
+def _graded(key: ProblemKey, changes: Callable[[Example], Mapping[str, Any]]) -> ProblemResult:
+    """The grade of a student whose answer is the key with these changes."""
+    examples = {id(example.call): example for example in key.examples}
+
+    def outcome(call: Call) -> Outcome:
+        example = examples[id(call)]
+        answer = example.answer | changes(example)
+        returned = {n: kind.impersonate(answer[n], example.p) for n, kind in key.kinds.items()}
+        return Outcome(from_plain(to_plain(returned, call.probes)))
+
+    def ask(calls: Sequence[Call], seconds: float) -> Batch:
+        return Batch("done", [outcome(call) for call in calls])
+
+    return grade_function(key, ask, explains=False)
