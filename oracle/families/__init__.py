@@ -23,7 +23,7 @@ __all__, __getattr__, __dir__ = exports(
         "general": ["Reference", "TwoRoutes"],
         "optimisation": [],
         "pricing": ["ContingentClaim", "StaticReplication"],
-        "programming": [],
+        "programming": ["Bellman"],
         "stochastic": [],
     },
 )

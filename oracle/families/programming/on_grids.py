@@ -1,0 +1,240 @@
+"""Grading a Bellman problem with one state that students solve on grids of their own."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sympy as sp
+
+from oracle.case import Mistake, Number, Output, Property, Values, evaluate
+from oracle.errors import SolverError
+from oracle.families.programming.approximations import (
+    GRID_TOLERANCE,
+    AtState,
+    GridPolicy,
+    GridValue,
+    ReadOff,
+    Scaled,
+)
+from oracle.families.programming.recursive import once_for_each_input
+from oracle.families.programming.unfinished import Evidence, Iterates
+from oracle.solvers.programming.period import Numerical, Vector, slopes
+from oracle.solvers.programming.program import only_solution
+
+if TYPE_CHECKING:
+    from oracle.families.programming.bellman import Bellman
+
+NEVER_UPDATED = (
+    "Every sweep repeats the first, as if the future were worth nothing: check that the old guess "
+    "is replaced by the new values inside the iteration loop, not after it."
+)
+STOPPED_EARLY = (
+    "The iteration stopped before it converged: keep sweeping until the value function no longer "
+    "changes, rather than for a few sweeps."
+)
+
+
+class OnGrids:
+    """The kinds, properties, mistakes and remarks that a `Bellman` case gets for such answers."""
+
+    def __init__(self, case: "Bellman") -> None:
+        self.case = case
+        [self.state] = case.states
+        self.next = f"{self.state.name}_next"
+        #: The name of each whole function, and that of its value at a point.
+        self.functions = {"policy": self.next, "value_function": "value"} | {
+            f"{control.name}_function": control.name for control in case.controls
+        }
+        self.iterates = once_for_each_input(self._iterates)
+
+    def fitted(self, name: str, output: Output) -> Output:
+        """The output with the kind and tolerance that suit it, unless it has a kind of its own."""
+        quantity = self._quantity(name, output)
+        if quantity is None or type(output.kind) is not Number:
+            return output
+        kind = GridValue if quantity == "value" else GridPolicy
+        whole = kind(self.state.name, self.span, partial(self._scale, quantity))
+        if (output.of or name) in self.functions:
+            return replace(output, kind=whole, rtol=output.rtol or GRID_TOLERANCE)
+        return replace(output, kind=AtState(whole, lambda p: self.case.solution(p)[quantity]))
+
+    def span(self, p: Values) -> tuple[float, float]:
+        """The states at which functions are compared."""
+        case = self.case
+        if case.over is not None:
+            return tuple(evaluate(case.over, p))
+        if self.state.name in p and case.exact and not case.steady_formulas:
+            return 0.5 * p[self.state], 1.5 * p[self.state]
+        try:
+            rest = case.steady_state(p)[f"{self.state.name}_steady"]
+        except SolverError:
+            raise SolverError(
+                f"{case.id} has no steady state around which to compare functions of "
+                f"{self.state}: give their range as over=(low, high)."
+            ) from None
+        return 0.5 * rest, 1.5 * rest
+
+    def _quantity(self, name: str, output: Output) -> str | None:
+        source = name if output.of is None else output.of
+        if not isinstance(source, str):
+            return None
+        quantity = self.functions.get(source, source)
+        return quantity if quantity in self.functions.values() else None
+
+    @cached_property
+    def quantities(self) -> dict[str, str]:
+        """The outputs that are the policy, a control or the value, and which of those each is."""
+        named = {name: self._quantity(name, output) for name, output in self.case.outputs.items()}
+        return {name: quantity for name, quantity in named.items() if quantity}
+
+    def _scale(self, quantity: str, p: Values) -> float:
+        """A stock's size; what a control moves it by; the worth of one percent more for ever."""
+        period, solution, span = self.case.program.period(p), self.case.solution(p), self.span(p)
+        state = float(np.abs(span).mean())
+        if quantity == self.next:
+            return state
+        controls = [solution[control.name](state) for control in self.case.controls]
+        if quantity == "value":
+            worths = slopes(period.reward, [state, *controls])[1:] * controls
+            return float(np.abs(worths).max() / (1 - period.discount))
+        place = [control.name for control in self.case.controls].index(quantity)
+        effect = abs(slopes(period.motion, [state, *controls])[1 + place, 0])
+        return float(max(abs(controls[place]), state / effect if effect else 0.0))
+
+    # What needs a single control, which the next state then determines.
+
+    @cached_property
+    def _control_for(self) -> Numerical | None:
+        if len(self.case.controls) > 1:
+            return None
+        [control], target = self.case.controls, sp.Dummy(positive=True)
+        try:
+            found = only_solution([self.case.motion[self.state] - target], [control], "Motion")
+        except SolverError:
+            return None
+        return Numerical([self.state, target], found[control])
+
+    def _iterates(self, p: Values) -> Iterates | None:
+        low, high = self.span(p)
+        if self._control_for is None or low <= 0:
+            return None
+        high = max(high, p.get(self.state.name, high))
+        return Iterates(self.case.program.period(p), self._control_for(p), low, high)
+
+    def _table(self, quantity: str) -> str:
+        return {"value": "value", self.next: "next"}.get(quantity, "control")
+
+    def mistakes(self) -> Sequence[Mistake]:
+        if not self.quantities or len(self.case.controls) > 1:
+            return []
+        return [
+            Mistake(
+                NEVER_UPDATED,
+                partial(self._after, 1),
+                recognise=lambda p, a, key: self._sweeps_behind(p, a) == 1,
+            ),
+            Mistake(
+                STOPPED_EARLY,
+                partial(self._after, 5),
+                recognise=lambda p, a, key: (self._sweeps_behind(p, a) or 0) > 1,
+            ),
+        ]
+
+    def _after(self, sweeps: int, p: Values, key: Values) -> Mapping[str, Any]:
+        if (iterates := self.iterates(p)) is None:
+            return {}
+        wrong = {
+            name: iterates.after(sweeps, self._table(q)) for name, q in self.quantities.items()
+        }
+        return {
+            name: function if isinstance(key[name], Scaled) else float(function(p[self.state]))
+            for name, function in wrong.items()
+        }
+
+    def _sweeps_behind(self, p: Values, a: Values) -> int | None:
+        evidence = {}
+        for quantity, answer in self._answers(a).items():
+            curve = _curve_of(answer)
+            states = curve.grid if curve else np.array([p[self.state]])
+            got, want = curve.values if curve else answer, self.case.solution(p)[quantity](states)
+            if np.allclose(got, want, rtol=1e-9, atol=0):
+                continue
+            evidence[self._table(quantity)] = Evidence(states, got, want, self._scale(quantity, p))
+        iterates = self.iterates(p) if evidence else None
+        return iterates.sweeps_behind(evidence) if iterates else None
+
+    def _answers(self, a: Values) -> dict[str, Any]:
+        return {quantity: a[name] for name, quantity in self.quantities.items() if name in list(a)}
+
+    def euler_errors(self, p: Values, a: Values) -> Vector | None:
+        """The errors of the policy or control function in `a`, if it holds one."""
+        from scipy.interpolate import PchipInterpolator
+
+        curves = {q: _curve_of(x) for q, x in self._answers(a).items() if q != "value"}
+        quantity, curve = next(((q, x) for q, x in curves.items() if x), (None, None))
+        if curve is None or self._control_for is None:
+            return None
+        period, control_for = self.case.program.period(p), self._control_for(p)
+        # A callable is known at the probes alone, and tomorrow's state lies between them.
+        rule = PchipInterpolator(curve.grid, curve.values, extrapolate=False)
+        control: Callable[[Vector], Vector] = (
+            (lambda state: control_for(state, rule(state))) if quantity == self.next else rule
+        )
+        with np.errstate(all="ignore"):
+            today = control(curve.grid)
+            tomorrow = control(period.motion(curve.grid, today)[0])
+            errors = np.abs(period.euler_error(curve.grid, today, tomorrow))
+        return errors[np.isfinite(errors)] if np.isfinite(errors).any() else None
+
+    def remarks(self, p: Values, a: Values) -> Sequence[str]:
+        if (errors := self.euler_errors(p, a)) is None:
+            return []
+        low, high = self.span(p)
+        return [
+            f"Your policy's Euler-equation error is {errors.mean():.2g} on average and "
+            f"{errors.max():.2g} at worst, as a share of marginal utility, for {self.state} "
+            f"from {low:.3g} to {high:.3g}."
+        ]
+
+    def properties(self) -> Sequence[Property]:
+        whole = {n: q for n, q in self.quantities.items() if self._is_whole(n)}
+        return [
+            Property(
+                "The value function satisfies the Bellman equation."
+                if quantity == "value"
+                else f"No choice does better than the one that {name} makes.",
+                partial(self._attains_the_maximum, name),
+            )
+            for name, quantity in whole.items()
+            if quantity == "value" or len(self.case.controls) == 1
+        ]
+
+    def _is_whole(self, name: str) -> bool:
+        return isinstance(self.case.outputs[name].kind, GridPolicy)
+
+    def _attains_the_maximum(self, name: str, p: Values, a: Values) -> bool:
+        """Whether the Bellman equation holds, with this one function in place of the true one."""
+        period, solution, curve = self.case.program.period(p), self.case.solution(p), a[name]
+        quantity, states = self.quantities[name], curve.grid
+        controls = [solution[control.name](states) for control in self.case.controls]
+        value = solution["value"]
+        if quantity == "value":
+            value = partial(np.interp, xp=states, fp=curve.values, left=np.nan, right=np.nan)
+        elif quantity == self.next and self._control_for:
+            controls = [self._control_for(p)(states, curve.values)]
+        elif quantity != self.next:
+            controls = [curve.values]
+        with np.errstate(all="ignore"):
+            [following] = period.motion(states, *controls)
+            gaps = period.reward(states, *controls) + period.discount * value(following)
+        gaps = (gaps - value(states))[~np.isnan(gaps) | (quantity != "value")]
+        flow = self._scale("value", p) * (1 - period.discount)
+        return bool((np.abs(gaps) <= 3 * GRID_TOLERANCE * flow).all())
+
+
+def _curve_of(answer: Any) -> Scaled | None:
+    if isinstance(answer, ReadOff):
+        return answer.curve
+    return answer if isinstance(answer, Scaled) else None

@@ -1,0 +1,74 @@
+"""Finding a closed form with no hint, by trying the guesses that a textbook would.
+
+The value function of a solvable problem has the shape of its reward: logarithmic, quadratic, or
+the utility function itself, applied to the state or to the state plus the income to come.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import combinations_with_replacement
+
+from sympy import Add, Dummy, Expr, Mul, Pow, S, Symbol, log
+
+from oracle.errors import SolverError
+from oracle.solvers.programming.guessing import guess_value
+from oracle.solvers.programming.power_algebra import tidy
+from oracle.solvers.programming.program import DynamicProgram
+from oracle.solvers.time_limit import time_limit
+
+_SECONDS_A_GUESS = 6
+
+
+@dataclass(frozen=True)
+class ClosedForm:
+    """The value function, and the rule for each control."""
+
+    value: Expr
+    policy: dict[Symbol, Expr]
+
+
+def closed_form(program: DynamicProgram) -> ClosedForm | None:
+    """The solution, or None if every usual guess is rejected.
+
+    >>> from sympy import symbols
+    >>> beta, c, w = symbols("beta c w", positive=True)
+    >>> closed_form(DynamicProgram(log(c), [c], {w: w - c}, beta)).policy
+    {c: w*(1 - beta)}
+    """
+    for shapes in _usual_shapes(program):
+        unknowns = [Dummy(real=True) for _ in range(len(shapes) + 1)]
+        guess = Add(*map(Mul, unknowns, [S.One, *shapes]))
+        with suppress(SolverError), time_limit(_SECONDS_A_GUESS, "A guess"):
+            conjecture = guess_value(program, guess, unknowns)
+            if conjecture.holds:
+                return ClosedForm(guess.xreplace(conjecture.coefficients), conjecture.policy)
+    return None
+
+
+def _usual_shapes(program: DynamicProgram) -> Iterator[Sequence[Expr]]:
+    states, reward = program.states, program.reward
+    if reward.is_polynomial(*states, *program.controls):
+        squares = [x * y for x, y in combinations_with_replacement(states, 2)]
+        yield squares
+        yield [*squares, *states]
+        return
+    wealths = [_wealth(program, state) for state in states]
+    if reward.has(log):
+        yield [log(wealth) for wealth in wealths]
+    elif len(states) == 1:
+        powers = [part.exp for part in reward.atoms(Pow) if _curves(part, program)]
+        yield from ([wealths[0] ** power / power] for power in sorted(set(powers), key=str))
+
+
+def _curves(power: Expr, program: DynamicProgram) -> bool:
+    return power.base.has(*program.controls) and not power.exp.has(*program.controls)
+
+
+def _wealth(program: DynamicProgram, state: Symbol) -> Expr:
+    """The state, plus the present value of any fixed income where it earns a fixed return."""
+    idle = program.motion[state].xreplace(dict.fromkeys(program.controls, S.Zero))
+    gross, income = idle.diff(state), idle.xreplace({state: S.Zero})
+    if gross == 1 or (gross + income).has(*program.states):
+        return state
+    return state + tidy(income / (gross - 1))

@@ -1,0 +1,144 @@
+"""Howard's policy iteration for a smooth problem with one state, to nearly full precision.
+
+V is a Chebyshev series in the state's coordinate, on an interval that the optimal policy maps
+into itself. A policy is improved by solving the exact first-order conditions at the nodes, and
+valued by one linear solve.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import Chebyshev
+from numpy.polynomial.chebyshev import chebpts1, chebvander
+
+from oracle.errors import SolverError
+from oracle.solvers.programming.period import Period, Vector
+
+_NODES = (24, 48, 96, 192)
+_MAX_ITERATIONS = 60
+_TOLERANCE = 1e-10
+
+# From the state, the controls and tomorrow's marginal value: a residual for each control.
+FirstOrder = Callable[..., Sequence[Any]]
+
+
+@dataclass(frozen=True)
+class SmoothSolution:
+    """The value function, its slope and the controls, anywhere on the interval."""
+
+    period: Period
+    series: Chebyshev
+    rules: list[Chebyshev]
+
+    def value(self, state: Any) -> Vector:
+        return self.series(self.period.coordinates([state])[0])
+
+    def marginal_value(self, state: Any) -> Vector:
+        slope = self.series.deriv()(self.period.coordinates([state])[0])
+        return slope / state if self.period.positive[0] else slope
+
+    def controls(self, state: Any) -> list[Vector]:
+        [place] = self.period.coordinates([state])
+        return self.period.levels([place, *(rule(place) for rule in self.rules)])[1:]
+
+
+def collocate(
+    period: Period, first_order: FirstOrder, rest: Sequence[float], low: float, high: float
+) -> SmoothSolution:
+    """Solve on [low, high], given the steady state's `rest` = (state, *controls) inside it.
+
+    The interval grows out from the steady state, each solution starting the next.
+
+    >>> growth = Period(lambda k, c: np.log(c), lambda k, c: [k**0.5 - c], 0.8, [True, True])
+    >>> solution = collocate(growth, lambda k, c, m: [1 / c - 0.8 * m], [0.16, 0.24], 0.04, 1.0)
+    >>> solution.controls(1.0)[0].round(9)
+    np.float64(0.6)
+    """
+    centre, *at_rest = period.coordinates(rest)
+    ends = np.array([period.coordinates([end])[0] for end in (low, high)]) - centre
+    rules, reach = [Chebyshev([control]) for control in at_rest], 0.0
+    stride = min(1.0, 0.5 / np.abs(ends).max())
+    solution = None
+    with np.errstate(all="ignore"):
+        while stride > 1e-4:
+            wider = min(1.0, reach + stride)
+            domain = centre + wider * ends
+            if found := _resolved(period, first_order, rules, domain, solution is None):
+                if wider == 1:
+                    return found
+                solution, rules, reach, stride = found, found.rules, wider, 2 * stride
+            else:
+                stride /= 3
+    raise SolverError(f"Policy iteration found no smooth solution on [{low:g}, {high:g}].")
+
+
+def _resolved(
+    period: Period, first_order: FirstOrder, rules: list[Chebyshev], domain: Vector, first: bool
+) -> SmoothSolution | None:
+    """The solution with enough nodes that the series' last terms are negligible."""
+    for count in _NODES:
+        nodes = domain.mean() + np.ptp(domain) / 2 * chebpts1(count)
+        controls = np.array([_continued(rule, nodes) for rule in rules])
+        if first:
+            controls = _settling(period, nodes, controls)
+        solution = _howard(period, first_order, nodes, controls, domain)
+        if solution is None:
+            return None
+        rules, first = solution.rules, False
+        if all(np.abs(rule.coef[-3:]).max() < _TOLERANCE for rule in rules):
+            return solution
+    return None
+
+
+def _continued(rule: Chebyshev, nodes: Vector) -> Vector:
+    inside = np.clip(nodes, *rule.domain)
+    return rule(inside) + rule.deriv()(inside) * (nodes - inside)
+
+
+def _settling(period: Period, nodes: Vector, controls: Vector) -> Vector:
+    """A first policy: the controls nearest those at rest that keep the state where it is."""
+    for _ in range(8):
+        moved = controls[:, None] + 1e-7 * np.eye(len(controls), len(controls) + 1)[:, :, None]
+        gaps = period.coordinates(period.outcome(nodes, *moved)[1:])[0] - nodes
+        gradient = (gaps[:-1] - gaps[-1]) / 1e-7
+        controls = controls - gradient * gaps[-1] / (gradient**2).sum(axis=0)
+    return controls
+
+
+def _howard(
+    period: Period, first_order: FirstOrder, nodes: Vector, controls: Vector, domain: Vector
+) -> SmoothSolution | None:
+    def basis(places: Vector) -> Vector:
+        return chebvander((places - domain.mean()) / (np.ptp(domain) / 2), len(nodes) - 1)
+
+    at_nodes = basis(nodes)
+    for _ in range(_MAX_ITERATIONS):
+        reward, following = period.outcome(nodes, *controls)
+        system = at_nodes - period.discount * basis(period.coordinates([following])[0])
+        if not np.isfinite(system).all() or not np.isfinite(reward).all():
+            return None
+        solution = SmoothSolution(period, Chebyshev(np.linalg.solve(system, reward), domain), [])
+        step = _improvement(solution, first_order, nodes, controls)
+        controls = controls + step
+        if np.abs(step).max() < _TOLERANCE:
+            rules = [Chebyshev(np.linalg.solve(at_nodes, row), domain) for row in controls]
+            return SmoothSolution(period, solution.series, rules)
+    return None
+
+
+def _improvement(
+    solution: SmoothSolution, first_order: FirstOrder, nodes: Vector, controls: Vector
+) -> Vector:
+    """A Newton step on the first-order conditions, at every node at once."""
+    period, count = solution.period, len(controls)
+    moved = controls[:, None] + 1e-7 * np.eye(count, count + 1)[:, :, None]
+    point = period.levels([nodes, *moved])
+    [following] = period.motion(*point)
+    errors = np.array(first_order(*point, solution.marginal_value(following)))
+    jacobian = np.moveaxis((errors[:, :-1] - errors[:, -1:]) / 1e-7, -1, 0)
+    try:
+        return -np.linalg.solve(jacobian, errors[:, -1].T[:, :, None])[:, :, 0].T
+    except np.linalg.LinAlgError:
+        return np.full_like(controls, np.nan)

@@ -1,0 +1,108 @@
+"""One period of a dynamic problem as plain functions, and derivatives by the complex step.
+
+For an analytic f, Im f(x + ih) / h is f'(x) to the last digit: nothing is subtracted.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from sympy import Symbol, Tuple, lambdify
+
+from oracle.errors import SolverError
+
+Vector = NDArray[Any]
+
+_STEP = 1e-30
+_START_CANDIDATES = 4000
+
+
+class Numerical:
+    """Formulas as a NumPy function of `variables`, once their other symbols are given by name.
+
+    >>> from sympy.abc import a, x
+    >>> float(Numerical([x], a * x)({"a": 2.0})(3.0))
+    6.0
+    """
+
+    def __init__(self, variables: Sequence[Symbol], formulas: Any) -> None:
+        parts = Tuple(*formulas) if isinstance(formulas, list) else Tuple(formulas)
+        self._others = sorted(parts.free_symbols - set(variables), key=str)
+        self._function = lambdify([*self._others, *variables], formulas, np, cse=True)
+
+    def __call__(self, values: Mapping[str, Any]) -> Callable[..., Any]:
+        return partial(self._function, *(np.float64(values[x.name]) for x in self._others))
+
+
+@dataclass(frozen=True)
+class Period:
+    """`reward(*states, *controls)`, and `motion(*states, *controls)` with one entry a state.
+
+    Both take NumPy arrays, complex ones too. `positive` has a flag for each state and then each
+    control. Solvers work in *coordinates*: the logarithm of a positive variable, the level of
+    any other.
+    """
+
+    reward: Callable[..., Any]
+    motion: Callable[..., Sequence[Any]]
+    discount: float
+    positive: Sequence[bool]
+
+    def levels(self, coordinates: Sequence[Any]) -> list[Vector]:
+        """Variables from their coordinates; the states alone will do."""
+        pairs = zip(coordinates, self.positive, strict=False)
+        return [np.exp(value) if positive else np.asarray(value) for value, positive in pairs]
+
+    def coordinates(self, levels: Sequence[Any]) -> list[Vector]:
+        """The inverse of `levels`."""
+        pairs = zip(levels, self.positive, strict=False)
+        return [np.log(value) if positive else np.asarray(value) for value, positive in pairs]
+
+    def outcome(self, *coordinates: Vector) -> Vector:
+        """The reward, and then each next state's level, along a new first axis."""
+        point = self.levels(coordinates)
+        shape = np.zeros(np.broadcast(*point).shape)
+        return np.array([part + shape for part in (self.reward(*point), *self.motion(*point))])
+
+    def euler_error(self, state: Vector, control: Vector, next_control: Vector) -> Vector:
+        """The share by which the return to saving misses its cost, with one state and control."""
+        [following] = self.motion(state, control)
+        cost, effect = self._effects(state, control)[1]
+        (r_x, g_x), (r_u, g_u) = self._effects(following, next_control)
+        return 1 + self.discount * effect * (r_x - r_u * g_x / g_u) / cost
+
+    def _effects(self, *point: Vector) -> Vector:
+        return slopes(lambda *at: np.broadcast_arrays(self.reward(*at), *self.motion(*at)), point)
+
+    def best_controls(self, states: Sequence[float], worth: Vector) -> Vector:
+        """A rough maximiser, by search, when tomorrow's value is linear in the coordinates."""
+        flags = self.positive[len(states) :]
+        count = min(200, int(_START_CANDIDATES ** (1 / len(flags))))
+        size = max(1.0, *map(abs, states)), min(1.0, *(abs(x) or 1.0 for x in states))
+        logs = np.linspace(np.log(size[1]) - 8, np.log(size[0]) + 5, count)
+        signed = np.concatenate([-np.exp(logs[::-2]), [0.0], np.exp(logs[::2])])
+        candidates = np.array(list(product(*(logs if flag else signed for flag in flags)))).T
+        with np.errstate(all="ignore"):
+            reward, *following = self.outcome(*self.coordinates(states), *candidates)
+            total = reward + self.discount * (worth @ self.coordinates(following))
+        if not np.isfinite(total).any():
+            raise SolverError(f"No feasible choice was found at the state {list(states)}.")
+        return candidates[:, np.argmax(np.where(np.isfinite(total), total, -np.inf))]
+
+
+def slopes(function: Callable[..., Any], point: Sequence[Any]) -> Vector:
+    """The derivative of an analytic function in each argument, along a new first axis.
+
+    >>> slopes(lambda x, y: x**2 * y, [3.0, 5.0]).round(12)
+    array([30.,  9.])
+    """
+    return np.array(
+        [
+            np.imag(function(*(x + 1j * _STEP * (i == j) for j, x in enumerate(point)))) / _STEP
+            for i in range(len(point))
+        ]
+    )

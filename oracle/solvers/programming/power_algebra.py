@@ -1,0 +1,125 @@
+"""Tidying of expressions built from powers with symbolic exponents, such as k**(alpha - 1).
+
+Each power b**e is written as whole powers of a few generators, so that k**(alpha - 1) and
+k**alpha share one. The expression is then rational in the generators, and polynomial factoring
+does in milliseconds what `simplify` does in seconds. The problems are real, so the base of a
+fractional power is taken to be positive.
+"""
+
+from collections import defaultdict
+
+from sympy import Add, Dummy, Expr, Mul, S, cancel, div, factor, fraction, log, sympify
+
+
+def tidy(expression: Expr) -> Expr:
+    """The expression factored, with one power of each base.
+
+    >>> from sympy import symbols
+    >>> a, k = symbols("a k", positive=True)
+    >>> tidy(k**a - a * k * k ** (a - 1))
+    k**a*(1 - a)
+    """
+    generators: dict[Expr, Dummy] = {}
+    factored = factor(_rational(sympify(expression, strict=True), generators))
+    return _with_plain_signs(_restored(factored, generators))
+
+
+def powers_in(product: Expr) -> dict[Expr, Expr]:
+    """The exponent of each base in a product."""
+    exponents: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
+    for part in Mul.make_args(product):
+        base, exponent = part.as_base_exp()
+        while base.is_Pow and not base.exp.is_Integer:
+            base, exponent = base.base, base.exp * exponent
+        exponents[base] += exponent
+    return {base: e if e.is_Atom else factor(e) for base, e in exponents.items()}
+
+
+def _rational(expression: Expr, generators: dict[Expr, Dummy]) -> Expr:
+    if expression.is_Atom:
+        return expression
+    if expression.is_Add or expression.is_Mul:
+        return expression.func(*(_rational(part, generators) for part in expression.args))
+    if not expression.is_Pow:
+        if isinstance(expression, log):
+            expression = log(tidy(expression.args[0]))
+        return generators.setdefault(expression, Dummy())
+    if expression.exp.is_Integer:
+        return _rational(expression.base, generators) ** expression.exp
+
+    result = S.One
+    for base, inner in _positive_factors(tidy(expression.base)).items():
+        for term in _partial_fractions(inner * expression.exp):
+            multiple, unit = term.as_coeff_Mul(rational=True)
+            root = unit / multiple.q
+            if root == 1:
+                result *= _rational(base, generators) ** multiple.p
+            else:
+                result *= generators.setdefault(base**root, Dummy()) ** multiple.p
+    return result
+
+
+def _positive_factors(product: Expr) -> dict[Expr, Expr]:
+    """Bases and exponents, with the factors of unknown sign kept together as one base."""
+    found, unsigned = {}, S.One
+    for base, exponent in powers_in(product).items():
+        if base.is_positive or not exponent.is_Integer:
+            found[base] = exponent
+        else:
+            unsigned *= base**exponent
+    if unsigned.is_Pow and unsigned.exp == -1:
+        return found | {unsigned.base: S.NegativeOne}
+    return found if unsigned == 1 else found | {unsigned: S.One}
+
+
+def _partial_fractions(exponent: Expr) -> tuple[Expr, ...]:
+    numerator, denominator = fraction(cancel(exponent))
+    if denominator.is_Number:
+        return Add.make_args((numerator / denominator).expand())
+    whole, remainder = div(numerator, denominator)
+    parts = (*Add.make_args(whole), *(part / denominator for part in Add.make_args(remainder)))
+    return tuple(part for part in parts if part != 0)
+
+
+def _restored(expression: Expr, generators: dict[Expr, Dummy]) -> Expr:
+    def merged(product: Expr) -> Expr:
+        return Mul(*(base**exponent for base, exponent in powers_in(product).items()))
+
+    restored = expression.xreplace({dummy: value for value, dummy in generators.items()})
+    return restored.replace(lambda part: part.is_Mul, merged)
+
+
+def _with_plain_signs(product: Expr) -> Expr:
+    """Write a/(1 - a*b) for -a/(a*b - 1)."""
+    sign, parts = 1, []
+    for part in Mul.make_args(product):
+        base, exponent = part.as_base_exp()
+        if base.is_Add and exponent.is_Integer and base.as_coeff_Add()[0].is_negative:
+            sign, part = sign * (-1) ** exponent, (-base) ** exponent
+        parts.append(part)
+    return Mul(sign, *parts)
+
+
+def readable(expression: Expr) -> Expr:
+    """The same formula for a reader: bases that share an exponent go under one power.
+
+    >>> from sympy import symbols
+    >>> a, b = symbols("a b", positive=True)
+    >>> readable(tidy((a * b) ** (1 / (1 - a))))
+    (a*b)**(1/(1 - a))
+    """
+
+    def gathered(product: Expr) -> Expr:
+        bases: dict[Expr, Expr] = defaultdict(lambda: S.One)
+        plain = []
+        for base, exponent in powers_in(product).items():
+            exponent = _with_plain_signs(exponent)
+            if exponent.is_Number or base is S.Exp1:
+                plain.append(base**exponent)
+            elif exponent.could_extract_minus_sign():
+                bases[-exponent] /= base
+            else:
+                bases[exponent] *= base
+        return Mul(*plain, *(base**exponent for exponent, base in bases.items()))
+
+    return expression.replace(lambda part: part.is_Mul, gathered)
