@@ -55,7 +55,8 @@ class Region:
 
     def inputs(self, count: int, seed: int) -> list[Values]:
         """Up to `count` distinct inputs: the case's own examples that lie inside, then draws."""
-        own = [p for p in examples_of(self.case) if self.within_ranges(p) and self.admit(p)]
+        own = [p for p in examples_of(self.case) if self.within_ranges(p)]
+        own = [p for p in own if self.admit(p) is not None]
         drawn = self._draws(count, seed) if self.ranges else []
         distinct = {identity(p): p for p in own + drawn}
         if not distinct:
