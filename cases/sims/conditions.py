@@ -25,19 +25,7 @@ from oracle.solvers.expectations.outcomes import Outcomes
 from oracle.solvers.expectations.timing import Dated
 
 from ..sources import SIMS
-from .monetary_authority import (
-    AUTHORITY,
-    SETTING,
-    alpha,
-    beta,
-    lam,
-    mu,
-    pi,
-    psi,
-    theta0,
-    theta1,
-    u,
-)
+from .monetary_authority import AUTHORITY, SETTING, alpha, beta, lam, mu, pi, psi, theta0, theta1, u
 
 PARAMETERS = [theta1.at(0.63), alpha.at(1.7), beta.at(0.93)]
 lambda_now = real("lambda_now", 2.9, draw=(0.5, 8), about=r"$\lambda_t$")

@@ -1,8 +1,7 @@
 """The example that runs through the note: a central bank with a two-year inflation target."""
 
 from oracle.case import between, positive, real
-from oracle.solvers.expectations.commitment import CommitmentProblem
-from oracle.solvers.expectations.timing import dated
+from oracle.solvers import CommitmentProblem, dated
 
 theta0 = real("theta0", 5, draw=(1, 8), about="the unemployment that keeps inflation at zero")
 theta1 = positive("theta1", 0.5, draw=(0.2, 2), about="the slope of the Phillips curve")

@@ -4,7 +4,7 @@ import numpy as np
 from sympy import Eq, latex
 
 from oracle.case import Erratum, Flag, Mistake, Output, Property, close
-from oracle.families.expectations import CommitmentPolicy
+from oracle.families import CommitmentPolicy
 
 from ..sources import SIMS
 from .monetary_authority import (

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from oracle.case import ArrayParameter, Derivation, Mistake, Step, Values
 from oracle.errors import DeclarationError, SolverError
 from oracle.families.expectations.steady_state import EconomyCase
-from oracle.solvers.expectations.dynamic_system import Lookup
+from oracle.solvers.expectations.dynamic_system import Lookup, later
 from oracle.solvers.expectations.elimination import eliminate
-from oracle.solvers.expectations.numerical_conditions import NumericalConditions, later
+from oracle.solvers.expectations.numerical_conditions import NumericalConditions
 from oracle.solvers.expectations.outcomes import Outcomes
 from oracle.solvers.expectations.timing import Dated, substitute
 
@@ -82,11 +82,16 @@ class ConditionsAtPoint(EconomyCase):
             chosen = dict(zip(unknowns, trial, strict=True))
             return [self._path(p, chosen, i) for i in range(len(chances))]
 
+        def condition(x: Dated, at: Lookup) -> Any:
+            # In goods, not utils, or the search could shrink every marginal utility to nothing.
+            prices = (at(mu.stem, 0) for mu in agent.multipliers if mu.is_positive)
+            return agent.condition(x, at, p) / next(prices, 1)
+
         def residuals(trial: NDArray) -> list[Any]:
             outcomes = paths(trial)
             priced = [outcomes[0], *(later(at, 1) for at in outcomes if self.probabilities)]
-            return [agent.condition(x, at, p) for x in pricing for at in priced] + [
-                sum(q * agent.condition(x, at, p) for q, at in zip(chances, outcomes, strict=True))
+            return [condition(x, at) for x in pricing for at in priced] + [
+                sum(q * condition(x, at) for q, at in zip(chances, outcomes, strict=True))
                 for x in self.impose
             ]
 

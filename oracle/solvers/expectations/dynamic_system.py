@@ -19,6 +19,11 @@ Lookup = Callable[[str, int | None], Any]
 _STEP = 1e-60
 
 
+def later(at: Lookup, periods: int) -> Lookup:
+    """The same path, seen from another date."""
+    return lambda name, date: at(name, None if date is None else date + periods)
+
+
 def complex_step(function: Callable[[NDArray], Iterable[Any]], point: NDArray) -> NDArray:
     """The Jacobian of a function that takes each argument as an array of trial values."""
     n = len(point)
@@ -68,6 +73,12 @@ class DynamicSystem:
 
         jacobian = complex_step(moved, np.array([levels[name] for name, _ in self.occurrences]))
         return dict(zip(self.occurrences, jacobian.T, strict=True))
+
+    def kink(self, point: NDArray) -> str | None:
+        """A variable in which the equations have no derivative at this steady state, if any."""
+        # A complex step turns an infinite slope, as of a root at zero, into a huge one.
+        slopes = self.slopes(point).items()
+        return next((name for (name, _), slope in slopes if not np.all(abs(slope) < 1e25)), None)
 
     def _levels(self, point: NDArray) -> dict[str, Any]:
         means = {name: np.float64(self.shock_means.get(name, 0)) for name in self.shocks}

@@ -78,7 +78,7 @@ def solve_first_order(
     names = [x.stem for x in endogenous(residuals, list(shocks))]
     function, values, start = DatedFunction(residuals), by_name(parameters), by_name(guess)
     system = DynamicSystem(names, [e.stem for e in shocks], lambda at: function(at, values))
-    point = find_steady_state(system.at_rest, np.array([start.get(x, 1.0) for x in names]))
+    point = find_steady_state(system, np.array([start.get(x, 1.0) for x in names]))
     return perturb(system, point, np.diag([float(size) ** 2 for size in shocks.values()]))
 
 

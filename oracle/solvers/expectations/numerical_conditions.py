@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from oracle.solvers.expectations.dynamic_system import Lookup
+from oracle.solvers.expectations.dynamic_system import Lookup, later
 from oracle.solvers.expectations.equilibrium import DatedFunction
 from oracle.solvers.expectations.recursive import RecursiveProblem
 from oracle.solvers.expectations.timing import Dated, certain
@@ -70,8 +70,3 @@ class NumericalConditions:
             x: DatedFunction([sp.Add(*(term for term in terms if term.has(x)))])
             for x in sorted(sp.Tuple(*terms).atoms(Dated), key=str)
         }
-
-
-def later(at: Lookup, periods: int) -> Lookup:
-    """The same path, seen from another date."""
-    return lambda name, date: at(name, None if date is None else date + periods)

@@ -102,12 +102,9 @@ def perturb(
     system: DynamicSystem, point: NDArray, shock_covariance: NDArray, div: float = UNIT_CIRCLE
 ) -> FirstOrderSolution:
     """Linearise `system` at its steady state `point`, and solve it by `gensys`."""
-    slopes = system.slopes(point)
-    for (name, _), slope in slopes.items():
-        # A complex step turns an infinite slope, as of a root at zero, into a huge one.
-        if not np.all(np.abs(slope) < 1e25):
-            raise SolverError(f"The model has no derivative in {name} at its steady state.")
-    linear = Linearisation.of(slopes, system.variables, system.shocks)
+    if name := system.kink(point):
+        raise SolverError(f"The model has no derivative in {name} at its steady state.")
+    linear = Linearisation.of(system.slopes(point), system.variables, system.shocks)
     steady_state = dict(zip(system.variables, map(float, point), strict=True))
     return FirstOrderSolution(
         steady_state, system.shocks, shock_covariance, linear.entries, linear.by_gensys(div)

@@ -3,63 +3,80 @@
 Newton's method runs first. Its steps are least-squares steps, so that a variable with a unit root,
 which the equations leave free, stays where the guess put it. If that fails, a trust region and
 other starting points are tried in turn.
+
+Small residuals prove nothing: 1/c is small wherever c has run off to infinity. So each residual is
+judged by its reach, which is how far it would move if the variables changed by their own size.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from oracle.errors import SolverError
-from oracle.solvers.expectations.dynamic_system import complex_step
+from oracle.solvers.expectations.dynamic_system import DynamicSystem, complex_step
 
 Equations = Callable[[NDArray], Sequence[Any]]
 
-_TOLERANCE = 1e-10
-_ROUNDING = 1e-13
+_TOLERANCE = 1e-11
+_ROUNDING = 1e-14
 _NEWTON_STEPS = 100
-_RESTARTS = 30
+_RESTARTS = 20
 
 
-def find_steady_state(equations: Equations, guess: NDArray, labels: Sequence[str] = ()) -> NDArray:
-    """A root of `equations` near `guess`. `labels` name the equations if there is none.
+def find_steady_state(system: DynamicSystem, guess: NDArray, labels: Sequence[str] = ()) -> NDArray:
+    """A steady state near `guess`. `labels` name the equations if there is none.
 
-    >>> find_steady_state(lambda y: [y[0] ** 0.5 - 0.25 * y[0]], np.array([10.0])).round(9)
+    One at which the model has no derivative, as where capital is zero, is a last resort.
+
+    >>> solow = DynamicSystem(["k"], [], lambda at: [at("k", -1) ** 0.5 - at("k", 0) / 4])
+    >>> find_steady_state(solow, np.array([0.0])).round(9)
     array([16.])
     """
-    for start in _starting_points(guess):
-        if not np.isfinite(_evaluate(equations, start)).all():
-            continue
-        idle = _reach(equations, start) < _ROUNDING
-        for method in (_newton, _trust_region):
-            point = method(equations, start)
-            for candidate in (np.where(np.abs(point) < 1e-14, 0.0, point), point):
-                if _is_root(equations, candidate, idle):
-                    return candidate
-    raise SolverError(
-        f"No steady state was found. At the initial values, {worst_miss(equations, guess, labels)}."
-    )
+
+    def reach(point: NDArray) -> NDArray:
+        # Date by date, since a random walk's terms cancel at rest and leave only rounding error.
+        sizes = dict(zip(system.variables, _sizes(point), strict=True))
+        slopes = system.slopes(point).items()
+        return np.sum([abs(slope) * sizes[x] for (x, _), slope in slopes if x in sizes], axis=0)
+
+    degenerate = []
+    with np.errstate(all="ignore"):
+        for point in _Search(system.at_rest, reach).roots(guess):
+            if system.kink(point) is None:
+                return point
+            degenerate.append(point)
+    if degenerate:
+        return degenerate[0]
+    miss = worst_miss(system, guess, labels)
+    raise SolverError(f"No steady state was found. At the initial values, {miss}.")
 
 
 def find_root(equations: Equations, guess: NDArray, positive: Sequence[bool]) -> NDArray:
-    """The same search, by the logarithms of the unknowns that are known to be positive."""
+    """A root near `guess`, sought by the logarithms of the unknowns that are positive."""
+    logged = np.array(positive, dtype=bool)
 
     def levels(point: NDArray) -> NDArray:
-        return np.array(
-            [_grown(x) if logged else x for x, logged in zip(point, positive, strict=True)]
-        )
+        values = point.copy()
+        # Far out, underflow would make any equation seem to hold.
+        values[logged] = np.where(abs(point[logged]) < 100, np.exp(point[logged]), np.nan)
+        return values
 
-    start = np.array(
-        [np.log(x) if logged else x for x, logged in zip(guess, positive, strict=True)]
-    )
+    def in_logs(point: NDArray) -> Sequence[Any]:
+        return equations(levels(point))
+
+    search = _Search(in_logs, lambda point: abs(complex_step(in_logs, point)) @ _sizes(point))
     with np.errstate(all="ignore"):
-        return levels(find_steady_state(lambda point: equations(levels(point)), start))
+        for root in search.roots(np.where(logged, np.log(guess), guess)):
+            return levels(root)
+    raise SolverError("The search for a solution of the conditions found none.")
 
 
-def worst_miss(equations: Equations, point: NDArray, labels: Sequence[str]) -> str:
+def worst_miss(system: DynamicSystem, point: NDArray, labels: Sequence[str]) -> str:
     """A clause that names the equation furthest from holding."""
-    residuals = _evaluate(equations, point)
+    residuals = np.array(system.at_rest(point), dtype=float)
     worst = int(np.argmax(np.nan_to_num(np.abs(residuals), nan=np.inf)))
     label = labels[worst] if labels else f"equation {worst + 1}"
     if not np.isfinite(residuals[worst]):
@@ -67,74 +84,78 @@ def worst_miss(equations: Equations, point: NDArray, labels: Sequence[str]) -> s
     return f"{label} misses by {residuals[worst]:.3g}"
 
 
-def _evaluate(equations: Equations, point: NDArray) -> NDArray:
-    with np.errstate(all="ignore"):
-        return np.array(equations(point), dtype=float)
+@dataclass(frozen=True)
+class _Search:
+    equations: Equations
+    reach: Callable[[NDArray], NDArray]
 
+    def roots(self, guess: NDArray) -> Iterator[NDArray]:
+        for start in _starting_points(guess):
+            if not np.isfinite(self._residuals(start)).all():
+                continue
+            for method in (self._newton, self._trust_region):
+                point = method(start)
+                without_dust = np.where(abs(point) < _ROUNDING, 0.0, point)
+                yield from filter(self._is_root, (without_dust, point))
 
-def _grown(logarithm: Any) -> Any:
-    """NaN far out, where underflow would make any equation seem to hold."""
-    return np.exp(logarithm) * np.where(np.abs(np.real(logarithm)) < 100, 1, np.nan)
+    def _residuals(self, point: NDArray) -> NDArray:
+        return np.array(self.equations(point), dtype=float)
 
+    def _is_root(self, point: NDArray) -> bool:
+        allowed = _TOLERANCE * self.reach(point)
+        return bool(np.all(abs(self._residuals(point)) <= allowed) and np.isfinite(allowed).all())
 
-def _reach(equations: Equations, point: NDArray) -> NDArray:
-    """How far each residual would move if the variables changed by their own size."""
-    with np.errstate(all="ignore"):
-        return np.abs(complex_step(equations, point)) @ np.maximum(np.abs(point), 1e-3)
+    def _weights(self, point: NDArray) -> NDArray:
+        reach = self.reach(point)
+        return 1 / np.where((reach > 1e-300) & (reach < np.inf), reach, 1)
 
-
-def _is_root(equations: Equations, point: NDArray, idle: NDArray) -> bool:
-    """Small residuals are not enough: 1/c is small wherever c has run off to infinity.
-
-    An `idle` equation may hold identically, as a random walk's does, but for rounding error.
-    """
-    allowed = _TOLERANCE * _reach(equations, point) + _ROUNDING * idle
-    return bool(
-        np.all(np.abs(_evaluate(equations, point)) <= allowed) and np.isfinite(allowed).all()
-    )
-
-
-def _newton(equations: Equations, point: NDArray) -> NDArray:
-    for _ in range(_NEWTON_STEPS):
-        residuals, jacobian = _evaluate(equations, point), complex_step(equations, point)
-        if not np.isfinite(jacobian).all():
-            break
-        units = np.maximum(np.abs(point), 1)
-        sizes = np.abs(jacobian * units).max(axis=1)
-        weights = 1 / np.where(sizes > _ROUNDING, sizes, 1)
-        scaled = weights[:, None] * jacobian * units
-        step = -units * np.linalg.lstsq(scaled, weights * residuals, rcond=1e-13)[0]
-        miss = np.linalg.norm(weights * residuals)
-        for length in 0.5 ** np.arange(30 if miss > _ROUNDING else 1):
-            if np.linalg.norm(weights * _evaluate(equations, point + length * step)) < miss:
-                point = point + length * step
+    def _newton(self, point: NDArray) -> NDArray:
+        for _ in range(_NEWTON_STEPS):
+            weights, units = self._weights(point), np.maximum(abs(point), 1)
+            residuals = weights * self._residuals(point)
+            jacobian = weights[:, None] * complex_step(self.equations, point) * units
+            if not (np.isfinite(jacobian).all() and np.isfinite(residuals).all()):
                 break
-        else:
-            break
-    return point
+            # Slopes that are only rounding error must not be followed.
+            jacobian[abs(jacobian) < _ROUNDING] = 0
+            step = -units * np.linalg.lstsq(jacobian, residuals, rcond=1e-13)[0]
+            miss = np.linalg.norm(residuals)
+            for length in 0.5 ** np.arange(20 if miss > _TOLERANCE else 1):
+                if np.linalg.norm(weights * self._residuals(point + length * step)) < miss:
+                    point = point + length * step
+                    break
+            else:
+                break
+            if miss < _ROUNDING:
+                break
+        return point
 
+    def _trust_region(self, start: NDArray) -> NDArray:
+        from scipy.optimize import least_squares
 
-def _trust_region(equations: Equations, start: NDArray) -> NDArray:
-    from scipy.optimize import least_squares
-
-    with np.errstate(all="ignore"):
         fit = least_squares(
-            lambda y: _evaluate(equations, y),
+            self._residuals,
             start,
-            jac=lambda y: np.nan_to_num(complex_step(equations, y), posinf=0, neginf=0),
+            jac=lambda y: np.nan_to_num(complex_step(self.equations, y), posinf=0, neginf=0),
             x_scale="jac",
             gtol=1e-14,
-            max_nfev=200,
+            max_nfev=100,
         )
-    return _newton(equations, fit.x)
+        return self._newton(fit.x)
+
+
+def _sizes(point: NDArray) -> NDArray:
+    return np.maximum(abs(point), 1e-2)
 
 
 def _starting_points(guess: NDArray) -> Iterator[NDArray]:
     """The guess; then the guess with its zeros, which are often just omissions, filled in."""
     yield guess
     if not guess.all():
-        for filler in (0.5, 1.0, 0.1):
+        # A negative filler suits a model that is written in logarithms.
+        for filler in (0.5, 1.0, 0.1, -1.0):
             yield np.where(guess == 0, filler, guess)
     random = np.random.default_rng(0)
-    for _ in range(_RESTARTS):
-        yield np.where(guess == 0, 0.5, guess) * random.lognormal(size=len(guess))
+    for restart in range(_RESTARTS):
+        filler = random.normal(size=len(guess)) if restart % 2 else 0.5
+        yield np.where(guess == 0, filler, guess) * random.lognormal(size=len(guess))

@@ -13,8 +13,8 @@ import numpy as np
 from lark import Token, Tree
 
 from oracle.errors import suggestion
-from oracle.solvers.expectations.dynamic_system import Lookup
-from oracle.solvers.expectations.dynare.source import ModelFileError
+from oracle.solvers.expectations.dynamic_system import Lookup, later
+from oracle.solvers.expectations.dynare.source import ModelFileError, UndeclaredError
 
 Formula = Callable[[Lookup], Any]
 
@@ -116,7 +116,9 @@ def _chain(tree: Any, names: Collection[str]) -> Formula:
 
 def _variable(name: Token, date: int, names: Collection[str]) -> Formula:
     if name not in names:
-        raise ModelFileError(name.line, f'"{name}" is not declared.{suggestion(name, names)}')
+        error = UndeclaredError(name.line, f'"{name}" is not declared.{suggestion(name, names)}')
+        error.name = str(name)
+        raise error
     plain = str(name)
     return lambda at: at(plain, date)
 
@@ -133,11 +135,13 @@ def _date(name: Token, arguments: list[Any]) -> int:
 
 def _call(name: Token, arguments: list[Formula], names: Collection[str]) -> Formula:
     function = name.lower()
-    if function not in (*_FUNCTIONS, "steady_state"):
+    if function not in (*_FUNCTIONS, "steady_state", "diff"):
         problem = f'"{name}" is neither declared nor a supported function.'
         raise ModelFileError(name.line, problem + suggestion(name, [*names, *_FUNCTIONS]))
     if len(arguments) not in _ARGUMENT_COUNTS.get(function, (1,)):
         raise ModelFileError(name.line, f'"{name}" cannot take {len(arguments)} argument(s).')
     if function == "steady_state":
         return lambda at: arguments[0](lambda x, _: at(x, None))
+    if function == "diff":
+        return lambda at: arguments[0](at) - arguments[0](later(at, -1))
     return lambda at: _FUNCTIONS[function](*(argument(at) for argument in arguments))

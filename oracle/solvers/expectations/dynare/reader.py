@@ -9,11 +9,18 @@ from oracle.errors import suggestion
 from oracle.solvers.expectations.dynare import vocabulary
 from oracle.solvers.expectations.dynare.blocks import BLOCKS, read_assignment, require
 from oracle.solvers.expectations.dynare.model_file import ModelFile
-from oracle.solvers.expectations.dynare.request import read_request
-from oracle.solvers.expectations.dynare.source import ModelFileError, Source, Statement, options_of
+from oracle.solvers.expectations.dynare.request import NUMERIC_OPTIONS, read_request
+from oracle.solvers.expectations.dynare.source import (
+    ModelFileError,
+    Source,
+    Statement,
+    UndeclaredError,
+    options_of,
+)
 
 _ASSIGNMENT = re.compile(r"[A-Za-z_]\w*\s*=(?!=)")
-_DISPLAY_SWITCH = re.compile(r"options_\.(nograph|noprint|nodisplay|TeX|nocorr|nomoments)\s*=")
+_OPTION = re.compile(r"options_\.([\w.]+)\s*=\s*(.*?)\s*", re.DOTALL)
+_SET_PARAMETER = re.compile(r"""set_param_value\s*\(\s*['"](\w+)['"]\s*,(.*)\)\s*""", re.DOTALL)
 _DECLARATIONS = ("var", "varexo", "parameters", "predetermined_variables")
 
 
@@ -25,15 +32,20 @@ def read_model_file(text: str) -> ModelFile:
 class _Reader:
     def __init__(self, source: Source) -> None:
         self.source = source
-        self.file = ModelFile(values={"pi": math.pi})
+        self.file = ModelFile(values={"pi": math.pi, "inf": math.inf, "Inf": math.inf})
         self.options: dict[str, str] = {}
         self.runs: list[tuple[int, ModelFile]] = []
         # MATLAB code that could not be run. It matters only if a solution is asked for after it.
         self.skipped: list[ModelFileError] = []
+        # MATLAB's own variables whose values could not be worked out. They matter only if used.
+        self.unknown: dict[str, ModelFileError] = {}
 
     def read(self) -> ModelFile:
         while word := self.source.next_word():
-            self._read_statement(word)
+            try:
+                self._read_statement(word)
+            except UndeclaredError as error:
+                raise self.unknown.get(error.name, error) from None
         if not self.runs:
             self._refuse_skipped_code()
             return self.file
@@ -49,7 +61,7 @@ class _Reader:
     def _read_statement(self, word: str) -> None:
         keyword = word.lower()
         if word in self.file.declared:
-            self._set_parameter()
+            self._set_parameter(self.source.statement())
         elif keyword in _DECLARATIONS:
             self._declare(self.source.statement())
         elif keyword in BLOCKS:
@@ -89,8 +101,7 @@ class _Reader:
             if long_name := options_of(entry).get("long_name"):
                 file.long_names[name] = long_name
 
-    def _set_parameter(self) -> None:
-        statement = self.source.statement()
+    def _set_parameter(self, statement: Statement) -> None:
         try:
             require(statement, statement.word, self.file.parameters, "a parameter")
             read_assignment(statement, self.file.values).run(self.file.values)
@@ -106,20 +117,37 @@ class _Reader:
             raise statement.error(f'a ";" is missing after "{statement.word}".')
 
     def _run_matlab(self, statement: Statement) -> None:
-        """Files often keep constants of their own, which are plain MATLAB assignments."""
         word = statement.word
-        if _ASSIGNMENT.match(statement.text):
-            try:
-                read_assignment(statement, self.file.values).run(self.file.values)
-            except ModelFileError as error:
-                problem = f'the MATLAB assignment to "{word}" is not supported: {error.problem}'
-                self.skipped.append(statement.error(problem))
+        if _ASSIGNMENT.match(statement.text) and not word.endswith("_"):
+            self._set_constant(statement)
+        elif call := _SET_PARAMETER.fullmatch(statement.text):
+            self._set_parameter(Statement(f"{call[1]} = {call[2]}", statement.line))
+        elif option := _OPTION.fullmatch(statement.text):
+            self._set_option(statement, option[1].lower(), option[2])
         elif word.lower() in vocabulary.UNSUPPORTED_COMMANDS:
             raise statement.error(f'"{word}" is not supported.')
-        elif word not in vocabulary.HARMLESS_MATLAB and not _DISPLAY_SWITCH.match(statement.text):
+        elif word not in vocabulary.HARMLESS_MATLAB:
             hint = suggestion(word, [*_DECLARATIONS, *BLOCKS, "steady", "check", "stoch_simul"])
             problem = f'"{word}" is not supported.{hint if "?" in hint else ""}'
             self.skipped.append(statement.error(problem))
+
+    def _set_constant(self, statement: Statement) -> None:
+        """Files often keep constants of their own, which are plain MATLAB assignments."""
+        name = statement.word
+        scalar = Statement(re.sub(r"\.(?=[*/^])", "", statement.text), statement.line)
+        try:
+            read_assignment(scalar, self.file.values).run(self.file.values)
+        except ModelFileError as error:
+            self.file.values.pop(name, None)
+            problem = f'the MATLAB assignment to "{name}" is not supported: {error.problem}'
+            cause = error.name if isinstance(error, UndeclaredError) else ""
+            self.unknown[name] = self.unknown.get(cause, statement.error(problem))
+
+    def _set_option(self, statement: Statement, name: str, value: str) -> None:
+        if name in NUMERIC_OPTIONS:
+            self.options[name] = value
+        elif name.partition(".")[0] not in vocabulary.PRESENTATION_OPTIONS:
+            self.skipped.append(statement.error(f'"options_.{name}" is not supported.'))
 
     def _refuse_skipped_code(self) -> None:
         if self.skipped:

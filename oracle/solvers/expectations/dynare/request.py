@@ -11,7 +11,8 @@ from oracle.solvers.expectations.dynare.vocabulary import PRESENTATION_OPTIONS
 
 _COUNTS = ("order", "irf", "periods")
 _NUMBERS = ("hp_filter", "qz_criterium")
-_KNOWN = {*_COUNTS, *_NUMBERS, "irf_shocks", "loglinear", "relative_irf", *PRESENTATION_OPTIONS}
+NUMERIC_OPTIONS = (*_COUNTS, *_NUMBERS)
+_KNOWN = {*NUMERIC_OPTIONS, "irf_shocks", "loglinear", "relative_irf", *PRESENTATION_OPTIONS}
 
 
 def read_request(

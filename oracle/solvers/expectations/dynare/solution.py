@@ -88,14 +88,15 @@ def _check_is_complete(file: ModelFile) -> None:
 
 def _steady_state(file: ModelFile) -> NDArray:
     equations = file.equations_without("dynamic")
-    at_rest, labels = file.system(equations, file.values).at_rest, [e.label for e in equations]
+    system, labels = file.system(equations, file.values), [e.label for e in equations]
     start = np.array([file.values[name] for name in file.variables])
     if not file.checks_steady_state and (file.steady_state_model or start.any()):
         return start
     if not file.steady_state_model:
-        return find_steady_state(at_rest, start, labels)
-    if not np.all(np.abs(at_rest(start)) <= _STEADY_STATE_TOLERANCE):
-        problem = f"steady_state_model gives no steady state: {worst_miss(at_rest, start, labels)}."
+        return find_steady_state(system, start, labels)
+    if not np.all(np.abs(system.at_rest(start)) <= _STEADY_STATE_TOLERANCE):
+        miss = worst_miss(system, start, labels)
+        problem = f"steady_state_model gives no steady state: {miss}."
         raise ModelFileError(file.steady_state_model[0].line, problem)
     return start
 

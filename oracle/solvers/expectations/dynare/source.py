@@ -16,7 +16,12 @@ _TO_SEMICOLON = re.compile(rf"(?:{_QUOTED}|[^;])*+")
 _TO_END_OF_LINE = re.compile(rf"(?:{_QUOTED}|\.\.\.[^\n]*\n|[^;\n])*+")
 _GAP = re.compile(r"[\s;]*")
 _WORD = re.compile(r"\w+|\S")
-_MACRO = re.compile(r"@#\s*\w+|@\{[^}\n]*\}?")
+_UNSUPPORTED_SYNTAX = {
+    "the macro processor": re.compile(r"@#\s*\w+|@\{[^}\n]*\}?"),
+    "an expectation formed at another date": re.compile(
+        r"\bexpectation\s*\([-+\d\s]+\)(?=\s*\()", re.IGNORECASE
+    ),
+}
 # What a word processor, or a copy from a PDF, makes of plain characters.
 _TYPESET = str.maketrans("−–∗ˆ‘’“”\ufeff\u200b", "--*^''\"\"  ")
 
@@ -30,6 +35,12 @@ class ModelFileError(OracleError):
 
     def __str__(self) -> str:
         return self.problem if self.line is None else f"line {self.line}: {self.problem}"
+
+
+class UndeclaredError(ModelFileError):
+    """An expression uses a name that the file has not introduced."""
+
+    name = ""
 
 
 @dataclass(frozen=True)
@@ -58,9 +69,10 @@ class Source:
     def __init__(self, text: str) -> None:
         self._text = _COMMENT.sub(_blank, re.sub(r"\r\n?", "\n", text).translate(_TYPESET))
         self._position = 0
-        if macro := _MACRO.search(self._text):
-            problem = f'the macro processor ("{macro[0]}") is not supported.'
-            raise ModelFileError(_line_at(self._text, macro.start()), problem)
+        for construct, pattern in _UNSUPPORTED_SYNTAX.items():
+            if found := pattern.search(self._text):
+                problem = f'{construct} ("{found[0]}") is not supported.'
+                raise ModelFileError(_line_at(self._text, found.start()), problem)
 
     def next_word(self) -> str | None:
         """The first word of the next statement, or None at the end of the file."""

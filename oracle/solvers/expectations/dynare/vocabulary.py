@@ -30,7 +30,7 @@ UNSUPPORTED_COMMANDS = _words("""
 # MATLAB statements that cannot change the model.
 HARMLESS_MATLAB = _words("""
     close clc clear clearvars format warning addpath disp display fprintf tic toc diary figure more
-    pkg rng set_dynare_seed
+    pkg rng set_dynare_seed cd save delete
 """)
 
 # Options of stoch_simul that choose an algorithm, or ask for more or fewer tables and graphs.
@@ -41,4 +41,5 @@ PRESENTATION_OPTIONS = _words("""
     filtered_theoretical_moments_grid irf_plot_threshold dr_display_tol dr_cycle_reduction_tol
     dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter qz_zero_threshold sylvester
     sylvester_fixed_point_tol lyapunov lyapunov_fixed_point_tol lyapunov_doubling_tol
+    maxit_ steady solve_tolf solve_tolx dynatol debug verbosity console_mode
 """)

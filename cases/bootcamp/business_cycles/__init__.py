@@ -1,0 +1,1 @@
+"""Section 4.8: stochastic growth and real business cycles."""

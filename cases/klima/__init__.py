@@ -1,0 +1,1 @@
+"""Klima and Retkiewicz-Wijtiwiak (2014), on deriving first-order conditions automatically."""

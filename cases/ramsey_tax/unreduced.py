@@ -1,0 +1,99 @@
+"""The numeric routes, which take all the constraints at once and eliminate nothing."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any
+
+import mpmath
+import numpy as np
+from sympy import lambdify
+
+from oracle.case import Values
+from oracle.errors import SolverError
+from oracle.solvers.expectations.dynamic_system import complex_step
+from oracle.solvers.expectations.steady_state import find_root
+from oracle.solvers.expectations.timing import residual
+
+from .planner import GIVEN, IMPLIED, constraints, objective, z
+
+_UNKNOWNS = [*z, *IMPLIED]
+_DIGITS, _STEP = 40, 1e-12
+
+
+@cache
+def _compiled(library: str) -> Callable[..., Any]:
+    body = [objective(), *map(residual, constraints())]
+    return lambdify([_UNKNOWNS, GIVEN], body, library, cse=True, docstring_limit=0)
+
+
+def _problem(p: Values, library: str = "numpy") -> Callable[[Sequence[Any]], list[Any]]:
+    """The objective and then the nine residuals, as a function of all twelve unknowns."""
+    # A case about the constraints alone has no welfare parameters, and gets a NaN objective.
+    given = [float(p.get(y.name, np.nan)) for y in GIVEN]
+    return lambda unknowns: _compiled(library)(unknowns, given)
+
+
+def feasible_point(p: Values) -> np.ndarray:
+    """All twelve unknowns, by Newton's method on the constraints."""
+    problem, chosen = _problem(p), [p[c.name] for c in z]
+    guess = np.array([p.c2_s1, p.R, p.R, 0.5, 0.5, 0.5, 0.5, p.x, p.x])
+    positive = [bool(y.is_positive) for y in IMPLIED]
+    return np.append(chosen, find_root(lambda y: problem([*chosen, *y])[1:], guess, positive))
+
+
+def solve_constraints(p: Values) -> dict[Any, float]:
+    return dict(zip(_UNKNOWNS, feasible_point(p), strict=True))
+
+
+def differences(p: Values) -> dict[Any, np.ndarray]:
+    """Each unknown's and the objective's central differences in z, from 40-digit solutions."""
+    point, precise = feasible_point(p), _problem(p, "mpmath")
+    inverse = np.linalg.inv(complex_step(_problem(p), point)[1:, len(z) :])
+
+    def solved(shift: np.ndarray) -> np.ndarray:
+        trial = np.array([mpmath.mpf(y) for y in point]) + shift
+        for _ in range(4):  # with a Jacobian in floats, each pass gains about twelve digits
+            trial[len(z) :] -= inverse @ np.array(precise(trial)[1:])
+        return np.append(trial, precise(trial)[0])
+
+    with mpmath.workdps(_DIGITS):
+        shifts = _STEP * np.eye(len(z), len(point))
+        slopes = np.array([(solved(h) - solved(-h)) / (2 * _STEP) for h in shifts], dtype=float)
+    return dict(zip([*_UNKNOWNS, "objective"], slopes.T, strict=True))
+
+
+def objective_and_slopes(p: Values) -> dict[str, float]:
+    slopes = {f"d_{c}": slope for c, slope in zip(z, differences(p)["objective"], strict=True)}
+    return {"objective": _problem(p)(feasible_point(p))[0], **slopes}
+
+
+def maximise(p: Values) -> dict[Any, float]:
+    """Sequential quadratic programming, and then Lagrange's conditions for the last digits."""
+    from scipy.optimize import minimize, root
+
+    problem, n = _problem(p), len(_UNKNOWNS)
+    hours = (None, 0.99)
+    found = minimize(
+        lambda y: -problem(y)[0],
+        feasible_point(p),
+        jac=lambda y: -complex_step(problem, y)[0],
+        constraints={
+            "type": "eq",
+            "fun": lambda y: problem(y)[1:],
+            "jac": lambda y: complex_step(problem, y)[1:],
+        },
+        bounds=[*[(0.05, None)] * 6, *[hours] * 4, *[(None, None)] * 2],
+        method="SLSQP",
+        options={"ftol": 1e-10, "maxiter": 300},
+    )
+
+    def lagrange(trial: np.ndarray) -> np.ndarray:
+        slopes = complex_step(problem, trial[:n])
+        return np.append(slopes[0] - trial[n:] @ slopes[1:], problem(trial[:n])[1:])
+
+    slopes = complex_step(problem, found.x)
+    prices = np.linalg.lstsq(slopes[1:].T, slopes[0])[0]
+    best = root(lagrange, np.append(found.x, prices), tol=1e-13).x
+    if not (found.success and abs(lagrange(best)).max() < 1e-10):
+        raise SolverError("Constrained optimisation found no maximum of the planner's objective.")
+    return {**dict(zip(_UNKNOWNS, best, strict=False)), "objective": problem(best[:n])[0]}
