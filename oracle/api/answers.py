@@ -103,6 +103,7 @@ def _is_vectorised(case: Case) -> bool:
         and all(isinstance(case.formulas.get(name), sp.Expr) for name in case.outputs)
         and not any(isinstance(spec, ArraySpec) for spec in case.specs.values())
         and not any(map(is_function, case.requires))
+        and case.formulas_suffice()
     )
 
 

@@ -98,6 +98,10 @@ class Case:
         """The same quantities by another method, at floats and NumPy arrays."""
         raise NotImplementedError
 
+    def formulas_suffice(self) -> bool:
+        """False where `symbolic` checks more than the formulas do, so none may skip it."""
+        return True
+
     def usual_parameters(self) -> Sequence[Parameter | ArrayParameter]:
         """The parameters, where the case lists none: those in its formulas, as declared."""
         fields = [value for name, value in vars(self).items() if name != "parameters"]
@@ -138,11 +142,20 @@ class Case:
             raise DeclarationError(f"{self.id} has no outputs.")
         self.title = self.title or self.id.partition(".")[2].replace("-", " ").capitalize()
         self.statement = cleandoc(self.statement)
+        self.errata = tuple(self.errata)
         self.origin = _declared_at()
         self._arrays = [x.spec for x in self.parameters if isinstance(x, ArrayParameter)]
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.id}: {self.title}>"
+
+    def _repr_markdown_(self) -> str:
+        """A notebook typesets this."""
+        defaults = show_arguments({name: spec.default for name, spec in self.specs.items()})
+        outputs = [f"- `{name}`: {output.about}" for name, output in self.outputs.items()]
+        parts = [f"**{self.title}** (`{self.id}`)", self.statement]
+        parts += [f"Parameters: `{defaults}`"] * bool(defaults)
+        return "\n\n".join([*parts, "\n".join(["Outputs:", "", *outputs])])
 
     @cached_property
     def all_properties(self) -> list[Property]:
@@ -276,9 +289,8 @@ class Case:
             return quantities[source]
         if source is None or isinstance(source, str):
             wanted = source or name
-            raise DeclarationError(
-                f'A route of {self.id} gives no quantity "{wanted}".{suggestion(wanted, quantities)}'
-            )
+            hint = suggestion(wanted, quantities)
+            raise DeclarationError(f'A route of {self.id} gives no quantity "{wanted}".{hint}')
         return evaluate(source, p, quantities)
 
     # Mistakes.

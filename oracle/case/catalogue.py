@@ -3,6 +3,7 @@
 import hashlib
 import importlib
 import importlib.util
+import re
 import sys
 import tomllib
 import traceback
@@ -61,14 +62,14 @@ class Catalogue:
         return self._found[case_id]
 
     def matching(self, pattern: str = "*") -> list[Case]:
-        """Cases whose ids match a glob, in the order of their files."""
+        """Cases whose ids match a glob, in the order of their documents."""
         if not set(pattern) & set("*?["):
             return [self[pattern]]
         self._load()
         cases = [self._only(name) for name in self._cases if fnmatchcase(name, pattern)]
         if not cases and pattern != "*":
             raise OracleError(f'No case matches "{pattern}".{suggestion(pattern, self._cases)}')
-        return sorted(cases, key=lambda case: case.origin)
+        return sorted(cases, key=_reading_order)
 
     def _find(self, case_id: str) -> Case:
         self._load(mentioning=case_id)
@@ -104,6 +105,13 @@ class Catalogue:
                 for case in _cases_in(vars(module).values()):
                     same_id = self._cases.setdefault(case.id, [])
                     same_id += [case] * (case not in same_id)
+
+
+def _reading_order(case: Case) -> tuple[object, ...]:
+    """Numbers count as numbers, so that chapter 10 follows chapter 9."""
+    place = re.sub(r"\d+", lambda digits: digits[0].zfill(4), case.source.chapter)
+    section = [int(number) for number in re.findall(r"\d+", case.source.section)[:2]]
+    return case.id.partition(".")[0], case.source.document, place, section, case.origin
 
 
 def _mentions(path: Path, case_id: str) -> bool:

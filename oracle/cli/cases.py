@@ -23,7 +23,7 @@ def list_cases(pattern: Pattern = "*", pack: Packs = None, as_json: AsJson = Fal
     """List the cases."""
     from oracle.reporting.descriptions import summary
 
-    cases, _ = matching(pattern, pack)
+    cases, _ = matching([pattern], pack)
     if as_json:
         print_json([summary(case) for case in cases])
         return
@@ -70,7 +70,7 @@ def errata(pattern: Pattern = "*", pack: Packs = None, as_json: AsJson = False) 
     """Print the ledger of errors in the documents."""
     from oracle.reporting.ledger import entries, ledger_markdown
 
-    cases, _ = matching(pattern, pack)
+    cases, _ = matching([pattern], pack)
     if as_json:
         print_json(entries(cases))
     else:

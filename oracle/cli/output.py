@@ -44,14 +44,15 @@ def prints_aside() -> AbstractContextManager[Any]:
     return redirect_stdout(sys.stderr)
 
 
-def matching(pattern: str, packs: list[Path] | None) -> tuple[list["Case"], list[str]]:
+def matching(patterns: Iterable[str], packs: list[Path] | None) -> tuple[list["Case"], list[str]]:
     """The cases, and the modules that could not be loaded, which are reported here."""
     from oracle.case.catalogue import Catalogue
 
     catalogue = Catalogue(packs or ())
     try:
         with prints_aside():
-            return catalogue.matching(pattern), catalogue.problems
+            found = [case for pattern in patterns for case in catalogue.matching(pattern)]
+        return list(dict.fromkeys(found)), catalogue.problems
     finally:
         for problem in catalogue.problems:
             warn(problem)

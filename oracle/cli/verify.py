@@ -1,34 +1,55 @@
 """`oracle verify`."""
 
-from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from oracle.cli.output import (
     AsJson,
+    Exit,
     Jobs,
     Packs,
-    Pattern,
     matching,
+    print_json,
+    prints_aside,
+    with_progress,
 )
 
 
 def verify(
-    pattern: Pattern = "*",
+    patterns: Annotated[
+        list[str] | None, typer.Argument(metavar="[PATTERN ...]", help="Globs on ids.")
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="For the report.")] = Path("reports"),
     pack: Packs = None,
-    jobs: Jobs = 1,
+    jobs: Jobs = None,
     seed: Annotated[int, typer.Option(help="Seeds the drawn inputs.")] = 0,
     trials: Annotated[int | None, typer.Option(min=1, help="Inputs to draw for each case.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Verify cases, and write the report."""
+    from oracle.reporting.site import Site
     from oracle.verification.running import for_each
-    from oracle.verification.verify import verify
 
-    cases, problems = matching(pattern, pack)
-    results = list(for_each(partial(verify, seed=seed, trials=trials), cases, pack or [], jobs))
-    for x in results:
-        print(x.id, "ok" if x.passed else "FAILED", f"{x.seconds:.2f}s")
-        for line in x.failures + x.warnings:
-            print("   ", line)
+    site = Site(out, patterns or ["*"], pack or [], seed, trials)
+    cases, problems = matching(site.patterns, pack)
+    out.mkdir(parents=True, exist_ok=True)
+    with prints_aside():
+        finished = with_progress(
+            for_each(site.add, cases, site.packs, jobs), len(cases), "Verifying"
+        )
+        by_id = {result.id: result for result in finished}
+    index = site.finish(cases, by_id, problems)
+    results = [by_id[case.id] for case in cases]
+    passed = sum(result.passed for result in results)
+    if as_json:
+        print_json([result.to_json() for result in results])
+    else:
+        for result in results:
+            for failure in result.failures:
+                typer.echo(f"FAILED {result.id}: {failure}")
+            for warning in result.warnings:
+                typer.echo(f"Note on {result.id}: {warning}")
+        typer.echo(f"{passed} of {len(results)} cases verified. Report: {index}")
+    raise typer.Exit(Exit.SUCCESS if passed == len(results) and not problems else Exit.FAILED)

@@ -87,6 +87,10 @@ def _rounder(region: Region, name: str, p: Values) -> list[Any]:
     def fits(x: float) -> bool:
         return bool(spec.domain.holds(x)) and region.covers(name, p | {name: x})
 
+    if spec.domain.whole and not callable(declared):
+        # Not held to the range here, since that may move with another parameter.
+        small = [n for n in (0, 1, 2, 3, 4, 5, 10) if n < abs(value) and spec.domain.holds(n)]
+        return [*small, *(n for n in (20, 50, 100, 1000) if n < value and fits(n)), value]
     # A range that a function draws cannot be told, so such a value is only rounded.
     simple = [] if callable(declared) else list(filter(fits, _ROUND_NUMBERS))[:_MOST_TRIED]
     rounded = filter(fits, (float(f"{value:.{digits}g}") for digits in (1, 2, 3)))

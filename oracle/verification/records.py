@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
-Topic = Literal["routes", "printed", "erratum", "property", "mistake"]
+Topic = Literal["routes", "printed", "erratum", "property", "mistake", "report"]
 
 
 @dataclass(frozen=True)

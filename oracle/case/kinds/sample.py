@@ -1,0 +1,85 @@
+"""A simulator's draws, judged by statistical tests and never against one stream of numbers."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from oracle.case.kinds.kind import Kind, Tolerance, UnreadableError
+from oracle.case.kinds.numbers import Array
+from oracle.case.values import Values
+from oracle.solvers.stochastic.laws import Law
+
+_ARRAY = Array()
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """What a simulator returned. A `Law` has `values` too, so a property can take either."""
+
+    values: np.ndarray
+
+    def shown(self, digits: int) -> str:
+        if self.values.ndim == 0:
+            return f"{self.values:.{digits}g}"
+        are_paths = self.values.ndim > 1
+        last = self.values[..., -1] if are_paths else self.values
+        noun = "paths that end" if are_paths else "draws"
+        with np.errstate(all="ignore"):
+            return f"{last.size} {noun} with mean {last.mean():.3g} and variance {last.var():.3g}"
+
+    def to_json(self) -> str:
+        return self.shown(6)
+
+
+class Sample(Kind):
+    """Draws from a `law`. A route gives the law's fields by name, and the key is that law.
+
+    The case has a parameter `n_paths`. Paths may come as rows or as columns.
+    """
+
+    def __init__(self, law: type[Law], noun: str) -> None:
+        self.law = law
+        self.noun = noun
+
+    def read(self, raw: Any, p: Values) -> Draws:
+        values = np.squeeze(_ARRAY.read(raw, p))
+        if not values.size or np.iscomplexobj(values) or not np.isfinite(values).all():
+            raise UnreadableError("must hold real, finite numbers")
+        in_columns = values.ndim == 2 and len(values) != p.n_paths == values.shape[1]
+        return Draws(values.T if in_columns else values)
+
+    def adopt(self, value: Any, p: Values) -> Law:
+        if not isinstance(value, Mapping):
+            return value
+        given = {"n_paths": p.n_paths, **value}
+        if not all(np.isfinite(entry).all() for entry in given.values()):
+            raise UnreadableError("has no finite law")
+        types: dict[str, Any] = {field.name: field.type for field in fields(self.law)}
+        return self.law(**{name: types[name](entry) for name, entry in given.items()})
+
+    def same(self, got: Any, want: Any, tolerance: Tolerance) -> bool:
+        if isinstance(got, Draws):
+            return not self.misfit(got, want) and want.objection(got.values) is None
+        one, other = (np.hstack(list(law.to_json().values())) for law in (got, want))
+        return _ARRAY.same(one, other, Tolerance(tolerance.rtol, max(tolerance.atol, 1e-12)))
+
+    def misfit(self, got: Any, want: Any) -> str | None:
+        if not isinstance(got, Draws) or got.values.shape == want.shape:
+            return None
+        found, wanted = (
+            f"shape {x}" if x else "one number" for x in (got.values.shape, want.shape)
+        )
+        return f"has {found}, where {wanted} is expected"
+
+    def spoil(self, value: Any) -> Iterator[Any]:
+        for name, entry in value.to_json().items():
+            if isinstance(entry, float):
+                yield replace(value, **{name: 2 * entry + 0.5})
+            elif isinstance(entry, tuple):
+                yield replace(value, **{name: tuple(2 * x + 0.5 for x in entry)})
+
+    def impersonate(self, value: Any, p: Values) -> Any:
+        draws = value.values
+        return draws if draws.ndim else float(draws)

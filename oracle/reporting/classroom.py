@@ -1,0 +1,129 @@
+"""The class report: one page for the instructor, and one for each student."""
+
+import hashlib
+import re
+import statistics
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from oracle.grading.assignment import Assignment
+from oracle.grading.problem import Problem
+from oracle.grading.results import ProblemResult, SubmissionResult
+from oracle.reporting.pages import write_page
+
+BINS = 10
+# With fewer students, that nobody passed a problem says little about the problem.
+TELLING_CLASS = 5
+
+
+@dataclass(frozen=True, slots=True)
+class _Row:
+    student: str
+    page: str
+    score: float | None
+    #: Each problem's status and score.
+    cells: tuple[tuple[str, float | None], ...]
+
+
+@dataclass
+class _Tally:
+    """How the class did on one problem."""
+
+    problem: Problem
+    statuses: Counter[str] = field(default_factory=Counter)
+    mistakes: Counter[str] = field(default_factory=Counter)
+    _alike: dict[str, tuple[str, list[_Row]]] = field(default_factory=dict)
+
+    def count(self, result: ProblemResult, row: _Row) -> None:
+        self.statuses[result.status] += 1
+        if result.mistake:
+            self.mistakes[result.mistake] += 1
+        elif result.answers_digest:
+            self._alike.setdefault(result.answers_digest, (result.message, []))[1].append(row)
+
+    @property
+    def groups(self) -> list[tuple[str, list[_Row]]]:
+        """Students who gave the same unnamed wrong answers, with what those were."""
+        shared = [group for group in self._alike.values() if len(group[1]) > 1]
+        return sorted(shared, key=lambda group: -len(group[1]))
+
+
+class ClassReport:
+    """Writes each student's page as their result is added, and keeps only a row of it.
+
+    `notices` are sentences for the instructor's eye, such as a file that was not graded.
+    """
+
+    def __init__(
+        self,
+        out: Path,
+        assignment: Assignment,
+        protections: Sequence[str] = (),
+        notices: Sequence[str] = (),
+    ) -> None:
+        self._out, self._assignment = out, assignment
+        self._protections, self._notices = protections, notices
+        self._tallies = [_Tally(problem) for problem in assignment.problems]
+        self._rows: list[_Row] = []
+        self._pages: set[str] = set()
+        self._faults: dict[str, list[_Row]] = {}
+        self._remarks: dict[str, list[_Row]] = {}
+
+    def add(self, result: SubmissionResult) -> Path:
+        cells = tuple((problem.status, problem.score) for problem in result.problems)
+        row = _Row(result.student, self._page_for(result.student), result.score, cells)
+        self._rows.append(row)
+        for tally, problem in zip(self._tallies, result.problems, strict=True):
+            tally.count(problem, row)
+            if problem.status == "ungraded":
+                self._faults.setdefault(f"{problem.name}: {problem.message}", []).append(row)
+        for remark in _remarks(result):
+            self._remarks.setdefault(remark, []).append(row)
+        problems = list(zip(self._assignment.problems, result.problems, strict=True))
+        context = {"title": self._assignment.title, "result": result, "problems": problems}
+        write_page(self._out / row.page, "student", **context)
+        return self._out / row.page
+
+    def finish(self) -> Path:
+        scores = [row.score for row in self._rows if row.score is not None]
+        most = sum(problem.points for problem in self._assignment.problems)
+        bins = Counter(min(int(BINS * x / most + 1e-9), BINS - 1) if most else 0 for x in scores)
+        unpassed = [
+            f"Nobody passed {tally.problem.name}. Check its name, statement and tolerance."
+            for tally in self._tallies
+            if len(self._rows) >= TELLING_CLASS and not tally.statuses["passed"]
+        ]
+        write_page(
+            self._out / "index.html",
+            "class",
+            title=self._assignment.title,
+            seed=self._assignment.seed,
+            rows=sorted(self._rows, key=lambda row: row.student.casefold()),
+            tallies=self._tallies,
+            most=most,
+            mean=statistics.fmean(scores) if scores else None,
+            median=statistics.median(scores) if scores else None,
+            histogram=[bins[i] for i in range(BINS)],
+            faults=self._faults,
+            notices=[*self._notices, *unpassed],
+            remarks=self._remarks,
+            protections=self._protections,
+        )
+        return self._out / "index.html"
+
+    def _page_for(self, student: str) -> str:
+        """A name that is safe on any file system, including those that ignore case."""
+        stem = re.sub(r"[^A-Za-z0-9_-]+", "-", student).strip("-")[:80]
+        while stem != student or stem.lower() in self._pages:
+            student = stem = f"{stem}-{hashlib.sha256(ascii(student).encode()).hexdigest()[:6]}"
+        self._pages.add(stem.lower())
+        return f"feedback/{stem}.html"
+
+
+def _remarks(result: SubmissionResult) -> list[str]:
+    if all(problem.status == "missing" for problem in result.problems):
+        return ["Nothing that the assignment asks for was found.", *result.notes]
+    slow = [f"{x.name} ran out of time." for x in result.problems if x.status == "timeout"]
+    return [*slow, *result.notes]

@@ -1,0 +1,48 @@
+"""A case's figure as inline SVG that follows the page's light or dark colours."""
+
+import io
+import re
+import warnings
+
+import numpy as np
+from markupsafe import Markup
+
+from oracle.case import Case
+
+# No figure uses this colour, so it can stand for the page's own until the SVG is written.
+_INK = "#010203"
+_PAPER = "#fefdfc"
+_STYLE = {
+    **dict.fromkeys(["text.color", "axes.labelcolor", "xtick.color", "ytick.color"], _INK),
+    "axes.edgecolor": _INK,
+    "axes.facecolor": "none",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "legend.facecolor": _PAPER,
+    "legend.edgecolor": "none",
+    "font.size": 10,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "oracle",
+}
+
+
+def figure_svg(case: Case) -> Markup | None:
+    """The figure at the case's defaults, if it has one."""
+    if case.figure is None:
+        return None
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    p, text = case.inputs({}), io.StringIO()
+    with (
+        matplotlib.rc_context(_STYLE),
+        warnings.catch_warnings(action="ignore"),
+        np.errstate(all="ignore"),
+    ):
+        figure = Figure(figsize=(6.4, 4.2))
+        figure.subplots_adjust(left=0.13, right=0.96, bottom=0.13, top=0.92)
+        case.figure(figure.add_subplot(), p, case.symbolic(p))
+        figure.savefig(text, format="svg", transparent=True, metadata={"Date": None})
+    svg = text.getvalue()
+    svg = re.sub(r"<metadata>.*?</metadata>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
+    return Markup(svg.replace(_INK, "currentColor").replace(_PAPER, "var(--paper, white)"))

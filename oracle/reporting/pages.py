@@ -1,0 +1,41 @@
+"""Rendering templates. Everything is escaped unless a filter has typeset it."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from oracle.case.values import show
+from oracle.grading import feedback
+from oracle.reporting import typesetting
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("oracle.reporting"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters |= {
+        "markdown": typesetting.markdown,
+        "sentence": typesetting.sentence,
+        "formulas": typesetting.formulas,
+        "show": show,
+        "counted": lambda n, noun, plural="": f"{n:,} {noun if n == 1 else plural or noun + 's'}",
+    }
+    environment.globals["feedback"] = feedback
+    return environment
+
+
+def render(template: str, **context: Any) -> str:
+    return _environment().get_template(f"{template}.jinja").render(context)
+
+
+def write_page(path: Path, template: str, **context: Any) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(render(template, **context), encoding="utf-8", errors="replace")
