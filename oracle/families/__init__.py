@@ -5,7 +5,7 @@ from oracle.lazy import exports
 __all__, __getattr__, __dir__ = exports(
     __name__,
     {
-        "calculus": [],
+        "calculus": ["Calculus", "ImplicitFunction"],
         "control": [],
         "dynamics": [],
         "expectations": [
@@ -21,9 +21,16 @@ __all__, __getattr__, __dir__ = exports(
             "SteadyLevel",
         ],
         "general": ["Reference", "TwoRoutes"],
-        "optimisation": [],
+        "optimisation": ["ConstrainedOptimum", "GlobalOptima", "StationaryPoints"],
         "pricing": ["ContingentClaim", "StaticReplication"],
-        "programming": ["Bellman"],
-        "stochastic": [],
+        "programming": [
+            "BackwardInduction",
+            "Bellman",
+            "EulerEquation",
+            "FiniteHorizon",
+            "GridIteration",
+            "OptimalSteadyState",
+        ],
+        "stochastic": ["FiniteProbability", "ItoCalculus", "PathSimulator", "SampledPath"],
     },
 )

@@ -5,7 +5,6 @@ from oracle.lazy import exports
 __all__, __getattr__, __dir__ = exports(
     __name__,
     {
-        "calculus": [],
         "control": [],
         "dynamics": [],
         "expectations": [
@@ -18,9 +17,15 @@ __all__, __getattr__, __dir__ = exports(
             "solve_dynare",
             "solve_first_order",
         ],
-        "optimisation": [],
+        "optimisation": [
+            "Programme",
+            "Search",
+            "bordered_hessian_test",
+            "global_optima",
+            "kuhn_tucker_points",
+        ],
         "pricing": ["binomial_price", "black_scholes_formula"],
         "programming": [],
-        "stochastic": [],
+        "stochastic": ["FiniteSpace", "gaussian_expectation", "ito_formula"],
     },
 )

@@ -27,7 +27,7 @@ seen = {W(s1): w1, W(s2): w2}
 
 brownian_markov_martingale = ItoCalculus(
     "bootcamp.brownian-markov-martingale",
-    title="Brownian motion forgets its past",
+    title="Forecasting Brownian motion from two observations",
     source=STANDARD,
     statement="""
         A standard Brownian motion is seen at $W_{s_1} = w_1$ and $W_{s_2} = w_2$. For
@@ -77,7 +77,7 @@ def _by_laplace_transform(p: Values) -> dict[Symbol, float]:
 
 brownian_recurrence = TwoRoutes(
     "bootcamp.brownian-recurrence",
-    title="Brownian motion reaches every level",
+    title="The chance of touching a level",
     source=STANDARD,
     statement="""
         A standard Brownian motion is watched continuously. Find the probability that it has
@@ -123,9 +123,7 @@ brownian_nondifferentiable = ItoCalculus(
     properties=[
         Property(
             "As h shrinks, the variance grows without bound.",
-            lambda p, a, solve: close(
-                solve(h=p.h / 100).variance_quotient, 100 * a.variance_quotient
-            ),
+            lambda p, a, solve: close(solve(h=p.h / 4).variance_quotient, 4 * a.variance_quotient),
         ),
         Property(
             "As h shrinks, a bounded quotient becomes less likely.",

@@ -76,7 +76,7 @@ class Sample(Kind):
     def spoil(self, value: Any) -> Iterator[Any]:
         for name, entry in value.to_json().items():
             if isinstance(entry, float):
-                yield replace(value, **{name: 2 * entry + 0.5})
+                yield from (replace(value, **{name: x}) for x in (2 * entry + 1, entry / 9 + 0.5))
             elif isinstance(entry, tuple):
                 yield replace(value, **{name: tuple(2 * x + 0.5 for x in entry)})
 

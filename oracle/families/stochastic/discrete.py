@@ -1,4 +1,4 @@
-"""Problems on finitely many outcomes or steps, asked once and answered by two kinds of arithmetic."""
+"""Problems on finitely many outcomes or steps, asked once and answered in two arithmetics."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass

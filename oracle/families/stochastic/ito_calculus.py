@@ -1,14 +1,17 @@
 """Questions about Brownian motion and the processes that it drives."""
 
+import cmath
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 import sympy as sp
 
-from oracle.case import Case, Derivation, Mistake, Output, Property, Step, Values, evaluate
+from oracle.case import Derivation, Mistake, Property, Step, Values, evaluate
+from oracle.case.formulas import to_numbers
 from oracle.errors import SolverError
+from oracle.families.calculus.questions import Questions
 from oracle.solvers.stochastic.exact_law import exact_answer
 from oracle.solvers.stochastic.path_quadrature import numerical_answers
 from oracle.solvers.stochastic.processes import (
@@ -29,7 +32,7 @@ from oracle.solvers.stochastic.processes import (
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class ItoCalculus(Case):
+class ItoCalculus(Questions):
     """Each output is a formula in `Mean`, `Variance`, `Covariance`, `Probability`, `Value`,
     `Drift` and `Diffusion`, asked of `W(t)` or of an `ItoProcess`:
 
@@ -46,23 +49,7 @@ class ItoCalculus(Case):
 
     symbolic_method = "Itô's formula solves each equation, and Gaussian moments are found exactly."
     numeric_method = "The equations are integrated along smooth paths, and averaged by quadrature."
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self.questions = {
-            name: output.of
-            for name, output in self.outputs.items()
-            if isinstance(output.of, sp.Expr) and output.of.has(Question)
-        }
-        self.outputs = {
-            name: replace(output, of=None) if name in self.questions else output
-            for name, output in self.outputs.items()
-        }
-
-    def usual_parameters(self) -> Sequence[Any]:
-        asked = [output.of for output in self.outputs.values() if isinstance(output, Output)]
-        symbols = sp.Tuple(*(x for x in asked if isinstance(x, sp.Expr))).free_symbols
-        return sorted((x for x in symbols if hasattr(x, "spec")), key=lambda x: x.serial)
+    question_types = (Question,)
 
     def derive(self) -> Derivation:
         answers = {name: self._answer(question) for name, question in self.questions.items()}
@@ -74,6 +61,17 @@ class ItoCalculus(Case):
             for name, question in self.questions.items()
         ]
         return Derivation(answers, steps)
+
+    def solve_exactly(self, p: Values) -> Mapping[str, Any]:
+        # The general formulas divide by rates, such as a speed of reversion, that may be zero.
+        zeros = {x: sp.S.Zero for x in self.parameters if p[x] == 0}
+        numbers = to_numbers(p)
+        answers = {
+            name: self._answer(self.questions[name].xreplace(zeros))
+            for name, general in evaluate(self.derivation.quantities, numbers).items()
+            if zeros and cmath.isnan(general)
+        }
+        return evaluate(answers, numbers)
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         found = dict(self.numeric_route(p)) if self.numeric_route else {}
@@ -152,7 +150,7 @@ def _unconditional(question: Question) -> sp.Expr:
 
 
 def _at_the_mean(question: Question) -> sp.Expr:
-    if type(question) is not Mean:
+    if type(question) is not Mean or question.subjects[0].has(Question):
         return question
     [subject] = question.subjects
     return subject.xreplace({x: Mean(x, given=question.given) for x in random_values(subject)})

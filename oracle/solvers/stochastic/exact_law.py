@@ -46,7 +46,8 @@ def exact_answer(expression: Expr, order: Iterable[Relational] = ()) -> Expr:
     -3*s + 3*t + 1
     """
     law = _GaussianLaw(order)
-    return S(expression).replace(lambda part: isinstance(part, Question), law.answer)
+    answer = S(expression).replace(lambda part: isinstance(part, Question), law.answer)
+    return answer if isinstance(expression, Question) else sympy.powsimp(sympy.factor_terms(answer))
 
 
 class _GaussianLaw:
@@ -222,11 +223,11 @@ def _polynomial_in_integrals(subject: Expr) -> bool:
 
 
 def _accumulated(rate: Expr, date: Expr) -> Expr:
-    """The integral of a function of `CLOCK` from 0 to the date."""
+    """The integral of a function of `CLOCK` from 0 to the date, for generic coefficients."""
     if not rate.has(CLOCK):
         return rate * date
     end = Dummy(positive=True)
-    integral = sympy.integrate(sympy.powsimp(sympy.expand(rate)), (CLOCK, 0, end))
+    integral = sympy.integrate(sympy.powsimp(sympy.expand(rate)), (CLOCK, 0, end), conds="none")
     if integral.has(sympy.Integral):
         raise SolverError(f"No exact time integral is known for {rate}.")
     return integral.xreplace({end: date})

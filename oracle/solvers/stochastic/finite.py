@@ -7,6 +7,7 @@ it that way, and finds the events by closing the level sets under complements an
 """
 
 from collections import defaultdict
+from functools import lru_cache
 from itertools import product
 from typing import Any
 
@@ -16,6 +17,7 @@ from numpy.typing import ArrayLike, NDArray
 from oracle.errors import DomainError
 
 Variable = NDArray[Any]
+Event = frozenset[int]
 
 
 class FiniteSpace:
@@ -66,7 +68,7 @@ class FiniteSpace:
 class ProjectionSpace(FiniteSpace):
     """The same space in floating point, by set algebra and least squares."""
 
-    def _level_sets(self, known: tuple[Variable, ...]) -> list[frozenset[int]]:
+    def _level_sets(self, known: tuple[Variable, ...]) -> list[Event]:
         columns = [np.ravel(variable).astype(float) for variable in known]
         return [
             frozenset(np.flatnonzero(np.isclose(column, level, rtol=1e-12, atol=0)).tolist())
@@ -74,15 +76,8 @@ class ProjectionSpace(FiniteSpace):
             for level in column
         ]
 
-    def _events(self, known: tuple[Variable, ...]) -> set[frozenset[int]]:
-        everything = frozenset(range(len(self.probabilities)))
-        events: set[frozenset[int]] = {frozenset(), everything}
-        pending = set(self._level_sets(known))
-        while pending:
-            event = pending.pop()
-            events.add(event)
-            pending |= {everything - event, *(event | other for other in events)} - events
-        return events
+    def _events(self, known: tuple[Variable, ...]) -> frozenset[Event]:
+        return _closure(frozenset(self._level_sets(known)), len(self.probabilities))
 
     def atoms(self, *known: Variable) -> list[list[int]]:
         events = self._events(known)
@@ -102,6 +97,18 @@ class ProjectionSpace(FiniteSpace):
         root = np.sqrt(self.probabilities)
         loadings = np.linalg.lstsq(root[:, None] * basis, root * np.ravel(x), rcond=None)[0]
         return (basis @ loadings).reshape(np.shape(x))
+
+
+@lru_cache(maxsize=64)
+def _closure(generators: frozenset[Event], outcomes: int) -> frozenset[Event]:
+    everything = frozenset(range(outcomes))
+    events: set[Event] = {frozenset(), everything}
+    pending = set(generators)
+    while pending:
+        event = pending.pop()
+        events.add(event)
+        pending |= {everything - event, *(event | other for other in events)} - events
+    return frozenset(events)
 
 
 def along_tosses(count: int, heads: Any, tails: Any) -> Variable:

@@ -142,9 +142,8 @@ def _walk_moments(question: Question) -> list[tuple[ProcessValue, Tuple]]:
     if coefficients.has(STATE) or not coefficients.has(W) or len({v.date for v in values}) > 1:
         return []
     slots = {integral: STATE, W(integral.date): _POSITION}
-    moments = [
-        m.xreplace(slots) for m in ([x * y, x, y] if isinstance(question, Covariance) else [x])
-    ]
+    subjects = [x * y, x, y] if isinstance(question, Covariance) else [x]
+    moments = [subject.xreplace(slots) for subject in subjects]
     if not all(moment.is_polynomial(STATE) for moment in moments):
         return []
     return [(integral, Tuple(*sympy.Poly(m, STATE).all_coeffs()[::-1])) for m in moments]
@@ -277,8 +276,8 @@ def _along_smooth_paths(
         return span * a + b * (basis[:-1] @ noise)
 
     # The error control cannot see a complex step, so those runs take short steps throughout.
-    longest = 1 / 16 if np.iscomplexobj(series) else 1
-    run = solve_ivp(speed, (0, 1), state, "DOP853", rtol=1e-11, atol=1e-14, max_step=longest)
+    longest = 1 / 32 if np.iscomplexobj(series) else 1
+    run = solve_ivp(speed, (0, 1), state, "DOP853", rtol=1e-12, atol=1e-14, max_step=longest)
     if not run.success:
         raise SolverError(f"A process cannot be followed along a path: {run.message}")
     return run.y[:, -1]

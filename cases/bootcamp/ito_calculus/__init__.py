@@ -1,0 +1,1 @@
+"""Itô integrals, Itô's formula and changes of measure."""

@@ -1,0 +1,1 @@
+"""The calculus and matrix algebra of appendix A."""

@@ -1,0 +1,221 @@
+"""Matrix algebra (§A.6)."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from oracle.case import (
+    Array,
+    ArrayParameter,
+    Flag,
+    Mistake,
+    Ordered,
+    Output,
+    Property,
+    Size,
+    Values,
+    array,
+    close,
+    real,
+)
+from oracle.case.values import exact
+from oracle.families import TwoRoutes
+
+from ...sources import BOOTCAMP
+
+SECTION = BOOTCAMP["A"].at("§A.6")
+TWO = [[1.3, -0.7], [0.4, 2.1]]
+THREE = [[1.3, -0.7, 0.5], [0.4, 2.1, -1.2], [0.9, 0.3, 1.7]]
+TWO_OR_THREE = Size("n", draw=(2, 3))
+
+
+def _square(name: str, default: Any, size: Size = TWO_OR_THREE, **notes: Any) -> ArrayParameter:
+    return array(name, default, draw=(-3, 3), shape=(size, size), **notes)
+
+
+def _laws(product: Callable[[Values], Any], laws: Callable[[Values], list[Any]]) -> dict[str, Any]:
+    """Both routes of a case that multiplies two matrices, and compares the sides of some laws."""
+
+    def route(same: Callable[[Any, Any], bool]) -> Callable[[Values], dict[str, Any]]:
+        return lambda p: {"product": product(p), "laws": [same(*sides) for sides in laws(p)]}
+
+    return {
+        "exact_route": route(lambda left, right: left == right),
+        "numeric_route": route(lambda left, right: close(left, right, scale=1)),
+        "methods": ("Exact rational arithmetic.", "NumPy, with sides compared up to rounding."),
+    }
+
+
+LAWS = Output("whether each law holds, in the order given", kind=Ordered(Flag()))
+B = _square("B", [[0.6, 1.9], [-1.1, 0.8]])
+
+matrix_operations = TwoRoutes(
+    "bootcamp.matrix-operations",
+    source=SECTION,
+    statement="""
+        $A$, $B$ and $C$ are square matrices of one size, and $c$ and $d$ are numbers. Find $AB$.
+        Say whether each of seven laws holds for them, rounding aside: $A + B = B + A$;
+        $(A + B) + C = A + (B + C)$; $c(A + B) = cA + cB$; $(c + d)A = cA + dA$;
+        $A(BC) = (AB)C$; $A(B + C) = AB + AC$; and $(cA)B = A(cB) = c(AB)$.""",
+    parameters=[
+        _square("A", TWO),
+        B,
+        _square("C", [[2.2, 0.3], [-0.5, 1.4]]),
+        real("c", 0.7, draw=(-3, 3)),
+        real("d", -1.6, draw=(-3, 3)),
+    ],
+    **_laws(
+        lambda p: p.A @ p.B,
+        lambda p: [
+            (p.A + p.B, p.B + p.A),
+            ((p.A + p.B) + p.C, p.A + (p.B + p.C)),
+            (p.c * (p.A + p.B), p.c * p.A + p.c * p.B),
+            ((p.c + p.d) * p.A, p.c * p.A + p.d * p.A),
+            (p.A @ (p.B @ p.C), (p.A @ p.B) @ p.C),
+            (p.A @ (p.B + p.C), p.A @ p.B + p.A @ p.C),
+            ([(p.c * p.A) @ p.B, p.A @ (p.c * p.B)], [p.c * (p.A @ p.B)] * 2),
+        ],
+    ),
+    outputs={"product": Output("the matrix AB", kind=Array()), "laws": LAWS},
+    printed={"laws": [1] * 7},
+    properties=[
+        Property(
+            "The product acts on a vector as B and then A do.",
+            lambda p, a: close(a.product.sum(axis=-1), p.A @ p.B.sum(axis=1), scale=1),
+        )
+    ],
+    mistakes=[
+        Mistake("You multiply entry by entry.", lambda p, a: {"product": p.A * p.B}),
+        Mistake("Your factors are in the other order.", lambda p, a: {"product": p.B @ p.A}),
+    ],
+)
+
+transpose_rules = TwoRoutes(
+    "bootcamp.transpose-rules",
+    source=BOOTCAMP["A"].at("Definition A.1"),
+    statement="""
+        $A$ and $B$ are square matrices of one size, and $r$ is a number. Find $(AB)^T$. Say
+        whether each of five laws holds for them, rounding aside: $(A + B)^T = A^T + B^T$;
+        $(A - B)^T = A^T - B^T$; $(A^T)^T = A$; $(rA)^T = rA^T$; and $(AB)^T = B^T A^T$.""",
+    parameters=[_square("A", [[0.9, 1.7], [-1.2, 0.35]]), B, real("r", 0.7, draw=(-3, 3))],
+    **_laws(
+        lambda p: (p.A @ p.B).T,
+        lambda p: [
+            ((p.A + p.B).T, p.A.T + p.B.T),
+            ((p.A - p.B).T, p.A.T - p.B.T),
+            (p.A.T.T, p.A),
+            ((p.r * p.A).T, p.r * p.A.T),
+            ((p.A @ p.B).T, p.B.T @ p.A.T),
+        ],
+    ),
+    outputs={"transpose": Output("the transpose of AB", "product", kind=Array()), "laws": LAWS},
+    printed={"laws": [1] * 5},
+    properties=[
+        Property(
+            "The columns of the transpose add up as the rows of AB do.",
+            lambda p, a: close(a.transpose.sum(axis=0), p.A @ p.B.sum(axis=1), scale=1),
+        )
+    ],
+    mistakes=[
+        Mistake("You keep the factors in their order.", lambda p, a: {"transpose": p.A.T @ p.B.T})
+    ],
+)
+
+determinant_formulas = TwoRoutes(
+    "bootcamp.determinant-formulas",
+    title="Determinants of order two and three",
+    source=SECTION,
+    statement="Find the determinant of a square `matrix`, which may have two rows or three.",
+    parameters=[_square("matrix", TWO, also=[THREE])],
+    exact_route=lambda p: {"determinant": p.matrix.det()},
+    numeric_route=lambda p: {"determinant": np.linalg.det(p.matrix)},
+    methods=("The formulas are applied in exact arithmetic.", "The pivots of an LU factorisation."),
+    outputs={"determinant": "the determinant"},
+    properties=[
+        Property(
+            "The determinant is the product of the eigenvalues.",
+            lambda p, a: close(a.determinant, np.linalg.eigvals(p.matrix).prod(), scale=1),
+        )
+    ],
+    mistakes=[
+        Mistake(
+            "The signs of your terms do not alternate.",
+            lambda p, a: {"determinant": exact(p.matrix).per()},
+        )
+    ],
+)
+
+INVERTIBLE = {(lambda p: exact(p.A).det() != 0): "A is singular"}
+WELL_CONDITIONED = [lambda p: abs(np.linalg.det(p.A)) > 0.2]
+
+
+def _inverse(A: ArrayParameter) -> dict[str, Any]:
+    """All that the two cases about an inverse share."""
+    return {
+        "source": SECTION,
+        "parameters": [A],
+        "requires": INVERTIBLE,
+        "draw_if": WELL_CONDITIONED,
+        "symbolic_route": lambda: {"inverse": A.symbols.adjugate() / A.symbols.det()},
+        "numeric_route": lambda p: {"inverse": np.linalg.inv(p.A)},
+        "methods": ("The cofactors are divided by the determinant.", "Gaussian elimination."),
+        "outputs": {"inverse": Output("the inverse of A", kind=Array())},
+        "properties": [
+            Property(
+                "A matrix times its inverse is the identity.",
+                lambda p, a: close(p.A @ a.inverse, np.eye(len(p.A))),
+            )
+        ],
+        "mistakes": [
+            Mistake("Your cofactors are not transposed.", lambda p, a: {"inverse": a.inverse.T}),
+            Mistake(
+                "Your product with A is a multiple of the identity, and not the identity.",
+                lambda p, a: {"inverse": a.inverse * np.linalg.det(p.A)},
+            ),
+            Mistake("You invert entry by entry.", lambda p, a: {"inverse": 1 / p.A}),
+        ],
+    }
+
+
+inverse_2x2 = TwoRoutes(
+    "bootcamp.inverse-2x2",
+    title="The inverse of a 2 by 2 matrix",
+    statement=r"Find the inverse of the $2 \times 2$ matrix $A$.",
+    **_inverse(array("A", TWO, draw=(-3, 3))),
+)
+
+inverse_3x3 = TwoRoutes(
+    "bootcamp.inverse-3x3",
+    title="The inverse of a 3 by 3 matrix",
+    statement=r"Find the inverse of the $3 \times 3$ matrix $A$, from its cofactors.",
+    **_inverse(array("A", THREE, draw=(-3, 3))),
+)
+
+
+def _by_determinants(p: Values) -> dict[str, Any]:
+    replaced = [sp.Matrix.hstack(p.A[:, :j], p.b, p.A[:, j + 1 :]) for j in range(p.A.cols)]
+    return {"z": [matrix.det() / p.A.det() for matrix in replaced]}
+
+
+PAIR = Size("n", draw=(2, 2))
+
+cramers_rule = TwoRoutes(
+    "bootcamp.cramers-rule",
+    title="Cramer's rule",
+    source=SECTION,
+    statement="Solve the two equations $Az = b$ by Cramer's rule.",
+    parameters=[_square("A", TWO, PAIR), array("b", [2.3, -0.9], draw=(-3, 3), shape=(PAIR,))],
+    requires=INVERTIBLE,
+    draw_if=WELL_CONDITIONED,
+    exact_route=_by_determinants,
+    numeric_route=lambda p: {"z": np.linalg.solve(p.A, p.b)},
+    methods=("Ratios of exact determinants.", "Gaussian elimination."),
+    outputs={"z": Output("the solution, in the order of the columns of A", kind=Array())},
+    properties=[Property("The equations hold.", lambda p, a: close(p.A @ a.z, p.b, scale=1))],
+    mistakes=[
+        Mistake("You put b in the rows of A.", lambda p, a: {"z": np.linalg.solve(p.A.T, p.b)}),
+        Mistake("Your unknowns have each other's column.", lambda p, a: {"z": a.z[::-1]}),
+    ],
+)

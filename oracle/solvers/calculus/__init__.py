@@ -1,0 +1,1 @@
+"""Ordinary calculus: derivatives, integrals, sums and the real roots of a function."""
