@@ -1,0 +1,128 @@
+"""Whether two expressions have the same value wherever both are defined."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from oracle.notation.errors import MagnitudeError, UndefinedError
+from oracle.notation.limits import MAX_PRECISION
+from oracle.notation.precise import settled
+from oracle.notation.roots import roots_along
+from oracle.notation.space import Space, edges, kinks
+from oracle.notation.tree import Node
+
+#: Points that are worked out in full although floats agree there, for each piece of a formula.
+_WITNESSES = 2
+_MAX_SUSPECTS = 32
+_MAX_SWITCHES = 12
+
+
+class _DifferentError(Exception):
+    """A point has been found, and confirmed, at which the values differ."""
+
+
+def same_value(a: Node, b: Node, space: Space) -> bool:
+    """Floats look everywhere for a difference, and mpmath confirms it or finds a smaller one."""
+    try:
+        return _Comparison(a, b, space).has_common_domain()
+    except _DifferentError:
+        return False
+
+
+def spread_out(indices: np.ndarray, count: int) -> np.ndarray:
+    """At most `count` of them, from first to last."""
+    if len(indices) <= count:
+        return indices
+    return indices[np.linspace(0, len(indices) - 1, count).astype(int)]
+
+
+class _Comparison:
+    def __init__(self, a: Node, b: Node, space: Space) -> None:
+        self._a, self._b, self._space = a, b, space
+        self._kinks = kinks(space.nodes)[:_MAX_SWITCHES]
+        self._refusal: MagnitudeError | None = None
+        self._is_seen = [False, False]
+        self._pieces: set[int] = set()
+
+    def has_common_domain(self) -> bool:
+        space = self._space
+        if not space.names:
+            found = self._agree(space.cloud, [0], 1, precision=1024)
+        else:
+            found = self._search(space.cloud)
+            if self._kinks or not found:
+                found |= self._search(self._around_switches(found))
+            # Two domains that only touch, as those of √x and √-x do, have no part in common.
+            only_touch = all(self._is_seen)
+            found |= self._search(space.lattice, witness=not found) and not only_touch
+            found = found or self._agree(space.cloud, range(_MAX_SUSPECTS), _WITNESSES)
+        if not found and self._refusal:
+            raise self._refusal
+        return found
+
+    def _around_switches(self, is_domain_known: bool) -> np.ndarray:
+        """Points on both sides of each kink, however narrow the piece between two of them."""
+        space = self._space
+        switches = self._kinks + ([] if is_domain_known else edges(space.nodes)[:_MAX_SWITCHES])
+        lines, axes = space.lines(space.cloud[:, :3])
+        sides = [roots_along(space, x, lines, axes).either_side() for x in switches]
+        points = np.hstack([*sides, lines.reshape(len(lines), -1)])
+        sizes = np.abs(points)
+        # A whole number can be a lone point of a domain, and those are left to the lattice.
+        is_plain = ((sizes > 1e-30) & (sizes < 1e30) & (points != np.round(points))).all(axis=0)
+        return points[:, is_plain & space.contains(points)]
+
+    def _search(self, points: np.ndarray, witness: bool = True) -> bool:
+        """Whether some point is confirmed to lie in both domains. None may show a difference."""
+        floats = self._space.floats(points)
+        x, y = floats.values(self._a), floats.values(self._b)
+        is_common = ~(np.isnan(x) | np.isnan(y))
+        for side, values in enumerate((x, y)):
+            self._is_seen[side] |= not np.isnan(values).all()
+        apart = np.abs(x - y) / (np.abs(x) + np.abs(y))
+        is_suspect = is_common & (x != y) & ~(apart < 1e-12)
+        found = False
+        # Rounding makes many small gaps, and they must not crowd out the few large ones.
+        for is_chosen in (is_suspect & ~(apart < 1e-6), is_suspect & (apart < 1e-6)):
+            suspects = spread_out(np.flatnonzero(is_chosen), _MAX_SUSPECTS)
+            found |= self._agree(points, suspects, len(suspects), limit=1024)
+        if not witness:
+            return found
+        signs = np.array([is_common, *(floats.real_values(kink) > 0 for kink in self._kinks)])
+        pieces = 2 ** np.arange(len(signs)) @ signs
+        for piece in np.unique(pieces[is_common])[:_MAX_SUSPECTS]:
+            if piece not in self._pieces:
+                candidates = np.flatnonzero(pieces == piece)[:_MAX_SUSPECTS]
+                if self._agree(points, candidates, _WITNESSES):
+                    self._pieces.add(piece)
+                    found = True
+        return found
+
+    def _agree(
+        self, points: np.ndarray, columns: Iterable[int], enough: int, **accuracy: int
+    ) -> bool:
+        """Work out these points until `enough` agree, and say whether any did."""
+        space, count = self._space, 0
+        least = min(MAX_PRECISION, 256 << (space.literal_bits // 64).bit_length())
+        accuracy = {key: max(least, bits) for key, bits in ({"precision": 0} | accuracy).items()}
+        for column in columns:
+            if count == enough or (count and space.budget.is_low):
+                break
+            try:
+                point = space.point(points[:, column])
+                gap = settled(
+                    lambda arithmetic: arithmetic.difference(self._a, self._b),
+                    point,
+                    space.budget,
+                    space.complex,
+                    **accuracy,
+                )
+            except UndefinedError:
+                continue
+            except MagnitudeError as error:
+                self._refusal = error
+                continue
+            if gap:
+                raise _DifferentError
+            count += 1
+        return count > 0

@@ -1,0 +1,161 @@
+"""Whether two relations have the same solutions wherever both are defined."""
+
+from collections.abc import Iterator
+from itertools import chain, islice, product
+from typing import Any
+
+import numpy as np
+
+from oracle.notation.errors import MagnitudeError, UndefinedError
+from oracle.notation.expressions import spread_out
+from oracle.notation.functions import ZERO
+from oracle.notation.newton import pinned_together, solutions
+from oracle.notation.precise import ORDERINGS, Arithmetic, Ball, settled
+from oracle.notation.roots import Roots, pinned, root_accuracy, roots_along
+from oracle.notation.space import MODERATE, Space, edges, kinks
+from oracle.notation.tree import COMPARISONS, Node
+
+_MAX_SUSPECTS = 16
+_MAX_BOUNDARIES = 24
+_MAX_SYSTEMS = 12
+#: Roots that are pinned down although floats agree there, for each boundary.
+_WITNESSES = 3
+_Point = dict[str, Any]
+
+
+def same_solutions(a: Node, b: Node, space: Space) -> bool:
+    """Compare the two all over the space, on every boundary, and on either side of each."""
+    is_common, refusal = False, None
+    for point in _Search(a, b, space).trials():
+        try:
+            if not _agree(a, b, space, point):
+                return False
+            is_common = True
+        except UndefinedError:
+            continue
+        except MagnitudeError as error:
+            refusal = error
+    if refusal and not is_common:
+        raise refusal
+    return is_common
+
+
+def _agree(a: Node, b: Node, space: Space, point: _Point) -> bool:
+    def work(arithmetic: Arithmetic) -> bool:
+        return arithmetic.holds(a) == arithmetic.holds(b)
+
+    precision = root_accuracy(space)[1]
+    if any(isinstance(value, Ball) for value in point.values()):
+        return work(Arithmetic(point, precision, space.budget, space.complex))
+    return settled(work, point, space.budget, space.complex, precision)
+
+
+class _Search:
+    """Finds, in floats, the points that are worth working out in full."""
+
+    def __init__(self, a: Node, b: Node, space: Space) -> None:
+        self._a, self._b, self._space = a, b, space
+
+    def trials(self) -> Iterator[_Point]:
+        space = self._space
+        if not space.names:
+            yield {}
+            return
+        scattered = np.hstack([space.cloud, space.lattice])
+        yield from map(space.point, scattered.T[self._worth_trying(scattered, _WITNESSES)])
+        if self._a == self._b:
+            return
+        lines, axes = space.lines(self._bases())
+        swept = lines.reshape(len(lines), -1)
+        yield from map(space.point, swept.T[self._worth_trying(swept, 1)])
+        comparisons = [node for node in space.nodes if node.op in COMPARISONS]
+        gaps = [_gap(comparison) for comparison in comparisons]
+        others = [*kinks(x for x in space.nodes if x.op not in COMPARISONS), *edges(space.nodes)]
+        for function in [*dict.fromkeys(gaps), *others[:_MAX_BOUNDARIES]]:
+            yield from self._on_boundary(function, roots_along(space, function, lines, axes))
+        is_complex = space.complex and not any(node.op in ORDERINGS for node in comparisons)
+        systems = [
+            *(x for side in (self._a, self._b) for x in islice(_systems(side), _MAX_SYSTEMS)),
+            *map(_squares, comparisons),
+        ]
+        for system in systems:
+            if len(system) > 1 and len(space.names) > 1:
+                yield from self._on_all(system, is_complex)
+        if is_complex:
+            for function in dict.fromkeys([*gaps, *edges(space.nodes)[:_MAX_SYSTEMS]]):
+                yield from self._on_all([function], is_complex)
+
+    def _bases(self) -> np.ndarray:
+        """Points for lines to pass through: first those at which both relations are defined."""
+        cloud = self._space.cloud[:, [0, 1, 42, 2, 57, 3, 45, 5, 66, *range(6, 40)]]
+        floats = self._space.floats(cloud)
+        is_outside = np.isnan(floats.truth(self._a) + floats.truth(self._b))
+        return cloud[:, np.argsort(is_outside, kind="stable")[:6]]
+
+    def _worth_trying(self, points: np.ndarray, witnesses: int, slack: float = 0.0) -> np.ndarray:
+        """The columns at which floats disagree, then a few at which they agree."""
+        floats, is_inside = self._space.floats(points), self._space.contains(points)
+        x, y = floats.truth(self._a, slack), floats.truth(self._b, slack)
+        is_apart = is_inside & (np.abs(x - y) == 1)
+        if slack:
+            # On the edge of a domain, floats cannot tell which side they are on.
+            is_apart |= is_inside & np.isnan(x + y)
+        # Overflow and rounding mislead at extreme sizes, and must not crowd out the rest.
+        is_extreme = (np.abs(np.log10(np.abs(points) + (points == 0))) > 4).any(axis=0)
+        chosen = [
+            spread_out(np.flatnonzero(is_apart & ~is_extreme), _MAX_SUSPECTS),
+            spread_out(np.flatnonzero(is_apart & is_extreme), _MAX_SUSPECTS // 2),
+            np.flatnonzero(is_inside & (x == y))[:witnesses],
+        ]
+        return np.concatenate(chosen)
+
+    def _on_boundary(self, function: Node, roots: Roots) -> Iterator[_Point]:
+        space = self._space
+        sides = roots.either_side()
+        yield from map(space.point, sides.T[self._worth_trying(sides, 0)])
+        witnesses = _WITNESSES if len(space.names) > 1 else _MAX_SUSPECTS
+        for column in self._worth_trying(roots.points, witnesses, slack=1e-9):
+            if point := pinned(space, function, roots.points[:, column], roots.axes[column]):
+                yield point
+
+    def _on_all(self, system: list[Node], is_complex: bool) -> Iterator[_Point]:
+        """Points at which several boundaries meet, or complex solutions of one."""
+        space = self._space
+        starts = space.cloud[:, : 2 * MODERATE : 3]
+        if is_complex:
+            turns = np.random.default_rng(0).random(starts.shape)
+            starts = np.where(space.is_positive[:, None], starts, starts * 1j ** (4 * turns))
+        points, is_solved = solutions(space.floats, system, starts, space.is_positive)
+        points = points[:, is_solved]
+        points = points[:, np.unique(points.round(8), axis=1, return_index=True)[1]]
+        for column in self._worth_trying(points, _WITNESSES, slack=1e-9):
+            if point := pinned_together(space, system, points[:, column]):
+                yield point
+
+
+def _gap(comparison: Node) -> Node:
+    return comparison.args[0] - comparison.args[1]
+
+
+def _systems(relation: Node, is_denied: bool = False) -> Iterator[list[Node]]:
+    """The sets of expressions that vanish together on some part of the relation's solutions."""
+    op = relation.op
+    if op == "not":
+        yield from _systems(relation.args[0], not is_denied)
+    elif op in ("and", "or"):
+        parts = [list(islice(_systems(arg, is_denied), _MAX_SYSTEMS)) for arg in relation.args]
+        if (op == "and") != is_denied:
+            yield from (list(chain(*chosen)) for chosen in product(*parts))
+        else:
+            yield from chain(*parts)
+    elif op in COMPARISONS:
+        if op != ("!=" if is_denied else "="):
+            yield []
+        yield [_gap(relation)]
+
+
+def _squares(comparison: Node) -> list[Node]:
+    """What is squared in a sum of squares, which vanishes only where each of them does."""
+    sides = [side for side in comparison.args if side != ZERO]
+    terms = [term.parts("*")[-1] for term in sides[0].parts("+")] if len(sides) == 1 else []
+    return [x.args[0] for x in terms] if all(x.op in ("^", "abs") for x in terms) else []
