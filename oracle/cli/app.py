@@ -2,7 +2,7 @@
 
 import typer
 
-from oracle.cli import cases, check, solve, verify
+from oracle.cli import cases, check, export, grade, new, solve, verify
 
 app = typer.Typer(
     help="Verified reference answers and fair grading for economics and finance mathematics.",
@@ -18,5 +18,9 @@ app.command()(cases.show)
 app.command()(cases.answer)
 app.command()(verify.verify)
 app.command()(cases.errata)
+app.command()(new.new)
 app.command()(check.check)
+app.command()(grade.grade)
+app.add_typer(export.app, name="export")
+app.command()(new.pack)
 app.command()(solve.solve)

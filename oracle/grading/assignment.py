@@ -78,13 +78,19 @@ _PROBLEM_KEYS = {
 }
 
 
-def load_assignment(path: str | Path, packs: Iterable[str | Path] = ()) -> Assignment:
-    """`path` is the file, or its folder. `packs` come beside those that the file lists."""
+def load_assignment(
+    path: str | Path, packs: Iterable[str | Path] = (), *, only_these_packs: bool = False
+) -> Assignment:
+    """`path` is the file, or its folder. `packs` come beside those that the file lists.
+
+    With `only_these_packs` they replace them, as they must once the files have been moved.
+    """
     path = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
     text, place = read_text(path), str(path)
     try:
         settings = _settings(text)
-        own = [path.parent / Path(folder).expanduser() for folder in settings.pop("packs", [])]
+        listed = settings.pop("packs", [])
+        own = [] if only_these_packs else [path.parent / Path(x).expanduser() for x in listed]
         folders = [folder.resolve() for folder in (*own, *map(Path, packs))]
         catalogue, problems = Catalogue(folders), list[Problem]()
         for number, table in enumerate(settings.pop("problem"), start=1):

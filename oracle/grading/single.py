@@ -1,20 +1,40 @@
-"""Grading one submission on its own, outside a class."""
+"""Grading one submission on its own, by the same code that grades a class."""
 
-from pathlib import Path
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
 
 from oracle.errors import AssignmentError
+from oracle.grading.classroom.contents import scan
+from oracle.grading.classroom.grader import grade_parcel, sandbox_for
+from oracle.grading.classroom.parcels import read_parcel
+from oracle.grading.classroom.submissions import one_submission
 from oracle.grading.key import Key
 from oracle.grading.results import SubmissionResult
-from oracle.grading.submission import grade_submission
-from oracle.sandbox import Sandbox
+from oracle.sandbox.files import File, own_files
 
 
 def grade_one(key: Key, path: Path) -> SubmissionResult:
-    if not path.is_file():
-        raise AssignmentError(f"{path}: no such file.")
-    assignment = key.assignment
-    with (
-        Sandbox(assignment.timeout, assignment.memory_mb, assignment.packs) as sandbox,
-        sandbox.open(path) as session,
-    ):
-        return grade_submission(key, session, path.stem, path.name)
+    """`path` is a folder, a zip, or one file, which may import the modules that lie beside it."""
+    if path.is_dir():
+        submission, modules = one_submission(path.resolve().name, own_files(path)), {}
+    elif path.is_file():
+        file = File(PurePosixPath(path.name), path.stat().st_size, path.read_bytes)
+        submission, modules = one_submission(path.stem, [file]), _modules_imported(path)
+    else:
+        raise AssignmentError(f"{path}: no such file or folder.")
+    parcel = read_parcel(submission, key.assignment.problems)
+    parcel = replace(parcel, contents={**modules, **parcel.contents})
+    with sandbox_for(key.assignment) as sandbox:
+        result = grade_parcel(key, sandbox, parcel)
+    return replace(result, notes=[*result.notes, *sandbox.gaps])
+
+
+def _modules_imported(path: Path) -> dict[str, bytes]:
+    """Only these of its neighbours: the folder may hold anything at all."""
+    beside = {x.stem: x for x in path.parent.glob("*.py") if x.is_file() and not x.is_symlink()}
+    importers, contents = [path], {}
+    for importer in importers:
+        contents[importer.name] = data = importer.read_bytes()
+        imported = scan(PurePosixPath(importer.name), data, ()).imported_modules
+        importers += [beside.pop(module) for module in sorted(imported) if module in beside]
+    return contents

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
@@ -33,17 +32,22 @@ def own_files(folder: Path) -> Iterator[File]:
     """The files under a folder, shallowest first. No link is read: it could lead to the keys."""
     folders = [(folder, PurePosixPath())]
     for current, prefix in folders:
-        with suppress(OSError), os.scandir(current) as entries:
-            for entry in sorted(entries, key=lambda entry: entry.name):
-                path, name = Path(entry.path), prefix / entry.name
-                if is_clutter(entry.name):
-                    continue
-                if entry.is_file(follow_symlinks=False):
-                    yield File(name, entry.stat().st_size, path.read_bytes)
-                elif not entry.is_dir(follow_symlinks=False):
-                    yield File(name, 0, refuse_link)
-                elif not os.path.exists(path / "pyvenv.cfg"):
-                    folders.append((path, name))
+        try:
+            entries = sorted(os.scandir(current), key=lambda entry: entry.name)
+            sizes = [entry.stat(follow_symlinks=False).st_size for entry in entries]
+        except OSError:  # reading it as a file fails too, so it is not passed over in silence
+            yield File(prefix / "*", 0, current.read_bytes)
+            continue
+        for entry, size in zip(entries, sizes, strict=True):
+            path, name = Path(entry.path), prefix / entry.name
+            if is_clutter(entry.name):
+                continue
+            if entry.is_file(follow_symlinks=False):
+                yield File(name, size, path.read_bytes)
+            elif not entry.is_dir(follow_symlinks=False):
+                yield File(name, 0, refuse_link)
+            elif not os.path.exists(path / "pyvenv.cfg"):
+                folders.append((path, name))
 
 
 def refuse_link() -> bytes:

@@ -1,0 +1,142 @@
+"""`oracle grade`: a whole class."""
+
+import shutil
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from oracle.cli.output import AsJson, Exit, Jobs, Packs, prints_aside, warn, with_progress
+from oracle.errors import OracleError
+
+if TYPE_CHECKING:
+    from oracle.grading.classroom.crews import Crew
+    from oracle.grading.classroom.run import Student
+    from oracle.grading.classroom.submissions import Download
+    from oracle.grading.key import Key
+
+_INTERRUPTED = 130
+
+
+def grade(
+    assignment: Annotated[Path, typer.Argument(help="assignment.toml, or its folder.")],
+    submissions: Annotated[Path, typer.Argument(help="A folder or a zip.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where results go.")] = Path("grades"),
+    jobs: Jobs = None,
+    gradebook: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A course site's sheet, to fill in a copy.")
+    ] = None,
+    column: Annotated[
+        str | None, typer.Option(metavar="TITLE", help="The gradebook's column for these grades.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Grade on this Dask cluster.")
+    ] = None,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Ignore saved results.")] = False,
+    pack: Packs = None,
+    as_json: AsJson = False,
+) -> None:
+    """Grade a class. Run it again to go on after a stop, or to regrade what has changed."""
+    from oracle.grading.assignment import load_assignment
+    from oracle.grading.classroom.cluster import cluster_crew
+    from oracle.grading.classroom.crews import local_crew, sensible_jobs
+    from oracle.grading.classroom.submissions import find_submissions
+    from oracle.grading.key import prepare
+    from oracle.reporting.gradebook import Gradebook
+
+    _check_options(submissions, out, gradebook, column)
+    with prints_aside():
+        loaded = load_assignment(assignment, pack or ())
+        sheet = Gradebook(gradebook, loaded.title, column) if gradebook else None
+        download = find_submissions(submissions, loaded, out)
+        out.mkdir(parents=True, exist_ok=True)
+        key = prepare(loaded)
+        count = len(download.submissions)
+        hidden = [submissions, out, *filter(None, [gradebook])]
+        hired = (
+            cluster_crew(key, scheduler)
+            if scheduler
+            else local_crew(key, hidden, min(jobs or sensible_jobs(count), count))
+        )
+        try:
+            with hired as crew:
+                students = _graded(key, download, crew, out, fresh)
+        except KeyboardInterrupt:
+            warn("Stopped. Finished results are saved, and the same command goes on from there.")
+            raise typer.Exit(_INTERRUPTED) from None
+
+    lines = [*_summary(students, download), f"Report: {out / 'index.html'}"]
+    if sheet:
+        path, notices = sheet.fill(students, out)
+        lines += [f"Gradebook: {path}", *(f"  {notice}" for notice in notices)]
+    typer.echo("\n".join(lines), err=as_json)
+    if as_json:
+        with (out / "results.json").open(encoding="utf-8") as results:
+            shutil.copyfileobj(results, sys.stdout)
+    complete = all(student.result.score is not None for student in students)
+    raise typer.Exit(Exit.SUCCESS if complete else Exit.FAILED)
+
+
+def _check_options(
+    submissions: Path, out: Path, gradebook: Path | None, column: str | None
+) -> None:
+    if column and not gradebook:
+        raise OracleError("--column names a column of the gradebook, so it needs --gradebook.")
+    if out.exists() and not out.is_dir():
+        raise OracleError(f"{out} is a file, and --out needs a folder.")
+    if out.resolve() == submissions.resolve():
+        raise OracleError(f"{out} holds the submissions. Give --out a folder of its own.")
+    if gradebook and gradebook.resolve() == (out / "grades.csv").resolve():
+        raise OracleError(f"{gradebook} would be overwritten. Move it, or give another --out.")
+
+
+def _graded(
+    key: "Key", download: "Download", crew: "Crew", out: Path, fresh: bool
+) -> list["Student"]:
+    """Grade everyone, and write the pages, `results.json` and `grades.csv`."""
+    from oracle.grading.classroom.run import grade_class
+    from oracle.reporting.classroom import ClassReport
+    from oracle.reporting.grade_files import write_grades, write_results
+
+    for gap in crew.gaps:
+        warn(gap)
+    title, submissions = key.assignment.title, download.submissions
+    finishing = grade_class(key, submissions, crew, out, fresh)
+    by_name = {x.result.student: x for x in with_progress(finishing, len(submissions), "Grading")}
+    # In the class's own order, so that no file depends on who happened to finish first.
+    students = [by_name[submission.student] for submission in submissions]
+    about = {"title": title, "protections": crew.protections, "not_graded": download.strays}
+    write_results(about, students, out / "results.json")
+    write_grades(students, out / "grades.csv")
+    in_force = [sentence for sentence in crew.protections if sentence not in crew.gaps]
+    report = ClassReport(out, key.assignment, in_force, [*crew.gaps, *_strays(download)])
+    for student in students:
+        report.add(student.result)
+    report.finish()
+    return students
+
+
+def _summary(students: list["Student"], download: "Download") -> list[str]:
+    results = [student.result for student in students]
+    scores = [result.score for result in results if result.score is not None]
+    line = f"Graded {len(scores)} of {len(results)} submissions"
+    if reused := sum(student.reused for student in students):
+        line += f" ({reused} from saved results)"
+    if scores:
+        line += f": mean {sum(scores) / len(scores):.2f} of {results[0].max_score:g} points"
+    faults = {
+        problem.message: result.student
+        for result in reversed(results)
+        for problem in result.problems
+        if problem.score is None
+    }
+    return [
+        f"{line}.",
+        *(f"Ungraded, as for {student}: {cause}" for cause, student in faults.items()),
+        *_strays(download),
+    ]
+
+
+def _strays(download: "Download") -> list[str]:
+    return [f"Not graded, being nobody's submission: {stray}" for stray in download.strays]

@@ -1,0 +1,28 @@
+"""An assignment and its own packs as a set of files, for a machine that shares no disk."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from oracle.errors import AssignmentError
+from oracle.grading.assignment import FILE_NAME, Assignment
+from oracle.sandbox.files import gather, own_files
+
+
+def bundle(assignment: Assignment) -> dict[str, bytes]:
+    files = {FILE_NAME: assignment.path.read_bytes()}
+    for number, pack in enumerate(assignment.packs):
+        contents, notes = gather(own_files(pack))
+        if notes:
+            raise AssignmentError(f"The pack {pack} cannot be sent whole. {notes[0]}")
+        files |= {f"packs/{number}/{name}": data for name, data in contents.items()}
+    return files
+
+
+def write_bundle(files: Mapping[str, bytes], folder: Path) -> None:
+    for name, data in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
+
+
+def bundled_packs(folder: Path) -> list[Path]:
+    return sorted(folder.glob("packs/*"))

@@ -1,0 +1,57 @@
+"""Which of a student's files answers each problem."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import PurePosixPath
+
+from oracle.grading.classroom.contents import Contents, is_code, is_typed, scan
+from oracle.grading.classroom.naming import original_stem
+from oracle.grading.problem import Problem
+
+
+def choose(
+    files: Mapping[str, bytes], serials: Mapping[str, int], problems: Sequence[Problem]
+) -> dict[str, str]:
+    """The file to look in for each problem's name. It is empty if no file can be graded.
+
+    Of several copies of one file the last counts. Of different files, the one with the most
+    answers counts, and another is opened only for an answer that this one lacks.
+    """
+    wanted = [problem.name for problem in problems]
+    typed = [problem.name for problem in problems if problem.typed]
+    names = [x for x in map(PurePosixPath, files) if is_code(x) or (typed and is_typed(x))]
+    if len(names) == 1:
+        return dict.fromkeys(wanted, str(names[0]))
+    found = {x: scan(x, files[str(x)], wanted if is_code(x) else typed) for x in names}
+    names.sort(key=lambda name: (bool(found[name].written), recency(serials, name)))
+    last_copies = {(name.parent, original_stem(name)[0], name.suffix): name for name in names}
+    candidates = {name: found[name] for name in last_copies.values()}
+    answers = {name: _answers(name, candidates) for name in candidates}
+    imported = set().union(*(contents.imported_modules for contents in candidates.values()))
+
+    def merit(name: PurePosixPath) -> tuple[object, ...]:
+        is_main = name.suffix != ".py" or original_stem(name)[0] not in imported
+        content = len(answers[name]), is_main, len(found[name].started), is_code(name)
+        return content, -len(name.parts), recency(serials, name), name.suffix.lower() == ".ipynb"
+
+    ranked = sorted(candidates, key=merit, reverse=True)
+    return {
+        answer: str(next((name for name in ranked if answer in answers[name]), ranked[0]))
+        for answer in (wanted if ranked else ())
+    }
+
+
+def recency(serials: Mapping[str, int], name: PurePosixPath) -> tuple[int, int]:
+    """The site's number for the upload, then the copy's. A file's date is lost in copying."""
+    return serials[str(name)], original_stem(name)[1]
+
+
+def _answers(name: PurePosixPath, candidates: Mapping[PurePosixPath, Contents]) -> set[str]:
+    """What the file writes out itself, and what it imports from the student's other modules."""
+    own = candidates[name]
+    modules = [
+        contents
+        for other, contents in candidates.items()
+        if other.suffix == ".py" and original_stem(other)[0] in own.imported_modules
+    ]
+    offered = set().union(*(module.written for module in modules))
+    return own.written | (offered if "*" in own.imported_names else offered & own.imported_names)

@@ -1,0 +1,64 @@
+"""What a file seems to define, read without running it, for choosing among a student's files."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from pathlib import PurePosixPath
+
+from oracle.sandbox.charsets import decode, with_plain_newlines
+from oracle.sandbox.sources import is_notebook, notebook_cells
+
+_CODE = re.compile(r".+\.(py|ipynb)(\.txt|\.json)?", re.IGNORECASE)
+_TYPED = {".txt", ".md"}
+_DEFINITION = re.compile(r"(?:def\s++(\w++)\s*+\(|(\w++)\s*+(?::[^=]*+)?=(?!=))")
+_IMPORT = re.compile(r"^[ \t]*+(?:from|import)[ \t]++([\w.]++)(?:[ \t]++import\b(.*+))?", re.M)
+_PLACEHOLDER = re.compile(
+    r"(?:[:=]|\breturn)\s*+(?:pass|\.\.\.|None|raise NotImplementedError.{0,200}+)?$"
+)
+_REMARK = re.compile(r'""".*?(?:"""|\Z)|#[^\n]*+', re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Contents:
+    """Of the names asked for, `started` have a definition and `written` more than a placeholder."""
+
+    started: set[str] = field(default_factory=set)
+    written: set[str] = field(default_factory=set)
+    imported_modules: set[str] = field(default_factory=set)
+    imported_names: set[str] = field(default_factory=set)
+
+
+def is_code(name: PurePosixPath) -> bool:
+    return bool(_CODE.fullmatch(name.name))
+
+
+def is_typed(name: PurePosixPath) -> bool:
+    """Whether it could be a sheet of `q1 = ...` lines."""
+    return name.suffix.lower() in _TYPED and not is_code(name)
+
+
+def scan(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Contents:
+    try:
+        text = with_plain_newlines(decode(data).text)
+        if is_notebook(name.name, text):
+            text = "\n".join(cell.text for cell in notebook_cells(text))
+    except (ValueError, RecursionError):
+        return Contents()
+    text = _REMARK.sub("", unicodedata.normalize("NFKC", text))
+    found = Contents()
+    for block in _blocks(text):
+        if (match := _DEFINITION.match(block)) and (defined := match[1] or match[2]) in wanted:
+            found.started.add(defined)
+            if not _PLACEHOLDER.search(block):
+                found.written.add(defined)
+    for module, names in _IMPORT.findall(text):
+        found.imported_modules.update(module.split("."), re.findall(r"\w+", names))
+        found.imported_names.update(re.findall(r"\w+|\*", names))
+    return found
+
+
+def _blocks(text: str) -> Iterator[str]:
+    """Each top-level statement, on one line."""
+    for block in re.split(r"\n(?=\w)", text):
+        yield " ".join(block.split())

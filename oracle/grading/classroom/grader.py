@@ -1,0 +1,67 @@
+"""Grading parcels one after another, in the process that holds the key."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+from oracle.errors import explain
+from oracle.grading.assignment import Assignment
+from oracle.grading.classroom.parcels import Parcel
+from oracle.grading.key import Key
+from oracle.grading.results import SubmissionResult
+from oracle.grading.submission import Work, grade_submission
+from oracle.sandbox import Batch, Call, Sandbox
+
+
+def sandbox_for(assignment: Assignment, hidden: Sequence[Path] = ()) -> Sandbox:
+    secrets = [assignment.path, *assignment.packs, *hidden]
+    return Sandbox(assignment.timeout, assignment.memory_mb, secrets)
+
+
+def grade_parcel(key: Key, sandbox: Sandbox, parcel: Parcel) -> SubmissionResult:
+    if not parcel.entries:
+        message = "Your submission holds no script or notebook that could be graded."
+        problems = [problem.result("missing", message) for problem in key.assignment.problems]
+        return SubmissionResult(parcel.student, problems, notes=list(parcel.notes))
+    try:
+        with ExitStack() as sessions:
+            work = _Files(parcel, sandbox, sessions)
+            result = grade_submission(key, work, parcel.student, ", ".join(parcel.graded))
+    except Exception as error:
+        return ungraded(key.assignment, parcel.student, f"The grader failed. {explain(error)}")
+    return replace(result, notes=[*parcel.notes, *work.notes_of_files()])
+
+
+def ungraded(assignment: Assignment, student: str, cause: str) -> SubmissionResult:
+    problems = [problem.result("ungraded", cause) for problem in assignment.problems]
+    return SubmissionResult(student, problems)
+
+
+class _Files:
+    """A parcel's files as one piece of work. Each is loaded when a problem first needs it."""
+
+    def __init__(self, parcel: Parcel, sandbox: Sandbox, sessions: ExitStack) -> None:
+        self.notes: list[str] = []
+        self._parcel, self._sandbox, self._sessions = parcel, sandbox, sessions
+        self._loaded: dict[str, Work] = {}
+
+    def call(self, function: str, calls: Sequence[Call], timeout: float) -> Batch:
+        return self._holder(function).call(function, calls, timeout)
+
+    def read(self, variable: str) -> Batch:
+        return self._holder(variable).read(variable)
+
+    def notes_of_files(self) -> list[str]:
+        return [
+            f"{entry}: {note}" if len(self._loaded) > 1 else note
+            for entry, work in self._loaded.items()
+            for note in work.notes
+        ]
+
+    def _holder(self, name: str) -> Work:
+        entry = self._parcel.entries[name]
+        if entry not in self._loaded:
+            session = self._sandbox.open_contents(entry, self._parcel.contents)
+            self._loaded[entry] = self._sessions.enter_context(session)
+        return self._loaded[entry]

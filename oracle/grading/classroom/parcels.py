@@ -1,0 +1,118 @@
+"""A submission read into memory, ready to be graded in any process on any machine."""
+
+import hashlib
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import PurePosixPath
+
+from oracle.grading.classroom.archives import is_zip, zipped_files
+from oracle.grading.classroom.choosing import choose, recency
+from oracle.grading.classroom.contents import is_code, is_typed
+from oracle.grading.classroom.naming import Upload, original_stem
+from oracle.grading.classroom.submissions import Submission
+from oracle.grading.problem import Problem
+from oracle.sandbox.files import MAX_SUBMISSION_MB, RefusedFileError, gather
+from oracle.sandbox.messages import printable
+
+MAX_ZIPS = 10
+_FILES_IN_A_NOTE = 12
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """`entries` gives the file of `contents` in which to look for each function or variable.
+
+    `graded` and `not_graded` name files as the download does.
+    """
+
+    student: str
+    contents: Mapping[str, bytes]
+    entries: Mapping[str, str]
+    graded: Sequence[str]
+    not_graded: Sequence[str]
+    notes: Sequence[str]
+
+    def digest(self, setting: str) -> str:
+        """Of the parcel, together with all else that its grade depends on."""
+        files = {name: hashlib.sha256(data).hexdigest() for name, data in self.contents.items()}
+        text = json.dumps(vars(self) | {"contents": files}, sort_keys=True)
+        return hashlib.sha256((setting + text).encode()).hexdigest()
+
+
+def read_parcel(submission: Submission, problems: Sequence[Problem]) -> Parcel:
+    """Raises OSError if the disk or the class's zip fails, which is no fault of the student's."""
+    uploads = [upload for upload in submission.uploads if not upload.is_receipt]
+    notes = ["The course site marks this submission as late."] * submission.late
+    chosen = _last_attempt(uploads)
+    unzipped = list(_unzipped(chosen, notes))
+    # Code comes first, so that data never crowds it out, and of two namesakes the later stays.
+    ordered = sorted(unzipped, key=lambda upload: (not is_code(upload.file.name), upload.serial))
+    current = {str(upload.file.name): upload for upload in ordered}
+    contents, left_out = gather(upload.file for upload in current.values())
+    serials = {name: upload.serial for name, upload in current.items()}
+    entries = choose(contents, serials, problems)
+
+    graded = [current[name].stored for name in dict.fromkeys(entries.values())]
+    unused = {upload.stored for upload in [*uploads, *unzipped]}
+    unused -= {path for name in graded for path in (name, *name.parents)}
+    not_graded = sorted(printable(str(name)) for name in unused)
+    notes += left_out
+    if not_graded:
+        more = len(not_graded) - _FILES_IN_A_NOTE
+        listed = ", ".join(not_graded[:_FILES_IN_A_NOTE]) + f" and {more} more" * (more > 0)
+        notes.append(f"Also handed in, but not the graded file: {listed}.")
+    return Parcel(
+        submission.student,
+        _with_original_names(contents, serials, set(entries.values())),
+        entries,
+        [printable(str(name)) for name in graded],
+        not_graded,
+        [printable(note, 2000) for note in notes],
+    )
+
+
+def _last_attempt(uploads: Sequence[Upload]) -> list[Upload]:
+    """An attempt that holds nothing to grade, such as a PDF sent afterwards, replaces none."""
+    with_code = [x for x in uploads if is_code(x.file.name) or is_zip(x.file.name)]
+    gradable = with_code or [x for x in uploads if is_typed(x.file.name)]
+    last = max((upload.attempt for upload in gradable), default="")
+    return [upload for upload in uploads if upload.attempt >= last]
+
+
+def _unzipped(uploads: Sequence[Upload], notes: list[str]) -> Iterator[Upload]:
+    """A student's own zip of code becomes a folder. A zip of data stays as it is."""
+    zips = [upload for upload in uploads if is_zip(upload.file.name)]
+    zips.sort(key=lambda upload: (upload.serial, original_stem(upload.file.name)[1]))
+    last_copies = {x.file.name.parent / original_stem(x.file.name)[0]: x for x in zips}
+    yield from (upload for upload in uploads if not is_zip(upload.file.name))
+    room = MAX_SUBMISSION_MB * 2**20
+    for folder, upload in list(last_copies.items())[-MAX_ZIPS:]:
+        try:
+            if (room := room - upload.file.size) < 0:
+                raise RefusedFileError(f"a submission may hold {MAX_SUBMISSION_MB} MB")
+            members = zipped_files(upload.file.read(), MAX_SUBMISSION_MB)
+        except RefusedFileError as refusal:
+            notes.append(f"{upload.file.name} is refused: {refusal}.")
+            continue
+        if len(uploads) > 1 and not any(is_code(member.name) for member in members):
+            yield upload
+            continue
+        for member in members:
+            file = replace(member, name=folder / member.name)
+            yield replace(upload, file=file, stored=upload.stored / member.name)
+
+
+def _with_original_names(
+    contents: Mapping[str, bytes], serials: Mapping[str, int], entries: set[str]
+) -> dict[str, bytes]:
+    """Code says `import tools`, though the site renamed the second upload to `tools-1.py`."""
+    files = dict(contents)
+    for name in sorted(map(PurePosixPath, contents), key=partial(recency, serials)):
+        original = str(name.with_name(original_stem(name)[0] + name.suffix))
+        # `data-2.csv` may well be a second file, but `tools-2.py` cannot be imported as it is.
+        replaces = name.suffix == ".py" and original not in entries
+        if name.suffix != ".ipynb" and (replaces or original not in contents):
+            files[original] = contents[str(name)]
+    return files

@@ -1,0 +1,139 @@
+"""A process of its own that grades parcels, for `--jobs` and for a cluster.
+
+It works out the key again, since a case cannot be pickled, and proves that it got the same one.
+It is a process and not a thread because SymPy, mpmath and Hypothesis keep global state.
+"""
+
+import json
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from queue import SimpleQueue
+from typing import IO, Any
+
+from oracle.errors import OracleError
+from oracle.grading.assignment import load_assignment
+from oracle.grading.classroom.grader import grade_parcel, sandbox_for
+from oracle.grading.classroom.parcels import Parcel
+from oracle.grading.key import Key, prepare
+from oracle.grading.results import SubmissionResult
+
+
+class WorkerLostError(Exception):
+    """A worker ended twice over one parcel."""
+
+
+@dataclass(frozen=True)
+class Briefing:
+    assignment: Path
+    packs: Sequence[Path]
+    hidden: Sequence[Path]
+    fingerprint: str
+
+    def key(self) -> Key:
+        key = prepare(load_assignment(self.assignment, self.packs, only_these_packs=True))
+        if key.fingerprint != self.fingerprint:
+            raise OracleError(
+                "A worker's inputs or answers differ from this process's. Every machine needs the "
+                "same releases of econ-oracle, its packs and Hypothesis."
+            )
+        return key
+
+
+class Workers:
+    """One process for each thread that calls `grade`, started at its first parcel."""
+
+    def __init__(self, briefing: Briefing) -> None:
+        self._briefing = briefing
+        self._processes: dict[int, subprocess.Popen[bytes]] = {}
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def grade(self, parcel: Parcel) -> SubmissionResult:
+        for _ in range(2):
+            process = self._process()
+            assert process.stdin and process.stdout
+            with suppress(OSError, ValueError):
+                _send(process.stdin, parcel)
+                reply = json.loads(process.stdout.readline())
+                if "refusal" in reply:
+                    raise OracleError(reply["refusal"])
+                return SubmissionResult.from_json(reply)
+            _end(process)
+        raise WorkerLostError("the process that was grading it ended, twice")
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+        for process in self._processes.values():
+            _end(process)
+
+    def _process(self) -> subprocess.Popen[bytes]:
+        with self._lock:
+            if self._closed:
+                raise WorkerLostError("the run has ended")
+            process = self._processes.get(threading.get_ident())
+            if process is None or process.poll() is not None:
+                process = self._processes[threading.get_ident()] = _start(self._briefing)
+            return process
+
+
+def _start(briefing: Briefing) -> subprocess.Popen[bytes]:
+    # Without -P, a student's file in the working folder could be imported beside the key.
+    command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
+    pipe = subprocess.PIPE
+    process = subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True)
+    assert process.stdin
+    _send(process.stdin, briefing)
+    return process
+
+
+def _send(pipe: IO[bytes], request: Briefing | Parcel) -> None:
+    pickle.dump(request, pipe)
+    pipe.flush()
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    assert process.stdin and process.stdout
+    with suppress(OSError):
+        process.stdin.close()
+    try:
+        process.wait(timeout=10)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()
+    process.stdout.close()
+
+
+def serve() -> None:
+    """Answer each parcel on standard input with a line of JSON, until the input closes."""
+    requests = SimpleQueue[Any]()
+    with suppress(KeyboardInterrupt, BrokenPipeError), open(os.dup(1), "w", buffering=1) as replies:
+        os.dup2(2, 1)  # a pack may print
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        threading.Thread(target=_listen, args=[requests], daemon=True).start()
+        briefing: Briefing = requests.get()
+        try:
+            key = briefing.key()
+        except OracleError as error:
+            while requests.get():
+                print(json.dumps({"refusal": str(error)}), file=replies)
+        with sandbox_for(key.assignment, briefing.hidden) as sandbox:
+            while parcel := requests.get():
+                print(json.dumps(grade_parcel(key, sandbox, parcel).to_json()), file=replies)
+    os._exit(0)
+
+
+def _listen(requests: SimpleQueue[Any]) -> None:
+    """However the parent ends, its pipe closes, and that stops this process in mid-parcel too."""
+    with suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            requests.put(pickle.load(sys.stdin.buffer))
+    os.kill(os.getpid(), signal.SIGINT)

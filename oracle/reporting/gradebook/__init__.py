@@ -1,0 +1,131 @@
+"""Filling in the gradebook that Canvas, Moodle or Blackboard exports, ready to upload again."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from oracle.errors import OracleError
+from oracle.grading.classroom.naming import Owner
+from oracle.grading.classroom.run import Student
+from oracle.reporting.grade_files import as_text, points
+from oracle.reporting.gradebook.layouts import Pupil, find_layout
+from oracle.reporting.gradebook.table import Table
+from oracle.sandbox.messages import printable
+
+_NUMBER = re.compile(r"(\d[\d.,\s]*?)(?:([.,])(\d{1,2}|\d{4,}))?")
+_EXCUSED = ("ex", "excused", "exempt")
+
+
+class Gradebook:
+    """It is read before any grading, so that a wrong sheet is refused at once."""
+
+    def __init__(self, path: Path, title: str, column: str | None = None) -> None:
+        self._path, self._title, self._table = path, title, Table(path)
+        try:
+            self._layout = find_layout(self._table, title, column)
+        except OracleError as error:
+            raise OracleError(f"{path}: {printable(str(error), 1000)}.") from None
+        self._by_site_id = defaultdict[str, list[Pupil]](list)
+        self._by_any_id = defaultdict[str, list[Pupil]](list)
+        self._by_group = defaultdict[str, list[Pupil]](list)
+        for pupil in self._layout.pupils:
+            self._by_site_id[_plain_id(pupil.ids[0])].append(pupil)
+            self._by_group[pupil.group].append(pupil)
+            for known_as in set(map(_plain_id, filter(None, pupil.ids))):
+                self._by_any_id[known_as].append(pupil)
+
+    def fill(self, students: Sequence[Student], out: Path) -> tuple[Path, list[str]]:
+        """Write a copy with the grades in it. Returns its path, and what to check before upload."""
+        notices = list(self._add_column(students[0].result.max_score))
+        claims = defaultdict[int, list[Student]](list)
+        unmatched = []
+        for student in students:
+            pupils = self._rows_of(student.submission.owner)
+            unmatched += [student.result.student] * (not pupils)
+            for pupil in pupils:
+                claims[id(pupil)].append(student)
+        left = defaultdict[str, list[str]](list)
+        for pupil in self._layout.pupils:
+            if reason := self._enter(pupil, claims[id(pupil)]):
+                left[reason].append(f"{pupil.name} ({pupil.ids[0]})")
+        notices += self._scaling(students[0].result.max_score)
+        if unmatched:
+            notices.append(f"Not found in the gradebook: {'; '.join(unmatched)}.")
+        notices += [f"Left as they were, {why}: {'; '.join(who)}." for why, who in left.items()]
+
+        target = out / f"gradebook{self._path.suffix or '.csv'}"
+        if target.exists() and target.samefile(self._path):
+            target = target.with_stem("gradebook-filled")
+        target.unlink(missing_ok=True)  # it may be a link to another file
+        target.write_bytes(self._table.to_bytes())
+        return target, [printable(notice, 100_000) for notice in notices]
+
+    def _rows_of(self, owner: Owner) -> list[Pupil]:
+        """A row is found by an id, never by a name: two students can share a name."""
+        if owner.site == self._layout.site == "Moodle" and self._by_group.get(owner.name):
+            return self._by_group[owner.name]  # its number is then the group's
+        if owner.site == self._layout.site:
+            index = self._by_site_id
+        elif owner.site in (None, "Blackboard"):  # a login means the same on every site
+            index = self._by_any_id
+        else:
+            return []
+        for known_as in (*owner.longer_ids, owner.id or owner.name):
+            if pupils := index.get(_plain_id(known_as)):
+                return pupils if len({pupil.ids[0] for pupil in pupils}) == 1 else []
+        return []
+
+    def _enter(self, pupil: Pupil, claimants: Sequence[Student]) -> str | None:
+        """Put the grade in, or say why not."""
+        if not claimants:
+            return "with no submission"
+        if len(claimants) > 1:
+            return "since several submissions carry their id"
+        if pupil.row[self._layout.column].lower() in _EXCUSED:
+            return "being excused"
+        result = claimants[0].result
+        if result.score is None:
+            return "being ungraded"
+        maximum = _number(pupil.maximum)
+        factor = maximum / result.max_score if maximum and result.max_score else 1
+        self._table.put(pupil.row, self._layout.column, self._spelled(result.score * factor))
+        return None
+
+    def _add_column(self, max_score: float) -> Iterator[str]:
+        layout = self._layout
+        if layout.header[layout.column]:
+            yield f'The grades are in the column "{layout.header[layout.column]}".'
+            return
+        for row in self._table.rows[self._table.rows.index(layout.header) :]:
+            if any(row.cells):
+                self._table.put(row, layout.column, "")
+        self._table.put(layout.header, layout.column, as_text(self._title))
+        if layout.maxima:
+            self._table.put(layout.maxima, layout.column, self._spelled(max_score))
+        yield (
+            f'No column is called "{self._title}", so the grades are in a new one. '
+            "To fill another, run again with --column."
+        )
+
+    def _scaling(self, max_score: float) -> list[str]:
+        maxima = {_number(pupil.maximum) for pupil in self._layout.pupils} - {0, max_score}
+        return [f"They are scaled from {max_score:g} points to {x:g}." for x in sorted(maxima)]
+
+    def _spelled(self, score: float) -> str:
+        """With the decimal mark of the sheet's own numbers."""
+        example = _NUMBER.fullmatch(self._layout.pupils[0].maximum if self._layout.pupils else "")
+        mark = (example and example[2]) or ("," if self._table.delimiter == ";" else ".")
+        return points(score, places=2).replace(".", mark)
+
+
+def _number(text: str) -> float:
+    """The last point or comma is the decimal mark, unless three digits follow it. 0 for words."""
+    match = _NUMBER.fullmatch(text)
+    return float(f"{re.sub(r'[^0-9]', '', match[1])}.{match[3] or 0}") if match else 0
+
+
+def _plain_id(text: str) -> str:
+    """A spreadsheet may have turned 001234 into 1234 or 1234.0."""
+    whole = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text)
+    return whole[1] if whole else text.casefold()

@@ -1,0 +1,162 @@
+"""Where each course site keeps ids, grades and maximum points in the sheet that it exports."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+from oracle.errors import OracleError
+from oracle.grading.classroom.naming import Site
+from oracle.reporting.gradebook.table import Row, Table
+
+_CANVAS_IDS = ("id", "sis user id", "sis login id", "integration id")
+_CANVAS_COLUMN = re.compile(r"(.*?)\s*\(\d+\)")
+_BLACKBOARD_COLUMN = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\])?\s*\|\s*\d+", re.DOTALL)
+_PARTICIPANT = re.compile(r"[^\d_]*[^\W\d_]\D*?(\d+)")
+_MOODLE_GRADE = ("grade", "bewertung", "note", "calificación", "valutazione", "nota", "cijfer")
+_MOODLE_IDS = ("email address", "id number", "username")
+
+
+@dataclass(frozen=True)
+class Pupil:
+    """A student's row. The first of `ids` is the one in the site's downloads."""
+
+    row: Row
+    name: str
+    ids: list[str]
+    maximum: str
+    group: str = ""
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`column` is the one for the grades. Canvas alone may be given a new one."""
+
+    site: Site
+    header: Row
+    column: int
+    pupils: list[Pupil]
+    maxima: Row | None = None
+
+
+def find_layout(table: Table, title: str, asked: str | None) -> Layout:
+    """`title` is the assignment's, and `asked` the column that the user has named."""
+    rows = [row for row in table.rows if any(row.cells)]
+    for start, header in enumerate(rows[:5]):  # someone may have typed a heading above it
+        sheet = _Sheet(header, rows[start + 1 :], title, asked)
+        if layout := _canvas(sheet) or _blackboard(sheet) or _moodle(sheet):
+            return layout
+    raise OracleError(
+        'it is not a Canvas gradebook (with "Student" and "ID"), a Moodle grading worksheet (with '
+        '"Identifier" and "Grade") or a Blackboard one (with "Username")'
+    )
+
+
+@dataclass(frozen=True)
+class _Sheet:
+    header: Row
+    body: list[Row]
+    title: str
+    asked: str | None
+
+    def find(self, *names: str) -> list[int]:
+        headers = [_folded(cell) for cell in self.header.cells]
+        return [headers.index(name) for name in map(_folded, names) if name in headers]
+
+    def titles(self, pattern: re.Pattern[str]) -> dict[int, str]:
+        matches = (pattern.fullmatch(cell) for cell in self.header.cells)
+        return {column: match[1] for column, match in enumerate(matches) if match}
+
+    def column(self, titles: Mapping[int, str], students: list[Row]) -> int | None:
+        """The one that is named, or else the only one there is if it holds no grade yet."""
+        if self.asked and (exact := self.find(self.asked)):
+            return exact[0]
+        wanted = self.asked or self.title
+        named = [column for column, title in titles.items() if _folded(title) == _folded(wanted)]
+        if len(named) > 1:
+            raise self.lacks(titles, f'{len(named)} columns are called "{wanted}"')
+        if not named and self.asked:
+            raise self.lacks(titles)
+        if not named and len(titles) == 1:
+            named = [x for x in titles if not any(re.search(r"\d", row[x]) for row in students)]
+        return named[0] if named else None
+
+    def lacks(self, titles: Mapping[int, str], problem: str = "") -> OracleError:
+        wanted = self.asked or self.title
+        headers = [self.header[column] for column in titles]
+        nearest = ", ".join(f'"{x}"' for x in get_close_matches(wanted, headers, n=4, cutoff=0))
+        problem = problem or f'no column is called "{wanted}"'
+        return OracleError(f"{problem}. Name one with --column{f': {nearest}' * bool(nearest)}")
+
+
+def _canvas(sheet: _Sheet) -> Layout | None:
+    names = sheet.find("student") or sheet.find("lastname", "firstname")
+    if not names or not sheet.find("id"):
+        return None
+    ids, name = sheet.find(*_CANVAS_IDS), names[0]
+    maxima = next((row for row in sheet.body if "points possible" in row[name].lower()), None)
+    students = [row for row in sheet.body if row is not maxima and any(row[x] for x in ids)]
+    column = sheet.column(sheet.titles(_CANVAS_COLUMN), students)
+    if column is None:
+        column = next(iter(sheet.find(sheet.title)), len(sheet.header.written))
+    maximum = maxima[column] if maxima else ""
+    pupils = [
+        Pupil(row, ", ".join(row[x] for x in names), [row[x] for x in ids], maximum)
+        for row in students
+    ]
+    return Layout("Canvas", sheet.header, column, pupils, maxima)
+
+
+def _blackboard(sheet: _Sheet) -> Layout | None:
+    titles = sheet.titles(_BLACKBOARD_COLUMN)
+    if sheet.find("identifier") or not (titles or sheet.find("username")):
+        return None
+    # The username is the third column in every language.
+    ids = sheet.find("username", "student id") if sheet.find("username") else [2]
+    names = sheet.find("last name", "first name") or [0, 1]
+    titles = {x: title for x, title in titles.items() if "up to" not in sheet.header[x].lower()}
+    if (column := sheet.column(titles, sheet.body)) is None:
+        raise sheet.lacks(titles)
+    described = _BLACKBOARD_COLUMN.fullmatch(sheet.header[column])
+    total = re.search(r"\d[\d.,]*", described[2] or "") if described else None
+    maximum = total[0] if total else ""
+    pupils = [
+        Pupil(row, ", ".join(row[x] for x in names), [row[x] for x in ids], maximum)
+        for row in sheet.body
+        if row[ids[0]]
+    ]
+    return Layout("Blackboard", sheet.header, column, pupils)
+
+
+def _moodle(sheet: _Sheet) -> Layout | None:
+    """Moodle translates its headers, so the sheet is known by its "Participant 123" cells."""
+    identifier = next(iter(sheet.find("identifier")), 0)
+    numbered = [(row, _PARTICIPANT.fullmatch(row[identifier])) for row in sheet.body]
+    if not numbered or not numbered[0][1] or len(sheet.header.written) < 3:
+        return None
+    if not (grade := sheet.find(sheet.asked) if sheet.asked else sheet.find(*_MOODLE_GRADE)):
+        if not sheet.header[1]:
+            return None
+        raise sheet.lacks(dict(enumerate(sheet.header.cells)), "its column of grades was not found")
+    if sheet.find("scale"):
+        raise OracleError("the assignment is graded on a scale, and not in points")
+    english = bool(sheet.find("identifier"))
+    maxima = sheet.find("maximum grade") if english else [grade[0] + 1]
+    names = sheet.find("full name") if english else [1]
+    pupils = [
+        Pupil(
+            row,
+            row[names[0]] if names else row[identifier],
+            [number[1], *(row[x] for x in sheet.find(*_MOODLE_IDS))],
+            "".join(row[x] for x in maxima),
+            "".join(row[x] for x in sheet.find("group")),
+        )
+        for row, number in numbered
+        if number
+    ]
+    return Layout("Moodle", sheet.header, grade[0], pupils)
+
+
+def _folded(title: str) -> str:
+    """One spelling for "Problem Set 1" and "problem set #1"."""
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", title.casefold()))

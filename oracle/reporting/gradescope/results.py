@@ -1,0 +1,51 @@
+"""What `run_autograder` runs: grade the one submission, and write Gradescope's `results.json`."""
+
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from oracle.grading.assignment import load_assignment
+from oracle.grading.classroom.bundles import bundled_packs
+from oracle.grading.feedback import problem_text
+from oracle.grading.key import prepare
+from oracle.grading.results import SubmissionResult
+from oracle.grading.single import grade_one
+from oracle.sandbox import confinement
+
+
+def gradescope_results(result: SubmissionResult) -> dict[str, Any]:
+    # Gradescope's default format would read a student's words as HTML.
+    formats = dict.fromkeys(["output_format", "test_output_format", "test_name_format"], "text")
+    graded = [f"Graded: {result.file}"] * bool(result.file)
+    tests = [
+        {
+            "name": problem.name,
+            "number": str(number),
+            "score": problem.score,
+            "max_score": problem.max_score,
+            "status": "passed" if problem.status == "passed" else "failed",
+            "output": problem_text(problem),
+        }
+        for number, problem in enumerate(result.problems, start=1)
+    ]
+    output = "\n".join([*graded, *result.notes])
+    return {"score": result.score, "output": output, **formats, "tests": tests}
+
+
+def main(root: Path) -> None:
+    """What is printed here goes to the course's staff alone."""
+    source, gaps = root / "source", confinement.gaps()
+    print(*gaps, sep="\n")
+    key = prepare(load_assignment(source, bundled_packs(source), only_these_packs=True))
+    result = grade_one(key, root / "submission")
+    if result.score is None:
+        # With no results, Gradescope shows a failure of the autograder and not a zero.
+        sys.exit("\n".join(x.message for x in result.problems if x.score is None))
+    for_student = replace(result, notes=[note for note in result.notes if note not in gaps])
+    (root / "results" / "results.json").write_text(json.dumps(gradescope_results(for_student)))
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

@@ -1,0 +1,194 @@
+"""Submissions as they come: one class holds every kind, and is graded once."""
+
+import csv
+import json
+import zipfile
+
+import pytest
+
+GREEK = "def double(χ):\n    β = 2\n    return β * χ\ndef square(χ):\n    return χ**2\n"
+FRENCH = "# Réponse à la première question\n"
+STARTER = 'def double(x):\n    """Twice."""\n    raise NotImplementedError\ndef square(x): ...\n'
+TAG = "<img src=x onerror=alert(1)>"
+PASSED = ["passed", "passed"]
+
+
+@pytest.fixture(scope="module")
+def run(shared_course):
+    course = shared_course
+    right, wrong, double, square = course.RIGHT, course.WRONG, course.DOUBLE, course.SQUARE
+    notebook = course.notebook
+    files = {
+        "script.py": right,
+        "notebook.ipynb": notebook(double, square, kernel="conda-env-econ-py"),
+        "browser_renamed.ipynb.txt": notebook(right),
+        "modules/ps1.py": "from tools import *\nk = int(open('data/k.csv').read())\n"
+        "def double(x):\n    return k * x\n",
+        "modules/tools.py": "input()\n" + square,
+        "modules/data/k.csv": "2",
+        "modules/.ipynb_checkpoints/ps1-checkpoint.ipynb": notebook(wrong),
+        "copies/ps1.ipynb": notebook(wrong),
+        "copies/ps1 (2).ipynb": notebook(right),
+        "starter_left/ps1.ipynb": notebook(STARTER),
+        "starter_left/mine.py": right,
+        "split/q1.py": double,
+        "split/q2.py": square,
+        "zipped.zip": course.zip("own.zip", {"ps1/ps1.py": right}).read_bytes(),
+        "magics.ipynb": notebook(
+            "%matplotlib inline\n!pip install nothing\n%time two = 2",
+            "%%time\ndef double(x):\n    return two * x",
+            "%%bash\nsquare = None",
+            "def square(x):\n    rest = (7\n    % 6)\n    return x * x * rest\nsquare?",
+        ),
+        "plots.ipynb": notebook("import matplotlib.pyplot as p\np.plot([1, 2])\np.show()", right),
+        "broken_cells.ipynb": notebook("def oops(:", "1 / 0\n" + double, square),
+        "failing.py": "import sys\nname = input()\nopen('absent.csv')\nsys.exit(3)\n" + right,
+        "slow_top.py": double + "while True:\n    pass\n" + square,
+        "slow_module/ps1.py": "from tools import double, square\nimport tools\n",
+        "slow_module/tools.py": "import time\ntime.sleep(60)\n" + right,
+        "as_main.py": right + "if __name__ == '__main__':\n    double = None\n",
+        "bom.py": GREEK.encode("utf-8-sig"),
+        "utf16.py": GREEK.encode("utf-16"),
+        "utf16_notebook.ipynb": notebook(GREEK).encode("utf-16"),
+        "greek_code_page.py": GREEK.encode("cp1253"),
+        "western_code_page.py": (FRENCH + right).encode("cp1252"),
+        "crlf.py": right.replace("\n", "\r\n"),
+        "cut.ipynb": notebook(right)[:-40],
+        "binary.py": bytes(range(256)),
+        "essay/answers.pdf": "%PDF",
+        "escaping.zip": course.zip("bad.zip", {"../ps1.py": right}).read_bytes(),
+        "=1+1.py": right,
+        "markup.py": f"def double(x):\n    raise ValueError('{TAG}\\x1b[2J')\n",
+        "__MACOSX/._script.py": "\0",
+        ".DS_Store": "\0",
+        "syllabus.pdf": "%PDF",
+    }
+    course.write(files, "class")
+    (course.folder / "class" / "empty").mkdir()
+    (course.folder / "class" / "linked.py").symlink_to(course.folder / "class" / "script.py")
+    return course.grade("class", "--json", "--jobs", "1")
+
+
+@pytest.mark.parametrize(
+    "student",
+    [
+        *("script", "notebook", "browser_renamed", "modules", "copies", "starter_left", "split"),
+        *("zipped", "magics", "plots", "broken_cells", "failing", "slow_top", "slow_module"),
+        *("as_main", "bom", "utf16", "utf16_notebook", "greek_code_page", "western_code_page"),
+        "crlf",
+    ],
+)
+def test_right_work_gets_full_marks_however_it_comes(run, student):
+    assert run.statuses(student) == PASSED, run.students[student]
+
+
+def test_the_run_succeeds_and_prints_its_results_alone(run):
+    assert run.status == 0
+    assert json.loads(run.stdout) == run.results
+
+
+def test_clutter_is_ignored_and_a_stray_file_is_listed(run):
+    assert not {"__MACOSX", ".DS_Store", "syllabus"} & set(run.students)
+    assert run.results["not_graded"] == ["syllabus.pdf"]
+    assert run.students["modules"]["not_graded"] == ["modules/data/k.csv", "modules/tools.py"]
+
+
+def test_the_graded_file_and_the_others_are_named(run):
+    assert run.students["copies"]["file"] == "copies/ps1 (2).ipynb"
+    assert run.students["copies"]["not_graded"] == ["copies/ps1.ipynb"]
+    assert "not the graded file: copies/ps1.ipynb" in run.notes("copies")
+    assert run.students["split"]["file"] == "split/q1.py, split/q2.py"
+
+
+@pytest.mark.parametrize(
+    ("student", "words"),
+    [
+        ("broken_cells", "SyntaxError"),
+        ("broken_cells", "cell 2, line 1 failed"),
+        ("failing", "EOFError"),
+        ("failing", "FileNotFoundError"),
+        ("failing", "SystemExit"),
+        ("slow_top", "line 3 ran for more than 0.5 s"),
+        ("slow_module", "tools.py, line 2 ran for more than 0.5 s"),
+    ],
+)
+def test_what_was_skipped_is_reported(run, student, words):
+    assert words in run.notes(student)
+
+
+def test_magics_and_plots_are_no_failures(run):
+    assert run.notes("magics") == run.notes("plots") == ""
+
+
+@pytest.mark.parametrize(
+    ("student", "cause"),
+    [
+        ("cut", "not a whole notebook"),
+        ("binary", "not a text file"),
+        ("essay", "answers.pdf"),
+        ("escaping", "outside its folder"),
+        ("linked", "is a link"),
+        ("empty", ""),
+    ],
+)
+def test_work_that_cannot_be_read_scores_nothing_and_says_why(run, student, cause):
+    assert run.students[student]["score"] == 0
+    assert cause in run.notes(student)
+
+
+def test_a_students_text_stays_text(run):
+    with (run.out / "grades.csv").open(encoding="utf-8", newline="") as file:
+        scores = {row["student"]: row["score"] for row in csv.DictReader(file)}
+    assert scores["'=1+1"] == scores["script"] == "4"
+    message = run.students["markup"]["problems"][0]["message"]
+    assert TAG in message
+    assert "\x1b" not in message
+    pages = "".join(page.read_text("utf-8") for page in run.out.rglob("*.html"))
+    assert "&lt;img src=x" in pages
+    assert TAG not in pages
+
+
+def test_no_result_shows_reference_code(run):
+    for path in run.out.rglob("*.*"):
+        assert b"REFERENCE-CODE" not in path.read_bytes()
+        assert b"lambda x" not in path.read_bytes()
+
+
+def test_a_zipped_folder_is_the_class_and_a_utf16_assignment_is_read(course):
+    course.assignment.write_text(course.assignment.read_text(), "utf-16", newline="\r\n")
+    files = {"ps1/script.py": course.RIGHT, "ps1/folder\\main.py": course.WRONG}
+    run = course.grade(course.zip("download.zip", files | {"__MACOSX/ps1/._script.py": "\0"}))
+    assert {name: entry["score"] for name, entry in run.students.items()} == {
+        "folder": 0,
+        "script": 4,
+    }
+
+
+@pytest.mark.parametrize("member", ["../escaped.py", "/escaped.py", "a\\..\\..\\escaped.py"])
+def test_a_zip_that_escapes_its_folder_is_refused(course, member):
+    run = course.grade(course.zip("download.zip", {"fine.py": course.RIGHT, member: "x = 1"}))
+    assert run.status == 2
+    assert "outside its folder" in run.stderr
+    assert not list(course.folder.parent.rglob("escaped.py"))
+
+
+def test_a_zip_that_unpacks_past_the_limit_is_refused(course):
+    with zipfile.ZipFile(course.folder / "download.zip", "w") as archive:
+        archive.writestr("large.py", "x = 1")
+        archive.filelist[0].file_size = 3 * 2**30  # only its listing is that large
+    run = course.grade("download.zip")
+    assert run.status == 2
+    assert "past the limit of 2048 MB" in run.stderr
+
+
+def test_a_missing_folder_gets_one_line_with_the_nearest_name(course):
+    course.write({"class/script.py": course.RIGHT})
+    run = course.grade("clas")
+    assert (run.status, run.stderr) == (2, 'clas: no such folder or zip. Did you mean "class"?\n')
+
+
+def test_checking_one_file_finds_the_modules_that_it_imports(course):
+    course.write(
+        {"ps1.py": "from tools import square\n" + course.DOUBLE, "tools.py": course.SQUARE}
+    )
+    assert course.finish(course.start("check", "assignment.toml", "ps1.py")).status == 0
