@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from oracle.api.answers import answer as answer
     from oracle.api.answers import formula as formula
     from oracle.api.checking import check as check
+    from oracle.api.checking import self_check as self_check
     from oracle.api.lookup import cases as cases
     from oracle.errors import OracleError as OracleError
     from oracle.notation import equivalent as equivalent
@@ -16,7 +17,7 @@ __all__, __getattr__, __dir__ = exports(
     __name__,
     {
         "api.answers": ["answer", "formula"],
-        "api.checking": ["check"],
+        "api.checking": ["check", "self_check"],
         "api.lookup": ["cases"],
         "errors": ["OracleError"],
         "notation": ["equivalent"],

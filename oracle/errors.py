@@ -20,6 +20,10 @@ class AssignmentError(OracleError):
     """An assignment file, or what it is asked to grade, cannot be used."""
 
 
+class MissingPackError(OracleError):
+    """A folder of the user's own cases is not there."""
+
+
 class SolverError(OracleError):
     """A solver found no answer that it could confirm."""
 

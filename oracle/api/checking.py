@@ -1,17 +1,19 @@
 """Checking one's own function against a case, in this process."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any
 
 from oracle.api.lookup import find
 from oracle.case import Case
 from oracle.grading.assignment import problem_from
-from oracle.grading.feedback import problem_text
-from oracle.grading.functions import grade_function
+from oracle.grading.feedback import problem_text, submission_text
+from oracle.grading.frozen import thaw
 from oracle.grading.key import ProblemKey
 from oracle.grading.results import ProblemResult
-from oracle.sandbox import Batch, Call, call
+from oracle.grading.submission import grade_answer, grade_submission
+from oracle.sandbox import Batch, Call, Outcome, call
 from oracle.sandbox.plain import from_plain, to_plain
 
 
@@ -78,15 +80,32 @@ def check(
     given = {setting: value for setting, value in table.items() if value is not None}
     key = ProblemKey(problem_from(find(case), given), seed)
 
-    def ask(calls: Sequence[Call], seconds: float) -> Batch:
-        return Batch("done", [call(function, request) for request in calls])
-
-    if is_typed:
-        from oracle.grading.typed import grade_typed
-
-        result = grade_typed(key, from_plain(to_plain(function)))
-    else:
-        result = grade_function(key, ask)
+    result = grade_answer(key, _InProcess({key.problem.name: function}))
     if result.status != "passed":
         raise CheckFailed(result)
     return Checked(result)
+
+
+def self_check(examples: str | Path, names: Mapping[str, Any]) -> None:
+    """Print how the functions and typed answers among `names` do on a kit's frozen examples."""
+    key, cautions = thaw(Path(examples))
+    result = grade_submission(key, _InProcess(names), "you")
+    print(submission_text(replace(result, notes=cautions)))
+
+
+class _InProcess:
+    """Trusted work, as the grader sees a sandbox session."""
+
+    def __init__(self, names: Mapping[str, Any]) -> None:
+        self.notes: list[str] = []
+        self._names = names
+
+    def call(self, function: str, calls: Sequence[Call], timeout: float) -> Batch:
+        if not callable(self._names.get(function)):
+            return Batch("missing", names=list(self._names))
+        return Batch("done", [call(self._names[function], request) for request in calls])
+
+    def read(self, variable: str) -> Batch:
+        if variable not in self._names:
+            return Batch("missing", names=list(self._names))
+        return Batch("done", [Outcome(from_plain(to_plain(self._names[variable])))])

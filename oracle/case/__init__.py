@@ -15,6 +15,7 @@ from oracle.case.claims import (
 from oracle.case.formulas import Regimes, evaluate
 from oracle.case.kinds.collections import Maybe, Ordered, Record, Unordered
 from oracle.case.kinds.function import Function
+from oracle.case.kinds.general_solution import GeneralSolution
 from oracle.case.kinds.kind import Kind
 from oracle.case.kinds.numbers import Array, Count, Direction, Number
 from oracle.case.kinds.verdicts import Flag, Verdict
@@ -39,6 +40,7 @@ __all__ = [
     "Erratum",
     "Flag",
     "Function",
+    "GeneralSolution",
     "Kind",
     "Maybe",
     "Mistake",

@@ -78,7 +78,7 @@ class Case:
     examples: int = 100
     trials: int = 20
     #: The seconds that a student's function gets for all its inputs, unless the assignment says.
-    timeout: float = 10.0
+    timeout: float = 30.0
 
     symbolic_method = "Solved exactly with SymPy."
     numeric_method = "Solved again numerically."

@@ -17,7 +17,7 @@ from pathlib import Path
 from types import ModuleType
 
 from oracle.case.case import Case
-from oracle.errors import DeclarationError, OracleError, explain, suggestion
+from oracle.errors import DeclarationError, MissingPackError, OracleError, explain, suggestion
 
 PACK_FORMAT = 1
 
@@ -152,7 +152,7 @@ def _installed_packs() -> list[Pack]:
 
 def _folder_pack(folder: Path) -> Pack:
     if not folder.is_dir():
-        raise OracleError(f"No pack folder {folder}.")
+        raise MissingPackError(f"No pack folder {folder}.")
     _check_format(folder)
     # A package of its own lets the pack's modules import each other with `from . import`.
     package = f"_oracle_pack_{hashlib.sha256(bytes(folder)).hexdigest()[:12]}"

@@ -12,7 +12,7 @@ from oracle.case.arrays import ArraySpec, Size
 from oracle.case.case import Case, satisfied
 from oracle.case.formulas import evaluate
 from oracle.case.parameters import DrawingRange, Spec
-from oracle.case.values import Values, by_name
+from oracle.case.values import Values, by_name, identity
 from oracle.errors import DomainError, OracleError
 
 # One block of bytes serves a whole input. Drawn number by number, most of Hypothesis's examples
@@ -154,11 +154,6 @@ def _probabilities(weights: np.ndarray) -> np.ndarray:
     thousandths = np.round(1000 * weights / weights.sum())
     thousandths.flat[thousandths.argmax()] += 1000 - thousandths.sum()
     return thousandths / 1000
-
-
-def identity(p: Values) -> str:
-    """The same text for two inputs exactly when they are equal."""
-    return repr([np.asarray(x).tolist() for x in p.values()])
 
 
 def examples_of(case: Case) -> Iterator[Values]:

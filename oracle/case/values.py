@@ -79,6 +79,11 @@ def by_name(entries: Mapping[Any, Any]) -> dict[str, Any]:
     return {name_of(key): value for key, value in entries.items()}
 
 
+def identity(p: Values) -> str:
+    """The same text for two inputs exactly when they are equal."""
+    return repr([np.asarray(x).tolist() for x in p.values()])
+
+
 def exact(value: Any) -> Any:
     """Floats as the rationals that they print as; arrays as matrices (a vector is a column)."""
     if isinstance(value, Mapping):

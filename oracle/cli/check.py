@@ -15,13 +15,14 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Grade one submission, and say what to fix."""
-    from oracle.grading.assignment import load_assignment
     from oracle.grading.feedback import submission_text
-    from oracle.grading.key import prepare
+    from oracle.grading.frozen import key_for_student
     from oracle.grading.single import grade_one
 
     with prints_aside():
-        result = grade_one(prepare(load_assignment(assignment, pack or ())), file)
+        key, cautions = key_for_student(assignment, pack or ())
+        result = grade_one(key, file)
+    result.notes.extend(cautions)
     if as_json:
         print_json(result.to_json())
     else:

@@ -1,5 +1,6 @@
 """Why an answer is wrong: the known mistake that it matches, and the properties that it breaks."""
 
+import re
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -13,6 +14,7 @@ from oracle.grading.key import ProblemKey
 # A mistake can be slow to compute, and a match on this many inputs is no accident.
 FAILURES_COMPARED = 10
 PASSES_COMPARED = 5
+PROPERTIES_NAMED = 2
 NEAR = 0.01
 
 
@@ -85,8 +87,15 @@ def broken_properties(key: ProblemKey, attempt: Attempt) -> list[str]:
         # One that needs an output which was not asked for, or fails on a wild value, says nothing.
         with suppress(Exception), np.errstate(all="ignore"):
             if answer and not claim.solves_again and not claim.holds(attempt.example.p, answer):
-                broken.append(f"Your answer breaks this property: {claim.sentence}")
+                broken.append(f"Your answer breaks this property: {_plain(claim.sentence)}")
+        if len(broken) == PROPERTIES_NAMED:
+            break
     return broken
+
+
+def _plain(sentence: str) -> str:
+    """Feedback is plain text, in which `$\\beta R$` reads better as `beta R`."""
+    return re.sub(r"\$|\\(?=[A-Za-z])", "", sentence)
 
 
 def remarks(key: ProblemKey, attempt: Attempt) -> list[str]:

@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from oracle.case import Values
-from oracle.case.drawing import identity
-from oracle.case.values import show, show_arguments, to_json
+from oracle.case.values import identity, show, show_arguments, to_json
 from oracle.errors import OracleError
 from oracle.grading import diagnosis
 from oracle.grading.judging import Attempt, judge, side_by_side
@@ -30,6 +29,8 @@ def grade_function(key: ProblemKey, ask: Ask, *, explains: bool = True) -> Probl
             ask, batch, attempts = in_order, other_batch, others
     if batch.status != "done":
         return _unfinished(key, ask, batch)
+    if all((outcome.error or "").startswith("NotImplementedError") for outcome in batch.outcomes):
+        return key.problem.result("missing", f"{key.problem.name} is not written yet.")
     if not (wrong := _wrong(key, attempts)):
         count = f"all {len(attempts)} inputs" if len(attempts) > 1 else "the one input"
         advice = diagnosis.remarks(key, attempts[0]) if explains else []

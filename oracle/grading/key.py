@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from oracle.case import Mistake, Values
-from oracle.case.drawing import Region, identity
+from oracle.case.drawing import Region
 from oracle.case.kinds.kind import Tolerance
-from oracle.case.values import show, to_json
+from oracle.case.values import identity, show, to_json
 from oracle.errors import AssignmentError, OracleError, explain
 from oracle.grading.assignment import Assignment
 from oracle.grading.problem import Problem

@@ -11,14 +11,17 @@ from typing import Any
 
 import numpy as np
 
-from oracle.case import Values
-from oracle.case.drawing import Region, identity, quiet_hypothesis
+from oracle.case import Values, evaluate
+from oracle.case.drawing import Region, quiet_hypothesis
+from oracle.case.values import identity
 from oracle.grading.key import ProblemKey
 
 # Counted in calls and not in seconds, so that a busy machine finds the same input.
 MAX_CALLS = 40
 _ROUND_NUMBERS = (1, 0, 2, 0.5, 10, 100, 0.1, -1, 5, 3, 0.2, 50, 0.05, 0.9, 1000, 0.01, -2, -0.5)
+_SMALL_COUNTS = (0, 1, 2, 3, 4, 5, 10, 20, 50, 100)
 _MOST_TRIED = 5
+_LAST_POSITION = 99
 
 
 class _OutOfCallsError(BaseException):
@@ -45,17 +48,15 @@ def shrink(key: ProblemKey, start: Values, fails: Callable[[Values], bool]) -> V
 
 
 def _search(key: ProblemKey, start: Values, verdict: Callable[[Values], bool]) -> Values:
-    region, budget = key.region, min(MAX_CALLS, 4 * len(key.inputs))
-    options = {name: _rounder(region, name, start) for name in start}
+    budget, candidates = min(MAX_CALLS, 4 * len(key.inputs)), _Candidates(key.region, start)
     path: tuple[Any, ...] = (identity(start),)
     seen = {identity(start): True}
-    best = ([len(values) for values in options.values()], start)
+    best: tuple[tuple[int, ...], Values] = ((_LAST_POSITION,), start)
 
-    def still_fails(drawn: tuple[int, ...]) -> bool:
+    def still_fails(positions: tuple[int, ...]) -> bool:
         nonlocal path, best
-        places = [min(i, len(x) - 1) for i, x in zip(drawn, options.values(), strict=True)]
-        p = region.admit({name: options[name][i] for name, i in zip(options, places, strict=True)})
-        if p is None or not region.within_ranges(p):
+        places, p = candidates.at(positions)
+        if p is None:
             return False
         if identity(p) not in seen:
             if len(path) > budget:
@@ -68,12 +69,47 @@ def _search(key: ProblemKey, start: Values, verdict: Callable[[Values], bool]) -
         return seen[identity(p)]
 
     with quiet_hypothesis(max_examples=50, phases=["generate", "shrink"]) as (hypothesis, settings):
-        position = hypothesis.strategies.integers(0, 99)
-        positions = hypothesis.strategies.tuples(*[position] * len(options))
+        position = hypothesis.strategies.integers(0, _LAST_POSITION)
+        positions = hypothesis.strategies.tuples(*[position] * len(start))
         with suppress(hypothesis.errors.NoSuchExample, _OutOfCallsError):
             hypothesis.find(positions, still_fails, settings=settings, random=Random(key.seed))
     key.shrinking_paths[path] = (True, best[1])
     return best[1]
+
+
+class _Candidates:
+    """The inputs that positions stand for."""
+
+    def __init__(self, region: Region, start: Values) -> None:
+        self._region, self._start = region, start
+        self._options: dict[tuple[int, ...], list[Any]] = {}
+        self._inputs: dict[tuple[int, ...], Values | None] = {}
+
+    def at(self, positions: tuple[int, ...]) -> tuple[tuple[int, ...], Values | None]:
+        """The place in each list, and the input if it lies in the drawing range."""
+        p, places = self._start, tuple[int, ...]()
+        for name, position in zip(self._start, positions, strict=True):
+            if places not in self._options:
+                self._options[places] = _rounder(self._region, name, self._followed(name, p))
+            options = self._options[places]
+            places = (*places, min(position, len(options) - 1))
+            p = self._region.case.unchecked({**p, name: options[places[-1]]})
+        if places not in self._inputs:
+            valid = self._region.admit(p)
+            inside = valid is not None and self._region.within_ranges(valid)
+            self._inputs[places] = valid if inside else None
+        return places, self._inputs[places]
+
+    def _followed(self, name: str, p: Values) -> Values:
+        """A value whose range has moved with an earlier parameter keeps its place in that range."""
+        declared, spec = self._region.ranges[name], self._region.case.specs[name]
+        if not isinstance(declared, tuple) or np.ndim(p[name]):
+            return p
+        before, now = evaluate(declared, self._start), evaluate(declared, p)
+        if before == now:
+            return p
+        moved = float(f"{np.interp(p[name], before, now):.4g}")
+        return p | {name: round(moved) if spec.domain.whole else moved}
 
 
 def _rounder(region: Region, name: str, p: Values) -> list[Any]:
@@ -87,12 +123,9 @@ def _rounder(region: Region, name: str, p: Values) -> list[Any]:
     def fits(x: float) -> bool:
         return bool(spec.domain.holds(x)) and region.covers(name, p | {name: x})
 
-    if spec.domain.whole and not callable(declared):
-        # Not held to the range here, since that may move with another parameter.
-        small = [n for n in (0, 1, 2, 3, 4, 5, 10) if n < abs(value) and spec.domain.holds(n)]
-        return [*small, *(n for n in (20, 50, 100, 1000) if n < value and fits(n)), value]
     # A range that a function draws cannot be told, so such a value is only rounded.
-    simple = [] if callable(declared) else list(filter(fits, _ROUND_NUMBERS))[:_MOST_TRIED]
+    favourites = _SMALL_COUNTS if spec.domain.whole else _ROUND_NUMBERS
+    simple = [] if callable(declared) else list(filter(fits, favourites))[:_MOST_TRIED]
     rounded = filter(fits, (float(f"{value:.{digits}g}") for digits in (1, 2, 3)))
     tried = list(dict.fromkeys([*simple, *rounded, value]))
     return tried[: tried.index(value) + 1]

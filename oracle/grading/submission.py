@@ -5,6 +5,7 @@ from functools import partial
 from typing import Protocol
 
 from oracle.errors import explain
+from oracle.grading.frozen import FrozenCase
 from oracle.grading.functions import grade_function
 from oracle.grading.key import Key, ProblemKey
 from oracle.grading.results import ProblemResult, SubmissionResult
@@ -31,11 +32,15 @@ def grade_problem(key: ProblemKey, work: Work) -> ProblemResult:
     if key.fault:
         return key.problem.result("ungraded", key.fault)
     try:
-        if key.problem.typed:
-            return _grade_variable(key, work)
-        return grade_function(key, partial(work.call, key.problem.name))
+        return grade_answer(key, work)
     except Exception as error:
         return key.problem.result("ungraded", f"The grader itself failed. {explain(error)}")
+
+
+def grade_answer(key: ProblemKey, work: Work) -> ProblemResult:
+    if key.problem.typed:
+        return _grade_variable(key, work)
+    return grade_function(key, partial(work.call, key.problem.name))
 
 
 def _grade_variable(key: ProblemKey, work: Work) -> ProblemResult:
@@ -50,4 +55,6 @@ def _grade_variable(key: ProblemKey, work: Work) -> ProblemResult:
     [outcome] = batch.outcomes
     if outcome.error:
         return key.problem.result("error", outcome.error)
+    if isinstance(key.case, FrozenCase):
+        return grade_function(key, lambda calls, _: Batch("done", [outcome] * len(calls)))
     return grade_typed(key, outcome.value)

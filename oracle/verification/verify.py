@@ -9,9 +9,9 @@ from functools import partial
 import numpy as np
 
 from oracle.case import Case, evaluate
-from oracle.case.drawing import Region, examples_of, identity
+from oracle.case.drawing import Region, examples_of
 from oracle.case.formulas import symbols_in
-from oracle.case.values import by_name, show
+from oracle.case.values import by_name, identity, show
 from oracle.errors import explain
 from oracle.grading.key import ProblemKey
 from oracle.grading.problem import Problem

@@ -28,16 +28,19 @@ class Function(Kind):
     def __init__(self, *variables: Any, over: Any, points: int = 7, whole: bool = False) -> None:
         self.variables = [name_of(variable) for variable in variables]
         self._ranges = [over] if len(variables) == 1 else list(over)
-        self._count = points
-        self._whole = whole
+        self.points = points
+        self.whole = whole
         self.noun = f"a function of {', '.join(self.variables)} (a callable or a formula)"
 
+    def ranges(self, p: Values) -> list[list[float]]:
+        found = (x(p) if is_function(x) else evaluate(x, p) for x in self._ranges)
+        return [[float(low), float(high)] for low, high in found]
+
     def probes(self, p: Values) -> list[tuple[float, ...]]:
-        axes = []
-        for declared, stride in zip(self._ranges, _STRIDES, strict=False):
-            low, high = declared(p) if is_function(declared) else evaluate(declared, p)
-            shares = np.arange(1, self._count + 1) * stride % 1
-            if self._whole:
+        axes: list[list[float]] = []
+        for (low, high), stride in zip(self.ranges(p), _STRIDES, strict=False):
+            shares = np.arange(1, self.points + 1) * stride % 1
+            if self.whole:
                 axes.append([round(low), *(round(low + (high - low) * x) for x in shares[1:])])
             else:
                 axes.append([float(f"{low + (high - low) * x:.6g}") for x in shares])
@@ -81,7 +84,7 @@ class Function(Kind):
 
     def _interpolant(self, raw: Any, p: Values, points: Sequence[Any]) -> Callable[..., Any]:
         table = np.squeeze(_ARRAY.read(raw, p))
-        if table.ndim == 1 and self._whole:
+        if table.ndim == 1 and self.whole:
             # A path in discrete time, listed from its first period.
             table = np.array([points[0][0] + np.arange(len(table)), table])
         if table.ndim != 2 or 2 not in table.shape or np.iscomplexobj(table):

@@ -19,7 +19,8 @@ def value_of_text(written: str | Symbolic, known: dict[str, Any]) -> Any:
     text = written if isinstance(written, str) else written.text
     numbers = {name: value for name, value in known.items() if isinstance(value, int | float)}
     try:
-        return notation.evaluate(notation.read(text, names=list(numbers)), numbers)
+        tree = notation.read(text, numbers, sympy=isinstance(written, Symbolic), labelled=True)
+        return notation.evaluate(tree, numbers)
     except OracleError as error:
         raise UnreadableError(f'is "{text:.60}", which has no value here: {error}') from None
 

@@ -47,7 +47,7 @@ class Verdict(Kind):
 
     def __init__(self, *labels: str, also: Mapping[str, Sequence[str]] | None = None) -> None:
         self.labels = labels
-        self._also = also or {}
+        self.also = also or {}
         self.noun = "one of " + ", ".join(f'"{label}"' for label in labels)
 
     def read(self, raw: Any, p: Values) -> str:
@@ -63,7 +63,7 @@ class Verdict(Kind):
             meant = [
                 label
                 for label in self.labels
-                if readings & {normal(spelling) for spelling in (label, *self._also.get(label, ()))}
+                if readings & {normal(spelling) for spelling in (label, *self.also.get(label, ()))}
             ]
             if len(meant) == 1:
                 return meant[0]

@@ -1,0 +1,53 @@
+"""`oracle new` and `oracle pack`: folders to start from."""
+
+import re
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from oracle.cli.output import Packs, matching
+from oracle.errors import OracleError
+
+Folder = Annotated[Path, typer.Argument(metavar="DIR")]
+Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
+
+
+def new(
+    folder: Folder,
+    ids: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[ID ...]", help="With none, DIR's own assignment.toml is used."),
+    ] = None,
+    pack: Packs = None,
+    force: Force = False,
+) -> None:
+    """Write an assignment, with its starters and a self-check."""
+    from oracle.grading.assignment import FILE_NAME, load_assignment
+    from oracle.reporting import kit
+
+    if ids:
+        assignment = kit.first_draft(folder, matching(ids, pack)[0], pack or [])
+        written = {FILE_NAME: kit.assignment_toml(assignment), **kit.handouts(assignment)}
+    elif (folder / FILE_NAME).is_file():
+        written = kit.handouts(load_assignment(folder, pack or ()))
+    else:
+        raise OracleError(f"Name at least one case, since {folder} has no {FILE_NAME}.")
+    kit.write_new(folder, written, force)
+    typer.echo(f"Wrote {', '.join(written)} in {folder}.")
+
+
+def pack(folder: Folder, force: Force = False) -> None:
+    """Start a folder for your own cases, with a working example."""
+    from oracle.case.catalogue import PACK_FORMAT
+    from oracle.reporting.kit import write_new
+
+    prefix = re.sub(r"[^\w-]+", "-", folder.resolve().name).strip("-").lower() or "own"
+    example = files("oracle.reporting").joinpath("templates/pack_example.txt").read_text("utf-8")
+    written = {
+        "pack.toml": f"format = {PACK_FORMAT}\n",
+        "consumers.py": example.replace("PACK", prefix),
+    }
+    write_new(folder, written, force)
+    typer.echo(f"Wrote {folder / 'consumers.py'}. Try: oracle verify '{prefix}.*' --pack {folder}")
