@@ -51,9 +51,20 @@ def ito_sum(end: slice = slice(None, -1), **grid: Any) -> Array:
     return (W[:, end] * np.diff(W)).sum(axis=1)
 
 
-def call_price(K: float, r: float, **share: Any) -> float:
-    final = gbm(mu=r, n_steps=1, **share)[:, -1]
-    return float(np.exp(-r * share["T"]) * np.maximum(final - K, 0).mean())
+def call_price(
+    S0: float,
+    K: float,
+    r: float,
+    sigma: float,
+    T: float,
+    n_paths: int,
+    rng: Generator,
+    ito: float = 0.5,
+    power: float = 0.5,
+) -> float:
+    W = T**power * rng.standard_normal(n_paths)
+    final = S0 * np.exp((r - ito * sigma**2) * T + sigma * W)
+    return float(np.exp(-r * T) * np.maximum(final - K, 0).mean())
 
 
 RIGHT, NO_ITO_TERM, NO_ROOT = "right", "no −σ²/2", "dt for √dt"

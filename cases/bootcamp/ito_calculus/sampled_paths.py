@@ -48,8 +48,8 @@ path = array(
     shape=(STEPS + 1,),
     about="the Brownian motion at each of the times",
 )
-FROM_ZERO = {(lambda p: p.times[0] == 0): "the first time is 0"}
-BROWNIAN = FROM_ZERO | {(lambda p: p.W[0] == 0): "Brownian motion starts at 0"}
+FROM_ZERO = {(lambda p: p.times[0] == 0): "the first time must be 0"}
+BROWNIAN = FROM_ZERO | {(lambda p: p.W[0] == 0): "the path must start at 0"}
 
 ito_sum_identity = SampledPath(
     "bootcamp.ito-sum-identity",
@@ -164,8 +164,8 @@ example_7_1 = SampledPath(
 t = nonnegative("t", 0.71, draw=lambda draw, p: draw(0.01, p.times[-1] - 0.01))
 w_t = real("w_t", 0.14, draw=(-2, 2), about="the Brownian motion at t")
 ON_THE_PATH = BROWNIAN | {
-    (lambda p: p.t <= p.times[-1]): "t lies between the first time and the last",
-    (lambda p: p.W[p.times == p.t] == p.w_t): "the path has only one value at t",
+    (lambda p: p.t <= p.times[-1]): "t must not be after the last time",
+    (lambda p: p.W[p.times == p.t] == p.w_t): "at one of the times, w_t must be the path's value",
 }
 
 
@@ -193,10 +193,11 @@ simple_process_integral = SampledPath(
     source=BOOTCAMP[7].at("§7.1.2"),
     statement="""
         A Brownian path takes the values `W` at the `times`, and the value `w_t` at a time $t$
-        among them or between them. An integrand equals `Z[i]` from `times[i]` up to `times[i+1]`.
+        inside their range. An integrand equals `Z[i]` from `times[i]` up to `times[i+1]`.
         Find its Itô integral on this path up to the last time, and up to $t$.""",
     parameters=[times, path, _integrand("Z", [1.3, -0.6, 2.2, 0.8]), t, w_t],
     requires=ON_THE_PATH,
+    draw_if=[lambda p: 0 < p.t < p.times[-1]],
     also_at=[{t: 0.55, w_t: -0.18}, {t: 0, w_t: 0}, {t: 1.37, w_t: 0.91}],
     ask=_in_full_and_to_t,
     outputs={"integral_full": "the integral to the last time", "integral_to_t": "that up to t"},
@@ -233,7 +234,7 @@ example_7_3 = SampledPath(
     source=BOOTCAMP[7].at("Example 7.3"),
     statement="""
         A Brownian path takes the values `W` at the `times`, and the value `w_t` at a time $t$
-        among them or between them. The integrand is the path's value at the latest of the
+        inside their range. The integrand is the path's value at the latest of the
         `times`. Find its Itô integral up to $t$ on this path, and the variance of that integral
         over all paths.""",
     parameters=[times, path, t.at(1.12), w_t.at(0.67)],

@@ -77,7 +77,7 @@ sigma_algebra = FiniteProbability(
     parameters=[probabilities, generators],
     requires={
         (lambda p: (p.generators >= 1) & (p.generators <= len(p.probabilities))): (
-            "the outcomes are numbered from 1 to the number of probabilities"
+            "a generator's members must lie between 1 and the number of probabilities"
         )
     },
     ask=_generated,
@@ -150,7 +150,7 @@ TABLE = [
     ),
 ]
 TWO_POSSIBLE_VALUES = {
-    (lambda p: p.y_values[0] != p.y_values[1]): "Y takes two different values",
+    (lambda p: p.y_values[0] != p.y_values[1]): "Y must take two different values",
     (lambda p: p.joint.sum(axis=0) > 0): "each value of Y needs a positive probability",
 }
 

@@ -26,7 +26,6 @@ from oracle.solvers.stochastic.processes import (
     Question,
     Value,
     Variance,
-    W,
     random_values,
 )
 
@@ -127,8 +126,8 @@ def _by_ordinary_calculus(question: Question) -> sp.Expr:
 
     def uncorrected(value: ProcessValue) -> ProcessValue:
         a, b = value.coefficients()
-        a += (b * b.diff(STATE) + b.diff(W(CLOCK))) / 2
-        return value.func(*value.args[:3], sp.Lambda((CLOCK, STATE), sp.Tuple(a, b)))
+        coefficients = sp.Tuple(a + value.ito_correction(), b)
+        return value.func(*value.args[:3], sp.Lambda((CLOCK, STATE), coefficients))
 
     return question.xreplace({x: uncorrected(x) for x in question.atoms(ProcessValue)})
 

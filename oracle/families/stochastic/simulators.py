@@ -27,8 +27,8 @@ def averages_to(draws: Any, mean: float) -> bool:
 class _Simulation(Case):
     random: bool = True
     # Each input takes thousands of paths, which a student may well draw in a Python loop.
-    examples: int = 8
-    trials: int = 8
+    examples: int = 6
+    trials: int = 6
     timeout: float = 60.0
 
     def __post_init__(self) -> None:

@@ -39,6 +39,7 @@ class _NotGaussian(SolverError):
 def exact_answer(expression: Expr, order: Iterable[Relational] = ()) -> Expr:
     """Answer every question in the expression. `order` holds inequalities between the dates.
 
+    >>> from oracle.solvers.stochastic import Mean
     >>> s, t = sympy.symbols("s t", positive=True)
     >>> exact_answer(Covariance(W(s), W(t)))
     Min(s, t)

@@ -102,7 +102,7 @@ class AffinePaths(Law):
         return (self.n_paths, self.n_steps + 1)
 
     def draw(self, rng: np.random.Generator) -> Array:
-        levels = [np.full(self.n_paths, log(self.start) if self.logarithm else self.start)]
+        levels = [np.full(self.n_paths, self._first)]
         for z in rng.standard_normal((self.n_steps, self.n_paths)):
             mean, deviation = self._next(levels[-1])
             levels.append(mean + deviation * z)
@@ -146,14 +146,20 @@ class AffinePaths(Law):
         ]
 
     def shown(self, digits: int) -> str:
-        y = "ln X" if self.logarithm else "X"
-        noise = f"{self.noise:.{digits}g}"
-        if self.noise_slope:
-            noise = f"({noise} + {self.noise_slope:.{digits}g} {y})"
-        step = f"{self.intercept:.{digits}g} + {self.slope:.{digits}g} {y} + {noise} Z"
-        return f"paths from {self.start:.{digits}g} with next {y} = {step}"
+        mean, variance = self._first, 0.0
+        for _ in range(self.n_steps):
+            mean, deviation = self._next(mean)
+            variance = (self.slope**2 + self.noise_slope**2) * variance + deviation**2
+        if self.logarithm:
+            mean = np.exp(mean + variance / 2)
+            variance = mean**2 * np.expm1(variance)
+        return f"paths that end with mean {mean:.{digits}g} and variance {variance:.{digits}g}"
 
-    def _next(self, level: Array) -> tuple[Array, Array]:
+    @property
+    def _first(self) -> float:
+        return log(self.start) if self.logarithm else self.start
+
+    def _next(self, level: Any) -> tuple[Any, Any]:
         return self.intercept + self.slope * level, self.noise + self.noise_slope * level
 
 

@@ -161,8 +161,8 @@ def _mean_on_walks(moment: tuple[ProcessValue, Tuple], numbers: Numbers) -> floa
 
 @lru_cache(maxsize=1024)
 def _smooth_path_equation(value: ProcessValue) -> Tuple:
-    a, b = (c.xreplace({W(CLOCK): _POSITION}) for c in value.coefficients())
-    return Tuple(a - (b * b.diff(STATE) + b.diff(_POSITION)) / 2, b)
+    a, b = value.coefficients()
+    return Tuple(a - value.ito_correction(), b).xreplace({W(CLOCK): _POSITION})
 
 
 class _Paths:

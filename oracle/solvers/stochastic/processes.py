@@ -58,6 +58,12 @@ class ProcessValue(Expr):
         drift, diffusion = self.args[3](date, state)
         return drift, diffusion
 
+    def ito_correction(self) -> Expr:
+        """What the drift gains if the equation is read by the rules of ordinary calculus."""
+        w = Dummy(real=True)
+        b = self.coefficients()[1].xreplace({W(CLOCK): w})
+        return ((b * b.diff(STATE) + b.diff(w)) / 2).xreplace({w: W(CLOCK)})
+
     def _sympystr(self, printer: Any) -> str:
         return f"{self.args[0].name}({printer._print(self.date)})"
 
