@@ -7,7 +7,7 @@ __all__, __getattr__, __dir__ = exports(
     {
         "calculus": ["Calculus", "ImplicitFunction"],
         "control": [],
-        "dynamics": [],
+        "dynamics": ["DifferenceEquation", "DifferentialEquation", "Eigenproblem"],
         "expectations": [
             "CommitmentPolicy",
             "ConditionsAtPoint",
@@ -22,7 +22,7 @@ __all__, __getattr__, __dir__ = exports(
         ],
         "general": ["Reference", "TwoRoutes"],
         "optimisation": ["ConstrainedOptimum", "GlobalOptima", "StationaryPoints"],
-        "pricing": ["ContingentClaim", "StaticReplication"],
+        "pricing": ["ContingentClaim", "Forward", "StaticReplication"],
         "programming": [
             "BackwardInduction",
             "Bellman",

@@ -6,7 +6,7 @@ __all__, __getattr__, __dir__ = exports(
     __name__,
     {
         "control": [],
-        "dynamics": [],
+        "dynamics": ["Clock", "Law", "find_steady_states", "simulate_law", "solve_ode"],
         "expectations": [
             "CommitmentProblem",
             "Et",

@@ -1,0 +1,1 @@
+"""Static optimisation (chapter 2), with its worked solutions (appendix B)."""

@@ -1,0 +1,1 @@
+"""Lecture notes on overlapping generations and optimal growth."""

@@ -1,0 +1,143 @@
+"""Cases that ask for every global optimum, where the honest answer may be that there is none."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import sympy as sp
+
+from oracle.case import (
+    Array,
+    Derivation,
+    Maybe,
+    Mistake,
+    Output,
+    Property,
+    Step,
+    Unordered,
+    Values,
+    Verdict,
+    close,
+    evaluate,
+)
+from oracle.case.formulas import to_numbers
+from oracle.case.values import exact
+from oracle.families.optimisation.stationary import StationaryPoints
+from oracle.solvers.optimisation.optima import VERDICTS, Optima, global_optima, searched_optima
+
+_optima = lru_cache(maxsize=256)(global_optima)
+_WITNESSES = {
+    "continuum": "Every feasible point of this form is optimal.",
+    "unbounded": "Along this feasible path the objective improves without bound as t grows.",
+    "unattained": "Along this feasible path the objective outdoes every candidate as t grows.",
+}
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class GlobalOptima(StationaryPoints):
+    """The outputs are `outcome`, `optimisers` and `optimum`, with `points` if any is `reported`."""
+
+    reported: Sequence[str] = ()
+
+    symbolic_method = (
+        "The best Kuhn-Tucker candidate is compared with the objective's exact limits along "
+        "feasible paths."
+    )
+    numeric_method = (
+        "The stated objective is climbed from many starts, within ever wider bounds if no climb "
+        "comes to rest."
+    )
+
+    def usual_outputs(self) -> Mapping[Any, Any]:
+        unknowns = ", ".join(map(sp.latex, self.choose))
+        each = f"each as $({unknowns})$" if len(self.choose) > 1 else "as a list of numbers"
+        return {
+            **(super().usual_outputs() if self.reported else {}),
+            "outcome": Output(
+                "how many global optimisers there are; or, if there is none, whether the objective "
+                "is unbounded or has a bound that it never attains",
+                kind=Verdict(*VERDICTS, also={"unique": ["one"], "several": ["multiple", "many"]}),
+            ),
+            "optimisers": Output(
+                f"every global optimiser, {each}; None if there is none, or a continuum",
+                kind=Maybe(Unordered(Array() if len(self.choose) > 1 else None)),
+            ),
+            "optimum": Output("the optimal value of the objective", kind=Maybe()),
+        }
+
+    def _optima_at(self, p: Values) -> Optima:
+        values = self.values_at(p)
+        return _optima(
+            self.programme.at({s: exact(values[s.name]) for s in self.programme.parameters})
+        )
+
+    def derive(self) -> Derivation:
+        return super().derive() if self.reported else Derivation({}, self.conditions())
+
+    def steps(self, p: Values) -> Sequence[Step]:
+        found = self._optima_at(p)
+        if found.witness is None:
+            last = Step(
+                "Compare the candidates. The best are", [sp.Tuple(*x) for x in found.points]
+            )
+        else:
+            path = [sp.Eq(x, formula, evaluate=False) for x, formula in found.witness.items()]
+            last = Step(_WITNESSES[found.verdict], path)
+        return [*self.derivation.steps, last]
+
+    def exact_quantities(self, p: Values) -> dict[str, Any]:
+        points = super().exact_quantities(p) if self.reported else {}
+        return points | to_numbers(_quantities(self._optima_at(p)))
+
+    def solve_numerically(self, p: Values) -> dict[str, Any]:
+        points = super().solve_numerically(p) if self.reported else {}
+        return points | _quantities(searched_optima(self.search, self.values_at(p)))
+
+    def usual_properties(self) -> Iterator[Property]:  # type: ignore[override]
+        feasible = Property("", self.feasibility())
+
+        def attain(p: Values, a: Values) -> bool:
+            for optimiser in a["optimisers"] or []:
+                x = [optimiser] if len(self.choose) == 1 else optimiser
+                point = Values(self.named(x, [], None))
+                value = evaluate(self.programme.objective, p, point)
+                if not (feasible.holds(p, point) and close(value, a["optimum"], scale=1e-3)):
+                    return False
+            return True
+
+        def counted(p: Values, a: Values) -> bool:
+            count = min(len(a["optimisers"] or []), 2)
+            exists = a["outcome"] not in ("unbounded", "unattained")
+            expected = {"unique": 1, "several": 2}.get(a["outcome"], 0)
+            return count == expected and exists == (a["optimum"] is not None)
+
+        yield from super().usual_properties()
+        yield Property("Each optimiser is feasible and attains the optimal value.", attain)
+        yield Property("The outcome agrees with the optimisers that are listed.", counted)
+
+    def usual_mistakes(self) -> Iterator[Mistake]:  # type: ignore[override]
+        def one_only(p: Values, a: Values) -> dict[str, Any]:
+            tied = a["outcome"] == "several"
+            return {"outcome": "unique", "optimisers": a["optimisers"][:1]} if tied else {}
+
+        def trusting(p: Values, a: Values) -> dict[str, Any]:
+            values = self.values_at(p)
+            best = self.solved_at(values).best(values)
+            if a["optimum"] is not None or not best:
+                return {}
+            x = best[0].x[: len(self.choose)].tolist()
+            return _quantities(Optima("unique", [tuple(x)], best[0].value))
+
+        yield from super().usual_mistakes()
+        yield Mistake("You stop at one optimiser: compare every candidate, the ends too.", one_only)
+        yield Mistake("You take a stationary point for an optimum without testing it.", trusting)
+
+
+def _quantities(found: Optima) -> dict[str, Any]:
+    listed = [point if len(point) > 1 else point[0] for point in found.points]
+    return {
+        "outcome": found.verdict,
+        "optimisers": None if found.verdict == "continuum" else listed,
+        "optimum": found.value,
+    }

@@ -1,0 +1,147 @@
+"""The properties that every optimum has, and the mistakes that any such problem invites."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sympy as sp
+
+from oracle.case import Mistake, Property, Values, close, evaluate
+from oracle.case.values import name_of
+from oracle.solvers.optimisation.sensitivity import shadow_price
+
+if TYPE_CHECKING:
+    from oracle.families.optimisation.optimum import ConstrainedOptimum
+
+_EITHER_SIDE = (0.999, 1.001)
+
+
+def properties(case: "ConstrainedOptimum") -> Iterator[Property]:
+    def about_quantities(sentence: str, test: Any) -> Property:
+        claim = Property(sentence, test)
+        return Property(sentence, lambda p, a: claim.holds(_given(case, p), _claimed(case, a)))
+
+    programme = case.programme
+    if relations := case.feasibility():
+        yield about_quantities("The choice is feasible.", relations)
+    if not programme.has_kinks:
+        conditions = Property("", case.stationarity())
+
+        def is_stationary(p: Values, a: Values) -> bool:
+            return _lacks_multipliers(case, a) or conditions.holds(p, a)
+
+        yield about_quantities("The first-order conditions hold.", is_stationary)
+    if case.inequalities:
+        yield about_quantities(
+            "No inequality's multiplier is negative, and that of a slack one is zero.",
+            partial(_is_complementary, case),
+        )
+    yield about_quantities(
+        "The value is that of the objective at the choice.",
+        sp.Eq(sp.Symbol("value"), programme.objective, evaluate=False),
+    )
+    yield about_quantities(
+        "A numerical search finds no feasible choice that does better.", partial(_is_best, case)
+    )
+    if case.stated_count:
+        yield about_quantities(
+            "Each multiplier is the slope of the optimal value in its constraint.",
+            partial(_prices_constraints, case),
+        )
+    if case.slopes:
+        yield about_quantities(
+            "Each derivative matches the change in the optimum when its parameter moves a little.",
+            partial(_matches_differences, case),
+        )
+    for name, (parameter, _) in case.thresholds.items():
+        yield about_quantities(
+            f"{case.describe(case.bounds[name])} binds on just one side of the threshold {parameter}.",
+            partial(_divides_regimes, case, name),
+        )
+
+
+def _given(case: "ConstrainedOptimum", p: Values) -> Values:
+    return p | {symbol: float(default) for symbol, default in case.unlisted.items()}
+
+
+def _claimed(case: "ConstrainedOptimum", a: Values) -> Values:
+    """The answer, with each output that only renames a quantity under that quantity's name too."""
+    renamed = {n: x.of for n, x in case.outputs.items() if isinstance(x.of, str | sp.Symbol)}
+    return a | {name_of(source): a[name] for name, source in renamed.items() if name in a}
+
+
+def _lacks_multipliers(case: "ConstrainedOptimum", a: Values) -> bool:
+    return bool(np.isnan([a[name] for name in case.multiplier_names]).any())
+
+
+def _is_complementary(case: "ConstrainedOptimum", p: Values, a: Values) -> bool:
+    if _lacks_multipliers(case, a):
+        return True
+    multipliers = [a[case.multiplier_names[i]] for i in case.inequalities]
+    binds = [case.tightness[i].holds(p, a) for i in case.inequalities]
+    noise = 1e-12 * max(abs(a[name]) for name in case.multiplier_names)
+    return all(m >= -noise and (b or m <= noise) for m, b in zip(multipliers, binds, strict=True))
+
+
+def _is_best(case: "ConstrainedOptimum", p: Values, a: Values) -> bool:
+    own, best = evaluate(case.programme.objective, p, a), case.searched(p).value
+    return close(own, best, scale=1e-3) or case.programme.direction * (own - best).real > 0
+
+
+def _prices_constraints(case: "ConstrainedOptimum", p: Values, a: Values) -> bool:
+    if _lacks_multipliers(case, a):
+        return True
+    for i, name in enumerate(case.multiplier_names[: case.stated_count]):
+        if case.programme.constraints[i].gap not in case.choose:
+            price, error = shadow_price(case.programme, i, case.searched(p), case.values_at(p))
+            if abs(a[name] - price) > 1e-4 * abs(price) + error:
+                return False
+    return True
+
+
+def _matches_differences(case: "ConstrainedOptimum", p: Values, a: Values) -> bool:
+    values = case.values_at(p)
+    for name, (quantity, parameter) in case.slopes.items():
+        moving = "value" if quantity == "lagrangian" else name_of(quantity)
+        level = values[parameter.name]
+        step = 1e-5 * (abs(level) or 1.0)
+        low, high = (
+            case.named(*case.solved.best(values | {parameter.name: level + shift})[0])[moving]
+            for shift in (-step, step)
+        )
+        if not close(a[name], (high - low) / (2 * step), 1e-4, scale=1e-6 * abs(high) / step):
+            return False
+    return True
+
+
+def _divides_regimes(case: "ConstrainedOptimum", name: str, p: Values, a: Values) -> bool:
+    parameter = case.thresholds[name][0]
+    binds = []
+    for level in sorted(a[name] * factor for factor in _EITHER_SIDE):
+        best = case.solved.best(case.values_at(p) | {parameter.name: level})
+        binds.append(bool(best) and best[0].multipliers[case.bounds[name]] > 0)
+    side = a[f"{name}_binds"]
+    return binds == [side == "below", side == "above"]
+
+
+def mistakes(case: "ConstrainedOptimum") -> Iterator[Mistake]:
+    if case.multiplier_names:
+        yield Mistake(
+            "Your multiplier has the opposite sign: check how the constraint enters the Lagrangian.",
+            lambda p, a: {name: -a[name] for name in case.multiplier_names},
+        )
+    if not case.has_formulas or len(case.solved.regimes) < 2:
+        return
+    candidates = [candidate for candidate, _ in case.solved.regimes]
+    always = set.intersection(*(set(candidate.active) for candidate in candidates))
+    for candidate in candidates:
+        binding = [case.describe(i) for i in case.inequalities if i in {*candidate.active} - always]
+        sentence = (
+            f"You take {' and '.join(binding)} to bind even where another choice does better: "
+            "check the sign of each multiplier."
+            if binding
+            else "You ignore a corner: check that your solution meets every inequality."
+        )
+        formulas = case.formulas_of(candidate).items()
+        yield Mistake(sentence, {name: f.xreplace(case.unlisted) for name, f in formulas})

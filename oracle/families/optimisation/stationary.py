@@ -1,0 +1,293 @@
+"""Cases that ask for every stationary point, and for what second derivatives say of each."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from oracle.case import (
+    Array,
+    Derivation,
+    Kind,
+    Mistake,
+    Output,
+    Property,
+    Record,
+    Regimes,
+    Step,
+    Unordered,
+    Values,
+    Verdict,
+    evaluate,
+)
+from oracle.case.formulas import transformed
+from oracle.case.values import show_arguments
+from oracle.errors import DeclarationError, DomainError, suggestion
+from oracle.families.optimisation.problem import Problem
+from oracle.solvers.optimisation.closed_form import ClosedForm
+from oracle.solvers.optimisation.curvature import (
+    definiteness_rules,
+    eigenvalue_formulas,
+    leading_minors,
+    null_space_test,
+    verdict_of,
+)
+from oracle.solvers.optimisation.sensitivity import partial_derivatives
+
+POINT_VERDICT = Verdict(
+    "maximum", "minimum", "saddle", "inconclusive", also={"saddle": ["neither", "indefinite"]}
+)
+_SECOND_ORDER = ("hessian", "border_minor", "minors", "determinant", "eigenvalues", "verdict")
+_OPPOSITE = {"maximum": "minimum", "minimum": "maximum"}
+SWAPPED_RULE = "You use the sign rule of a minimum for a maximum, or the other way round."
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class StationaryPoints(Problem):
+    """Every point at which the Lagrangian of `objective` is stationary, as the output `points`.
+
+    Each point lists the unknowns and then what is `reported`: "value", "multipliers", "hessian",
+    "border_minor", "minors", "determinant", "eigenvalues" or "verdict". Where there is a `single`
+    point, each is an output of its own. Inequalities need `maximise` or `minimise` for `objective`.
+    """
+
+    objective: Any = None
+    reported: Sequence[str] = ("value", "multipliers", "determinant", "verdict")
+    single: bool = False
+
+    symbolic_method = (
+        "The first-order conditions are solved exactly, and each point is classified by the signs "
+        "of its bordered Hessian's characteristic coefficients."
+    )
+    numeric_method = (
+        "Newton's method runs from many starts, and each root is classified by the eigenvalues of "
+        "a finite-difference Hessian on the constraints' null space."
+    )
+
+    def __post_init__(self) -> None:
+        if self.objective is not None:
+            self.maximise = self.objective
+        known = ["value", "multipliers", *_SECOND_ORDER]
+        for name in self.reported:
+            if name not in known:
+                raise DeclarationError(
+                    f'{self.id} cannot report "{name}".{suggestion(name, known)}'
+                )
+        super().__post_init__()
+        if self.inequalities and (self.objective is not None or self._is_classified):
+            raise DeclarationError(
+                f"{self.id} has inequalities: give maximise= or minimise=, and report only the "
+                "value and the multipliers."
+            )
+
+    @cached_property
+    def fields(self) -> dict[str, Output]:
+        """What is said of each point."""
+        matrix = "bordered Hessian (border first)" if self.programme.constraints else "Hessian"
+        first_order = 2 * len(self.programme.constraints) + 1
+        described = {
+            "value": Output("the objective at the point"),
+            "hessian": Output("the matrix of second derivatives of the Lagrangian", kind=Array()),
+            "minors": Output(
+                f"the leading principal minors of the {matrix}, from order {first_order} upwards",
+                kind=Array(),
+            ),
+            "border_minor": Output(
+                f"the leading principal minor of order {first_order - 1} of the {matrix}"
+            ),
+            "determinant": Output(f"the determinant of the {matrix}"),
+            "eigenvalues": Output("the Hessian's eigenvalues", kind=Unordered(repeats=True)),
+            "verdict": Output("what the second-order test says of the point", kind=POINT_VERDICT),
+        }
+        fields = {x.name: Output(f"the point's ${sp.latex(x)}$") for x in self.choose}
+        for name in self.reported:
+            if name == "multipliers":
+                names = enumerate(self.multiplier_names)
+                fields |= {each: Output(self.about_multiplier(i)) for i, each in names}
+            else:
+                fields[name] = described[name]
+        return fields
+
+    def usual_outputs(self) -> Mapping[Any, Any]:
+        if self.single:
+            return self.fields
+        kinds: dict[str, Kind] = {name: output.kind for name, output in self.fields.items()}
+        extras = list(self.fields.items())[len(self.choose) :]
+        about = "; ".join(f"{name} is {output.about}" for name, output in extras)
+        points = "Kuhn–Tucker points" if self.inequalities else "stationary points"
+        return {"points": Output(f"all the {points}; {about}", kind=Unordered(Record(**kinds)))}
+
+    @property
+    def _is_classified(self) -> bool:
+        return any(name in _SECOND_ORDER for name in self.reported)
+
+    # The symbolic route.
+
+    def derive(self) -> Derivation:
+        records = self._records(self.solved)
+        steps = self.conditions()
+        for formulas, when in records:
+            solution = [sp.Eq(x, formulas[x.name], evaluate=False) for x in self.choose]
+            steps.append(Step("One solution is", solution))
+            steps += [Step("It exists when", when)] * (when is not sp.true)
+            if self._is_classified:
+                steps.append(Step("There, the minors to test are", formulas["minors"]))
+        is_one_formula = self.single and len(records) == 1
+        return Derivation(records[0][0] if is_one_formula else {}, steps)
+
+    def formulas_suffice(self) -> bool:
+        return False
+
+    def symbolic(self, p: Values) -> Values:
+        quantities = self.exact_quantities(p)
+        return Values(self._adopted(p, {}, lambda: quantities), lambda: quantities)
+
+    def exact_quantities(self, p: Values) -> dict[str, Any]:
+        values = self.values_at(p)
+        records = self._records(self.solved_at(values))
+        found = [evaluate(formulas, p) for formulas, when in records if evaluate(when, p) == 1]
+        distinct = {tuple(point[x.name] for x in self.choose): point for point in found}
+        return self._gathered(list(distinct.values()), p)
+
+    @cached_property
+    def _records(self) -> Any:
+        return lru_cache(maxsize=64)(self._records_of)
+
+    def _records_of(self, solved: ClosedForm) -> list[tuple[dict[str, Any], sp.Basic]]:
+        """The formulas of each point that has multipliers, and the condition for it to exist."""
+        records, programme = [], solved.programme
+        for candidate in solved.candidates:
+            if candidate.free:
+                raise DomainError(f"The stationary points of {self.id} form a continuum here.")
+            if candidate.multipliers is None:
+                continue
+            formulas = self.formulas_of(candidate)
+            if self._is_classified:
+                multipliers = zip(programme.multipliers, candidate.multipliers, strict=True)
+                formulas |= self._curvature(solved, candidate.point | dict(multipliers))
+            record = transformed([formulas, candidate.exists], lambda f: f.xreplace(self.unlisted))
+            records.append((record[0], sp.sympify(record[1], strict=True)))
+        return records
+
+    def _curvature(self, solved: ClosedForm, point: dict[sp.Symbol, sp.Expr]) -> dict[str, Any]:
+        programme = solved.programme
+        hessian = sp.Matrix(programme.gradient).jacobian(programme.unknowns).xreplace(point)
+        rows = [[-gap.diff(x) for x in programme.unknowns] for gap in programme.formulas[1:]]
+        jacobian = sp.Matrix(rows).xreplace(point) if rows else sp.zeros(0, hessian.rows)
+        minors = leading_minors(hessian, jacobian)
+        rules = definiteness_rules(hessian, jacobian)
+        formulas = {
+            "hessian": hessian.tolist(),
+            "border_minor": (-1) ** len(rows) * jacobian[:, : len(rows)].det() ** 2,
+            "minors": minors,
+            "determinant": minors[-1],
+            "verdict": Regimes(*((verdict_of(label), when) for label, when in rules)),
+        }
+        if "eigenvalues" in self.reported:
+            formulas["eigenvalues"] = eigenvalue_formulas(hessian)
+        return formulas
+
+    def _gathered(self, points: list[dict[str, Any]], p: Values) -> dict[str, Any]:
+        points = sorted(points, key=lambda point: [point[x.name] for x in self.choose])
+        if self.single and len(points) != 1:
+            where = f" at {show_arguments(p)}" * bool(p)
+            raise DomainError(f"{self.id} has {len(points)} stationary points{where}, not one.")
+        return points[0] if self.single else {"points": points}
+
+    # The numeric route.
+
+    def solve_numerically(self, p: Values) -> dict[str, Any]:
+        values = self.values_at(p)
+        roots = self.search.stationary_points(values, enough=3 if self.single else None)
+        points = [self.named(*root.as_floats()) for root in roots]
+        if self._is_classified:
+            points = [point | self._measured_curvature(point, values) for point in points]
+        return self._gathered(points, p)
+
+    def _measured_curvature(self, point: Mapping[str, Any], values: dict[str, float]) -> Any:
+        names, programme = [x.name for x in self.choose], self.programme
+        at = values | {name: point[name] for name in names}
+        pairs = [[x, y] for x in names for y in names]
+        weights = [1, *(point[name] for name in self.multiplier_names)]
+        parts = [partial_derivatives(formula, at, pairs) for formula in programme.formulas]
+        hessian = (weights @ np.array(parts)).reshape(len(names), -1)
+        singles = [[x] for x in names]
+        jacobian = [partial_derivatives(-gap, at, singles) for gap in programme.formulas[1:]]
+        k, normals = len(jacobian), np.reshape(jacobian, (-1, len(names)))
+        whole = np.block([[np.zeros((k, k)), normals], [normals.T, hessian]])
+        minors, _, verdict = null_space_test(hessian, jacobian)
+        return {
+            "hessian": hessian,
+            "border_minor": np.linalg.det(whole[: 2 * k, : 2 * k]),
+            "minors": minors,
+            "determinant": minors[-1],
+            "eigenvalues": np.linalg.eigvalsh(hessian).tolist(),
+            "verdict": verdict,
+        }
+
+    # Properties and mistakes.
+
+    def _points_in(self, a: Values) -> list[Values]:
+        return [a] if self.single else a["points"]
+
+    def usual_properties(self) -> Iterator[Property]:  # type: ignore[override]
+        def at_each(sentence: str, test: Any) -> Property:
+            claim = Property(sentence, test)
+            return Property(
+                sentence, lambda p, a: all(claim.holds(p, x) for x in self._points_in(a))
+            )
+
+        if not (self.single or "points" in self.outputs):
+            return
+        has_multipliers = self.single or set(self.multiplier_names) <= set(self.fields)
+        if relations := self.feasibility():
+            yield at_each("Each point meets the constraints.", relations)
+        if has_multipliers:
+            yield at_each("The first-order conditions hold at each point.", self.stationarity())
+        if "value" in self.reported:
+            value = sp.Eq(sp.Symbol("value"), self.programme.objective, evaluate=False)
+            yield at_each("Each value is that of the objective at its point.", value)
+        if "verdict" in self.reported and has_multipliers:
+            yield at_each(
+                "Each verdict agrees with the curvature along the constraints.",
+                lambda p, a: a.verdict == self._measured_curvature(a, self.values_at(p))["verdict"],
+            )
+
+    def usual_mistakes(self) -> Iterator[Mistake]:  # type: ignore[override]
+        def at_each(sentence: str, change: Any) -> Mistake:
+            if self.single:
+                return Mistake(sentence, lambda p, a: change(a))
+            return Mistake(sentence, lambda p, a: {"points": [x | change(x) for x in a.points]})
+
+        if not (self.single or "points" in self.outputs):
+            return
+        if "multipliers" in self.reported and self.multiplier_names:
+            yield at_each(
+                "Your multiplier has the opposite sign: check how the constraint enters the "
+                "Lagrangian.",
+                lambda point: {name: -point[name] for name in self.multiplier_names},
+            )
+        if "verdict" in self.reported:
+            yield at_each(SWAPPED_RULE, partial(swapped_verdict, None))
+        if not self.single:
+            yield Mistake(
+                "You miss a point: dividing by an unknown, or taking one root, loses solutions.",
+                lambda p, a: {"points": a.points[1:]},
+                recognise=self._misses_points,
+            )
+
+    def _misses_points(self, p: Values, a: Values, key: Values) -> bool:
+        def place(point: Values) -> list[float]:
+            return [point[x.name] for x in self.choose]
+
+        right = [place(point) for point in key["points"]]
+        given = [place(point) for point in a["points"]]
+        found = [any(np.allclose(x, y, rtol=1e-5, atol=1e-8) for y in right) for x in given]
+        return len(given) < len(right) and all(found)
+
+
+def swapped_verdict(p: Values | None, a: Values) -> dict[str, str]:
+    return {"verdict": _OPPOSITE.get(a["verdict"], a["verdict"])}

@@ -1,0 +1,198 @@
+"""A programme's optimum as formulas in its parameters, with one regime for each candidate.
+
+Where an optimum exists it is the best of the Kuhn-Tucker candidates. In a concave programme every
+candidate is an optimum; in any other, the best one must pass the second-order conditions too.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import islice, product
+
+import numpy as np
+import sympy as sp
+
+from oracle.errors import SolverError
+from oracle.solvers.compiled import Compiled
+from oracle.solvers.optimisation.concavity import is_concave
+from oracle.solvers.optimisation.elimination import Eliminator
+from oracle.solvers.optimisation.kuhn_tucker import Candidate, kuhn_tucker_points
+from oracle.solvers.optimisation.newton import Point
+from oracle.solvers.optimisation.programme import Programme
+from oracle.solvers.optimisation.signs import Signs
+from oracle.solvers.optimisation.tidying import tidy
+
+_SAMPLES = [sp.Rational(x) for x in ("1", "1/2", "2", "0", "-1", "1/100", "100", "-100", "1/99999")]
+_SAME_VALUE = 1e-13
+_FLAT = 1e-7
+
+
+class ClosedForm:
+    """The candidates for generic parameters, of which `signs` says what is known.
+
+    >>> x, m = sp.Symbol("x", nonnegative=True), sp.Symbol("m", real=True)
+    >>> solved = ClosedForm(Programme.of([x], minimise=(x - m) ** 2))
+    >>> solved.piecewise([candidate.point[x] for candidate, _ in solved.regimes])
+    Piecewise((m, m > 0), (0, True))
+    """
+
+    def __init__(self, programme: Programme, signs: Signs | None = None) -> None:
+        self.signs = signs or Signs()
+        self.programme = smooth = programme.without_kinks()
+        solver = Eliminator(self.signs)
+        # A kink's level has to meet one of the kink's sides.
+        sides = range(len(programme.constraints), len(smooth.constraints))
+        kinks = [
+            {i for i in sides if smooth.constraints[i].gap.has(level)}
+            for level in smooth.unknowns[len(programme.unknowns) :]
+        ]
+        self.candidates = [
+            candidate
+            for candidate in kuhn_tucker_points(smooth, solver)
+            if all(kink & set(candidate.active) for kink in kinks)
+        ]
+        self.is_concave = is_concave(smooth, self.signs)
+        self._special = Compiled(smooth.parameters, list(solver.assumed_nonzero))
+
+    @cached_property
+    def regimes(self) -> list[tuple[Candidate, sp.Basic]]:
+        """Each isolated candidate, with the condition under which no other beats it."""
+        isolated = [candidate for candidate in self.candidates if not candidate.free]
+        regimes = []
+        for candidate in isolated:
+            rivals = [] if self.is_concave and candidate.multipliers is not None else isolated
+            beats = (self._beats(candidate, rival) for rival in rivals if rival is not candidate)
+            if (when := sp.And(candidate.exists, *beats)) is not sp.false:
+                regimes.append((candidate, when))
+        return regimes
+
+    def piecewise(self, formulas: Sequence[sp.Expr]) -> sp.Expr:
+        """One formula from one for each regime. It holds wherever an optimum exists."""
+        if len(set(formulas)) == 1:
+            return formulas[0]
+        return sp.Piecewise(*zip(formulas, (when for _, when in self.regimes), strict=True))
+
+    def threshold(self, parameter: sp.Symbol, constraint: int) -> tuple[sp.Expr, sp.Expr]:
+        """The value at which an inequality starts to bind, and its multiplier's slope there."""
+        for candidate, _ in self.regimes:
+            if constraint in candidate.active and candidate.multipliers is not None:
+                multiplier = candidate.multipliers[constraint]
+                roots = Eliminator(self.signs).solve([multiplier], [parameter])
+                if len(roots) == 1:
+                    level = tidy(roots[0].values[parameter], self.signs)
+                    return level, multiplier.diff(parameter).xreplace({parameter: level})
+        raise SolverError(f"No single value of {parameter} makes that constraint start to bind.")
+
+    def is_special(self, values: Mapping[str, float]) -> bool:
+        """Whether the derivation divided by something that is zero at these values."""
+        return bool(self._special.expressions) and 0 in self._special(*self._theta(values))
+
+    def best(self, values: Mapping[str, float]) -> list[Point]:
+        """The candidates of the best value, with NaN for multipliers that do not exist."""
+        theta, n = self._theta(values), len(self.programme.unknowns)
+        points = []
+        for exists, numbers in self._compiled:
+            if exists(*theta)[0] == 1:
+                value, *rest = found = numbers(*theta)
+                if np.isrealobj(found) and np.isfinite([value, *rest[:n]]).all():
+                    points.append(Point(np.array(rest[:n]), np.array(rest[n:]), value))
+        top = max((self.programme.direction * point.value for point in points), default=0.0)
+        least = top - _SAME_VALUE * abs(top)
+        return [
+            point
+            for point in points
+            if self.programme.direction * point.value >= least or self._suffices(point)
+        ]
+
+    def curves_wrongly(self, point: Point, values: Mapping[str, float]) -> bool:
+        """Whether the Lagrangian's curvature along the binding constraints rules the point out."""
+        if self.is_concave or np.isnan(point.multipliers).any():
+            return False
+        with np.errstate(all="ignore"):
+            arrays = self._derivatives(point.x, point.multipliers, np.array(self._theta(values)))
+            gaps, jacobian, own, hessian = (np.array(array, dtype=float) for array in arrays)
+            if not all(np.isfinite(array).all() for array in (gaps, jacobian, own, hessian)):
+                return False
+        # Units in which each unknown is about 1 keep a small one's curvature in sight.
+        unit = np.where(point.x == 0, 1.0, np.abs(point.x))
+        normals = jacobian.reshape(-1, len(unit)) * unit
+        lengths = np.linalg.norm(normals, axis=1)
+        binding = (np.abs(gaps) <= _FLAT * lengths) & (lengths > 0)
+        _, sizes, rows = np.linalg.svd(normals[binding] / lengths[binding, None])
+        tangents = rows[np.sum(sizes > 1e-12) :] * unit
+        bends = np.linalg.eigvalsh(self.programme.direction * tangents @ hessian @ tangents.T)
+        scale = ((np.abs(own) + np.abs(hessian)) * np.outer(unit, unit)).max()
+        return bool(bends.max(initial=0) > _FLAT * scale)
+
+    def _suffices(self, point: Point) -> bool:
+        return self.is_concave and not np.isnan(point.multipliers).any()
+
+    def _theta(self, values: Mapping[str, float]) -> list[float]:
+        return [values[parameter.name] for parameter in self.programme.parameters]
+
+    def _beats(self, candidate: Candidate, rival: Candidate) -> sp.Basic:
+        if _exclusive(candidate, rival) or _exclusive(rival, candidate):
+            return sp.true
+        margin = self.programme.direction * (candidate.value - rival.value)
+        if (sign := self.signs.of(margin)) is not None:
+            return sp.true if sign >= 0 else ~rival.exists
+        # The rival's value may be undefined where the rival does not exist.
+        return sp.Or(~rival.exists, sp.Ge(margin, 0, evaluate=False))
+
+    @cached_property
+    def _compiled(self) -> list[tuple[Compiled, Compiled]]:
+        parameters, missing = self.programme.parameters, [sp.nan] * len(self.programme.constraints)
+        return [
+            (
+                Compiled(parameters, [c.exists]),
+                Compiled(parameters, [c.value, *c.point.values(), *(c.multipliers or missing)]),
+            )
+            for candidate in self.candidates
+            for c in members(candidate)
+        ]
+
+    @cached_property
+    def _derivatives(self) -> sp.FunctionClass:
+        smooth = self.programme
+        gaps = list(smooth.formulas[1:])
+        formulas = [
+            gaps,
+            [gap.diff(x) for gap in gaps for x in smooth.unknowns],
+            sp.hessian(smooth.objective, smooth.unknowns).tolist(),
+            sp.hessian(smooth.lagrangian, smooth.unknowns).tolist(),
+        ]
+        arguments = [smooth.unknowns, smooth.multipliers, smooth.parameters]
+        return sp.lambdify(arguments, formulas, [np], docstring_limit=0)
+
+
+def members(candidate: Candidate) -> Iterator[Candidate]:
+    """An isolated candidate itself, or sample points of a continuum."""
+    if not candidate.free:
+        yield candidate
+        return
+    for numbers in islice(product(_SAMPLES, repeat=len(candidate.free)), 200):
+        at = dict(zip(candidate.free, numbers, strict=True))
+        parts = sp.Tuple(
+            candidate.value,
+            tuple(candidate.point.values()),
+            candidate.multipliers or (),
+            candidate.positive,
+            candidate.nonnegative,
+        ).xreplace(at)
+        if parts.has(sp.nan, sp.zoo, sp.I):
+            continue
+        value, point, multipliers, positive, nonnegative = parts
+        member = replace(
+            candidate,
+            value=value,
+            point=dict(zip(candidate.point, point, strict=True)),
+            multipliers=None if candidate.multipliers is None else tuple(multipliers),
+            positive=tuple(positive),
+            nonnegative=tuple(nonnegative),
+        )
+        if member.exists is not sp.false:
+            yield member
+
+
+def _exclusive(one: Candidate, other: Candidate) -> bool:
+    return any(-condition in (*other.positive, *other.nonnegative) for condition in one.positive)

@@ -1,0 +1,230 @@
+"""A smooth programme as floating-point functions, and Newton's method on its Lagrange conditions.
+
+Every logarithm's argument and power's base becomes a positive variable, tied to the unknowns by
+an equality. Positive variables move in logarithms, so no step leaves the domain.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from oracle.solvers.optimisation.programme import Constraint, Programme
+
+# Stands for zero in a variable that moves in logarithms; its square is still a normal float.
+ALMOST_ZERO = 1e-150
+_NEWTON_STEPS = 80
+_RESIDUAL = 1e-11
+_ILL_CONDITIONED = 1e7
+
+
+class Point(NamedTuple):
+    """Values of the unknowns, a multiplier for each constraint, and the objective there."""
+
+    x: np.ndarray
+    multipliers: np.ndarray
+    value: float
+
+    def as_floats(self) -> tuple[list[float], list[float], float]:
+        """Plain numbers, with a variable that rests at its floor as a true zero."""
+        x = np.where(np.abs(self.x) <= ALMOST_ZERO, 0.0, self.x)
+        return x.tolist(), self.multipliers.tolist(), float(self.value)
+
+
+class CompiledProgramme:
+    """Values and derivatives at (x, theta), where theta follows `programme.parameters`."""
+
+    def __init__(self, programme: Programme) -> None:
+        self.stated = programme
+        self.programme = lifted = _lifted(programme)
+        unknowns, gaps = lifted.unknowns, lifted.formulas[1:]
+        self.in_logs = np.array([x in lifted.domain for x in unknowns])
+        self.is_equality = np.array([c.is_equality for c in lifted.constraints], dtype=bool)
+        self.weights = np.array(lifted.weights, dtype=float)
+        self.floors = {
+            i: unknowns.index(gap)
+            for i, gap in enumerate(gaps)
+            if gap in unknowns and gap in lifted.domain
+        }
+        self._jacobian = sp.Matrix(lifted.formulas).jacobian(unknowns)
+        sizes = [sum(map(sp.Abs, sp.Add.make_args(gap)), sp.S.Zero) for gap in gaps]
+        self._first = self._compile([*lifted.formulas, *self._jacobian])
+        self._sizes = self._compile(sizes)
+
+    def first_order(self, x: np.ndarray, theta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The objective and gaps, and their Jacobian."""
+        flat = np.array(self._first(x, theta), dtype=float)
+        count = len(self.weights) + 1
+        return flat[:count], flat[count:].reshape(count, -1)
+
+    def gap_sizes(self, x: np.ndarray, theta: np.ndarray) -> np.ndarray:
+        """The size of the terms that make up each gap, against which it counts as small."""
+        return np.array(self._sizes(x, theta), dtype=float)
+
+    def hessian(self, x: np.ndarray, multipliers: np.ndarray, theta: np.ndarray) -> np.ndarray:
+        """Second derivatives of the Lagrangian."""
+        return np.array(self._second(x, theta, multipliers), dtype=float).reshape(len(x), -1)
+
+    def newton(
+        self, x: np.ndarray, active: Sequence[int], theta: np.ndarray, precisely: bool = False
+    ) -> Point | None:
+        """A zero of the Lagrange conditions with the `active` gaps at zero, starting from `x`."""
+        active, x, n = list(active), x.copy(), len(x)
+        pinned = [self.floors[i] for i in active if i in self.floors]
+        x[pinned] = ALMOST_ZERO
+        rows = 1 + np.array(active, dtype=int)
+        multipliers = np.zeros(len(self.weights))
+        previous, short_steps = np.inf, 0
+        for step in range(_NEWTON_STEPS):
+            values, jacobian = self.first_order(x, theta)
+            if not np.isfinite(jacobian).all():
+                return None
+            stretch = np.where(self.in_logs, x, 1.0)
+            stretch[pinned] = 1.0
+            normals = jacobian[rows] * self.weights[active, None]
+            if step == 0 and active:
+                fit = np.linalg.lstsq((normals * stretch).T, -jacobian[0] * stretch, rcond=None)
+                multipliers[active] = fit[0]
+            hessian = self.hessian(x, multipliers, theta)
+            residual = np.concatenate([jacobian[0] + multipliers[active] @ normals, values[rows]])
+            matrix = np.zeros((n + len(active),) * 2)
+            matrix[:n, :n], matrix[:n, n:], matrix[n:, :n] = hessian, normals.T, jacobian[rows]
+            matrix[:, :n] *= stretch
+            matrix[:n, pinned] = 0.0
+            move, size = _balanced_solve(matrix, -residual)
+            if move is None:
+                return None
+            move[pinned] = 0.0
+            reach = np.where(self.in_logs, 1.0, 1.0 + np.abs(x))
+            length = np.abs(move[:n] / reach).max()
+            damping = min(1.0, 2.0 / length) if length else 1.0
+            x = np.where(self.in_logs, x * np.exp(damping * move[:n]), x + damping * move[:n])
+            multipliers[active] += damping * move[n:]
+            settled = np.abs(move[n:]).max(initial=0) <= 1e-6 * np.abs(multipliers).max(initial=0)
+            if (length < 1e-13 and (settled or step)) or previous <= length < 1e-4:
+                break
+            previous, short_steps = length, short_steps + (length < 1e-4)
+        else:
+            return None
+        # At a regular root the error is squared at each step, so few steps are short.
+        if not pinned and (precisely or short_steps > 4 or np.linalg.cond(size) > _ILL_CONDITIONED):
+            x, multipliers = self._sharpened(x, multipliers, active, theta)
+        return self._confirmed(x, multipliers, active, theta)
+
+    def _precise_root(
+        self, x: np.ndarray, multipliers: np.ndarray, active: list[int], theta: Sequence[Any]
+    ) -> list[Any] | None:
+        """The unknowns and active multipliers in 60-digit arithmetic, or None at a singular root."""
+        n, rows = len(x), [*range(len(x)), *(len(x) + i for i in active)]
+
+        def spread(z: Sequence[Any]) -> tuple[Any, ...]:
+            chosen = dict(zip(active, z[n:], strict=True))
+            return z[:n], theta, [chosen.get(i, 0) for i in range(len(self.weights))]
+
+        with mpmath.workdps(60):
+            theta = [mpmath.mpmathify(value) for value in theta]
+            z = mpmath.matrix([*x, *multipliers[active]])
+            # A degenerate root draws Newton's method in only linearly, hence so many steps.
+            for _ in range(100):
+                residual, matrix = self._conditions(*spread(list(z)))
+                try:
+                    square = [[matrix[i][j] for j in rows] for i in rows]
+                    move = mpmath.lu_solve(square, [residual[i] for i in rows])
+                except (ZeroDivisionError, TypeError):  # mpmath's two ways to say "singular"
+                    return None
+                z -= move
+                if mpmath.norm(move) < 1e-14 * mpmath.norm(z):
+                    break
+            return list(z) if all(isinstance(value, mpmath.mpf) for value in z) else None
+
+    def _sharpened(
+        self, x: np.ndarray, multipliers: np.ndarray, active: list[int], theta: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Near a degenerate point, double precision fixes only a few digits."""
+        if (root := self._precise_root(x, multipliers, active, list(theta))) is None:
+            return x, multipliers
+        sharp = np.zeros_like(multipliers)
+        sharp[active] = root[len(x) :]
+        return np.array(root[: len(x)], dtype=float), sharp
+
+    def _confirmed(
+        self, x: np.ndarray, multipliers: np.ndarray, active: list[int], theta: np.ndarray
+    ) -> Point | None:
+        values, jacobian = self.first_order(x, theta)
+        terms = jacobian * np.concatenate([[1.0], self.weights * multipliers])[:, None]
+        span = np.where(self.in_logs, x, 1.0 + np.abs(x))
+        size = np.abs(terms).sum(axis=0) + np.abs(self.hessian(x, multipliers, theta)) @ span
+        stationary = np.abs(terms.sum(axis=0)) <= _RESIDUAL * size
+        tight = np.abs(values[1:]) <= _RESIDUAL * (
+            self.gap_sizes(x, theta) + np.abs(jacobian[1:]) @ span
+        )
+        tight[list(self.floors)] = True
+        if not (stationary.all() and tight[active].all() and np.isfinite(values[0])):
+            return None
+        return Point(x, multipliers, float(values[0]))
+
+    @cached_property
+    def _second(self) -> Callable[..., Any]:
+        hessian = self._gradient.jacobian(self.programme.unknowns)
+        return self._compile(list(hessian), self.programme.multipliers)
+
+    @cached_property
+    def _gradient(self) -> sp.Matrix:
+        lifted = self.programme
+        scales = [1, *(w * m for w, m in zip(lifted.weights, lifted.multipliers, strict=True))]
+        return self._jacobian.T * sp.Matrix(scales)
+
+    @cached_property
+    def _conditions(self) -> Callable[..., Any]:
+        lifted = self.programme
+        residual = sp.Matrix([*self._gradient, *lifted.formulas[1:]])
+        matrix = residual.jacobian([*lifted.unknowns, *lifted.multipliers])
+        return self._compile([list(residual), matrix.tolist()], lifted.multipliers, module="mpmath")
+
+    def _compile(self, formulas: list[Any], *more: Any, module: Any = None) -> Callable[..., Any]:
+        arguments = [self.programme.unknowns, self.stated.parameters, *more]
+        return sp.lambdify(arguments, formulas, module or [np], docstring_limit=0)
+
+
+def _lifted(programme: Programme) -> Programme:
+    for part in programme.domain:
+        if not (part.is_Symbol or part.is_positive):
+            stand_in = sp.Dummy(f"inside{len(programme.unknowns)}", positive=True)
+
+            def inside(formula: sp.Expr, part: sp.Expr = part, u: sp.Expr = stand_in) -> sp.Expr:
+                return formula.replace(
+                    lambda e: (e.is_Pow or isinstance(e, sp.log)) and e.args[0] == part,
+                    lambda e: e.func(u, *e.args[1:]),
+                )
+
+            constraints = [replace(c, gap=inside(c.gap)) for c in programme.constraints]
+            return _lifted(
+                Programme(
+                    inside(programme.objective),
+                    programme.direction,
+                    (*programme.unknowns, stand_in),
+                    (*constraints, Constraint(part - stand_in, is_equality=True)),
+                    tuple(inside(e) for e in programme.strictly_positive if e != part),
+                )
+            )
+    return programme
+
+
+def _balanced_solve(matrix: np.ndarray, right: np.ndarray) -> tuple[np.ndarray | None, np.ndarray]:
+    """The solution, least-squares if need be, and the matrix with rows and columns of like size."""
+    if not (np.isfinite(matrix).all() and np.isfinite(right).all()):
+        return None, matrix
+    rows = np.abs(matrix).max(axis=1)
+    rows[rows == 0] = 1.0
+    matrix = matrix / rows[:, None]
+    columns = np.abs(matrix).max(axis=0)
+    columns[columns == 0] = 1.0
+    matrix = matrix / columns
+    try:
+        return np.linalg.solve(matrix, right / rows) / columns, matrix
+    except np.linalg.LinAlgError:
+        return np.linalg.lstsq(matrix, right / rows, rcond=None)[0] / columns, matrix

@@ -1,0 +1,133 @@
+"""How a numerical optimum responds to its parameters: slopes, shadow prices and thresholds."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from oracle.errors import SolverError
+from oracle.solvers.optimisation.newton import Point
+from oracle.solvers.optimisation.programme import Programme
+from oracle.solvers.optimisation.search import Search
+
+_STEP = 1e-4
+_ROUNDING = 1e-13
+_STRIDE = 1.3
+
+
+@lru_cache(maxsize=256)
+def search_for(programme: Programme) -> Search:
+    """One compiled search for all who ask about a programme."""
+    return Search(programme)
+
+
+def slope(function: Callable[[float], float], at: float) -> float:
+    """A five-point difference, which is zero where only rounding moves the function."""
+    step = _STEP * (abs(at) or 1.0)
+    heights = np.array([function(at + k * step) for k in (-2, -1, 1, 2)])
+    if np.ptp(heights) <= _ROUNDING * np.abs(heights).max():
+        return 0.0
+    return float(heights @ [1, -8, 8, -1] / (12 * step))
+
+
+def shadow_price(
+    programme: Programme, constraint: int, point: Point, values: Mapping[str, float]
+) -> tuple[float, float]:
+    """The gain from loosening a constraint a little, and the rounding error of that estimate."""
+    search = search_for(_loosened(programme))
+    tight = {**values, **{_slack(i).name: 0.0 for i in range(len(programme.constraints))}}
+    theta = np.array([values[s.name] for s in programme.parameters], dtype=float)
+    step = 1e-6 * (search_for(programme).compiled.gap_sizes(point.x, theta)[constraint] or 1.0)
+    low, high = (
+        search.follow(point, tight | {_slack(constraint).name: shift}).value
+        for shift in (-step, step)
+    )
+    error = _ROUNDING * (1 + abs(point.value)) / step
+    return programme.weights[constraint] * (high - low) / (2 * step), error
+
+
+def binding_threshold(
+    programme: Programme, constraint: int, name: str, values: Mapping[str, float]
+) -> tuple[float, bool]:
+    """The value of a parameter at which an inequality starts to bind, and whether it binds above.
+
+    With the constraint forced to hold with equality, that is where its multiplier is zero.
+    """
+    from scipy.optimize import brentq
+
+    search = search_for(programme.binding(constraint))
+    point = search.optimum(values)
+
+    def multiplier(level: float) -> float:
+        nonlocal point
+        point = search.follow(point, {**values, name: level})
+        return float(programme.direction * point.multipliers[constraint])
+
+    start, centre = values[name], point
+    rises = slope(multiplier, start) > 0
+    sign = 1 if multiplier(start) > 0 else -1
+    # Walk towards zero first; a multiplier that is not monotone may have its root the other way.
+    for upward in (rises != (sign > 0), rises == (sign > 0)):
+        point, last = centre, start
+        for k in range(1, 60):
+            level = (
+                start * _STRIDE ** (k if upward else -k) if start > 0 else _away(start, k, upward)
+            )
+            try:
+                crossed = sign * multiplier(level) <= 0
+            except SolverError:
+                break
+            if crossed:
+                root = brentq(multiplier, last, level, xtol=1e-300, rtol=1e-14)
+                return root, upward != (sign > 0)
+            last = level
+    raise SolverError(f"No value of {name} was found at which the constraint starts to bind.")
+
+
+def _away(start: float, strides: int, upward: bool) -> float:
+    return start + (1 if upward else -1) * (_STRIDE**strides - 1)
+
+
+def partial_derivatives(
+    formula: sp.Expr, values: Mapping[str, float], wanted: Sequence[Sequence[str]]
+) -> list[float]:
+    """Derivatives by differences in 30 digits. Each of `wanted` names the variables, in turn.
+
+    >>> x, y = sp.symbols("x y")
+    >>> partial_derivatives(x**3 * y, {"x": 2, "y": 5}, [[], ["x"], ["x", "y"]])
+    [40.0, 60.0, 12.0]
+    """
+    names, function = _in_mpmath(formula)
+
+    def derivative(variables: Sequence[str]) -> float:
+        if not set(variables) <= set(names):
+            return 0.0
+        point = [mpmath.mpf(float(values[name])) for name in names]
+        orders = [variables.count(name) for name in names]
+        return float(mpmath.diff(function, point, orders) if names else function())
+
+    with mpmath.workdps(30):
+        return [derivative(variables) for variables in wanted]
+
+
+@lru_cache(maxsize=256)
+def _in_mpmath(formula: sp.Expr) -> tuple[list[str], Callable[..., mpmath.mpf]]:
+    symbols = sorted(formula.free_symbols, key=lambda symbol: symbol.name)
+    return [s.name for s in symbols], sp.lambdify(symbols, formula, "mpmath", docstring_limit=0)
+
+
+def _slack(constraint: int) -> sp.Symbol:
+    return sp.Symbol(f"_slack_{constraint}", real=True)
+
+
+@lru_cache(maxsize=256)
+def _loosened(programme: Programme) -> Programme:
+    """A parameter added to each gap. A bound on one unknown stays, since that may be a domain's."""
+    constraints = (
+        c if c.gap in programme.unknowns else replace(c, gap=c.gap + _slack(i))
+        for i, c in enumerate(programme.constraints)
+    )
+    return replace(programme, constraints=tuple(constraints))
