@@ -1,6 +1,5 @@
 """Why the real-world probability does not price a claim."""
 
-
 from sympy import Eq, exp
 
 from oracle.case import Erratum, Mistake, Output, Property, between, positive, unknowns

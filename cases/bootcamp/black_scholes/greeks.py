@@ -1,9 +1,12 @@
 """The Greeks of European calls and puts."""
 
-from sympy import Eq, Expr, Ge, exp, sqrt
+import numpy as np
+from sympy import Eq, Expr, Ge, exp, expand, log, sqrt
 
-from oracle.case import Erratum, Mistake, Output, Property, unknowns
-from oracle.families.pricing import ContingentClaim, K, Market, S, T, q, r, sigma
+from oracle.case import Derivation, Erratum, Mistake, Output, Property, Step, Values, unknowns
+from oracle.families.general import TwoRoutes
+from oracle.families.pricing import Claim, ContingentClaim, K, Market, S, T, q, r, sigma
+from oracle.solvers.pricing.quadrature import black_scholes_quadrature
 from oracle.solvers.stochastic import normal_cdf as N
 from oracle.solvers.stochastic import normal_pdf as n
 from oracle_cases.bootcamp.derivatives.vanilla import CALL, PUT, d1_d2
@@ -86,6 +89,7 @@ greeks = ContingentClaim(
         vega per unit of $\sigma$, rho per unit of $r$, and lambda per unit of a continuous dividend
         yield $q$, taken at $q = 0$.
     """,
+    parameters=[S, K, r, sigma, T],
     payoff={"call": CALL, "put": PUT},
     outputs=TEN_GREEKS,
     printed=printed_greeks(0),
@@ -114,10 +118,94 @@ greeks_dividend = ContingentClaim(
         calendar time advances, vega per unit of $\sigma$, rho per unit of $r$, and lambda per unit
         of $q$.
     """,
+    parameters=[S, K, r, q, sigma, T],
     payoff={"call": CALL, "put": PUT},
     market=Market(S, r, sigma, T, q),
     outputs=TEN_GREEKS,
     printed=printed_greeks(q),
     properties=signs_and_parity(q),
     mistakes=slips(q),
+)
+
+S_call = S.at(143.0, name="S_call", draw=(K, 1.7 * K), about="the share price, for the call")
+q_call = q.at(0.11, name="q_call", draw=(0, 0.2), about="the dividend yield, for the call")
+S_put = S.at(61.0, name="S_put", draw=(0.4 * K, K), about="the share price, for the put")
+
+theta_sign_exceptions = ContingentClaim(
+    "bootcamp.theta-sign-exceptions",
+    title="When theta is positive",
+    source=BOOTCAMP[10].at("§10.3"),
+    statement="""
+        Options usually lose value as time passes. Test that claim on two European options with
+        strike $K$ and $T$ years to expiry, valued by Black–Scholes. Find the theta of a call on a
+        share at `S_call` with the continuous yield `q_call`, and that of a put on a share at
+        `S_put` with no dividends.
+    """,
+    parameters=[K.at(97.5, draw=(20, 200)), r.at(0.067), sigma.at(0.21), T, S_call, q_call, S_put],
+    payoff={
+        "call": Claim(CALL, Market(S_call, r, sigma, T, q_call)),
+        "put": Claim(PUT, Market(S_put, r, sigma, T)),
+    },
+    outputs={
+        "theta_call": "the change in the call's price per year, as calendar time advances",
+        "theta_put": "the same for the put",
+    },
+    mistakes=[
+        Mistake(
+            "You force theta to be negative, which it need not be.",
+            lambda p, a: {name: -abs(value) for name, value in a.items()},
+        )
+    ],
+)
+
+lhs, rhs = unknowns("lhs rhs")
+
+
+def density_lemma() -> Derivation:
+    d1, d2 = d1_d2(q)
+    sides = {lhs: S * exp(-q * T) * n(d1), rhs: K * exp(-r * T) * n(d2)}
+    gap = expand((d1**2 - d2**2) / 2)
+    steps = [
+        Step("The exponents of the two densities differ by this.", gap),
+        Step(
+            "So the logarithm of the ratio of the sides is:", expand(log(S / K) + (r - q) * T - gap)
+        ),
+    ]
+    return Derivation(sides, steps)
+
+
+def sides_from_greeks(p: Values) -> dict[Expr, float]:
+    """Each side is a multiple of a Greek: the call's gamma, and the digital call's delta."""
+    market, kinks = Market(p.S, p.r, p.sigma, p.T, p.q), [lambda x: x - p.K]
+    call = black_scholes_quadrature(lambda x: np.maximum(x - p.K, 0), market, kinks)
+    digital = black_scholes_quadrature(lambda x: x > p.K, market, kinks)
+    scale = p.S * p.sigma * np.sqrt(p.T)
+    return {lhs: scale * p.S * call["gamma"], rhs: scale * p.K * digital["delta"]}
+
+
+exercise_10_1 = TwoRoutes(
+    "bootcamp.exercise-10.1",
+    title="The lemma behind the Greeks",
+    source=BOOTCAMP[10].at("Exercise 10.1"),
+    statement=r"""
+        Let $\phi$ be the standard normal density, and
+        $d_{1,2} = [\ln(S/K) + (r - q \pm \sigma^2/2) T] / (\sigma\sqrt{T})$. Evaluate
+        $S e^{-qT} \phi(d_1)$ and $K e^{-rT} \phi(d_2)$ separately, and show that they always agree.
+    """,
+    parameters=[S, K, r, q, sigma, T],
+    outputs={lhs: "the side with the share", rhs: "the side with the strike"},
+    symbolic_route=density_lemma,
+    numeric_route=sides_from_greeks,
+    methods=(
+        "Both sides are written out, and the logarithm of their ratio is expanded.",
+        "Quadrature finds the Greeks of which the two sides are multiples.",
+    ),
+    properties=[Property("The two sides agree.", Eq(lhs, rhs, evaluate=False))],
+    mistakes=[
+        Mistake(
+            "You use the normal distribution function, where the lemma has the density.",
+            {lhs: S * exp(-q * T) * N(d1_d2(q)[0]), rhs: K * exp(-r * T) * N(d1_d2(q)[1])},
+        ),
+        Mistake("Your share pays no dividends.", inputs={q: 0}),
+    ],
 )

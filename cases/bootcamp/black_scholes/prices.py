@@ -42,17 +42,17 @@ def slips_in_the_formula(q: Expr) -> list[Mistake]:
     d1, d2 = d1_d2(q)
     spread = sigma * sqrt(T)
     wrong_d1 = {
-        "Check the brackets of $d_1$: the root of $T$ has slipped out of its denominator.": d1 * T,
-        "Check the brackets of $d_1$: only part of its numerator is divided.": (
+        "Check the brackets of d1: the root of T has slipped out of its denominator.": d1 * T,
+        "Check the brackets of d1: only part of its numerator is divided.": (
             log(S / K) + (r - q + sigma**2 / 2) * T / spread
         ),
-        "Your $d_1$ has no term for the variance.": d1 - spread / 2,
-        "The variance enters your $d_1$ with the sign that it has in $d_2$.": d2,
+        "Your d1 has no term for the variance.": d1 - spread / 2,
+        "The variance enters your d1 with the sign that it has in d2.": d2,
     }
     return [
         *(Mistake(sentence, prices(d, d - spread, q)) for sentence, d in wrong_d1.items()),
-        Mistake("Your $d_2$ lies on the wrong side of $d_1$.", prices(d1, d1 + spread, q)),
-        Mistake("Your $d_1$ and $d_2$ have changed places.", prices(d2, d1, q)),
+        Mistake("Your d2 lies on the wrong side of d1.", prices(d1, d1 + spread, q)),
+        Mistake("Your d1 and d2 have changed places.", prices(d2, d1, q)),
         Mistake(
             "You use the normal density where a probability belongs.", prices(d1, d2, q, normal_pdf)
         ),
@@ -84,6 +84,7 @@ black_scholes = ContingentClaim(
         Find the prices of a European call and a European put with strike $K$ that expire in $T$
         years.
     """,
+    parameters=[S, K, r, sigma, T],
     payoff={"call": CALL, "put": PUT},
     printed=prices(*d1_d2()),
     errata=[
@@ -126,8 +127,8 @@ garman_kohlhagen = ContingentClaim(
     printed=prices(*d1_d2(q), q),
     properties=no_arbitrage(q),
     mistakes=[
-        Mistake("The yield is missing from your $d_1$ and $d_2$.", prices(*d1_d2(), q)),
-        Mistake("The yield enters your $d_1$ and $d_2$, but nothing else.", prices(*d1_d2(q))),
+        Mistake("The yield is missing from your d1 and d2.", prices(*d1_d2(), q)),
+        Mistake("The yield enters your d1 and d2, but nothing else.", prices(*d1_d2(q))),
         Mistake("Your domestic and foreign rates have changed places.", inputs={r: q, q: r}),
         *slips_in_the_formula(q),
     ],

@@ -39,7 +39,7 @@ def parity(case_id: str, quote: float, q: Expr = 0, **own: Any) -> StaticReplica
         parameters=[*own.pop("parameters"), call],
         requires={
             Ge(call, share_today - strike_today, evaluate=False): (
-                "so cheap a call is an arbitrage, and leaves the put no price"
+                "a cheaper call is an arbitrage, and leaves the put no price"
             ),
             Le(call, share_today, evaluate=False): "a call dearer than the share is an arbitrage",
         },

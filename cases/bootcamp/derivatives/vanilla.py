@@ -4,14 +4,16 @@ from collections.abc import Callable
 
 from sympy import Expr, Max, exp, log, sqrt
 
+from oracle.case import real
 from oracle.families.pricing import S_T, K, S, T, r, sigma
 from oracle.solvers.stochastic import normal_cdf
 
 CALL = Max(S_T - K, 0, evaluate=False)
 PUT = Max(K - S_T, 0, evaluate=False)
+mu = real("mu", 0.091, draw=(0, 0.18), about="the real-world drift of the price a year")
 
 
-def d1_d2(q: Expr = 0) -> tuple[Expr, Expr]:
+def d1_d2(q: Expr = 0, K: Expr = K) -> tuple[Expr, Expr]:
     """Equations (10.4) and (10.13). For printed values and mistakes only."""
     d1 = (log(S / K) + (r - q + sigma**2 / 2) * T) / (sigma * sqrt(T))
     return d1, d1 - sigma * sqrt(T)

@@ -1,0 +1,160 @@
+"""The tree approaches Black-Scholes as its steps shrink."""
+
+from functools import cache
+from typing import Any
+
+import mpmath
+import sympy as sp
+from sympy import Expr, Le, exp, sqrt
+
+from oracle.case import (
+    Erratum,
+    Mistake,
+    Property,
+    Values,
+    close,
+    evaluate,
+    real,
+    unknowns,
+)
+from oracle.families.general import TwoRoutes
+from oracle.families.pricing import Claim, ContingentClaim, K, Market, S, T, Tree, r, sigma
+from oracle.solvers.stochastic import ito_formula
+from oracle_cases.bootcamp.binomial_trees.calibration import (
+    INSTANT,
+    METHODS,
+    as_floats,
+    as_the_step_shrinks,
+    dt,
+    limit,
+    matched_jump,
+    one_step,
+    q,
+    step_by_search,
+    straddled,
+)
+from oracle_cases.bootcamp.binomial_trees.notation import n
+from oracle_cases.bootcamp.derivatives.vanilla import CALL
+from oracle_cases.sources import BOOTCAMP
+
+t = real("t", 0.63, draw=(0, 2), about="today's date")
+k = real("k", 0.21, draw=(-0.5, 0.5), about="the growth rate of the test function")
+scheme_residual = unknowns("scheme_residual")[0]
+f = exp(k * t) * S**3
+
+
+def residual_exactly() -> dict[Expr, Expr]:
+    jump = matched_jump()
+    up, _ = one_step(jump, r)
+    after_up, after_down = (f.subs({t: t + dt, S: S * exp(x)}) for x in (jump, -jump))
+    relative = sp.expand((exp(-r * dt) * (q * after_up + (1 - q) * after_down) - f) / f)
+    residual = relative.xreplace({q: up}) / dt
+    return {scheme_residual: f * residual, limit: f * as_the_step_shrinks(residual)}
+
+
+@mpmath.workdps(60)
+def residual_by_search(x: Values) -> dict[str, float]:
+    def test(date: Any, price: Any) -> Any:
+        return mpmath.exp(x.k * date) * price**3
+
+    def residual(years: Any) -> Any:
+        step, later = step_by_search(x.sigma, x.r, years), x.t + years
+        mean = step.q * test(later, x.S * step.u) + (1 - step.q) * test(later, x.S * step.d)
+        return (mpmath.exp(-x.r * years) * mean - test(mpmath.mpf(x.t), mpmath.mpf(x.S))) / years
+
+    return as_floats({scheme_residual: residual(mpmath.mpf(x.dt)), limit: residual(INSTANT)})
+
+
+pde_limit = TwoRoutes(
+    "bootcamp.binomial-pde-limit",
+    title="One step of the tree, and the Black–Scholes equation",
+    source=BOOTCAMP[9].at("§9.2"),
+    statement=r"""
+        Take the test function $f(t, S) = e^{kt} S^3$, and one step of `dt` years on the tree with
+        $u = e^{\sigma\sqrt{dt}}$, $d = 1/u$ and the exact risk-neutral probability for the rate
+        $r$. Find the discounted mean of $f$ at $t + dt$, less $f(t, S)$, all divided by `dt`. Find
+        its limit as `dt` shrinks, and relate that to the Black–Scholes equation.
+    """,
+    parameters=[S.at(1.42, draw=(0.5, 3)), t, k, r, sigma, dt.at(0.01)],
+    requires=straddled(r),
+    outputs={scheme_residual: "that quotient, at the given dt", limit: "its limit"},
+    symbolic_route=residual_exactly,
+    numeric_route=residual_by_search,
+    methods=METHODS,
+    properties=[
+        Property(
+            "The limit is what the Black–Scholes equation leaves over for the test function.",
+            lambda p, a: close(a.limit, evaluate(black_scholes_operator(), p)),
+        )
+    ],
+    mistakes=[
+        Mistake(
+            "Your mean is not discounted.",
+            {
+                scheme_residual: (scheme_residual + f / dt) * exp(r * dt) - f / dt,
+                limit: limit + r * f,
+            },
+        ),
+        Mistake(
+            "Your limit follows ordinary calculus, with no term for the variance.",
+            {limit: limit - 3 * sigma**2 * f},
+        ),
+    ],
+)
+
+
+@cache
+def black_scholes_operator() -> Expr:
+    return ito_formula(f, t, {S: (r * S, sigma * S)}).drift - r * f
+
+
+n_small = n.at(25, name="n_small", draw=(5, 30), about="the steps in the coarse tree")
+n_large = n.at(400, name="n_large", draw=(50, 200), about="the steps in the fine tree")
+call_small, call_large, call_limit = unknowns("call_small call_large call_limit")
+
+
+def call_with(steps: Expr) -> Claim:
+    jump = sigma * sqrt(T / steps)
+    return Claim(CALL, Tree(S, exp(jump), exp(-jump), r, steps, T / steps))
+
+
+convergence = ContingentClaim(
+    "bootcamp.binomial-convergence",
+    title="The tree's price converges to Black–Scholes",
+    source=BOOTCAMP[9].at("§9.2"),
+    statement=r"""
+        Price a European call with strike $K$ and $T$ years to expiry on a tree of $n$ steps, with
+        $u = e^{\sigma\sqrt{T/n}}$, $d = 1/u$ and the exact risk-neutral probability for the rate
+        $r$. Do so for `n_small` and for `n_large` steps, and find the limit as the steps grow in
+        number.
+    """,
+    parameters=[S, K, r, sigma, T, n_small, n_large],
+    payoff={
+        "call_small": call_with(n_small),
+        "call_limit": Claim(CALL, Market(S, r, sigma, T)),
+        "call_large": call_with(n_large),
+    },
+    outputs={
+        call_small: "the price with n_small steps",
+        call_large: "the price with n_large steps",
+        call_limit: "the limit of the price",
+    },
+    errata=[
+        Erratum(
+            kind="misprint",
+            printed=r"The limits are taken as $t \to 0$.",
+            correct=r"They are taken as $\Delta t \to 0$, with the maturity fixed.",
+            why=r"Only the step shrinks. The $\Delta$ may have been lost in the scanned copy.",
+        )
+    ],
+    properties=[
+        Property(
+            "A tree's error shrinks in proportion to its step.",
+            [
+                Le(abs(price - call_limit), S / steps, evaluate=False)
+                for price, steps in ((call_small, n_small), (call_large, n_large))
+            ],
+        )
+    ],
+    trials=10,
+)

@@ -1,0 +1,329 @@
+"""Forward prices of shares, currencies and commodities."""
+
+import math
+
+from sympy import Eq, Expr, exp, log, solve
+
+from oracle.case import (
+    Erratum,
+    Mistake,
+    Output,
+    Property,
+    Size,
+    Values,
+    array,
+    between,
+    nonnegative,
+    positive,
+    real,
+    unknowns,
+)
+from oracle.families.general import TwoRoutes
+from oracle.families.pricing import Forward, T, q, r
+from oracle.solvers.pricing.carry import Carry, carry_ledger, cash_and_carry, growth
+from oracle_cases.sources import BOOTCAMP
+
+S0 = positive("S0", 57.3, draw=(10, 200), about="today's spot price")
+T = T.at(0.83, about="the years to delivery")
+forward, continuous_rate, bias = unknowns("forward continuous_rate bias")
+
+forward_price = Forward(
+    "bootcamp.forward-price",
+    title="The forward price of a share",
+    source=BOOTCAMP[8].at("§8.2, (8.1)"),
+    statement="""
+        A share that pays no income costs $S_0$, and the continuously compounded interest rate is
+        $r$. At what delivery price does a forward contract for $T$ years cost nothing today?
+    """,
+    parameters=[S0, r, T],
+    spot=S0,
+    rate=r,
+    delivery=T,
+    printed={forward: S0 * exp(r * T)},
+)
+
+rate = between("rate", -1, math.inf, default=0.06, draw=(0.005, 0.15), about="an effective yield")
+
+
+def effective_rate_exactly() -> dict[str, Expr]:
+    [continuous] = solve(growth(continuous_rate, 1) - (1 + rate), continuous_rate, check=False)
+    prices = [cash_and_carry(Carry(S0, x, T))["forward"] for x in (continuous, rate)]
+    return {"forward": prices[0], "continuous_rate": continuous, "forward_if_continuous": prices[1]}
+
+
+def effective_rate_numerically(p: Values) -> dict[str, float]:
+    from scipy.optimize import newton
+
+    def price(x: float, spot: float = p.S0, years: float = p.T) -> float:
+        return carry_ledger(Carry(spot, x, years))["forward"]
+
+    continuous = newton(lambda x: price(x, 1, 1) - (1 + p.rate), p.rate, tol=1e-11)
+    return {
+        "forward": price(continuous),
+        "continuous_rate": continuous,
+        "forward_if_continuous": price(p.rate),
+    }
+
+
+example_8_1 = TwoRoutes(
+    "bootcamp.example-8.1",
+    title="A forward price at an effective yield",
+    source=BOOTCAMP[8].at("Example 8.1"),
+    statement="""
+        A share that pays no income costs $S_0$, and government securities yield `rate` a year,
+        *effective*. Find the forward price for delivery in $T$ years, and the continuously
+        compounded rate that matches this yield. For comparison, also find the forward price that
+        would result if `rate` were itself continuously compounded.
+    """,
+    parameters=[S0.at(42.6), rate, T.at(0.25)],
+    outputs={
+        forward: "the forward price, with the yield read as effective",
+        continuous_rate: "the matching continuously compounded rate a year",
+        "forward_if_continuous": "the forward price, with the yield read as continuous",
+    },
+    symbolic_route=effective_rate_exactly,
+    numeric_route=effective_rate_numerically,
+    methods=(Forward.symbolic_method, Forward.numeric_method),
+    printed={"forward_if_continuous": "43.24"},
+    errata=[
+        Erratum(
+            kind="wrong",
+            printed="The forward price is $42.60 e^{0.06/4} = 43.24$.",
+            correct=r"It is $42.60 \times 1.06^{1/4} = 43.23$.",
+            why="The yield is given as effective, and the solution compounds it continuously.",
+            claim={forward: "43.24"},
+        )
+    ],
+    properties=[
+        Property(
+            "The forward price is the spot price grown at the continuous rate.",
+            Eq(forward, S0 * exp(continuous_rate * T), evaluate=False),
+        )
+    ],
+    mistakes=[
+        Mistake(
+            "You compound continuously a yield that is quoted as effective.",
+            {forward: S0 * exp(rate * T)},
+        ),
+        Mistake("You charge simple interest.", {forward: S0 * (1 + rate * T)}),
+        Mistake(
+            "You convert the rate the wrong way, from continuous to effective.",
+            {continuous_rate: exp(rate) - 1},
+        ),
+    ],
+)
+
+payments = Size("n", draw=(1, 5), minimum=0)
+dividend_times = array(
+    "dividend_times",
+    [0.17, 0.42, 0.67],
+    draw=(0.05 * T, T),
+    shape=(payments,),
+    entries="nonnegative",
+    about="the years from today to each dividend",
+)
+dividends = array(
+    "dividends",
+    [0.61, 0.64, 0.72],
+    draw=(0.002 * S0, 0.03 * S0),
+    shape=(payments,),
+    entries="nonnegative",
+    about="the cash paid at each of those times",
+)
+
+discrete_dividends = Forward(
+    "bootcamp.forward-discrete-dividends",
+    title="A forward on a share with cash dividends",
+    source=BOOTCAMP[8].at("§8.2, (8.2)"),
+    statement="""
+        A share costs $S_0$, and pays the cash `dividends` at `dividend_times`. The continuously
+        compounded interest rate is $r$. Find today's value of the dividends paid up to and
+        including the delivery date $T$, and the forward price for that date.
+    """,
+    parameters=[S0, r, T, dividend_times, dividends],
+    spot=S0,
+    rate=r,
+    delivery=T,
+    dividend_times=dividend_times,
+    dividends=dividends,
+    outputs={"pv_dividends": "today's value of the dividends", forward: "the forward price"},
+    also_at=[{T: 0.5}],
+)
+
+dividend = nonnegative("dividend", 1.25, draw=(0.002 * S0, 0.03 * S0), about="each cash dividend")
+
+example_8_2 = Forward(
+    "bootcamp.example-8.2",
+    title="A forward on a share with quarterly dividends",
+    source=BOOTCAMP[8].at("Example 8.2"),
+    statement="""
+        A share costs $S_0$, and pays the same cash `dividend` at each of `dividend_times`; one that
+        falls on the delivery date $T$ is paid just before delivery. The continuously compounded
+        interest rate is $r$. Find the forward price, what the dividends paid by then have grown to
+        at delivery, and what is then owed on a loan that bought the share.
+    """,
+    parameters=[
+        S0.at(100),
+        r.at(0.1),
+        T.at(1),
+        dividend,
+        dividend_times.at([0.25, 0.5, 0.75, 1.0]),
+    ],
+    spot=S0,
+    rate=r,
+    delivery=T,
+    dividend_times=dividend_times,
+    dividends=dividend,
+    outputs={
+        forward: "the forward price",
+        "fv_dividends": "the dividends with their interest, at delivery",
+        "loan_repayment": "the amount owed at delivery, before the dividends are set against it",
+    },
+    printed={forward: "105.32"},
+)
+
+dividend_yield = Forward(
+    "bootcamp.forward-dividend-yield",
+    title="A forward on an asset with a yield",
+    source=BOOTCAMP[8].at("§8.2, (8.3)"),
+    statement="""
+        An index stands at $S_0$ and pays a continuous dividend yield $q$. The continuously
+        compounded interest rate is $r$. Find its forward price for delivery in $T$ years.
+    """,
+    parameters=[S0, r, q, T],
+    spot=S0,
+    rate=r,
+    delivery=T,
+    dividend_yield=q,
+    printed={forward: S0 * exp((r - q) * T)},
+)
+
+exchange_rate = S0.at(1.237, draw=(0.5, 3), about="domestic money for one foreign unit, today")
+r_foreign = real("r_foreign", 0.023, draw=(-0.01, 0.1), about="the continuous foreign rate a year")
+
+currency = Forward(
+    "bootcamp.forward-currency",
+    title="The forward exchange rate",
+    source=BOOTCAMP[8].at("§8.2, (8.4)"),
+    statement="""
+        A unit of foreign money costs $S_0$ in domestic money. The continuously compounded interest
+        rate is $r$ at home and `r_foreign` abroad. Find the forward exchange rate for $T$ years, in
+        the same units as $S_0$.
+    """,
+    parameters=[exchange_rate, r.at(0.041), r_foreign, T.at(0.71)],
+    spot=S0,
+    rate=r,
+    delivery=T,
+    dividend_yield=r_foreign,
+    printed={forward: S0 * exp((r - r_foreign) * T)},
+)
+
+exercise_8_1 = Forward(
+    "bootcamp.exercise-8.1",
+    title="The forward price of the euro",
+    source=BOOTCAMP[8].at("Exercise 8.1"),
+    statement="""
+        A euro costs $S_0$ dollars. Dollars earn the continuously compounded rate $r$, and euros
+        earn `r_foreign`. Find the forward rate for $T$ years, in dollars per euro.
+    """,
+    parameters=[exchange_rate.at(1.25), r.at(0.03), r_foreign.at(0.02), T.at(1)],
+    spot=S0,
+    rate=r,
+    delivery=T,
+    dividend_yield=r_foreign,
+)
+
+U = nonnegative("U", 1.85, draw=(0.005 * S0, 0.08 * S0), about="today's value of the storage bills")
+
+storage_cost = Forward(
+    "bootcamp.forward-storage-cost",
+    title="A commodity forward with storage bills",
+    source=BOOTCAMP[8].at("§8.2, (8.5)"),
+    statement="""
+        A commodity costs $S_0$, and the bills for storing it for $T$ years are worth $U$ today. The
+        continuously compounded interest rate is $r$. Find its forward price for $T$ years.
+    """,
+    parameters=[S0.at(73.9), U, r, T],
+    spot=S0,
+    rate=r,
+    delivery=T,
+    storage=U,
+    printed={forward: (S0 + U) * exp(r * T)},
+    mistakes=[
+        Mistake("Your storage bills bear no interest.", {forward: S0 * exp(r * T) + U}),
+    ],
+)
+
+u = real("u", 0.027, draw=(0.002, 0.08), about="the yearly storage charge, as a share of the price")
+
+storage_yield = Forward(
+    "bootcamp.forward-storage-yield",
+    title="A commodity forward with proportional storage",
+    source=BOOTCAMP[8].at("§8.2, (8.6)"),
+    statement="""
+        A commodity costs $S_0$, and storage is charged continuously at the fraction $u$ of its
+        price a year. The continuously compounded interest rate is $r$. Find its forward price for
+        $T$ years.
+    """,
+    parameters=[S0.at(73.9), u, r, T],
+    spot=S0,
+    rate=r,
+    delivery=T,
+    dividend_yield=-u,
+    printed={forward: S0 * exp((r + u) * T)},
+    mistakes=[Mistake("Your commodity costs nothing to store.", inputs={u: 0})],
+)
+
+alpha = real("alpha", 0.091, draw=(0, 0.2), about="the continuous expected return a year")
+expected_spot = unknowns("expected_spot")[0]
+
+
+def mean_and_forward(p: Values) -> dict[str, float]:
+    # The mean price compounds at alpha just as a loan does at r.
+    mean, price = (carry_ledger(Carry(p.S0, x, p.T))["forward"] for x in (p.alpha, p.r))
+    return {"expected_spot": mean, "forward": price, "risk_premium": math.log(mean / price) / p.T}
+
+
+def mean_and_forward_exactly() -> dict[str, Expr]:
+    mean, price = S0 * growth(alpha, T), cash_and_carry(Carry(S0, r, T))["forward"]
+    premium = (log(mean / price) / T).expand()
+    return {"expected_spot": mean, "forward": price, "risk_premium": premium}
+
+
+forward_bias = TwoRoutes(
+    "bootcamp.forward-bias",
+    title="The forward price as a forecast",
+    source=BOOTCAMP[8].at("§8.2"),
+    statement=r"""
+        A share that pays no income costs $S_0$, and its expected return is $\alpha$ a year. The
+        interest rate is $r$, and both are continuously compounded. Find the expected spot price in
+        $T$ years, the forward price for that date, the gap between them, and the risk premium.
+    """,
+    parameters=[S0, alpha, r, T],
+    outputs={
+        expected_spot: "the mean of the share price at T",
+        forward: "the forward price",
+        bias: Output("the expected spot price less the forward price", expected_spot - forward),
+        "risk_premium": "the continuous rate a year by which the share should outperform cash",
+    },
+    symbolic_route=mean_and_forward_exactly,
+    numeric_route=mean_and_forward,
+    methods=(Forward.symbolic_method, Forward.numeric_method),
+    printed={
+        forward: S0 * exp(r * T),
+        expected_spot: S0 * exp(alpha * T),
+        "risk_premium": alpha - r,
+    },
+    properties=[
+        Property(
+            "The forward price falls short of the mean just when risk earns a premium.",
+            lambda p, a: a.bias * a.risk_premium >= 0,
+        )
+    ],
+    mistakes=[
+        Mistake(
+            "Your forward price is a forecast, but arbitrage sets it whatever anyone expects.",
+            {forward: expected_spot},
+        )
+    ],
+)

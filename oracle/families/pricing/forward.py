@@ -1,0 +1,130 @@
+"""Forward prices of shares, currencies and commodities."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from oracle.case import (
+    ArrayParameter,
+    Case,
+    Derivation,
+    Mistake,
+    Property,
+    Step,
+    Values,
+    close,
+    evaluate,
+)
+from oracle.families.pricing.valuation import NO_YIELD, NOT_CONTINUOUS
+from oracle.solvers.pricing.carry import Carry, carry_ledger, cash_and_carry
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class Forward(Case):
+    """The delivery price at which a forward contract costs nothing today.
+
+    The quantities are "forward", "loan_repayment", "pv_dividends", "fv_dividends" and "units".
+    """
+
+    spot: Any
+    rate: Any
+    delivery: Any
+    #: A foreign interest rate is a yield too, and a proportional storage charge is a negative one.
+    dividend_yield: Any = 0
+    #: Today's value of the bills for storage.
+    storage: Any = 0
+    #: Cash dividends: an array parameter of dates, and one amount or an array of them.
+    dividend_times: ArrayParameter | None = None
+    dividends: Any = 0
+
+    symbolic_method = "A purchase on credit and a forward sale cost nothing, and so earn nothing."
+    numeric_method = "The loan, the holding and its dividends are integrated up to delivery."
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._terms = Carry(self.spot, self.rate, self.delivery, self.dividend_yield, self.storage)
+        if self.dividend_times:
+            self.requires = {
+                **self.requires,
+                lambda p: self.solve_numerically(p)["forward"] > 0: (
+                    "the dividends would be worth more than the share"
+                ),
+            }
+
+    def derive(self) -> Derivation:
+        return Derivation({}) if self.dividend_times else _with_steps(self._terms)
+
+    def solve_exactly(self, p: Values) -> Derivation:
+        if not self.dividend_times:
+            return Derivation({})
+        return _with_steps(self._carry(p, lambda x: x.xreplace({s: p[s] for s in x.free_symbols})))
+
+    def solve_numerically(self, p: Values) -> Mapping[str, Any]:
+        return carry_ledger(self._carry_at(p))
+
+    def usual_outputs(self) -> Mapping[str, str]:
+        return {"forward": "the arbitrage-free delivery price"}
+
+    def usual_properties(self) -> Sequence[Property]:
+        def breaks_even(p: Values, a: Values) -> bool:
+            ledger = self.solve_numerically(p)
+            return close(a.forward + ledger["fv_dividends"], ledger["loan_repayment"])
+
+        return [Property("Buying on credit and selling forward just breaks even.", breaks_even)]
+
+    def usual_mistakes(self) -> Sequence[Mistake]:
+        changes: dict[str, Callable[[Carry], Carry]] = {
+            NOT_CONTINUOUS: lambda c: c._replace(rate=np.log1p(c.rate)),
+            "You charge simple interest, and the rate given is a continuous one.": lambda c: (
+                c._replace(rate=np.log1p(c.rate * c.delivery) / c.delivery)
+            ),
+            "You discount the spot price, though the buyer pays later and not sooner.": lambda c: (
+                c._replace(rate=-c.rate, dividend_yield=-c.dividend_yield)
+            ),
+            NO_YIELD: lambda c: c._replace(dividend_yield=0, dividends=()),
+            "Check who gains from what the asset earns or costs while it is held.": lambda c: (
+                c._replace(
+                    dividend_yield=-c.dividend_yield,
+                    storage=-c.storage,
+                    dividends=[(date, -cash) for date, cash in c.dividends],
+                )
+            ),
+            "Your dividends earn no interest between their payment and delivery.": lambda c: (
+                c._replace(dividends=[(c.delivery, cash) for _, cash in c.dividends])
+            ),
+            "You count the dividends as if they were paid today.": lambda c: c._replace(
+                dividends=[(0, cash) for _, cash in c.dividends]
+            ),
+        }
+
+        def wrong(change: Callable[[Carry], Carry]) -> Callable[[Values, Values], Any]:
+            return lambda p, key: carry_ledger(change(self._carry_at(p)))
+
+        return [Mistake(sentence, wrong(change)) for sentence, change in changes.items()]
+
+    def _carry_at(self, p: Values) -> Carry:
+        return self._carry(p, lambda x: evaluate(x, p))
+
+    def _carry(self, p: Values, number: Callable[[sp.Expr], Any]) -> Carry:
+        carry = Carry(*(number(sp.S(x)) for x in self._terms[:-1]))
+        if not self.dividend_times:
+            return carry
+        dates = list(p[self.dividend_times])
+        varies = isinstance(self.dividends, ArrayParameter)
+        amounts = p[self.dividends] if varies else [number(sp.S(self.dividends))] * len(dates)
+        paid = zip(dates, amounts, strict=True)
+        return carry._replace(dividends=[(t, cash) for t, cash in paid if t <= carry.delivery])
+
+
+def _with_steps(carry: Carry) -> Derivation:
+    found = cash_and_carry(carry)
+    shown = {name: sp.Eq(sp.Symbol(name), x, evaluate=False) for name, x in found.items()}
+    steps = [
+        Step("Buy what will have grown into one unit by delivery.", shown["units"]),
+        Step("Borrow its cost, and that of any storage, until then.", shown["loan_repayment"]),
+        Step("The delivery price and any dividends must just repay the loan.", shown["forward"]),
+    ]
+    return Derivation(found, steps)
