@@ -6,7 +6,7 @@ __all__, __getattr__, __dir__ = exports(
     __name__,
     {
         "calculus": ["Calculus", "ImplicitFunction"],
-        "control": [],
+        "control": ["OptimalControl"],
         "dynamics": ["DifferenceEquation", "DifferentialEquation", "Eigenproblem"],
         "expectations": [
             "CommitmentPolicy",

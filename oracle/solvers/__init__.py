@@ -5,7 +5,7 @@ from oracle.lazy import exports
 __all__, __getattr__, __dir__ = exports(
     __name__,
     {
-        "control": [],
+        "control": ["ControlProblem", "saddle_path"],
         "dynamics": ["Clock", "Law", "find_steady_states", "simulate_law", "solve_ode"],
         "expectations": [
             "CommitmentProblem",
@@ -25,7 +25,23 @@ __all__, __getattr__, __dir__ = exports(
             "kuhn_tucker_points",
         ],
         "pricing": ["binomial_price", "black_scholes_formula"],
-        "programming": [],
+        "programming": [
+            "DynamicProgram",
+            "InterpolatedBellman",
+            "SavingProblem",
+            "advance_law",
+            "ar1_moments",
+            "backward_induction",
+            "closed_form",
+            "euler_iteration",
+            "guess_policy",
+            "guess_value",
+            "policy_iteration",
+            "solve_forward",
+            "stationary_law",
+            "stationary_laws",
+            "value_iteration",
+        ],
         "stochastic": ["FiniteSpace", "gaussian_expectation", "ito_formula"],
     },
 )

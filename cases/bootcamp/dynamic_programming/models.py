@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from sympy import Expr, log
+from sympy import Abs, Expr, Ne, log
 
-from oracle.case import between, positive, unknowns
+from oracle.case import Parameter, between, positive, unknowns
 
 alpha = between("alpha", 0, 1, default=0.31, draw=(0.2, 0.7), about="capital's share of output")
 beta = between(
@@ -19,10 +19,21 @@ sigma = positive("sigma", 1.7, draw=(0.6, 3), about="relative risk aversion")
 gamma = positive("gamma", 0.46, draw=(0.1, 0.9), about="the weight of last period's consumption")
 r = between("r", -1, float("inf"), default=0.083, draw=(0.01, 0.15), about="the interest rate")
 
+# With slow depreciation, a larger share would put the steady state in the thousands.
+modest_alpha = alpha.at(0.33, draw=(0.2, 0.45))
+
 k = positive("k", 0.57, draw=(0.1, 3), about="this period's capital")
 capital, c, c_last, k_next = unknowns("k c c_last k_next", positive=True)
 
 crra = c ** (1 - sigma) / (1 - sigma)
+not_logarithmic = {Ne(sigma, 1): "this utility function divides by 1 - sigma"}
+clear_of_log_utility = Abs(sigma - 1) > 0.05
+
+
+def near_steady_state(default: float, productivity: Any, depreciation: Any) -> Parameter:
+    """Capital, drawn where any grid that a student builds around the steady state reaches."""
+    rest = (alpha * productivity / (1 / beta - 1 + depreciation)) ** (1 / (1 - alpha))
+    return k.at(default, draw=(0.55 * rest, 1.45 * rest))
 
 
 def growth(resources: Expr, state: Expr = k, utility: Expr | None = None) -> dict[str, Any]:

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from oracle.case import Derivation, Mistake, Parameter, Property, Step, Values, close
+from oracle.case import Derivation, Mistake, Parameter, Property, Values, close
 from oracle.case.values import show_arguments
 from oracle.errors import DeclarationError, DomainError
 from oracle.families.programming.conjectures import Conjectures
 from oracle.families.programming.on_grids import OnGrids
-from oracle.families.programming.recursive import Recursive, as_definitions, once_for_each_input
+from oracle.families.programming.recursive import Recursive
+from oracle.families.programming.statement import as_floats, once_for_each_input
 from oracle.solvers.programming.collocation import collocate
+from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.paths import optimal_path
-from oracle.solvers.programming.period import Numerical
 from oracle.solvers.programming.program import tomorrow
 
 Solution = Mapping[str, Callable[..., Any]]
@@ -104,13 +105,10 @@ class Bellman(Recursive):
             named = self._grids.functions.items()
             state = self.states[0]
             quantities |= {f: sp.Lambda(state, self.exact[q]) for f, q in named if q in self.exact}
-        if self.asks_for_steady_state and self.steady_formulas:
-            quantities |= self.steady_formulas
-            asked = {n: x for n, x in self.steady_formulas.items() if n in self.wanted}
-            steps.append(Step("Where every variable repeats itself,", as_definitions(asked)))
         if not self.exact:
             self._settle_for_numbers()
-        return Derivation(quantities, steps)
+        steady = self.steady_derivation()
+        return Derivation({**quantities, **steady.quantities}, [*steps, *steady.steps])
 
     def _settle_for_numbers(self) -> None:
         if len(self.states) > 1:
@@ -132,9 +130,7 @@ class Bellman(Recursive):
             }
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
-        p = Values({name: float(value) for name, value in p.items()})
-        unsolved = self.asks_for_steady_state and not self.steady_formulas
-        quantities = self.steady_state(p) if unsolved else {}
+        quantities, p = self.unsolved_steady_state(p), as_floats(p)
         return quantities if self.exact else quantities | self._read_off(self.solution(p), p)
 
     def symbolic(self, p: Values) -> Values:

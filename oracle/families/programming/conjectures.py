@@ -9,10 +9,10 @@ import sympy as sp
 
 from oracle.case import Parameter, Step, Values
 from oracle.errors import DeclarationError
-from oracle.families.programming.recursive import as_definitions
+from oracle.families.programming.statement import as_definitions
 from oracle.solvers.programming import guessing
 from oracle.solvers.programming.closed_forms import closed_form
-from oracle.solvers.programming.period import Numerical
+from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.power_algebra import readable, tidy
 from oracle.solvers.programming.program import tomorrow
 
@@ -56,7 +56,7 @@ class Conjectures:
         conjecture, steps = self._by_the_named_method()
         program, constants = self.case.program, {}
         if conjecture is not None:
-            constants = {"conjecture_holds": conjecture.holds}
+            constants = {"conjecture_holds": conjecture.holds or self._holds_after_all(conjecture)}
         if conjecture and conjecture.holds and self.case.guess is not None:
             value, policy = self.case.guess.xreplace(conjecture.coefficients), conjecture.policy
         elif found := closed_form(program):
@@ -76,6 +76,17 @@ class Conjectures:
         steps.append(Step("The policy is then", as_definitions(rules)))
         steps.append(Step("The Bellman equation holds with", as_definitions({"V": value})))
         return solution, constants, steps
+
+    def _holds_after_all(self, rejected: guessing.Conjecture) -> sp.Basic:
+        """A guess that fails in general can hold at special values, such as full depreciation."""
+        states = self.case.states
+        varying = [x for x in rejected.coefficients.values() if x.has(*states)]
+        equalities = [
+            sp.Eq(*(x.xreplace({state: sp.S(n) for state in states}) for n in pair), evaluate=False)
+            for x in varying
+            for pair in ((1, 2), (1, 3))
+        ]
+        return sp.And(*equalities) if equalities else sp.false
 
     def _by_the_named_method(self) -> tuple[guessing.Conjecture | None, list[Step]]:
         case, program = self.case, self.case.program

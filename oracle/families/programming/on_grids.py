@@ -18,9 +18,10 @@ from oracle.families.programming.approximations import (
     ReadOff,
     Scaled,
 )
-from oracle.families.programming.recursive import once_for_each_input
+from oracle.families.programming.statement import once_for_each_input
 from oracle.families.programming.unfinished import Evidence, Iterates
-from oracle.solvers.programming.period import Numerical, Vector, slopes
+from oracle.solvers.programming.numerical import Numerical
+from oracle.solvers.programming.period import Vector, slopes
 from oracle.solvers.programming.program import only_solution
 
 if TYPE_CHECKING:

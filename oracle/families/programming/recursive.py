@@ -1,74 +1,47 @@
 """What every family of discrete-time problems shares: the statement, and the steady state."""
 
-from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from oracle.case import Case, Step, Values, evaluate
-from oracle.case.formulas import symbols_in
-from oracle.errors import DeclarationError, SolverError
+from oracle.case import Derivation, Step, Values, evaluate
+from oracle.errors import SolverError
+from oracle.families.programming.statement import (
+    Intertemporal,
+    as_definitions,
+    as_equations,
+    as_floats,
+)
+from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.paths import resting_point
-from oracle.solvers.programming.period import Numerical, Vector
+from oracle.solvers.programming.period import Vector
 from oracle.solvers.programming.power_algebra import readable, tidy
 from oracle.solvers.programming.program import DynamicProgram
 from oracle.solvers.programming.stacked import solve_near
 
-_Result = TypeVar("_Result")
-
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class Recursive(Case):
+class Recursive(Intertemporal):
     """Choose `controls` to maximise the sum of `reward`, discounted by the factor `discount`.
 
     `motion` maps each state to its value next period. The steady state's quantities are
     `k_steady` for a state or control `k`, `V_steady`, and `V_k_steady` for the slope in `k`.
     """
 
-    reward: sp.Expr
-    controls: Sequence[sp.Symbol]
-    motion: Mapping[sp.Symbol, sp.Expr]
     discount: sp.Expr
-    trials: int = 8
 
     numeric_method = (
         "The sequence problem is solved date by date with no value function: its Lagrangian is "
         "differentiated numerically, and Newton's method solves the conditions of all dates."
     )
 
-    def __post_init__(self) -> None:
-        if not isinstance(self.motion, Mapping) or not isinstance(self.controls, list | tuple):
-            raise DeclarationError(
-                f"{self.id}: give controls as a list and motion as a mapping from each state to "
-                "its next value, as in controls=[c], motion={k: k**alpha - c}."
-            )
-        self.states = list(self.motion)
-        used = symbols_in([self.reward, self.motion, self.discount])
-        strays = used - {*self.states, *self.controls}
-        if names := sorted(x.name for x in strays if not hasattr(x, "spec")):
-            raise DeclarationError(
-                f"{self.id} uses {', '.join(names)}, which is no state, control or parameter."
-            )
-        if idle := [control.name for control in self.controls if control not in used]:
-            raise DeclarationError(f"{self.id}: the control {idle[0]} affects nothing.")
-        super().__post_init__()
-
     @cached_property
     def program(self) -> DynamicProgram:
         motion = {state: sp.S(law) for state, law in self.motion.items()}
         return DynamicProgram(self.reward, self.controls, motion, sp.S(self.discount))
-
-    @cached_property
-    def wanted(self) -> set[str]:
-        """The quantities that the outputs are made of. A route need find no others."""
-        names: set[str] = set()
-        for name, output in self.outputs.items():
-            source = name if output.of is None else output.of
-            names |= {source} if isinstance(source, str) else {x.name for x in symbols_in(source)}
-        return names
 
     def start(self, p: Values) -> list[float]:
         """Each state at its parameter's value, or at one where the case leaves it open."""
@@ -87,10 +60,6 @@ class Recursive(Case):
     # The steady state.
 
     @cached_property
-    def asks_for_steady_state(self) -> bool:
-        return any(name.endswith("_steady") for name in self.wanted)
-
-    @cached_property
     def steady_formulas(self) -> dict[str, sp.Expr]:
         """Empty where the steady state has no closed form, or does not exist."""
         try:
@@ -100,6 +69,19 @@ class Recursive(Case):
         value = self.reward.xreplace(rest) / tidy(1 - self.program.discount)
         named = {f"{x.name}_steady": formula for x, formula in rest.items()} | {"V_steady": value}
         return {name: readable(formula) for name, formula in named.items()}
+
+    def steady_derivation(self) -> Derivation:
+        """The steady state's formulas and the step that shows them, if the case asks for any."""
+        if not (self.asks_for_steady_state and self.steady_formulas):
+            return Derivation({})
+        shown = {f"{x}_steady": self.steady_formulas[f"{x}_steady"] for x in self.variables}
+        step = Step("Where every variable repeats itself,", as_definitions(shown))
+        return Derivation(self.steady_formulas, [step])
+
+    def unsolved_steady_state(self, p: Values) -> dict[str, float]:
+        """What `steady_derivation` leaves for the exact conditions to settle."""
+        unsolved = self.asks_for_steady_state and not self.steady_formulas
+        return self.steady_state(as_floats(p)) if unsolved else {}
 
     def steady_state(self, p: Values) -> dict[str, float]:
         """From its formulas, or else from the exact conditions."""
@@ -125,20 +107,3 @@ class Recursive(Case):
         value = period.reward(*rest[: len(period.positive)]) / np.float64(1 - period.discount)
         names = [f"{x.name}_steady" for x in self._steady_variables]
         return dict(zip(names, rest, strict=True)) | {"V_steady": value}
-
-
-def as_equations(residuals: Sequence[sp.Expr]) -> list[sp.Eq]:
-    return [sp.Eq(residual, 0, evaluate=False) for residual in residuals]
-
-
-def as_definitions(formulas: Mapping[Any, sp.Expr]) -> list[sp.Eq]:
-    return [
-        sp.Eq(sp.Symbol(name) if isinstance(name, str) else name, formula, evaluate=False)
-        for name, formula in formulas.items()
-    ]
-
-
-def once_for_each_input(compute: Callable[[Values], _Result]) -> Callable[[Values], _Result]:
-    """Remember the latest results of a function of scalar parameters."""
-    cached = lru_cache(maxsize=128)(lambda items: compute(Values(dict(items))))
-    return lambda p: cached(tuple((name, float(value)) for name, value in p.items()))

@@ -6,6 +6,7 @@ V is known at the grid points and linear between them.
 """
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,13 +45,22 @@ class InterpolatedBellman:
                 f"At the lowest grid point, {self.grid[0]:g}, no choice on the grid leaves "
                 "anything to consume."
             )
-        if consumption_at is None:
-            self._at_nodes = self._utility(self._resources[:, None] - self.grid)
 
     def sweep(self, values: Vector) -> tuple[Vector, Vector]:
         """TV at the grid points, and the next capital that attains it, for a concave V."""
-        policy = self._search(values) if self._consumption_at is None else self._solve(values)
+        policy = self.best_choice(values)
         return self._objective(values, self._resources, policy), policy
+
+    def best_choice(self, values: Vector) -> Vector:
+        return self._search(values) if self._consumption_at is None else self._solve(values)
+
+    def best_point(self, values: Vector) -> Vector:
+        """The index of the best next capital among the grid points."""
+        return (self._at_nodes + self.problem.discount * values).argmax(axis=1)
+
+    @cached_property
+    def _at_nodes(self) -> Vector:
+        return self._utility(self._resources[:, None] - self.grid)
 
     def iterate(self, sweeps: int, start: Vector | None = None) -> list[GridSolution]:
         """The result of each of a fixed number of sweeps, from `start` or from zero."""
@@ -90,7 +100,7 @@ class InterpolatedBellman:
 
     def _search(self, values: Vector) -> Vector:
         """Search the two segments beside the best grid point."""
-        best = (self._at_nodes + self.problem.discount * values).argmax(axis=1)
+        best = self.best_point(values)
         node = self.grid[best]
         low = self.grid[np.maximum(best - 1, 0)]
         high = np.minimum(self.grid[np.minimum(best + 1, len(self.grid) - 1)], self._resources)

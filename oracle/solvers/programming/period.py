@@ -3,39 +3,21 @@
 For an analytic f, Im f(x + ih) / h is f'(x) to the last digit: nothing is subtracted.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from itertools import product
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sympy import Symbol, Tuple, lambdify
 
 from oracle.errors import SolverError
 
 Vector = NDArray[Any]
 
 _STEP = 1e-30
+_DIFFERENCE = 3e-4
 _START_CANDIDATES = 4000
-
-
-class Numerical:
-    """Formulas as a NumPy function of `variables`, once their other symbols are given by name.
-
-    >>> from sympy.abc import a, x
-    >>> float(Numerical([x], a * x)({"a": 2.0})(3.0))
-    6.0
-    """
-
-    def __init__(self, variables: Sequence[Symbol], formulas: Any) -> None:
-        parts = Tuple(*formulas) if isinstance(formulas, list) else Tuple(formulas)
-        self._others = sorted(parts.free_symbols - set(variables), key=str)
-        self._function = lambdify([*self._others, *variables], formulas, np, cse=True)
-
-    def __call__(self, values: Mapping[str, Any]) -> Callable[..., Any]:
-        return partial(self._function, *(np.float64(values[x.name]) for x in self._others))
 
 
 @dataclass(frozen=True)
@@ -106,3 +88,20 @@ def slopes(function: Callable[..., Any], point: Sequence[Any]) -> Vector:
             for i in range(len(point))
         ]
     )
+
+
+def differences(function: Callable[..., Any], point: Sequence[Any]) -> Vector:
+    """Like `slopes`, to twelve digits, for a function that itself uses the complex step.
+
+    >>> differences(lambda x: slopes(np.exp, [x])[0], [0.0]).round(10)
+    array([1.])
+    """
+    rows = []
+    for place, x in enumerate(point):
+        step = _DIFFERENCE * np.where(np.abs(x) > 1e-8, np.abs(x), 1.0)
+        far_left, left, right, far_right = (
+            np.array(function(*point[:place], x + n * step, *point[place + 1 :]))
+            for n in (-2, -1, 1, 2)
+        )
+        rows.append((8 * (right - left) - (far_right - far_left)) / (12 * step))
+    return np.array(rows)

@@ -19,7 +19,8 @@ from sympy import Expr, Matrix, Symbol, sympify
 
 from oracle.errors import SolverError
 from oracle.solvers.programming.elimination import eliminate
-from oracle.solvers.programming.period import Numerical, Period
+from oracle.solvers.programming.numerical import Numerical
+from oracle.solvers.programming.period import Period
 from oracle.solvers.programming.power_algebra import tidy
 
 

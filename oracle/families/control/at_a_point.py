@@ -1,0 +1,127 @@
+"""The maximum principle at one instant, where a case's parameters give some of the variables."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import sympy as sp
+
+from oracle.case import Values, evaluate
+from oracle.errors import DeclarationError, SolverError
+from oracle.families.control.bisection import positive_root
+from oracle.solvers.programming.elimination import eliminate
+from oracle.solvers.programming.numerical import Numerical
+from oracle.solvers.programming.power_algebra import tidy
+
+if TYPE_CHECKING:
+    from oracle.families.control.optimal_control import OptimalControl
+
+
+class AtAPoint:
+    """The maximum conditions settle the costates and controls that are not given."""
+
+    def __init__(self, case: "OptimalControl") -> None:
+        self.case, self.problem = case, case.problem
+        problem, variables = self.problem, self.problem.variables
+        self.open = [x for x in (*problem.costates, *problem.controls) if x.name not in case.specs]
+        names = {"H", "costate", "costate_dot", "costate_growth", *map(str, case.variables)}
+        names |= {form.format(x) for x in variables for form in ("H_{}", "{}_dot", "{}_growth")}
+        self.asked = (case.wanted & names) - set(case.specs)
+        if self.asked and len(self.open) not in (0, len(problem.controls)):
+            raise DeclarationError(
+                f"{case.id}: to fix a point, make parameters of as many controls or costates as "
+                "there are states, or of them all."
+            )
+
+    @cached_property
+    def _general(self) -> dict[str, sp.Expr]:
+        """What is asked, in terms of all the variables."""
+        problem, [costate, *_] = self.problem, self.problem.costates
+        rates = problem.drift | problem.control_drift
+        discount = sp.exp(-problem.discount_rate * self.case.time)
+        growth = rates[costate] / costate - problem.discount_rate
+        general = {x.name: value for x, value in problem.equilibrium.items()} | {
+            "H": problem.hamiltonian.xreplace(problem.equilibrium),
+            "costate": discount * costate,
+            "costate_dot": discount * costate * growth,
+            "costate_growth": growth,
+        }
+        for x, rate in rates.items():
+            general |= {x.name: x, f"H_{x}": problem.slope(x), f"{x}_dot": rate}
+            general[f"{x}_growth"] = rate / x
+        return {name: general[name] for name in sorted(self.asked)}
+
+    @cached_property
+    def _solved(self) -> tuple[dict[sp.Symbol, sp.Expr], sp.Symbol | None]:
+        """Closed forms of the open variables, but for at most one that has to stay implicit."""
+        conditions = self.problem.maximum_conditions
+        if found := eliminate(conditions, self.open):
+            return found[0], None
+        if (last := self.open[-1]).is_positive:
+            for found in eliminate(conditions[:-1], self.open[:-1]):
+                return found, last
+        raise SolverError(f"The maximum conditions of {self.case.id} could not be solved.")
+
+    @cached_property
+    def _reduced(self) -> dict[str, sp.Expr]:
+        solved, _ = self._solved
+        if not solved:
+            return self._general
+        return {name: tidy(formula.xreplace(solved)) for name, formula in self._general.items()}
+
+    @cached_property
+    def formulas(self) -> dict[str, sp.Expr]:
+        if not self.asked:
+            return {}
+        implicit = self._solved[1]
+        for name, formula in self._reduced.items():
+            needed = {x.name for x in formula.free_symbols - {implicit}}
+            if missing := sorted(needed - set(self.case.specs)):
+                raise DeclarationError(
+                    f"{self.case.id}: {name} depends on {missing[0]}, so make that a parameter."
+                )
+        if implicit is None:
+            return self._reduced
+        self.case.closed_form = False
+        self.case.symbolic_method = (
+            f"SymPy reduces the maximum principle to one exact equation in {implicit}, which has "
+            "no closed form and is solved by bisection."
+        )
+        return {}
+
+    def implicit(self, p: Values) -> dict[str, Any]:
+        """What `formulas` leaves out."""
+        if not self.asked or (unknown := self._solved[1]) is None:
+            return {}
+        condition = self._last_condition(p)
+        # Adding nothing times the reward marks the infeasible values.
+        root = positive_root(lambda x: condition(x)[0] + 0 * condition(x)[1])
+        return evaluate(self._reduced, p, {unknown.name: root})
+
+    @cached_property
+    def _last_condition(self) -> Numerical:
+        solved, unknown = self._solved
+        parts = [self.problem.maximum_conditions[-1], self.problem.reward]
+        return Numerical([unknown], [part.xreplace(solved) for part in parts])
+
+    def numerical(self, p: Values) -> dict[str, Any]:
+        if not self.asked:
+            return {}
+        flow, variables = self.problem.flow(p), self.problem.variables
+        # A state that is not given does not matter to what is asked.
+        known = {i: p.get(x.name, 1.0) for i, x in enumerate(variables) if x not in self.open}
+        point = flow.completed(known)
+        rates, n = flow.rates(*point), len(self.problem.states)
+        costate = np.exp(-flow.rate * evaluate(self.case.time, p)) * point[n]
+        growth = rates[n] / point[n] - flow.rate
+        quantities = self.case.named(p, point) | {
+            "H": flow.hamiltonian(*point),
+            "costate": costate,
+            "costate_dot": costate * growth,
+            "costate_growth": growth,
+        }
+        for x, level, slope, rate in zip(
+            variables, point, flow.gradient(*point), rates, strict=True
+        ):
+            quantities |= {f"H_{x}": slope, f"{x}_dot": rate, f"{x}_growth": rate / level}
+        return quantities

@@ -1,0 +1,105 @@
+"""The maximum principle with no algebra: the Hamiltonian is differentiated numerically.
+
+A *point* lists the states, then the costates, then the controls.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from oracle.errors import SolverError
+from oracle.solvers.programming.period import Vector, differences, slopes
+from oracle.solvers.programming.stacked import solve_near
+
+_STARTS = (0.5, 2.0, 0.05, 20.0)
+
+
+@dataclass(frozen=True)
+class Flow:
+    """`reward` and `motion` take the states, the controls and the prices; `prices` the first two.
+
+    >>> growth = Flow(lambda k, c: np.log(c), lambda k, c: [k**0.5 - c], lambda k, c: [], 0.25, 1,
+    ...               [True, False, True])
+    >>> growth.steady_state().round(9)
+    array([4. , 0.5, 2. ])
+    """
+
+    reward: Callable[..., Any]
+    motion: Callable[..., Sequence[Any]]
+    prices: Callable[..., Sequence[Any]]
+    rate: float
+    states: int
+    positive: Sequence[bool]
+
+    def hamiltonian(self, *point: Any) -> Any:
+        return self._at_prices(point)(*point)
+
+    def gradient(self, *point: Any) -> Vector:
+        """The Hamiltonian's slopes with prices held fixed; NaN where it has no value."""
+        hamiltonian = self._at_prices(point)
+        return slopes(hamiltonian, point) + 0 * hamiltonian(*point)
+
+    def _at_prices(self, point: Sequence[Any]) -> Callable[..., Any]:
+        n = self.states
+        prices = self.prices(*point[:n], *point[2 * n :])
+
+        def hamiltonian(*at: Any) -> Any:
+            arguments = [*at[:n], *at[2 * n :], *prices]
+            laws = zip(at[n : 2 * n], self.motion(*arguments), strict=True)
+            return self.reward(*arguments) + sum(costate * law for costate, law in laws)
+
+        return hamiltonian
+
+    def conditions(self, *point: Any) -> Vector:
+        """The rates of change of the states and costates, and then the slope in each control."""
+        n, slope = self.states, self.gradient(*point)
+        costates = [self.rate * q - H_x for q, H_x in zip(point[n : 2 * n], slope, strict=False)]
+        return np.array([*slope[n : 2 * n], *costates, *slope[2 * n :]])
+
+    def jacobian(self, *point: float) -> Vector:
+        """How the rates of states and costates, and then the controls, move with those two."""
+        n, slope = 2 * self.states, differences(self.conditions, point).T
+        response = -np.linalg.solve(slope[n:, n:], slope[n:, :n])
+        return np.vstack([slope[:n, :n] + slope[:n, n:] @ response, response])
+
+    def rates(self, *point: float) -> Vector:
+        """The rate of change of every variable."""
+        n = 2 * self.states
+        drift = self.conditions(*point)[:n]
+        return np.concatenate([drift, self.jacobian(*point)[n:] @ drift])
+
+    def completed(self, known: Mapping[int, float]) -> Vector:
+        """The point with these entries at which the controls maximise the Hamiltonian."""
+        return self.solve(lambda *point: self.gradient(*point)[2 * self.states :], known)
+
+    def steady_state(self) -> Vector:
+        return self.solve(self.conditions, {})
+
+    def solve(self, residuals: Callable[..., Any], known: Mapping[int, float]) -> Vector:
+        """A root in the entries that are not `known`, from the first start that leads to one."""
+        places = [place for place in range(len(self.positive)) if place not in known]
+
+        def point(*unknowns: Any) -> list[Any]:
+            entries = {**known, **dict(zip(places, unknowns, strict=True))}
+            return np.broadcast_arrays(*(entries[place] for place in range(len(entries))))
+
+        def feasible_residuals(*unknowns: Any) -> Any:
+            at = point(*unknowns)
+            return np.array(residuals(*at)) + 0 * self.hamiltonian(*at)
+
+        if not places:
+            return np.array(point())
+        positive = [self.positive[place] for place in places]
+        starts = sorted(product(range(len(_STARTS)), repeat=len(places)), key=sum)
+        with np.errstate(all="ignore"):
+            for choice in starts[:20]:
+                start = [_STARTS[n] for n in choice]
+                if np.isfinite(feasible_residuals(*start)).all():
+                    try:
+                        return np.array(point(*solve_near(feasible_residuals, start, positive)))
+                    except SolverError:
+                        continue
+        raise SolverError("No interior point meets the conditions of the maximum principle.")

@@ -1,0 +1,136 @@
+"""The path that converges to a saddle point, for a problem with one state, in two ways.
+
+Forward in time the saddle path repels its neighbours, so it cannot be found by integrating from
+the start. Backward in time it attracts them: `saddle_path` leaves the steady state along the
+stable eigenvector and integrates away from it. `boundary_value_path` instead fixes the state at
+both ends of a long interval, and solves for all times at once.
+"""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from oracle.errors import DomainError, SolverError
+from oracle.solvers.control.flow import Flow
+from oracle.solvers.control.problem import ControlProblem
+from oracle.solvers.programming.period import Vector
+
+# From a time, or an array of times: the state, the costate and the controls.
+Path = Callable[[Any], Vector]
+
+_OFFSET = 1e-6
+_DECAY_TIMES = 20
+
+
+def saddle_path(problem: ControlProblem, parameters: Mapping[str, float], start: float) -> Path:
+    """The optimal path from the state `start`, from the problem's exact conditions.
+
+    >>> from sympy import symbols
+    >>> c, k = symbols("c k", positive=True)
+    >>> path = saddle_path(ControlProblem(2 * c**0.5, [c], {k: k**0.5 - c}, 0.25), {}, 1.0)
+    >>> path(0).round(4), path(200).round(4)
+    (array([1.    , 1.4142, 0.5   ]), array([4.    , 0.7071, 2.    ]))
+    """
+    from scipy.integrate import solve_ivp
+
+    if len(problem.states) != 1:
+        raise SolverError("A saddle path is found for one state only.")
+    rest = problem.flow(parameters).solve(
+        lambda *at: problem.evaluate("steady", parameters, at), {}
+    )
+    root, direction = _stable_arm(problem.evaluate("jacobian", parameters, rest).reshape(-1, 2))
+    gap = start - rest[0]
+    offset = np.sign(gap) * min(abs(gap), _OFFSET * (abs(rest[0]) or 1.0))
+
+    def near_rest(time: Any) -> Vector:
+        return (rest + np.multiply.outer(offset * np.exp(root * time), direction)).T
+
+    if offset == gap:
+        return near_rest
+
+    def arrives(time: float, point: Vector) -> float:
+        return float(point[0] - start)
+
+    arrives.terminal = True  # type: ignore[attr-defined]
+    with np.errstate(all="ignore"):
+        backward = solve_ivp(
+            lambda time, point: problem.evaluate("rates", parameters, point),
+            (0, 1000 / root),
+            near_rest(0.0),
+            "DOP853",
+            dense_output=True,
+            events=arrives,
+            rtol=1e-11,
+            atol=1e-14 * np.abs(direction * (abs(rest[0]) or 1.0)),
+        )
+    if backward.status != 1:
+        raise DomainError(f"No interior path leads from {start:g} to the steady state.")
+
+    def path(time: Any) -> Vector:
+        clock = np.asarray(time) + backward.t[-1]
+        tail = near_rest(np.maximum(clock, 0))
+        return np.where(clock < 0, backward.sol(np.minimum(clock, 0)), tail)
+
+    return path
+
+
+def boundary_value_path(flow: Flow, start: float) -> Path:
+    """The same path by collocation, from the numerically differentiated Hamiltonian."""
+    from scipy.integrate import solve_bvp
+
+    rest = flow.steady_state()
+    root, direction = _stable_arm(flow.jacobian(*rest))
+    units = np.where(np.abs(rest[:2]) > 1e-9, np.abs(rest[:2]), 1.0)[:, None]
+
+    def point(scaled: Vector) -> Vector:
+        return _with_best_controls(flow, scaled * units, rest[2:])
+
+    times = _DECAY_TIMES / -root * np.linspace(0, 1, 150) ** 2
+    # The linear path, taken in logarithms where it can be, so that it keeps its signs.
+    decay = np.exp(root * times)
+    if rest[0] * start > 0 and abs(rest[1]) > 1e-9:
+        elasticities = direction[:2] * rest[0] / rest[:2]
+        guess = rest[:2, None] * (start / rest[0]) ** np.outer(elasticities, decay)
+    else:
+        guess = rest[:2, None] + (start - rest[0]) * np.outer(direction[:2], decay)
+    ends = np.array([start, rest[0]]) / units[0]
+    with np.errstate(all="ignore"):
+        found = solve_bvp(
+            lambda time, scaled: flow.conditions(*point(scaled))[:2] / units,
+            lambda first, last: np.array([first[0], last[0]]) - ends,
+            times,
+            guess / units,
+            tol=1e-7,
+            max_nodes=5000,
+        )
+    if not found.success:
+        raise SolverError(f"The boundary-value problem was not solved: {found.message}")
+    return lambda time: np.squeeze(point(found.sol(np.atleast_1d(np.minimum(time, times[-1])))))
+
+
+def _stable_arm(jacobian: Vector) -> tuple[float, Vector]:
+    """The negative root, and how every variable moves with the state along its eigenvector."""
+    roots, vectors = np.linalg.eig(jacobian[:2])
+    if np.iscomplexobj(roots) or not roots.min() < 0 < roots.max():
+        raise DomainError(f"The steady state is no saddle: its roots are {roots.round(6)}.")
+    arm = vectors[:, roots.argmin()] / vectors[0, roots.argmin()]
+    return float(roots.min()), np.concatenate([arm, jacobian[2:] @ arm])
+
+
+def _with_best_controls(flow: Flow, given: Vector, start: Vector) -> Vector:
+    """Newton's method on the maximum conditions, at many states and costates at once."""
+    count, logs = len(start), np.array(flow.positive[2:])[:, None]
+    controls = np.tile(start[:, None], given.shape[1])
+    for _ in range(50):
+        units = np.where(logs, controls, np.maximum(np.abs(controls), 1.0))
+        moved = controls[:, None] + 1e-7 * units[:, None] * np.eye(count, count + 1)[:, :, None]
+        gains = flow.gradient(*given[:, None], *moved)[2:]
+        curvature = np.moveaxis((gains[:, :-1] - gains[:, -1:]) / 1e-7, -1, 0)
+        step = -np.linalg.solve(curvature, gains[:, -1].T[:, :, None])[:, :, 0].T
+        controls = np.where(
+            logs, controls * np.exp(np.clip(step, -0.5, 0.5)), controls + units * step
+        )
+        if not (np.abs(step) > 1e-8).any():
+            return np.vstack([given, controls])
+    raise SolverError("The controls that maximise the Hamiltonian were not found.")
