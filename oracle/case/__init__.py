@@ -14,6 +14,7 @@ from oracle.case.claims import (
 )
 from oracle.case.formulas import Regimes, evaluate
 from oracle.case.kinds.collections import Maybe, Ordered, Record, Unordered
+from oracle.case.kinds.equations import Equations, System
 from oracle.case.kinds.function import Function
 from oracle.case.kinds.general_solution import GeneralSolution
 from oracle.case.kinds.kind import Kind
@@ -37,6 +38,7 @@ __all__ = [
     "Count",
     "Derivation",
     "Direction",
+    "Equations",
     "Erratum",
     "Flag",
     "Function",
@@ -55,6 +57,7 @@ __all__ = [
     "Size",
     "Source",
     "Step",
+    "System",
     "Unordered",
     "Values",
     "Verdict",

@@ -84,6 +84,18 @@ def identity(p: Values) -> str:
     return repr([np.asarray(x).tolist() for x in p.values()])
 
 
+def scalars(p: Mapping[str, Any]) -> dict[str, Any]:
+    """The numbers that a typed formula can name: parameters, and entries such as `A_12`."""
+    found: dict[str, Any] = {}
+    for name, value in p.items():
+        if isinstance(value, np.ndarray):
+            for at, entry in np.ndenumerate(value):
+                found.setdefault(f"{name}_{''.join(str(i + 1) for i in at)}", entry.item())
+        elif isinstance(value, int | float):
+            found[name] = value
+    return found
+
+
 def exact(value: Any) -> Any:
     """Floats as the rationals that they print as; arrays as matrices (a vector is a column)."""
     if isinstance(value, Mapping):

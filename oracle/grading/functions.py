@@ -1,14 +1,13 @@
 """Grading a student's function on one problem."""
 
-import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from oracle.case import Values
-from oracle.case.values import identity, show, show_arguments, to_json
+from oracle.case.values import identity, show_arguments, to_json
 from oracle.errors import OracleError
 from oracle.grading import diagnosis
-from oracle.grading.judging import Attempt, judge, side_by_side
+from oracle.grading.judging import Attempt, answers_digest, judge, side_by_side
 from oracle.grading.key import ProblemKey
 from oracle.grading.results import OutputResult, ProblemResult
 from oracle.grading.shrinking import shrink
@@ -55,7 +54,7 @@ def grade_function(key: ProblemKey, ask: Ask, *, explains: bool = True) -> Probl
         counterexample=to_json(shown.example.p),
         mistake=mistake and mistake.sentence,
         outputs=rows,
-        answers_digest=_digest(attempts, wrong),
+        answers_digest=answers_digest(attempts, wrong),
     )
 
 
@@ -136,11 +135,3 @@ def _summary(key: ProblemKey, shown: Attempt, rows: Sequence[OutputResult], fail
         if row.expected
     ]
     return f"{count}{place} {' and '.join(differences)}."
-
-
-def _digest(attempts: Sequence[Attempt], wrong: Sequence[str]) -> str | None:
-    if not any(name in attempt.values for attempt in attempts for name in wrong):
-        return None
-    shown = [show(attempt.values.get(name), 5) for attempt in attempts[:20] for name in wrong]
-    places = [index for index, attempt in enumerate(attempts) if attempt.wrong]
-    return hashlib.sha256(repr((wrong, shown, places)).encode()).hexdigest()[:16]

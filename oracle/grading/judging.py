@@ -1,5 +1,7 @@
 """Judging one answer at one input."""
 
+import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -35,13 +37,13 @@ def judge(key: ProblemKey, example: Example, outcome: Outcome) -> Attempt:
     except UnreadableError as error:
         attempt = Attempt(example, everything, failure=f"returned {error}")
     else:
-        attempt = _compared(key, example, parts)
+        attempt = compared(key, example, parts)
     if outcome.value is None and not attempt.values:
         return Attempt(example, everything, failure="returned None: check its return statement")
     return attempt
 
 
-def _compared(key: ProblemKey, example: Example, parts: dict[str, Any]) -> Attempt:
+def compared(key: ProblemKey, example: Example, parts: dict[str, Any]) -> Attempt:
     attempt = Attempt(example, [])
     for name, kind in key.kinds.items():
         try:
@@ -77,3 +79,11 @@ def told_apart(got: Any, expected: Any) -> tuple[str, str]:
     """Two values as text, with enough digits to differ."""
     digits = next((n for n in (6, 9, 12) if show(got, n) != show(expected, n)), 15)
     return show(got, digits)[:400], show(expected, digits)[:400]
+
+
+def answers_digest(attempts: Sequence[Attempt], wrong: Sequence[str]) -> str | None:
+    if not any(name in attempt.values for attempt in attempts for name in wrong):
+        return None
+    shown = [show(attempt.values.get(name), 5) for attempt in attempts[:20] for name in wrong]
+    places = [index for index, attempt in enumerate(attempts) if attempt.wrong]
+    return hashlib.sha256(repr((wrong, shown, places)).encode()).hexdigest()[:16]

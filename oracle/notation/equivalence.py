@@ -14,7 +14,7 @@ from oracle.notation.relations import same_solutions
 from oracle.notation.sources import source_of
 from oracle.notation.space import Space
 from oracle.notation.tokens import declared
-from oracle.notation.tree import COLLECTIONS, Node, constant, symbol, without_label
+from oracle.notation.tree import COLLECTIONS, Node, constant, substituted, without_label
 
 
 def equivalent(
@@ -25,7 +25,7 @@ def equivalent(
     complex: bool = False,
     names: Iterable[str] | None = None,
 ) -> bool:
-    r"""Whether two strings, numbers or SymPy objects say the same. NotationError if one is unreadable.
+    r"""Whether two strings, numbers or SymPy objects say the same, or NotationError.
 
     With `positive`, every variable is above zero. With `complex`, `I` is the imaginary unit.
     Each of `names` is one symbol, whatever it would otherwise mean.
@@ -45,16 +45,10 @@ def equivalent(
     if (trees[0].kind == "relation") != (trees[1].kind == "relation"):
         trees = [source.tree(known, labelled=True) for source in sources]
     if complex and "I" not in known:
-        trees = [_with_imaginary_unit(tree) for tree in trees]
+        trees = [substituted(tree, {"I": constant("I")}) for tree in trees]
     complex = complex or any(constant("I") in tree.walk() for tree in trees)
     with np.errstate(all="ignore"):
         return _Judge(positive, complex).same(*map(lowered, trees))
-
-
-def _with_imaginary_unit(tree: Node) -> Node:
-    if tree == symbol("I"):
-        return constant("I")
-    return Node(tree.op, tuple(map(_with_imaginary_unit, tree.args)), tree.value)
 
 
 @dataclass

@@ -13,7 +13,7 @@ from oracle.notation.limits import Budget
 from oracle.notation.precise import Arithmetic, Ball, settled
 from oracle.notation.tree import COLLECTIONS, Node, without_label
 
-_IMAGINARY_UNITS = ("i", "I", "j")
+IMAGINARY_UNITS = ("i", "I", "j")
 
 
 def evaluate(
@@ -29,14 +29,14 @@ def evaluate(
     if tree.op in COLLECTIONS:
         return [evaluate(entry, values, real=real, budget=budget) for entry in tree.args]
     tree, names = _prepared(tree)
-    known = values if real else {**dict.fromkeys(_IMAGINARY_UNITS, 1j), **values}
+    known = values if real else {**dict.fromkeys(IMAGINARY_UNITS, 1j), **values}
     for name in names:
         if is_weight(name):
             raise NotationError(f"The function {name.partition('#')[0]} is unknown")
         if name not in known:
             raise NotationError(f'The name "{name}" is unknown', suggestion(name, values).strip())
     point = _Decimals({name: known[name] for name in names})
-    return settled(lambda arithmetic: point.value(tree, arithmetic), point, budget, not real)
+    return settled(lambda arithmetic: point.value(tree, arithmetic), point, budget, not real, 192)
 
 
 @lru_cache(maxsize=256)

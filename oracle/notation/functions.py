@@ -135,11 +135,11 @@ def _arbitrary(name: str, args: tuple[Node, ...]) -> Node:
 
     def wave(label: str) -> Node:
         def irregular(place: int) -> Node:
-            return number(f"1.{zlib.crc32(f'{place}{label}'.encode())}")
+            return number(f"1.{zlib.crc32(f'{place}{label}'.encode()) % 100_000}")
 
         phase = irregular(0)
         for place, arg in enumerate(args, 1):
             phase += irregular(place) * apply("asinh", arg + irregular(-place))
-        return symbol(label) * _exp(apply("sin", phase))
+        return symbol(label) * (TWO + apply("sin", phase))
 
     return wave(f"{name}#1") + wave(f"{name}#2")

@@ -11,14 +11,15 @@ MAX_DIGITS = 500
 MAX_MAGNITUDE = 10**9
 MAX_PRECISION = 4096
 #: In units of about one operation on mpmath numbers.
-MAX_WORK = 150_000
+MAX_WORK = 200_000
 
 
 class Budget:
     """The work that one decision may still do."""
 
-    def __init__(self) -> None:
-        self.left: float = MAX_WORK
+    def __init__(self, work: float = MAX_WORK) -> None:
+        self._half = work / 2
+        self.left = work
 
     def spend(self, work: float) -> None:
         self.left -= work
@@ -28,4 +29,4 @@ class Budget:
     @property
     def is_low(self) -> bool:
         """Whether it is time to leave out the checks that only add to a verdict's certainty."""
-        return self.left < MAX_WORK / 2
+        return self.left < self._half

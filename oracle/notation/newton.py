@@ -40,7 +40,7 @@ def solutions(
     for _ in range(50):
         x = points[:, active]
         values, slopes = _linearised(floats, gaps, x, is_positive)
-        weights = 1 / np.maximum(np.linalg.norm(slopes * moves, axis=2), 1e-300)
+        weights = 1 / np.maximum(np.linalg.norm(slopes, axis=2), 1e-150)
         is_sound = np.isfinite(values * weights).all(axis=1) & np.isfinite(slopes).all(axis=(1, 2))
         if not is_sound.any():
             break

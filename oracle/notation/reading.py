@@ -36,9 +36,13 @@ def read(
 
     `sympy` says that SymPy printed the text. With `labelled`, a leading `c =` is dropped.
     """
+    require_short(text)
+    return _read(text, tuple(names), sympy, labelled)
+
+
+def require_short(text: str) -> None:
     if len(text) > MAX_CHARACTERS:
         raise LimitError(f"The answer is over {MAX_CHARACTERS} characters long", "Shorten it.")
-    return _read(text, tuple(names), sympy, labelled)
 
 
 @lru_cache(maxsize=1024)

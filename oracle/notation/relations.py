@@ -99,7 +99,7 @@ class _Search:
         is_apart = is_inside & (np.abs(x - y) == 1)
         if slack:
             # On the edge of a domain, floats cannot tell which side they are on.
-            is_apart |= is_inside & np.isnan(x + y)
+            is_apart |= is_inside & (np.isnan(x) != np.isnan(y))
         # Overflow and rounding mislead at extreme sizes, and must not crowd out the rest.
         is_extreme = (np.abs(np.log10(np.abs(points) + (points == 0))) > 4).any(axis=0)
         chosen = [
@@ -113,6 +113,7 @@ class _Search:
         space = self._space
         sides = roots.either_side()
         yield from map(space.point, sides.T[self._worth_trying(sides, 0)])
+        roots = roots.without_poles(space, function)
         witnesses = _WITNESSES if len(space.names) > 1 else _MAX_SUSPECTS
         for column in self._worth_trying(roots.points, witnesses, slack=1e-9):
             if point := pinned(space, function, roots.points[:, column], roots.axes[column]):

@@ -21,10 +21,17 @@ class Roots(NamedTuple):
     points: np.ndarray
     axes: np.ndarray
 
-    def either_side(self) -> np.ndarray:
+    def nudged(self, share: float) -> np.ndarray:
         moves = np.eye(len(self.points))[:, self.axes]
-        nudges = moves * np.maximum(np.abs(self.points), 1e-6)
-        return np.hstack([self.points + x * nudges for x in (-1e-3, -1e-8, 1e-8, 1e-3)])
+        return self.points + share * moves * np.maximum(np.abs(self.points), 1e-6)
+
+    def either_side(self) -> np.ndarray:
+        return np.hstack([self.nudged(share) for share in (-1e-3, -1e-8, 1e-8, 1e-3)])
+
+    def without_poles(self, space: Space, function: Node) -> "Roots":
+        at, beside = (np.abs(space.floats(self.nudged(x)).values(function)) for x in (0, 1e-3))
+        is_kept = ~(at > 1e3 * beside) | (beside == 0)
+        return Roots(self.points[:, is_kept], self.axes[is_kept])
 
 
 def roots_along(space: Space, function: Node, lines: np.ndarray, axes: np.ndarray) -> Roots:

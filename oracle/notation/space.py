@@ -45,7 +45,9 @@ class Space:
     def literal_bits(self) -> int:
         """How many bits it takes to tell the finest of the literals from its neighbours."""
         literals = (node.value.as_tuple() for node in self.nodes if node.op == "number")
-        digits = max((len(x.digits) + abs(x.exponent) for x in literals), default=0)
+        digits = max(
+            (max(len(x.digits) + max(x.exponent, 0), -x.exponent) for x in literals), default=0
+        )
         return math.ceil(digits * math.log2(10))
 
     @cached_property

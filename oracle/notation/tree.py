@@ -1,12 +1,12 @@
 """The tree that typed mathematics is read into."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
 from oracle.notation.errors import LimitError
-from oracle.notation.limits import MAX_DEPTH
+from oracle.notation.limits import MAX_CHARACTERS, MAX_DEPTH
 
 COMPARISONS = frozenset({"=", "!=", "<", "<=", ">", ">="})
 RELATIONS = COMPARISONS | {"and", "or", "not", "true", "false"}
@@ -37,6 +37,10 @@ class Node:
 
     def __hash__(self) -> int:
         return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The hash of a string differs from one process to the next.
+        return Node, (self.op, self.args, self.value)
 
     def __add__(self, other: "Node") -> "Node":
         return Node("+", (*self.parts("+"), other))
@@ -83,7 +87,9 @@ class Node:
 
 
 def number(value: int | float | str) -> Node:
-    return Node("number", value=Decimal(str(value)))
+    exact = Decimal(str(value))
+    magnitude = Node("number", value=exact.copy_abs())
+    return -magnitude if exact < 0 else magnitude
 
 
 def symbol(name: str) -> Node:
@@ -102,6 +108,16 @@ def apply(op: str, *args: Node) -> Node:
 def require_shallow(depth: int) -> None:
     if depth > MAX_DEPTH:
         raise LimitError(f"The answer is nested more than {MAX_DEPTH} deep", "Simplify it first.")
+
+
+def substituted(tree: Node, by_name: Mapping[str, Node]) -> Node:
+    """The tree with other trees in place of some symbols."""
+    if tree.op == "symbol":
+        return by_name.get(tree.value, tree)
+    result = Node(tree.op, tuple(substituted(arg, by_name) for arg in tree.args), tree.value)
+    if result.depth > MAX_DEPTH + 1 or result.count > 2 * MAX_CHARACTERS:
+        raise LimitError("The answer is too large once it is written out", "Simplify it first.")
+    return result
 
 
 def without_label(tree: Node) -> Node:

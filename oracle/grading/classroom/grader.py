@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from oracle.errors import explain
 from oracle.grading.assignment import Assignment
+from oracle.grading.classroom.contents import is_typed
 from oracle.grading.classroom.parcels import Parcel
 from oracle.grading.key import Key
 from oracle.grading.results import SubmissionResult
@@ -61,7 +62,11 @@ class _Files:
 
     def _holder(self, name: str) -> Work:
         entry = self._parcel.entries[name]
-        if entry not in self._loaded:
+        if entry not in self._loaded and is_typed(PurePosixPath(entry)):
+            from oracle.grading.typed import AnswerSheet
+
+            self._loaded[entry] = AnswerSheet(self._parcel.contents[entry], self._parcel.entries)
+        elif entry not in self._loaded:
             session = self._sandbox.open_contents(entry, self._parcel.contents)
             self._loaded[entry] = self._sessions.enter_context(session)
         return self._loaded[entry]

@@ -1,0 +1,283 @@
+"""A typed answer, read once: which part stands for which output, and its value at any input."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from oracle.case import (
+    Array,
+    Equations,
+    Flag,
+    Function,
+    Kind,
+    Maybe,
+    Number,
+    Ordered,
+    Record,
+    Values,
+    Verdict,
+)
+from oracle.case.kinds.kind import UnreadableError
+from oracle.case.values import scalars
+from oracle.errors import suggestion
+from oracle.grading.key import ProblemKey
+from oracle.grading.typed import valid_domain
+from oracle.grading.typed.parts import assigned, labelled_parts, list_items, meant
+from oracle.notation import NotationError, evaluate, read, written
+from oracle.notation.entries import entry, with_definitions
+from oracle.notation.evaluation import IMAGINARY_UNITS
+from oracle.notation.limits import Budget
+from oracle.notation.names import usual_name
+from oracle.notation.tree import Node, substituted, symbol, without_label
+from oracle.sandbox.plain import Symbolic, Tabulated
+
+MAX_ENTRIES = 400
+MAX_DEFINITIONS = 30
+_HOLD_FORMULAS = (Number, Array, Ordered, Flag, Function)
+
+
+def is_blank(raw: Any) -> bool:
+    """Whether it is still as a starter file has it."""
+    if isinstance(raw, dict):
+        return all(map(is_blank, raw.values()))
+    return isinstance(raw, str) and raw.strip() in ("", "...")
+
+
+@dataclass(frozen=True)
+class Formula:
+    tree: Node
+    #: Where it is a function: of which variables, and compared at which points.
+    function: Function | None
+    #: Whether nothing in it changes from one input to the next.
+    is_numeric: bool
+
+
+class _UnknownNameError(NotationError):
+    """Readable, but written in terms that the problem does not give."""
+
+
+class TypedAnswer:
+    """Each output is in `parts`, or else in `unreadable` or `unusable` with the reason."""
+
+    def __init__(self, key: ProblemKey, raw: Any) -> None:
+        self.parts: dict[str, Any] = {}
+        self.unreadable: dict[str, str] = {}
+        self.unusable: dict[str, str] = {}
+        self._key = key
+        self._parameters = list(scalars(key.inputs[0]))
+        self._definitions: dict[str, str] = {}
+        self._readings: dict[str, list[Node]] = {}
+        self._is_complex = any(_has_complex(dict(example.answer)) for example in key.examples)
+        try:
+            given = self._by_output(raw)
+        except NotationError as error:
+            self.refuse(key.problem.name, error)
+            return
+        except UnreadableError as error:
+            self.unusable[key.problem.name] = f"{error}."
+            return
+        for name, kind in key.kinds.items():
+            self._readings[name] = []
+            try:
+                if is_blank(given.get(name, "")):
+                    raise UnreadableError("is left out")
+                self.parts[name] = self._prepared(given[name], kind, name)
+            except NotationError as error:
+                self.refuse(name, error)
+            except UnreadableError as error:
+                self.unusable[name] = f"{error}."
+
+    def refuse(self, name: str, error: NotationError) -> None:
+        self.parts.pop(name, None)
+        if isinstance(error, _UnknownNameError):
+            self.unusable[name] = str(error)
+        else:
+            self.unreadable[name] = f"cannot be read. {error}"
+
+    def readings(self) -> list[str]:
+        return [
+            f"{name} was read as {_shortened(', '.join(map(written, trees)))}."
+            for name, trees in self._readings.items()
+            if any(tree.op != "number" for tree in trees)
+        ]
+
+    def trees(self) -> list[Node]:
+        return [leaf.tree for leaf in _formulas(self.parts)]
+
+    def is_numeric(self, name: str) -> bool:
+        return all(leaf.is_numeric for leaf in _formulas(self.parts.get(name)))
+
+    def value(self, name: str, p: Values, budget: Budget) -> Any:
+        """What a function that computed this answer would return."""
+        known = scalars(p)
+
+        def at(part: Any) -> Any:
+            if isinstance(part, list):
+                return [at(x) for x in part]
+            if isinstance(part, dict):
+                return {field: at(x) for field, x in part.items()}
+            if not isinstance(part, Formula):
+                return part
+            if part.function is None:
+                return number(part.tree, {})
+            variables = part.function.variables
+            points = {x: dict(zip(variables, x, strict=True)) for x in part.function.probes(p)}
+            return Tabulated({x: number(part.tree, named) for x, named in points.items()})
+
+        def number(tree: Node, more: Mapping[str, float]) -> Any:
+            return evaluate(tree, {**known, **more}, real=not self._is_complex, budget=budget)
+
+        return at(self.parts[name])
+
+    # Which part is which.
+
+    def _by_output(self, raw: Any) -> dict[str, Any]:
+        asked, everything = list(self._key.kinds), list(self._key.case.outputs)
+        if _count(raw) > MAX_ENTRIES:
+            raise NotationError(f"The answer has more than {MAX_ENTRIES} entries")
+        if isinstance(raw, str):
+            raw = self._without_definitions(raw)
+        labelled = labelled_parts(raw)
+        own = [name for name, _ in labelled]
+        named = {meant(name, everything): part for name, part in labelled}
+        if len(asked) == 1:
+            kind = self._key.kinds[asked[0]]
+            is_mapping = isinstance(raw, dict) or (len(own) > 1 and None not in named)
+            if is_mapping and asked[0] in named and not isinstance(kind, Equations):
+                self._define(labelled)
+                return {asked[0]: named[asked[0]]}
+            if isinstance(kind, Number) and len(own) == len(everything) > 1 and not any(named):
+                return dict(zip(everything, (part for _, part in labelled), strict=True))
+            return {asked[0]: raw}
+        self._define(labelled)
+        return assigned(labelled, everything, asked, raw)
+
+    def _without_definitions(self, text: str) -> str:
+        text, definitions = with_definitions(text)
+        if unnamed := [x.text for x in definitions if x.label is None]:
+            raise NotationError(f'"{unnamed[0]:.40}" defines no name', "Write: where d = ...")
+        self._define([(x.label, x.value) for x in definitions])
+        return text
+
+    def _define(self, labelled: Sequence[tuple[str | None, Any]]) -> None:
+        """A part with a name may be used by that name in the others."""
+        for name, part in labelled:
+            if name and isinstance(part, str) and not meant(name, self._parameters):
+                self._definitions[name] = part
+
+    # Reading one part.
+
+    def _prepared(self, raw: Any, kind: Kind, output: str) -> Any:
+        """Plain data in the shape that `kind` reads, with a Formula wherever there is one."""
+        if isinstance(kind, Equations):
+            self._readings[output] += kind.trees(raw, self._parameters)
+            return raw
+        if isinstance(raw, str) and (words := self._in_words(raw, kind)) is not None:
+            return words
+        if isinstance(kind, Maybe):
+            return self._prepared(raw, kind.item, output)
+        if isinstance(kind, Record) and isinstance(raw, str | list | dict):
+            fields = list(kind.fields)
+            given = assigned(labelled_parts(raw), fields, fields, raw)
+            return {x: self._prepared(part, kind.fields[x], output) for x, part in given.items()}
+        if isinstance(kind, Ordered) and not isinstance(kind.item, Number | Array):
+            if isinstance(raw, str):
+                raw = list_items(raw, kind.item)
+            if isinstance(raw, list):
+                return [self._prepared(part, kind.item, output) for part in raw]
+        if isinstance(raw, list) and not isinstance(kind, Function):
+            return [self._prepared(part, kind, output) for part in raw]
+        if isinstance(raw, str | Symbolic) and isinstance(kind, _HOLD_FORMULAS):
+            formula = self._formula(raw, kind if isinstance(kind, Function) else None, output)
+            if formula.tree.kind == "relation" and not isinstance(kind, Flag):
+                raise UnreadableError(f"is an equation or inequality, not {kind.noun}")
+            return formula
+        return raw
+
+    def _in_words(self, text: str, kind: Kind) -> str | None:
+        """The text, if it is a verdict, a yes or no, or says that there is no answer."""
+        words = entry(re.sub(r"\\text\w*|[${}]", " ", text)).value.strip("\"' .")
+        if isinstance(kind, Verdict):
+            return words
+        if isinstance(kind, Flag | Maybe) and words.replace(" ", "").isalpha():
+            try:
+                value = kind.read(words, Values({}))
+            except UnreadableError:
+                return None
+            return words if value is None or isinstance(kind, Flag) else None
+        return None
+
+    def _formula(self, raw: str | Symbolic, function: Function | None, output: str) -> Formula:
+        known = [*self._parameters, *(function.variables if function else ())]
+        if isinstance(raw, Symbolic):
+            tree = read(raw.text, known, sympy=True, labelled=True)
+        else:
+            text = self._without_definitions(raw)
+            tree = self._expanded(text, known, dict(self._definitions), {})
+        tree = _as_values(substituted(tree, _dated_spellings(known)), known)
+        self._readings[output].append(tree)
+        allowed = {*known, *(IMAGINARY_UNITS if self._is_complex else ())}
+        functions = {node.value for node in tree.walk() if node.op == "call"}
+        if strangers := sorted(tree.symbols - allowed | functions):
+            hint = f"Write it in terms of {', '.join(known)}." if known else "Give a number."
+            guess = suggestion(strangers[0], known) if len(strangers) == 1 else ""
+            raise _UnknownNameError(
+                f"uses {', '.join(strangers[:8])}, which the problem does not give",
+                hint + (guess if guess.endswith("?") else ""),
+            )
+        changing = {*valid_domain.varying(self._key), *(function.variables if function else ())}
+        return Formula(tree, function, tree.symbols.isdisjoint(changing))
+
+    def _expanded(
+        self, text: str, known: list[str], definitions: dict[str, str], done: dict[str, Node]
+    ) -> Node:
+        """Each definition is used up as it is expanded, so that none can refer to itself."""
+        tree = read(text, [*known, *self._definitions], labelled=True)
+        for name in sorted(tree.symbols - {*known}):
+            if name in definitions and len(self._definitions) <= MAX_DEFINITIONS:
+                done[name] = self._expanded(definitions.pop(name), known, definitions, done)
+        return substituted(tree, done)
+
+
+def _as_values(tree: Node, known: Sequence[str]) -> Node:
+    """`x = 1 or x = 2` and `x = 1, y = 2` as the values alone, where x and y are no parameters."""
+    op = {"or": "set", "and": "list", "list": "list", "set": "set"}.get(tree.op)
+    if op and all(x.op == "=" and x.args[0].symbols.isdisjoint(known) for x in tree.args):
+        return Node(op, tuple(map(without_label, tree.args)))
+    return tree
+
+
+def _dated_spellings(known: Sequence[str]) -> dict[str, Node]:
+    """Students write k_t and k_{t+1} for what a program calls k and k_next."""
+    spellings = {}
+    for name in known:
+        stem = re.sub("_?next$", "", name)
+        spellings[usual_name(stem, ["t" if stem == name else "t+1"])] = symbol(name)
+    return {own: name for own, name in spellings.items() if own not in known}
+
+
+def _formulas(part: Any) -> Iterator[Formula]:
+    if isinstance(part, Formula):
+        yield part
+    elif isinstance(part, list | dict):
+        for inner in part.values() if isinstance(part, dict) else part:
+            yield from _formulas(inner)
+
+
+def _count(raw: Any) -> int:
+    if isinstance(raw, list | dict):
+        return sum(map(_count, raw.values() if isinstance(raw, dict) else raw))
+    return 1 if isinstance(raw, str | Symbolic) else 0
+
+
+def _has_complex(value: Any) -> bool:
+    if isinstance(value, Mapping | list):
+        return any(map(_has_complex, value.values() if isinstance(value, Mapping) else value))
+    return bool(np.iscomplexobj(getattr(value, "values", value)))
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= 300 else f"{text[:300]} ..."

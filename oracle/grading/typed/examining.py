@@ -1,0 +1,160 @@
+"""Grading a typed answer: a formula, a number, a word, or several of them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, islice, zip_longest
+from typing import Any
+
+from oracle.case import Equations
+from oracle.case.kinds.kind import Tolerance
+from oracle.case.values import show_arguments, to_json
+from oracle.grading import diagnosis
+from oracle.grading.judging import Attempt, answers_digest, compared, side_by_side
+from oracle.grading.key import Example, ProblemKey
+from oracle.grading.results import OutputResult, ProblemResult, Status
+from oracle.grading.typed import valid_domain
+from oracle.grading.typed.answer import TypedAnswer, is_blank
+from oracle.notation.errors import MagnitudeError, NotationError, UndefinedError
+from oracle.notation.limits import MAX_WORK, Budget
+
+#: Enough to tell a mistake by, and as many as a costly answer is held to.
+FEW_INPUTS = 12
+WORK = 4 * MAX_WORK
+_OUT_OF_REACH = object()
+
+
+def grade_typed(key: ProblemKey, raw: Any) -> ProblemResult:
+    """`raw` is plain data: text, SymPy's print, a number, or a list or mapping of them."""
+    if is_blank(raw):
+        return key.problem.result("missing", f"{key.problem.name} is left blank.")
+    answer = TypedAnswer(key, raw)
+    attempts = _Examiner(key, answer).attempts()
+    wrong = [name for name in key.kinds if any(name in attempt.wrong for attempt in attempts)]
+    if not wrong:
+        return key.problem.result("passed", "Right.", advice=answer.readings())
+
+    right = len(key.kinds) - len(wrong)
+    status: Status = "error" if answer.unreadable else "wrong"
+    refusals = [f"{name} {why}" for name, why in (answer.unreadable | answer.unusable).items()]
+    judged = [name for name in wrong if name in answer.parts]
+    if not judged:
+        return key.problem.result(status, " ".join(refusals), right=right, advice=answer.readings())
+    shown = max(attempts, key=lambda attempt: len(attempt.wrong))
+    rows = side_by_side(key, shown, wrong)
+    mistake = diagnosis.known_mistake(key, attempts)
+    flaws = [f"{name} {flaw}." for name, flaw in shown.flaws.items() if name in judged]
+    advice = [*answer.readings(), *refusals, *flaws]
+    if not mistake:
+        advice += _hints(key, answer, attempts, judged)
+    return key.problem.result(
+        status,
+        _summary(shown, [row for row in rows if row.name in judged]),
+        right=right,
+        advice=[*advice, *diagnosis.broken_properties(key, shown)],
+        counterexample=to_json(shown.example.p),
+        mistake=mistake and mistake.sentence,
+        outputs=rows,
+        answers_digest=answers_digest(attempts[:FEW_INPUTS], wrong),
+    )
+
+
+class _Examiner:
+    """Compares one answer with the key over the valid domain."""
+
+    def __init__(self, key: ProblemKey, answer: TypedAnswer) -> None:
+        self._key, self._answer = key, answer
+        self._budget = Budget(WORK)
+
+    def attempts(self) -> list[Attempt]:
+        key, answer = self._key, self._answer
+        attempts: list[Attempt] = []
+        wrong: set[str] = set()
+        has_systems = any(isinstance(kind, Equations) for kind in key.kinds.values())
+        for example, is_drawn in islice(self._inputs(), 2 * FEW_INPUTS if has_systems else None):
+            if attempt := self._attempt(example, is_drawn):
+                attempts.append(attempt)
+                wrong.update(attempt.wrong)
+            is_decided = wrong >= answer.parts.keys()
+            if not answer.parts or (
+                len(attempts) >= FEW_INPUTS and (is_decided or self._budget.is_low)
+            ):
+                break
+        return attempts
+
+    def _inputs(self) -> Iterator[tuple[Example, bool]]:
+        """Each with whether it is one of the key's own. The easiest to read come first."""
+        key = self._key
+        drawn = ((example, True) for example in key.examples)
+        yield from islice(drawn, FEW_INPUTS)
+        near_kinks = valid_domain.around_kinks(key, self._answer.trees())
+        beyond = (((x, False) for x in source) for source in (near_kinks, valid_domain.wider(key)))
+        yield from filter(None, chain.from_iterable(zip_longest(*beyond, drawn)))
+
+    def _attempt(self, example: Example, is_drawn: bool) -> Attempt | None:
+        key, answer = self._key, self._answer
+        values, flaws = {}, {}
+        for name in list(answer.parts):
+            try:
+                values[name] = self._value(name, example)
+            except UndefinedError as error:
+                flaws[name] = f"is undefined there: {error.problem[0].lower()}{error.problem[1:]}"
+            except NotationError as error:
+                if isinstance(error, MagnitudeError) and not is_drawn:
+                    return None
+                answer.refuse(name, error)
+        for name in [name for name, value in values.items() if value is _OUT_OF_REACH]:
+            values[name] = key.kinds[name].impersonate(example.answer[name], example.p)
+        tolerances = {name: self._tolerance(name, example) for name in key.kinds}
+        attempt = compared(key, replace(example, tolerances=tolerances), values)
+        return replace(attempt, example=example, flaws=attempt.flaws | flaws)
+
+    def _value(self, name: str, example: Example) -> Any:
+        """At a lone point where the formula is 0/0, its value close by stands in."""
+        try:
+            return self._answer.value(name, example.p, self._budget)
+        except UndefinedError:
+            beside = valid_domain.beside(self._key, example.p)
+            if not beside:
+                raise
+            try:
+                values = [self._answer.value(name, p, self._budget) for p in beside]
+            except MagnitudeError:
+                return _OUT_OF_REACH
+            if not all(self._is_right(name, value, example) for value in values):
+                raise
+            return values[0]
+
+    def _is_right(self, name: str, value: Any, example: Example) -> bool:
+        return name not in compared(self._key, example, {name: value}).wrong
+
+    def _tolerance(self, name: str, example: Example) -> Tolerance:
+        """A formula has to be exact, as far as the key is. Numbers get the problem's tolerance."""
+        key, case = self._key, self._key.case
+        is_key_exact = case.closed_form and (name in case.formulas or not case.outputs[name].rtol)
+        is_set = key.problem.rtol is not None or key.problem.atol is not None
+        if is_set or not is_key_exact or self._answer.is_numeric(name):
+            return example.tolerances[name]
+        rtol = min(case.agreement, key.rtol(name))
+        return key.scales[name].tolerance(rtol, example.answer[name], example.p)
+
+
+def _summary(shown: Attempt, rows: list[OutputResult]) -> str:
+    place = f"At {show_arguments(shown.example.p)}, your" if shown.example.p else "Your"
+    differences = [
+        f"{row.name} is {row.got or 'without a value'} (expected {row.expected})"
+        for row in rows
+        if row.expected
+    ]
+    return f"{place} {' and '.join(differences)}."
+
+
+def _hints(
+    key: ProblemKey, answer: TypedAnswer, attempts: list[Attempt], wrong: list[str]
+) -> list[str]:
+    varying = valid_domain.varying(key)
+    if not all(map(answer.is_numeric, wrong)):
+        is_near = attempts[0].wrong and diagnosis.near_miss(key, attempts)
+        return ["This is close, but a formula has to be exact: round nothing."] if is_near else []
+    if varying and any(name not in attempt.wrong for attempt in attempts for name in wrong):
+        return [f"The answer has to hold for all values of {', '.join(varying)}."]
+    return diagnosis.near_miss(key, attempts)

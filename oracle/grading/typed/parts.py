@@ -1,0 +1,57 @@
+"""Telling which part of a typed answer stands for which output or field."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from oracle.case import Kind, Record
+from oracle.case.kinds.kind import UnreadableError, describe
+from oracle.notation.entries import Entry, entries, entry
+from oracle.notation.tokens import declared
+
+
+def labelled_parts(raw: Any) -> list[tuple[str | None, Any]]:
+    """The parts of an answer, each with its name if it has one."""
+    if isinstance(raw, dict):
+        return list(raw.items())
+    if isinstance(raw, str):
+        return [(x.label, x.value) for x in entries(raw)]
+    if isinstance(raw, list):
+        parts: list[Entry | Any] = [entry(x) if isinstance(x, str) else x for x in raw]
+        return [(x.label, x.value) if isinstance(x, Entry) else (None, x) for x in parts]
+    return [(None, raw)]
+
+
+def meant(own: str | None, names: Sequence[str]) -> str | None:
+    """The one of `names` that a label spells. A star on it, as on an optimum, makes no odds."""
+    if own is None or own in names:
+        return own
+    spellings = (own, re.sub(r"_?\{?star\}?|\^?\*", "", own))
+    return next(filter(None, map(declared(tuple(names)).named, spellings)), None)
+
+
+def assigned(
+    labelled: Sequence[tuple[str | None, Any]], names: Sequence[str], asked: Sequence[str], raw: Any
+) -> dict[str, Any]:
+    """Parts by their labels, and the others in order."""
+    found = {name: part for own, part in labelled if (name := meant(own, names))}
+    spare = [part for own, part in labelled if not meant(own, names)]
+    for order in (asked, names):
+        left = [name for name in order if name not in found]
+        if len(left) == len(spare):
+            return found | dict(zip(left, spare, strict=True))
+    if found:
+        return found
+    flat = [pair for part in spare for pair in labelled_parts(part)]
+    if len(flat) == len(asked):
+        return assigned(flat, names, asked, raw)
+    raise UnreadableError(
+        f"is {describe(raw)}, where {len(asked)} parts are expected ({', '.join(asked)})"
+    )
+
+
+def list_items(text: str, kind: Kind) -> list[str]:
+    """The entries of a list, of which a lone record needs no second pair of brackets."""
+    parts = [x.text for x in entries(text)]
+    is_one_record = isinstance(kind, Record) and any(len(entries(x)) == 1 for x in parts)
+    return [text] if is_one_record else parts

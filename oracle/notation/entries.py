@@ -1,0 +1,69 @@
+"""Taking apart text that holds several answers, some of which may be words."""
+
+import re
+from typing import NamedTuple
+
+from oracle.notation.names import LETTER, SUBSCRIPT
+from oracle.notation.reading import require_short
+from oracle.notation.spelling import as_plain
+
+_MARK = re.compile(r"[(\[{]|[)\]}]|[,;\n]|\s(?:and|where|with)\s")
+_LABEL = re.compile(
+    rf"""\s* ["']? (?P<name> {LETTER} (?: {SUBSCRIPT.pattern} | \w | \^\{{\w+\}} | '(?!\s*:) )*+ )
+    ["']? \s* (?: \( [\w\s,]* \) \s* )? (?: :?=(?![=<>]) | : )""",
+    re.VERBOSE,
+)
+
+
+class Entry(NamedTuple):
+    """`label` is the name before `=` or `:`, if there is one, and `value` is what follows."""
+
+    text: str
+    label: str | None
+    value: str
+
+
+def entry(text: str) -> Entry:
+    found = _LABEL.match(text)
+    if found is None:
+        return Entry(text.strip(), None, text.strip())
+    return Entry(text.strip(), found["name"], text[found.end() :].strip())
+
+
+def with_definitions(text: str) -> tuple[str, list[Entry]]:
+    """`S N(d1), where d1 = ...` as the answer and its definitions."""
+    require_short(text)
+    parts = re.split(r"[,;\s]*(?:\\text\{\s*where\s*\}|\bwhere\b)", text, maxsplit=1)
+    return parts[0], entries(parts[1]) if len(parts) > 1 else []
+
+
+def entries(text: str) -> list[Entry]:
+    """The parts between the outermost commas, semicolons or lines, as plain text."""
+    require_short(text)
+    plain = as_plain(text).text.strip()
+    parts = _parts(plain)
+    if len(parts) == 1:
+        inside = re.fullmatch(r"(?s)(?:Matrix)?[(\[{](.*)[)\]}]", entry(plain).value)
+        if inside and len(inner := _parts(inside[1])) != 1:
+            parts = inner
+    return [entry(part) for part in parts]
+
+
+def _parts(plain: str) -> list[str]:
+    depth, start, parts = 0, 0, []
+    for mark in _MARK.finditer(plain):
+        depth += (mark[0] in "([{") - (mark[0] in ")]}")
+        if depth < 0:
+            return [plain]
+        if depth == 0 and mark[0] not in ")]}":
+            if mark[0] == "\n" and _continues(plain[start : mark.start()], plain[mark.end() :]):
+                continue
+            parts.append(plain[start : mark.start()])
+            start = mark.end()
+    return [part for part in (*parts, plain[start:]) if part.strip()]
+
+
+def _continues(before: str, after: str) -> bool:
+    line = after.lstrip().partition("\n")[0]
+    starts_with_sign = line.startswith(tuple("+-*/")) and "=" not in line
+    return before.rstrip().endswith(tuple("+-*/=")) or starts_with_sign
