@@ -183,7 +183,7 @@ def _in_full_and_to_t(sums: StepSums, p: Values) -> dict[str, Any]:
 
 def _last_piece(p: Values, heights: np.ndarray) -> float:
     """What the unfinished step adds to an integral up to t."""
-    step = max(np.count_nonzero(p.times < p.t) - 1, 0)
+    step = max(int(np.searchsorted(p.times, p.t)) - 1, 0)
     return heights[step] * (p.w_t - p.W[step])
 
 

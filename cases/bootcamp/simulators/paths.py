@@ -40,7 +40,7 @@ simulate_brownian = PathSimulator(
     draw_if=NOT_UNIT_STEPS,
     process=ItoProcess("W", diffusion=lambda t, W: S.One),
     horizon=T,
-    steps=n_steps,
+    n_steps=n_steps,
     properties=[
         Property(
             "The squared steps of a path add up to T on average.",
@@ -65,7 +65,7 @@ simulate_gbm = PathSimulator(
     also_at=[{sigma: 0.6, T: 3, n_steps: 2}],
     process=ItoProcess("S", S0, drift=lambda t, S: mu * S, diffusion=lambda t, S: sigma * S),
     horizon=T,
-    steps=n_steps,
+    n_steps=n_steps,
     properties=[
         Property(
             "Discounted at the rate mu, the price is a martingale.",
@@ -93,7 +93,7 @@ simulate_ou = PathSimulator(
     also_at=[{T: 3, n_steps: 2}],
     process=ItoProcess("X", X0, drift=lambda t, X: -alpha * X, diffusion=lambda t, X: sigma),
     horizon=T,
-    steps=n_steps,
+    n_steps=n_steps,
     properties=[
         Property(
             "Grown at the rate alpha, the process is a martingale.",

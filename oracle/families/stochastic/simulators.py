@@ -51,7 +51,7 @@ class Simulator(_Simulation, TwoRoutes):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class PathSimulator(_Simulation):
-    """Exact paths of a `process` at `steps` equal steps up to the `horizon`.
+    """Exact paths of a `process` at `n_steps` equal steps up to the `horizon`.
 
     The process, or its logarithm, must have a linear equation with constant coefficients, as
     Brownian, geometric Brownian and Ornstein–Uhlenbeck processes do.
@@ -59,13 +59,13 @@ class PathSimulator(_Simulation):
 
     process: ItoProcess
     horizon: sp.Expr
-    steps: sp.Expr
+    n_steps: sp.Expr
 
     symbolic_method = "The equation is solved over one step, which gives that step's normal law."
     numeric_method = "One step is integrated along smooth paths, and averaged by quadrature."
 
     def usual_outputs(self) -> Mapping[Any, Any]:
-        about = f"a row for each path, and {self.steps} + 1 columns, the first for date 0"
+        about = f"a row for each path, and {self.n_steps} + 1 columns, the first for date 0"
         return {"paths": Output(about, kind=Sample(AffinePaths, "an array of simulated paths"))}
 
     def derive(self) -> Derivation:
@@ -81,7 +81,7 @@ class PathSimulator(_Simulation):
         return {"paths": evaluate(self._frame, p) | step}
 
     def usual_mistakes(self) -> Sequence[Mistake]:
-        dt, (drift, diffusion) = self.horizon / self.steps, self._coefficients
+        dt, (drift, diffusion) = self.horizon / self.n_steps, self._coefficients
         euler = self._frame | {
             "logarithm": False,
             "intercept": drift.subs(STATE, 0) * dt,
@@ -116,7 +116,7 @@ class PathSimulator(_Simulation):
     @cached_property
     def _frame(self) -> dict[str, Any]:
         start = sp.S(self.process.start)
-        return {"n_steps": self.steps, "start": start, "logarithm": self._in_logarithms}
+        return {"n_steps": self.n_steps, "start": start, "logarithm": self._in_logarithms}
 
     @cached_property
     def _one_step(self) -> dict[str, sp.Expr]:
@@ -124,7 +124,7 @@ class PathSimulator(_Simulation):
 
         def after(y: sp.Expr) -> sp.Expr:
             start = sp.exp(y) if self._in_logarithms else y
-            value = replace(self.process, start=start)(self.horizon / self.steps)
+            value = replace(self.process, start=start)(self.horizon / self.n_steps)
             return sp.log(value) if self._in_logarithms else value
 
         from_zero, from_one = after(sp.S.Zero), after(sp.S.One)

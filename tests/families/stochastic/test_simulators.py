@@ -140,7 +140,7 @@ def test_a_process_whose_steps_differ_is_refused():
         parameters=[T, n_paths],
         process=ItoProcess("X", diffusion=lambda t, X: t),
         horizon=T,
-        steps=4,
+        n_steps=4,
     )
     with pytest.raises(DeclarationError, match="must not depend on the date"):
         oracle.answer(case)
