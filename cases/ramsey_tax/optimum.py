@@ -114,7 +114,7 @@ optimum: TwoRoutes = TwoRoutes(
     + OBJECTIVE
     + """
     Maximise the objective over $z$, starting the search from the given $z$. Hours have no lower
-    bound.
+    bound. Four correct digits of the maximiser are enough.
     """,
     parameters=[*ECONOMY, *WELFARE],
     requires=reduction.HAS_WELFARE,

@@ -15,7 +15,7 @@ from oracle.solvers.expectations.timing import residual
 
 from .planner import GIVEN, IMPLIED, PROMISE, STATES, c2_s2, objective, sigma, z
 
-_NEWTON_STEPS = 200
+_NEWTON_STEPS = 2000
 _LONGEST_STEP = 0.2  # in logarithms, so that the search stays on the hill where it starts
 
 

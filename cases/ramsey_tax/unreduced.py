@@ -9,7 +9,7 @@ import numpy as np
 from sympy import lambdify
 
 from oracle.case import Values
-from oracle.errors import SolverError
+from oracle.solvers.expectations.direct_optimisation import interior_maximum
 from oracle.solvers.expectations.dynamic_system import complex_step
 from oracle.solvers.expectations.steady_state import find_root
 from oracle.solvers.expectations.timing import residual
@@ -68,32 +68,6 @@ def objective_and_slopes(p: Values) -> dict[str, float]:
 
 
 def maximise(p: Values) -> dict[Any, float]:
-    """Sequential quadratic programming, and then Lagrange's conditions for the last digits."""
-    from scipy.optimize import minimize, root
-
-    problem, n = _problem(p), len(_UNKNOWNS)
-    hours = (None, 0.99)
-    found = minimize(
-        lambda y: -problem(y)[0],
-        feasible_point(p),
-        jac=lambda y: -complex_step(problem, y)[0],
-        constraints={
-            "type": "eq",
-            "fun": lambda y: problem(y)[1:],
-            "jac": lambda y: complex_step(problem, y)[1:],
-        },
-        bounds=[*[(0.05, None)] * 6, *[hours] * 4, *[(None, None)] * 2],
-        method="SLSQP",
-        options={"ftol": 1e-10, "maxiter": 300},
-    )
-
-    def lagrange(trial: np.ndarray) -> np.ndarray:
-        slopes = complex_step(problem, trial[:n])
-        return np.append(slopes[0] - trial[n:] @ slopes[1:], problem(trial[:n])[1:])
-
-    slopes = complex_step(problem, found.x)
-    prices = np.linalg.lstsq(slopes[1:].T, slopes[0])[0]
-    best = root(lagrange, np.append(found.x, prices), tol=1e-13).x
-    if not (found.success and abs(lagrange(best)).max() < 1e-10):
-        raise SolverError("Constrained optimisation found no maximum of the planner's objective.")
-    return {**dict(zip(_UNKNOWNS, best, strict=False)), "objective": problem(best[:n])[0]}
+    limits = {"c": (0.05, None), "R": (0.05, None), "l": (None, 0.99), "x": (None, None)}
+    best = interior_maximum(_problem(p), feasible_point(p), [limits[y.name[0]] for y in _UNKNOWNS])
+    return {**dict(zip(_UNKNOWNS, best, strict=True)), "objective": _problem(p)(best)[0]}

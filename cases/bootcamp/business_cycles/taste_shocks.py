@@ -36,8 +36,8 @@ v_next = array("v_next", [1.15, 0.96], draw=(0.7, 1.3), entries="positive")
 c_next = array("c_next", [1.33, 1.19], draw=(0.6, 2), entries="positive")
 AWAY_FROM_LOG_UTILITY = [abs(theta - 1) > 0.05]
 
-c, k, v = dated("c k v", positive=True)
-V, V_k, multiplier, u = dated("V V_k multiplier u")
+c, k, v, multiplier = dated("c k v multiplier", positive=True)
+V, V_k, u = dated("V V_k u")
 
 TASTES = DynamicEconomy(
     RecursiveProblem(

@@ -19,8 +19,16 @@ from oracle.solvers.expectations.linearisation import Linearisation
 from oracle.solvers.expectations.numerical_conditions import NumericalConditions
 from oracle.solvers.expectations.perturbation import FirstOrderSolution, perturb
 from oracle.solvers.expectations.recursive import RecursiveProblem
+from oracle.solvers.expectations.simplification import shortened
 from oracle.solvers.expectations.steady_state import find_root
-from oracle.solvers.expectations.timing import Dated, at_rest, certain, residual, variables_in
+from oracle.solvers.expectations.timing import (
+    Dated,
+    at_rest,
+    certain,
+    residual,
+    substitute,
+    variables_in,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +75,8 @@ class DerivedEconomy:
         self.economy = economy
         problem = economy.problem
         self.conditions = problem.conditions().reduced() if problem else Conditions({}, (), (), ())
-        self.equations = [*self.conditions.equations, *map(residual, economy.equations)]
+        closing = [substitute(residual(e), self.conditions.eliminated) for e in economy.equations]
+        self.equations = [*self.conditions.equations, *closing]
         self._by_products = dict(self.conditions.eliminated)
         if problem and len(valuing := [e for e in self.equations if e.has(problem.value)]) == 1:
             # Nothing depends on lifetime utility, which may be undefined where choices are not.
@@ -102,7 +111,8 @@ class DerivedEconomy:
         steps = [
             Step("The model's conditions, with no multipliers.", _equated(self.equations)),
             Step(
-                "At rest they give:", [sp.Eq(x, solved[x]) for x in self.variables if x in solved]
+                "At rest they give:",
+                [sp.Eq(x, shortened(solved[x])) for x in self.variables if x in solved],
             ),
         ]
         return [*steps, Step("What is left has no closed form.", _equated(rest))] if left else steps

@@ -16,6 +16,7 @@ from oracle.families.expectations.economy import DynamicEconomy
 from oracle.families.expectations.readings import PolicySlope
 from oracle.families.expectations.steady_state import EconomyCase
 from oracle.solvers.expectations.elimination import Terms, collect_powers, eliminate
+from oracle.solvers.expectations.simplification import shortened
 from oracle.solvers.expectations.timing import Dated, certain, shift
 
 
@@ -46,7 +47,10 @@ class LogLinearPolicy(EconomyCase):
             Step("Guess:", [sp.Eq(x, e) for x, e in self.guess.items()]),
             Step(
                 "The states cancel, which verifies the guess and fixes its constants.",
-                [*(sp.Eq(x, e) for x, e in solved.items()), *(sp.Eq(e, 0) for e in rest)],
+                [
+                    *(sp.Eq(x, shortened(e)) for x, e in solved.items()),
+                    *(sp.Eq(e, 0) for e in rest),
+                ],
             ),
         ]
         return Derivation({x: e for x, e in policy.items() if not e.has(*self.constants)}, steps)

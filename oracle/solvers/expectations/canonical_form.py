@@ -79,7 +79,7 @@ def gensys(
     constant = _matrix("c", c, n, width=1) if _finite("c", c).size else np.zeros((n, 1))
     psi, pi = _matrix("psi", psi, n), _matrix("pi", pi, n)
 
-    rows, units = _equilibrate(np.abs(g0) + np.abs(g1))
+    rows, units = equilibrate(np.abs(g0) + np.abs(g1))
     errors = _orthonormal_basis(rows * pi)
     s = _solve(rows * g0 * units.T, rows * g1 * units.T, rows * constant, rows * psi, errors, div)
     return replace(
@@ -192,7 +192,7 @@ def _orthonormal_basis(columns: NDArray) -> NDArray:
     return _reduced_svd(columns[:, lengths > 0] / lengths[lengths > 0])[0]
 
 
-def _equilibrate(sizes: NDArray) -> tuple[NDArray, NDArray]:
+def equilibrate(sizes: NDArray) -> tuple[NDArray, NDArray]:
     """Row and column scales, as columns, so that no rank decision depends on the user's units."""
     rows, columns = np.ones((len(sizes), 1)), np.ones((len(sizes), 1))
     for _ in range(20):

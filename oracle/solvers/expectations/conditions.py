@@ -48,11 +48,14 @@ class Conditions:
 
     def reduced(self) -> "Conditions":
         """The same system without each auxiliary variable that some equation gives outright."""
+        whole = sp.Tuple(*self.equations)
         candidates = [
             (_complexity(slope, value), x, equation, value)
             for equation in self.equations
             for x in self.auxiliaries
             for slope, value in _solved_for(x, equation)
+            # A lagged expectation would be lost by a first-order solution.
+            if not (value.has(Expectation) and min(dates_of(x, whole)) < 0)
         ]
         if not candidates:
             return self
@@ -71,9 +74,19 @@ class Conditions:
 
 def stationarity(term: sp.Expr, x: Dated, weight: Callable[[int], sp.Expr]) -> sp.Expr:
     """The condition for x(t), where `term` is l(t) and `weight(s)` is w(t+s)/w(t)."""
-    return sp.Add(
-        *(expected(weight(-date) * shift(term.diff(x(date)), -date)) for date in dates_of(x, term))
-    )
+    slopes = {date: _tidied(term.diff(x(date))) for date in dates_of(x, term)}
+    return sp.Add(*(expected(weight(-d) * shift(slope, -d)) for d, slope in slopes.items()))
+
+
+def _tidied(expression: sp.Expr) -> sp.Expr:
+    """Merge powers, and cancel the (s - 1) / (1 - s) of power utility, undefined at s = 1."""
+
+    def cancelled(*factors: sp.Expr) -> sp.Expr:
+        divisors = [1 / x for x in factors if x.is_Pow and x.exp == -1 and x.base.is_Add]
+        product = sp.Mul(*(y for x in factors for y in ((-1, -x) if -x in divisors else (x,))))
+        return sp.powsimp(product, combine="exp")
+
+    return expression.replace(sp.Mul, cancelled)
 
 
 def _solved_for(x: Dated, equation: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:

@@ -17,6 +17,11 @@ Lookup = Callable[[str, int | None], Any]
 """The value of a variable at a date; the date None asks for its steady state."""
 
 _STEP = 1e-60
+#: NumPy's own versions of these would lose a complex step.
+STEP_SAFE: dict[str, Callable[[Any], Any]] = {
+    "sign": lambda x: np.sign(np.real(x)),
+    "abs": lambda x: x * np.sign(np.real(x)),
+}
 
 
 def later(at: Lookup, periods: int) -> Lookup:

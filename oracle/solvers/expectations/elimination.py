@@ -39,7 +39,7 @@ def eliminate(equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]) -> El
     while True:
         system = [terms for e in equations if (terms := collect_powers(e, left))]
         candidates = [
-            ((len(terms), len(_sum(terms).free_symbols & set(left)), left.index(x)), i, x, value)
+            (_cost(terms, x, value, left), i, x, value)
             for i, terms in enumerate(system)
             for x in left
             for value in _solutions(terms, x, left)
@@ -50,6 +50,12 @@ def eliminate(equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]) -> El
         left.remove(x)
         solved = {y: _substituted(e, x, value, left) for y, e in solved.items()} | {x: value}
         equations = [_substituted(_sum(t), x, value, left) for t in system if t is not system[used]]
+
+
+def _cost(terms: Terms, x: sp.Symbol, value: sp.Expr, left: Sequence[sp.Symbol]) -> tuple[int, ...]:
+    """A value with a base such as 1 - y comes last: it is clumsy, and inaccurate near y = 1."""
+    clumsy = any(base.is_Add for monomial in collect_powers(value, left) for base, _ in monomial)
+    return clumsy, len(terms), len(_sum(terms).free_symbols & set(left)), left.index(x)
 
 
 def _substituted(e: sp.Expr, x: sp.Symbol, value: sp.Expr, left: Sequence[sp.Symbol]) -> sp.Expr:

@@ -9,10 +9,22 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import DeclarationError
-from oracle.solvers.expectations.dynamic_system import DynamicSystem, Lookup
+from oracle.solvers.expectations.commitment import CommitmentProblem
+from oracle.solvers.expectations.dynamic_system import STEP_SAFE, DynamicSystem, Lookup
 from oracle.solvers.expectations.perturbation import FirstOrderSolution, perturb
+from oracle.solvers.expectations.recursive import RecursiveProblem
 from oracle.solvers.expectations.steady_state import find_steady_state
-from oracle.solvers.expectations.timing import Dated, certain, residual, variables_in
+from oracle.solvers.expectations.timing import (
+    Dated,
+    Expectation,
+    certain,
+    dated,
+    known_at,
+    residual,
+    shift,
+    substitute,
+    variables_in,
+)
 
 
 @dataclass(frozen=True)
@@ -29,7 +41,7 @@ class DatedFunction:
     def _compiled(self) -> Callable[..., Sequence[Any]]:
         plain = {x: sp.Symbol(f"_{i}") for i, x in enumerate(self._arguments)}
         body = [certain(sp.S(e)).xreplace(plain) for e in self.expressions]
-        return sp.lambdify(list(plain.values()), body, "numpy", docstring_limit=0)
+        return sp.lambdify(list(plain.values()), body, [STEP_SAFE, "numpy"], docstring_limit=0)
 
     @cached_property
     def _readers(self) -> list[tuple[str, int | None]]:
@@ -47,6 +59,12 @@ class DatedFunction:
 
 def endogenous(equations: Sequence[sp.Expr], shocks: Sequence[Dated]) -> list[Dated]:
     """The variables of a complete model."""
+    for expectation in sp.Tuple(*equations).atoms(Expectation):
+        if known_at(expectation) < 0:
+            raise DeclarationError(
+                f"Give {shift(expectation, -int(known_at(expectation)))} a variable of its own, "
+                f"and write its lag in place of {expectation}."
+            )
     variables = [x for x in variables_in(equations) if x not in shocks]
     if len(variables) != len(equations):
         raise DeclarationError(
@@ -57,29 +75,45 @@ def endogenous(equations: Sequence[sp.Expr], shocks: Sequence[Dated]) -> list[Da
 
 
 def solve_first_order(
-    equations: Sequence[sp.Basic],
+    model: Sequence[sp.Basic | RecursiveProblem | CommitmentProblem],
     shocks: Mapping[Dated, float],
     parameters: Mapping[Any, float] | None = None,
     guess: Mapping[Any, float] | None = None,
 ) -> FirstOrderSolution:
-    """Solve a model whose equations hold in expectation.
+    """Solve a model made of agents' problems, and of equations that hold in expectation.
 
     `shocks` maps each independent innovation to its standard deviation. The search for the steady
-    state starts from `guess`, and from one for a variable that it leaves out.
+    state starts from `guess`. A variable left out starts at one if it is positive, or else at zero.
 
-    >>> from oracle.solvers.expectations.timing import Et, dated
+    >>> from oracle.solvers import Et, dated
     >>> p, d, e = dated("p d e")
     >>> model = [sp.Eq(p, d + Et(p(+1)) / 2), sp.Eq(d, 1 + d(-1) / 2 + e)]
     >>> solution = solve_first_order(model, {e: 3})
     >>> solution.verdict, round(solution.steady_state["p"], 9), solution.responses(3)["e"]["p"]
     ('unique', 4.0, array([4., 2., 1.]))
     """
-    residuals = [residual(e) for e in equations]
-    names = [x.stem for x in endogenous(residuals, list(shocks))]
+    residuals = [equation for part in model for equation in _equations_of(part)]
+    variables = endogenous(residuals, list(shocks))
+    names = [x.stem for x in variables]
     function, values, start = DatedFunction(residuals), by_name(parameters), by_name(guess)
     system = DynamicSystem(names, [e.stem for e in shocks], lambda at: function(at, values))
-    point = find_steady_state(system, np.array([start.get(x, 1.0) for x in names]))
+    first = np.array([start.get(x.stem, 1.0 if x.is_positive else 0.0) for x in variables])
+    point = find_steady_state(system, first)
     return perturb(system, point, np.diag([float(size) ** 2 for size in shocks.values()]))
+
+
+def _equations_of(part: sp.Basic | RecursiveProblem | CommitmentProblem) -> list[sp.Expr]:
+    """A multiplier that the user has named stays in the model, since others may refer to it."""
+    if isinstance(part, CommitmentProblem):
+        return list(part.conditions().equations)
+    if not isinstance(part, RecursiveProblem):
+        return [residual(part)]
+    conditions = part.conditions().reduced()
+    named = part.constraints if isinstance(part.constraints, Mapping) else {}
+    kept = [x - value for x, value in conditions.eliminated.items() if x in named]
+    # Two agents' derivations both start from mu_1 and q_1.
+    own = {x: dated(f"{x}_{part.value}") for x in conditions.auxiliaries if x not in named}
+    return [substitute(e, own) for e in (*conditions.equations, *kept)]
 
 
 def by_name(values: Mapping[Any, float] | None) -> dict[str, float]:

@@ -15,10 +15,11 @@ import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike, NDArray
 
-from oracle.errors import DomainError, SolverError
+from oracle.errors import DomainError
 from oracle.solvers.expectations.commitment import CommitmentProblem
 from oracle.solvers.expectations.conditions import Conditions
-from oracle.solvers.expectations.dynamic_system import complex_step
+from oracle.solvers.expectations.direct_optimisation import interior_maximum
+from oracle.solvers.expectations.dynamic_system import STEP_SAFE, complex_step
 from oracle.solvers.expectations.equilibrium import by_name
 from oracle.solvers.expectations.recursive import RecursiveProblem
 from oracle.solvers.expectations.timing import Dated, Expectation, dates_of, known_at
@@ -34,12 +35,12 @@ class EventTree:
     `outcomes` gives each exogenous variable's value in each state. `transition[i][j]` is the chance
     of moving from i to j; a single row stands for independent draws.
 
-    >>> from oracle.solvers.expectations.timing import Et, dated
+    >>> from oracle.solvers import Et, dated
     >>> U, z = dated("U z")
     >>> c, k = dated("c k", positive=True)
     >>> growth = RecursiveProblem(U, sp.log(c) + 0.9 * Et(U(+1)), [c, k], [z * k(-1)**0.3 - c - k])
     >>> tree = EventTree({z: [1.1, 0.9]}, [0.5, 0.5], horizon=3)
-    >>> tree.residual(growth, terminal=sp.log(c * k), initial={k: 0.2}) < 1e-5
+    >>> tree.residual(growth, terminal=sp.log(c * k), initial={k: 0.2}) < 1e-8
     True
     """
 
@@ -47,6 +48,7 @@ class EventTree:
     transition: ArrayLike
     horizon: int = 4
 
+    @np.errstate(all="ignore")
     def residual(
         self,
         problem: RecursiveProblem | CommitmentProblem,
@@ -58,7 +60,8 @@ class EventTree:
     ) -> float:
         """The most by which `conditions` (the problem's own, by default) miss the direct optimum.
 
-        `terminal` replaces the objective where it would look past the horizon, and `initial` gives
+        `terminal` replaces the objective where it would look past the horizon. A constraint that
+        would is dropped there, so `terminal` must then keep the choices bounded. `initial` gives
         the variables before date 0. The search starts from `guess`, or from one half.
         """
         conditions = conditions or problem.conditions()
@@ -123,7 +126,7 @@ class _Nodes:
     def _compiled(self, expression: sp.Expr) -> tuple[list[sp.Symbol], Callable[..., NDArray]]:
         t, symbols = sp.Dummy(), list(expression.free_symbols)
         body = expression.replace(Expectation, lambda x, date: sp.Function("mean")(x, t + date))
-        return symbols, sp.lambdify([t, *symbols], body, [{"mean": self._mean}, "numpy"])
+        return symbols, sp.lambdify([t, *symbols], body, [{"mean": self._mean}, STEP_SAFE, "numpy"])
 
     def _mean(self, values: NDArray, t: int) -> NDArray:
         if t < 0:
@@ -140,8 +143,6 @@ class _Programme:
     terminal: sp.Expr
 
     def optimum(self, guess: Mapping[str, float]) -> Paths:
-        from scipy.optimize import minimize
-
         controls, size = self.problem.controls, self.nodes.size()
 
         def outcomes(choices: NDArray) -> NDArray:
@@ -151,30 +152,11 @@ class _Programme:
                 for G in self.problem.priced_constraints.values()
                 for t in range(self.nodes.horizon + 1 - _lead(G))
             )
-            return np.vstack([-paths[self.problem.value.stem, 0][:1], *constraints])
+            return np.vstack([paths[self.problem.value.stem, 0][:1], *constraints])
 
-        def part(rows: int | slice) -> dict[str, Callable[[NDArray], NDArray]]:
-            return {
-                "fun": lambda x: outcomes(x[:, None])[rows, 0],
-                "jac": lambda x: complex_step(outcomes, x)[rows],
-            }
-
-        with np.errstate(all="ignore"):
-            found = minimize(
-                x0=np.repeat([guess.get(x.stem, 0.5) for x in controls], size),
-                bounds=[
-                    (1e-6 if x.is_positive else None, None) for x in controls for _ in range(size)
-                ],
-                constraints=[{"type": "eq", **part(slice(1, None))}]
-                if self.problem.constraints
-                else [],
-                method="SLSQP",
-                options={"ftol": 1e-15, "maxiter": 2000},
-                **part(0),
-            )
-        if not found.success:
-            raise SolverError(f"Direct optimisation on the event tree failed: {found.message}.")
-        return self._paths(found.x[:, None])
+        start = np.repeat([guess.get(x.stem, 0.5) for x in controls], size)
+        bounds = [(1e-6 if x.is_positive else None, None) for x in controls for _ in range(size)]
+        return self._paths(interior_maximum(outcomes, start, bounds)[:, None])
 
     def miss(self, conditions: Conditions, optimum: Paths) -> float:
         from scipy.optimize import least_squares

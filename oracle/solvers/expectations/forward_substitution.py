@@ -20,7 +20,7 @@ def substitute_forward(
 
     `first` holds today's equations, where they differ from those of later dates.
 
-    >>> from oracle.solvers.expectations.timing import Et, dated
+    >>> from oracle.solvers import Et, dated
     >>> x, y, z = dated("x y z")
     >>> substitute_forward([x - Et(y(+1)), y - z - Et(z(+1))], [x, y])
     {x: z(+1) + z(+2), y: z + z(+1)}

@@ -14,7 +14,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oracle.errors import SolverError
-from oracle.solvers.expectations.canonical_form import UNIT_CIRCLE, GensysSolution, gensys
+from oracle.solvers.expectations.canonical_form import (
+    UNIT_CIRCLE,
+    GensysSolution,
+    equilibrate,
+    gensys,
+)
 
 Determinacy = Literal["unique", "indeterminate", "no-stable-solution"]
 
@@ -94,6 +99,12 @@ class Linearisation:
         )
 
     def by_cyclic_reduction(self) -> Rule:
+        rows, units = equilibrate(abs(self.A) + abs(self.B) + abs(self.C))
+        A, B, C = (rows * slopes * units.T for slopes in (self.A, self.B, self.C))
+        verdict, P, Q = Linearisation(self.entries, A, B, C, rows * self.D)._reduced()
+        return Rule(verdict, units * P / units.T, units * Q)
+
+    def _reduced(self) -> Rule:
         """Each pass eliminates every other date, which squares the roots."""
         A, B, C, first = self.A, self.B, self.C, self.B
         try:

@@ -13,7 +13,7 @@ from oracle.solvers.expectations.timing import Dated, Expectation
 class Outcomes:
     """`given` maps a variable to its value, or, if it is dated t+1, to its value in each outcome.
 
-    >>> from oracle.solvers.expectations.timing import Et, dated
+    >>> from oracle.solvers import Et, dated
     >>> c = dated("c")
     >>> Outcomes({c: 2, c(+1): [1, 4]}, [0.5, 0.5]).evaluate(Et(c / c(+1)))
     1.25000000000000

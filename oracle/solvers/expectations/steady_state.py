@@ -10,6 +10,7 @@ judged by its reach, which is how far it would move if the variables changed by 
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -38,9 +39,9 @@ def find_steady_state(system: DynamicSystem, guess: NDArray, labels: Sequence[st
 
     def reach(point: NDArray) -> NDArray:
         # Date by date, since a random walk's terms cancel at rest and leave only rounding error.
-        sizes = dict(zip(system.variables, _sizes(point), strict=True))
+        levels = dict(zip(system.variables, point, strict=True))
         slopes = system.slopes(point).items()
-        return np.sum([abs(slope) * sizes[x] for (x, _), slope in slopes if x in sizes], axis=0)
+        return np.sum([_reach(slope, levels[x]) for (x, _), slope in slopes if x in levels], axis=0)
 
     degenerate = []
     with np.errstate(all="ignore"):
@@ -67,7 +68,7 @@ def find_root(equations: Equations, guess: NDArray, positive: Sequence[bool]) ->
     def in_logs(point: NDArray) -> Sequence[Any]:
         return equations(levels(point))
 
-    search = _Search(in_logs, lambda point: abs(complex_step(in_logs, point)) @ _sizes(point))
+    search = _Search(in_logs, lambda point: _reach(complex_step(in_logs, point), point).sum(axis=1))
     with np.errstate(all="ignore"):
         for root in search.roots(np.where(logged, np.log(guess), guess)):
             return levels(root)
@@ -96,7 +97,7 @@ class _Search:
             for method in (self._newton, self._trust_region):
                 point = method(start)
                 without_dust = np.where(abs(point) < _ROUNDING, 0.0, point)
-                yield from filter(self._is_root, (without_dust, point))
+                yield from islice(filter(self._is_root, (without_dust, point)), 1)
 
     def _residuals(self, point: NDArray) -> NDArray:
         return np.array(self.equations(point), dtype=float)
@@ -144,8 +145,9 @@ class _Search:
         return self._newton(fit.x)
 
 
-def _sizes(point: NDArray) -> NDArray:
-    return np.maximum(abs(point), 1e-2)
+def _reach(slopes: NDArray, values: NDArray) -> NDArray:
+    """A variable at zero is given a size, but not so that a pole there excuses any residual."""
+    return abs(slopes * values) + np.minimum(abs(slopes), 1e4) / 100
 
 
 def _starting_points(guess: NDArray) -> Iterator[NDArray]:
@@ -153,7 +155,7 @@ def _starting_points(guess: NDArray) -> Iterator[NDArray]:
     yield guess
     if not guess.all():
         # A negative filler suits a model that is written in logarithms.
-        for filler in (0.5, 1.0, 0.1, -1.0):
+        for filler in (0.5, 1.0, 0.1, -1.0, 10.0):
             yield np.where(guess == 0, filler, guess)
     random = np.random.default_rng(0)
     for restart in range(_RESTARTS):

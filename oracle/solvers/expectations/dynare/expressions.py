@@ -13,7 +13,7 @@ import numpy as np
 from lark import Token, Tree
 
 from oracle.errors import suggestion
-from oracle.solvers.expectations.dynamic_system import Lookup, later
+from oracle.solvers.expectations.dynamic_system import STEP_SAFE, Lookup, later
 from oracle.solvers.expectations.dynare.source import ModelFileError, UndeclaredError
 
 Formula = Callable[[Lookup], Any]
@@ -21,10 +21,6 @@ Formula = Callable[[Lookup], Any]
 
 def _comparison(holds: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     return lambda a, b: 1.0 * holds(np.real(a), np.real(b))
-
-
-def _sign(x: Any) -> Any:
-    return np.sign(np.real(x))
 
 
 def _with_slope(value: Callable[[Any], Any], slope: Callable[[Any], Any]) -> Callable[[Any], Any]:
@@ -74,8 +70,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{name: getattr(np, name) for name in _ELEMENTARY.split()},
     "ln": np.log,
     "cbrt": _with_slope(np.cbrt, lambda x: np.cbrt(x) ** -2 / 3),
-    "sign": _sign,
-    "abs": lambda x: x * _sign(x),
+    **STEP_SAFE,
     "max": lambda a, b: np.where(np.real(a) > np.real(b), a, b)[()],
     "min": lambda a, b: np.where(np.real(b) > np.real(a), a, b)[()],
     "normpdf": _normal_density,

@@ -1,0 +1,31 @@
+import json
+from pathlib import Path
+
+import pytest
+
+import oracle
+
+DYNARE = Path(__file__).parents[2] / "benchmarks" / "dynare_models" / "growth.json"
+VARIABLES = {"A": "A", "y": "y", "c": "c", "knext": "k"}
+
+
+def test_the_planner_s_problem_gives_dynare_s_figures_for_the_listing():
+    theirs = json.loads(DYNARE.read_text())
+    ours, moments = map(oracle.answer, ["bootcamp.rbc-dynare", "bootcamp.rbc-dynare-moments"])
+    for name, x in VARIABLES.items():
+        assert moments[f"sd_{x}"] == pytest.approx(theirs["std"][x])
+        for period in (0, 10, 99):
+            assert ours[f"irf_{name}_{period}"] == pytest.approx(theirs["irf"]["e"][x][period])
+
+
+@pytest.mark.parametrize("question", ["steady-state", "policy"])
+def test_unit_curvature_is_logarithmic_utility(question):
+    power = oracle.answer(f"bootcamp.exercise-4.5a-{question}", theta=0.2, gamma=1)
+    logarithmic = oracle.answer(f"bootcamp.rbc-labor-{question}", gamma=0.2)
+    assert dict(power) == pytest.approx(dict(logarithmic))
+
+
+def test_a_planner_who_hardly_cares_for_leisure_works_all_the_time():
+    toiling = oracle.answer("bootcamp.exercise-4.5a-steady-state", theta=0.01, gamma=0.05)
+    no_leisure = oracle.answer("bootcamp.exercise-4.4c")
+    assert pytest.approx([toiling.L, toiling.C]) == [1, no_leisure.c]
