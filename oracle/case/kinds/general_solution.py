@@ -7,7 +7,7 @@ curves that result satisfy the equation and differ in as many ways as there are 
 import re
 from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -34,7 +34,7 @@ class Solutions(Curve):
     """A function of time and of the constants, with what `freedom` it has inside the equation."""
 
     def __init__(self, curve: Curve, count: Callable[[Curve], int | None]) -> None:
-        super().__init__(curve._function, curve._written)
+        super().__init__(cache(curve._function), curve._written)
         self._count = count
 
     @cached_property
@@ -44,7 +44,7 @@ class Solutions(Curve):
 
     def shown(self, digits: int) -> str:
         if self.formula is not None:
-            return str(self.formula.evalf(digits) if self.formula.has(sp.Float) else self.formula)
+            return str(self.formula)
         if self.freedom is None:
             return "curves that do not solve the equation"
         return f"solutions with {self.freedom} independent constant{'s' * (self.freedom != 1)}"

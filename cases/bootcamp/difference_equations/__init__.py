@@ -1,0 +1,1 @@
+"""First-order difference equations (chapter 1)."""

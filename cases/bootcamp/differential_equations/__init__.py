@@ -1,0 +1,1 @@
+"""First-order differential equations (chapter 3)."""

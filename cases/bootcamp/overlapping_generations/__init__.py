@@ -1,0 +1,1 @@
+"""The dynamics of overlapping generations (§2.4)."""

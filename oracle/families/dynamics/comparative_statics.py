@@ -1,0 +1,118 @@
+"""How a steady state moves with a parameter, and at what value its stability changes."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import sympy as sp
+
+from oracle.case import Derivation, Output, Step, Values, evaluate
+from oracle.errors import DomainError, SolverError
+from oracle.families.dynamics.steady import steady_formulas
+from oracle.families.dynamics.system import Claims, Topic
+from oracle.solvers.dynamics.thresholds import bracket_crossing, crossings
+
+
+class ComparativeStatics(Topic):
+    """`dk_dphi` is a derivative of the steady state, and `phi_threshold` a critical value."""
+
+    def outputs(self) -> dict[str, Output]:
+        offered = {
+            name: Output(f"the derivative of {x}'s steady state with respect to {by}")
+            for name, (x, by) in self._slopes.items()
+        }
+        return offered | {
+            name: Output(f"the {by} at which stability changes, with all else as given")
+            for name, by in self._thresholds.items()
+        }
+
+    @cached_property
+    def _thresholds(self) -> dict[str, sp.Symbol]:
+        return {f"{x}_threshold": x for x in self.system.symbols if x.name in self.system.specs}
+
+    @cached_property
+    def _slopes(self) -> dict[str, tuple[sp.Symbol, sp.Symbol]]:
+        parameters = self._thresholds.values()
+        return {f"d{x}_d{by}": (x, by) for x in self.system.states for by in parameters}
+
+    @cached_property
+    def _formulas(self) -> dict[str, Any]:
+        """Each derivative, and each threshold's candidates."""
+        steady = steady_formulas(self.system)
+        if steady is None:
+            raise SolverError("Comparative statics need a steady state with a closed form.")
+        point, jacobian = steady
+        return {
+            name: sp.factor_terms(point[self._slopes[name][0]].diff(self._slopes[name][1]))
+            if name in self._slopes
+            else crossings(jacobian, self.system.clock, self._thresholds[name])
+            for name in self.asked
+        }
+
+    def check(self, p: Values) -> None:
+        self.system.only(self.system.derived(p))
+        self.solve_exactly(p)
+
+    def derive(self) -> Derivation:
+        found, steps = {}, []
+        for name, formula in self._formulas.items():
+            if name in self._slopes:
+                found[name] = formula
+                steps.append(Step("Differentiating the steady state gives", formula))
+            else:
+                found |= {name: formula[0]} if len(formula) == 1 else {}
+                text = (
+                    f"An eigenvalue can reach the boundary only where {self._thresholds[name]} is"
+                )
+                steps.append(Step(text, formula))
+        return Derivation(found, steps)
+
+    def solve_exactly(self, p: Values) -> Mapping[str, Any]:
+        found = {}
+        for name in set(self.asked) & set(self._thresholds):
+            by, candidates = self._thresholds[name], evaluate(self._formulas[name], p)
+            domain = self.system.specs[by.name].domain
+            inside = {x for x in candidates if x.imag == 0 and domain.holds(x)}
+            critical = [
+                x for x in inside if abs(self._growth(self.system.derived, p, by, x)) < 1e-7
+            ]
+            if len(critical) != 1:
+                raise DomainError(f"Stability changes at {len(critical)} values of {by}, not one.")
+            found[name] = critical[0]
+        return found
+
+    def solve_numerically(self, p: Values) -> Mapping[str, Any]:
+        return {
+            name: self._difference(p, *self._slopes[name])
+            if name in self._slopes
+            else self._bracketed(p, self._thresholds[name])
+            for name in self.asked
+        }
+
+    def _difference(self, p: Values, x: sp.Symbol, by: sp.Symbol) -> float:
+        system, step = self.system, 1e-6 * (abs(p[by]) or 1)
+        above, below = (system.only(system.searched(p | {by: p[by] + h})) for h in (step, -step))
+        return (above.point[i := system.states.index(x)] - below.point[i]) / (2 * step)
+
+    def _bracketed(self, p: Values, by: sp.Symbol) -> float:
+        domain = self.system.specs[by.name].domain
+        return bracket_crossing(
+            lambda x: self._growth(self.system.searched, p, by, x), p[by], domain.low, domain.high
+        )
+
+    def _growth(self, find: Any, p: Values, by: sp.Symbol, value: float) -> float:
+        eigenvalues = self.system.only(find(p | {by: value})).local.eigenvalues
+        return float(max(map(self.system.clock.growth, eigenvalues)))
+
+    def properties(self) -> Claims:
+        def on_the_boundary(p: Values, a: Values) -> bool:
+            critical = [
+                (by, a[name]) for name, by in self._thresholds.items() if name in self.asked
+            ]
+            return all(abs(self._growth(self.system.searched, p, *x)) < 1e-7 for x in critical)
+
+        if self.asks(*self._thresholds):
+            yield (
+                "At the threshold, an eigenvalue is on the boundary of stability.",
+                on_the_boundary,
+            )

@@ -1,0 +1,178 @@
+"""The eigenvalues and eigenvectors of a matrix."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from oracle.case import (
+    ArrayParameter,
+    Case,
+    Derivation,
+    Direction,
+    Mistake,
+    Number,
+    Output,
+    Property,
+    Record,
+    Step,
+    Unordered,
+    Values,
+    close,
+    evaluate,
+)
+from oracle.case.kinds.kind import UnreadableError
+from oracle.errors import DeclarationError, DomainError, suggestion
+from oracle.solvers.dynamics.spectra import eigenspaces, exact_eigenvalues, qr_eigenpairs
+
+
+class Spectrum(Unordered):
+    """Eigenvalues in any order: numbers, (real, imaginary) pairs, or a {value: multiplicity}."""
+
+    def __init__(self, size: int) -> None:
+        # In the plane, a lone eigenvalue can only be a double one.
+        super().__init__(repeats=size > 2)
+        self.noun = "a list of real or complex numbers, in any order"
+
+    def read(self, raw: Any, p: Values) -> list[Any]:
+        if isinstance(raw, dict):
+            if not all(isinstance(times, int) and 0 < times < 100 for times in raw.values()):
+                raise UnreadableError("is a mapping, but not from eigenvalues to multiplicities")
+            raw = [value for value, times in raw.items() for _ in range(times)]
+        if isinstance(raw, list | tuple) and len(raw) > 1:
+            raw = [_from_parts(entry) for entry in raw]
+        return super().read(raw, p)
+
+
+def _from_parts(entry: Any) -> Any:
+    is_pair = isinstance(entry, list | tuple) and len(entry) == 2
+    return complex(*entry) if is_pair and all(isinstance(x, int | float) for x in entry) else entry
+
+
+def spectrum_fits(eigenvalues: Sequence[complex], matrix: np.ndarray) -> bool:
+    """Whether the eigenvalues add up to the trace and multiply to the determinant."""
+    size = float(np.abs(eigenvalues).max())
+    return close(np.sum(eigenvalues), np.trace(matrix), scale=size) and close(
+        np.prod(eigenvalues), np.linalg.det(matrix), scale=size ** len(matrix)
+    )
+
+
+SIGN_SLIP = "Each eigenvalue has the wrong sign: check the linear term of the polynomial."
+DIAGONAL = "These are the diagonal entries, which are the eigenvalues only of a triangular matrix."
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class Eigenproblem(Case):
+    """`matrix` is a list of rows or an `array` parameter.
+
+    `asks` chooses among eigenvalues, trace, determinant, discriminant and eigenpairs.
+    """
+
+    matrix: Any
+    asks: Sequence[str] = ("eigenvalues", "trace", "determinant")
+
+    symbolic_method = "The characteristic polynomial is solved exactly."
+    numeric_method = "QR iteration finds the eigenvalues, and an SVD the eigenvectors."
+
+    def usual_parameters(self) -> Sequence[Any]:
+        is_parameter = isinstance(self.matrix, ArrayParameter)
+        return [self.matrix] if is_parameter else super().usual_parameters()
+
+    def usual_outputs(self) -> Mapping[str, Output]:
+        size = self._matrix.rows
+        if not self._matrix.is_square:
+            raise DeclarationError(f"The matrix of {self.id} must be square.")
+        offered = {
+            "eigenvalues": Output("the eigenvalues, complex ones too", kind=Spectrum(size)),
+            "trace": Output("the trace"),
+            "determinant": Output("the determinant"),
+            "eigenpairs": Output(
+                "a pair (eigenvalue, eigenvector) for each distinct eigenvalue",
+                kind=Unordered(Record(value=Number(), vector=Direction())),
+            ),
+        }
+        if size == 2:
+            offered["discriminant"] = Output("the trace squared, less four times the determinant")
+        for name in set(self.asks) - set(offered):
+            raise DeclarationError(f'{self.id} cannot ask "{name}".{suggestion(name, offered)}')
+        return {name: offered[name] for name in self.asks}
+
+    @cached_property
+    def _matrix(self) -> sp.ImmutableMatrix:
+        if isinstance(self.matrix, ArrayParameter):
+            return self.matrix.symbols
+        return sp.ImmutableMatrix(self.matrix).applyfunc(lambda x: sp.nsimplify(x, rational=True))
+
+    def _numbers(self, p: Values) -> np.ndarray:
+        return np.array(evaluate(self._matrix, p), float).reshape(self._matrix.shape)
+
+    def derive(self) -> Derivation:
+        matrix, z = self._matrix, sp.Symbol("lambda")
+        trace, determinant = matrix.trace(), matrix.det()
+        found = {"trace": trace, "determinant": determinant}
+        found["discriminant"] = trace**2 - 4 * determinant
+        polynomial = sp.Eq(sp.collect((z * sp.eye(matrix.rows) - matrix).det().expand(), z), 0)
+        steps = [Step(r"An eigenvalue makes $\lambda I - A$ singular.", polynomial)]
+        if matrix.rows <= 2 or not matrix.free_symbols:
+            found["eigenvalues"] = exact_eigenvalues(matrix)
+            steps.append(
+                Step("Its roots are", [x.xreplace(_short(x)) for x in found["eigenvalues"]])
+            )
+        return Derivation(found, steps)
+
+    def solve_exactly(self, p: Values) -> Mapping[str, Any]:
+        floats = self.unchecked({name: np.array(x, float).squeeze() for name, x in p.items()})
+        matrix = sp.Matrix(self._numbers(floats)).applyfunc(lambda x: sp.Rational(repr(float(x))))
+        found: dict[str, Any] = {"eigenvalues": exact_eigenvalues(matrix)}
+        if "eigenpairs" in self.outputs:
+            spaces = eigenspaces(matrix)
+            if any(len(space.vectors) > 1 for space in spaces):
+                raise DomainError(f"In {self.id}, an eigenvalue has more than one direction.")
+            found["eigenpairs"] = [(space.value, space.vectors[0]) for space in spaces]
+        return found
+
+    def solve_numerically(self, p: Values) -> Mapping[str, Any]:
+        pairs = qr_eigenpairs(self._numbers(p))
+        values = [value for value, _ in pairs]
+        return {
+            "eigenvalues": values,
+            "trace": np.sum(values).real,
+            "determinant": np.prod(values).real,
+            "discriminant": ((values[0] - values[-1]) ** 2).real,
+            "eigenpairs": list(dict(pairs).items()),
+        }
+
+    def usual_properties(self) -> Sequence[Property]:
+        def only_stretched(p: Values, a: Values) -> bool:
+            matrix = self._numbers(p)
+            return all(close(matrix @ x.vector, x.value * x.vector) for x in a.eigenpairs)
+
+        tests = {
+            "eigenvalues": Property(
+                "The eigenvalues add up to the trace and multiply to the determinant.",
+                lambda p, a: spectrum_fits(a.eigenvalues, self._numbers(p)),
+            ),
+            "eigenpairs": Property("The matrix only stretches each eigenvector.", only_stretched),
+        }
+        return [test for name, test in tests.items() if name in self.outputs]
+
+    def usual_mistakes(self) -> Sequence[Mistake]:
+        mistakes = {
+            SIGN_SLIP: lambda p, a: {"eigenvalues": [-z for z in a.eigenvalues]},
+            DIAGONAL: lambda p, a: {"eigenvalues": self._numbers(p).diagonal()},
+            "The imaginary parts are lost.": lambda p, a: {"eigenvalues": np.real(a.eigenvalues)},
+        }
+        if "eigenvalues" not in self.outputs:
+            mistakes = {}
+        if "eigenpairs" in self.outputs:
+            mistakes["These are eigenvectors of the transpose."] = lambda p, a: {
+                "eigenpairs": qr_eigenpairs(self._numbers(p).T)
+            }
+        return [Mistake(sentence, wrong) for sentence, wrong in mistakes.items()]
+
+
+def _short(value: sp.Expr) -> dict[sp.Float, sp.Float]:
+    return {x: sp.Float(x, 10) for x in value.atoms(sp.Float)}

@@ -1,0 +1,169 @@
+"""Steady states and their linearisation, from the formulas that elimination gives."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache, partial
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from oracle.errors import DomainError, SolverError
+from oracle.solvers.compiled import Compiled
+from oracle.solvers.dynamics.elimination import Branch
+from oracle.solvers.dynamics.higher_order import Certificate, settle_stability
+from oracle.solvers.dynamics.law import PATIENCE, Law, Numbers, bind, decimal
+from oracle.solvers.dynamics.linearisation import Linearisation, SteadyState
+from oracle.solvers.dynamics.scanning import scan_for_roots
+from oracle.solvers.dynamics.spectra import DIGITS, characteristic_roots
+from oracle.solvers.dynamics.stability import NEGLIGIBLE, growth_signs
+from oracle.solvers.time_limit import time_limit
+
+
+class NotIsolatedError(DomainError):
+    """The steady states fill a line, or more."""
+
+
+def find_steady_states(law: Law, values: Numbers) -> list[SteadyState]:
+    """Every steady state, in ascending order.
+
+    >>> from oracle.solvers.dynamics import Clock
+    >>> x, r = sp.symbols("x r", real=True)
+    >>> logistic = Law((x,), (r * x * (1 - x),), Clock.DISCRETE)
+    >>> [(s.point, s.local.stability) for s in find_steady_states(logistic, {r: 2})]
+    [((0.0,), 'unstable'), ((0.5,), 'stable')]
+    """
+    law = law.reduced
+    while special := special_parameters(law.steady_branches.divisors, values):
+        law = law.at(values, special)  # the general formulas divide by zero here, so solve afresh
+    found: list[tuple[list[Any], Branch]] = []
+    with mpmath.workdps(DIGITS):
+        for branch in law.steady_branches.branches:
+            for point in _points(law, branch, values):
+                if not any(_same(point, other) for other, _ in found):
+                    found.append((point, branch))
+    found.sort(key=lambda pair: pair[0])
+    return [_steady_state(law, point, branch, values) for point, branch in found]
+
+
+def steady_state_at(law: Law, values: Numbers, point: Sequence[sp.Expr]) -> SteadyState:
+    """The steady state at a point that is given by formulas."""
+    branch = Branch(dict(zip(law.states, point, strict=True)))
+    with mpmath.workdps(DIGITS):
+        for numbers in _points(law.reduced, branch, values):
+            return _steady_state(law.reduced, numbers, branch, values)
+    raise DomainError(f"{tuple(point)} is not a steady state.")
+
+
+def special_parameters(divisors: Sequence[sp.Expr], values: Numbers) -> set[sp.Symbol]:
+    """Those in a divisor that vanishes. The others stay symbols, which SymPy is quicker with."""
+    sizes = evaluate(divisors, values)
+    return {x for d, size in zip(divisors, sizes, strict=True) if size == 0 for x in d.free_symbols}
+
+
+def evaluate(expressions: Sequence[sp.Expr], values: Numbers) -> tuple[Any, ...]:
+    """Each expression as a float, in which a true zero is zero and an undefined value is nan."""
+    if not expressions:
+        return ()
+    compiled = _compiled(tuple(expressions))
+    return compiled(*(values[symbol] for symbol in compiled.arguments))
+
+
+@lru_cache(maxsize=2048)
+def _compiled(expressions: tuple[sp.Expr, ...]) -> Compiled:
+    return Compiled(list(sp.ordered(sp.Tuple(*expressions).free_symbols)), expressions)
+
+
+def _same(one: Sequence[Any], other: Sequence[Any]) -> bool:
+    return all(mpmath.almosteq(x, y, 1e-25, 0) for x, y in zip(one, other, strict=True))
+
+
+def _points(law: Law, branch: Branch, values: Numbers) -> Iterator[list[Any]]:
+    formulas = tuple(branch.values.values())
+    if any(formula.has(law.time) for formula in formulas if law.time):
+        return  # a point that moves is no steady state
+    if not branch.free:
+        rough = evaluate(formulas, values)
+        if law.admits(rough):
+            fine = bind(formulas, (), values, "mpmath")()
+            point = [mpmath.re(x) if r else mpmath.mpf(0) for x, r in zip(fine, rough, strict=True)]
+            if _is_steady(law, point, values):
+                yield point
+    elif branch.condition is None:
+        raise NotIsolatedError(
+            f"The steady states are not isolated: any {branch.free[0]} gives one."
+        )
+    else:
+        rest = bind(formulas, branch.free, values, "mpmath")
+        for root in scan_for_roots(branch.condition, branch.free[0], values):
+            point = [mpmath.mpmathify(x) for x in rest(root)]
+            if law.admits(point):
+                yield point
+
+
+def _is_steady(law: Law, point: list[Any], values: Numbers) -> bool:
+    """Elimination also proposes poles."""
+    if not law.is_autonomous:
+        values = {**values, law.time: 1.0}  # elimination has shown that time plays no part
+    try:
+        drift = bind(law.drift, law.variables, values, "mpmath")(*point)
+    except ZeroDivisionError:
+        return False
+    return bool(mpmath.norm(drift) < NEGLIGIBLE * (1 + mpmath.norm(point)) ** 2)
+
+
+def _steady_state(law: Law, point: list[Any], branch: Branch, values: Numbers) -> SteadyState:
+    states = tuple(map(float, point[: len(law.states)]))
+    return SteadyState(states, partial(_linearised, law, point, branch, values))
+
+
+@mpmath.workdps(DIGITS)
+def _linearised(law: Law, point: list[Any], branch: Branch, values: Numbers) -> Linearisation:
+    n = len(law.states)
+    if law.time and law.jacobian.has(law.time):
+        raise DomainError("The Jacobian changes with time, so its eigenvalues decide nothing.")
+    try:
+        entries = bind(law.jacobian, law.variables, values, "mpmath")(*point)
+    except ZeroDivisionError:
+        where = tuple(map(float, point[:n]))
+        raise DomainError(f"The law has no derivative at its steady state {where}.") from None
+    roots = characteristic_roots([entries[i : i + n] for i in range(0, n * n, n)])
+    return Linearisation(
+        jacobian=np.reshape([_rounded(entry) for entry in entries], (n, n)),
+        trace=_rounded(sum(roots)),
+        determinant=_rounded(mpmath.fprod(roots)),
+        eigenvalues=[_rounded(root) for root in roots],
+        signs=growth_signs(roots, law.clock),
+        clock=law.clock,
+        settle=partial(_settled, law, point, branch, values),
+    )
+
+
+def _rounded(number: Any) -> Any:
+    """A precise number as a float, or as a complex one if it is not real."""
+    number = mpmath.chop(number, tol=NEGLIGIBLE**1.25)
+    return complex(number) if number.imag else float(number.real)
+
+
+def _settled(law: Law, point: list[Any], branch: Branch, values: Numbers) -> str:
+    if law.unknowns:
+        raise DomainError("The implicit law is on the boundary of stability, undecided.")
+    formulas = tuple(branch.values.values())
+    found = None if branch.free else certificate(law, formulas)
+    if found is None and (law.parameters or branch.free):
+        numbers = {symbol: decimal(values[symbol]) for symbol in law.parameters}
+        exact = [sp.Float(x, DIGITS) for x in point] if branch.free else formulas
+        found = certificate(law.at(values), tuple(x.xreplace(numbers) for x in exact))
+    if found is None:
+        raise SolverError(
+            f"Linearisation cannot decide stability at {tuple(map(float, point))}, and no "
+            "Lyapunov function or first integral was found."
+        )
+    return found.verdict
+
+
+@lru_cache(maxsize=256)
+def certificate(law: Law, point: tuple[sp.Expr, ...]) -> Certificate | None:
+    """What settles stability at a borderline steady state, whatever the parameters, if found."""
+    with time_limit(PATIENCE, "The search for a Lyapunov function"):
+        return settle_stability(law.rules, law.states, point, law.clock)
