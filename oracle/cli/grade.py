@@ -14,7 +14,6 @@ if TYPE_CHECKING:
     from oracle.grading.classroom.crews import Crew
     from oracle.grading.classroom.run import Student
     from oracle.grading.classroom.submissions import Download
-    from oracle.grading.key import Key
 
 _INTERRUPTED = 130
 
@@ -42,7 +41,6 @@ def grade(
     from oracle.grading.classroom.cluster import cluster_crew
     from oracle.grading.classroom.crews import local_crew, sensible_jobs
     from oracle.grading.classroom.submissions import find_submissions
-    from oracle.grading.key import prepare
     from oracle.reporting.gradebook import Gradebook
 
     _check_options(submissions, out, gradebook, column)
@@ -51,17 +49,17 @@ def grade(
         sheet = Gradebook(gradebook, loaded.title, column) if gradebook else None
         download = find_submissions(submissions, loaded, out)
         out.mkdir(parents=True, exist_ok=True)
-        key = prepare(loaded)
         count = len(download.submissions)
+        jobs = min(jobs or sensible_jobs(count), count)
         hidden = [submissions, out, *filter(None, [gradebook])]
         hired = (
-            cluster_crew(key, scheduler)
+            cluster_crew(loaded, scheduler)
             if scheduler
-            else local_crew(key, hidden, min(jobs or sensible_jobs(count), count))
+            else local_crew(loaded, download.submissions, hidden, jobs)
         )
         try:
             with hired as crew:
-                students = _graded(key, download, crew, out, fresh)
+                students = _graded(download, crew, out, fresh)
         except KeyboardInterrupt:
             warn("Stopped. Finished results are saved, and the same command goes on from there.")
             raise typer.Exit(_INTERRUPTED) from None
@@ -91,9 +89,7 @@ def _check_options(
         raise OracleError(f"{gradebook} would be overwritten. Move it, or give another --out.")
 
 
-def _graded(
-    key: "Key", download: "Download", crew: "Crew", out: Path, fresh: bool
-) -> list["Student"]:
+def _graded(download: "Download", crew: "Crew", out: Path, fresh: bool) -> list["Student"]:
     """Grade everyone, and write the pages, `results.json` and `grades.csv`."""
     from oracle.grading.classroom.run import grade_class
     from oracle.reporting.classroom import ClassReport
@@ -101,16 +97,20 @@ def _graded(
 
     for gap in crew.gaps:
         warn(gap)
-    title, submissions = key.assignment.title, download.submissions
-    finishing = grade_class(key, submissions, crew, out, fresh)
+    assignment, submissions = crew.key.assignment, download.submissions
+    finishing = grade_class(submissions, crew, out, fresh)
     by_name = {x.result.student: x for x in with_progress(finishing, len(submissions), "Grading")}
     # In the class's own order, so that no file depends on who happened to finish first.
     students = [by_name[submission.student] for submission in submissions]
-    about = {"title": title, "protections": crew.protections, "not_graded": download.strays}
+    about = {
+        "title": assignment.title,
+        "protections": crew.protections,
+        "not_graded": download.strays,
+    }
     write_results(about, students, out / "results.json")
     write_grades(students, out / "grades.csv")
     in_force = [sentence for sentence in crew.protections if sentence not in crew.gaps]
-    report = ClassReport(out, key.assignment, in_force, [*crew.gaps, *_strays(download)])
+    report = ClassReport(out, assignment, in_force, [*crew.gaps, *_strays(download)])
     for student in students:
         report.add(student.result)
     report.finish()

@@ -4,12 +4,12 @@ This package imports nothing else from the oracle, so that nothing else is in th
 """
 
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Self
 
-from . import confinement, scratch
+from . import confinement, libraries, scratch
 from .calling import RNG, Call, Outcome, call
 from .confinement.readable import readable_paths
 from .files import gather, own_files
@@ -68,6 +68,11 @@ class Sandbox:
         if settings:
             settings.launcher.close()
             scratch.remove(settings.root)
+
+    def expect(self, sources: Iterable[bytes]) -> None:
+        """Import in the background the libraries that such code is likely to want."""
+        if self._settings and isinstance(self._settings.launcher, Forker):
+            self._settings.launcher.preload(set().union(*map(libraries.wanted_by, sources)))
 
     def open(self, entry: Path, folder: Path | None = None) -> AbstractContextManager[Session]:
         """Load the script or notebook `entry`, with the modules and data of `folder` around it."""

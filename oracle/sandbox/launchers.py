@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -53,14 +54,20 @@ class Forker:
                 stdout=subprocess.DEVNULL,
             )
 
-    def launch(self, modules: Collection[str]) -> Child:
+    def preload(self, modules: Collection[str]) -> None:
+        """Returns at once, while the server imports them."""
         if self._server.poll() is not None:  # one lost server should not cost the whole class
             self._socket.close()
             self._start()
+        with suppress(OSError):  # the next question will find that it has stopped
+            self._socket.send(json.dumps(["import", sorted(modules)]).encode())
+
+    def launch(self, modules: Collection[str]) -> Child:
+        self.preload(modules)
         (their_requests, requests), (replies, their_replies) = os.pipe(), os.pipe()
         pipes = GraderEnd(os.fdopen(requests, "wb"), os.fdopen(replies, "rb"))
         try:
-            pid = self._ask(["fork", sorted(modules)], their_requests, their_replies)
+            pid = self._ask(["fork"], their_requests, their_replies)
         except BaseException:
             pipes.close()
             raise

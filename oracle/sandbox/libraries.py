@@ -9,6 +9,7 @@ import re
 import sys
 from collections.abc import Iterable
 from contextlib import suppress
+from types import ModuleType
 
 _SCIPY = ["stats", "optimize", "linalg", "integrate", "interpolate", "special", "sparse", "signal"]
 # Each module, with the words that a submission must hold to be likely to want it.
@@ -29,11 +30,28 @@ def wanted_by(source: bytes) -> set[str]:
 
 
 def preload(modules: Iterable[str]) -> None:
-    for module in modules:
+    for name in modules:
         with suppress(Exception):  # not installed: the student's own import will say so
-            importlib.import_module(module)
+            module = importlib.import_module(name)
+            if name in _REHEARSALS:
+                _REHEARSALS[name](module)
     # BLAS takes its buffers at first use, and aborts if a memory limit refuses them.
     square = sys.modules["numpy"].eye(2)
     sys.modules["numpy"].linalg.solve(square, square)
     if linalg := sys.modules.get("scipy.linalg"):
         linalg.lu_factor(square)
+
+
+def _rehearse_algebra(sympy: ModuleType) -> None:
+    x = sympy.Symbol("rehearsal")
+    sympy.lambdify(x, sympy.simplify(x + sympy.solve(sympy.diff(sympy.log(x) - x), x)[0]))
+
+
+def _rehearse_plotting(pyplot: ModuleType) -> None:
+    pyplot.plot([0, 1], label="rehearsal")
+    pyplot.legend()
+    pyplot.close("all")
+
+
+# These import much more at their first use, which every child would otherwise repeat.
+_REHEARSALS = {"sympy": _rehearse_algebra, "matplotlib.pyplot": _rehearse_plotting}

@@ -10,7 +10,7 @@ import signal
 import socket
 import sys
 
-from . import child, libraries, scratch
+from . import child, confinement, libraries, scratch
 
 
 def main(mode: str, *arguments: str) -> None:
@@ -36,14 +36,18 @@ def _serve(grader: socket.socket) -> None:
     children: set[int] = set()
     imported: set[str] = set()
     libraries.preload([])
+    if confinement.available().system_calls:
+        confinement.seccomp.fixed_rules()  # built once, for every child
     try:
         while True:
             message, pipes, _, _ = socket.recv_fds(grader, 4096, 2)
             match json.loads(message or "null"):
-                case ["fork", modules]:
-                    if not imported.issuperset(modules):
-                        libraries.preload(modules)
-                        imported.update(modules)
+                case ["import", modules]:
+                    if new := [module for module in modules if module not in imported]:
+                        libraries.preload(new)
+                        imported.update(new)
+                    continue
+                case ["fork"]:
                     reply = _fork(grader, *pipes)
                     children.add(reply)
                 case ["end", pid]:

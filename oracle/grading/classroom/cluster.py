@@ -14,12 +14,12 @@ from pathlib import Path
 from typing import Any
 
 from oracle.errors import OracleError
-from oracle.grading.assignment import FILE_NAME
+from oracle.grading.assignment import FILE_NAME, Assignment
 from oracle.grading.classroom.bundles import bundle, bundled_packs, write_bundle
 from oracle.grading.classroom.crews import Crew, as_finished
 from oracle.grading.classroom.parcels import Parcel
 from oracle.grading.classroom.worker import Briefing, Workers
-from oracle.grading.key import Key
+from oracle.grading.key import prepare
 from oracle.grading.results import SubmissionResult
 from oracle.sandbox import Sandbox, confinement
 
@@ -44,16 +44,17 @@ _jobs_lock = threading.Lock()
 
 
 @contextmanager
-def cluster_crew(key: Key, address: str) -> Iterator[Crew]:
+def cluster_crew(assignment: Assignment, address: str) -> Iterator[Crew]:
     with _connected(address) as client:
         try:
-            machines = client.run(_protections, key.assignment.memory_mb).values()
+            machines = client.run(_protections, assignment.memory_mb).values()
         except Exception as error:
             raise OracleError(f"Every Dask worker needs econ-oracle installed: {error}") from None
         gaps = sorted({gap for _, lacking in machines for gap in lacking})
         first, *others = (protections for protections, _ in machines)
         everywhere = [x for x in first if x not in gaps and all(x in other for other in others)]
-        job = _Job(uuid.uuid4().hex, bundle(key.assignment), key.fingerprint, gaps)
+        key = prepare(assignment)
+        job = _Job(uuid.uuid4().hex, bundle(assignment), key.fingerprint, gaps)
         executor = client.get_executor(pure=False)
 
         def submit(parcel: Parcel) -> Future[SubmissionResult]:
@@ -62,11 +63,9 @@ def cluster_crew(key: Key, address: str) -> Iterator[Crew]:
             future: Future[SubmissionResult] = executor.submit(_grade, job, parcel)
             return future
 
-        places = sum(client.nthreads().values())
+        shared_out = partial(as_finished, assignment, submit, sum(client.nthreads().values()))
         try:
-            yield Crew(
-                partial(as_finished, key.assignment, submit, places), everywhere + gaps, gaps
-            )
+            yield Crew(key, shared_out, everywhere + gaps, gaps)
         finally:
             with suppress(Exception):  # the scheduler may be what failed
                 client.run(_release, job.id, on_error="ignore")

@@ -13,10 +13,10 @@ _CODE = re.compile(r".+\.(py|ipynb)(\.txt|\.json)?", re.IGNORECASE)
 _TYPED = {".txt", ".md"}
 _DEFINITION = re.compile(r"(?:def\s++(\w++)\s*+\(|(\w++)\s*+(?::[^=]*+)?=(?!=))")
 _IMPORT = re.compile(r"^[ \t]*+(?:from|import)[ \t]++([\w.]++)(?:[ \t]++import\b(.*+))?", re.M)
-_PLACEHOLDER = re.compile(
-    r"(?:[:=]|\breturn)\s*+(?:pass|\.\.\.|None|raise NotImplementedError.{0,200}+)?$"
-)
-_REMARK = re.compile(r'""".*?(?:"""|\Z)|#[^\n]*+', re.DOTALL)
+_RETURNS_A_VALUE = re.compile(r"\breturn\b ?+(?!None\b|\.\.\.|$)")
+# A placeholder such as `""`, `...` or `{"c": "", "l": None}`.
+_BLANK = re.compile(r"""(?:["']\w++["'] ?:|None|\.\.\.|r?["']|[{}, ])*+""")
+_REMARK = re.compile(r'^[ \t]*+r?""".*?(?:"""|\Z)|#[^\n]*+', re.DOTALL | re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,12 @@ def is_typed(name: PurePosixPath) -> bool:
 
 
 def scan(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Contents:
+    if is_typed(name):
+        from oracle.grading.typed import AnswerSheet
+
+        sheet = AnswerSheet(data, wanted)
+        answers = {x: outcome.value for x in wanted for outcome in sheet.read(x).outcomes}
+        return Contents(set(answers), {x for x, text in answers.items() if text})
     try:
         text = with_plain_newlines(decode(data).text)
         if is_notebook(name.name, text):
@@ -50,7 +56,8 @@ def scan(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Contents:
     for block in _blocks(text):
         if (match := _DEFINITION.match(block)) and (defined := match[1] or match[2]) in wanted:
             found.started.add(defined)
-            if not _PLACEHOLDER.search(block):
+            rest = block[match.end() :]
+            if _RETURNS_A_VALUE.search(rest) if match[1] else not _BLANK.fullmatch(rest):
                 found.written.add(defined)
     for module, names in _IMPORT.findall(text):
         found.imported_modules.update(module.split("."), re.findall(r"\w+", names))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -12,11 +12,14 @@ import psutil
 
 from oracle.errors import OracleError, explain
 from oracle.grading.assignment import Assignment
+from oracle.grading.classroom.contents import is_code
 from oracle.grading.classroom.grader import grade_parcel, sandbox_for, ungraded
 from oracle.grading.classroom.parcels import Parcel
+from oracle.grading.classroom.submissions import Submission
 from oracle.grading.classroom.worker import Briefing, Workers
-from oracle.grading.key import Key
+from oracle.grading.key import Key, prepare
 from oracle.grading.results import SubmissionResult
+from oracle.sandbox.files import RefusedFileError
 
 # A further process takes about as long to start as this many submissions take to grade.
 _SUBMISSIONS_FOR_A_JOB = 30
@@ -27,6 +30,7 @@ _MOST_JOBS_UNASKED = 8
 class Crew:
     """`grade` yields results as they finish. `protections` ends with the sentences of `gaps`."""
 
+    key: Key
     grade: Callable[[Iterable[Parcel]], Iterator[SubmissionResult]]
     protections: list[str]
     gaps: list[str]
@@ -39,21 +43,30 @@ def sensible_jobs(submissions: int) -> int:
 
 
 @contextmanager
-def local_crew(key: Key, hidden: Sequence[Path], jobs: int) -> Iterator[Crew]:
-    assignment = key.assignment
+def local_crew(
+    assignment: Assignment, submissions: Sequence[Submission], hidden: Sequence[Path], jobs: int
+) -> Iterator[Crew]:
     sandbox = sandbox_for(assignment, hidden)
     if jobs == 1:
         with sandbox:
-            grade = partial(grade_parcel, key, sandbox)
-            yield Crew(partial(map, grade), sandbox.protections, sandbox.gaps)
+            sandbox.expect(_sample_of_code(submissions))
+            key = prepare(assignment)
+            one_by_one = partial(map, partial(grade_parcel, key, sandbox))
+            yield Crew(key, one_by_one, sandbox.protections, sandbox.gaps)
         return
+    key = prepare(assignment)
     briefing = Briefing(assignment.path, assignment.packs, hidden, key.fingerprint)
     # The threads only carry parcels to the workers' processes.
     with ThreadPoolExecutor(jobs) as threads, closing(Workers(briefing)) as workers:
-        submit = partial(threads.submit, workers.grade)
-        yield Crew(
-            partial(as_finished, assignment, submit, jobs), sandbox.protections, sandbox.gaps
-        )
+        shared_out = partial(as_finished, assignment, partial(threads.submit, workers.grade), jobs)
+        yield Crew(key, shared_out, sandbox.protections, sandbox.gaps)
+
+
+def _sample_of_code(submissions: Sequence[Submission]) -> Iterator[bytes]:
+    files = (upload.file for submission in submissions for upload in submission.uploads)
+    for file in islice((x for x in files if is_code(x.name) and x.size < 2**22), 5):
+        with suppress(OSError, RefusedFileError):
+            yield file.read()
 
 
 def as_finished(

@@ -62,7 +62,10 @@ class Upload:
 
 def attribute(files: Sequence[File]) -> list[Upload]:
     """The owner of each file: by a site's pattern, or else its top folder's name or its stem."""
-    uploads = [_by_site(file) or _by_name(file) for file in files]
+    tops = {file.name.parts[0] for file in files}
+    # A title such as "PS_1" before a numeric username looks like Canvas's two numbers.
+    from_canvas = any(_CANVAS.match(top) and not _BLACKBOARD.match(top) for top in tops)
+    uploads = [_by_site(file, from_canvas) or _by_name(file) for file in files]
     return list(_with_usernames(list(_without_lookalikes(uploads))))
 
 
@@ -86,16 +89,12 @@ def _by_name(file: File) -> Upload:
     return Upload(Owner(stem), file, file.name)
 
 
-def _by_site(file: File) -> Upload | None:
+def _by_site(file: File, from_canvas: bool) -> Upload | None:
     top, *below = file.name.parts
-    matches = [pattern.match(top) for pattern in (_MOODLE, _BLACKBOARD, _ANONYMOUS, _CANVAS)]
-    moodle, blackboard, anonymous, canvas = matches
+    moodle, blackboard, anonymous = (x.match(top) for x in (_MOODLE, _BLACKBOARD, _ANONYMOUS))
+    canvas = anonymous or (_CANVAS.match(top) if from_canvas else None)
     # A student may give their own file any name, so the pattern that ends first is the site's.
-    if anonymous:
-        matches = [anonymous]
-    match = min(filter(None, matches), key=lambda match: match.end(), default=None)
-    if blackboard and canvas and canvas.end() <= blackboard.end("name") + 1 and " " in top:
-        match = blackboard  # a title or a username that holds numbers; Canvas drops spaces
+    match = min(filter(None, [moodle, blackboard, canvas]), key=re.Match.end, default=None)
     if match is None:
         return None
     own_name = PurePosixPath(top[match.end() :].lstrip("."), *below)
@@ -105,7 +104,7 @@ def _by_site(file: File) -> Upload | None:
     if match is blackboard:
         owner = Owner(match["name"], "Blackboard")
         return Upload(owner, renamed, file.name, match["time"], is_receipt=bool(match["receipt"]))
-    name = f"anon_{match['id']}" if anonymous else match["name"] or match["id"]
+    name = f"anon_{match['id']}" if match is anonymous else match["name"] or match["id"]
     serial, late = int(match["upload"] or 0), bool(match["late"])
     return Upload(Owner(name, "Canvas", match["id"]), renamed, file.name, serial=serial, late=late)
 

@@ -12,7 +12,6 @@ from oracle.grading.classroom.grader import ungraded
 from oracle.grading.classroom.parcels import Parcel, read_parcel
 from oracle.grading.classroom.saved import SavedResults
 from oracle.grading.classroom.submissions import Submission
-from oracle.grading.key import Key
 from oracle.grading.results import SubmissionResult
 from oracle.sandbox.confinement.readable import library_folders
 
@@ -32,10 +31,10 @@ class Student:
 
 
 def grade_class(
-    key: Key, submissions: Sequence[Submission], crew: Crew, out: Path, fresh: bool = False
+    submissions: Sequence[Submission], crew: Crew, out: Path, fresh: bool = False
 ) -> Iterator[Student]:
     """Each student, as their result comes. `fresh` ignores those that are saved in `out`."""
-    saved = SavedResults(out)
+    key, saved = crew.key, SavedResults(out)
     setting = " ".join([key.fingerprint, *crew.gaps, _installed_libraries()])
     digests: list[str] = []
     sent: dict[str, tuple[Submission, Sequence[str], str]] = {}

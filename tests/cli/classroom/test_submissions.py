@@ -30,7 +30,7 @@ def run(shared_course):
         "copies/ps1.ipynb": notebook(wrong),
         "copies/ps1 (2).ipynb": notebook(right),
         "starter_left/ps1.ipynb": notebook(STARTER),
-        "starter_left/mine.py": right,
+        "starter_left/mine.py": right.replace("x\n", "x\n    return None\n"),
         "split/q1.py": double,
         "split/q2.py": square,
         "zipped.zip": course.zip("own.zip", {"ps1/ps1.py": right}).read_bytes(),
@@ -185,6 +185,22 @@ def test_a_missing_folder_gets_one_line_with_the_nearest_name(course):
     course.write({"class/script.py": course.RIGHT})
     run = course.grade("clas")
     assert (run.status, run.stderr) == (2, 'clas: no such folder or zip. Did you mean "class"?\n')
+
+
+def test_typed_answers_may_come_in_a_text_file_beside_the_code(course):
+    typed = course.assignment.read_text().replace('function = "square"', 'variable = "q2"')
+    course.assignment.write_text(typed)
+    files = {
+        "both/ps1.py": course.DOUBLE + 'q2 = ""',
+        "both/answers.md": "- **q2** = x^2",
+        "sheet.txt": "q2 = x*x",
+        "README.txt": "Due on Friday.",
+    }
+    course.write(files, "class")
+    assert {name: x["score"] for name, x in course.grade().students.items()} == {
+        "both": 4,
+        "sheet": 3,
+    }
 
 
 def test_checking_one_file_finds_the_modules_that_it_imports(course):

@@ -1,0 +1,73 @@
+import pytest
+
+from oracle.errors import OracleError
+from oracle.grading.classroom.naming import Owner
+from oracle.grading.classroom.run import Student
+from oracle.grading.classroom.submissions import Submission
+from oracle.grading.results import ProblemResult, SubmissionResult
+from oracle.reporting.gradebook import Gradebook
+
+CANVAS = "Student,ID,SIS Login ID,Section,PS1 (5)\nPoints Possible,,,,4\nRow,12,login,A,{}\n"
+MOODLE = "Identifier,Full name,Group,Grade\nParticipant 7,In,Team,{}\nParticipant 8,Out,Other,{}\n"
+
+
+@pytest.fixture
+def fill(tmp_path):
+    def filled(sheet, *owners, score=2.5, encoding="utf-8"):
+        (tmp_path / "sheet.csv").write_text(sheet, encoding)
+        problems = [ProblemResult("case", "wrong", score, 4, "")]
+        students = [
+            Student(Submission(owner.name, owner, []), SubmissionResult(owner.name, problems))
+            for owner in owners
+        ]
+        path, notices = Gradebook(tmp_path / "sheet.csv", "PS 1").fill(students, tmp_path)
+        return path.read_text(encoding), " ".join(notices)
+
+    return filled
+
+
+@pytest.mark.parametrize("owner", [Owner("LOGIN"), Owner("0012"), Owner("x", "Canvas", "12")])
+def test_a_row_is_found_by_any_id(fill, owner):
+    assert fill(CANVAS.format(""), owner)[0] == CANVAS.format(2.5)
+
+
+@pytest.mark.parametrize("owner", [Owner("Row"), Owner("Row", "Moodle", "12")])
+def test_no_row_is_found_by_a_name_or_by_another_sites_number(fill, owner):
+    sheet, notices = fill(CANVAS.format(1), owner)
+    assert sheet == CANVAS.format(1)
+    assert "Not found in the gradebook: Row." in notices
+
+
+def test_a_row_that_two_submissions_claim_is_left(fill):
+    sheet, notices = fill(CANVAS.format(""), Owner("login"), Owner("12"))
+    assert sheet == CANVAS.format("")
+    assert "several submissions" in notices
+
+
+def test_an_ungraded_student_gets_no_zero(fill):
+    assert fill(CANVAS.format(""), Owner("12"), score=None)[0] == CANVAS.format("")
+
+
+def test_another_assignments_grades_are_never_overwritten(fill):
+    sheet, notices = fill(
+        "Student,ID,Section,Quiz (5)\nPoints Possible,,,9\nR,12,A,7\n", Owner("12")
+    )
+    assert sheet == "Student,ID,Section,Quiz (5),PS 1\nPoints Possible,,,9,4\nR,12,A,7,2.5\n"
+    assert "a new one" in notices
+
+
+def test_blackboard_gets_no_new_column_since_no_total_would_count_it(fill):
+    with pytest.raises(OracleError, match=r'--column: "Quiz \|5"'):
+        fill("Last Name,First Name,Username,Quiz |5\nA,B,login,7\n", Owner("login"))
+
+
+def test_a_moodle_groups_number_is_not_taken_for_a_students(fill):
+    sheet, _ = fill(MOODLE.format("", ""), Owner("Team", "Moodle", "8"))
+    assert sheet == MOODLE.format(2.5, "")
+
+
+def test_a_translated_worksheet_in_a_code_page_is_filled(fill):
+    sheet = "ID;Vollständiger Name;Bewertung;Bestwertung\nTeilnehmer/in7;Müßig;{};8,00\n"
+    assert fill(sheet.format(""), Owner("x", "Moodle", "7"), encoding="cp1252")[0] == sheet.format(
+        5
+    )

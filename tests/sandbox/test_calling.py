@@ -1,0 +1,93 @@
+import random
+from collections import namedtuple
+from dataclasses import make_dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import sympy
+
+from oracle.sandbox import RNG, Call, Opaque, Symbolic, Tabulated, call
+from oracle.sandbox.plain import from_plain
+
+ARGUMENTS = {"S": 1, "sigma": 2, "T": 3}
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda S, sigma, T: [S, sigma, T],
+        lambda T, S, sigma: [S, sigma, T],
+        lambda spot, volatility, years: [spot, volatility, years],
+        lambda t, σ, s: [s, σ, t],
+        lambda T, spot, sigma: [spot, sigma, T],
+        lambda S, sigma, T, steps=100: [S, sigma, T],
+        lambda *, T, S, sigma: [S, sigma, T],
+        lambda *values: values,
+        lambda **named: [named["S"], named["sigma"], named["T"]],
+    ],
+)
+def test_arguments_reach_the_parameters_that_the_student_meant(function):
+    assert call(function, Call(ARGUMENTS)).value == [1, 2, 3]
+
+
+def test_a_signature_that_cannot_fit_is_told_the_one_that_does():
+    assert "must take (S, sigma, T)" in call(lambda S: S, Call(ARGUMENTS)).error
+
+
+@pytest.mark.parametrize(
+    ("returned", "plain"),
+    [
+        (Fraction(1, 4), 0.25),
+        (Decimal("0.25"), 0.25),
+        (np.float32(0.25), 0.25),
+        (np.array([[0.25]]), [[0.25]]),
+        (sympy.sqrt(sympy.Rational(1, 16)), 0.25),
+        (sympy.Matrix([1, 2]), [[1], [2]]),
+        (sympy.Symbol("w") / 2, Symbolic("w/2")),
+        (1j, 1j),
+        (namedtuple("Pair", "a b")(1, 2), {"a": 1, "b": 2}),
+        (make_dataclass("Pair", "ab")(1, 2), {"a": 1, "b": 2}),
+        (object(), Opaque("an object of type object")),
+    ],
+)
+def test_a_returned_value_comes_back_as_plain_data(returned, plain):
+    assert call(lambda: returned, Call({})).value == plain
+
+
+def test_a_returned_function_is_tabulated():
+    assert call(lambda: abs, Call({}, probes=[(-2.0,)])).value == Tabulated({(-2.0,): 2.0})
+
+
+def test_a_value_that_contains_itself_is_no_answer():
+    loop = []
+    loop.append(loop)
+    assert isinstance(call(lambda: loop, Call({})).value, Opaque)
+
+
+@pytest.mark.parametrize(
+    "data", [{"pickle": "x"}, {"dict": [1]}, {"array": [[2], "AAAA"]}, {"table": [[None, 1]]}]
+)
+def test_data_that_no_honest_child_sends_is_opaque(data):
+    assert isinstance(from_plain(data), Opaque)
+
+
+def test_a_function_cannot_spoil_the_next_students_input():
+    request = Call({"x": np.ones(2)})
+    call(lambda x: x.fill(0), request)
+    assert request.arguments["x"].tolist() == [1, 1]
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda rng: rng.random(),
+        lambda: np.random.default_rng().random(),
+        lambda: np.random.rand(),
+        lambda: random.random(),
+    ],
+)
+def test_randomness_follows_the_seed(draw):
+    first, again, other = (call(draw, Call({"rng": RNG}, seed=n)).value for n in (1, 1, 2))
+    assert first == again != other

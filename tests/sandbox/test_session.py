@@ -1,0 +1,103 @@
+import os
+import sys
+import threading
+import time
+
+import psutil
+import pytest
+
+from oracle.sandbox import Call, Sandbox, confinement
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="other systems use the wall clock")
+
+
+@pytest.fixture(scope="module")
+def sandbox():
+    with Sandbox(timeout=0.3, memory_mb=1000) as warm:
+        yield warm
+
+
+def ask(sandbox, code, calls=1, timeout=5):
+    with sandbox.open_contents("work.py", {"work.py": code.encode()}) as session:
+        return session.call("f", [Call({})] * calls, timeout), session.notes
+
+
+def test_time_spent_waiting_for_the_grader_is_not_the_students(sandbox, monkeypatch):
+    monkeypatch.setattr("oracle.sandbox.session.from_plain", lambda data: time.sleep(0.4))
+    batch, _ = ask(sandbox, "def f():\n    return 'x' * 90_000", calls=3, timeout=0.3)
+    assert batch.status == "done"
+
+
+def test_time_spent_waiting_for_a_processor_is_not_the_students(sandbox):
+    code = """
+import os, time
+def pid(): return os.getpid()
+def f():
+    began, worked = time.monotonic(), time.process_time()
+    while time.monotonic() - began < 1 and time.process_time() - worked < 0.3:
+        pass
+"""
+    core, finished = max(os.sched_getaffinity(0)), threading.Event()
+
+    def hog():
+        os.sched_setaffinity(0, [core])
+        while not finished.is_set():
+            pass
+
+    with sandbox.open_contents("work.py", {"work.py": code.encode()}) as session:
+        child = psutil.Process(session.call("pid", [Call({})], 5).outcomes[0].value)
+        child.cpu_affinity([core])
+        os.sched_setscheduler(child.pid, os.SCHED_IDLE, os.sched_param(0))
+        threading.Thread(target=hog).start()
+        try:
+            assert session.call("f", [Call({})], timeout=0.5).status == "done"
+        finally:
+            finished.set()
+
+
+@pytest.mark.parametrize(
+    ("excess", "words"),
+    [
+        ("[threading.Timer(9, id).start() for _ in range(80)]", "more than 64 threads"),
+        ("[open(str(n), 'w').close() for n in range(1100)]", "more than 1000 files"),
+        ("[open(str(n), 'w').truncate(2**25) for n in range(5)]", "more than 128 MB of files"),
+    ],
+)
+def test_threads_and_files_are_capped(sandbox, excess, words):
+    batch, _ = ask(sandbox, f"import threading, time\ndef f():\n    {excess}\n    time.sleep(9)")
+    assert batch.status == "crashed"
+    assert words in batch.message
+
+
+def test_noise_written_to_the_pipe_costs_only_that_call(sandbox):
+    code = """
+import contextlib, os
+def noisy():
+    for descriptor in range(3, 20):
+        with contextlib.suppress(OSError):
+            os.write(descriptor, b'["done"]\\n')
+def f(): return 1
+"""
+    with sandbox.open_contents("work.py", {"work.py": code.encode()}) as session:
+        assert session.call("noisy", [Call({})], 5).status == "crashed"
+        assert session.call("f", [Call({})], 5).outcomes[0].value == 1
+
+
+def test_definitions_are_still_run_after_many_endless_statements(sandbox):
+    batch, notes = ask(sandbox, "import time\n" + "time.sleep(9)\n" * 30 + "def f(): return 1")
+    assert batch.outcomes[0].value == 1
+    assert "only its definitions were run" in notes[-1]
+
+
+def test_root_without_landlock_runs_student_code_as_nobody(monkeypatch, tmp_path):
+    monkeypatch.setattr(confinement.landlock, "version", lambda: 0)
+    monkeypatch.setattr(confinement, "available", confinement.available.__wrapped__)
+    if not confinement.available().other_user:
+        pytest.skip("needs root, and a Python that other users can read")
+    (tmp_path / "key.txt").write_text("42")
+    tmp_path.chmod(0o700)
+    code = f"open('own.txt', 'w').close()\ndef f(): return open('{tmp_path}/key.txt').read()"
+    with Sandbox(timeout=5, memory_mb=200) as sandbox:
+        batch, notes = ask(sandbox, code)
+    assert "PermissionError" in batch.outcomes[0].error
+    assert not notes
