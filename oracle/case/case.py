@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from inspect import cleandoc
 from pathlib import Path
+from types import FrameType
 from typing import Any, ClassVar
 
 import numpy as np
@@ -106,7 +107,12 @@ class Case:
         """The parameters, where the case lists none: those in its formulas, as declared."""
         fields = [value for name, value in vars(self).items() if name != "parameters"]
         found = [symbol for symbol in symbols_in(fields) if hasattr(symbol, "spec")]
-        return sorted(found, key=lambda symbol: symbol.serial)
+        # Namesakes are equal, so SymPy's cache can put another module's parameter in a formula.
+        frame = _declaring_frame()
+        scope = {**frame.f_globals, **frame.f_locals}
+        candidates = [*scope.values(), *(scope.get(symbol.name) for symbol in found)]
+        meant = {x: x for x in candidates if isinstance(x, Parameter)}
+        return sorted((meant.get(x, x) for x in found), key=lambda symbol: symbol.serial)
 
     def usual_outputs(self) -> Mapping[Any, Any]:
         """The outputs, where the case lists none."""
@@ -143,7 +149,8 @@ class Case:
         self.title = self.title or self.id.partition(".")[2].replace("-", " ").capitalize()
         self.statement = cleandoc(self.statement)
         self.errata = tuple(self.errata)
-        self.origin = _declared_at()
+        frame = _declaring_frame()
+        self.origin = frame.f_code.co_filename, frame.f_lineno
         self._arrays = [x.spec for x in self.parameters if isinstance(x, ArrayParameter)]
 
     def __repr__(self) -> str:
@@ -299,7 +306,7 @@ class Case:
         """The outputs that this mistake gives at `p`. Undefined ones are left out."""
         with np.errstate(all="ignore"):
             try:
-                wrong = self._wrong_outputs(mistake, p, key)
+                wrong = self.wrong_outputs(mistake, p, key)
             except (ArithmeticError, ValueError, SolverError):
                 return {}
             adopted = {}
@@ -310,7 +317,7 @@ class Case:
                     continue
         return adopted
 
-    def _wrong_outputs(self, mistake: Mistake, p: Values, key: Values) -> Mapping[str, Any]:
+    def wrong_outputs(self, mistake: Mistake, p: Values, key: Values) -> Mapping[str, Any]:
         if mistake.inputs is not None:
             return self.solver_near(p)(**evaluate(mistake.inputs, p))
         if callable(mistake.wrong):
@@ -354,8 +361,8 @@ def _as_derivation(found: Quantities | Derivation) -> Derivation:
     return Derivation(by_name(found))
 
 
-def _declared_at() -> tuple[str, int]:
+def _declaring_frame() -> FrameType:
     frame = sys._getframe(1)
     while frame.f_back and frame.f_code.co_filename.startswith((_PACKAGE, "<string>")):
         frame = frame.f_back
-    return frame.f_code.co_filename, frame.f_lineno
+    return frame

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from oracle.case import Mistake
+from oracle.errors import DomainError, SolverError, explain
 from oracle.grading.functions import grade_function
 from oracle.grading.key import Example, ProblemKey
 from oracle.grading.results import ProblemResult
@@ -30,9 +31,26 @@ def check_mistake(key: ProblemKey, mistake: Mistake) -> Check | None:
         detail = f'The grader takes it for another: "{result.mistake}"'
     else:
         detail = f"The grader rejects it without naming it. {result.message}"
-    if mistake not in key.case.mistakes and (result.status == "passed" or result.mistake):
+    if fault := _fault(key, mistake):
+        detail = f"It cannot be computed on any input. {fault}"
+    elif mistake not in key.case.mistakes and (result.status == "passed" or result.mistake):
         return None
     return Check("mistake", mistake.sentence, False, detail, len(key.inputs))
+
+
+def _fault(key: ProblemKey, mistake: Mistake) -> str | None:
+    """Grading passes over a mistake where it is undefined, which would hide one that is broken."""
+    fault = None
+    for example in key.examples:
+        try:
+            key.case.wrong_outputs(mistake, example.p, example.answer)
+        except (DomainError, SolverError, ArithmeticError):
+            return None
+        except ValueError as error:
+            fault = explain(error)
+        else:
+            return None
+    return fault
 
 
 def _graded(key: ProblemKey, changes: Callable[[Example], Mapping[str, Any]]) -> ProblemResult:

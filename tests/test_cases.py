@@ -1,0 +1,47 @@
+"""Every built-in case, as one item each."""
+
+import re
+
+import pytest
+
+import oracle
+from oracle.case.catalogue import Catalogue
+from oracle.grading.problem import Problem
+from oracle.reporting.descriptions import function_name, function_stub
+from oracle.reporting.ledger import ledger_markdown
+from oracle.reporting.site import Site
+
+CASES = oracle.cases()
+
+
+def left_untypeset(page):
+    text = re.sub(r"<(style|svg|pre)\b.*?</\1>", "", page, flags=re.DOTALL)
+    return re.findall(r'class="unrendered".{0,60}|\\[A-Za-z]+|\$.{0,30}', text)
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case.id)
+def test_case_is_verified_and_presentable(case, tmp_path):
+    result = Site(tmp_path).add(case)
+    assert result.failures == []
+    assert result.warnings == []
+    assert case.has_two_routes
+    assert left_untypeset((tmp_path / "cases" / f"{case.id}.html").read_text("utf-8")) == []
+    assert not [x.sentence for x in case.all_mistakes if set(x.sentence) & set("$\\")]
+    compile(function_stub(Problem(case, function_name(case), list(case.outputs))), case.id, "exec")
+
+
+def test_every_module_loads():
+    catalogue = Catalogue()
+    catalogue.matching()
+    assert catalogue.problems == []
+
+
+def test_each_case_is_found_in_the_one_module_that_names_it():
+    for case in CASES:
+        with open(case.origin[0], encoding="utf-8") as module:
+            assert f'"{case.id}"' in module.read()
+
+
+def test_ledger_is_not_stale(root):
+    written = (root / "reports" / "errata.md").read_text("utf-8")
+    assert written == ledger_markdown(CASES), "Run `make errata`."
