@@ -97,7 +97,7 @@ bordered_hessian = TwoRoutes(
     exact_route=_exactly,
     numeric_route=lambda p: null_space_test(p.hessian, p.jacobian)._asdict(),
     methods=(
-        "Exact determinants, and the signs of the bordered characteristic polynomial's coefficients.",
+        "Exact determinants, and the signs of the bordered characteristic coefficients.",
         "Eigenvalues of the Hessian on the null space of the Jacobian.",
     ),
     properties=[

@@ -194,9 +194,9 @@ theorem_2_2_2 = StationaryPoints(
     title="Minors of a bordered Hessian in three variables",
     source=CHAPTER.at("Theorem 2.2.2"),
     statement=r"""
-        Find the stationary point of $f = xyz$ over $x, y, z > 0$ subject to $ax + by + cz = m$, with
-        $L = f - \lambda(ax + by + cz - m)$. Put the border first in the bordered Hessian, find its
-        leading principal minors of order 2, 3 and 4, and classify the point.
+        Find the stationary point of $f = xyz$ over $x, y, z > 0$ subject to $ax + by + cz = m$,
+        with $L = f - \lambda(ax + by + cz - m)$. Put the border first in the bordered Hessian, find
+        its leading principal minors of order 2, 3 and 4, and classify the point.
     """,
     parameters=[a, b, c, m],
     objective=x * y * z,

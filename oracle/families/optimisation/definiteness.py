@@ -14,7 +14,6 @@ from oracle.case import (
     Mistake,
     Output,
     Property,
-    Regimes,
     Step,
     Unordered,
     Values,
@@ -22,6 +21,7 @@ from oracle.case import (
     close,
     evaluate,
 )
+from oracle.families.optimisation.problem import first_that_holds
 from oracle.solvers.optimisation.curvature import (
     definiteness_of,
     definiteness_rules,
@@ -124,9 +124,9 @@ def _classified(matrix: sp.Matrix) -> Derivation:
     eigenvalues = eigenvalue_formulas(matrix)
     quantities = {
         "eigenvalues": eigenvalues,
-        "definiteness": Regimes(*rules),
+        "definiteness": first_that_holds(rules),
         "minors": minors,
-        "minors_agree": Regimes(*agreements, (False, True)),
+        "minors_agree": first_that_holds([*agreements, (False, True)]),
     }
     polynomial = sp.Eq(matrix.charpoly().as_expr(), 0, evaluate=False)
     steps = [
@@ -137,7 +137,7 @@ def _classified(matrix: sp.Matrix) -> Derivation:
 
 
 def _sylvester(minors: Sequence[Any]) -> list[tuple[str, Any]]:
-    """What leading minors show: the first label that holds. Of a singular matrix, they show none."""
+    """What leading minors show is the first label that holds: none, for a singular matrix."""
     return [
         ("positive definite", sp.And(*(sp.Gt(minor, 0) for minor in minors))),
         ("negative definite", sp.And(*(sp.Gt((-1) ** j * m, 0) for j, m in enumerate(minors, 1)))),

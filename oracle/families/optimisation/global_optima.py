@@ -73,7 +73,7 @@ class GlobalOptima(StationaryPoints):
         )
 
     def derive(self) -> Derivation:
-        return super().derive() if self.reported else Derivation({}, self.conditions())
+        return super().derive() if self.reported else Derivation({}, self.first_order_steps())
 
     def steps(self, p: Values) -> Sequence[Step]:
         found = self._optima_at(p)

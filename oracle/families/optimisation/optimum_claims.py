@@ -9,6 +9,7 @@ import sympy as sp
 
 from oracle.case import Mistake, Property, Values, close, evaluate
 from oracle.case.values import name_of
+from oracle.families.optimisation.problem import FLIPPED_MULTIPLIER
 from oracle.solvers.optimisation.sensitivity import shadow_price
 
 if TYPE_CHECKING:
@@ -54,9 +55,9 @@ def properties(case: "ConstrainedOptimum") -> Iterator[Property]:
             "Each derivative matches the change in the optimum when its parameter moves a little.",
             partial(_matches_differences, case),
         )
-    for name, (parameter, _) in case.thresholds.items():
+    for name, (parameter, bound) in case.thresholds.items():
         yield about_quantities(
-            f"{case.describe(case.bounds[name])} binds on just one side of the threshold {parameter}.",
+            f"{case.describe(case.position_of(bound))} binds on just one side of that {parameter}.",
             partial(_divides_regimes, case, name),
         )
 
@@ -116,11 +117,11 @@ def _matches_differences(case: "ConstrainedOptimum", p: Values, a: Values) -> bo
 
 
 def _divides_regimes(case: "ConstrainedOptimum", name: str, p: Values, a: Values) -> bool:
-    parameter = case.thresholds[name][0]
+    parameter, bound = case.thresholds[name]
     binds = []
     for level in sorted(a[name] * factor for factor in _EITHER_SIDE):
         best = case.solved.best(case.values_at(p) | {parameter.name: level})
-        binds.append(bool(best) and best[0].multipliers[case.bounds[name]] > 0)
+        binds.append(bool(best) and best[0].multipliers[case.position_of(bound)] > 0)
     side = a[f"{name}_binds"]
     return binds == [side == "below", side == "above"]
 
@@ -128,8 +129,13 @@ def _divides_regimes(case: "ConstrainedOptimum", name: str, p: Values, a: Values
 def mistakes(case: "ConstrainedOptimum") -> Iterator[Mistake]:
     if case.multiplier_names:
         yield Mistake(
-            "Your multiplier has the opposite sign: check how the constraint enters the Lagrangian.",
+            FLIPPED_MULTIPLIER,
             lambda p, a: {name: -a[name] for name in case.multiplier_names},
+        )
+    if case.programme.direction == 1:
+        yield Mistake(
+            "Your value has the opposite sign: if you minimise the negated objective, negate back.",
+            lambda p, a: {"value": -a["value"]},
         )
     if not case.has_formulas or len(case.solved.regimes) < 2:
         return

@@ -1,25 +1,28 @@
 """What the optimisation families share: a stated programme, and the names of its quantities."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy as sp
 
-from oracle.case import Case, Parameter, Property, Step
+from oracle.case import Case, Parameter, Property, Regimes, Step, Values
 from oracle.case.formulas import symbols_in
 from oracle.case.parameters import Interval
 from oracle.case.values import by_name, exact, name_of, show_arguments
 from oracle.errors import DeclarationError, suggestion
 from oracle.solvers.optimisation.closed_form import ClosedForm
 from oracle.solvers.optimisation.kuhn_tucker import Candidate
-from oracle.solvers.optimisation.programme import Programme
+from oracle.solvers.optimisation.programme import Programme, gap_of
 from oracle.solvers.optimisation.search import Search
 from oracle.solvers.optimisation.sensitivity import search_for
 from oracle.solvers.optimisation.signs import Signs
 from oracle.solvers.time_limit import time_limit
 
+FLIPPED_MULTIPLIER = (
+    "Your multiplier has the opposite sign: check how the constraint enters the Lagrangian."
+)
 SOLVING_SECONDS = 12
 # Signs are proved on open intervals, so one that includes an end is widened past it.
 _BEYOND = 1e-3
@@ -111,6 +114,23 @@ class Problem(Case):
         multipliers = candidate.multipliers or [sp.nan] * len(self.multiplier_names)
         return self.named(list(candidate.point.values()), multipliers, candidate.value)
 
+    def answer_from(self, quantities: Mapping[str, Any], p: Values) -> Values:
+        return Values(self._adopted(p, {}, lambda: quantities), lambda: quantities)
+
+    def position_of(self, bound: Any) -> int:
+        """The place among the constraints of a stated inequality, or of a nonnegative unknown."""
+        gap = bound if isinstance(bound, sp.Symbol) else gap_of(bound, self.choose)
+        for i in self.inequalities:
+            if self.programme.constraints[i].gap == gap:
+                return i
+        raise DeclarationError(f"{bound} is no inequality or nonnegative unknown of {self.id}.")
+
+    def describe(self, constraint: int) -> str:
+        """An inequality as it was stated."""
+        gap = self.programme.constraints[constraint].gap
+        stated = (r for r in self.subject_to if r is not sp.true and gap_of(r, self.choose) == gap)
+        return str(next(stated, f"{gap} >= 0"))
+
     def about_multiplier(self, i: int) -> str:
         constraint = self.programme.constraints[i]
         term = sp.latex(self.programme.weights[i] * constraint.gap)
@@ -184,7 +204,7 @@ class Problem(Case):
         with time_limit(SOLVING_SECONDS, f"The solution of {self.id} at {show_arguments(values)}"):
             return _solved(self.programme.at(numbers), (), ())
 
-    def conditions(self) -> list[Step]:
+    def first_order_steps(self) -> list[Step]:
         """The steps that set up the Lagrangian and differentiate it."""
         smooth = self.programme.without_kinks()
         steps = []
@@ -205,6 +225,17 @@ class Problem(Case):
             text = "An inequality's multiplier is never negative, and is zero unless it binds."
             steps.append(Step(text, slackness))
         return steps
+
+
+def first_that_holds(rules: Iterable[tuple[Any, Any]]) -> Any:
+    """`Regimes` without the branches that cannot be reached, or the one value that is left."""
+    branches = []
+    for value, when in rules:
+        if when != sp.false:
+            branches.append((value, when))
+        if when == sp.true:
+            break
+    return Regimes(*branches) if len(branches) > 1 else branches[0][0]
 
 
 def _unsigned(formula: sp.Expr) -> sp.Expr:

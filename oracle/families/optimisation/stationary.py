@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,6 @@ from oracle.case import (
     Output,
     Property,
     Record,
-    Regimes,
     Step,
     Unordered,
     Values,
@@ -26,7 +26,7 @@ from oracle.case import (
 from oracle.case.formulas import transformed
 from oracle.case.values import show_arguments
 from oracle.errors import DeclarationError, DomainError, suggestion
-from oracle.families.optimisation.problem import Problem
+from oracle.families.optimisation.problem import FLIPPED_MULTIPLIER, Problem, first_that_holds
 from oracle.solvers.optimisation.closed_form import ClosedForm
 from oracle.solvers.optimisation.curvature import (
     definiteness_rules,
@@ -36,6 +36,7 @@ from oracle.solvers.optimisation.curvature import (
     verdict_of,
 )
 from oracle.solvers.optimisation.sensitivity import partial_derivatives
+from oracle.solvers.optimisation.tidying import tidy
 
 POINT_VERDICT = Verdict(
     "maximum", "minimum", "saddle", "inconclusive", also={"saddle": ["neither", "indefinite"]}
@@ -128,7 +129,7 @@ class StationaryPoints(Problem):
 
     def derive(self) -> Derivation:
         records = self._records(self.solved)
-        steps = self.conditions()
+        steps = self.first_order_steps()
         for formulas, when in records:
             solution = [sp.Eq(x, formulas[x.name], evaluate=False) for x in self.choose]
             steps.append(Step("One solution is", solution))
@@ -142,8 +143,7 @@ class StationaryPoints(Problem):
         return False
 
     def symbolic(self, p: Values) -> Values:
-        quantities = self.exact_quantities(p)
-        return Values(self._adopted(p, {}, lambda: quantities), lambda: quantities)
+        return self.answer_from(self.exact_quantities(p), p)
 
     def exact_quantities(self, p: Values) -> dict[str, Any]:
         values = self.values_at(p)
@@ -173,22 +173,28 @@ class StationaryPoints(Problem):
         return records
 
     def _curvature(self, solved: ClosedForm, point: dict[sp.Symbol, sp.Expr]) -> dict[str, Any]:
-        programme = solved.programme
+        programme, tidied = solved.programme, partial(tidy, signs=solved.signs)
         hessian = sp.Matrix(programme.gradient).jacobian(programme.unknowns).xreplace(point)
         rows = [[-gap.diff(x) for x in programme.unknowns] for gap in programme.formulas[1:]]
         jacobian = sp.Matrix(rows).xreplace(point) if rows else sp.zeros(0, hessian.rows)
-        minors = leading_minors(hessian, jacobian)
+        hessian, jacobian = (x.applyfunc(tidied) for x in (hessian, jacobian))
+        minors = [tidied(minor) for minor in leading_minors(hessian, jacobian)]
         rules = definiteness_rules(hessian, jacobian)
         formulas = {
-            "hessian": hessian.tolist(),
+            **self._entries(hessian.tolist()),
             "border_minor": (-1) ** len(rows) * jacobian[:, : len(rows)].det() ** 2,
             "minors": minors,
             "determinant": minors[-1],
-            "verdict": Regimes(*((verdict_of(label), when) for label, when in rules)),
+            "verdict": first_that_holds((verdict_of(label), when) for label, when in rules),
         }
         if "eigenvalues" in self.reported:
             formulas["eigenvalues"] = eigenvalue_formulas(hessian)
         return formulas
+
+    def _entries(self, hessian: list[list[Any]]) -> dict[str, Any]:
+        """The Hessian, and each of its entries as `L_x_y`."""
+        names = [f"L_{x}_{y}" for x in self.choose for y in self.choose]
+        return {"hessian": hessian, **dict(zip(names, chain(*hessian), strict=True))}
 
     def _gathered(self, points: list[dict[str, Any]], p: Values) -> dict[str, Any]:
         points = sorted(points, key=lambda point: [point[x.name] for x in self.choose])
@@ -220,7 +226,7 @@ class StationaryPoints(Problem):
         whole = np.block([[np.zeros((k, k)), normals], [normals.T, hessian]])
         minors, _, verdict = null_space_test(hessian, jacobian)
         return {
-            "hessian": hessian,
+            **self._entries(hessian.tolist()),
             "border_minor": np.linalg.det(whole[: 2 * k, : 2 * k]),
             "minors": minors,
             "determinant": minors[-1],
@@ -266,8 +272,7 @@ class StationaryPoints(Problem):
             return
         if "multipliers" in self.reported and self.multiplier_names:
             yield at_each(
-                "Your multiplier has the opposite sign: check how the constraint enters the "
-                "Lagrangian.",
+                FLIPPED_MULTIPLIER,
                 lambda point: {name: -point[name] for name in self.multiplier_names},
             )
         if "verdict" in self.reported:

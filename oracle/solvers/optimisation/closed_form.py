@@ -72,15 +72,16 @@ class ClosedForm:
             return formulas[0]
         return sp.Piecewise(*zip(formulas, (when for _, when in self.regimes), strict=True))
 
-    def threshold(self, parameter: sp.Symbol, constraint: int) -> tuple[sp.Expr, sp.Expr]:
-        """The value at which an inequality starts to bind, and its multiplier's slope there."""
+    def threshold(self, parameter: sp.Symbol, constraint: int) -> tuple[sp.Expr, sp.Basic]:
+        """The value at which an inequality starts to bind, and whether it binds above that."""
         for candidate, _ in self.regimes:
             if constraint in candidate.active and candidate.multipliers is not None:
                 multiplier = candidate.multipliers[constraint]
                 roots = Eliminator(self.signs).solve([multiplier], [parameter])
                 if len(roots) == 1:
                     level = tidy(roots[0].values[parameter], self.signs)
-                    return level, multiplier.diff(parameter).xreplace({parameter: level})
+                    rise = tidy(multiplier.diff(parameter).xreplace({parameter: level}), self.signs)
+                    return level, self.signs.core(rise) > 0
         raise SolverError(f"No single value of {parameter} makes that constraint start to bind.")
 
     def is_special(self, values: Mapping[str, float]) -> bool:

@@ -16,7 +16,8 @@ def is_concave(programme: Programme, signs: Signs) -> bool:
     """Whether the feasible set is convex, and the objective bends away from the goal.
 
     >>> x, y = sp.symbols("x y", positive=True)
-    >>> is_concave(Programme.of([x, y], maximise=sp.log(x) + y, subject_to=[x**2 + y <= 1]), Signs())
+    >>> problem = Programme.of([x, y], maximise=sp.log(x) + y, subject_to=[x**2 + y <= 1])
+    >>> is_concave(problem, Signs())
     True
     >>> is_concave(Programme.of([x], maximise=x**2, subject_to=[x <= 1]), Signs())
     False

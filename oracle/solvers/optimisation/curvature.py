@@ -71,7 +71,7 @@ def null_space_test(hessian: Any, jacobian: Any = (), tolerance: float = 1e-11) 
 
 
 def definiteness_rules(hessian: sp.Matrix, jacobian: sp.Matrix) -> list[tuple[str, sp.Basic]]:
-    """Each kind of definiteness on the null space, with its condition. The first that holds is it."""
+    """Each kind of definiteness on the null space, with its condition. Take the first."""
     t = sp.Dummy("t")
     shifted = bordered(hessian - t * sp.eye(hessian.rows), jacobian)
     leading, *others = sp.Poly(_determinant(shifted), t).all_coeffs()

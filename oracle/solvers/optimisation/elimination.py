@@ -233,7 +233,13 @@ def _lift(
             return sp.log(named(part.args[0]))
         if part.is_Pow and (not exponent.is_Integer or base in positive):
             return named(base) ** exponent
+        if part.is_Mul:
+            return sp.Mul(*(named(x) if is_aggregate(x) else lifted(x) for x in part.args))
         return part.func(*map(lifted, part.args))
+
+    def is_aggregate(part: sp.Expr) -> bool:
+        """A sum such as sqrt(x) + sqrt(y), which cancels from a ratio only if it is kept whole."""
+        return part.is_Add and not part.is_rational_function(*unknowns) and lifted(part).is_positive
 
     system = [lifted(equation) for equation in equations] + definitions
     return system, list(stand_ins.values()), {new: old for old, new in stand_ins.items()}

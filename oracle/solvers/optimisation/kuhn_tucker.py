@@ -135,7 +135,8 @@ class _Face:
         strict = [*solution.positive, *self.exponents, *(g.xreplace(point) for g in self.inside)]
         if _undefined(sp.Tuple(value, *point.values(), *weak, *strict)):
             return
-        positive, nonnegative = _open_conditions(strict, signs), _open_conditions(weak, signs)
+        positive = _open_conditions(strict, signs)
+        nonnegative = _open_conditions(weak, signs, given=positive)
         if any(c.is_number for c in positive) or any(c.is_negative for c in nonnegative):
             return
         if any(-c in positive or -c in nonnegative for c in positive):
@@ -147,16 +148,29 @@ class _Face:
             None if multipliers is None else tuple(tidy(m, signs) for m in multipliers),
             tidy(plain, signs),
             self.active,
-            positive,
-            tuple(c for c in nonnegative if c != 0 and c not in positive),
+            tuple(c for c in positive if not any(_implies(x, c, signs) for x in positive)),
+            tuple(c for c in nonnegative if c != 0),
         )
 
 
-def _open_conditions(conditions: list[sp.Expr], signs: Signs) -> tuple[sp.Expr, ...]:
-    """The conditions that are not known to be positive, each cut down to its doubtful part."""
-    doubtful = [c for c in dict.fromkeys(conditions) if signs.of(c) != 1]
-    cores = (signs.core(gathered(condition, signs)) for condition in doubtful)
-    return tuple(dict.fromkeys(core for core in cores if signs.of(core) != 1))
+def _open_conditions(
+    conditions: list[sp.Expr], signs: Signs, given: tuple[sp.Expr, ...] | None = None
+) -> tuple[sp.Expr, ...]:
+    """The conditions that are not known to be positive, each cut down to its doubtful part.
+
+    They are strict, and so each helps with the next, unless strict ones are `given`.
+    """
+    doubtful = [gathered(c, signs) for c in dict.fromkeys(conditions) if signs.of(c) != 1]
+    cores: list[sp.Expr] = []
+    for condition in sorted(map(signs.core, doubtful), key=sp.count_ops):
+        known = signs.assuming(cores if given is None else given)
+        if known.of(core := known.core(condition)) != 1 and core not in cores:
+            cores.append(core)
+    return tuple(cores)
+
+
+def _implies(stronger: sp.Expr, weaker: sp.Expr, signs: Signs) -> bool:
+    return stronger != weaker and signs.of(weaker - stronger) == 1
 
 
 def _undefined(formula: sp.Basic) -> bool:

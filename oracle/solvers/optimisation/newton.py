@@ -20,6 +20,7 @@ ALMOST_ZERO = 1e-150
 _NEWTON_STEPS = 80
 _RESIDUAL = 1e-11
 _ILL_CONDITIONED = 1e7
+_RUNAWAY = 1e9
 
 
 class Point(NamedTuple):
@@ -118,7 +119,7 @@ class CompiledProgramme:
     def _precise_root(
         self, x: np.ndarray, multipliers: np.ndarray, active: list[int], theta: Sequence[Any]
     ) -> list[Any] | None:
-        """The unknowns and active multipliers in 60-digit arithmetic, or None at a singular root."""
+        """The unknowns and active multipliers, refined in 60 digits. None at a singular root."""
         n, rows = len(x), [*range(len(x)), *(len(x) + i for i in active)]
 
         def spread(z: Sequence[Any]) -> tuple[Any, ...]:
@@ -165,6 +166,11 @@ class CompiledProgramme:
         tight[list(self.floors)] = True
         if not (stationary.all() and tight[active].all() and np.isfinite(values[0])):
             return None
+        # Towards a cusp, multipliers grow until they cancel each other and not the objective.
+        if np.abs(multipliers).max(initial=0) > _RUNAWAY:
+            own, *pulls = np.abs(terms) @ span
+            if max(pulls) > _RUNAWAY * own:
+                return None
         return Point(x, multipliers, float(values[0]))
 
     @cached_property
@@ -191,27 +197,27 @@ class CompiledProgramme:
 
 
 def _lifted(programme: Programme) -> Programme:
-    for part in programme.domain:
-        if not (part.is_Symbol or part.is_positive):
-            stand_in = sp.Dummy(f"inside{len(programme.unknowns)}", positive=True)
+    part = next((x for x in programme.domain if not (x.is_Symbol or x.is_positive)), None)
+    if part is None:
+        return programme
+    stand_in = sp.Dummy(f"inside{len(programme.unknowns)}", positive=True)
 
-            def inside(formula: sp.Expr, part: sp.Expr = part, u: sp.Expr = stand_in) -> sp.Expr:
-                return formula.replace(
-                    lambda e: (e.is_Pow or isinstance(e, sp.log)) and e.args[0] == part,
-                    lambda e: e.func(u, *e.args[1:]),
-                )
+    def inside(formula: sp.Expr) -> sp.Expr:
+        return formula.replace(
+            lambda node: (node.is_Pow or isinstance(node, sp.log)) and node.args[0] == part,
+            lambda node: node.func(stand_in, *node.args[1:]),
+        )
 
-            constraints = [replace(c, gap=inside(c.gap)) for c in programme.constraints]
-            return _lifted(
-                Programme(
-                    inside(programme.objective),
-                    programme.direction,
-                    (*programme.unknowns, stand_in),
-                    (*constraints, Constraint(part - stand_in, is_equality=True)),
-                    tuple(inside(e) for e in programme.strictly_positive if e != part),
-                )
-            )
-    return programme
+    constraints = [replace(c, gap=inside(c.gap)) for c in programme.constraints]
+    return _lifted(
+        Programme(
+            inside(programme.objective),
+            programme.direction,
+            (*programme.unknowns, stand_in),
+            (*constraints, Constraint(part - stand_in, is_equality=True)),
+            tuple(inside(x) for x in programme.strictly_positive if x != part),
+        )
+    )
 
 
 def _balanced_solve(matrix: np.ndarray, right: np.ndarray) -> tuple[np.ndarray | None, np.ndarray]:

@@ -10,6 +10,7 @@ from collections import defaultdict
 
 import sympy as sp
 
+from oracle.solvers.optimisation import factoring
 from oracle.solvers.optimisation.signs import Signs
 
 
@@ -40,7 +41,10 @@ def gathered(formula: sp.Expr, signs: Signs) -> sp.Expr:
             if base.is_Add and base.has(*meaning):
                 first, *others = terms_of(base)
                 # Dividing by one term gives each sum a single form, in which it can cancel.
-                scaled = any(meaning[g].is_Pow for g in base.free_symbols & meaning.keys())
+                parts = [meaning[g] for g in base.free_symbols & meaning.keys()]
+                scaled = any(
+                    x.is_Pow and not (x.base.is_Add and x.exp == 1 / sp.S(2)) for x in parts
+                )
                 scale = first if scaled and signs.of(first) else sp.S.One
                 base = sp.Add(*(_merged(term / scale) for term in [first, *others]))
                 factors.append(scale**exponent)
@@ -52,7 +56,8 @@ def gathered(formula: sp.Expr, signs: Signs) -> sp.Expr:
     def terms_of(total: sp.Expr) -> list[sp.Expr]:
         like = sp.Poly(total, *(g for g in meaning if total.has(g)))
         terms = (
-            oriented(sp.factor(c) * sp.prod(map(sp.Pow, like.gens, e))) for e, c in like.terms()
+            oriented(factoring.factor(c) * sp.prod(map(sp.Pow, like.gens, e)))
+            for e, c in like.terms()
         )
         return sorted(terms, key=lambda term: (sp.count_ops(term), sp.default_sort_key(term)))
 
@@ -60,7 +65,7 @@ def gathered(formula: sp.Expr, signs: Signs) -> sp.Expr:
 
 
 def at_generic_point(formula: sp.Expr) -> sp.Expr:
-    """`formula` at fixed, unremarkable rational values: it vanishes there only if it always does."""
+    """`formula` at fixed, unremarkable rationals: it vanishes there only if it always does."""
     return formula.xreplace(
         {
             symbol: sp.Rational(500_000 + zlib.crc32(symbol.name.encode()) % 400_000, 1_000_003)
@@ -72,7 +77,7 @@ def at_generic_point(formula: sp.Expr) -> sp.Expr:
 def _factor(formula: sp.Expr, signs: Signs) -> tuple[sp.Expr, dict[sp.Dummy, sp.Expr]]:
     generators = _Generators()
     rational = generators.hide(_split(formula, signs))
-    product = sp.nan if rational.has(sp.zoo, sp.nan) else sp.factor(rational)
+    product = sp.nan if rational.has(sp.zoo, sp.nan) else factoring.factor(rational)
     return product, generators.meaning
 
 

@@ -6,6 +6,7 @@ The climb moves in log x for positive variables and asinh x for the rest, so sca
 """
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import combinations, islice
 
 import numpy as np
@@ -18,6 +19,7 @@ _STARTS = 12
 _AGREEING_STARTS = 5
 _REACH = 60.0  # in log x: far beyond any optimum that double precision can place
 _NEAR_ACTIVE = 1e-3
+_NEAR_CUSP = 2e-2  # a cubic cusp turns an error of 1e-9 in a gap into 1e-3 in the point
 _TOLERANCE = 1e-9
 _NEGLIGIBLE = 1e-24  # the square of a rounding error, as at a minimum of zero
 
@@ -52,10 +54,11 @@ class Search:
         theta = self._theta(values)
         direction = self.programme.direction
         found: list[Point] = []
-        record, concave = -np.inf, True
+        record, highest, concave = -np.inf, None, True
         for start in self._starts(starts or _STARTS):
-            point, height = self._ascend(start, theta)
-            record = max(record, height)
+            point, height, end = self._ascend(start, theta)
+            if height > record:
+                record, highest = height, end
             if point is not None:
                 found.append(point)
                 concave = concave and self._looks_concave(point, start, theta)
@@ -64,11 +67,13 @@ class Search:
                     break
         best = max((direction * point.value for point in found), default=-np.inf)
         if not found or record > best + 1e-5 * (1 + abs(best)):
+            if highest is not None and (cusp := self._singular_point(highest, values)):
+                return [cusp]
             raise NoOptimumError(
                 "The numerical search found no feasible point."
                 if record == -np.inf
                 else "The numerical search reached no optimum: the objective may be unbounded, "
-                "or best at the edge of its domain or where the constraints are degenerate."
+                "or best at the edge of its domain."
             )
         return self._best_of(found)
 
@@ -136,8 +141,8 @@ class Search:
         values, jacobian = self.compiled.first_order(x, theta)
         return values, jacobian * np.where(self.compiled.in_logs, x, np.cosh(z))
 
-    def _ascend(self, x: np.ndarray, theta: np.ndarray) -> tuple[Point | None, float]:
-        """A polished local optimum, if one is reached, and the greatest feasible height seen."""
+    def _ascend(self, x: np.ndarray, theta: np.ndarray) -> tuple[Point | None, float, np.ndarray]:
+        """A polished local optimum, if one is reached; the greatest height; and the last place."""
         record = -np.inf
         for _ in range(3):  # a restart rescales the problem where the last climb ended
             x = self._climb(x, theta, _REACH)
@@ -148,8 +153,25 @@ class Search:
                 if point is None or not self._admissible(point, theta):
                     continue
                 if self.programme.direction * point.value >= height - 1e-6 * (1 + abs(height)):
-                    return point, record
-        return None, record
+                    return point, record, x
+        return None, record, x
+
+    def _singular_point(self, x: np.ndarray, values: Mapping[str, float]) -> Point | None:
+        """An optimum beside `x` with no multipliers, because the binding gradients are dependent.
+
+        There one gap is stationary, and zero, while the others are held at zero.
+        """
+        smooth, theta = self.compiled.programme, self._theta(values)
+        for active in filter(None, self._likely_active_sets(x, theta)):
+            *held, last = (replace(smooth.constraints[i], is_equality=True) for i in active)
+            inner = Search(replace(smooth, objective=last.gap, constraints=tuple(held)))
+            root = inner.compiled.newton(x, range(len(held)), inner._theta(values), precisely=True)
+            if root is None or not np.allclose(root.x, x, rtol=_NEAR_CUSP, atol=_NEAR_CUSP):
+                continue
+            value, gaps = self._relative_gaps(root.x, theta)
+            if np.abs(gaps[active]).max() <= _TOLERANCE and self._height(root.x, theta) > -np.inf:
+                return Point(root.x, np.full(len(gaps), np.nan), float(value))
+        return None
 
     def _climb(self, x: np.ndarray, theta: np.ndarray, reach: float) -> np.ndarray:
         from scipy.optimize import minimize

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import mpmath
 import numpy as np
@@ -41,10 +41,15 @@ def shadow_price(
     tight = {**values, **{_slack(i).name: 0.0 for i in range(len(programme.constraints))}}
     theta = np.array([values[s.name] for s in programme.parameters], dtype=float)
     step = 1e-6 * (search_for(programme).compiled.gap_sizes(point.x, theta)[constraint] or 1.0)
-    low, high = (
-        search.follow(point, tight | {_slack(constraint).name: shift}).value
-        for shift in (-step, step)
-    )
+
+    def value(shift: float) -> float:
+        loosened = tight | {_slack(constraint).name: shift}
+        try:
+            return search.follow(point, loosened).value
+        except SolverError:  # a degenerate optimum splits in two
+            return search.optimum(loosened).value
+
+    low, high = value(-step), value(step)
     error = _ROUNDING * (1 + abs(point.value)) / step
     return programme.weights[constraint] * (high - low) / (2 * step), error
 
@@ -61,6 +66,7 @@ def binding_threshold(
     search = search_for(programme.binding(constraint))
     point = search.optimum(values)
 
+    @cache  # so that rounding cannot give one level two signs
     def multiplier(level: float) -> float:
         nonlocal point
         point = search.follow(point, {**values, name: level})

@@ -6,6 +6,7 @@ share a sign has that sign throughout the interval. The test is sound but not co
 """
 
 from collections.abc import Iterable, Mapping
+from copy import copy
 
 import sympy as sp
 
@@ -33,6 +34,15 @@ class Signs:
         for core in [self.core(sp.factor(formula)) for formula in positive]:
             if core.free_symbols:
                 self._known |= {core: 1, -core: -1}
+
+    def assuming(self, cores: Iterable[sp.Expr]) -> "Signs":
+        """What is known once these formulas are positive too."""
+        facts = {sign * core: sign for core in cores if core.free_symbols for sign in (1, -1)}
+        if not facts:
+            return self
+        more = copy(self)
+        more._known = {formula: sign for formula, sign in self._known.items() if sign} | facts
+        return more
 
     def of(self, formula: sp.Expr) -> int | None:
         """1, -1 or 0 where that can be proved, and None otherwise."""

@@ -1,0 +1,79 @@
+"""Finding the one optimum at given parameters, or saying why there is not just one."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from oracle.case import Values
+from oracle.case.values import show_arguments
+from oracle.errors import DomainError
+from oracle.solvers.optimisation.newton import Point
+from oracle.solvers.optimisation.search import NoOptimumError
+
+if TYPE_CHECKING:
+    from oracle.families.optimisation.optimum import ConstrainedOptimum
+
+
+def only_optimum(case: "ConstrainedOptimum", p: Values) -> Point:
+    if (point := optimum_if_any(case, p)) is None:
+        hint = " (a kink must bend away from the goal, as Min does in a maximum)"
+        why = "no feasible point meets the conditions for an optimum"
+        raise _no_answer(case, p, why + hint * case.programme.has_kinks)
+    return point
+
+
+def optimum_if_any(case: "ConstrainedOptimum", p: Values) -> Point | None:
+    """None where no point is a candidate. Every other failure is a DomainError with a witness."""
+    found = _best_points(case, p)
+    for other in found[1:]:
+        if not _same(found[0].x, other.x, len(case.choose)):
+            both = f"{_shown(case, found[0])} and {_shown(case, other)}"
+            raise _no_answer(case, p, f"the optimum is not unique, since {both} both attain it")
+    regular = [point for point in found if not np.isnan(point.multipliers).any()]
+    if found and case.asked & set(case.multiplier_names):
+        if not regular:
+            why = f"the constraint qualification fails at the optimum, {_shown(case, found[0])}"
+            raise _no_answer(case, p, why)
+        count = len(case.multiplier_names)
+        if not all(_same(regular[0].multipliers, x.multipliers, count) for x in regular):
+            raise _no_answer(case, p, "so many constraints bind that multipliers are not unique")
+    return next(iter(regular or found), None)
+
+
+def is_regular(case: "ConstrainedOptimum", p: Values) -> bool:
+    """False at a tie or a vanishing denominator, where right programs differ or fail."""
+    values = case.values_at(p)
+    if case.solved.is_special(values):
+        return False
+    best = [np.concatenate([point.x, point.multipliers]) for point in case.solved.best(values)]
+    return all(_same(best[0], other, len(other)) for other in best[1:])
+
+
+def _best_points(case: "ConstrainedOptimum", p: Values) -> list[Point]:
+    values = case.values_at(p)
+    if not case.has_formulas:
+        try:
+            return case.search.precise_optima(values)
+        except NoOptimumError as error:
+            raise _no_answer(case, p, str(error).rstrip(".").replace("The", "the")) from None
+    solved = case.solved_at(values)
+    found = solved.best(values)
+    if found and solved.curves_wrongly(found[0], values):
+        witness = f"a small move improves on the best candidate, {_shown(case, found[0])}"
+        raise _no_answer(case, p, f"there is no optimum, since {witness}")
+    return found
+
+
+def _same(one: np.ndarray, other: np.ndarray, count: int) -> bool:
+    one, other = one[:count], other[:count]
+    size = np.nan_to_num(np.abs(one)).max(initial=0)
+    return bool(np.allclose(one, other, rtol=1e-8, atol=1e-12 * size, equal_nan=True))
+
+
+def _shown(case: "ConstrainedOptimum", point: Point) -> str:
+    coordinates = dict(zip(map(str, case.choose), point.x.tolist(), strict=False))
+    return f"({show_arguments(coordinates, 6)})"
+
+
+def _no_answer(case: "ConstrainedOptimum", p: Values, why: str) -> DomainError:
+    return DomainError(f"{case.id} has no answer{f' at {show_arguments(p)}' * bool(p)}: {why}.")
