@@ -13,7 +13,6 @@ from oracle.case import (
     Property,
     Step,
     Values,
-    array,
     between,
     close,
     positive,
@@ -23,7 +22,6 @@ from oracle.case import (
 from oracle.families import DynamicEconomy, EconomySteadyState, TwoRoutes
 from oracle.solvers import Et, RecursiveProblem, dated
 from oracle.solvers.expectations.dynamic_system import complex_step
-from oracle.solvers.expectations.elimination import eliminate
 from oracle.solvers.expectations.outcomes import Outcomes
 from oracle.solvers.expectations.timing import shift
 
@@ -35,20 +33,13 @@ delta = between("delta", 0, 1, default=0.07, closed="both", draw=(0.02, 0.3), ab
 price = positive("P", 1.23, draw=(0.5, 2), about="the price of output")
 technology = real("Z", 0.11, draw=(-0.5, 0.5), about="log labour productivity")
 hours = positive("L", 0.83, draw=(0.2, 2), about="hours")
-K_prev = positive("K_prev", 6.1, draw=(2, 12), about="$K_{t-1}$")
-K_chosen = positive("K", 6.4, draw=(2, 12), about="$K_t$")
 shadow_now = positive("lambda_c", 1.37, draw=(0.8, 2), about=r"$\lambda^c_t$")
 shadow_next = positive("lambda_c_next", 1.29, draw=(0.8, 2), about=r"$\lambda^c_{t+1}$")
-prob = array("prob", [0.42, 0.58], draw=(0.2, 1), form="probabilities")
-shadows_next = array("lambda_c_next", [1.29, 1.44], draw=(0.8, 2), entries="positive")
-P_next = array("P_next", [1.27, 1.19], draw=(0.5, 2), entries="positive")
-Z_next = array("Z_next", [0.16, 0.04], draw=(-0.5, 0.5))
-L_next = array("L_next", [0.87, 0.79], draw=(0.2, 2), entries="positive")
 
 K, L, Y, P, W, shadow = dated("K L Y P W lambda^c", positive=True)
 I, Z, profit, value = dated("I Z pi Pi")
 on_profit, on_output, on_capital = dated("lambda_profit lambda_Y lambda_k")
-discounted_return, eta, discount_next = unknowns("discounted_return eta lambda_objective_next")
+eta, discount_next = unknowns("eta lambda_objective_next")
 
 FIRM = RecursiveProblem(
     value,
@@ -191,92 +182,5 @@ multipliers = TwoRoutes(
             inputs={shadow_now: shadow_next, shadow_next: shadow_now},
         ),
         ignores_the_price,
-    ],
-)
-
-
-def evaluate_reduced_conditions() -> Derivation:
-    conditions = FIRM.conditions().reduced().stationarity
-    today = {K(-1): K_prev, K: K_chosen, L: hours, P: price, Z: technology, shadow: shadow_now}
-    tomorrow = {shadow(+1): shadows_next, P(+1): P_next, Z(+1): Z_next, L(+1): L_next}
-    at = Outcomes(today | tomorrow, list(prob.symbols))
-    wage = eliminate([conditions[L]], [W]).solved[W]
-    return Derivation(
-        {discounted_return: at.evaluate(conditions[K] + 1), W: at.evaluate(wage)},
-        [Step("Without multipliers:", [Eq(e, 0) for e in conditions.values()])],
-    )
-
-
-def marginal_revenues(p: Values) -> dict[Any, float]:
-    def revenue(P: Any, K: Any, L: Any, Z: Any) -> Any:
-        return P * K**p.alpha * (L * np.exp(Z)) ** (1 - p.alpha)
-
-    def payoffs(choices: np.ndarray) -> list[Any]:
-        capital, labour = choices
-        later = (
-            revenue(p.P_next, capital[:, None], p.L_next, p.Z_next)
-            + (1 - p.delta) * capital[:, None]
-        )
-        discounted = later @ (p.prob * p.beta * p.lambda_c_next / p.lambda_c)
-        return [revenue(p.P, p.K_prev, labour, p.Z) + discounted]
-
-    slopes = complex_step(payoffs, np.array([p.K, p.L]))[0]
-    return {discounted_return: slopes[0], W: slopes[1]}
-
-
-reduced_conditions = TwoRoutes(
-    "klima.firm-reduced-conditions",
-    title="The firm's conditions for capital and labour",
-    source=KLIMA.at("section 4"),
-    statement=SETTING
-    + r"""
-    Next period has two outcomes, with probabilities `prob`; each list gives a value for both. Find
-    the expected discounted payoff at $t+1$ of one more unit of $K_t$, resale included, which an
-    optimum equates to one. Find also the wage at which $L_t$ is optimal.
-    """,
-    parameters=[
-        *(alpha, beta, delta, price, technology, hours, K_prev, K_chosen, shadow_now),
-        *(prob, shadows_next, P_next, Z_next, L_next),
-    ],
-    outputs={discounted_return: "the expected discounted payoff of capital", W: "the wage"},
-    symbolic_route=evaluate_reduced_conditions,
-    numeric_route=marginal_revenues,
-    methods=(
-        "Algorithm 1 derives the conditions, and the multipliers are eliminated.",
-        "Two periods' discounted revenue is differentiated numerically.",
-    ),
-    printed={
-        discounted_return: sum(
-            prob[i]
-            * beta
-            * shadows_next[i]
-            / shadow_now
-            * (
-                1
-                - delta
-                + alpha * P_next[i] * (L_next[i] * exp(Z_next[i]) / K_chosen) ** (1 - alpha)
-            )
-            for i in range(2)
-        ),
-        W: price * exp(technology) * (1 - alpha) * (K_prev / (hours * exp(technology))) ** alpha,
-    },
-    properties=[
-        Property(
-            "Labour earns the share 1 - alpha of revenue.",
-            Eq(
-                W * hours,
-                (1 - alpha) * price * K_prev**alpha * (hours * exp(technology)) ** (1 - alpha),
-            ),
-        ),
-        Property(
-            "More capital has a lower return.",
-            lambda p, a, solve: solve(K=1.01 * p.K).discounted_return < a.discounted_return,
-        ),
-    ],
-    mistakes=[
-        Mistake(
-            "The capital that is left after depreciation is part of the payoff.", inputs={delta: 1}
-        ),
-        Mistake("Today's output uses the capital chosen last period.", inputs={K_prev: K_chosen}),
     ],
 )

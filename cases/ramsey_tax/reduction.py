@@ -23,13 +23,14 @@ _LONGEST_STEP = 0.2  # in logarithms, so that the search stays on the hill where
 def in_turn() -> dict[Symbol, Expr]:
     """Each implied unknown in terms of z and of those before it."""
     solved = dict(eliminate([residual(PROMISE)], [c2_s2]).solved)
+    mean_is_promised = {PROMISE.lhs: PROMISE.rhs}
     for s in STATES:
         solved[s.R_next] = s.next_ratio().rhs
         # Dividing by the marginal utility of type 1 brings in R'.
         taxes = s.equal_taxes().xreplace({s.c1**-sigma: 1, s.c2**-sigma: s.R_next})
         (hours,) = linsolve([residual(taxes), residual(s.resources())], [s.l1, s.l2])
         solved[s.l1], solved[s.l2] = map(factor, hours)
-        solved[s.x_next] = s.x_next - residual(s.implementability())
+        solved[s.x_next] = s.x_next - residual(s.implementability()).xreplace(mean_is_promised)
     return solved
 
 

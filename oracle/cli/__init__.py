@@ -1,10 +1,16 @@
 """The `oracle` command. Its modules import the mathematics only once a command runs."""
 
+import atexit
+import gc
 import os
 import sys
 
 
 def main() -> None:
+    # Searching the imported libraries for garbage, as they load and at exit, slows a short command.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
+
     from oracle.cli.app import app
     from oracle.cli.output import Exit
     from oracle.errors import OracleError

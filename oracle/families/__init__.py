@@ -19,6 +19,7 @@ __all__, __getattr__, __dir__ = exports(
             "PolicySlope",
             "StandardDeviation",
             "SteadyLevel",
+            "WrittenConditions",
         ],
         "general": ["Reference", "TwoRoutes"],
         "optimisation": ["ConstrainedOptimum", "GlobalOptima", "StationaryPoints"],

@@ -37,10 +37,11 @@ def test_json_stands_alone_on_standard_output(tmp_path, encoding):
     assert "line 6" in done.stderr and "first-order" in done.stderr
 
 
-def test_tables_are_printed_without_loading_sympy(tmp_path):
+def test_tables_are_printed_without_the_slow_imports(tmp_path):
     done = solve(saved(tmp_path), python=["-X", "importtime"])
     assert all(text in done.stdout for text in ("unique", "unit root", "response to e", "0.48"))
     assert "numpy" in done.stderr and "sympy" not in done.stderr
+    assert "scipy.linalg" not in done.stderr
 
 
 def test_an_explosive_model_is_a_verdict_and_no_error(tmp_path):

@@ -17,10 +17,25 @@ from oracle.case import (
     close,
     positive,
 )
-from oracle.families import ImpulseResponse, LinearisedEconomy, PolicySlope, SteadyLevel
+from oracle.families import (
+    ImpulseResponse,
+    LinearisedEconomy,
+    PolicySlope,
+    SteadyLevel,
+    WrittenConditions,
+)
 from oracle.families.expectations.log_linear import states_cancel
 
-from .calibration import alpha, beta, delta, rho, shock_size, takes_variance_for_std
+from .calibration import (
+    alpha,
+    beta,
+    delta,
+    loses_old_capital,
+    never_depreciates,
+    rho,
+    shock_size,
+    takes_variance_for_std,
+)
 from .labour_questions import A, C, K, L, Preferences, Y, constant_rates, full_depreciation
 
 weight = positive("gamma", 0.83, draw=(0.4, 2.5), about="the weight on leisure")
@@ -66,6 +81,27 @@ logarithmic_conditions = LOGARITHMIC.first_order_conditions(
 logarithmic_euler = LOGARITHMIC.euler("bootcamp.rbc-labor-euler")
 logarithmic_steady_state = LOGARITHMIC.steady_state("bootcamp.rbc-labor-steady-state")
 logarithmic_policy = LOGARITHMIC.exact_policy("bootcamp.rbc-labor-policy")
+
+written_conditions = WrittenConditions(
+    **LOGARITHMIC.case(
+        "bootcamp.rbc-labor-conditions",
+        "writing the conditions",
+        """
+    Suppose that $A_{t+1}$ is known at $t$. Write the condition for hours at $t$ and the Euler
+    equation, with no multipliers. Use `C`, `L`, `K` and `A` for date $t$, and `C_next`, `L_next`,
+    `K_next` and `A_next` for $t+1$. Leave out the constraints.
+    """,
+    ),
+    economy=LOGARITHMIC.economy,
+    parameters=[alpha, beta, delta, weight],
+    names={
+        **{x: x.stem for x in (C, L, K(-1), A)},
+        **{x: f"{x.stem}_next" for x in (C(+1), L(+1), K, A(+1))},
+    },
+    examples=8,
+    trials=8,
+    mistakes=[loses_old_capital, never_depreciates],
+)
 
 separable_conditions = SEPARABLE.first_order_conditions("bootcamp.exercise-4.5a-foc")
 separable_euler = SEPARABLE.euler("bootcamp.exercise-4.5a-euler")

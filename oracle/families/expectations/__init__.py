@@ -12,6 +12,7 @@ from oracle.families.expectations.readings import (
     SteadyLevel,
 )
 from oracle.families.expectations.steady_state import EconomySteadyState
+from oracle.families.expectations.written_conditions import WrittenConditions
 
 __all__ = [
     "CommitmentPolicy",
@@ -24,4 +25,5 @@ __all__ = [
     "PolicySlope",
     "StandardDeviation",
     "SteadyLevel",
+    "WrittenConditions",
 ]

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,10 +10,9 @@ from numpy.typing import NDArray
 
 from oracle.case import ArrayParameter, Derivation, Mistake, Step, Values
 from oracle.errors import DeclarationError, SolverError
-from oracle.families.expectations.steady_state import EconomyCase
+from oracle.families.expectations.economy_case import EconomyCase
 from oracle.solvers.expectations.dynamic_system import Lookup, later
 from oracle.solvers.expectations.elimination import eliminate
-from oracle.solvers.expectations.numerical_conditions import NumericalConditions
 from oracle.solvers.expectations.outcomes import Outcomes
 from oracle.solvers.expectations.timing import Dated, substitute
 
@@ -39,7 +37,7 @@ class ConditionsAtPoint(EconomyCase):
     numeric_method = "Newton's method on finite differences of the Lagrangian."
 
     def derive(self) -> Derivation:
-        problem, conditions = self._agent.problem, self.economy.derived.conditions
+        problem, conditions = self.agent.problem, self.economy.derived.conditions
         if spent := [x for x in self.impose if x not in conditions.stationarity]:
             raise DeclarationError(f"{self.id}: the condition for {spent[0]} gives a multiplier.")
         imposed = [conditions.stationarity[x] for x in self.impose]
@@ -50,7 +48,7 @@ class ConditionsAtPoint(EconomyCase):
             raise SolverError(f"The conditions of {self.id} have no closed form for {left[0]}.")
 
         term = problem.objective + sum(mu * G for mu, G in problem.priced_constraints.items())
-        prices = {mu: conditions.eliminated[mu] for mu in self._agent.multipliers} | {
+        prices = {mu: conditions.eliminated[mu] for mu in self.agent.multipliers} | {
             _value_slope(x): substitute(term.diff(x), conditions.eliminated) for x in self._states
         }
         quantities = {
@@ -71,7 +69,7 @@ class ConditionsAtPoint(EconomyCase):
         )
 
     def solve_numerically(self, p: Values) -> Mapping[Any, Any]:
-        agent = self._agent
+        agent = self.agent
         chances = p[self.probabilities.name] if self.probabilities else [1]
         ahead = [(mu(+1), i) for mu in agent.multipliers for i in range(len(chances))]
         unknowns = [(x, None) for x in (*self.solve_for, *agent.multipliers)]
@@ -82,16 +80,11 @@ class ConditionsAtPoint(EconomyCase):
             chosen = dict(zip(unknowns, trial, strict=True))
             return [self._path(p, chosen, i) for i in range(len(chances))]
 
-        def condition(x: Dated, at: Lookup) -> Any:
-            # In goods, not utils, or the search could shrink every marginal utility to nothing.
-            prices = (at(mu.stem, 0) for mu in agent.multipliers if mu.is_positive)
-            return agent.condition(x, at, p) / next(prices, 1)
-
         def residuals(trial: NDArray) -> list[Any]:
             outcomes = paths(trial)
             priced = [outcomes[0], *(later(at, 1) for at in outcomes if self.probabilities)]
-            return [condition(x, at) for x in pricing for at in priced] + [
-                sum(q * condition(x, at) for q, at in zip(chances, outcomes, strict=True))
+            return [agent.in_goods(x, at, p) for x in pricing for at in priced] + [
+                sum(q * agent.in_goods(x, at, p) for q, at in zip(chances, outcomes, strict=True))
                 for x in self.impose
             ]
 
@@ -122,30 +115,17 @@ class ConditionsAtPoint(EconomyCase):
             ),
         ]
 
-    @cached_property
-    def _agent(self) -> NumericalConditions:
-        if self.economy.problem is None:
-            raise DeclarationError(f"The economy of {self.id} has no optimising agent.")
-        return NumericalConditions(self.economy.problem)
-
     @property
     def _states(self) -> list[Dated]:
         return [x for x in self.given if x.date == -1]
 
     def _path(self, p: Values, chosen: Mapping[Any, Any], outcome: int) -> Lookup:
-        """One outcome's values. A variable that the conditions do not depend on takes its guess."""
+        """One outcome's values."""
         values = {(x.stem, x.date): v for (x, i), v in chosen.items() if i in (None, outcome)}
         for x, parameter in self.given.items():
             value = p[parameter.name]
             values[x.stem, x.date] = np.float64(value[outcome] if x.date > 0 else value)
-        guess = {x.stem: value for x, value in self.economy.guess.items()}
-
-        def at(name: str, date: Any) -> Any:
-            return values.get((name, date), np.float64(guess.get(name, 1)))
-
-        problem = self._agent.problem
-        values[problem.discount.stem, 1] = self._agent.partial(problem.value(+1), at, p)
-        return at
+        return self.completed(values, p)
 
 
 def _value_slope(state: Dated) -> sp.Symbol:

@@ -86,7 +86,10 @@ class DerivedEconomy:
                 **{x: at_rest(e).xreplace(lifetime) for x, e in self._by_products.items()},
                 **lifetime,
             }
-        self.variables = endogenous(self.equations, list(economy.shocks))
+
+    @cached_property
+    def variables(self) -> list[Dated]:
+        return endogenous(self.equations, list(self.economy.shocks))
 
     @cached_property
     def at_rest(self) -> Elimination:

@@ -7,6 +7,7 @@ from typing import Any
 from oracle.case import Derivation, Mistake, Property, Values, close
 from oracle.case.formulas import to_numbers
 from oracle.errors import DomainError
+from oracle.families.expectations.economy_case import EconomyCase
 from oracle.families.expectations.readings import (
     ImpulseResponse,
     PolicySlope,
@@ -14,7 +15,6 @@ from oracle.families.expectations.readings import (
     StandardDeviation,
     SteadyLevel,
 )
-from oracle.families.expectations.steady_state import EconomyCase
 from oracle.solvers.expectations.perturbation import FirstOrderSolution
 
 _PERIODS_DRAWN = 40

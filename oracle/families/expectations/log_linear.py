@@ -13,8 +13,8 @@ from oracle.case import Derivation, Step, Values, evaluate
 from oracle.case.formulas import to_numbers
 from oracle.errors import SolverError
 from oracle.families.expectations.economy import DynamicEconomy
+from oracle.families.expectations.economy_case import EconomyCase
 from oracle.families.expectations.readings import PolicySlope
-from oracle.families.expectations.steady_state import EconomyCase
 from oracle.solvers.expectations.elimination import Terms, collect_powers, eliminate
 from oracle.solvers.expectations.simplification import shortened
 from oracle.solvers.expectations.timing import Dated, certain, shift

@@ -7,27 +7,10 @@ from typing import Any
 
 import sympy as sp
 
-from oracle.case import Case, Derivation, Property, Values
-from oracle.case.formulas import symbols_in, to_numbers
-from oracle.families.expectations.economy import DynamicEconomy
-from oracle.solvers.expectations.simplification import shortened
+from oracle.case import Derivation, Property, Values
+from oracle.case.formulas import to_numbers
+from oracle.families.expectations.economy_case import EconomyCase
 from oracle.solvers.expectations.timing import at_rest
-
-
-@dataclass(kw_only=True, eq=False, repr=False)
-class EconomyCase(Case):
-    """A question about an economy."""
-
-    economy: DynamicEconomy
-
-    @cached_property
-    def formulas(self) -> dict[str, Any]:
-        found = super().formulas.items()
-        return {name: shortened(x) if isinstance(x, sp.Expr) else x for name, x in found}
-
-    def usual_parameters(self) -> Sequence[Any]:
-        found = [x for x in symbols_in(self.economy.statement) if hasattr(x, "spec")]
-        return sorted({*found, *super().usual_parameters()}, key=lambda x: x.serial)
 
 
 @dataclass(kw_only=True, eq=False, repr=False)

@@ -21,6 +21,7 @@ from numpy.linalg import norm, solve
 from numpy.typing import ArrayLike, NDArray
 
 from oracle.errors import DomainError, SolverError
+from oracle.solvers.expectations.schur import ordered_qz
 
 UNIT_CIRCLE = 1 + 1e-6  # rounding moves a double unit root by about 1e-8
 _RANK_TOLERANCE = 1e-8
@@ -95,19 +96,10 @@ def _solve(
     g0: NDArray, g1: NDArray, c: NDArray, psi: NDArray, pi: NDArray, div: float
 ) -> GensysSolution:
     """Solve a well-scaled system whose `pi` has orthonormal columns."""
-    from scipy.linalg import ordqz
-
-    def is_stable(s: NDArray, t: NDArray) -> NDArray:
-        return np.abs(t) <= div * np.abs(s)
-
     if _is_singular(g0, g1):
         return _undetermined(*psi.shape)
-    try:
-        S, T, s, t, left, Z = ordqz(g0, g1, sort=is_stable, output="complex")
-    except ValueError as error:
-        raise SolverError("The stable and explosive roots are too close to separate.") from error
-    n, k = len(g0), int(is_stable(s, t).sum())
-    Q = left.conj().T
+    n = len(g0)
+    S, T, Q, Z, k = ordered_qz(g0, g1, lambda s, t: np.abs(t) <= div * np.abs(s))
     Q1, Q2, S22, T22 = Q[:k], Q[k:], S[k:, k:], T[k:, k:]
 
     U, d, V = _reduced_svd(Q2 @ pi)
@@ -129,7 +121,7 @@ def _solve(
         ywt=ywt,
         eu=(int(exists), int(unique)),
         always_exists=len(d) == n - k,
-        roots=_roots(s, t),
+        roots=_roots(S.diagonal(), T.diagonal()),
     )
     if exists:
         point = (Z[:, k:] @ rest).real

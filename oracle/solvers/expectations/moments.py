@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oracle.errors import DomainError
+from oracle.solvers.expectations.schur import ordered_schur
 
 _UNIT_ROOT = 1 - 1e-6
 _FREQUENCIES = 2048
@@ -15,9 +16,7 @@ def covariance(P: NDArray, R: NDArray, lag: int = 0) -> NDArray:
     >>> covariance(np.array([[0.6, 0], [0, 1]]), np.eye(2)).diagonal()
     array([1.5625,    nan])
     """
-    from scipy.linalg import schur
-
-    T, U, k = schur(P, sort=lambda re, im: np.hypot(re, im) > _UNIT_ROOT)
+    T, U, k = ordered_schur(P, _UNIT_ROOT)
     if k == 0:  # with nothing to split off, a rotation would only mix large and small variables
         T, U = P, np.eye(len(P))
     stable, loading = T[k:, k:], U[:, k:]

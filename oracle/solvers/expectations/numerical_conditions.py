@@ -39,6 +39,11 @@ class NumericalConditions:
         dates = [y.date for y in self._terms if y.stem == x.stem]
         return sum(self._weight(-d, at) * self.partial(x(d), later(at, -d), p) for d in dates)
 
+    def in_goods(self, x: Dated, at: Lookup, p: Mapping[str, Any]) -> Any:
+        """The condition over a positive multiplier: a search cannot shrink that to nothing."""
+        prices = (at(mu.stem, 0) for mu in self.multipliers if mu.is_positive)
+        return self.condition(x, at, p) / next(prices, 1)
+
     def partial(self, x: Dated, at: Lookup, p: Mapping[str, Any]) -> Any:
         """The derivative of today's term alone."""
         value = np.atleast_1d(at(x.stem, x.date))

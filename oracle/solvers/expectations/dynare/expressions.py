@@ -4,6 +4,7 @@ Every operation accepts the tiny imaginary parts by which the model is different
 compares or branches looks at real parts only.
 """
 
+import math
 import operator
 from collections.abc import Callable, Collection
 from functools import reduce
@@ -39,9 +40,8 @@ def _normal_density(x: Any, mean: Any = 0, std: Any = 1) -> Any:
 
 
 def _normal_probability(x: Any, mean: Any = 0, std: Any = 1) -> Any:
-    from scipy.special import ndtr
-
-    return _with_slope(ndtr, _normal_density)((x - mean) / std)
+    below = np.vectorize(lambda z: math.erfc(-z / math.sqrt(2)) / 2)
+    return _with_slope(below, _normal_density)((x - mean) / std)
 
 
 def _power(base: Any, exponent: Any) -> Any:
