@@ -238,7 +238,7 @@ class Case:
                 formulas[name] = transformed(source, lambda part, to=needed: part.xreplace(to))  # type: ignore[misc]
         return formulas
 
-    def steps(self, p: Values) -> Sequence[Step]:
+    def steps_at(self, p: Values) -> Sequence[Step]:
         complete = len(self.formulas) == len(self.outputs)
         return [*self.derivation.steps, *(() if complete else self._exactly(p).steps)]
 

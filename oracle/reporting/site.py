@@ -91,7 +91,7 @@ def _steps(case: Case) -> list[Step]:
         return []
     p = case.inputs({})
     closed_form = [Step("The answer, in the parameters.", case.formulas)] if case.formulas else []
-    return [*case.steps(p), *closed_form]
+    return [*case.steps_at(p), *closed_form]
 
 
 def _range_text(declared: Any) -> str:

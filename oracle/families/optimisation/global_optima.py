@@ -75,7 +75,7 @@ class GlobalOptima(StationaryPoints):
     def derive(self) -> Derivation:
         return super().derive() if self.reported else Derivation({}, self.first_order_steps())
 
-    def steps(self, p: Values) -> Sequence[Step]:
+    def steps_at(self, p: Values) -> Sequence[Step]:
         found = self._optima_at(p)
         if found.witness is None:
             last = Step(
