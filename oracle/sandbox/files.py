@@ -7,6 +7,7 @@ from pathlib import Path, PurePosixPath
 
 MAX_SUBMISSION_MB = 200
 MAX_SUBMISSION_FILES = 2000
+_MAX_DEPTH = 32
 _CLUTTER = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini", "site-packages", "node_modules"}
 
 
@@ -65,6 +66,8 @@ def gather(files: Iterable[File]) -> tuple[dict[str, bytes], list[str]]:
         try:
             if file.size > room:
                 raise RefusedFileError(f"a submission may hold {MAX_SUBMISSION_MB} MB")
+            if len(file.name.parts) > _MAX_DEPTH:
+                raise RefusedFileError(f"it lies more than {_MAX_DEPTH} folders deep")
             contents[str(file.name)] = file.read()
             room -= file.size
         except RefusedFileError as refusal:

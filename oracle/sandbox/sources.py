@@ -13,7 +13,7 @@ from .charsets import CODE_PAGES, decode, with_plain_newlines
 
 _DECLARED_CODING = re.compile(rb"\A(?:.*\n)?[ \t]*#.*?coding[:=][ \t]*([-\w.]+)")
 _GREEK_NAME = re.compile(r"(?<![A-Za-z])[Α-Ωα-ω]+(?![A-Za-z])")
-_CELL_MAGIC = re.compile(r"\A(?:\s*+#.*+\n)*+\s*+(%%(\w+).*)")
+_CELL_MAGIC = re.compile(r"\s*%%(\w+)")
 _MAGICS_AROUND_CODE = {"time", "capture", "prun"}
 _TIMED = re.compile(r"(\s*(?:[\w\s,.]+=\s*)?)%time\s+(.*)")
 _NOT_PYTHON = re.compile(r"(\s*)(?:(?:[\w\s,.]+=\s*)?[%!]|\?|[\w.]+\?+\s*$|(?:pip|conda|cd) )")
@@ -56,12 +56,15 @@ def notebook_cells(text: str) -> list[Cell]:
 
 
 def _cell_text(cell: dict[str, Any]) -> str:
-    text = with_plain_newlines("".join(cell.get("source") or cell.get("input") or ""))
-    while magic := _CELL_MAGIC.match(text):
-        if magic[2] not in _MAGICS_AROUND_CODE:
-            return ""
-        text = text[: magic.start(1)] + text[magic.end(1) :]
-    return text
+    lines = with_plain_newlines("".join(cell.get("source") or cell.get("input") or "")).split("\n")
+    for number, line in enumerate(lines):
+        if magic := _CELL_MAGIC.match(line):
+            if magic[1] not in _MAGICS_AROUND_CODE:
+                return ""
+            lines[number] = ""
+        elif line.strip()[:1] not in ("", "#"):
+            break
+    return "\n".join(lines)
 
 
 def read_source(path: Path) -> str:

@@ -44,6 +44,12 @@ def test_a_row_that_two_submissions_claim_is_left(fill):
     assert "several submissions" in notices
 
 
+@pytest.mark.parametrize(("maximum", "grade"), [("8.000", "5"), ('"1,000"', "625"), ("", "2.5")])
+def test_grades_are_scaled_to_the_sheets_maximum(fill, maximum, grade):
+    sheet = CANVAS.replace(",4", f",{maximum}")
+    assert fill(sheet.format(""), Owner("12"))[0] == sheet.format(grade)
+
+
 def test_an_ungraded_student_gets_no_zero(fill):
     assert fill(CANVAS.format(""), Owner("12"), score=None)[0] == CANVAS.format("")
 

@@ -25,6 +25,7 @@ from oracle.sandbox import Sandbox, confinement
 
 CONNECT_SECONDS = 10
 WAIT_FOR_WORKERS_SECONDS = 60
+_PLACES_FOR_LATECOMERS = 4
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ def cluster_crew(assignment: Assignment, address: str) -> Iterator[Crew]:
             future: Future[SubmissionResult] = executor.submit(_grade, job, parcel)
             return future
 
-        shared_out = partial(as_finished, assignment, submit, sum(client.nthreads().values()))
+        places = sum(client.nthreads().values()) + _PLACES_FOR_LATECOMERS
+        shared_out = partial(as_finished, assignment, submit, places)
         try:
             yield Crew(key, shared_out, everywhere + gaps, gaps)
         finally:

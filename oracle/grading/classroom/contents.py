@@ -9,6 +9,8 @@ from pathlib import PurePosixPath
 from oracle.sandbox.charsets import decode, with_plain_newlines
 from oracle.sandbox.sources import is_notebook, notebook_cells
 
+# Parsed JSON can take thirty times the memory of its text.
+_MAX_SCANNED_BYTES = 64 * 2**20
 _CODE = re.compile(r".+\.(py|ipynb)(\.txt|\.json)?", re.IGNORECASE)
 _TYPED = {".txt", ".md"}
 _DEFINITION = re.compile(r"(?:def\s++(\w++)\s*+\(|(\w++)\s*+(?::[^=]*+)?=(?!=))")
@@ -39,6 +41,8 @@ def is_typed(name: PurePosixPath) -> bool:
 
 
 def scan(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Contents:
+    if len(data) > _MAX_SCANNED_BYTES:
+        return Contents()
     if is_typed(name):
         from oracle.grading.typed import AnswerSheet
 

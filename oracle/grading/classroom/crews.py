@@ -58,7 +58,11 @@ def local_crew(
     briefing = Briefing(assignment.path, assignment.packs, hidden, key.fingerprint)
     # The threads only carry parcels to the workers' processes.
     with ThreadPoolExecutor(jobs) as threads, closing(Workers(briefing)) as workers:
-        shared_out = partial(as_finished, assignment, partial(threads.submit, workers.grade), jobs)
+
+        def submit(parcel: Parcel) -> Future[SubmissionResult]:
+            return threads.submit(workers.grade, parcel)
+
+        shared_out = partial(as_finished, assignment, submit, jobs)
         yield Crew(key, shared_out, sandbox.protections, sandbox.gaps)
 
 

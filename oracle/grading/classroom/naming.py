@@ -75,7 +75,7 @@ def original_stem(name: PurePosixPath) -> tuple[str, int]:
     >>> original_stem(PurePosixPath("ps1 (2).ipynb")), original_stem(PurePosixPath("ps1.py"))
     (('ps1', 2), ('ps1', 0))
     """
-    stem, number = name.stem, 0
+    stem, number = name.stem[-255:], 0  # only a zip can hold a longer name
     while (mark := _COPY_MARK.search(stem)) and mark.start():
         stem, number = stem[: mark.start()], number + int(next(filter(None, mark.groups()), 1))
     return stem, number

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from oracle.errors import explain
 from oracle.grading.classroom.crews import Crew
 from oracle.grading.classroom.grader import ungraded
 from oracle.grading.classroom.parcels import Parcel, read_parcel
@@ -14,6 +15,7 @@ from oracle.grading.classroom.saved import SavedResults
 from oracle.grading.classroom.submissions import Submission
 from oracle.grading.results import SubmissionResult
 from oracle.sandbox.confinement.readable import library_folders
+from oracle.sandbox.messages import printable
 
 
 @dataclass(frozen=True)
@@ -44,8 +46,8 @@ def grade_class(
         for submission in submissions:
             try:
                 parcel = read_parcel(submission, key.assignment.problems)
-            except OSError as error:
-                cause = f"The submission could not be read: {error.strerror or error}."
+            except Exception as error:
+                cause = f"The submission could not be read. {printable(explain(error))}"
                 ready.append(
                     Student(submission, ungraded(key.assignment, submission.student, cause))
                 )

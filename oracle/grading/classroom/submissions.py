@@ -11,7 +11,7 @@ from oracle.grading.assignment import Assignment
 from oracle.grading.classroom.archives import is_zip, zipped_files
 from oracle.grading.classroom.contents import is_code, is_typed, scan
 from oracle.grading.classroom.naming import Owner, Upload, attribute, original_stem
-from oracle.sandbox.files import File, RefusedFileError, is_clutter, own_files
+from oracle.sandbox.files import MAX_SUBMISSION_MB, File, RefusedFileError, is_clutter, own_files
 from oracle.sandbox.messages import printable
 
 MAX_CLASS_ZIP_MB = 2048
@@ -119,7 +119,7 @@ def _holds_several_works(uploads: Iterable[Upload], wanted: Collection[str]) -> 
         name, author = upload.file.name, original_stem(PurePosixPath(upload.stored.parts[0]))[0]
         if is_zip(name):
             authors[".zip"].add(author)
-        elif (is_code(name) or is_typed(name)) and upload.file.size < 2**25:
+        elif (is_code(name) or is_typed(name)) and upload.file.size < MAX_SUBMISSION_MB * 2**20:
             with suppress(OSError, RefusedFileError):
                 for answer in scan(name, upload.file.read(), wanted).started:
                     authors[answer].add(author)

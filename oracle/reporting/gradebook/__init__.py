@@ -13,7 +13,6 @@ from oracle.reporting.gradebook.layouts import Pupil, find_layout
 from oracle.reporting.gradebook.table import Table
 from oracle.sandbox.messages import printable
 
-_NUMBER = re.compile(r"(\d[\d.,\s]*?)(?:([.,])(\d{1,2}|\d{4,}))?")
 _EXCUSED = ("ex", "excused", "exempt")
 
 
@@ -26,6 +25,7 @@ class Gradebook:
             self._layout = find_layout(self._table, title, column)
         except OracleError as error:
             raise OracleError(f"{path}: {printable(str(error), 1000)}.") from None
+        self._maximum, self._mark = _number(self._layout.maximum, self._table.delimiter)
         self._by_site_id = defaultdict[str, list[Pupil]](list)
         self._by_any_id = defaultdict[str, list[Pupil]](list)
         self._by_group = defaultdict[str, list[Pupil]](list)
@@ -37,7 +37,7 @@ class Gradebook:
 
     def fill(self, students: Sequence[Student], out: Path) -> tuple[Path, list[str]]:
         """Write a copy with the grades in it. Returns its path, and what to check before upload."""
-        notices = list(self._add_column(students[0].result.max_score))
+        notices = list(self._prepare_column(students[0].result.max_score))
         claims = defaultdict[int, list[Student]](list)
         unmatched = []
         for student in students:
@@ -49,7 +49,6 @@ class Gradebook:
         for pupil in self._layout.pupils:
             if reason := self._enter(pupil, claims[id(pupil)]):
                 left[reason].append(f"{pupil.name} ({pupil.ids[0]})")
-        notices += self._scaling(students[0].result.max_score)
         if unmatched:
             notices.append(f"Not found in the gradebook: {'; '.join(unmatched)}.")
         notices += [f"Left as they were, {why}: {'; '.join(who)}." for why, who in left.items()]
@@ -87,15 +86,18 @@ class Gradebook:
         result = claimants[0].result
         if result.score is None:
             return "being ungraded"
-        maximum = _number(pupil.maximum)
-        factor = maximum / result.max_score if maximum and result.max_score else 1
+        factor = self._maximum / result.max_score if self._maximum and result.max_score else 1
         self._table.put(pupil.row, self._layout.column, self._spelled(result.score * factor))
         return None
 
-    def _add_column(self, max_score: float) -> Iterator[str]:
+    def _prepare_column(self, max_score: float) -> Iterator[str]:
         layout = self._layout
         if layout.header[layout.column]:
             yield f'The grades are in the column "{layout.header[layout.column]}".'
+            if not self._maximum:
+                yield f"It states no maximum, so they are out of {max_score:g}."
+            elif self._maximum != max_score:
+                yield f"They are scaled from {max_score:g} points to {self._maximum:g}."
             return
         for row in self._table.rows[self._table.rows.index(layout.header) :]:
             if any(row.cells):
@@ -108,21 +110,21 @@ class Gradebook:
             "To fill another, run again with --column."
         )
 
-    def _scaling(self, max_score: float) -> list[str]:
-        maxima = {_number(pupil.maximum) for pupil in self._layout.pupils} - {0, max_score}
-        return [f"They are scaled from {max_score:g} points to {x:g}." for x in sorted(maxima)]
-
     def _spelled(self, score: float) -> str:
-        """With the decimal mark of the sheet's own numbers."""
-        example = _NUMBER.fullmatch(self._layout.pupils[0].maximum if self._layout.pupils else "")
-        mark = (example and example[2]) or ("," if self._table.delimiter == ";" else ".")
-        return points(score, places=2).replace(".", mark)
+        return points(score, places=2).replace(".", self._mark)
 
 
-def _number(text: str) -> float:
-    """The last point or comma is the decimal mark, unless three digits follow it. 0 for words."""
-    match = _NUMBER.fullmatch(text)
-    return float(f"{re.sub(r'[^0-9]', '', match[1])}.{match[3] or 0}") if match else 0
+def _number(text: str, delimiter: str) -> tuple[float, str]:
+    """The value, which is 0 for words, and the decimal mark that the sheet uses.
+
+    >>> _number("100,00", ","), _number("1,000", ","), _number("1.000,5", ";")
+    ((100.0, ','), (1000.0, '.'), (1000.5, ','))
+    """
+    mark = "," if delimiter == ";" else "."
+    if (marks := re.findall(r"[.,]", text)) and not re.fullmatch(r"\d,\d{3}", text):
+        mark = marks[-1]
+    digits = text.replace("," if mark == "." else ".", "").replace(mark, ".").replace(" ", "")
+    return float(digits) if re.fullmatch(r"\d+\.?\d*([eE][-+]?\d\d?)?", digits) else 0, mark
 
 
 def _plain_id(text: str) -> str:

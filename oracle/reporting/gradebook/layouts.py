@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from difflib import get_close_matches
+from statistics import mode
 
 from oracle.errors import OracleError
 from oracle.grading.classroom.naming import Site
@@ -24,18 +25,21 @@ class Pupil:
     row: Row
     name: str
     ids: list[str]
-    maximum: str
     group: str = ""
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`column` is the one for the grades. Canvas alone may be given a new one."""
+    """`column` is the one for the grades. Canvas alone may be given a new one.
+
+    `maximum` is the most points as the sheet spells it, and `maxima` Canvas's row of them.
+    """
 
     site: Site
     header: Row
     column: int
     pupils: list[Pupil]
+    maximum: str
     maxima: Row | None = None
 
 
@@ -101,10 +105,9 @@ def _canvas(sheet: _Sheet) -> Layout | None:
         column = next(iter(sheet.find(sheet.title)), len(sheet.header.written))
     maximum = maxima[column] if maxima else ""
     pupils = [
-        Pupil(row, ", ".join(row[x] for x in names), [row[x] for x in ids], maximum)
-        for row in students
+        Pupil(row, ", ".join(row[x] for x in names), [row[x] for x in ids]) for row in students
     ]
-    return Layout("Canvas", sheet.header, column, pupils, maxima)
+    return Layout("Canvas", sheet.header, column, pupils, maximum, maxima)
 
 
 def _blackboard(sheet: _Sheet) -> Layout | None:
@@ -121,11 +124,11 @@ def _blackboard(sheet: _Sheet) -> Layout | None:
     total = re.search(r"\d[\d.,]*", described[2] or "") if described else None
     maximum = total[0] if total else ""
     pupils = [
-        Pupil(row, ", ".join(row[x] for x in names), [row[x] for x in ids], maximum)
+        Pupil(row, ", ".join(row[x] for x in names), [row[x] for x in ids])
         for row in sheet.body
         if row[ids[0]]
     ]
-    return Layout("Blackboard", sheet.header, column, pupils)
+    return Layout("Blackboard", sheet.header, column, pupils, maximum)
 
 
 def _moodle(sheet: _Sheet) -> Layout | None:
@@ -148,13 +151,13 @@ def _moodle(sheet: _Sheet) -> Layout | None:
             row,
             row[names[0]] if names else row[identifier],
             [number[1], *(row[x] for x in sheet.find(*_MOODLE_IDS))],
-            "".join(row[x] for x in maxima),
             "".join(row[x] for x in sheet.find("group")),
         )
         for row, number in numbered
         if number
     ]
-    return Layout("Moodle", sheet.header, grade[0], pupils)
+    stated = [row[x] for row in sheet.body for x in maxima if row[x][:1].isdigit()]
+    return Layout("Moodle", sheet.header, grade[0], pupils, mode(stated or [""]))
 
 
 def _folded(title: str) -> str:

@@ -1,6 +1,7 @@
 """A delimited text file in which single cells can be changed, leaving every other byte alone."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +20,8 @@ class Row:
     ending: str
 
     def __getitem__(self, column: int) -> str:
-        cell = self.written[column].strip() if column < len(self.written) else ""
+        written = self.written[column] if column < len(self.written) else ""
+        cell = unicodedata.normalize("NFKC", written).strip()
         if len(cell) > 1 and cell[0] == cell[-1] == '"':
             return cell[1:-1].replace('""', '"').strip()
         return cell

@@ -52,7 +52,7 @@ def _find(name: str) -> list[Path]:
     """Where a top-level package or module is, without importing it."""
     with suppress(ImportError, ValueError):
         if spec := importlib.util.find_spec(name):
-            places = spec.submodule_search_locations or [spec.origin]
+            places = spec.submodule_search_locations or [spec.origin or ""]
             return [Path(place) for place in places if place]
     return []
 

@@ -1,5 +1,6 @@
 import json
 import shutil
+import socket
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
@@ -50,3 +51,15 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(course, tmp_path_
     assert orphans
     assert run.status == 0, run.stderr
     assert run.results == local.results
+
+
+def test_a_scheduler_that_does_not_answer_gets_one_line(course):
+    course.write({"class/right.py": course.RIGHT})
+    impatient = "from oracle.grading.classroom import cluster\ncluster.CONNECT_SECONDS = 0.2"
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        run = course.grade("class", "--scheduler", address, prelude=impatient)
+    assert run.status == 2
+    assert run.stderr.startswith(f"No Dask scheduler answers at {address}")
+    assert run.stderr.count("\n") == 1

@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from oracle.sandbox import confinement
+
 BUILT_IN = '[[problem]]\ncase = "bootcamp.black-scholes"\nfunction = "prices"\nexamples = 2\n'
 
 
@@ -23,9 +25,6 @@ def test_the_autograder_installs_its_own_wheel_and_grades(course, tmp_path_facto
         archive.extractall(root / "source")
         assert archive.getinfo("run_autograder").external_attr >> 16 & 0o111
     shutil.copy(root / "source" / "run_autograder", root)
-    (root / "submission").mkdir()
-    markup = "def double(x):\n    raise ValueError('<b>')\n"
-    (root / "submission" / "ps1 (1).ipynb").write_text(course.notebook(markup, course.SQUARE))
 
     # The libraries are borrowed from this environment, so that the test needs no network.
     offline = {"PIP_NO_INDEX": "1", "PIP_NO_DEPS": "1", "PIP_NO_COMPILE": "0", "PYTHONPATH": ""}
@@ -33,6 +32,13 @@ def test_the_autograder_installs_its_own_wheel_and_grades(course, tmp_path_facto
     subprocess.run(["bash", root / "source" / "setup.sh"], env=os.environ | offline, check=True)
     [packages] = root.glob("venv/lib/*/site-packages")
     (packages / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
+    cells = [
+        "def double(x):\n    raise ValueError('<b>')",
+        course.SQUARE,
+        f"def prices(*values):\n    open('{packages}/oracle_cases/sources.py')",
+    ]
+    (root / "submission").mkdir()
+    (root / "submission" / "ps1 (1).ipynb").write_text(course.notebook(*cells))
     subprocess.run(["bash", root / "run_autograder"], cwd=root, check=True)
 
     assert (packages / "oracle_cases" / "__init__.py").exists()
@@ -44,4 +50,6 @@ def test_the_autograder_installs_its_own_wheel_and_grades(course, tmp_path_facto
         ("prices", 0, 1, "failed"),
     ]
     assert "ValueError: <b>" in results["tests"][0]["output"]
+    if confinement.available().files:  # the cases now lie among the readable libraries
+        assert "PermissionError" in results["tests"][2]["output"]
     assert results["output_format"] == results["test_output_format"] == "text"

@@ -1,5 +1,6 @@
 import signal
 import sys
+from itertools import product
 
 import psutil
 import pytest
@@ -16,7 +17,7 @@ def unbroken(shared_course):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
-@pytest.mark.parametrize(("stop", "jobs"), [("SIGKILL", 1), ("SIGKILL", 2), ("SIGINT", 2)])
+@pytest.mark.parametrize(("stop", "jobs"), list(product(["SIGKILL", "SIGINT"], [1, 2])))
 def test_a_stopped_run_goes_on_to_the_same_results(shared_course, unbroken, stop, jobs):
     course, out = shared_course, f"{stop}-{jobs}"
     process = course.start_grading("class", "--jobs", jobs, out=out, prelude=HEEDS_CTRL_C)
