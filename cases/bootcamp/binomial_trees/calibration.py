@@ -25,7 +25,7 @@ from oracle_cases.sources import BOOTCAMP
 dt = positive("dt", 0.083, draw=(0.005, 0.25), about="the years in one step")
 u, d, q, p, log_variance, limit = unknowns("u d q p log_variance limit")
 METHODS = (
-    "The moments of one step are matched exactly, and limits are taken by series.",
+    "The moments of one step are matched exactly, and limits are taken by l'Hôpital's rule.",
     "Root finding in 60-digit arithmetic, where a step of 1e-24 years stands for the limit.",
 )
 INSTANT = mpmath.mpf("1e-24")
@@ -34,7 +34,7 @@ WRONG_JUMP = "Your moves grow in proportion to the step: check how a Brownian mo
 
 def straddled(rate: Expr) -> dict[Any, str]:
     why = "with a longer step, both moves lie on one side of the mean"
-    return {Lt(abs(rate) * sqrt(dt), sigma, evaluate=False): why}
+    return {Lt(sp.Abs(rate, evaluate=False) * sqrt(dt), sigma, evaluate=False): why}
 
 
 def one_step(jump: Expr, rate: Expr) -> tuple[Expr, Expr]:
@@ -45,8 +45,12 @@ def one_step(jump: Expr, rate: Expr) -> tuple[Expr, Expr]:
 
 
 def as_the_step_shrinks(formula: Expr) -> Expr:
+    """The limit by l'Hôpital's rule in the root of dt, which is far quicker than `sympy.limit`."""
     root = sp.Dummy(positive=True)
-    return sp.limit(formula.subs(dt, root**2), root, 0)
+    top, bottom = formula.subs(dt, root**2).as_numer_denom()
+    while bottom.subs(root, 0).expand() == 0 == top.subs(root, 0).expand():
+        top, bottom = top.diff(root), bottom.diff(root)
+    return sp.cancel(top.subs(root, 0) / bottom.subs(root, 0))
 
 
 @cache

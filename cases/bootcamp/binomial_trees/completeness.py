@@ -40,9 +40,14 @@ def martingale_measures() -> Derivation:
     [(q_u, q_d)] = sp.linsolve(conditions, up, down)
     payoffs = [CALL.xreplace({S_T: S0 * factor}) for factor in (u, m, d)]
     # The price is linear in q_m, so its extremes lie where one of the three states has no weight.
-    most = sp.Min(*(sp.solve(weight, middle)[0] for weight in (q_u, q_d)), evaluate=False)
-    value = exp(-r) * (q_u * payoffs[0] + middle * payoffs[1] + q_d * payoffs[2])
-    ends = [value.xreplace({middle: end}) for end in (0, most)]
+    [no_up], [no_down] = sp.solve(q_u, middle), sp.solve(q_d, middle)
+
+    def price(q_m: sp.Expr) -> sp.Expr:
+        weights = [sp.factor(weight.subs(middle, q_m)) for weight in (q_u, middle, q_d)]
+        return exp(-r) * np.dot(weights, payoffs)
+
+    ends = [price(0), sp.Piecewise((price(no_up), no_up < no_down), (price(no_down), True))]
+    most = sp.Min(no_up, no_down, evaluate=False)
     unique = [sp.Matrix([[1] * len(x), x]).rank() == len(x) for x in ([u, d], [u, m, d])]
     quantities = {
         q_two_state: q_u.subs(middle, 0),

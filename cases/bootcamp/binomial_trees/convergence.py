@@ -29,7 +29,6 @@ from oracle_cases.bootcamp.binomial_trees.calibration import (
     limit,
     matched_jump,
     one_step,
-    q,
     step_by_search,
     straddled,
 )
@@ -44,11 +43,11 @@ f = exp(k * t) * S**3
 
 
 def residual_exactly() -> dict[Expr, Expr]:
-    jump = matched_jump()
-    up, _ = one_step(jump, r)
-    after_up, after_down = (f.subs({t: t + dt, S: S * exp(x)}) for x in (jump, -jump))
-    relative = sp.expand((exp(-r * dt) * (q * after_up + (1 - q) * after_down) - f) / f)
-    residual = relative.xreplace({q: up}) / dt
+    u = sp.Dummy(positive=True)
+    q, _ = one_step(sp.log(u), r)
+    after_up, after_down = (sp.expand(f.subs({t: t + dt, S: S * x}) / f) for x in (u, 1 / u))
+    mean = sp.expand(sp.cancel(q * after_up + (1 - q) * after_down) * exp(-r * dt))
+    residual = (mean.subs(u, exp(matched_jump())) - 1) / dt
     return {scheme_residual: f * residual, limit: f * as_the_step_shrinks(residual)}
 
 
@@ -63,6 +62,11 @@ def residual_by_search(x: Values) -> dict[str, float]:
         return (mpmath.exp(-x.r * years) * mean - test(mpmath.mpf(x.t), mpmath.mpf(x.S))) / years
 
     return as_floats({scheme_residual: residual(mpmath.mpf(x.dt)), limit: residual(INSTANT)})
+
+
+@cache
+def black_scholes_operator() -> Expr:
+    return ito_formula(f, t, {S: (r * S, sigma * S)}).drift - r * f
 
 
 pde_limit = TwoRoutes(
@@ -103,11 +107,6 @@ pde_limit = TwoRoutes(
 )
 
 
-@cache
-def black_scholes_operator() -> Expr:
-    return ito_formula(f, t, {S: (r * S, sigma * S)}).drift - r * f
-
-
 n_small = n.at(25, name="n_small", draw=(5, 30), about="the steps in the coarse tree")
 n_large = n.at(400, name="n_large", draw=(50, 200), about="the steps in the fine tree")
 call_small, call_large, call_limit = unknowns("call_small call_large call_limit")
@@ -116,6 +115,15 @@ call_small, call_large, call_limit = unknowns("call_small call_large call_limit"
 def call_with(steps: Expr) -> Claim:
     jump = sigma * sqrt(T / steps)
     return Claim(CALL, Tree(S, exp(jump), exp(-jump), r, steps, T / steps))
+
+
+def against_the_steps(axes: Any, p: Values, a: Values) -> None:
+    counts = range(5, 61)
+    values = [convergence.solver_near(p)(n_small=x, n_large=p.n_small).call_small for x in counts]
+    axes.plot(counts, values, ".-", label="tree")
+    axes.axhline(a.call_limit, linestyle=":", color="C1", label="Black–Scholes")
+    axes.set(xlabel="steps", ylabel="price of the call")
+    axes.legend()
 
 
 convergence = ContingentClaim(
@@ -151,10 +159,10 @@ convergence = ContingentClaim(
         Property(
             "A tree's error shrinks in proportion to its step.",
             [
-                Le(abs(price - call_limit), S / steps, evaluate=False)
+                Le(sp.Abs(price - call_limit, evaluate=False), S / steps, evaluate=False)
                 for price, steps in ((call_small, n_small), (call_large, n_large))
             ],
         )
     ],
-    trials=10,
+    figure=against_the_steps,
 )

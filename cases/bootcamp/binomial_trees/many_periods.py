@@ -32,7 +32,7 @@ from oracle_cases.sources import BOOTCAMP
 call, put, american, european = unknowns("call put american european")
 yearly_rate = r.at(0.05, about="the continuous interest rate a year")
 dt = positive("dt", 1, draw=(0.25, 1.1), about="the years in one step")
-EXAMPLE_9_2 = {
+EXAMPLE_9_2: dict[str, Any] = {
     "parameters": [S0.at(50), K.at(52), yearly_rate, u.at(1.2), d.at(0.8), n, dt],
     "market": Tree(S0, u, d, r, n, dt),
 }
@@ -88,7 +88,9 @@ share, node = unknowns("share node")
 prob_k_ups, expected_stock = unknowns("prob_k_ups expected_stock")
 # Half-way to its neighbours, in logarithms, lies no other final price.
 near_node_k = sp.Lt(
-    abs(log(S_T / S0) - k * log(u) - (n - k) * log(d)), log(u / d) / 2, evaluate=False
+    sp.Abs(log(S_T / S0) - k * log(u) - (n - k) * log(d), evaluate=False),
+    log(u / d) / 2,
+    evaluate=False,
 )
 
 
@@ -251,7 +253,7 @@ dividend_times = array(
     about="the dates at which it is paid",
 )
 
-exercise_9_1 = ContingentClaim(
+exercise_9_1: ContingentClaim = ContingentClaim(
     "bootcamp.exercise-9.1",
     title="A put on a share with cash dividends",
     source=BOOTCAMP[9].at("Exercise 9.1"),

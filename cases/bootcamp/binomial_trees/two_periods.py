@@ -1,5 +1,7 @@
 """One call on a two-period tree whose factors depend on the node: price, hedge and gains."""
 
+from typing import Any
+
 from sympy import Eq, Max, exp
 
 from oracle.case import Erratum, Mistake, Output, Property, close, unknowns
@@ -21,7 +23,7 @@ SETTING = """
     up move, and by `u_down` or `d_down` after a down move. A European call struck at $K$ expires at
     date 2.
 """
-THE_CALL = {
+THE_CALL: dict[str, Any] = {
     "parameters": [
         S0,
         r,

@@ -9,7 +9,7 @@ from oracle.families.pricing import Claim, ContingentClaim, K, Market, S, T, q, 
 from oracle.solvers.pricing.quadrature import black_scholes_quadrature
 from oracle.solvers.stochastic import normal_cdf as N
 from oracle.solvers.stochastic import normal_pdf as n
-from oracle_cases.bootcamp.derivatives.vanilla import CALL, PUT, d1_d2
+from oracle_cases.bootcamp.derivatives.vanilla import CALL, PUT, by_quadrature, d1_d2
 from oracle_cases.sources import BOOTCAMP
 
 delta_call, delta_put, gamma, vega = unknowns("delta_call delta_put gamma vega")
@@ -176,11 +176,10 @@ def density_lemma() -> Derivation:
 
 def sides_from_greeks(p: Values) -> dict[Expr, float]:
     """Each side is a multiple of a Greek: the call's gamma, and the digital call's delta."""
-    market, kinks = Market(p.S, p.r, p.sigma, p.T, p.q), [lambda x: x - p.K]
-    call = black_scholes_quadrature(lambda x: np.maximum(x - p.K, 0), market, kinks)
-    digital = black_scholes_quadrature(lambda x: x > p.K, market, kinks)
+    market = Market(p.S, p.r, p.sigma, p.T, p.q)
+    digital = black_scholes_quadrature(lambda x: x > p.K, market, [lambda x: x - p.K])
     scale = p.S * p.sigma * np.sqrt(p.T)
-    return {lhs: scale * p.S * call["gamma"], rhs: scale * p.K * digital["delta"]}
+    return {lhs: scale * p.S * by_quadrature(p)["gamma"], rhs: scale * p.K * digital["delta"]}
 
 
 exercise_10_1 = TwoRoutes(

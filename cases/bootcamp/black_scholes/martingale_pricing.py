@@ -21,10 +21,9 @@ from oracle.case import (
 )
 from oracle.families.general import TwoRoutes
 from oracle.families.pricing import ContingentClaim, K, Market, S, T, q, r, sigma
-from oracle.solvers.pricing.quadrature import normal_rule
+from oracle.solvers.pricing.quadrature import final_price, kinks_in_z, normal_rule
 from oracle.solvers.stochastic import gaussian_expectation
-from oracle_cases.bootcamp.black_scholes.prices import CURRENCY
-from oracle_cases.bootcamp.derivatives.vanilla import CALL, d1_d2, mu, prices
+from oracle_cases.bootcamp.derivatives.vanilla import CALL, CURRENCY, by_quadrature, mu
 from oracle_cases.sources import BOOTCAMP
 
 w = real("w", 0.42, draw=(-2, 2), about="the value of the real-world Brownian motion at T")
@@ -70,21 +69,20 @@ def change_of_measure(q: Expr) -> Derivation:
 def reweighted_quadrature(p: Values) -> dict[Expr, float]:
     from scipy.optimize import brentq
 
-    def final(z: Any) -> Any:
-        return p.S * np.exp((p.mu - p.sigma**2 / 2) * p.T + p.sigma * np.sqrt(p.T) * z)
-
     def likelihood_ratio(z: Any, shift: float) -> Any:
         return np.exp((z**2 - (z + shift) ** 2) / 2)
 
-    z, weights = normal_rule([lambda z: final(z) - p.K])
+    real_world = Market(p.S, p.mu, p.sigma, p.T)
+    z, weights = normal_rule(kinks_in_z(real_world, [lambda x: x - p.K]))
+    final = final_price(real_world, z)
     forward = p.S * np.exp((p.r - p.get("q", 0)) * p.T)
-    shift = brentq(lambda x: weights @ (likelihood_ratio(z, x) * final(z)) - forward, -15, 15)
+    shift = brentq(lambda x: weights @ (likelihood_ratio(z, x) * final) - forward, -15, 15)
     weights = weights * likelihood_ratio(z, shift)
     return {
         gamma: shift / np.sqrt(p.T),
         density: likelihood_ratio(p.get("w", 0) / np.sqrt(p.T), shift),
-        mean_q: weights @ final(z),
-        call: np.exp(-p.r * p.T) * weights @ np.maximum(final(z) - p.K, 0),
+        mean_q: weights @ final,
+        call: np.exp(-p.r * p.T) * weights @ np.maximum(final - p.K, 0),
     }
 
 
@@ -100,7 +98,7 @@ DRIFT_IS_IRRELEVANT = Property(
 
 REAL_WORLD_PRICE = Mistake(
     "You average the payoff under the real-world drift, with no change of measure.",
-    {call: prices(*d1_d2(r - mu), r - mu)["call"]},
+    lambda p, a: {call: by_quadrature(p, dividend_yield=p.r - p.mu)["price"]},
 )
 
 

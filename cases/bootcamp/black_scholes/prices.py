@@ -1,14 +1,18 @@
 """The prices of European calls and puts, with and without a dividend yield."""
 
+import math
+from collections.abc import Callable
+from statistics import NormalDist
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from sympy import Eq, Expr, Ge, Le, exp, log, sqrt
+from sympy import Eq, Expr, Ge, Le, exp
 
 from oracle.case import Erratum, Mistake, Property, Values, unknowns
 from oracle.families.pricing import ContingentClaim, K, Market, S, T, q, r, sigma
-from oracle.solvers.stochastic import normal_pdf
-from oracle_cases.bootcamp.derivatives.vanilla import CALL, PUT, d1_d2, prices
+from oracle.solvers.stochastic import normal_cdf as N
+from oracle_cases.bootcamp.derivatives.vanilla import CALL, CURRENCY, PUT, d1_d2
 from oracle_cases.sources import BOOTCAMP
 
 call, put = unknowns("call put")
@@ -38,29 +42,77 @@ def no_arbitrage(q: Expr) -> list[Property]:
     ]
 
 
-def slips_in_the_formula(q: Expr) -> list[Mistake]:
-    d1, d2 = d1_d2(q)
-    spread = sigma * sqrt(T)
-    wrong_d1 = {
-        "Check the brackets of d1: the root of T has slipped out of its denominator.": d1 * T,
-        "Check the brackets of d1: only part of its numerator is divided.": (
-            log(S / K) + (r - q + sigma**2 / 2) * T / spread
-        ),
-        "Your d1 has no term for the variance.": d1 - spread / 2,
-        "The variance enters your d1 with the sign that it has in d2.": d2,
+def printed_prices(q: Expr) -> dict[Expr, Expr]:
+    (d1, d2), share, strike = d1_d2(q), S * exp(-q * T), K * exp(-r * T)
+    return {call: share * N(d1) - strike * N(d2), put: strike * N(-d2) - share * N(-d1)}
+
+
+def slip(sentence: str, **changes: Callable[[SimpleNamespace], Any]) -> Mistake:
+    """The usual program for the two prices, with some of its lines changed."""
+    lines: dict[str, Callable[[SimpleNamespace], Any]] = {
+        "N": lambda x: lambda d: math.erfc(-d / math.sqrt(2)) / 2,
+        "spread": lambda x: x.sigma * math.sqrt(x.T),
+        "drift": lambda x: (x.r - x.q + x.sigma**2 / 2) * x.T,
+        "d1": lambda x: (math.log(x.S / x.K) + x.drift) / x.spread,
+        "d2": lambda x: x.d1 - x.spread,
+        "share": lambda x: x.S * math.exp(-x.q * x.T),
+        "strike": lambda x: x.K * math.exp(-x.r * x.T),
+        **changes,
     }
-    return [
-        *(Mistake(sentence, prices(d, d - spread, q)) for sentence, d in wrong_d1.items()),
-        Mistake("Your d2 lies on the wrong side of d1.", prices(d1, d1 + spread, q)),
-        Mistake("Your d1 and d2 have changed places.", prices(d2, d1, q)),
-        Mistake(
-            "You use the normal density where a probability belongs.", prices(d1, d2, q, normal_pdf)
-        ),
-        Mistake(
-            "Your strike is paid at expiry, but counted as money of today.",
-            {name: price.xreplace({exp(-r * T): 1}) for name, price in prices(d1, d2, q).items()},
-        ),
-    ]
+
+    def wrong(p: Values, key: Values) -> dict[Expr, float]:
+        x = SimpleNamespace(**{"q": 0, **p})
+        for name, line in lines.items():
+            setattr(x, name, line(x))
+        return {
+            call: x.share * x.N(x.d1) - x.strike * x.N(x.d2),
+            put: x.strike * x.N(-x.d2) - x.share * x.N(-x.d1),
+        }
+
+    return Mistake(sentence, wrong)
+
+
+SLIPS = [
+    slip(
+        "Check the brackets of d1: the root of T has slipped out of its denominator.",
+        d1=lambda x: (math.log(x.S / x.K) + x.drift) / x.sigma * math.sqrt(x.T),
+    ),
+    slip(
+        "Check the brackets of d1: only part of its numerator is divided.",
+        d1=lambda x: math.log(x.S / x.K) + x.drift / x.spread,
+    ),
+    slip(
+        "Check the brackets of d1: only part of its drift is multiplied by T.",
+        drift=lambda x: x.r - x.q + x.sigma**2 / 2 * x.T,
+    ),
+    slip("Your d1 has no term for the variance.", drift=lambda x: (x.r - x.q) * x.T),
+    slip(
+        "The variance enters your d1 with the sign that it has in d2.",
+        drift=lambda x: (x.r - x.q - x.sigma**2 / 2) * x.T,
+    ),
+    slip(
+        "Your d1 has the volatility where the variance belongs.",
+        drift=lambda x: (x.r - x.q + x.sigma / 2) * x.T,
+    ),
+    slip(
+        "Your d1 and d2 scale the volatility by time itself: check how a Brownian motion spreads.",
+        spread=lambda x: x.sigma * x.T,
+    ),
+    slip("Your d2 lies on the wrong side of d1.", d2=lambda x: x.d1 + x.spread),
+    slip("Your d2 is your d1, but the two probabilities differ.", d2=lambda x: x.d1),
+    slip(
+        "Your d1 and d2 have changed places.",
+        d1=lambda x: (math.log(x.S / x.K) + x.drift) / x.spread - x.spread,
+        d2=lambda x: x.d1 + x.spread,
+    ),
+    slip("You use the normal density where a probability belongs.", N=lambda x: NormalDist().pdf),
+    slip("Your strike is paid at expiry, but counted as money of today.", strike=lambda x: x.K),
+    slip(
+        "You discount the strike once a year, and the rate given is a continuous one.",
+        strike=lambda x: x.K / (1 + x.r) ** x.T,
+    ),
+    Mistake("Your call and your put have changed places.", {call: put, put: call}),
+]
 
 
 def against_the_share_price(axes: Any, p: Values, a: Values) -> None:
@@ -86,7 +138,7 @@ black_scholes = ContingentClaim(
     """,
     parameters=[S, K, r, sigma, T],
     payoff={"call": CALL, "put": PUT},
-    printed=prices(*d1_d2()),
+    printed=printed_prices(0),
     errata=[
         Erratum(
             kind="misprint",
@@ -97,19 +149,9 @@ black_scholes = ContingentClaim(
         )
     ],
     properties=no_arbitrage(0),
-    mistakes=slips_in_the_formula(0),
+    mistakes=SLIPS,
     figure=against_the_share_price,
 )
-
-#: The parameters of an option on a currency.
-CURRENCY = [
-    S.at(1.237, draw=(0.5, 3), about="today's price of the asset, or the exchange rate"),
-    K.at(1.195),
-    r.at(0.041),
-    q.at(0.023, draw=(-0.01, 0.09), about="the continuous yield, or the foreign interest rate"),
-    sigma.at(0.137),
-    T.at(0.71),
-]
 
 garman_kohlhagen = ContingentClaim(
     "bootcamp.garman-kohlhagen",
@@ -124,12 +166,15 @@ garman_kohlhagen = ContingentClaim(
     parameters=CURRENCY,
     payoff={"call": CALL, "put": PUT},
     market=Market(S, r, sigma, T, q),
-    printed=prices(*d1_d2(q), q),
+    printed=printed_prices(q),
     properties=no_arbitrage(q),
     mistakes=[
-        Mistake("The yield is missing from your d1 and d2.", prices(*d1_d2(), q)),
-        Mistake("The yield enters your d1 and d2, but nothing else.", prices(*d1_d2(q))),
+        slip(
+            "The yield is missing from your d1 and d2.",
+            drift=lambda x: (x.r + x.sigma**2 / 2) * x.T,
+        ),
+        slip("The yield enters your d1 and d2, but nothing else.", share=lambda x: x.S),
         Mistake("Your domestic and foreign rates have changed places.", inputs={r: q, q: r}),
-        *slips_in_the_formula(q),
+        *SLIPS,
     ],
 )

@@ -14,8 +14,7 @@ from oracle.families.pricing import S_T, K, Market, S, T, q, r, sigma
 from oracle.solvers.pricing import black_scholes_formula
 from oracle.solvers.pricing.quadrature import black_scholes_quadrature
 from oracle.solvers.stochastic import ito_formula
-from oracle_cases.bootcamp.black_scholes.prices import CURRENCY
-from oracle_cases.bootcamp.derivatives.vanilla import CALL, PUT, mu
+from oracle_cases.bootcamp.derivatives.vanilla import CALL, CURRENCY, PUT, by_quadrature, mu
 from oracle_cases.sources import BOOTCAMP
 
 f, Theta, Delta, Gamma = unknowns("f Theta Delta Gamma")
@@ -58,14 +57,6 @@ def for_option(formula: Expr, payoff: Expr, q: Expr = 0) -> Expr:
     market = Market(S, r, sigma, T, q)
     return formula.xreplace(
         {x: black_scholes_formula(payoff, S_T, market, measure) for x, measure in MEASURES.items()}
-    )
-
-
-def by_quadrature(p: Values, option: str = "call", **changes: float) -> dict[str, float]:
-    market = Market(p.S, p.r, p.sigma, p.T, p.get("q", 0))._replace(**changes)
-    sign = 1 if option == "call" else -1
-    return black_scholes_quadrature(
-        lambda x: np.maximum(sign * (x - p.K), 0), market, [lambda x: x - p.K]
     )
 
 
@@ -263,7 +254,7 @@ def forced_theta() -> Derivation:
 
 def theta_of_a_lookalike(p: Values) -> dict[Expr, float]:
     market = Market(p.S, p.r, p.sigma, 1)
-    claims = [black_scholes_quadrature(lambda x, k=k: (x / p.S) ** k, market) for k in range(3)]
+    claims = [black_scholes_quadrature(np.polynomial.Polynomial.basis(k), market) for k in range(3)]
     greeks = np.array(
         [[claim[x] for claim in claims] for x in ("price", "delta", "gamma", "theta")]
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sympy import Eq, Expr, Ge, Max, exp, sqrt
+from sympy import Abs, Eq, Expr, Ge, Max, exp, sqrt
 
 from oracle.case import (
     Mistake,
@@ -135,7 +135,7 @@ intrinsic_time_value = TwoRoutes(
     properties=[
         Property(
             "At most one of the two is in the money, by the gap between share and strike.",
-            Eq(call_intrinsic + put_intrinsic, abs(S - K), evaluate=False),
+            Eq(call_intrinsic + put_intrinsic, Abs(S - K, evaluate=False), evaluate=False),
         )
     ],
     mistakes=[
@@ -222,13 +222,15 @@ sensitivity_signs = ContingentClaim(
 
 q_low = q.at(0.004, name="q_low", draw=(0, 0.02), about="a low dividend yield")
 q_high = q.at(0.17, name="q_high", draw=(0.1, 0.25), about="a high dividend yield")
-LIVES = {
-    "call_dT_low_q": Claim(CALL, Market(S_high, r, sigma, T, q_low)),
-    "call_dT_high_q": Claim(CALL, Market(S_high, r, sigma, T, q_high)),
-    "put_dT_high_S": Claim(PUT, Market(S_high, r, sigma, T, q_low)),
-    "put_dT_low_S": Claim(PUT, Market(S_low, r, sigma, T, q_low)),
-}
-call_dT_low_q, call_dT_high_q, put_dT_high_S, put_dT_low_S = SLOPES = unknowns(" ".join(LIVES))
+call_dT_low_q, call_dT_high_q, put_dT_high_S, put_dT_low_S = SLOPES = unknowns(
+    "call_dT_low_q call_dT_high_q put_dT_high_S put_dT_low_S"
+)
+
+
+def slope_in_T(claim: str, which: str) -> Output:
+    [theta] = unknowns(f"theta_{claim}")
+    return Output(f"the derivative of the price in T, for {which}", -theta)
+
 
 maturity_ambiguous = ContingentClaim(
     "bootcamp.european-maturity-ambiguous",
@@ -250,13 +252,17 @@ maturity_ambiguous = ContingentClaim(
         q_low,
         q_high,
     ],
-    payoff={name.replace("_dT", ""): claim for name, claim in LIVES.items()},
+    payoff={
+        "call_low_q": Claim(CALL, Market(S_high, r, sigma, T, q_low)),
+        "call_high_q": Claim(CALL, Market(S_high, r, sigma, T, q_high)),
+        "put_high_S": Claim(PUT, Market(S_high, r, sigma, T, q_low)),
+        "put_low_S": Claim(PUT, Market(S_low, r, sigma, T, q_low)),
+    },
     outputs={
-        name: Output(
-            f"the derivative in T, at {claim.market.spot} and {claim.market.dividend_yield}",
-            -unknowns(f"theta_{name.replace('_dT', '')}")[0],
-        )
-        for name, claim in LIVES.items()
+        call_dT_low_q: slope_in_T("call_low_q", "the call at S_high and q_low"),
+        call_dT_high_q: slope_in_T("call_high_q", "the call at S_high and q_high"),
+        put_dT_high_S: slope_in_T("put_high_S", "the put at S_high and q_low"),
+        put_dT_low_S: slope_in_T("put_low_S", "the put at S_low and q_low"),
     },
     properties=[
         Property(

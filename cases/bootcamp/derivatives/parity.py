@@ -4,7 +4,7 @@ from typing import Any
 
 from sympy import Eq, Expr, Ge, Le, Max, exp
 
-from oracle.case import Mistake, Output, Property, nonnegative, unknowns
+from oracle.case import Mistake, Output, Parameter, Property, nonnegative, unknowns
 from oracle.families.pricing import S_T, Asset, K, S, StaticReplication, T, q, r
 from oracle_cases.bootcamp.derivatives.vanilla import CALL, PUT
 from oracle_cases.sources import BOOTCAMP
@@ -13,14 +13,19 @@ put, price, call_minus_put = unknowns("put price call_minus_put")
 strike_today = K * exp(-r * T)
 
 
-def parity(case_id: str, quote: float, q: Expr = 0, **own: Any) -> StaticReplication:
+def parity(
+    case_id: str, parameters: list[Parameter], quote: float, q: Expr = 0, **own: Any
+) -> StaticReplication:
+    """A put copied by the quoted call, the share and cash."""
     share_today = S * exp(-q * T)
     floor = Max(share_today - strike_today, 0, evaluate=False)
     quotes = (floor + 0.01 * S, floor + 0.2 * S)
     call = nonnegative("call", quote, draw=quotes, about="the quoted price of the call")
     difference = Output("the call's price less the put's", call - price)
-    own.setdefault("outputs", {put: Output("the put's price", "price"), call_minus_put: difference})
-    own.setdefault("printed", {put: call + strike_today - share_today})
+    usual: dict[str, Any] = {
+        "outputs": {put: Output("the put's price", "price"), call_minus_put: difference},
+        "printed": {put: call + strike_today - share_today},
+    }
     mistakes = [
         Mistake("Your strike is paid today, and not at expiry.", inputs={r: 0}),
         Mistake(
@@ -36,7 +41,7 @@ def parity(case_id: str, quote: float, q: Expr = 0, **own: Any) -> StaticReplica
         mistakes += [Mistake("Your share pays no dividends before expiry.", inputs={q: 0})]
     return StaticReplication(
         case_id,
-        parameters=[*own.pop("parameters"), call],
+        parameters=[*parameters, call],
         requires={
             Ge(call, share_today - strike_today, evaluate=False): (
                 "a cheaper call is an arbitrage, and leaves the put no price"
@@ -60,7 +65,7 @@ def parity(case_id: str, quote: float, q: Expr = 0, **own: Any) -> StaticReplica
             ),
         ],
         mistakes=mistakes,
-        **own,
+        **usual | own,
     )
 
 

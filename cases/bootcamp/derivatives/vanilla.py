@@ -1,16 +1,25 @@
-"""The payoffs of a call and a put, and the terms in which the notes print their prices."""
+"""What the cases on calls and puts share."""
 
-from collections.abc import Callable
+import numpy as np
+from sympy import Expr, Max, log, sqrt
 
-from sympy import Expr, Max, exp, log, sqrt
-
-from oracle.case import real
-from oracle.families.pricing import S_T, K, S, T, r, sigma
-from oracle.solvers.stochastic import normal_cdf
+from oracle.case import Values, real
+from oracle.families.pricing import S_T, K, Market, S, T, q, r, sigma
+from oracle.solvers.pricing.quadrature import black_scholes_quadrature
 
 CALL = Max(S_T - K, 0, evaluate=False)
 PUT = Max(K - S_T, 0, evaluate=False)
 mu = real("mu", 0.091, draw=(0, 0.18), about="the real-world drift of the price a year")
+
+#: The parameters of an option on a currency.
+CURRENCY = [
+    S.at(1.237, draw=(0.5, 3), about="today's price of the asset, or the exchange rate"),
+    K.at(1.195),
+    r.at(0.041),
+    q.at(0.023, draw=(-0.01, 0.09), about="the continuous yield, or the foreign interest rate"),
+    sigma.at(0.137),
+    T.at(0.71),
+]
 
 
 def d1_d2(q: Expr = 0, K: Expr = K) -> tuple[Expr, Expr]:
@@ -19,7 +28,10 @@ def d1_d2(q: Expr = 0, K: Expr = K) -> tuple[Expr, Expr]:
     return d1, d1 - sigma * sqrt(T)
 
 
-def prices(d1: Expr, d2: Expr, q: Expr = 0, N: Callable = normal_cdf) -> dict[str, Expr]:
-    """Equation (10.12) and its put, in whatever d1, d2 and N a reader has used."""
-    share, strike = S * exp(-q * T), K * exp(-r * T)
-    return {"call": share * N(d1) - strike * N(d2), "put": strike * N(-d2) - share * N(-d1)}
+def by_quadrature(p: Values, option: str = "call", **changes: float) -> dict[str, float]:
+    """The price and Greeks of a call or a put, for numeric routes."""
+    market = Market(p.S, p.r, p.sigma, p.T, p.get("q", 0))._replace(**changes)
+    sign = 1 if option == "call" else -1
+    return black_scholes_quadrature(
+        lambda x: np.maximum(sign * (x - p.K), 0), market, [lambda x: x - p.K]
+    )

@@ -18,7 +18,7 @@ from oracle.families.pricing.valuation import (
     term,
 )
 from oracle.solvers.pricing import Tree
-from oracle.solvers.pricing.decimals import in_decimals, precision
+from oracle.solvers.pricing.decimals import in_decimals, precision, without_noise
 from oracle.solvers.pricing.trees import Layer, replicating_layers, risk_neutral_layers
 
 LONGEST_FORMULA = 2  # steps; the formula doubles in length with each
@@ -59,7 +59,9 @@ class TreeValuation(Valuation):
         if self._is_short:
             return {}
         with precision():
-            payoff = self._payoff(lambda f, prices: in_decimals(f, {**p, S_T.name: prices}))
+            payoff = self._payoff(
+                lambda f, prices: in_decimals(f, {**p, S_T.name: without_noise(prices)})
+            )
             found = _measures(replicating_layers(payoff, self._tree_at(p), self.american))
         return {measure: float(value) for measure, value in found.items()}
 
@@ -102,23 +104,20 @@ class TreeValuation(Valuation):
         spot, _, _, r, _, dt, g, _ = self.tree
         up, down = (x[""] if isinstance(x, Mapping) else x for x in (self.tree.up, self.tree.down))
         price, q, phi, psi, f_up, f_down = map(term, list(self.measures)[:6])
-        held = sp.Ge if self.american else sp.Eq
-        found = {
+        held = sp.exp(-r * dt) * (q * f_up + (1 - q) * f_down)
+        fair = "Today's price is the discounted risk-neutral mean of the two values that follow."
+        if self.american:
+            held = sp.Max(held, self.payoff.xreplace({S_T: spot}), evaluate=False)
+            fair = "An American claim is worth the better of holding on and exercising today."
+        return {
+            fair: sp.Eq(price, held, evaluate=False),
             "Under the risk-neutral probability the share earns the interest rate.": sp.Eq(
                 q * up + (1 - q) * down, sp.exp((r - g) * dt), evaluate=False
             ),
             "The shares and cash pay what the claim is worth after an up move.": sp.Eq(
                 phi * up * spot * sp.exp(g * dt) + psi * sp.exp(r * dt), f_up, evaluate=False
             ),
-            "Today's price pays for the discounted mean of the two values that follow it.": held(
-                price * sp.exp(r * dt), q * f_up + (1 - q) * f_down, evaluate=False
-            ),
         }
-        if self.american:
-            found["An American claim is worth at least what exercise pays today."] = sp.Ge(
-                price, self.payoff.xreplace({S_T: spot}), evaluate=False
-            )
-        return found
 
     def slips(self) -> Mapping[str, Slip]:
         def changed(change: Callable[[Tree], Tree], *only: str) -> Slip:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from oracle.case import Case, Derivation, Mistake, Property, Values
+from oracle.case import ArrayParameter, Case, Derivation, Mistake, Property, Values
 from oracle.case.formulas import symbols_in
 from oracle.errors import DeclarationError, suggestion
 from oracle.families.pricing.binomial import TreeValuation
@@ -64,6 +64,7 @@ class ContingentClaim(Case):
         self.numeric_method = " ".join(dict.fromkeys(v.numeric_method for v in valuations))
 
     def derive(self) -> Derivation:
+        self.closed_form = all(each.has_closed_form for each in self._valuations.values())
         formulas = {
             quantity: self._valuations[name].formula(measure)
             for quantity, (name, measure) in self._wanted.items()
@@ -78,6 +79,10 @@ class ContingentClaim(Case):
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         return self._gathered({name: v.numerically for name, v in self._valuations.items()}, p)
+
+    def usual_parameters(self) -> Sequence[Any]:
+        dates = [dividend.at for dividend in getattr(self.market, "dividends", ())]
+        return [*super().usual_parameters(), *(x for x in dates if isinstance(x, ArrayParameter))]
 
     def usual_outputs(self) -> Mapping[str, str]:
         outputs = {}
@@ -94,9 +99,11 @@ class ContingentClaim(Case):
         """Each identity of the model that says something about an output."""
         relations: dict[str, list[sp.Basic]] = {}
         for name, valuation in self._valuations.items():
-            for sentence, identity in valuation.identities().items():
+            for place, (sentence, identity) in enumerate(valuation.identities().items()):
                 used = [measure for measure in valuation.measures if identity.has(term(measure))]
-                if any(_quantity(name, measure) in self._returned for measure in used):
+                # One who returns only a price should not be told about rho.
+                subjects = [measure for measure in used if measure != "price" or not place]
+                if any(_quantity(name, measure) in self._returned for measure in subjects):
                     terms = {term(measure): self._standing_for(name, measure) for measure in used}
                     sides = (side.xreplace(terms) for side in identity.args)
                     relations.setdefault(sentence, []).append(identity.func(*sides, evaluate=False))
@@ -114,6 +121,17 @@ class ContingentClaim(Case):
 
     def _valuation(self, claim: Claim) -> Valuation:
         market, american = claim.market or self.market, claim.american or self.american
+        by_node = isinstance(market, Tree) and isinstance(claim.payoff, list | tuple)
+        if not (by_node or isinstance(claim.payoff, sp.Expr | int | float)):
+            raise DeclarationError(
+                f"The payoff of {self.id} must be a SymPy formula such as Max(S_T - K, 0), not "
+                f"{claim.payoff!r:.60}."
+            )
+        used = symbols_in(claim.payoff)
+        if not by_node and S_T not in used and getattr(market, "spot", None) in used:
+            raise DeclarationError(
+                f"The payoff of {self.id} depends on today's price alone. The final price is S_T."
+            )
         if isinstance(market, Tree):
             return TreeValuation(claim.payoff, market, american)
         if american or not isinstance(market, Market):

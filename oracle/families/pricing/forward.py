@@ -47,12 +47,12 @@ class Forward(Case):
         super().__post_init__()
         self._terms = Carry(self.spot, self.rate, self.delivery, self.dividend_yield, self.storage)
         if self.dividend_times:
-            self.requires = {
-                **self.requires,
-                lambda p: self.solve_numerically(p)["forward"] > 0: (
-                    "the dividends would be worth more than the share"
-                ),
-            }
+            why = "the dividends cannot be worth more than the share"
+            self.requires = {**self.requires, self._share_outweighs_dividends: why}
+
+    def usual_parameters(self) -> Sequence[Any]:
+        arrays = [x for x in (self.dividend_times, self.dividends) if isinstance(x, ArrayParameter)]
+        return [*super().usual_parameters(), *arrays]
 
     def derive(self) -> Derivation:
         return Derivation({}) if self.dividend_times else _with_steps(self._terms)
@@ -104,6 +104,11 @@ class Forward(Case):
             return lambda p, key: carry_ledger(change(self._carry_at(p)))
 
         return [Mistake(sentence, wrong(change)) for sentence, change in changes.items()]
+
+    def _share_outweighs_dividends(self, p: Values) -> bool:
+        spot, r, T, q, storage, dividends = self._carry_at(p)
+        today = sum(cash * np.exp((q - r) * date) for date, cash in dividends)
+        return today < spot + storage * np.exp(q * T)
 
     def _carry_at(self, p: Values) -> Carry:
         return self._carry(p, lambda x: evaluate(x, p))

@@ -8,6 +8,8 @@ import numpy as np
 import sympy as sp
 
 from oracle.case import Step, Values, evaluate
+from oracle.case.formulas import to_numbers
+from oracle.errors import SolverError
 from oracle.families.pricing.symbols import S_T, of_price
 from oracle.families.pricing.valuation import (
     NO_DISCOUNTING,
@@ -18,8 +20,9 @@ from oracle.families.pricing.valuation import (
     term,
 )
 from oracle.solvers.pricing import Market, black_scholes_formula
+from oracle.solvers.pricing.adaptive import black_scholes_adaptive
 from oracle.solvers.pricing.payoffs import switches
-from oracle.solvers.pricing.quadrature import black_scholes_quadrature
+from oracle.solvers.pricing.quadrature import OfPrice, black_scholes_quadrature
 
 
 class LognormalValuation(Valuation):
@@ -33,8 +36,8 @@ class LognormalValuation(Valuation):
         "lambda": "the derivative of the price in the dividend yield (not the elasticity)",
     }
     symbolic_method = (
-        "The discounted payoff is integrated exactly against the risk-neutral lognormal law, and "
-        "the result is differentiated for each Greek."
+        "The discounted payoff is integrated against the risk-neutral lognormal law, exactly where "
+        "a closed form exists and adaptively otherwise. Each Greek is a derivative of that."
     )
     numeric_method = (
         "Gauss-Legendre quadrature of the payoff between its kinks, weighted for each Greek by the "
@@ -45,11 +48,24 @@ class LognormalValuation(Valuation):
         self.payoff = sp.S(payoff)
         self.market = Market(*map(sp.S, market))
 
-    def formula(self, measure: str) -> sp.Expr:
+    @cached_property
+    def has_closed_form(self) -> bool:
+        try:
+            black_scholes_formula(self.payoff, S_T, self.market)
+        except SolverError:
+            return False
+        return True
+
+    def formula(self, measure: str) -> sp.Expr | None:
+        if not self.has_closed_form:
+            return None
         return black_scholes_formula(self.payoff, S_T, self.market, measure)
 
     def exactly(self, p: Values) -> Mapping[str, Any]:
-        return {}
+        if self.has_closed_form:
+            return {}
+        p = Values(to_numbers(p))
+        return black_scholes_adaptive(of_price(self.payoff, p), self._market_at(p), self._kinks(p))
 
     def numerically(self, p: Values) -> Mapping[str, Any]:
         return self._in_market(p, self._market_at(p))
@@ -57,24 +73,21 @@ class LognormalValuation(Valuation):
     def steps(self, name: str) -> Sequence[Step]:
         spot, r, sigma, T, q = self.market
         final = spot * sp.exp((r - q - sigma**2 / 2) * T + sigma * sp.sqrt(T) * sp.Symbol("Z"))
-        return [
-            Step(
-                "Under the risk-neutral measure the final price is lognormal, with $Z$ standard "
-                "normal.",
-                sp.Eq(S_T, final, evaluate=False),
-            ),
-            Step(
-                f"Discount the payoff ${sp.latex(self.payoff)}$, and integrate each smooth piece "
-                r"of it by completing the square. $\Phi$ is the normal distribution function.",
-                sp.Eq(sp.Symbol(name), with_phi(self.formula("price")), evaluate=False),
-            ),
-        ]
+        law = Step(
+            "Under the risk-neutral measure the final price is lognormal. $Z$ is standard normal.",
+            sp.Eq(S_T, final, evaluate=False),
+        )
+        text = f"Discount the payoff ${sp.latex(self.payoff)}$ and take its mean"
+        if (price := self.formula("price")) is None:
+            return [law, Step(f"{text}, which has no closed form.")]
+        text += r", by completing the square. $\Phi$ is the normal distribution function."
+        return [law, Step(text, sp.Eq(sp.Symbol(name), _with_phi(price), evaluate=False))]
 
     def identities(self) -> Mapping[str, sp.Basic]:
         spot, r, sigma, T, q = self.market
         price, delta, gamma, theta, vega, rho, lambda_ = map(term, self.measures)
         sides = {
-            "The pricing equation holds: hedged with shares, the claim earns the interest rate.": (
+            "Hedged with shares, a claim at its fair price earns just the interest rate.": (
                 theta + r * spot * delta - q * spot * delta + sigma**2 * spot**2 * gamma / 2,
                 r * price,
             ),
@@ -147,15 +160,17 @@ class LognormalValuation(Valuation):
         return Market(*evaluate(self.market, p))
 
     def _in_market(self, p: Values, market: Market) -> dict[str, float]:
-        kinks = [of_price(switch, p) for switch in self._switches]
-        return black_scholes_quadrature(of_price(self.payoff, p), market, kinks)
+        return black_scholes_quadrature(of_price(self.payoff, p), market, self._kinks(p))
+
+    def _kinks(self, p: Values) -> list[OfPrice]:
+        return [of_price(switch, p) for switch in self._switches]
 
     @cached_property
     def _switches(self) -> list[sp.Expr]:
         return switches(self.payoff, S_T)
 
 
-def with_phi(formula: sp.Expr) -> sp.Expr:
+def _with_phi(formula: sp.Expr) -> sp.Expr:
     """For readers: the normal distribution function in place of erfc."""
     Phi = sp.Function("Phi")
     tails = formula.atoms(sp.erfc)

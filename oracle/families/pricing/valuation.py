@@ -1,6 +1,7 @@
 """What a model of the share has to supply for one claim in it."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import Any, ClassVar
 
 import sympy as sp
@@ -23,6 +24,11 @@ class Valuation:
     symbolic_method: ClassVar[str]
     numeric_method: ClassVar[str]
 
+    @cached_property
+    def has_closed_form(self) -> bool:
+        """False where the first route, too, is a numerical method."""
+        return True
+
     def formula(self, measure: str) -> sp.Expr | None:
         """The measure in the parameters, where it has a closed form."""
         raise NotImplementedError
@@ -42,7 +48,7 @@ class Valuation:
         return {}
 
     def identities(self) -> Mapping[str, sp.Basic]:
-        """Sentences with their relations, in `term(measure)` for each measure."""
+        """Sentences with their relations in `term(measure)`. The first is about the price."""
         raise NotImplementedError
 
     def slips(self) -> Mapping[str, Slip]:

@@ -12,7 +12,7 @@ from oracle.solvers.compiled import backends
 from oracle.solvers.compiled.precise import Result, evaluate_precisely
 from oracle.solvers.compiled.program import LARGEST_INPUT, SMALLEST_INPUT, Program
 
-BLOCK = 8192  # elements at a time, so that a program's temporaries stay in the cache
+BLOCK = 16_000  # elements at a time, so that a program's temporaries stay in the cache
 WORTH_EXTENDING = 3  # fewer doubtful rows than this are quicker to redo in mpmath
 
 
@@ -124,8 +124,9 @@ def _run(
     """Fill in these rows of the results, and mark those that can be trusted."""
     for k, (value, ok) in enumerate(zip(*program(*inputs), strict=True)):
         results[k][rows], sure[k, rows] = value, ok
-    for size in map(np.abs, inputs):
-        if not SMALLEST_INPUT < size.min() <= size.max() < LARGEST_INPUT:
+    for column in inputs:
+        if not SMALLEST_INPUT < column.min() <= column.max() < LARGEST_INPUT:
+            size = np.abs(column)
             sure[:, rows] &= (size > SMALLEST_INPUT) & (size < LARGEST_INPUT) | (size == 0)
 
 

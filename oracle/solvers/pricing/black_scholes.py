@@ -26,7 +26,7 @@ class Market(NamedTuple):
 
 
 # Work is done on stand-ins, so that a Greek exists even where the market gives a number.
-_GENERIC = Market(
+GENERIC = Market(
     Dummy("S", positive=True),
     Dummy("r", real=True),
     Dummy("sigma", positive=True),
@@ -35,15 +35,14 @@ _GENERIC = Market(
 )
 
 # Each Greek is a signed derivative of the price, or of another Greek.
-_DERIVATIVES = {
-    "delta": ("price", _GENERIC.spot, 1),
-    "gamma": ("delta", _GENERIC.spot, 1),
-    "theta": ("price", _GENERIC.maturity, -1),
-    "vega": ("price", _GENERIC.volatility, 1),
-    "rho": ("price", _GENERIC.rate, 1),
-    "lambda": ("price", _GENERIC.dividend_yield, 1),
+DERIVATIVES = {
+    "delta": ("price", GENERIC.spot, 1),
+    "gamma": ("delta", GENERIC.spot, 1),
+    "theta": ("price", GENERIC.maturity, -1),
+    "vega": ("price", GENERIC.volatility, 1),
+    "rho": ("price", GENERIC.rate, 1),
+    "lambda": ("price", GENERIC.dividend_yield, 1),
 }
-GREEKS = tuple(_DERIVATIVES)
 
 
 def black_scholes_formula(
@@ -59,19 +58,19 @@ def black_scholes_formula(
     2*S*exp(T*r + T*sigma**2)
     """
     generic = _generic_formula(S(payoff), final_price, measure)
-    return generic.xreplace(dict(zip(_GENERIC, map(S, market), strict=True)))
+    return generic.xreplace(dict(zip(GENERIC, map(S, market), strict=True)))
 
 
 @cache
 def _generic_formula(payoff: Expr, final_price: Symbol, measure: str) -> Expr:
     if measure == "price":
         return _discounted_mean(payoff, final_price)
-    parent, variable, sign = _DERIVATIVES[measure]
+    parent, variable, sign = DERIVATIVES[measure]
     return _merge_densities(sign * _generic_formula(payoff, final_price, parent).diff(variable))
 
 
 def _discounted_mean(payoff: Expr, final_price: Symbol) -> Expr:
-    spot, r, sigma, T, q = _GENERIC
+    spot, r, sigma, T, q = GENERIC
     z = Dummy("z", real=True)
     drift, spread = (r - q - sigma**2 / 2) * T, sigma * sqrt(T)
 
@@ -89,16 +88,15 @@ def _discounted_mean(payoff: Expr, final_price: Symbol) -> Expr:
 
     total = S.Zero
     for value, lower, upper in smooth_pieces(payoff, final_price):
-        mean = gaussian_expectation(exp(-r * T) * in_z(value), z, z_at(lower), z_at(upper))
-        total += mean
+        total += gaussian_expectation(exp(-r * T) * in_z(value), z, z_at(lower), z_at(upper))
     return total.xreplace({tail: _over_one_bar(tail, spread) for tail in total.atoms(sympy.erfc)})
 
 
 def _over_one_bar(tail: Expr, spread: Expr) -> Expr:
     """The tail with its argument written as d1 and d2 are, so that N(d) and N(-d) share d."""
     top = sympy.expand_mul(-sqrt(2) * tail.args[0] * spread)
-    sign = top.diff(_GENERIC.rate) / _GENERIC.maturity
-    d = sympy.collect(sympy.expand_mul(sign * top), _GENERIC.maturity) / spread
+    sign = top.diff(GENERIC.rate) / GENERIC.maturity
+    d = sympy.collect(sympy.expand_mul(sign * top), GENERIC.maturity) / spread
     return 2 * normal_cdf(sign * d)
 
 
@@ -107,7 +105,7 @@ def _merge_densities(derivative: Expr) -> Expr:
 
     Densities at one strike differ by an elementary factor, so one of them can stand for all.
     """
-    bells = [f for f in derivative.atoms(exp) if f.exp.has(1 / _GENERIC.volatility**2)]
+    bells = [f for f in derivative.atoms(exp) if f.exp.has(1 / GENERIC.volatility**2)]
     bells.sort(key=lambda bell: _at_a_typical_point(bell.exp))
     names = {tail: Dummy() for tail in derivative.atoms(sympy.erfc)}
     replacements = dict(names)
@@ -137,7 +135,7 @@ def _at_a_typical_point(exponent: Expr) -> float:
 
 def _elementary_ratio(a: Expr, b: Expr) -> Expr | None:
     gap = sympy.expand(a.exp - b.exp)
-    if gap.has(1 / _GENERIC.volatility**2):
+    if gap.has(1 / GENERIC.volatility**2):
         return None
     factors = []
     for term in Add.make_args(gap):

@@ -44,7 +44,7 @@ def cash_and_carry(carry: Carry) -> dict[str, sp.Expr]:
 
     >>> S, r, T, q = sp.symbols("S r T q")
     >>> cash_and_carry(Carry(S, r, T, q))["forward"]
-    S*exp(-T*q + T*r)
+    S*exp(T*(-q + r))
     """
     spot, r, T, q, storage, dividends = carry
     units = 1 / growth(q, T)

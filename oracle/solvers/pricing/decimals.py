@@ -41,9 +41,16 @@ _FUNCTIONS: dict[type, Callable[[Any], Any]] = {
 
 def precision() -> AbstractContextManager[decimal.Context]:
     """Arithmetic that cannot overflow, and gives NaN on a branch of a payoff that is not taken."""
-    return decimal.localcontext(
-        decimal.Context(DIGITS, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, traps=[])
-    )
+    return decimal.localcontext(_context(DIGITS))
+
+
+def _context(digits: int) -> decimal.Context:
+    return decimal.Context(digits, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, traps=[])
+
+
+def without_noise(numbers: Any) -> Any:
+    """Drop the last digits, so that a price which is truly the strike compares equal to it."""
+    return np.frompyfunc(_context(DIGITS - 10).plus, 1, 1)(numbers)
 
 
 def in_decimals(formula: Any, values: Mapping[str, Any]) -> Any:

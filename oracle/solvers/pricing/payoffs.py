@@ -10,7 +10,7 @@ from sympy import Expr, Max, Min, Piecewise, S, Symbol, oo
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
-from oracle.errors import SolverError
+from oracle.errors import DeclarationError, SolverError
 
 _SWITCHING = (Max, Min, Piecewise, sympy.Abs, sympy.Heaviside, sympy.sign)
 
@@ -40,7 +40,9 @@ def switches(payoff: Expr, price: Symbol) -> list[Expr]:
     found = {relation.lhs - relation.rhs for relation in payoff.atoms(Relational)}
     found |= {a - b for node in payoff.atoms(Max, Min) for a, b in combinations(node.args, 2)}
     found |= {node.args[0] for node in payoff.atoms(sympy.Abs, sympy.Heaviside, sympy.sign)}
-    return sorted((switch for switch in found if switch.has(price)), key=sympy.default_sort_key)
+    # Two roots of one product may lie too close together for a scan to see either.
+    factors = {factor for switch in found for factor in sympy.Mul.make_args(switch)}
+    return sorted((factor for factor in factors if factor.has(price)), key=sympy.default_sort_key)
 
 
 def _partition(node: Expr, price: Symbol) -> list[Piece]:
@@ -75,7 +77,7 @@ def _choices(node: Expr) -> list[tuple[Expr, Boolean]]:
 
 def _branches(choices: Sequence[tuple[Expr, Boolean]], price: Symbol) -> list[Piece]:
     if not choices:
-        raise SolverError("A Piecewise payoff needs a last branch for all other prices: (0, True).")
+        raise DeclarationError("A Piecewise payoff needs a last branch, such as (0, True).")
     (value, condition), *rest = choices
     pieces = []
     for region in _regions(condition, price):

@@ -7,6 +7,7 @@ end at the payoff's kinks.
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ OfPrice = Callable[[np.ndarray], np.ndarray]
 REACH = 37.0  # standard deviations, beyond which the density underflows
 PANELS = 148
 NODES = 16
+SCANNED = 2000  # points at which to look for a kink
 
 
 def black_scholes_quadrature(
@@ -33,13 +35,9 @@ def black_scholes_quadrature(
     """
     spot, r, sigma, T, q = map(float, market)
     drift, spread = r - q - sigma**2 / 2, sigma * np.sqrt(T)
-
-    def final_price(z: np.ndarray) -> np.ndarray:
-        return spot * np.exp(drift * T + spread * z)
-
     with np.errstate(all="ignore"):
-        z, weights = normal_rule([lambda z, f=f: f(final_price(z)) for f in switches])  # type: ignore[misc]
-        mass = np.exp(-r * T) * weights * payoff(final_price(z))
+        z, weights = normal_rule(kinks_in_z(market, switches))
+        mass = np.exp(-r * T) * weights * payoff(final_price(market, z))
     if (
         not np.isfinite(mass).all()
         or np.abs(mass[[0, -1]]).max() > 1e-16 * np.abs(mass).sum() + 1e-290
@@ -57,17 +55,33 @@ def black_scholes_quadrature(
     return {name: float(np.sum(mass * score)) for name, score in scores.items()}
 
 
-def normal_rule(switches: Sequence[OfPrice] = ()) -> tuple[np.ndarray, np.ndarray]:
-    """Nodes and weights for a standard normal mean, with panels split at the switches' roots."""
+def final_price(market: Market, z: Any) -> Any:
+    """The risk-neutral final price, as a function of a standard normal."""
+    spot, r, sigma, T, q = market
+    return spot * np.exp((r - q - sigma**2 / 2) * T + sigma * np.sqrt(T) * z)
+
+
+def kinks_in_z(market: Market, switches: Sequence[OfPrice]) -> list[float]:
+    """The values of that normal at which any of the switches changes sign."""
     from scipy.optimize import brentq
 
-    edges = np.linspace(-REACH, REACH, PANELS + 1)
-    roots = [
-        brentq(switch, edges[k], edges[k + 1], xtol=1e-15)
+    def in_z(z: Any, switch: OfPrice) -> Any:
+        return switch(final_price(market, z))
+
+    grid = np.linspace(-REACH, REACH, SCANNED)
+    return [
+        brentq(in_z, grid[k], grid[k + 1], (switch,), xtol=1e-15)
         for switch in switches
-        for k in np.flatnonzero(np.diff(np.sign(switch(edges))))
+        for k in np.flatnonzero(np.abs(np.diff(np.sign(in_z(grid, switch)))) > 0)
     ]
-    edges = np.union1d(edges, roots)
+
+
+def normal_rule(kinks: Sequence[float] = ()) -> tuple[np.ndarray, np.ndarray]:
+    """Nodes and weights for a standard normal mean, with panels that end at the kinks."""
+    # Panels shrink towards a kink, where a payoff such as sqrt(S - K) has no derivative.
+    steps = 4.0 ** -np.arange(1, 12)
+    near_kinks = np.add.outer(kinks, [0, *steps, *-steps])
+    edges = np.union1d(np.linspace(-REACH, REACH, PANELS + 1), near_kinks)
     half_widths = np.diff(edges)[:, None] / 2
     nodes, weights = _legendre()
     z = (edges[:-1, None] + half_widths * (nodes + 1)).ravel()

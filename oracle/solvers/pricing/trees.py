@@ -54,7 +54,8 @@ class Tree(NamedTuple):
             return {path: number(x[path]) for path in x} if isinstance(x, Mapping) else number(x)
 
         dividends = [Dividend(*map(number, dividend)) for dividend in self.dividends]
-        return Tree(*map(field, self[:-1]), dividends)._replace(steps=int(number(self.steps)))
+        tree = Tree(*map(field, self[:-1]))
+        return tree._replace(steps=int(tree.steps), dividends=dividends)
 
     @property
     def factors(self) -> list[tuple[Any, Any]]:
@@ -118,7 +119,8 @@ def moves(tree: Tree) -> list[Move]:
             paid = paid * (1 - dividend.fraction) - dividend.cash
         if due and not isinstance(lowest := paid.flat[-1], sp.Expr) and lowest <= 0:
             raise DomainError(f"The dividend at step {date} leaves no positive share price.")
-        if (nodes := nodes + paid.size) > MOST_NODES:
+        nodes += paid.size
+        if nodes + paid.size * (tree.steps - date) > MOST_NODES:
             raise DomainError(f"The tree is too large: it has over {MOST_NODES:,} nodes.")
         found.append(Move(prices, after, paid))
         splits = isinstance(tree.up, Mapping) or any(dividend.cash != 0 for dividend in due)
