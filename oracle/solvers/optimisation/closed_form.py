@@ -6,7 +6,7 @@ candidate is an optimum; in any other, the best one must pass the second-order c
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice, product
 
 import numpy as np
@@ -52,7 +52,8 @@ class ClosedForm:
             if all(kink & set(candidate.active) for kink in kinks)
         ]
         self.is_concave = is_concave(smooth, self.signs)
-        self._special = Compiled(smooth.parameters, list(solver.assumed_nonzero))
+        self._divisors = Compiled(smooth.parameters, list(solver.assumed_nonzero))
+        self._existing = lru_cache(maxsize=256)(self._evaluated)
 
     @cached_property
     def regimes(self) -> list[tuple[Candidate, sp.Basic]]:
@@ -86,17 +87,13 @@ class ClosedForm:
 
     def is_special(self, values: Mapping[str, float]) -> bool:
         """Whether the derivation divided by something that is zero at these values."""
-        return bool(self._special.expressions) and 0 in self._special(*self._theta(values))
+        if self._divisors.expressions and 0 in self._divisors(*self._theta(values)):
+            return True
+        return bool(self.programme.parameters) and None in self._existing(self._theta(values))
 
     def best(self, values: Mapping[str, float]) -> list[Point]:
         """The candidates of the best value, with NaN for multipliers that do not exist."""
-        theta, n = self._theta(values), len(self.programme.unknowns)
-        points = []
-        for exists, numbers in self._compiled:
-            if exists(*theta)[0] == 1:
-                value, *rest = found = numbers(*theta)
-                if np.isrealobj(found) and np.isfinite([value, *rest[:n]]).all():
-                    points.append(Point(np.array(rest[:n]), np.array(rest[n:]), value))
+        points = [point for point in self._existing(self._theta(values)) if point is not None]
         top = max((self.programme.direction * point.value for point in points), default=0.0)
         least = top - _SAME_VALUE * abs(top)
         return [
@@ -128,8 +125,19 @@ class ClosedForm:
     def _suffices(self, point: Point) -> bool:
         return self.is_concave and not np.isnan(point.multipliers).any()
 
-    def _theta(self, values: Mapping[str, float]) -> list[float]:
-        return [values[parameter.name] for parameter in self.programme.parameters]
+    def _theta(self, values: Mapping[str, float]) -> tuple[float, ...]:
+        return tuple(values[parameter.name] for parameter in self.programme.parameters)
+
+    def _evaluated(self, theta: tuple[float, ...]) -> list[Point | None]:
+        """Each candidate that exists, or None in place of one whose formulas are undefined."""
+        n, points = len(self.programme.unknowns), []
+        for exists, numbers in self._compiled:
+            if exists(*theta)[0] == 1:
+                value, *rest = found = numbers(*theta)
+                is_defined = np.isrealobj(found) and np.isfinite([value, *rest[:n]]).all()
+                point = Point(np.array(rest[:n]), np.array(rest[n:]), value)
+                points.append(point if is_defined else None)
+        return points
 
     def _beats(self, candidate: Candidate, rival: Candidate) -> sp.Basic:
         if _exclusive(candidate, rival) or _exclusive(rival, candidate):

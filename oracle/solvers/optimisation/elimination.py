@@ -46,8 +46,8 @@ class Eliminator:
     """Solves systems for generic parameters, and keeps what it `assumed_nonzero` about them.
 
     >>> x, y, rho, m = sp.symbols("x y rho m", positive=True)
-    >>> Eliminator().solve([x**rho - 2 * y**rho, x + y - m], [x, y])[0].values[y]
-    m/(2**(1/rho) + 1)
+    >>> Eliminator().solve([x**rho - y**rho, x * y - m], [x, y])[0].values
+    {x: sqrt(m), y: sqrt(m)}
     """
 
     signs: Signs = field(default_factory=Signs)

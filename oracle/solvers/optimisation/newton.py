@@ -21,6 +21,7 @@ _NEWTON_STEPS = 80
 _RESIDUAL = 1e-11
 _ILL_CONDITIONED = 1e7
 _RUNAWAY = 1e9
+_REMOTE = 1e7  # beyond this, rounding can pass for a root
 
 
 class Point(NamedTuple):
@@ -112,8 +113,9 @@ class CompiledProgramme:
         else:
             return None
         # At a regular root the error is squared at each step, so few steps are short.
-        if not pinned and (precisely or short_steps > 4 or np.linalg.cond(size) > _ILL_CONDITIONED):
-            x, multipliers = self._sharpened(x, multipliers, active, theta)
+        is_doubtful = short_steps > 4 or np.abs(x).max() > _REMOTE
+        if not pinned and (precisely or is_doubtful or np.linalg.cond(size) > _ILL_CONDITIONED):
+            return self._sharpened(x, multipliers, active, theta)
         return self._confirmed(x, multipliers, active, theta)
 
     def _precise_root(
@@ -144,13 +146,17 @@ class CompiledProgramme:
 
     def _sharpened(
         self, x: np.ndarray, multipliers: np.ndarray, active: list[int], theta: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+    ) -> Point | None:
         """Near a degenerate point, double precision fixes only a few digits."""
         if (root := self._precise_root(x, multipliers, active, list(theta))) is None:
-            return x, multipliers
-        sharp = np.zeros_like(multipliers)
+            is_remote = np.abs(x).max() > _REMOTE
+            return None if is_remote else self._confirmed(x, multipliers, active, theta)
+        sharp_x, sharp = np.array(root[: len(x)], dtype=float), np.zeros_like(multipliers)
         sharp[active] = root[len(x) :]
-        return np.array(root[: len(x)], dtype=float), sharp
+        # On an asymptote only rounding stops Newton's method, and with more digits it runs on.
+        if (np.abs(sharp_x - x) > 0.5 * np.where(self.in_logs, x, 1 + np.abs(x))).any():
+            return None
+        return self._confirmed(sharp_x, sharp, active, theta)
 
     def _confirmed(
         self, x: np.ndarray, multipliers: np.ndarray, active: list[int], theta: np.ndarray

@@ -103,7 +103,8 @@ class Search:
     def best_within(self, values: Mapping[str, float], reach: float) -> float:
         """The best value, times the direction, when no |log x| exceeds `reach`."""
         theta = self._theta(values)
-        climbs = (self._climb(start, theta, reach) for start in self._starts(_AGREEING_STARTS))
+        spread = np.random.default_rng(0).uniform(-1, 1, (_STARTS, len(self.compiled.in_logs)))
+        climbs = (self._climb(self._to_x(reach * z), theta, reach) for z in spread)
         return max(self._height(x, theta) for x in climbs)
 
     @np.errstate(all="ignore")
