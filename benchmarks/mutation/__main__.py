@@ -197,9 +197,8 @@ def main() -> None:
     print(f"right programs: {counts['right programs']}, rejected: {rejected}")
     print(f"mutants: {counts['mutants']}, and {counts['equivalent']} more that are equivalent")
     for label, caught in (("the grader", "caught"), ("three fixed tests", "caught by three")):
-        print(
-            f"caught by {label}: {counts[caught]} ({counts[caught] / max(counts['mutants'], 1):.2%})"
-        )
+        share = counts[caught] / max(counts["mutants"], 1)
+        print(f"caught by {label}: {counts[caught]} ({share:.2%})")
 
 
 if __name__ == "__main__":

@@ -69,7 +69,7 @@ class Catalogue:
         cases = [self._only(name) for name in self._cases if fnmatchcase(name, pattern)]
         if not cases and pattern != "*":
             raise OracleError(f'No case matches "{pattern}".{suggestion(pattern, self._cases)}')
-        return sorted(cases, key=_reading_order)
+        return sorted(cases, key=reading_order)
 
     def _find(self, case_id: str) -> Case:
         self._load(mentioning=case_id)
@@ -107,7 +107,7 @@ class Catalogue:
                     same_id += [case] * (case not in same_id)
 
 
-def _reading_order(case: Case) -> tuple[object, ...]:
+def reading_order(case: Case) -> tuple[object, ...]:
     """Numbers count as numbers, so that chapter 10 follows chapter 9."""
     place = re.sub(r"\d+", lambda digits: digits[0].zfill(4), case.source.chapter)
     section = [int(number) for number in re.findall(r"\d+", case.source.section)[:2]]

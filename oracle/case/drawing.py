@@ -184,7 +184,7 @@ def quiet_hypothesis(**chosen: Any) -> Iterator[tuple[Any, Any]]:
     # No setting stops it from parsing every loaded module for constants, which takes seconds and
     # leaves a cache in the user's folder.
     namespace = vars(providers)
-    scan, no_constants = namespace.get("_get_local_constants"), providers.Constants()
+    scan, no_constants = namespace.get("_get_local_constants"), namespace.get("Constants", set)()
     namespace["_get_local_constants"] = lambda: no_constants
     try:
         yield hypothesis, settings

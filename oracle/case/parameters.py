@@ -78,7 +78,12 @@ class Spec:
         return {self.name: value}
 
     def describe(self) -> str:
-        return f"in {self.domain}"
+        domain = self.domain
+        if domain.whole:
+            most = f" to {domain.high:g}" if domain.has_high else ""
+            return f"an integer{f' from {domain.low:g}' if domain.has_low else ''}{most}"
+        words = {"(-inf, inf)": "any number", "(0, inf)": "positive", "[0, inf)": "0 or more"}
+        return words.get(str(domain), f"in {domain}")
 
     def _number(self, value: Any, case_id: str) -> float:
         numeric = isinstance(value, numbers.Real | Decimal | sp.Expr) or (

@@ -141,7 +141,7 @@ def _thawed(stored: Mapping[str, Any]) -> ProblemKey:
         stored["case"],
         statement="",
         parameters=[
-            (array if isinstance(value, list) else real)(name, value, draw=[value])  # type: ignore[operator]
+            (array if isinstance(value, list) else real)(name, value, draw=[value])
             for name, value in stored["inputs"][0].items()
         ],
         outputs=outputs,

@@ -40,7 +40,7 @@ class ProblemResult:
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
         outputs = [OutputResult(**output) for output in data.get("outputs", [])]
-        return cls(**_known(cls, data) | {"outputs": outputs})
+        return cls(**_known(cls, data | {"outputs": outputs}))
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class SubmissionResult:
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
         problems = [ProblemResult.from_json(problem) for problem in data["problems"]]
-        return cls(**_known(cls, data) | {"problems": problems})
+        return cls(**_known(cls, data | {"problems": problems}))
 
 
 def _known(record: Any, data: dict[str, Any]) -> dict[str, Any]:

@@ -38,7 +38,8 @@ def shrink(key: ProblemKey, start: Values, fails: Callable[[Values], bool]) -> V
         return verdicts[identity(p)]
 
     # The search depends only on the verdicts, so students who fail alike share one.
-    paths, path = key.shrinking_paths, (identity(start),)
+    paths = key.shrinking_paths
+    path: tuple[Any, ...] = (identity(start),)
     while path in paths:
         is_last, p = paths[path]
         if is_last:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from oracle.case import Case, Step
+from oracle.case.catalogue import reading_order
 from oracle.case.formulas import is_function
 from oracle.case.values import show
 from oracle.errors import explain
@@ -51,7 +52,7 @@ class Site:
     ) -> Path:
         """Write the front page and the errata, and return the path of the first."""
         documents: dict[str, dict[str, list[Case]]] = {}
-        for case in cases:
+        for case in sorted(cases, key=reading_order):
             chapters = documents.setdefault(case.source.document, {})
             chapters.setdefault(case.source.chapter, []).append(case)
         context: dict[str, Any] = {"cases": cases, "documents": documents, "results": results}

@@ -18,6 +18,19 @@ from oracle.case import Regimes
 
 LONGEST_FORMULA = 4000
 _INLINE_MATHS = re.compile(r"(?<![\\\w])\$(?!\s)([^$]+?)(?<!\s)\$(?!\d)")
+# Function names get room, a leading minus gets none, and capital Greek stands upright.
+_AS_TEX_SETS_THEM = [
+    (
+        re.compile(r"<mi>(ln|log|exp|sinh?|cosh?|tanh?|arc\w+)</mi>"),
+        r'<mo lspace="0.15em" rspace="0.15em">\1</mo>',
+    ),
+    (
+        re.compile(r"(&#x000(?:28|2C|3C|3D|3E|5B);</mo>)<mo>(&#x02212;</mo>)"),
+        r'\1<mo form="prefix">\2',
+    ),
+    (re.compile(r"<mi>(&#x003(?:9.|A.);</mi>)"), r'<mi mathvariant="normal">\1'),
+]
+_PHI = sp.Function("Phi")
 
 
 @lru_cache(maxsize=4096)
@@ -25,9 +38,12 @@ def maths(latex: str, block: bool = False) -> Markup:
     # The converter gives aligned rows their columns only under this name.
     source = re.sub(r"\\(begin|end)\{aligned\}", r"\\\1{split}", latex)
     try:
-        return Markup(convert(source, display="block" if block else "inline"))
+        mathml = convert(source, display="block" if block else "inline")
     except Exception:
         return Markup('<code class="unrendered">{}</code>').format(latex)
+    for pattern, replacement in _AS_TEX_SETS_THEM:
+        mathml = pattern.sub(replacement, mathml)
+    return Markup(mathml)
 
 
 @cache
@@ -92,4 +108,12 @@ def _latex(value: Any) -> str:
         return str(sp.latex(sp.Float(value, 10)))
     if hasattr(value, "__array_interface__"):
         return _latex(value.tolist())
+    if isinstance(value, sp.Basic) and value.has(sp.erf, sp.erfc):
+        value = _with_normal_cdf(value)
     return str(sp.latex(value))
+
+
+def _with_normal_cdf(formula: sp.Basic) -> sp.Basic:
+    """SymPy computes with the error function, and economists read the normal distribution."""
+    formula = formula.replace(sp.erfc, lambda x: 2 * _PHI(-sp.sqrt(2) * x))
+    return formula.replace(sp.erf, lambda x: 2 * _PHI(sp.sqrt(2) * x) - 1)
