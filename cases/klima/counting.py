@@ -31,7 +31,7 @@ def run_and_count(controls: int, constraints: int, expectations: int) -> dict[Ex
 def count_symbolically() -> dict[Expr, Expr]:
     """Each loop of the algorithm runs once an item, so the counts are affine in N, I and J."""
     smallest = run_and_count(1, 0, 1)
-    larger = {
+    larger: dict[Expr, dict[Expr, Expr]] = {
         N - 1: run_and_count(2, 0, 1),
         I: run_and_count(1, 1, 1),
         J - 1: run_and_count(1, 0, 2),

@@ -39,7 +39,11 @@ R_bar = positive("R_bar", 2.9, draw=(2.6, 3.4), about="the $R'$ at which $V$ pea
 ECONOMY = [psi, sigma, beta, theta1, theta2, n1, n2, g, P, R, x, *z]
 WELFARE = [alpha1, alpha2, v_x, x_bar, v_R, R_bar]
 #: Every number that formulas may hold, apart from z.
-GIVEN = [*g.symbols, *P.symbols, *(y for y in ECONOMY + WELFARE if y not in (g, P, *z))]
+GIVEN: list[Symbol] = [
+    *g.symbols,
+    *P.symbols,
+    *(y for y in ECONOMY + WELFARE if y not in (g, P, *z)),
+]
 
 c2_s2, Rnext_s1, Rnext_s2 = unknowns("c2_s2 Rnext_s1 Rnext_s2", positive=True)
 l1_s1, l1_s2, l2_s1, l2_s2 = unknowns("l1_s1 l1_s2 l2_s1 l2_s2")

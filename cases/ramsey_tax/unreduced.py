@@ -1,6 +1,6 @@
 """The numeric routes, which take all the constraints at once and eliminate nothing."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -26,7 +26,7 @@ def _compiled(library: str) -> Callable[..., Any]:
     return lambdify([_UNKNOWNS, GIVEN], body, library, cse=True, docstring_limit=0)
 
 
-def _problem(p: Values, library: str = "numpy") -> Callable[[Sequence[Any]], list[Any]]:
+def _problem(p: Values, library: str = "numpy") -> Callable[[Any], list[Any]]:
     """The objective and then the nine residuals, as a function of all twelve unknowns."""
     # A case about the constraints alone has no welfare parameters, and gets a NaN objective.
     given = [float(p.get(y.name, np.nan)) for y in GIVEN]

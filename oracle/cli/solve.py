@@ -35,10 +35,11 @@ def solve(
 
 
 def _solve_file(file: Path) -> "DynareResults":
-    from oracle.grading.decoding import read_text
+    from oracle.grading.decoding import read_decoded
     from oracle.solvers.expectations.dynare.solution import solve_dynare
 
-    text = read_text(file)
+    # A doubtful code page can garble only comments and long names, so it is no reason to refuse.
+    text = read_decoded(file).text
     # Dynare would run this by itself, and it may change parameters.
     if (companion := file.with_name(f"{file.stem}_steadystate.m")).exists():
         raise OracleError(f"{companion.name} is not supported: use a steady_state_model block.")

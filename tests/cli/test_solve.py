@@ -5,7 +5,7 @@ import sys
 import pytest
 
 MODEL = """// A price level that wanders.
-var p infl (long_name='Inflación');
+var p infl (long_name='物価上昇率');
 varexo e;
 model(linear); infl = 0.6*infl(-1) + e; p = p(-1) + infl; end;
 shocks; var e; stderr 0.8; end;
@@ -26,7 +26,7 @@ def saved(folder, text=MODEL, encoding="utf-8"):
     return path
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp932"])
 def test_json_stands_alone_on_standard_output(tmp_path, encoding):
     done = solve(saved(tmp_path, MODEL.replace("\n", "\r\n"), encoding), "--json")
     results = json.loads(done.stdout)

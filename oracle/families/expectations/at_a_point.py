@@ -72,7 +72,9 @@ class ConditionsAtPoint(EconomyCase):
         agent = self.agent
         chances = p[self.probabilities.name] if self.probabilities else [1]
         ahead = [(mu(+1), i) for mu in agent.multipliers for i in range(len(chances))]
-        unknowns = [(x, None) for x in (*self.solve_for, *agent.multipliers)]
+        unknowns: list[tuple[Dated, int | None]] = [
+            (x, None) for x in (*self.solve_for, *agent.multipliers)
+        ]
         unknowns += ahead if self.probabilities else []
         pricing = agent.problem.controls[: len(agent.multipliers)]
 

@@ -140,7 +140,8 @@ def collect_powers(expression: sp.Expr, unknowns: Sequence[sp.Symbol]) -> Terms:
     if exponent == 1:
         return {frozenset([(base, sp.S.One)]): sp.S.One}
     # A product is split before it is multiplied out, so that (x (1 - y))^a keeps 1 - y as a base.
-    coefficients, monomials = [], []
+    coefficients: list[sp.Expr] = []
+    monomials: list[Monomial] = []
     for factor in sp.Mul.make_args(base):
         inner = collect_powers(factor, unknowns)
         if len(inner) != 1:

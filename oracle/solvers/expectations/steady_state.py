@@ -159,5 +159,5 @@ def _starting_points(guess: NDArray) -> Iterator[NDArray]:
             yield np.where(guess == 0, filler, guess)
     random = np.random.default_rng(0)
     for restart in range(_RESTARTS):
-        filler = random.normal(size=len(guess)) if restart % 2 else 0.5
-        yield np.where(guess == 0, filler, guess) * random.lognormal(size=len(guess))
+        fillers = random.normal(size=len(guess)) if restart % 2 else np.full(len(guess), 0.5)
+        yield np.where(guess == 0, fillers, guess) * random.lognormal(size=len(guess))

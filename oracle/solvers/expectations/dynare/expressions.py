@@ -24,6 +24,10 @@ def _comparison(holds: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
     return lambda a, b: 1.0 * holds(np.real(a), np.real(b))
 
 
+def _either(first: Any, a: Any, b: Any) -> Any:
+    return np.where(first, a, b)[()]
+
+
 def _with_slope(value: Callable[[Any], Any], slope: Callable[[Any], Any]) -> Callable[[Any], Any]:
     """Extend a real function to tiny imaginary parts."""
 
@@ -71,8 +75,8 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "ln": np.log,
     "cbrt": _with_slope(np.cbrt, lambda x: np.cbrt(x) ** -2 / 3),
     **STEP_SAFE,
-    "max": lambda a, b: np.where(np.real(a) > np.real(b), a, b)[()],
-    "min": lambda a, b: np.where(np.real(b) > np.real(a), a, b)[()],
+    "max": lambda a, b: _either(np.real(a) > np.real(b), a, b),
+    "min": lambda a, b: _either(np.real(b) > np.real(a), a, b),
     "normpdf": _normal_density,
     "normcdf": _normal_probability,
     "erf": lambda x: 2 * _normal_probability(np.sqrt(2) * x) - 1,

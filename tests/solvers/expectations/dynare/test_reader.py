@@ -100,6 +100,15 @@ def test_a_parameter_with_no_value_is_named_where_it_is_used():
         solve_dynare(with_line(4, ""))
 
 
+def test_a_name_may_start_with_a_keyword():
+    results = solve_dynare("""
+        var endowment; varexo varepsilon; parameters stderr_e sigma_e;
+        stderr_e = 2; sigma_e = 3;
+        model; endowment = sigma_e*varepsilon; end;
+        shocks; var varepsilon; stderr stderr_e; end;""")
+    assert results.std == pytest.approx({"endowment": 6})
+
+
 def test_impossible_covariances_are_refused():
     with pytest.raises(OracleError, match="positive semidefinite"):
         solve_dynare(
