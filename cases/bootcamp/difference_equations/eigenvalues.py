@@ -32,7 +32,6 @@ characteristic_polynomial = Eigenproblem(
         $T^2 - 4D$ of the characteristic polynomial, and both eigenvalues.""",
     matrix=matrix,
     asks=["trace", "determinant", "discriminant", "eigenvalues"],
-    draw_if=[lambda p: abs(np.trace(p.matrix) ** 2 - 4 * np.linalg.det(p.matrix)) > 0.01],
     errata=[
         Erratum(
             kind="wrong",
@@ -43,7 +42,7 @@ characteristic_polynomial = Eigenproblem(
         ),
         Erratum(
             kind="misprint",
-            printed=r"The system with $\lambda_2$ on its diagonal is headed as that for $\lambda_1$.",
+            printed=r"The system that holds $\lambda_2$ is headed as that for $\lambda_1$.",
             correct=r"It gives the eigenvector for $\lambda_2$.",
             why=r"The matrix stretches its solution by $\lambda_2$, and not by $\lambda_1$.",
             claim=_second_system_serves_the_first,

@@ -21,7 +21,7 @@ geometric_difference = DifferenceEquation(
     "bootcamp.geometric-difference",
     title="Geometric growth and decay",
     source=BOOTCAMP[1].at("§1.1.1"),
-    statement="Solve $x_{t+1} = a x_t$ from a given $x_0$, and evaluate the solution in period $t$.",
+    statement="Solve $x_{t+1} = a x_t$ from a given $x_0$, and evaluate the path in period $t$.",
     parameters=[a.at(0.83), x0.at(2.7), t.at(9)],
     law={x: a * x},
     start={x: x0},

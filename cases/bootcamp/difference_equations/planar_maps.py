@@ -109,7 +109,7 @@ example_1_2 = DifferenceEquation(
     source=BOOTCAMP[1].at("Example 1.2"),
     statement="""
         Let $x_{t+1} = 0.9x_t - 0.2y_t$ and $y_{t+1} = 0.1x_t + 0.7y_t$. Find the steady state, the
-        eigenvalues of the Jacobian and their modulus, and say whether the steady state is stable.""",
+        eigenvalues of the Jacobian and their modulus, and say whether it is stable.""",
     law={x: 0.9 * x - 0.2 * y, y: 0.1 * x + 0.7 * y},
     asks=["steady_state", "eigenvalues", "modulus", "verdict"],
     printed={"steady_state": [0, 0], "verdict": "stable", "jacobian": [[0.9, -0.2], [0.1, 0.7]]},

@@ -143,5 +143,7 @@ exercise_1_8 = TwoRoutes(
         Property("The money market clears at the price.", CAGAN),
         Property("Money is neutral when it is foreseen.", Eq(on_expected + on_money, 1)),
     ],
-    mistakes=[Mistake("Expected inflation raises money demand here.", inputs={psi: -psi})],
+    mistakes=[
+        Mistake("Expected inflation enters money demand with the wrong sign.", inputs={psi: -psi})
+    ],
 )

@@ -99,7 +99,7 @@ _is_lm = partial(
         Eq(spending, autonomous + propensity * (1 - tau) * y - h * r),
         Eq(money, k * y - u * r),
     ],
-    mistakes=[Mistake("Households spend out of income before tax here.", inputs={tau: 0})],
+    mistakes=[Mistake("The tax on income is left out.", inputs={tau: 0})],
     trials=8,
 )
 

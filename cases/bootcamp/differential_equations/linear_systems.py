@@ -126,7 +126,7 @@ theorem_3_3_1 = DifferentialEquation(
     errata=[
         Erratum(
             kind="misprint",
-            printed=r"A saddle's stable part vanishes, and its unstable part explodes, as $t \to 0$.",
+            printed=r"One part of a saddle's solution vanishes, and one explodes, as $t \to 0$.",
             correct=r"Both limits are taken as $t \to \infty$.",
             why=r"As $t \to 0$, each mode $e^{\lambda t}$ tends to 1.",
             claim=lambda p, a: np.exp(min(a.eigenvalues) * 1e-12) < 0.5,

@@ -42,7 +42,7 @@ theorem_3_3_2 = DifferentialEquation(
             kind="wrong",
             printed="The Jacobian's trace is $f_x + f_y$.",
             correct="It is $f_x + g_y$.",
-            why="The trace adds the diagonal. The printed sum can make a stable point look unstable.",
+            why="A trace adds the diagonal. The printed sum can make a sink look unstable.",
             claim=lambda p, a: all(close(s.trace, p.a - p.b) for s in a.steady_states),
         ),
         Erratum(
@@ -177,6 +177,6 @@ exercise_3_6_3 = _pollution(
     statement=POLLUTION + r"With $\tau > 0$, find numerically" + LOCAL_ANALYSIS,
     parameters=[s, alpha, delta, beta, gamma, tau],
     law={K: CLEAN_GROWTH - tau * K * P**2, P: K**beta - gamma * P},
-    mistakes=[Mistake("Pollution does no damage here.", inputs={tau: 0})],
+    mistakes=[Mistake("Pollution's damage to capital is left out.", inputs={tau: 0})],
     closed_form=False,
 )

@@ -24,7 +24,7 @@ RAMSEY = r"""
 _ramsey = partial(
     DifferentialEquation,
     law={k: OUTPUT - c - delta * k, c: (Derivative(OUTPUT, k) - delta - rho) * c},
-    mistakes=[Mistake("Capital does not wear out here.", inputs={delta: 0})],
+    mistakes=[Mistake("Depreciation is left out.", inputs={delta: 0})],
     drawing="phase portrait",
 )
 
@@ -111,8 +111,9 @@ exercise_3_9d = DifferentialEquation(
     title="Optimal growth without depreciation",
     source=BOOTCAMP[3].at("Exercise 3.9(d)"),
     statement=r"""
-        Draw the phase diagram of $\dot K = A K^\alpha - C$, $\dot C = C (\alpha A K^{\alpha - 1} - r)$
-        for $K, C > 0$. Give both nullclines, and the steady state with its eigenvalues and type.""",
+        Let $\dot K = A K^\alpha - C$ and $\dot C = C (\alpha A K^{\alpha - 1} - r)$. Draw the phase
+        diagram for $K, C > 0$. Give both nullclines, and the steady state with its eigenvalues and
+        type.""",
     parameters=[A.at(2), alpha.at(0.5), r.at(0.05)],
     law={K: A * K**alpha - C, C: C * (alpha * A * K ** (alpha - 1) - r)},
     asks=["K_nullcline_C", "C_nullcline_K", "K_star", "C_star", "eigenvalues", "type"],

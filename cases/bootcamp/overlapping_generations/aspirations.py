@@ -32,7 +32,7 @@ _economy = partial(
         *optimal([surplus, s], log(surplus) + beta * log(s), w - CONSUMPTION - s),
         competitive_wage(A * k**alpha),
     ],
-    mistakes=[Mistake("Aspirations play no part here.", inputs={theta: 0})],
+    mistakes=[Mistake("Aspirations are left out of the saving decision.", inputs={theta: 0})],
 )
 
 exercise_2_18_3 = _economy(

@@ -97,9 +97,9 @@ existence = _limits(
     title="Endogenous fertility: a steady state exists",
     source=BOOTCAMP[2].at("Exercise 2.16, dynamics (2)"),
     statement=ECONOMY
-    + r"""Read the text's gap as $\Delta(k_t) = k_{t+1} - k_t$. Evaluate it at `k_low` and at `k_high`,
-    and find its limits as $k \to 0$ and $k \to \infty$. Does the intermediate value theorem place
-    a steady state between those two points?""",
+    + r"""Read the text's gap as $\Delta(k_t) = k_{t+1} - k_t$. Evaluate it at `k_low` and at
+    `k_high`, and find its limits as $k \to 0$ and $k \to \infty$. Does the intermediate value
+    theorem place a steady state between those two points?""",
     parameters=[*TASTES, k_low, k_high],
     outputs={
         gap_low: "the gap at k_low",
@@ -116,7 +116,7 @@ existence = _limits(
         Erratum(
             kind="ill-posed",
             printed=r"The limits of $k_{t+1} - g(k_t)$ at 0 and at infinity have opposite signs.",
-            correct=r"The gap $k_{t+1} - k_t$ is positive for small $k$ and negative for large $k$.",
+            correct=r"The gap $k_{t+1} - k_t$ is positive for small $k$, and then negative.",
             why="The text does not define $g$. If it is the law of motion, the gap is always zero; "
             "and if $g(k) = k$, the limit at 0 is zero, which has no sign.",
             claim=lambda p, a: a.at_zero > 0 > a.at_infinity,
@@ -225,7 +225,10 @@ uniqueness = _limits(
             lambda p, a: close(p.k * a.second_derivative, (p.alpha - 1) * a.first_derivative),
         )
     ],
-    mistakes=[NO_CHILDREN, Mistake("Zero is not a positive steady state.", {"steady_states": 2})],
+    mistakes=[
+        NO_CHILDREN,
+        Mistake("The trivial steady state at zero is counted too.", {"steady_states": 2}),
+    ],
 )
 
 

@@ -33,7 +33,9 @@ _economy = partial(
     where=[*optimal([c, s, n], UTILITY, w * (1 - phi * n) - s - c), competitive_wage(k**alpha)],
     trials=8,
 )
-NO_CHILDREN = Mistake("Children neither cost anything nor add to labour here.", inputs={gamma: 0})
+NO_CHILDREN = Mistake(
+    "Children are left out: they cost time, and they add to labour.", inputs={gamma: 0}
+)
 
 law_of_motion = _economy(
     "bootcamp.exercise-2.16-dynamics-1",
@@ -44,7 +46,7 @@ law_of_motion = _economy(
     start={k: k0},
     asks=["law_of_motion", "k_next"],
     mistakes=[
-        Mistake("Labour grows by the factor n here, not 1 + n.", {k_next: s / n}),
+        Mistake("Check the factor by which labour grows: it is not n alone.", {k_next: s / n}),
         Mistake("Saving is not spread over the next generation's workers.", {k_next: s}),
     ],
 )

@@ -91,7 +91,9 @@ exercise_2_17_4 = DifferenceEquation(
         )
     ],
     mistakes=[
-        Mistake("Capital is per person here, not per efficiency unit.", {k_next: k_next * h_next})
+        Mistake(
+            "This is capital per person, but k is per efficiency unit.", {k_next: k_next * h_next}
+        )
     ],
     draw_if=[Abs(theta - phi * h0) > 1e-3, Abs(theta - eta * phi * h0) > 1e-3],
     also_at=[{theta: 0.19, h0: 1.1}, {theta: 0.15, h0: 1}],
@@ -119,12 +121,12 @@ exercise_2_17_5: DifferenceEquation = DifferenceEquation(
     asks=["steady_states"],
     mistakes=[
         Mistake(
-            "A steady state with no schooling is missing.",
+            "Only interior schooling is considered: check the corner.",
             lambda p, a: {"steady_states": [point for point in a.steady_states if point[1] > 1]},
         )
     ],
     draw_if=[_are_easy_to_find],
-    also_at=[{theta: 0.2}, {theta: 0.12, mu: 2.5}, {phi: 0.3, theta: 0.25, mu: 2.5}],
+    also_at=[{theta: 0.2}, {phi: 0.3, theta: 0.25, mu: 2.5}],
     closed_form=False,
     trials=6,
 )
@@ -139,6 +141,7 @@ exercise_2_17_6 = DifferenceEquation(
     + r"""Children get $h_{t+1} = \mu e_t^\eta h_t^{1 - \eta}$. Find every steady state with $k > 0$
     and $e > 0$, if there are any, with its eigenvalues, its stability and its type.""",
     parameters=[*TASTES, mu.at(3.1, draw=(2, 4), also=[1.3])],
+    requires={mu ** (-1 / eta) > 1e-25: "schooling would be too small to tell from zero"},
     law={k: s / (n * INHERITED), h: INHERITED},
     where=_equilibrium(e, e),
     asks=["steady_states"],

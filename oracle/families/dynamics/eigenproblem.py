@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -24,8 +25,10 @@ from oracle.case import (
     close,
     evaluate,
 )
+from oracle.case.formulas import to_numbers
 from oracle.case.kinds.kind import UnreadableError
 from oracle.errors import DeclarationError, DomainError, suggestion
+from oracle.solvers.dynamics.law import decimal
 from oracle.solvers.dynamics.spectra import eigenspaces, exact_eigenvalues, qr_eigenpairs
 
 
@@ -77,6 +80,15 @@ class Eigenproblem(Case):
     symbolic_method = "The characteristic polynomial is solved exactly."
     numeric_method = "QR iteration finds the eigenvalues, and an SVD the eigenvectors."
 
+    def __post_init__(self) -> None:
+        if isinstance(self.matrix, ArrayParameter):
+            self.draw_if = [*self.draw_if, self._roots_are_apart]
+        super().__post_init__()
+
+    def _roots_are_apart(self, p: Values) -> bool:
+        roots = np.linalg.eigvals(self._numbers(p))
+        return all(abs(x - y) > 0.01 * abs(roots).max() for x, y in combinations(roots, 2))
+
     def usual_parameters(self) -> Sequence[Any]:
         is_parameter = isinstance(self.matrix, ArrayParameter)
         return [self.matrix] if is_parameter else super().usual_parameters()
@@ -124,8 +136,8 @@ class Eigenproblem(Case):
         return Derivation(found, steps)
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
-        floats = self.unchecked({name: np.array(x, float).squeeze() for name, x in p.items()})
-        matrix = sp.Matrix(self._numbers(floats)).applyfunc(lambda x: sp.Rational(repr(float(x))))
+        floats = self.unchecked(to_numbers(p))
+        matrix = sp.Matrix(self._numbers(floats)).applyfunc(decimal)
         found: dict[str, Any] = {"eigenvalues": exact_eigenvalues(matrix)}
         if "eigenpairs" in self.outputs:
             spaces = eigenspaces(matrix)

@@ -122,6 +122,9 @@ class DynamicEquation(Case):
             raise DomainError(f"{self.id} has no answer at {show_arguments(p)}. {error}") from None
         return p
 
+    def formulas_suffice(self) -> bool:
+        return False  # `inputs` checks that the steady state, or the path, exists
+
     def derive(self) -> Derivation:
         quantities: dict[str, Any] = {}
         steps: list[Step] = []

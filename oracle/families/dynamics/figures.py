@@ -20,7 +20,7 @@ def cobweb(system: System, axes: Any, p: Values, a: Values) -> None:
     [x], steady = system.states, _steady_states(system, p)
     resting = [s.point[0] for s in steady]
     start = system.initial(p) if system.start else [0.2 * max(resting, default=1.0)]
-    periods = range(max(p[system.time], 1) + 1 if system.time else 13)
+    periods = range(max(p[system.time], 1) + 1 if system.time else 60)
     path = simulate_law(system.law, system.numbers(p), start, periods)[:, 0]
     grid, motion = np.linspace(*_span([*path, *resting], x), 80), system.motion(p)
     with np.errstate(all="ignore"):
@@ -28,6 +28,10 @@ def cobweb(system: System, axes: Any, p: Values, a: Values) -> None:
     axes.plot(grid, grid, color=GUIDE, linestyle="--", linewidth=1, label="45° line")
     corners = np.repeat(path, 2)
     axes.plot(corners[:-1], corners[1:], color="C1", linewidth=1, label="path")
+    for name in {"cycle", "attractor"} & set(a):
+        loop = simulate_law(system.law, system.numbers(p), a[name][:1], range(len(a[name]) + 1))
+        corners = np.repeat(loop, 2)
+        axes.plot(corners[:-1], corners[1:], color="C2", linewidth=2, label="cycle")
     axes.plot(path[0], path[0], "s", color="C1", label="start")
     _mark(axes, steady, lambda point: (point[0], point[0]))
     axes.set(xlabel=f"${sp.latex(x)}$ now", ylabel=f"${sp.latex(x)}$ next period")
@@ -43,6 +47,7 @@ def time_path(system: System, axes: Any, p: Values, a: Values) -> None:
     for i, steady in enumerate(_steady_states(system, p) if len(system.states) == 1 else []):
         label = None if i else "steady state"
         axes.axhline(steady.point[0], color=GUIDE, linestyle="--", linewidth=1, label=label)
+    axes.locator_params("x", integer=system.is_map)
     axes.set(xlabel=f"${sp.latex(system.time)}$")
     axes.legend(fontsize="small")
 
@@ -75,7 +80,8 @@ def phase_portrait(system: System, axes: Any, p: Values, a: Values) -> None:
         axes.contour(xs, ys, change, levels=[0], colors=f"C{i}", linewidths=1.8)
         axes.plot([], [], color=f"C{i}", label=rf"$\dot{{{sp.latex(x)}}} = 0$")
     for each in steady:
-        _straight_paths(axes, each, lambda state: np.array(field(*state)), np.array(window))
+        if each.local.type == "saddle" or system.law.reduced.is_affine:
+            _straight_paths(axes, each, lambda state: np.array(field(*state)), np.array(window))
     _mark(axes, steady, lambda point: point)
     across, up = (f"${sp.latex(x)}$" for x in system.states)
     axes.set(xlim=window[0], ylim=window[1], xlabel=across, ylabel=up)
@@ -133,7 +139,7 @@ def _once(axes: Any, label: str) -> str | None:
 
 def _span(points: Sequence[float], state: sp.Symbol) -> tuple[float, float]:
     low, high = min(points), max(points)
-    margin = 0.2 * (high - low) or 1
+    margin = 0.12 * (high - low) or 1
     return (max(low - margin, low / 20) if state.is_positive else low - margin), high + margin
 
 

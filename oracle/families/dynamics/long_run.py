@@ -51,7 +51,7 @@ class TwoCycle(Topic):
 
     def derive(self) -> Derivation:
         twice = sp.Eq(sp.factor(self.system.law.repeated(2).drift[0]), 0)
-        text = "The cycle's points return after two steps, but not after one. They are among the roots of"
+        text = "The cycle's points return after two steps. With the fixed points, they solve"
         return Derivation({}, [Step(text, twice)])
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:

@@ -26,7 +26,7 @@ class Nullclines(Topic):
             return {}
         x, y = system.states
         each = f"first where {x} stands still and then where {y} does"
-        signs = f"the signs (1 or -1) of the change in {x} just {{0}} its nullcline, and in {y} just {{0}} its own"
+        signs = f"the signs (1 or -1) of the changes in {x} and {y}, each {{}} its own nullcline"
         offered = {
             "nullcline_slopes": Output(f"the nullclines' slopes d{y}/d{x}, {each}", kind=Array()),
             "nullcline_intercepts": Output(f"the nullclines' {y} at {x} = 0, {each}", kind=Array()),

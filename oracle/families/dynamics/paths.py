@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cache, cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -176,7 +177,7 @@ class Path(Topic):
 
         def obeys(p: Values, a: Values) -> bool:
             path = known(p, a)
-            return all(joins(p, *pair) for pair in zip(path, path[1:], strict=False))
+            return all(joins(p, *pair) for pair in pairwise(path))
 
         def starts(p: Values, a: Values) -> bool:
             start = evaluate(system.since, p), system.initial(p)

@@ -229,7 +229,7 @@ class OneSteadyState(_SteadyTopic):
         else:
             right = self.system.only(self.system.derived(p)).point
             pairs = zip(self._coordinates, right, strict=True)
-            point = [a[name] if name in a else x for name, x in pairs]
+            point = [a.get(name, x) for name, x in pairs]
         yield point, {name: a[name] for name in self.facts if name in a}
 
 

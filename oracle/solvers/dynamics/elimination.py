@@ -91,7 +91,26 @@ def _solve(
                     others = [*pending[:i], *pending[i + 1 :]]
                     yield from _substitute(x, roots, others, unknowns, divisors)
                     return
+    for i, equation in enumerate(pending):
+        if (plainer := _without_common_power(equation, unknowns)) is not None:
+            yield from _solve([*pending[:i], plainer, *pending[i + 1 :]], unknowns, divisors)
+            return
     yield _remainder(pending, unknowns)
+
+
+def _without_common_power(equation: sp.Expr, unknowns: Sequence[sp.Symbol]) -> sp.Expr | None:
+    """Turns c u^p = v^p into u / v = c^(-1/p)."""
+    if len(terms := sp.Add.make_args(equation)) != 2:
+        return None
+    constant, rest = tidy(-terms[0] / terms[1]).as_independent(*unknowns, as_Add=False)
+    powers = [factor.as_base_exp() for factor in sp.Mul.make_args(rest)]
+    unit = powers[0][1]
+    multiples = {base: sp.cancel(exponent / unit) for base, exponent in powers}
+    if unit.is_Integer or unit.has(*unknowns) or not constant.is_positive:
+        return None
+    if not all(times.is_Integer for times in multiples.values()):
+        return None
+    return sp.Mul(*(base**times for base, times in multiples.items())) - constant ** (-1 / unit)
 
 
 def _substitute(

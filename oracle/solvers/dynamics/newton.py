@@ -44,7 +44,7 @@ class Equations:
         return self._unfolded(found[0])
 
     def roots(self, varied: int, *given: float) -> list[np.ndarray]:
-        """Every root that some start leads to. The starts differ in the first `varied` variables."""
+        """Every root that some start leads to. Starts differ in the first `varied` variables."""
         n = len(self._positive)
         ends = self._newton(_starts(n, varied, 64 if varied == 1 or varied < n else 200), given)
         found = _distinct(ends)
@@ -100,10 +100,10 @@ def _terms(
     """All terms, a matrix that says whose each is, and which equations are read as ratios."""
     terms, owners, is_ratio = [], [], []
     for i, expression in enumerate(expressions):
-        parts = sp.Add.make_args(sp.expand_mul(expression))
-        signed = [part for part in parts if part.has(*(x for x in sought if not x.is_positive))]
-        is_ratio.append(all(part.is_nonnegative or part.is_nonpositive for part in signed))
-        own = parts if is_ratio[-1] else [expression]
+        # The term max(0, x) keeps its sign, whatever that of x.
+        outside = expression.replace(sp.Max, lambda *_: sp.Dummy())
+        is_ratio.append(all(x.is_positive for x in sought if outside.has(x)))
+        own = sp.Add.make_args(sp.expand_mul(expression)) if is_ratio[-1] else [expression]
         terms += own
         owners += [i] * len(own)
     return terms, np.eye(len(expressions))[owners], np.array(is_ratio)

@@ -18,8 +18,8 @@ DIGITS = 60
 class Eigenspace:
     value: sp.Expr
     multiplicity: int
+    #: A basis, shorter than the multiplicity when the matrix is defective.
     vectors: tuple[sp.Matrix, ...]
-    """A basis, shorter than the multiplicity when the matrix is defective."""
 
 
 def exact_eigenvalues(matrix: sp.Matrix) -> list[sp.Expr]:
@@ -75,8 +75,9 @@ def _vanishes(entry: sp.Expr) -> bool:
 def eigenspaces(matrix: sp.Matrix) -> list[Eigenspace]:
     """Each distinct eigenvalue with its eigenvectors.
 
-    >>> [(e.value, e.multiplicity, len(e.vectors)) for e in eigenspaces(sp.Matrix([[2, 1], [0, 2]]))]
-    [(2, 2, 1)]
+    >>> [space] = eigenspaces(sp.Matrix([[2, 1], [0, 2]]))
+    >>> space.value, space.multiplicity, len(space.vectors)
+    (2, 2, 1)
     """
     values = exact_eigenvalues(matrix)
     spaces = []

@@ -1,0 +1,190 @@
+"""Each form of answer passes when it is right, however unusual, and fails when it is near."""
+
+import math
+
+import numpy as np
+import pytest
+import sympy as sp
+
+import oracle
+
+t, A, B = sp.symbols("t A B")
+
+
+def check(case, function, outputs, **options):
+    return oracle.check(f"bootcamp.{case}", function, outputs=outputs, examples=8, **options)
+
+
+def refusal(case, function, outputs):
+    with pytest.raises(AssertionError) as failure:
+        check(case, function, outputs)
+    return str(failure.value)
+
+
+@pytest.mark.parametrize(
+    "eigenvalues",
+    [
+        [2.5 + 23**0.5 / 2 * 1j, 2.5 - 23**0.5 / 2 * 1j],
+        np.linalg.eigvals([[2, 6], [-1, 3]])[::-1],
+        [(2.5, -(23**0.5) / 2), (2.5, 23**0.5 / 2)],
+        sp.Matrix([[2, 6], [-1, 3]]).eigenvals(),
+        "(5 ± i sqrt(23))/2",
+    ],
+)
+def test_a_complex_pair_may_be_written_either_way(eigenvalues):
+    check("exercise-1.4b", lambda: eigenvalues, "eigenvalues")
+
+
+@pytest.mark.parametrize(
+    "eigenvalues", [[2.5 + 2.4j, 2.5 - 2.4j], [2.5 + 23**0.5 / 2 * 1j] * 2, [2.5, 2.5], {"5/2": 0}]
+)
+def test_a_pair_that_is_rounded_or_not_conjugate_is_refused(eigenvalues):
+    refusal("exercise-1.4b", lambda: eigenvalues, "eigenvalues")
+
+
+def test_eigenvalues_may_come_in_any_order_but_all_must_come():
+    check("exercise-1.4f", lambda: {3, 3 + 3**0.5, 3 - 3**0.5}, "eigenvalues")
+    refusal("exercise-1.4f", lambda: [3, 3 + 3**0.5, 3 + 3**0.5], "eigenvalues")
+
+
+def test_a_double_root_may_be_listed_once_or_split_by_rounding():
+    check("repeated-eigenvalues", lambda matrix, x0, y0, t: np.trace(matrix) / 2, "eigenvalues")
+    check(
+        "repeated-eigenvalues", lambda matrix, x0, y0, t: np.linalg.eigvals(matrix), "eigenvalues"
+    )
+
+
+def test_an_eigenvector_may_have_any_scale_and_sign():
+    check("example-1.1", lambda: [(-1, [1e-3, -1e-3]), (7, np.array([[-30], [-50]]))], "eigenpairs")
+    refusal("example-1.1", lambda: [(-1, [1, -1]), (7, [0.601, 1])], "eigenpairs")
+    refusal("example-1.1", lambda: [(7, [1, -1]), (-1, [3, 5])], "eigenpairs")
+    assert "transpose" in refusal("example-1.1", lambda: [(7, [1, 1]), (-1, [5, -3])], "eigenpairs")
+
+
+@pytest.mark.parametrize(
+    "general",
+    [
+        "1/(t + C t^2)",
+        "x(t) = k/(k t - 3t^2)",
+        r"\frac{1}{t(1 + (c_1 + c_2) t)}",
+        "1/(t + t^2 (1/x0 - t0)/t0^2)",
+        1 / (t + sp.exp(A) * t**2),
+        sp.Eq(sp.Function("x")(t), 1 / (t * (A * t + 1))),
+        lambda t, c: 1 / (t - c * t**2),
+    ],
+)
+def test_a_constant_may_have_any_name_and_stand_anywhere(general):
+    check("exercise-3.2-1", lambda t0, x0, t: general, "general_solution")
+
+
+@pytest.mark.parametrize(
+    ("general", "reason"),
+    [
+        ("1/(t + t^2) + C", "does not satisfy"),
+        ("1/(1.001 t + C t^2)", "does not satisfy"),
+        ("1/(t + t^2)", "too few independent constants"),
+        ("1/(t + (1 + C - C) t^2)", "too few independent constants"),
+        (lambda t: 1 / t, "does not satisfy"),
+        ("1/(t +", "cannot be read"),
+        (None, "is expected"),
+    ],
+)
+def test_a_family_that_is_near_or_not_general_is_refused(general, reason):
+    message = refusal("exercise-3.2-1", lambda t0, x0, t: [general], "general_solution")
+    assert reason in message
+
+
+def test_a_formula_that_solves_the_equation_for_some_constants_only_is_general():
+    check("exercise-3.2-2", lambda t0, x0, t: "e^(2t) (1 + e^t/K)^2", "general_solution")
+    refusal("exercise-3.2-2", lambda t0, x0, t: "(C e^(2t) - 2e^t)^2", "general_solution")
+
+
+def test_the_constants_of_a_system_may_be_combined_in_any_independent_way():
+    def family(fast, slow):
+        modes = fast * sp.exp(5 * t), slow * sp.exp(-3 * t)
+        return lambda x0, y0, t: [7 * modes[1] - modes[0], modes[0] + modes[1]]
+
+    check("exercise-3.4", family(A + B, 2 * A - B), "general_solution")
+    check("exercise-3.4", family(A * B, A / B), "general_solution")
+    assert "too few" in refusal("exercise-3.4", family(A + B, 2 * A + 2 * B), "general_solution")
+
+
+def test_a_general_solution_may_be_built_from_complex_eigenvectors():
+    def solve(A, x0, y0, t):
+        roots, vectors = np.linalg.eig(A)
+        return lambda t, c1, c2: vectors @ ([c1, c2] * np.exp(roots * t))
+
+    check("linear-ode-system", solve, "general_solution")
+    refusal("linear-ode-system", lambda A, x0, y0, t: solve(A.T, x0, y0, t), "general_solution")
+
+
+def test_a_general_solution_may_be_typed():
+    check("exercise-3.4", "(7a e^(-3t) - b e^(5t), a e^(-3t) + b e^(5t))", "general_solution")
+    refusal("exercise-3.4", "(7a e^(-3t) + b e^(5t), a e^(-3t) + b e^(5t))", "general_solution")
+
+
+def test_a_solution_may_be_a_python_function():
+    def logistic(x0, t, rate=3):
+        return lambda s: 3 / (1 + (3 / x0 - 1) * math.exp(-rate * s))
+
+    check("exercise-3.1-2", lambda x0, t: logistic(x0, t), "solution")
+    assert "near miss" in refusal(
+        "exercise-3.1-2", lambda x0, t: logistic(x0, t, 3.001), "solution"
+    )
+
+
+def test_a_discrete_solution_may_be_the_list_of_its_values():
+    def path(a, b, x0, t):
+        values = [x0]
+        for _ in range(t):
+            values.append(a * values[-1] + b)
+        return values
+
+    check("linear-difference", path, "solution")
+
+
+@pytest.mark.parametrize(
+    ("case", "output", "function", "sentence"),
+    [
+        ("geometric-difference", "x_t", lambda a, x0, t: x0 * a ** (t - 1), "one period short"),
+        ("theorem-3.2.2", "x_t", lambda lam, b, x0, t: x0 * np.exp(lam * t), "term is lost"),
+        (
+            *("theorem-3.2.2", "x_t"),
+            lambda lam, b, x0, t: x0 * np.exp(lam * t) - b / lam,
+            "instead of being solved for",
+        ),
+        (
+            *("complex-eigenvalues", "verdict"),
+            lambda matrix: "stable" if np.trace(matrix) < 0 else "unstable",
+            "rule for a differential equation",
+        ),
+        (
+            *("theorem-3.2.3", "verdict"),
+            lambda lam, b, x0: "stable" if abs(lam) < 1 else "unstable",
+            "rule for a difference equation",
+        ),
+        (
+            *("theorem-1.1.2", "cycle_verdict"),
+            lambda r: "stable" if 4 + 2 * r - r**2 < 1 else "unstable",
+            "absolute value",
+        ),
+        (
+            *("exercise-3.7a-1", "x_t"),
+            lambda kappa1, kappa2, t: (
+                (kappa1 / 2 + kappa2) * np.exp(3 * t) + (kappa1 / 2 - kappa2) * np.exp(-t)
+            ),
+            "transposed",
+        ),
+    ],
+)
+def test_the_usual_mistakes_are_named(case, output, function, sentence):
+    assert sentence in refusal(case, function, output)
+
+
+def test_steady_states_may_come_as_tuples_or_records_in_any_order():
+    check(
+        "exercise-3.1-2",
+        lambda x0, t: [{"x": 3, "stability": "sink"}, (0, "Unstable")],
+        "steady_states",
+    )
+    refusal("exercise-3.1-2", lambda x0, t: [(3, "stable")], "steady_states")
