@@ -15,6 +15,7 @@ def split(raw: Any, case: Case, outputs: Sequence[str], p: Values) -> dict[str, 
 
     UnreadableError completes "Your function returned ...".
     """
+    raw = _with_its_grid(raw, case, outputs)
     if isinstance(raw, dict) and (named := _by_name(raw, case, outputs, p)) is not None:
         return named
     if len(outputs) == 1 and _reads(raw, case, outputs[0], p):
@@ -29,6 +30,23 @@ def split(raw: Any, case: Case, outputs: Sequence[str], p: Values) -> dict[str, 
     raise UnreadableError(
         f"{describe(raw)}: the wrong shape for its {len(outputs)} outputs ({', '.join(outputs)})"
     )
+
+
+def _with_its_grid(raw: Any, case: Case, outputs: Sequence[str]) -> Any:
+    """(grid, policy, values) is as natural as ((grid, policy), (grid, values))."""
+    tabulated = [name for name, output in case.outputs.items() if output.kind.takes_a_grid]
+    if not (set(outputs) <= set(tabulated) and isinstance(raw, dict | list | tuple | np.ndarray)):
+        return raw
+    parts = list(raw.values() if isinstance(raw, dict) else raw)
+    if len(parts) - 1 not in (len(outputs), len(tabulated)):
+        return raw
+    if not all(isinstance(part, list | np.ndarray) and len(part) > 3 for part in parts):
+        return raw
+    if not isinstance(raw, dict):
+        names = outputs if len(parts) - 1 == len(outputs) else tabulated
+        return {name: [parts[0], part] for name, part in zip(names, parts[1:], strict=True)}
+    grid = next((name for name in raw if "grid" in name.lower()), next(iter(raw)))
+    return {name: [raw[grid], part] for name, part in raw.items() if name != grid}
 
 
 def _by_name(

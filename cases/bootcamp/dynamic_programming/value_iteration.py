@@ -143,7 +143,12 @@ growth_grid = Bellman(
     needs about 200 points, and must reach from half to one and a half times the steady state, or
     further.
     """,
-    parameters=[alpha, beta, delta],
+    # These keep 200 points fine enough even on a grid that spans every sustainable stock.
+    parameters=[
+        alpha.at(0.36, draw=(0.3, 0.42)),
+        beta.at(0.98, draw=(0.96, 0.98)),
+        delta.at(0.1, draw=(0.09, 0.25)),
+    ],
     **ramsey,
     trials=3,
     mistakes=[nothing_survives],

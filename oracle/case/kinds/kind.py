@@ -22,6 +22,8 @@ class Tolerance:
 class Kind:
     #: Completes "Return ...", in starters and reports.
     noun = "a value"
+    #: Whether it reads a pair (grid, values), so that several outputs may share one grid.
+    takes_a_grid = False
 
     def read(self, raw: Any, p: Values) -> Any:
         """A student's plain data as a value that `same` takes, or UnreadableError."""

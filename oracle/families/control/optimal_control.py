@@ -1,7 +1,6 @@
 """A problem in continuous time, by the maximum principle."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -10,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from oracle.case import Derivation, Property, Step, Values, close, evaluate
-from oracle.errors import DeclarationError, SolverError
+from oracle.errors import DeclarationError
 from oracle.families.control.at_a_point import AtAPoint
 from oracle.families.programming.statement import (
     Intertemporal,
@@ -73,9 +72,9 @@ class OptimalControl(Intertemporal):
 
     @cached_property
     def problem(self) -> ControlProblem:
-        motion = {state: sp.S(law) for state, law in self.motion.items()}
-        rate = sp.S(self.discount_rate)
-        return ControlProblem(self.reward, self.controls, motion, rate, self.equilibrium)
+        return ControlProblem(
+            self.reward, self.controls, self.motion, self.discount_rate, self.equilibrium
+        )
 
     @cached_property
     def _point(self) -> AtAPoint:
@@ -102,33 +101,25 @@ class OptimalControl(Intertemporal):
             Step("The states and costates change at the rates", as_definitions(rates)),
         ]
         quantities = dict(self._point.formulas)
-        if self.asks_for_steady_state and (rest := self._rest):
-            prices = {x: tidy(value.xreplace(rest)) for x, value in self.equilibrium.items()}
+        if self.asks_for_steady_state and (rest := problem.steady_formulas):
+            prices = {x: tidy(value.xreplace(rest)) for x, value in problem.equilibrium.items()}
             steady = {f"{x}_steady": readable(value) for x, value in (rest | prices).items()}
             steps.append(Step("Nothing changes where", as_definitions(steady)))
             quantities |= steady
             for name, (variable, parameter) in self.sensitivities.items():
                 quantities[name] = tidy((rest | prices)[variable].diff(parameter))
             if self.wanted & set(_ROOTS):
-                quantities |= dict(zip(_ROOTS, problem.eigenvalues(rest), strict=True))
+                quantities |= dict(zip(_ROOTS, problem.eigenvalues(), strict=True))
         elif self.asks_for_steady_state:
             self.closed_form = False
         return Derivation(quantities, steps)
 
-    @cached_property
-    def _rest(self) -> dict[sp.Symbol, sp.Expr]:
-        with suppress(SolverError):
-            return self.problem.steady_state()
-        return {}
-
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
         p, problem = as_floats(p), self.problem
         quantities = self._point.implicit(p)
-        if self.asks_for_steady_state and not self._rest:
+        if self.asks_for_steady_state and not problem.steady_formulas:
             quantities |= self._steady(
-                p,
-                lambda q: problem.flow(q).solve(lambda *at: problem.evaluate("steady", q, at), {}),
-                lambda *at: problem.evaluate("jacobian", p, at).reshape(-1, 2),
+                p, problem.resting_point, lambda *x: problem.linearised(p, np.array(x))
             )
         if self.initial is not None:
             quantities |= self._along(p, saddle_path(problem, p, evaluate(self.initial, p)))
@@ -139,8 +130,9 @@ class OptimalControl(Intertemporal):
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         flow, quantities = self.problem.flow(p), self._point.numerical(p)
         if self.asks_for_steady_state:
-            rest = lambda q: self.problem.flow(q).steady_state()  # noqa: E731
-            quantities |= self._steady(p, rest, flow.jacobian)
+            quantities |= self._steady(
+                p, lambda q: self.problem.flow(q).steady_state(), flow.jacobian
+            )
         if self.initial is not None:
             quantities |= self._along(p, boundary_value_path(flow, evaluate(self.initial, p)))
         return quantities

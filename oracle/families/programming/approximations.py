@@ -42,6 +42,8 @@ class Scaled(Curve):
 class GridPolicy(Function):
     """A policy function: a callable, a formula, or a grid with values, at a grid's accuracy."""
 
+    takes_a_grid = True
+
     def __init__(
         self, state: str, over: Callable[[Values], Any], scale: Callable[[Values], float]
     ) -> None:
@@ -96,6 +98,8 @@ class ReadOff(float):
 class AtState(Number):
     """A number at the given state. A student may return the whole function instead."""
 
+    takes_a_grid = True
+
     def __init__(self, whole: GridPolicy, key: Callable[[Values], Callable[..., Any]]) -> None:
         self._whole, self._key = whole, key
         [self._state] = whole.variables
@@ -131,7 +135,7 @@ def _finite_part(raw: Any) -> Any:
     if not isinstance(pair, Sequence) or isinstance(pair, str):
         return raw
     try:
-        table = np.array([np.ravel(part) for part in pair], float)
+        table = np.array([np.squeeze(part) for part in pair], float)
     except (TypeError, ValueError):
         return raw
     if table.ndim != 2 or 2 not in table.shape or table.size < 4:

@@ -44,12 +44,14 @@ class EulerEquation(Recursive):
             )
         quantities = {f"{control}_growth": readable(growth)}
         if "multiplier_ratio" in self.wanted:
-            cost = self.reward.diff(control) / program.motion[self.states[0]].diff(control)
+            cost = self.program.reward.diff(control) / program.motion[self.states[0]].diff(control)
             ratio = program.discount * cost.xreplace(program.forward).xreplace(following) / cost
             quantities["multiplier_ratio"] = readable(tidy(ratio))
         if "marginal_utility" in self.wanted:
-            later = self.reward.xreplace({control: tomorrow(control)}).xreplace(program.motion)
-            lifetime = self.reward + program.discount * later
+            later = self.program.reward.xreplace({control: tomorrow(control)}).xreplace(
+                program.motion
+            )
+            lifetime = self.program.reward + program.discount * later
             quantities["marginal_utility"] = tidy(lifetime.diff(control))
         steady = self.steady_derivation()
         step = Step("Together they give the Euler equation", as_definitions(following))

@@ -1,6 +1,6 @@
 """Problems with one stock and a last date: as a sequence problem, or by backward induction."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from oracle.case import Array, Derivation, Output, Step, Values, evaluate
+from oracle.case import Array, Derivation, Output, Property, Step, Values, close, evaluate
 from oracle.errors import DeclarationError
 from oracle.families.programming.recursive import Recursive
 from oracle.families.programming.statement import as_definitions, as_floats
@@ -65,6 +65,20 @@ class FiniteHorizon(_Finite):
     @cached_property
     def _scrap(self) -> Numerical:
         return Numerical(self.states, sp.S(self.scrap))
+
+    def usual_properties(self) -> Sequence[Property]:
+        paths = {f"{u}_path" for u in self.controls}
+        if not (paths <= self.wanted and "value" in self.wanted):
+            return []
+        return [Property("Following the plan attains the value.", self._attains_the_value)]
+
+    def _attains_the_value(self, p: Values, a: Values) -> bool:
+        period, said = self.program.period(p), self.as_quantities(p, a)
+        stock, total, weight = evaluate(self.initial, p), 0.0, 1.0
+        for choice in zip(*(said[f"{u}_path"] for u in self.controls), strict=True):
+            total += weight * period.reward(stock, *choice)
+            [stock], weight = period.motion(stock, *choice), weight * period.discount
+        return close(total + weight * self._scrap(p)(max(stock, 0.0)), said["value"], scale=1.0)
 
     def derive(self) -> Derivation:
         text = "So today's stock and shadow price fix today's choice and tomorrow's shadow price:"

@@ -58,10 +58,10 @@ class GridIteration(Recursive):
     def _inverse(self) -> tuple[sp.Symbol, sp.Expr]:
         state, control = self.states[0], self.controls[0]
         spends = self.program.motion[state].diff(control) == -1
-        if len(self.variables) != 2 or not spends or self.reward.has(state):
+        if len(self.variables) != 2 or not spends or self.program.reward.has(state):
             raise DeclarationError(f"{self.id} must have reward u(c) and motion f(k) - c.")
         price = sp.Symbol("m", positive=True)
-        condition = self.reward.diff(control) - price
+        condition = self.program.reward.diff(control) - price
         return price, only_solution([condition], [control], "Marginal utility")[control]
 
     @cached_property

@@ -1,13 +1,13 @@
 """The steady state of a problem in discrete time, and the dynamics near it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from oracle.case import Derivation, Step, Values
+from oracle.case import Derivation, Property, Step, Values, close
 from oracle.errors import DeclarationError
 from oracle.families.programming.recursive import Recursive
 from oracle.families.programming.statement import as_definitions
@@ -38,6 +38,16 @@ class OptimalSteadyState(Recursive):
     def usual_outputs(self) -> Mapping[Any, Any]:
         return {f"{x}_steady": f"{x} in the steady state" for x in self.variables}
 
+    def usual_properties(self) -> Sequence[Property]:
+        if not self.wanted & {f"{x}_steady" for x in self.variables}:
+            return []
+        return [Property("The steady state reproduces itself.", self._reproduces_itself)]
+
+    def _reproduces_itself(self, p: Values, a: Values) -> bool:
+        said = self.as_quantities(p, a)
+        rest = [said[f"{x}_steady"] for x in self.variables]
+        return close(self.program.period(p).motion(*rest), rest[: len(self.states)])
+
     def derive(self) -> Derivation:
         steady = self.steady_derivation()
         quantities, steps = dict(steady.quantities), [*self.optimality_steps(), *steady.steps]
@@ -66,8 +76,9 @@ class OptimalSteadyState(Recursive):
         rest = [quantities[f"{x}_steady"] for x in self.variables]
         if (name := f"{self.states[0]}_max_sustainable") in self.wanted:
             idle = np.zeros(len(self.controls))
-            growth = lambda x: [np.log(period.motion(x, *idle)[0] / x)]  # noqa: E731
-            [quantities[name]] = solve_near(growth, rest[:1], [True])
+            [quantities[name]] = solve_near(
+                lambda x: [np.log(period.motion(x, *idle)[0] / x)], rest[:1], [True]
+            )
         if not self.wanted & _LINEARISED:
             return quantities
         *today, tomorrow = differences(period.euler_error, [*rest, rest[1]])

@@ -112,7 +112,9 @@ class OnGrids:
             return None
         [control], target = self.case.controls, sp.Dummy(positive=True)
         try:
-            found = only_solution([self.case.motion[self.state] - target], [control], "Motion")
+            found = only_solution(
+                [self.case.program.motion[self.state] - target], [control], "Motion"
+            )
         except SolverError:
             return None
         return Numerical([self.state, target], found[control])

@@ -1,5 +1,6 @@
 """What every family of discrete-time problems shares: the statement, and the steady state."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,6 +15,7 @@ from oracle.families.programming.statement import (
     as_definitions,
     as_equations,
     as_floats,
+    once_for_each_input,
 )
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.paths import resting_point
@@ -40,8 +42,7 @@ class Recursive(Intertemporal):
 
     @cached_property
     def program(self) -> DynamicProgram:
-        motion = {state: sp.S(law) for state, law in self.motion.items()}
-        return DynamicProgram(self.reward, self.controls, motion, sp.S(self.discount))
+        return DynamicProgram(self.reward, self.controls, self.motion, self.discount)
 
     def start(self, p: Values) -> list[float]:
         """Each state at its parameter's value, or at one where the case leaves it open."""
@@ -66,7 +67,7 @@ class Recursive(Intertemporal):
             rest = self.program.steady_state()
         except SolverError:
             return {}
-        value = self.reward.xreplace(rest) / tidy(1 - self.program.discount)
+        value = self.program.reward.xreplace(rest) / tidy(1 - self.program.discount)
         named = {f"{x.name}_steady": formula for x, formula in rest.items()} | {"V_steady": value}
         return {name: readable(formula) for name, formula in named.items()}
 
@@ -87,9 +88,15 @@ class Recursive(Intertemporal):
         """From its formulas, or else from the exact conditions."""
         if self.steady_formulas:
             return evaluate(self.steady_formulas, p)
-        period = self.program.period(p)
-        rough = resting_point(period, self.start(p))
-        return self._named_rest(p, solve_near(self._steady_conditions(p), rough))
+        return self._implicit_steady_state(p)
+
+    @cached_property
+    def _implicit_steady_state(self) -> Callable[[Values], dict[str, float]]:
+        def solved(p: Values) -> dict[str, float]:
+            rough = resting_point(self.program.period(p), self.start(p))
+            return self._named_rest(p, solve_near(self._steady_conditions(p), rough))
+
+        return once_for_each_input(solved)
 
     def numerical_steady_state(self, p: Values) -> dict[str, float]:
         return self._named_rest(p, resting_point(self.program.period(p), self.start(p)))

@@ -28,6 +28,12 @@ class Evidence:
     want: Vector
     scale: float
 
+    def lags_in_level_only(self) -> bool:
+        """A late iterate has nearly the value's shape, and is still on its way from zero."""
+        errors = self.got - self.want
+        rough = 1e-6 * np.ptp(self.want) < np.ptp(errors) < 0.1 * abs(errors.mean())
+        return bool(rough and 0 < self.got.mean() / self.want.mean() < 1)
+
 
 class Iterates:
     """The first sweeps of a problem with one state and one control.
@@ -63,7 +69,7 @@ class Iterates:
         return lambda state: self._at(name, np.asarray(state))[sweeps - 1, _FLOORS // 2]
 
     def sweeps_behind(self, evidence: Mapping[str, Evidence]) -> int | None:
-        """The number of sweeps that explains the evidence, or None if none does."""
+        """Roughly how many sweeps explain the evidence, or None if no number does."""
         with np.errstate(invalid="ignore"):
             misses = sum(
                 np.mean(((self._at(name, seen.states) - seen.got) / seen.scale) ** 2, axis=-1)
@@ -71,7 +77,9 @@ class Iterates:
             )
         nearest = np.nan_to_num(misses, nan=np.inf).min(axis=1)
         error = sum(np.mean(((e.got - e.want) / e.scale) ** 2) for e in evidence.values())
-        return int(nearest.argmin()) + 1 if _NEARER**2 * nearest.min() < error else None
+        if _NEARER**2 * nearest.min() < error:
+            return int(nearest.argmin()) + 1
+        return _SWEEPS if "value" in evidence and evidence["value"].lags_in_level_only() else None
 
     def _at(self, name: str, states: Vector) -> Vector:
         left, share = np.divmod(np.interp(states, self.grid, np.arange(_POINTS)), 1)

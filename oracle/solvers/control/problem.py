@@ -10,7 +10,7 @@ The present-value costate is exp(-rho t) q. An agent who takes prices as given d
 first; only then do the prices take their equilibrium values.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -19,10 +19,10 @@ import numpy as np
 from sympy import Expr, Matrix, S, Symbol
 
 from oracle.solvers.control.flow import Flow
+from oracle.solvers.programming.elimination import eliminate
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.period import Vector
-from oracle.solvers.programming.power_algebra import tidy
-from oracle.solvers.programming.program import only_solution
+from oracle.solvers.programming.power_algebra import readable, tidy, without_floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class ControlProblem:
     >>> ramsey = ControlProblem(log(c), [c], {k: k**alpha - c}, rho)
     >>> ramsey.hamiltonian
     q*(-c + k**alpha) + log(c)
-    >>> ramsey.steady_state()[k].subs({alpha: 0.5, rho: 0.25})
+    >>> ramsey.steady_formulas[k].subs({alpha: 0.5, rho: 0.25})
     4.00000000000000
     """
 
@@ -43,6 +43,15 @@ class ControlProblem:
     motion: Mapping[Symbol, Expr]
     discount_rate: Expr
     equilibrium: Mapping[Symbol, Expr] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        exact = {
+            "reward": without_floats(self.reward),
+            "motion": {state: without_floats(law) for state, law in self.motion.items()},
+            "discount_rate": without_floats(self.discount_rate),
+            "equilibrium": {x: without_floats(value) for x, value in self.equilibrium.items()},
+        }
+        vars(self).update(exact)
 
     @property
     def states(self) -> list[Symbol]:
@@ -101,9 +110,12 @@ class ControlProblem:
     def steady_state_conditions(self) -> list[Expr]:
         return [*self.maximum_conditions, *self.drift.values()]
 
-    def steady_state(self) -> dict[Symbol, Expr]:
+    @cached_property
+    def steady_formulas(self) -> dict[Symbol, Expr]:
+        """Each variable at the steady state; empty unless that is unique and in closed form."""
         unknowns = [*self.costates, *self.controls, *self.states]
-        return only_solution(self.steady_state_conditions, unknowns, "The steady state")
+        found = eliminate(self.steady_state_conditions, unknowns)
+        return found[0] if len(found) == 1 else {}
 
     @cached_property
     def jacobian(self) -> Matrix:
@@ -111,25 +123,43 @@ class ControlProblem:
         drift = Matrix(list(self.drift.values()))
         return drift.jacobian(list(self.drift)) + drift.jacobian(self.controls) * self.response
 
-    def eigenvalues(self, rest: Mapping[Symbol, Expr]) -> tuple[Expr, Expr]:
-        """The smaller and the larger root at a steady state, where there is one state."""
-        J = self.jacobian.xreplace(rest).applyfunc(tidy)
+    def eigenvalues(self) -> tuple[Expr, Expr]:
+        """The smaller and the larger root at the steady state, where there is one state."""
+        J = self.jacobian.xreplace(self.steady_formulas).applyfunc(tidy)
         trace, det = tidy(J.trace()), tidy(J[0, 0] * J[1, 1] - J[0, 1] * J[1, 0])
         spread = (trace**2 - 4 * det) ** S.Half
         return (trace - spread) / 2, (trace + spread) / 2
 
-    def evaluate(self, name: str, parameters: Mapping[str, Any], point: Sequence[Any]) -> Vector:
-        """The exact "rates" of all `variables`, their "jacobian" or the "steady" conditions."""
-        return np.array(self._exact[name](parameters)(*point))
+    def resting_point(self, parameters: Mapping[str, Any]) -> Vector:
+        """The steady state's `variables` as numbers: from formulas, or the exact conditions."""
+        if self._rest is not None:
+            return np.array(self._rest(parameters)(), float)
+        return self.flow(parameters).solve(self._conditions(parameters), {})
+
+    def rates(self, parameters: Mapping[str, Any]) -> Callable[..., Any]:
+        """The exact rate of change of all `variables`, as a function of them."""
+        return self._rates(parameters)
+
+    def linearised(self, parameters: Mapping[str, Any], point: Vector) -> Vector:
+        """The `jacobian` at a point, with the controls' `response` below it."""
+        return np.array(self._linearised(parameters)(*point), float).reshape(len(point), -1)
 
     @cached_property
-    def _exact(self) -> dict[str, Numerical]:
-        formulas = {
-            "rates": [*self.drift.values(), *self.control_drift.values()],
-            "jacobian": list(self.jacobian.col_join(self.response)),
-            "steady": self.steady_state_conditions,
-        }
-        return {name: Numerical(self.variables, each) for name, each in formulas.items()}
+    def _rest(self) -> Numerical | None:
+        rest = self.steady_formulas
+        return Numerical([], [readable(rest[x]) for x in self.variables]) if rest else None
+
+    @cached_property
+    def _conditions(self) -> Numerical:
+        return Numerical(self.variables, self.steady_state_conditions)
+
+    @cached_property
+    def _rates(self) -> Numerical:
+        return Numerical(self.variables, [*self.drift.values(), *self.control_drift.values()])
+
+    @cached_property
+    def _linearised(self) -> Numerical:
+        return Numerical(self.variables, list(self.jacobian.col_join(self.response)))
 
     def flow(self, parameters: Mapping[str, Any]) -> Flow:
         """The statement alone as plain functions, at these values of its parameters."""

@@ -36,10 +36,8 @@ def saddle_path(problem: ControlProblem, parameters: Mapping[str, float], start:
 
     if len(problem.states) != 1:
         raise SolverError("A saddle path is found for one state only.")
-    rest = problem.flow(parameters).solve(
-        lambda *at: problem.evaluate("steady", parameters, at), {}
-    )
-    root, direction = _stable_arm(problem.evaluate("jacobian", parameters, rest).reshape(-1, 2))
+    rest, rates = problem.resting_point(parameters), problem.rates(parameters)
+    root, direction = _stable_arm(problem.linearised(parameters, rest))
     gap = start - rest[0]
     offset = np.sign(gap) * min(abs(gap), _OFFSET * (abs(rest[0]) or 1.0))
 
@@ -55,7 +53,7 @@ def saddle_path(problem: ControlProblem, parameters: Mapping[str, float], start:
     arrives.terminal = True  # type: ignore[attr-defined]
     with np.errstate(all="ignore"):
         backward = solve_ivp(
-            lambda time, point: problem.evaluate("rates", parameters, point),
+            lambda time, point: rates(*point),
             (0, 1000 / root),
             near_rest(0.0),
             "DOP853",
@@ -111,6 +109,8 @@ def boundary_value_path(flow: Flow, start: float) -> Path:
 
 def _stable_arm(jacobian: Vector) -> tuple[float, Vector]:
     """The negative root, and how every variable moves with the state along its eigenvector."""
+    if not np.isfinite(jacobian).all():
+        raise DomainError("The problem has no interior steady state.")
     roots, vectors = np.linalg.eig(jacobian[:2])
     if np.iscomplexobj(roots) or not roots.min() < 0 < roots.max():
         raise DomainError(f"The steady state is no saddle: its roots are {roots.round(6)}.")

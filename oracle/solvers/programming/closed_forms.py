@@ -6,7 +6,7 @@ the utility function itself, applied to the state or to the state plus the incom
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
 
 from sympy import Add, Dummy, Expr, Mul, Pow, S, Symbol, log
@@ -36,14 +36,29 @@ def closed_form(program: DynamicProgram) -> ClosedForm | None:
     >>> closed_form(DynamicProgram(log(c), [c], {w: w - c}, beta)).policy
     {c: w*(1 - beta)}
     """
+    program, curvatures = _with_symbolic_curvature(program)
     for shapes in _usual_shapes(program):
         unknowns = [Dummy(real=True) for _ in range(len(shapes) + 1)]
         guess = Add(*map(Mul, unknowns, [S.One, *shapes]))
         with suppress(SolverError), time_limit(_SECONDS_A_GUESS, "A guess"):
             conjecture = guess_value(program, guess, unknowns)
             if conjecture.holds:
-                return ClosedForm(guess.xreplace(conjecture.coefficients), conjecture.policy)
+                value = guess.xreplace(conjecture.coefficients).xreplace(curvatures)
+                policy = {u: rule.xreplace(curvatures) for u, rule in conjecture.policy.items()}
+                return ClosedForm(value, policy)
     return None
+
+
+def _with_symbolic_curvature(program: DynamicProgram) -> tuple[DynamicProgram, dict[Expr, Expr]]:
+    """Power utility with a number for its exponent is easier to solve with a symbol there."""
+    powers = [part for part in program.reward.atoms(Pow) if _curves(part, program)]
+    if len(powers) != 1 or not (powers[0].exp.is_Number and powers[0].exp < 1):
+        return program, {}
+    [power], sigma = powers, Dummy("sigma", positive=True)
+    general = power.exp * power.base ** (1 - sigma) / (1 - sigma)
+    return replace(program, reward=program.reward.xreplace({power: general})), {
+        sigma: 1 - power.exp
+    }
 
 
 def _usual_shapes(program: DynamicProgram) -> Iterator[Sequence[Expr]]:

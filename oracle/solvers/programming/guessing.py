@@ -6,14 +6,18 @@ depend on the state; the guess is verified when they turn out not to, and reject
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from random import Random
 
+import numpy as np
 from sympy import Add, Dummy, Expr, Float, S, Symbol, log
 
 from oracle.errors import SolverError
 from oracle.solvers.programming.elimination import eliminate
-from oracle.solvers.programming.power_algebra import tidy
+from oracle.solvers.programming.numerical import Numerical
+from oracle.solvers.programming.power_algebra import tidy, without_floats
 from oracle.solvers.programming.program import DynamicProgram, only_solution, tomorrow
+from oracle.solvers.programming.stacked import solve_near
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,7 @@ def guess_value(program: DynamicProgram, guess: Expr, unknowns: Sequence[Symbol]
     >>> guess_value(partial, E + F * log(k), [E, F]).holds
     False
     """
+    guess = without_floats(guess)
     gradient = [guess.diff(state) for state in program.states]
     slopes = [u for u in unknowns if any(derivative.has(u) for derivative in gradient)]
     candidates = _slopes_and_policies(program, gradient, slopes)
@@ -108,11 +113,33 @@ def guess_policy(
     >>> guess_policy(growth, {c: mu * k**alpha}, [mu]).coefficients
     {mu: -alpha*beta + 1}
     """
+    guess = {control: without_floats(rule) for control, rule in guess.items()}
     residuals = _euler_under(program, guess, guess)
-    found = only_solution(residuals, unknowns, "Under this guess, the Euler equation")
+    try:
+        found = only_solution(residuals, unknowns, "Under this guess, the Euler equation")
+    except SolverError:
+        if _fails_numerically(residuals, unknowns, program.states):
+            return Conjecture(False, {}, guess)
+        raise
     if holds := all(is_constant(value, program.states) for value in found.values()):
         found = {u: constant_value(value, program.states) for u, value in found.items()}
     return Conjecture(holds, found, {u: tidy(rule.xreplace(found)) for u, rule in guess.items()})
+
+
+def _fails_numerically(
+    residuals: Sequence[Expr], unknowns: Sequence[Symbol], states: Sequence[Symbol]
+) -> bool:
+    """Whether constants that suit one state miss at another, which needs no closed form."""
+    equations = Numerical([*states, *unknowns], list(residuals))
+    draws = Random(0)
+    at = equations({symbol.name: draws.uniform(0.3, 0.7) for symbol in equations.others})
+    here, there = np.ones(len(states)), np.arange(2.0, len(states) + 2)
+    try:
+        constants = solve_near(partial(at, *here), [0.5] * len(unknowns))
+    except (SolverError, ValueError):
+        return False
+    with np.errstate(all="ignore"):
+        return bool(np.abs(at(*there, *constants)).max() > 1e-6)
 
 
 def solve_forward(program: DynamicProgram, ratio: Expr) -> Conjecture:

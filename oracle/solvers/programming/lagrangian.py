@@ -25,6 +25,7 @@ class Ending(Enum):
 
     LEVEL = auto()  # the worths stay as they are
     GROWTH = auto()  # the worths of stocks go on growing as they did
+    STILL = auto()  # the states stay as they are
     EXHAUSTED = auto()  # nothing is left
     SCRAP = auto()  # the shadow price is the marginal scrap value
 
@@ -79,7 +80,10 @@ class Lagrangian:
         stocks = np.array(period.positive[:count])
         worth = stocks.astype(float)
         for _ in range(_START_ROUNDS):
-            controls = period.best_controls(self.given, np.abs(worth) * stocks)
+            if self.ending is Ending.STILL:
+                controls = period.stillest_controls(self.given)
+            else:
+                controls = period.best_controls(self.given, np.abs(worth) * stocks)
             point = np.array([*period.coordinates(self.given), *controls])
             units = np.where(stocks, period.outcome(*point)[1:], 1.0)
             effects = slopes(period.outcome, list(point))
@@ -132,6 +136,8 @@ class Lagrangian:
         left = dates.following[..., -1]
         if self.ending is Ending.EXHAUSTED:
             return left / np.exp(dates.point[0, ..., -1])
+        if self.ending is Ending.STILL:
+            return self.period.coordinates(list(left)) - dates.point[: len(left), ..., -1]
         if self.ending is Ending.SCRAP:
             return np.log(dates.prices[..., -1] / slopes(self.scrap, [left])[0])
         gap = carried - implied[..., -1]

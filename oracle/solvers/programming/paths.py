@@ -20,6 +20,7 @@ from oracle.solvers.programming.period import Period, Vector, slopes
 from oracle.solvers.programming.stacked import solve_stacked
 
 _HORIZONS = (16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192)
+_LONGEST_FRESH_START = 128
 _SETTLED = 1e-9
 
 
@@ -48,17 +49,34 @@ def optimal_path(
     array([1.      , 0.4     , 0.252982])
     """
     problem = Lagrangian(period, states, known_at or [0] * len(states), Ending.LEVEL)
-    blocks = problem.solve(problem.constant_plan(_HORIZONS[0]))
-    problem, previous = replace(problem, ending=Ending.GROWTH), None
+    try:
+        return _settled(problem, Ending.GROWTH)
+    except SolverError:
+        if all(period.positive[: len(states)]):
+            raise
+    # A state that may be negative, such as debt, has no worth whose growth could be followed.
+    return _settled(replace(problem, ending=Ending.STILL), Ending.STILL)
+
+
+def _settled(problem: Lagrangian, ending: Ending) -> OptimalPath:
+    """Double the horizon until the start of the plan no longer changes."""
+    blocks, previous = problem.solve(problem.constant_plan(_HORIZONS[0])), None
     for horizon in _HORIZONS[1:]:
-        blocks = problem.solve(_extended(blocks, horizon))
+        try:
+            blocks = replace(problem, ending=ending).solve(_extended(blocks, horizon))
+        except SolverError:
+            if horizon > _LONGEST_FRESH_START:
+                raise
+            # The plan was still far from any trend, so it is no guide to a longer one.
+            blocks = problem.solve(problem.constant_plan(horizon))
         path = _path(problem, blocks, _tail_value(problem, blocks))
         if previous and _agree(previous, path):
             return path
+        if np.isnan(path.values[0]) and horizon >= _LONGEST_FRESH_START:
+            break
         previous = path
     raise SolverError(
-        f"The plan had not settled after {_HORIZONS[-1]} periods: "
-        "lifetime utility may be unbounded."
+        f"The plan had not settled after {horizon} periods: lifetime utility may be unbounded."
     )
 
 

@@ -62,6 +62,16 @@ class Period:
 
     def best_controls(self, states: Sequence[float], worth: Vector) -> Vector:
         """A rough maximiser, by search, when tomorrow's value is linear in the coordinates."""
+        return self._search(states, lambda reward, ahead: reward + self.discount * worth @ ahead)
+
+    def stillest_controls(self, states: Sequence[float]) -> Vector:
+        """Roughly the feasible choice that moves the states least."""
+        here = np.array(self.coordinates(states))[:, None]
+        return self._search(
+            states, lambda reward, ahead: 0 * reward - abs(ahead - here).sum(axis=0)
+        )
+
+    def _search(self, states: Sequence[float], merit: Callable[[Vector, Vector], Vector]) -> Vector:
         flags = self.positive[len(states) :]
         count = min(200, int(_START_CANDIDATES ** (1 / len(flags))))
         size = max(1.0, *map(abs, states)), min(1.0, *(abs(x) or 1.0 for x in states))
@@ -70,7 +80,7 @@ class Period:
         candidates = np.array(list(product(*(logs if flag else signed for flag in flags)))).T
         with np.errstate(all="ignore"):
             reward, *following = self.outcome(*self.coordinates(states), *candidates)
-            total = reward + self.discount * (worth @ self.coordinates(following))
+            total = merit(reward, np.array(self.coordinates(following)))
         if not np.isfinite(total).any():
             raise SolverError(f"No feasible choice was found at the state {list(states)}.")
         return candidates[:, np.argmax(np.where(np.isfinite(total), total, -np.inf))]

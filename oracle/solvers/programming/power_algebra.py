@@ -8,7 +8,23 @@ fractional power is taken to be positive.
 
 from collections import defaultdict
 
-from sympy import Add, Dummy, Expr, Mul, S, cancel, div, factor, fraction, log, sympify
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    Float,
+    Mul,
+    S,
+    cancel,
+    div,
+    factor,
+    fraction,
+    log,
+    nsimplify,
+    sympify,
+)
+
+_FINEST_ROOT = 4
 
 
 def tidy(expression: Expr) -> Expr:
@@ -22,6 +38,12 @@ def tidy(expression: Expr) -> Expr:
     generators: dict[Expr, Dummy] = {}
     factored = factor(_rational(sympify(expression, strict=True), generators))
     return _with_plain_signs(_restored(factored, generators))
+
+
+def without_floats(formula: Expr | float) -> Expr:
+    """The formula with each decimal as the fraction that it stands for, so that terms cancel."""
+    expression = sympify(formula, strict=True)
+    return expression.xreplace({x: nsimplify(x, rational=True) for x in expression.atoms(Float)})
 
 
 def powers_in(product: Expr) -> dict[Expr, Expr]:
@@ -52,7 +74,12 @@ def _rational(expression: Expr, generators: dict[Expr, Dummy]) -> Expr:
         for term in _partial_fractions(inner * expression.exp):
             multiple, unit = term.as_coeff_Mul(rational=True)
             root = unit / multiple.q
-            if root == 1:
+            if multiple.q > _FINEST_ROOT:
+                # Whole powers of a very small root would make a polynomial of huge degree.
+                whole, part = divmod(multiple, 1)
+                step = _rational(base**unit, generators) ** whole
+                result *= step * generators.setdefault(base ** (part * unit), Dummy())
+            elif root == 1:
                 result *= _rational(base, generators) ** multiple.p
             else:
                 result *= generators.setdefault(base**root, Dummy()) ** multiple.p

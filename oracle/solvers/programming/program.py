@@ -15,13 +15,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
-from sympy import Expr, Matrix, Symbol, sympify
+from sympy import Expr, Matrix, Symbol
 
 from oracle.errors import SolverError
 from oracle.solvers.programming.elimination import eliminate
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.period import Period
-from oracle.solvers.programming.power_algebra import tidy
+from oracle.solvers.programming.power_algebra import tidy, without_floats
 
 
 def tomorrow(variable: Symbol) -> Symbol:
@@ -45,6 +45,14 @@ class DynamicProgram:
     controls: Sequence[Symbol]
     motion: Mapping[Symbol, Expr]
     discount: Expr
+
+    def __post_init__(self) -> None:
+        exact = {
+            "reward": without_floats(self.reward),
+            "motion": {state: without_floats(law) for state, law in self.motion.items()},
+            "discount": without_floats(self.discount),
+        }
+        vars(self).update(exact)
 
     @property
     def states(self) -> list[Symbol]:
@@ -83,7 +91,7 @@ class DynamicProgram:
 
     def _marginal_gain(self, variable: Symbol) -> Expr:
         pairs = zip(self.marginal_values, self.motion.values(), strict=True)
-        future = sum(tomorrow(slope) * sympify(law).diff(variable) for slope, law in pairs)
+        future = sum(tomorrow(slope) * law.diff(variable) for slope, law in pairs)
         return self.reward.diff(variable) + self.discount * future
 
     @cached_property

@@ -5,27 +5,28 @@ A higher first price makes the whole plan thriftier, and bisection finds the one
 
     x_{T+1} >= 0,    price_{T+1} - S'(x_{T+1}) >= 0,    one of the two with equality,
 
-where S is the scrap value. Errors grow from date to date, so floats do for a short horizon only.
-A longer one is redone in mpmath, with as many digits as it turns out to need.
+where S is the scrap value. Errors grow from date to date, so over a long horizon only the first
+few dates of a shot can be trusted. Those are kept, and the rest is shot again from there.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
-import mpmath
 import numpy as np
-from sympy import Expr, S, lambdify
+from sympy import Expr, S
 
 from oracle.errors import SolverError
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.paths import OptimalPath
 from oracle.solvers.programming.program import DynamicProgram, only_solution, tomorrow
 
-_DIGITS = (32, 64, 128, 256, 512)
+_LARGEST_LOG_PRICE = 700.0
 _TERMINAL_GAP = 1e-11
 
 # The reward, the next stock, its price, its scrap value and marginal scrap value, the controls.
 Date = Sequence[Any]
+Shot = list[Date] | None
 
 
 class Shooting:
@@ -46,53 +47,48 @@ class Shooting:
         salvage = [part.xreplace(program.motion) for part in (scrap, scrap.diff(state))]
         date = [program.reward, program.motion[state], tomorrow(price), *salvage, *program.controls]
         date = [part.xreplace(self.rules) for part in date]
-        self._program, self._in_floats = program, Numerical([state, price], date)
-        self._in_mpmath = lambdify([*self._in_floats.others, state, price], date, "mpmath")
+        self._program, self._advance = program, Numerical([state, price], date)
 
+    @np.errstate(all="ignore")
     def plan(self, parameters: Mapping[str, float], stock: float, horizon: int) -> OptimalPath:
         """The best plan for dates 0 to `horizon`."""
-        discount = self._program.period(parameters).discount
-        with np.errstate(all="ignore"):
-            dates = _bisect(self._in_floats(parameters), np.exp, 64, np.float64(stock), horizon)
-        for digits in _DIGITS:
-            if dates:
+        advance, kept = self._advance(parameters), list[Date]()
+        while len(kept) <= horizon + 1:
+            start, remaining = kept[-1][1] if kept else stock, horizon + 2 - max(len(kept), 1)
+            shot = partial(_shot, advance, np.float64(start), remaining)
+            log_price = _least_price(shot)
+            dates, nearby = shot(log_price), shot(log_price + 1e-14 * max(1, abs(log_price)))
+            if dates is None or nearby is None:
                 break
-            with mpmath.workdps(digits):
-                values = [mpmath.mpf(parameters[x.name]) for x in self._in_floats.others]
-                dates = _bisect(
-                    lambda *at, values=values: self._in_mpmath(*values, *at),
-                    mpmath.exp,
-                    mpmath.mp.prec,
-                    mpmath.mpf(stock),
-                    horizon,
-                )
-        if not dates:
-            raise SolverError("Shooting found no plan that meets the terminal conditions.")
-        return _path(dates, discount)
+            kept = kept or dates[:1]
+            if len(dates) > remaining and _ends_well(dates):
+                return _path([*kept, *dates[1:]], self._program.period(parameters).discount)
+            gaps = [abs(x[1] / y[1] - 1) for x, y in zip(dates, nearby, strict=False)]
+            kept += dates[1 : max(2, min(np.argmax(np.array(gaps) > 1e-12), remaining))]
+        raise SolverError("Shooting found no plan that meets the terminal conditions.")
 
 
-def _bisect(
-    advance: Callable[..., Date], exp: Callable[[Any], Any], steps: int, stock: Any, horizon: int
-) -> list[Date] | None:
-    def attempt(log_price: Any) -> list[Date] | None:
-        """None if the stock runs out, or ends up worth less than its scrap value."""
-        dates: list[Date] = [(0, stock, exp(log_price))]
-        for _ in range(horizon + 1):
-            dates.append(advance(*dates[-1][1:3]))
-            if dates[-1][1].imag or not dates[-1][1] > 0:
-                return None
-        return dates if dates[-1][2] >= dates[-1][4] else None
+def _shot(advance: Callable[..., Date], stock: float, count: int, log_price: float) -> Shot:
+    """None if the stock runs out, or ends up worth less than its scrap value."""
+    dates: list[Date] = [(0, stock, np.exp(log_price))]
+    while len(dates) <= count and dates[-1][2] < 1e305:
+        dates.append(advance(*dates[-1][1:3]))
+        if not dates[-1][1] > 0:
+            return None
+    return None if dates[-1][2] < dates[-1][4] else dates
 
-    low, high, best = 0 * stock - 700, 0 * stock + 700, None
-    for _ in range(steps):
-        if dates := attempt(middle := (low + high) / 2):
-            high, best = middle, dates
-        else:
-            low = middle
-    if best is None:
-        return None
-    _, _, price, _, marginal_scrap, *_ = best[-1]
-    return best if _exhausted(best) or price - marginal_scrap < _TERMINAL_GAP * price else None
+
+def _least_price(shot: Callable[[float], Shot]) -> float:
+    low, high = -_LARGEST_LOG_PRICE, _LARGEST_LOG_PRICE
+    for _ in range(64):
+        middle = (low + high) / 2
+        low, high = (low, middle) if shot(middle) else (middle, high)
+    return high
+
+
+def _ends_well(dates: Sequence[Date]) -> bool:
+    _, _, price, _, marginal_scrap, *_ = dates[-1]
+    return _exhausted(dates) or bool(price - marginal_scrap < _TERMINAL_GAP * price)
 
 
 def _exhausted(dates: Sequence[Date]) -> bool:

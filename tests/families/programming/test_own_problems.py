@@ -1,0 +1,97 @@
+"""An instructor states a problem that no built-in case has, and gets a verified key."""
+
+import pytest
+from sympy import Eq, log
+
+import oracle
+from oracle.case import between, integer, positive, real, unknowns
+from oracle.errors import DeclarationError, DomainError
+from oracle.families import Bellman, FiniteHorizon, OptimalSteadyState
+from oracle.verification.verify import verify
+
+alpha = between("alpha", 0, 1, default=0.3, draw=(0.2, 0.5))
+beta = between("beta", 0, 1, default=0.95, draw=(0.85, 0.98))
+tau = between("tau", 0, 1, default=0.2, draw=(0.05, 0.5))
+sigma = positive("sigma", 2.0, draw=(1.2, 4))
+k = positive("k", 1.0, draw=(0.2, 4))
+x = real("x", 1.0, draw=(-3, 3))
+c, n, k_next, stock = unknowns("c n k_next k", positive=True)
+u, E, F = unknowns("u E F")
+crra = c ** (1 - sigma) / (1 - sigma)
+
+
+def stated(reward, controls, motion, family=Bellman, **more):
+    problem = {"reward": reward, "controls": controls, "motion": motion, "discount": beta}
+    return family("course.own", statement="A problem.", **problem, **more)
+
+
+def assert_verified(case):
+    verification = verify(case, 0, 2)
+    assert verification.passed, verification.failures
+
+
+@pytest.mark.parametrize(
+    ("problem", "has_closed_form"),
+    [
+        ((log(c), [c], {k: (1 - tau) * k**alpha - c}), True),
+        ((log((1 - tau) * k**alpha - k_next), [k_next], {k: k_next}), True),
+        ((log(c), [c], {stock: (1 - tau) * stock**alpha - c}), True),
+        ((log(c) + log(1 - n), [c, n], {k: k**alpha * n ** (1 - alpha) - c}), True),
+        ((log(c), [c], {k: 1.3 * k**0.3456 - c}), True),
+        ((crra, [c], {k: 1.02 * (k - c)}), True),
+        ((-(x**2) - tau * u**2, [u], {x: x + u}), True),
+        ((crra, [c], {k: (1 - tau) * k**alpha + 0.9 * k - c}), False),
+        ((k**alpha - u - u**2 / 2, [u], {k: 0.9 * k + u}), False),
+    ],
+    ids=[
+        "tax",
+        "next capital",
+        "functions",
+        "labour",
+        "decimals",
+        "saver",
+        "quadratic",
+        "ramsey",
+        "firm",
+    ],
+)
+def test_a_bellman_problem_alone_gives_a_verified_key(problem, has_closed_form):
+    case = stated(*problem)
+    assert_verified(case)
+    assert case.closed_form == has_closed_form
+
+
+def test_an_output_tax_leaves_the_saving_rate_alone():
+    answer = oracle.answer(stated(log(c), [c], {k: (1 - tau) * k**alpha - c}), k=2.0)
+    assert answer.k_next == pytest.approx(0.3 * 0.95 * 0.8 * 2**0.3)
+
+
+def test_the_other_families_take_new_problems_too():
+    problem = (log(c), [c], {stock: (1 - tau) * stock**alpha + 0.9 * stock - c})
+    assert_verified(stated(*problem, OptimalSteadyState))
+    horizon = integer("T", 10, draw=(3, 30))
+    assert_verified(stated(*problem, FiniteHorizon, horizon=horizon, scrap=tau * log(stock)))
+
+
+def test_a_formula_is_no_answer_where_utility_is_unbounded():
+    with pytest.raises(DomainError, match="unbounded"):
+        oracle.answer(stated(crra, [c], {k: 1.5 * k - c}), sigma=0.5)
+
+
+def test_a_guess_that_fails_in_general_holds_with_full_depreciation():
+    assert oracle.answer("bootcamp.exercise-4.2c", delta=0.999).conjecture_holds == 0
+    assert oracle.answer("bootcamp.exercise-4.2c", delta=1).conjecture_holds == 1
+
+
+@pytest.mark.parametrize(
+    ("problem", "complaint"),
+    [
+        ((log(c), c, {k: k - c}), "controls as a list"),
+        ((log(c), [c], Eq(k_next, k - c)), "motion as a mapping"),
+        ((log(c), [c], {k: n * k - c}), "uses n, which is no state"),
+        ((log(c), [c, n], {k: k - c}), "n affects nothing"),
+    ],
+)
+def test_a_faulty_statement_is_explained(problem, complaint):
+    with pytest.raises(DeclarationError, match=complaint):
+        stated(*problem)
