@@ -159,7 +159,6 @@ exercise_1_6_4 = _market(
     start={p: p0},
     time=t,
     asks=["solution", "p_t"],
-    trials=6,
     drawing="cobweb",
 )
 
@@ -172,6 +171,5 @@ exercise_1_6_5 = _market(
     At what $N$, taken as a real number, does stability change?""",
     parameters=[alpha, beta, gamma, delta, N.at(27, also=[50])],
     asks=["p_star", "slope", "verdict", "N_threshold"],
-    trials=6,
     drawing="cobweb",
 )

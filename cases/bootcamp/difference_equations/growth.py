@@ -114,7 +114,6 @@ exercise_1_3_1 = _solow(
     start={k: k0},
     asks=["law_of_motion", "k_next"],
     closed_form=False,
-    trials=6,
 )
 
 exercise_1_3_2 = _solow(
@@ -136,7 +135,6 @@ exercise_1_3_3 = _solow(
     time=t,
     asks=["k_star", "k_t"],
     closed_form=False,
-    trials=6,
     drawing="time path",
 )
 
@@ -148,6 +146,5 @@ exercise_1_3_4 = _solow(
     + "Find $dk_t / dk_{t-1}$ at the positive steady state, and say whether that state is stable.",
     parameters=THE_TEXTS,
     asks=["slope", "verdict"],
-    trials=6,
     drawing="cobweb",
 )

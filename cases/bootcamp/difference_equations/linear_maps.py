@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Abs, Lambda
+from sympy import Lambda
 
 from oracle.case import Erratum, integer, real, unknowns
 from oracle.families import DifferenceEquation
@@ -15,7 +15,10 @@ b = real("b", 1.7, draw=(-5, 5))
 x0 = real("x0", 0.4, draw=(-10, 10), about="the value in period 0")
 t = integer("t", 7, draw=(2, 15), about="the period")
 
-OFF_THE_EDGES = [Abs(Abs(a) - 1) > 0.05, Abs(a) > 0.02, Abs((1 - a) * x0 - b) > 0.01]
+OFF_THE_EDGES = [
+    lambda p: abs(abs(p.a) - 1) > 0.05 and abs(p.a) > 0.02,
+    lambda p: abs(p.a * p.x0 + p.b - p.x0) > 0.01,
+]
 
 geometric_difference = DifferenceEquation(
     "bootcamp.geometric-difference",
@@ -93,7 +96,10 @@ exercise_1_5 = [
     _exercise_1_5("bootcamp.exercise-1.5b", "3x_{t+1} = x_t + 2", (x + 2) / 3, 2),
     _exercise_1_5("bootcamp.exercise-1.5c", "2x_{t+1} + 3x_t + 2 = 0", -(3 * x + 2) / 2, -1),
     _exercise_1_5(
-        *("bootcamp.exercise-1.5d", "x_{t+1} - x_t + 3 = 0", x - 3, 3),
+        "bootcamp.exercise-1.5d",
+        "x_{t+1} - x_t + 3 = 0",
+        x - 3,
+        3,
         errata=[
             Erratum(
                 kind="ill-posed",

@@ -17,7 +17,6 @@ x0 = real("x0", 1.3, draw=(-3, 3), about="x in period 0")
 y0 = real("y0", 0.7, draw=(-3, 3), about="y in period 0")
 t = integer("t", 8, draw=(2, 12), about="the period")
 matrix = array("matrix", [[0.62, 0.21], [0.13, 0.35]], draw=(-1.5, 1.5))
-DISCRIMINANT = (matrix[0, 0] - matrix[1, 1]) ** 2 + 4 * matrix[0, 1] * matrix[1, 0]
 SADDLE, SOURCE = [[1.35, 0.4], [0.25, 0.55]], [[1.7, 0.3], [0.2, -1.4]]
 SPIRAL = [[0.55, -0.62], [0.47, 0.71]]
 
@@ -27,6 +26,11 @@ _linear = partial(
     law=dict(zip((x, y), matrix.symbols * Matrix([x, y]), strict=True)),
     at={x: 0, y: 0},
 )
+
+
+def _spirals(p: Values) -> bool:
+    return bool(np.linalg.eigvals(p.matrix).imag.any())
+
 
 theorem_1_2_1 = _linear(
     "bootcamp.theorem-1.2.1",
@@ -49,7 +53,7 @@ theorem_1_2_1 = _linear(
             kind=Maybe(),
         )
     },
-    draw_if=[DISCRIMINANT > 0, Abs(matrix[0, 1]) > 0.05],
+    draw_if=[lambda p: not _spirals(p) and abs(p.matrix[0, 1]) > 0.05],
 )
 
 
@@ -71,7 +75,9 @@ repeated_eigenvalues = _linear(
         matrix.at(
             [[0.9, 0.4], [-0.1, 0.5]], draw=_with_a_double_root, also=[[[1.5, 0.9], [-0.1, 0.9]]]
         ),
-        *(x0, y0, t),
+        x0,
+        y0,
+        t,
     ],
     start={x: x0, y: y0},
     time=t,
@@ -86,7 +92,7 @@ complex_eigenvalues = _linear(
     statement=LINEAR + "Find the eigenvalues and their modulus, and say if the origin is stable.",
     parameters=[matrix.at(SPIRAL, also=[[[-0.85, -1.1], [0.7, -0.45]]])],
     asks=["eigenvalues", "modulus", "verdict"],
-    draw_if=[DISCRIMINANT < 0],
+    draw_if=[_spirals],
 )
 
 theorem_1_2_3 = _linear(

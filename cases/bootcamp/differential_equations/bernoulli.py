@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Abs, exp, log, sqrt
+from sympy import exp, log, sqrt
 
 from oracle.case import Mistake, positive, real, unknowns
 from oracle.families import DifferentialEquation
@@ -30,7 +30,7 @@ bernoulli_equation = DifferentialEquation(
     time=t,
     asks=["solution", "x_t"],
     mistakes=[Mistake(STILL_TRANSFORMED, {x_t: x_t ** (1 - r)})],
-    draw_if=[Abs(r - 1) > 0.05],
+    draw_if=[lambda p: abs(p.r - 1) > 0.05],
     also_at=[{a: 0}],
 )
 
@@ -49,7 +49,6 @@ def _exercise_3_2(case_id: str, written: str, rate: Any, *dates: Any) -> Differe
         since=dates[0],
         time=dates[1],
         asks=["general_solution", "x_t"],
-        trials=6,
     )
 
 
@@ -61,13 +60,18 @@ exercise_3_2 = [
         "bootcamp.exercise-3.2-1", r"t \dot x + 2x = tx^2", x**2 - 2 * x / later, t0, later
     ),
     _exercise_3_2(
-        *("bootcamp.exercise-3.2-2", r"\dot x = 4x + 2e^t \sqrt{x}", 4 * x + 2 * exp(t) * sqrt(x)),
+        "bootcamp.exercise-3.2-2",
+        r"\dot x = 4x + 2e^t \sqrt{x}",
+        4 * x + 2 * exp(t) * sqrt(x),
         real("t0", 0.2, draw=(0.1, 0.5), about="the initial time"),
         t.at(0.9, draw=(0.6, 1.5)),
     ),
     _exercise_3_2(
-        *("bootcamp.exercise-3.2-3", r"t \dot x + x = x^2 \ln t", (x**2 * log(later) - x) / later),
-        *(t0, later),
+        "bootcamp.exercise-3.2-3",
+        r"t \dot x + x = x^2 \ln t",
+        (x**2 * log(later) - x) / later,
+        t0,
+        later,
     ),
 ]
 

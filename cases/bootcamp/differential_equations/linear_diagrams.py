@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from sympy import Abs, Eq
+from sympy import Eq
 
 from oracle.case import Mistake, Printed, between, positive, real, unknowns
 from oracle.families import DifferentialEquation
@@ -30,15 +30,21 @@ linear_saddle_diagram = DifferentialEquation(
     parameters=[a, b, c, d, kappa1, kappa2],
     law={x: a * x + b * y + kappa1, y: c * x + d * y + kappa2},
     asks=[
-        *("nullcline_slopes", "nullcline_intercepts", "steady_state", "eigenvalues", "portrait"),
-        *("motion_above", "motion_below", "stable_arm_slope"),
+        "nullcline_slopes",
+        "nullcline_intercepts",
+        "steady_state",
+        "eigenvalues",
+        "portrait",
+        "motion_above",
+        "motion_below",
+        "stable_arm_slope",
     ],
     printed=[
         Printed({"nullcline_slopes": [-a / b, -c / d]}),
         Printed({"nullcline_intercepts": [-kappa1 / b, -kappa2 / d]}),
         Printed({"portrait": "saddle", "motion_above": [-1, 1], "motion_below": [1, -1]}),
     ],
-    draw_if=[Abs(b) > 0.1, Abs(d) > 0.1, Abs(a * d - b * c) > 0.05],
+    draw_if=[lambda p: min(abs(p.b), abs(p.d)) > 0.1 and abs(p.a * p.d - p.b * p.c) > 0.05],
     drawing="phase portrait",
 )
 
@@ -59,16 +65,25 @@ def _diagram(case_id: str, section: str, written: str, f: Any, g: Any) -> Differ
 
 diagrams = [
     _diagram(
-        *("bootcamp.exercise-3.7a-2", "3.7(a)(2)"),
-        *(r"\dot x = x + y, \; \dot y = 4x + y", x + y, 4 * x + y),
+        "bootcamp.exercise-3.7a-2",
+        "3.7(a)(2)",
+        r"\dot x = x + y, \; \dot y = 4x + y",
+        x + y,
+        4 * x + y,
     ),
     _diagram(
-        *("bootcamp.exercise-3.9a", "3.9(a)"),
-        *(r"\dot x = x + y, \; \dot y = x - y", x + y, x - y),
+        "bootcamp.exercise-3.9a",
+        "3.9(a)",
+        r"\dot x = x + y, \; \dot y = x - y",
+        x + y,
+        x - y,
     ),
     _diagram(
-        *("bootcamp.exercise-3.9b", "3.9(b)"),
-        *(r"\dot x = x - 4y, \; \dot y = 2x - 5y", x - 4 * y, 2 * x - 5 * y),
+        "bootcamp.exercise-3.9b",
+        "3.9(b)",
+        r"\dot x = x - 4y, \; \dot y = 2x - 5y",
+        x - 4 * y,
+        2 * x - 5 * y,
     ),
 ]
 
@@ -100,7 +115,6 @@ _is_lm = partial(
         Eq(money, k * y - u * r),
     ],
     mistakes=[Mistake("The tax on income is left out.", inputs={tau: 0})],
-    trials=8,
 )
 
 exercise_3_7b_1 = _is_lm(

@@ -1,6 +1,6 @@
 """Linear differential equations in one variable (§3.1 to §3.2.3)."""
 
-from sympy import Abs, Lambda, exp
+from sympy import Lambda, exp
 
 from oracle.case import Erratum, Mistake, Values, close, real, unknowns
 from oracle.families import DifferentialEquation
@@ -12,8 +12,9 @@ lam = real("lam", -0.43, draw=(-1.5, 1))
 a = real("a", -0.43, draw=(-1, 0.6))
 b = real("b", 1.7, draw=(-3, 3))
 x0 = real("x0", 0.9, draw=(-3, 3), about="the value at time 0")
+y0 = real("y0", 0.9, draw=(-3, 3), about="the value at time 0")
 t = real("t", 2.3, draw=(0.3, 3), about="the time")
-NOT_FLAT = [Abs(lam) > 0.05]
+NOT_FLAT = [lambda p: abs(p.lam) > 0.05]
 
 ode_by_quadrature = DifferentialEquation(
     "bootcamp.ode-by-quadrature",
@@ -23,7 +24,7 @@ ode_by_quadrature = DifferentialEquation(
     parameters=[
         a.at(1.7, draw=(0.3, 3)),
         b.at(0.6, draw=(0.1, 2), also=[0]),
-        y0 := real("y0", 0.9, draw=(-3, 3), about="the value at time 0"),
+        y0,
         t,
     ],
     law={y: a * t * exp(-b * t)},
@@ -104,7 +105,7 @@ theorem_3_2_3 = DifferentialEquation(
         )
     ],
     mistakes=[Mistake("The constant term has changed sign.", inputs={b: -b})],
-    draw_if=[*NOT_FLAT, Abs(lam * x0 + b) > 0.01],
+    draw_if=[*NOT_FLAT, lambda p: abs(p.lam * p.x0 + p.b) > 0.01],
     drawing="phase line",
 )
 
@@ -143,5 +144,5 @@ variable_coefficient_ode = DifferentialEquation(
             {x_t: (x0 + b / a) * exp(a * t**2) - b / a},
         )
     ],
-    draw_if=[Abs(a) > 0.05],
+    draw_if=[lambda p: abs(p.a) > 0.05],
 )

@@ -52,8 +52,7 @@ linear_ode_system = DifferentialEquation(
     at=ORIGIN,
     asks=["eigenvalues", "general_solution", "x_t", "y_t"],
     # The usual formula for an eigenvector vanishes when the matrix is triangular.
-    draw_if=[abs(A[0, 1] * A[1, 0]) > 0.01],
-    trials=6,
+    draw_if=[lambda p: abs(p.A[0, 1] * p.A[1, 0]) > 0.01],
 )
 
 HINT = Lambda(
@@ -88,7 +87,6 @@ exercise_3_4 = DifferentialEquation(
             claim=_state_is_its_own_derivative,
         )
     ],
-    trials=6,
 )
 
 kappa1 = real("kappa1", 1.3, draw=(-3, 3), about="x at time 0")

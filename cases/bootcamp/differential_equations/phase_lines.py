@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sympy import Abs, Ne, exp, sign
+from sympy import Ne, exp, sign
 
 from oracle.case import Count, Erratum, Mistake, Output, nonnegative, positive, real, unknowns
 from oracle.families import DifferentialEquation
@@ -27,7 +27,7 @@ theorem_3_2_4 = DifferentialEquation(
     asks=["steady_states"],
     each=["slope", "verdict"],
     borderline=True,
-    draw_if=[Abs(a) > 0.2],
+    draw_if=[lambda p: abs(p.a) > 0.2],
     drawing="phase line",
 )
 
@@ -60,19 +60,25 @@ exercise_3_1 = [
         "bootcamp.exercise-3.1-2", "x (3 - x)", x * (3 - x), also_at=[{x0: 0}, {x0: -0.1}]
     ),
     _exercise_3_1(
-        *("bootcamp.exercise-3.1-3", "x (2 - x)(x - 1)", x * (2 - x) * (x - 1)),
+        "bootcamp.exercise-3.1-3",
+        "x (2 - x)(x - 1)",
+        x * (2 - x) * (x - 1),
         parameters=[x0.at(1.3, draw=(-1, 3), also=[0.4, 1]), t],
         # The usual closed forms divide by zero at an equilibrium.
-        draw_if=[Abs(x0 * (x0 - 1) * (x0 - 2)) > 0.01],
+        draw_if=[lambda p: abs(p.x0 - round(p.x0)) > 0.01],
     ),
     _exercise_3_1(
-        *("bootcamp.exercise-3.1-4", "rN (1 - N / K)", None),
+        "bootcamp.exercise-3.1-4",
+        "rN (1 - N / K)",
+        None,
         parameters=[r, K, N0, t.at(3.1, draw=(0.5, 6))],
         law={N: r * N * (1 - N / K)},
         start={N: N0},
     ),
     _exercise_3_1(
-        *("bootcamp.exercise-3.1-5", "e^{2t} / x^2", exp(2 * t) / x**2),
+        "bootcamp.exercise-3.1-5",
+        "e^{2t} / x^2",
+        exp(2 * t) / x**2,
         parameters=[x0.at(1.3, also=[-3]), t],
         requires={Ne(x0, 0): "the equation divides by x"},
         errata=[

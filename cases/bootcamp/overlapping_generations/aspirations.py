@@ -48,7 +48,6 @@ exercise_2_18_3 = _economy(
     over={k: (0.5, 3), a: (0.05, 0.4)},
     asks=["law_of_motion", "k_next", "a_next", "k_star", "a_star"],
     properties=[Property("The young spend or save the wage.", Eq(k_next + a_next, FIRST_WAGE))],
-    trials=8,
 )
 
 exercise_2_18_4 = _economy(
@@ -60,5 +59,4 @@ exercise_2_18_4 = _economy(
     state is stable. At what $\theta$ in $(0, 1)$ does its stability change?""",
     parameters=[A, alpha, beta.at(0.62), theta.at(0.41, also=[0.87])],
     asks=["eigenvalues", "verdict", "theta_threshold"],
-    trials=4,
 )

@@ -38,7 +38,6 @@ _limits = partial(
         "Limits and derivatives are taken exactly.",
         "The same functions are evaluated at ever more extreme, or ever closer, points.",
     ),
-    trials=8,
 )
 
 

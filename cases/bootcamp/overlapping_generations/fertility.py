@@ -31,7 +31,6 @@ _economy = partial(
     parameters=TASTES,
     law={k: s / (1 + n)},
     where=[*optimal([c, s, n], UTILITY, w * (1 - phi * n) - s - c), competitive_wage(k**alpha)],
-    trials=8,
 )
 NO_CHILDREN = Mistake(
     "Children are left out: they cost time, and they add to labour.", inputs={gamma: 0}
@@ -79,8 +78,12 @@ simulation = _economy(
     the path from $k_0$. Give fertility, and saving as a share of the wage. The text suggests
     $\beta = 0.99^{120}$, $\gamma = 0.271$ and $\phi = 0.15$, and leaves $\alpha$ open.""",
     parameters=[
-        *(alpha.at(0.33), beta.at(0.2993803913123313), gamma.at(0.271), phi.at(0.15)),
-        *(k0.at(0.2), t),
+        alpha.at(0.33),
+        beta.at(0.2993803913123313),
+        gamma.at(0.271),
+        phi.at(0.15),
+        k0.at(0.2),
+        t,
     ],
     start={k: k0},
     time=t,

@@ -95,9 +95,8 @@ exercise_2_17_4 = DifferenceEquation(
             "This is capital per person, but k is per efficiency unit.", {k_next: k_next * h_next}
         )
     ],
-    draw_if=[Abs(theta - phi * h0) > 1e-3, Abs(theta - eta * phi * h0) > 1e-3],
+    draw_if=[lambda p: all(abs(p.theta - x * p.phi * p.h0) > 1e-3 for x in (1, p.eta))],
     also_at=[{theta: 0.19, h0: 1.1}, {theta: 0.15, h0: 1}],
-    trials=6,
 )
 
 
@@ -128,7 +127,6 @@ exercise_2_17_5: DifferenceEquation = DifferenceEquation(
     draw_if=[_are_easy_to_find],
     also_at=[{theta: 0.2}, {phi: 0.3, theta: 0.25, mu: 2.5}],
     closed_form=False,
-    trials=6,
 )
 
 INHERITED = mu * e**eta * h ** (1 - eta)
@@ -146,6 +144,5 @@ exercise_2_17_6 = DifferenceEquation(
     where=_equilibrium(e, e),
     asks=["steady_states"],
     each=["eigenvalues", "stability", "type"],
-    draw_if=[Abs(eta * phi - (1 - eta) * mu ** (-1 / eta)) > 0.005],
-    trials=6,
+    draw_if=[lambda p: abs(p.eta * p.phi - (1 - p.eta) * p.mu ** (-1 / p.eta)) > 0.005],
 )

@@ -18,22 +18,23 @@ class ComparativeStatics(Topic):
 
     def outputs(self) -> dict[str, Output]:
         offered = {
-            name: Output(f"the derivative of {x}'s steady state with respect to {by}")
+            name: Output(f"the derivative of {x.name}'s steady state with respect to {by.name}")
             for name, (x, by) in self._slopes.items()
         }
         return offered | {
-            name: Output(f"the {by} at which stability changes, with all else as given")
+            name: Output(f"the {by.name} at which stability changes, with all else as given")
             for name, by in self._thresholds.items()
         }
 
     @cached_property
     def _thresholds(self) -> dict[str, sp.Symbol]:
-        return {f"{x}_threshold": x for x in self.system.symbols if x.name in self.system.specs}
+        symbols, specs = self.system.symbols, self.system.specs
+        return {f"{x.name}_threshold": x for x in symbols if x.name in specs}
 
     @cached_property
     def _slopes(self) -> dict[str, tuple[sp.Symbol, sp.Symbol]]:
         parameters = self._thresholds.values()
-        return {f"d{x}_d{by}": (x, by) for x in self.system.states for by in parameters}
+        return {f"d{x.name}_d{by.name}": (x, by) for x in self.system.states for by in parameters}
 
     @cached_property
     def _formulas(self) -> dict[str, Any]:

@@ -172,7 +172,7 @@ class Eigenproblem(Case):
         return [test for name, test in tests.items() if name in self.outputs]
 
     def usual_mistakes(self) -> Sequence[Mistake]:
-        mistakes = {
+        mistakes: dict[str, Any] = {
             SIGN_SLIP: lambda p, a: {"eigenvalues": [-z for z in a.eigenvalues]},
             DIAGONAL: lambda p, a: {"eigenvalues": self._numbers(p).diagonal()},
             "The imaginary parts are lost.": lambda p, a: {"eigenvalues": np.real(a.eigenvalues)},

@@ -57,7 +57,6 @@ class DynamicEquation(Case):
     borderline: bool = False
     #: "cobweb", "time path", "phase line" or "phase portrait".
     drawing: str | None = None
-    trials: int = 12
 
     clock: ClassVar[Clock]
 

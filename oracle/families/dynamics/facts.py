@@ -14,11 +14,16 @@ from oracle.solvers.dynamics.stability import Clock, growth_signs, sign
 _NOT_STABLE = {"unstable": ["saddle", "saddle point", "not stable", "semi-stable", "half-stable"]}
 LINEAR_VERDICT = Verdict("stable", "unstable", "inconclusive", also=_NOT_STABLE)
 _STABILITY = Verdict(
-    *("stable", "unstable", "neutrally stable"),
+    "stable",
+    "unstable",
+    "neutrally stable",
     also=_NOT_STABLE | {"neutrally stable": ["neutral", "centre", "marginally stable"]},
 )
 _TYPE = Verdict(
-    *("sink", "source", "saddle", "non-hyperbolic"),
+    "sink",
+    "source",
+    "saddle",
+    "non-hyperbolic",
     also={
         "sink": ["stable node", "stable spiral"],
         "source": ["unstable node", "unstable spiral"],
@@ -26,8 +31,13 @@ _TYPE = Verdict(
     },
 )
 _PORTRAIT = Verdict(
-    *("stable node", "unstable node", "stable spiral", "unstable spiral"),
-    *("saddle", "centre", "non-hyperbolic"),
+    "stable node",
+    "unstable node",
+    "stable spiral",
+    "unstable spiral",
+    "saddle",
+    "centre",
+    "non-hyperbolic",
     also={
         "stable node": ["nodal sink"],
         "unstable node": ["nodal source"],
@@ -125,5 +135,5 @@ def is_clear_cut(local: Linearisation) -> bool:
     apart = bool((gaps > 0.01 * local.modulus).all())
     if local.clock is Clock.DISCRETE and not roots.imag.any():
         # The sign of the leading root says whether paths oscillate.
-        apart &= bool((np.diff(np.sort([0, *np.abs(roots)]))[-1:] > 1e-3).all())
+        apart &= bool((np.diff(np.sort(np.abs(roots)))[-1:] > 1e-3).all())
     return apart and all(abs(local.clock.growth(z)) > margin for z in local.eigenvalues)

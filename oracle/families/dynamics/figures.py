@@ -35,7 +35,7 @@ def cobweb(system: System, axes: Any, p: Values, a: Values) -> None:
     axes.plot(path[0], path[0], "s", color="C1", label="start")
     _mark(axes, steady, lambda point: (point[0], point[0]))
     axes.set(xlabel=f"${sp.latex(x)}$ now", ylabel=f"${sp.latex(x)}$ next period")
-    axes.legend(fontsize="small")
+    _legend(axes)
 
 
 def time_path(system: System, axes: Any, p: Values, a: Values) -> None:
@@ -49,7 +49,7 @@ def time_path(system: System, axes: Any, p: Values, a: Values) -> None:
         axes.axhline(steady.point[0], color=GUIDE, linestyle="--", linewidth=1, label=label)
     axes.locator_params("x", integer=system.is_map)
     axes.set(xlabel=f"${sp.latex(system.time)}$")
-    axes.legend(fontsize="small")
+    _legend(axes)
 
 
 def phase_line(system: System, axes: Any, p: Values, a: Values) -> None:
@@ -64,7 +64,7 @@ def phase_line(system: System, axes: Any, p: Values, a: Values) -> None:
         axes.plot(middle, 0, ">" if motion([middle])[0] > 0 else "<", color="C1", markersize=9)
     _mark(axes, steady, lambda point: (point[0], 0))
     axes.set(xlabel=f"${sp.latex(x)}$", ylabel=rf"$\dot{{{sp.latex(x)}}}$")
-    axes.legend(fontsize="small")
+    _legend(axes)
 
 
 def phase_portrait(system: System, axes: Any, p: Values, a: Values) -> None:
@@ -85,7 +85,7 @@ def phase_portrait(system: System, axes: Any, p: Values, a: Values) -> None:
     _mark(axes, steady, lambda point: point)
     across, up = (f"${sp.latex(x)}$" for x in system.states)
     axes.set(xlim=window[0], ylim=window[1], xlabel=across, ylabel=up)
-    axes.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1))
+    _legend(axes)
 
 
 def _straight_paths(axes: Any, steady: SteadyState, field: Any, window: np.ndarray) -> None:
@@ -131,6 +131,12 @@ def _mark(axes: Any, steady: Sequence[SteadyState], place: Callable[[Any], Any])
         fill = "full" if stability == "stable" else "none"
         style = {"color": "C3", "markersize": 8, "markeredgewidth": 1.8, "zorder": 5}
         axes.plot(*place(each.point), "o", fillstyle=fill, label=label, **style)
+
+
+def _legend(axes: Any) -> None:
+    """One row above the plot, where it hides nothing."""
+    spacing = {"columnspacing": 1, "handlelength": 1.5, "handletextpad": 0.4, "borderaxespad": 0}
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=7, fontsize=8, **spacing)
 
 
 def _once(axes: Any, label: str) -> str | None:

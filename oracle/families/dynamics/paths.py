@@ -1,7 +1,7 @@
 """The path from an initial state: its closed form, its value at one date, and all other paths."""
 
 from collections.abc import Mapping
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import pairwise
 from typing import Any
 
@@ -40,16 +40,20 @@ _EARLY = "The path stops one period short."
 
 class Path(Topic):
     @property
+    def _time(self) -> Any:
+        return self.system.time
+
+    @property
     def _names(self) -> list[str]:
         return [f"{x}_t" for x in self.system.states]
 
     @property
     def _first_date(self) -> int:
         """Where general solutions are tested: clear of zero, if time must be positive."""
-        return int(bool(self.system.time.is_positive))  # type: ignore[union-attr]
+        return int(bool(self._time.is_positive))
 
     def outputs(self) -> dict[str, Output]:
-        system, t = self.system, self.system.time
+        system, t = self.system, self._time
         if t is None or not system.start:
             return {}
         when = f"in period {t}" if system.is_map else f"at time {t}"
@@ -73,9 +77,10 @@ class Path(Topic):
 
     def _form_at(self, p: Values) -> ClosedForm | None:
         """The formula, derived afresh at a special value where the general one divides by zero."""
-        system, form, special = self.system, self._form, set()
+        system, form = self.system, self._form
+        special: set[sp.Symbol] = set()
         while form is not None and np.isnan(evaluate(form.path, p)).any():
-            more = special_parameters(form.divisors, p) - special - {system.time}
+            more = special_parameters(form.divisors, p) - special - {self._time}
             if not more:
                 raise DomainError("The solution is undefined there.")
             special |= more
@@ -84,17 +89,17 @@ class Path(Topic):
             form = closed_form(system.law.reduced.at(p, special), tuple(start), since)
         return form
 
+    def _of_path(self, path: list[sp.Expr]) -> dict[str, Any]:
+        return dict(zip(self._names, path, strict=True), solution=function_of(self._time, path))
+
     def _quantities(self, form: ClosedForm) -> dict[str, Any]:
-        t = self.system.time
-        return dict(zip(self._names, form.path, strict=True)) | {
-            "solution": function_of(t, form.path),
-            "general_solution": function_of((t, *form.constants), form.general),
-        }
+        general = function_of((self._time, *form.constants), form.general)
+        return self._of_path(form.path) | {"general_solution": general}
 
     def check(self, p: Values) -> None:
         if self._form is None or self._form.alive.is_positive:
             return
-        form, t = self._form_at(p), self.system.time
+        form, t = self._form_at(p), self._time
         assert form is not None
         for date in np.linspace(evaluate(self.system.since, p), p[t], 9)[1:].tolist():
             alive = evaluate(form.alive, p | {t: date})
@@ -108,8 +113,8 @@ class Path(Topic):
         if form is not self._form_at(p):
             return False
         # Close to its end, a solution is the reciprocal or the root of a cancelled difference.
-        first = evaluate(form.alive, p | {system.time: evaluate(system.since, p)})
-        soon = evaluate(form.alive, p | {system.time: p[system.time] + 0.1})
+        first = evaluate(form.alive, p | {self._time: evaluate(system.since, p)})
+        soon = evaluate(form.alive, p | {self._time: p[self._time] + 0.1})
         return bool(soon.imag == 0 and soon.real > 1e-4 * first)
 
     def derive(self) -> Derivation:
@@ -151,7 +156,7 @@ class Path(Topic):
 
     def _along(self, state_at: Any, p: Values) -> dict[str, Any]:
         state_at = cache(state_at)
-        found = dict(zip(self._names, state_at(p[self.system.time]), strict=True))
+        found = dict(zip(self._names, state_at(p[self._time]), strict=True))
         return found | {"solution": lambda t: one_or_all(state_at(t))}
 
     def _moved(self, p: Values, state: Any, since: float, until: float) -> np.ndarray:
@@ -168,7 +173,7 @@ class Path(Topic):
                 else {}
             )
             if all(name in a for name in self._names):
-                states[p[system.time]] = [a[name] for name in self._names]
+                states[p[self._time]] = np.array([a[name] for name in self._names])
             return sorted(states.items(), key=lambda x: abs(x[0] - evaluate(system.since, p)))
 
         def joins(p: Values, earlier: tuple[float, Any], later: tuple[float, Any]) -> bool:
@@ -189,22 +194,20 @@ class Path(Topic):
             yield "The path leads back to the initial value.", starts
 
     def mistakes(self) -> Claims:
+        def evaluated(wrong: Mapping[str, Any], p: Values, a: Values) -> Any:
+            return evaluate(wrong, p)
+
+        def shifted(periods: int, p: Values, a: Values) -> Mapping[str, Any]:
+            return self.solve_numerically(p | {self._time: p[self._time] + periods})
+
         for sentence, path in self._wrong_paths().items():
-            wrong = self._quantities(ClosedForm("", (), path, path))
-            del wrong["general_solution"]
-            yield sentence, lambda p, a, wrong=wrong: evaluate(wrong, p)  # type: ignore[misc]
+            yield sentence, partial(evaluated, self._of_path(path))
         if self._form is None and self.system.is_map:
-            t = self.system.time
-            for steps, sentence in ((1, _LATE), (-1, _EARLY)):
-                yield (
-                    sentence,
-                    lambda p, a, steps=steps: self.solve_numerically(  # type: ignore[misc]
-                        p | {t: p[t] + steps}
-                    ),
-                )
+            yield _LATE, partial(shifted, 1)
+            yield _EARLY, partial(shifted, -1)
 
     def _wrong_paths(self) -> dict[str, list[sp.Expr]]:
-        system, form, t = self.system, self._form, self.system.time
+        system, form, t = self.system, self._form, self._time
         if form is None:
             return {}
         law, start, elapsed = system.law.reduced, sp.Matrix(system.start), t - system.since

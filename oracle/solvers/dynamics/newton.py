@@ -52,7 +52,8 @@ class Equations:
             # A root with a narrow basin tends to lie between two others.
             between = [np.linspace(*pair, 60) for pair in itertools.pairwise(found)]
             found = _distinct(np.vstack([found, self._newton(np.vstack(between), given)]))
-        return [self._unfolded(u) for u in found]
+        # Newton's method only crawls towards a multiple root, which is most often at zero.
+        return [self._unfolded(np.where(~self._positive & (abs(u) < NUDGE), 0, u)) for u in found]
 
     def _unfolded(self, u: np.ndarray) -> np.ndarray:
         return np.where(self._positive, np.exp(u), np.sinh(u))
@@ -87,8 +88,7 @@ class Equations:
 def _distinct(ends: np.ndarray) -> list[np.ndarray]:
     distinct = []
     while len(ends):
-        # Newton's method only crawls towards a multiple root, which is most often at zero.
-        distinct.append(np.where(np.abs(ends[0]) < 1e-8, 0, ends[0]))
+        distinct.append(ends[0])
         ends = ends[np.abs(ends - ends[0]).max(axis=1) > 1e-6]
     return sorted(distinct, key=lambda u: tuple(u.round(9)))
 
@@ -98,7 +98,8 @@ def _terms(
     expressions: tuple[sp.Expr, ...], sought: tuple[sp.Symbol, ...]
 ) -> tuple[list[sp.Expr], np.ndarray, np.ndarray]:
     """All terms, a matrix that says whose each is, and which equations are read as ratios."""
-    terms, owners, is_ratio = [], [], []
+    terms: list[sp.Expr] = []
+    owners, is_ratio = [], []
     for i, expression in enumerate(expressions):
         # The term max(0, x) keeps its sign, whatever that of x.
         outside = expression.replace(sp.Max, lambda *_: sp.Dummy())

@@ -68,6 +68,10 @@ class _Measured(Linearisation):
         return self.type
 
     @property
+    def tests_agree(self) -> bool:
+        return self.type == super().type_by_trace
+
+    @property
     def motion(self) -> str:
         late = _long_run(self.jacobian)[1] @ np.cos(np.arange(len(self.jacobian)))
         later = self.jacobian @ late
@@ -207,7 +211,9 @@ def attracts(law: Law, values: Numbers, point: Sequence[float]) -> bool | None:
     else:
         deviation, _ = integrate(
             lambda u, _: motion(centre + push * u) / push,
-            *(deviation, 0, 1e6),
+            start=deviation,
+            since=0,
+            until=1e6,
             rtol=1e-3,
             stop=lambda u: has_shown(u) or next(steps) > 25,
         )

@@ -149,27 +149,32 @@ def test_a_discrete_solution_may_be_the_list_of_its_values():
         ("geometric-difference", "x_t", lambda a, x0, t: x0 * a ** (t - 1), "one period short"),
         ("theorem-3.2.2", "x_t", lambda lam, b, x0, t: x0 * np.exp(lam * t), "term is lost"),
         (
-            *("theorem-3.2.2", "x_t"),
+            "theorem-3.2.2",
+            "x_t",
             lambda lam, b, x0, t: x0 * np.exp(lam * t) - b / lam,
             "instead of being solved for",
         ),
         (
-            *("complex-eigenvalues", "verdict"),
+            "complex-eigenvalues",
+            "verdict",
             lambda matrix: "stable" if np.trace(matrix) < 0 else "unstable",
             "rule for a differential equation",
         ),
         (
-            *("theorem-3.2.3", "verdict"),
+            "theorem-3.2.3",
+            "verdict",
             lambda lam, b, x0: "stable" if abs(lam) < 1 else "unstable",
             "rule for a difference equation",
         ),
         (
-            *("theorem-1.1.2", "cycle_verdict"),
+            "theorem-1.1.2",
+            "cycle_verdict",
             lambda r: "stable" if 4 + 2 * r - r**2 < 1 else "unstable",
             "absolute value",
         ),
         (
-            *("exercise-3.7a-1", "x_t"),
+            "exercise-3.7a-1",
+            "x_t",
             lambda kappa1, kappa2, t: (
                 (kappa1 / 2 + kappa2) * np.exp(3 * t) + (kappa1 / 2 - kappa2) * np.exp(-t)
             ),
