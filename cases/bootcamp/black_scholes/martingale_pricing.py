@@ -186,7 +186,7 @@ martingale_replication = ContingentClaim(
     """,
     parameters=[
         S_t,
-        K.at(97.5, draw=(0.7 * S_t, 1.4 * S_t)),
+        K.at(97.5, draw=(0.4 * S_t, 2.5 * S_t)),
         r,
         sigma,
         t,

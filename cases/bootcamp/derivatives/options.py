@@ -120,7 +120,7 @@ intrinsic_time_value = TwoRoutes(
         option's intrinsic value is what it would pay if it expired now, and its time value is the
         rest of its price. Split each quote into the two.
     """,
-    parameters=[S, K, call, put],
+    parameters=[S, K.at(97.5, draw=(0.7 * S, 1.4 * S)), call, put],
     draw_if=[Ge(call, S - K, evaluate=False), Ge(put, K - S, evaluate=False)],
     outputs={
         call_intrinsic: "the call's intrinsic value, not discounted",

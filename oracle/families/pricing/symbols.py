@@ -10,7 +10,7 @@ import sympy as sp
 from oracle.case import positive, real
 
 S = positive("S", 103.7, draw=(20, 200), about="today's share price")
-K = positive("K", 97.5, draw=(0.7 * S, 1.4 * S), about="the strike")
+K = positive("K", 97.5, draw=(0.4 * S, 2.5 * S), about="the strike")
 r = real("r", 0.043, draw=(-0.01, 0.12), about="the continuously compounded interest rate a year")
 q = real("q", 0.019, draw=(0, 0.09), about="the continuous dividend yield a year")
 sigma = positive("sigma", 0.27, draw=(0.1, 0.6), about="the volatility a year, as a decimal")
