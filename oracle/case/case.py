@@ -43,6 +43,8 @@ class Output:
     kind: Kind = field(default_factory=Number, kw_only=True)
     rtol: float | None = field(default=None, kw_only=True)
     atol: float | None = field(default=None, kw_only=True)
+    #: Further names that a typed formula may use, each with the output that it stands for.
+    may_use: Mapping[str, str] = field(default_factory=dict, kw_only=True)
 
 
 @dataclass(kw_only=True, eq=False, repr=False)

@@ -14,10 +14,10 @@ value, drift, diffusion, integral = unknowns("value drift diffusion integral")
 SEEN = {W(t): w}
 
 
-def _differential(of: Expr, given: dict[Expr, Expr]) -> dict[Expr, Output]:
+def _differential(of: Expr, given: dict[Expr, Expr], **may_use: str) -> dict[Expr, Output]:
     return {
-        drift: Output("the coefficient of dt", Drift(of, given=given)),
-        diffusion: Output("the coefficient of dW", Diffusion(of, given=given)),
+        drift: Output("the coefficient of dt", Drift(of, given=given), may_use=may_use),
+        diffusion: Output("the coefficient of dW", Diffusion(of, given=given), may_use=may_use),
     }
 
 
@@ -94,7 +94,7 @@ exercise_7_2 = ItoCalculus(
         Let $S_t = e^{(\alpha - \sigma^2/2) t + \sigma W_t}$. Where $W_t = w$, find $S_t$ and the
         coefficients of $dt$ and $dW$ in $dS$ itself, not in $dS/S$.""",
     parameters=[alpha, sigma, t, w],
-    outputs={value: Output("S(t)", Value(S, given=SEEN))} | _differential(S, SEEN),
+    outputs={value: Output("S(t)", Value(S, given=SEEN))} | _differential(S, SEEN, S="value"),
     properties=[
         Property(
             "Both coefficients are proportional to S.",

@@ -234,9 +234,9 @@ example_7_3 = SampledPath(
     source=BOOTCAMP[7].at("Example 7.3"),
     statement="""
         A Brownian path takes the values `W` at the `times`, and the value `w_t` at a time $t$
-        inside their range. The integrand is the path's value at the latest of the
-        `times`. Find its Itô integral up to $t$ on this path, and the variance of that integral
-        over all paths.""",
+        inside their range. The integrand equals `W[i]` from `times[i]` up to `times[i+1]`. Find
+        its Itô integral up to $t$ on this path, and the variance of that integral over all
+        paths.""",
     parameters=[times, path, t.at(1.12), w_t.at(0.67)],
     requires=ON_THE_PATH,
     ask=_frozen_integral,

@@ -33,7 +33,7 @@ brownian_increments = ItoCalculus(
         $W_{t+h} - W_{s+h}$, the covariance of $W_t - W_s$ with $W_s$, and
         $P(W_t - W_s \le x)$.""",
     parameters=[s_or_zero, t, h, x],
-    requires=FROM_ZERO_IN_ORDER,
+    requires={s_or_zero < t: "s is the earlier date"},
     also_at=[{s: 0}],
     outputs={
         "variance": Output("Var(W(t) − W(s))", Variance(change)),

@@ -12,4 +12,4 @@ horizon = positive("t", 1.74, draw=(0.1, 4), about="the date")
 any_s, any_t = s.at(0.63, about="one date"), horizon.at(1.74, about="another date")
 
 IN_ORDER = {s <= t: "s is the earlier date"}
-FROM_ZERO_IN_ORDER = {s_or_zero < t: "s is the earlier date"}
+FROM_ZERO_IN_ORDER = {s_or_zero <= t: "s is the earlier date"}

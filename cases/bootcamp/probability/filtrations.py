@@ -1,6 +1,7 @@
 """Information on a tree of up and down moves (§6.3.2)."""
 
 import math
+from itertools import product
 from typing import Any
 
 from sympy import Eq
@@ -11,6 +12,7 @@ from oracle.case import (
     Mistake,
     Output,
     Property,
+    Step,
     Values,
     between,
     positive,
@@ -26,12 +28,18 @@ S0 = positive("S0", 48.3, draw=(10, 200), about="the price at date 0")
 u = positive("u", 1.17, draw=(1.05, 1.5), about="the factor of an up move")
 d = positive("d", 0.91, draw=(0.6, 0.95), about="the factor of a down move")
 p_up = between("p", 0, 1, default=0.57, draw=(0.1, 0.9), about="the probability of an up move")
-DISTINCT_MOVES = {d < u: "an up move ends higher than a down move"}
 
 # Row k tells how many of the first k moves were up, so rows 0 to k generate F_k.
 HISTORY = along_tosses(3, 2, 1)
 F = [HISTORY[: date + 1] for date in range(4)]
 EQUAL_CHANCES = [1 / 8] * 8
+OUTCOMES = ["".join(moves) for moves in product("ud", repeat=3)]
+
+
+def _listed(Space: type[FiniteSpace], name: str, *known: Any) -> Step:
+    atoms = (", ".join(OUTCOMES[i] for i in atom) for atom in Space(EQUAL_CHANCES).atoms(*known))
+    sets = ", ".join(f"{{{atom}}}" for atom in atoms)
+    return Step(f"${name}$ holds the empty set, and every union of these atoms: {sets}.")
 
 
 def _first_known(Space: type[FiniteSpace], p: Values) -> dict[str, int]:
@@ -54,11 +62,15 @@ adapted_process = FiniteProbability(
     source=BOOTCAMP[6].at("§6.3.2"),
     statement=r"""
         A price starts at $S_0$ and is multiplied by $u$ or by $d$ at each of the dates 1, 2 and 3.
-        $F_k$ holds what the first $k$ moves reveal. For each of $S_2$, $S_2^2$ and
-        $\max(S_0, S_1, S_2, S_3)$, find the first $k$ at which it is $F_k$-measurable.""",
-    parameters=[S0, u, d],
-    requires=DISTINCT_MOVES,
-    also_at=[{u: 0.95}],
+        Either factor may be above or below 1. $F_k$ holds what the first $k$ moves reveal, and
+        $F_0$ nothing. For each of $S_2$, $S_2^2$ and $\max(S_0, S_1, S_2, S_3)$, find the first
+        $k$ at which it is $F_k$-measurable.""",
+    parameters=[
+        S0,
+        u.at(1.17, draw=(0.7, 1.5), about="the factor of one move"),
+        d.at(0.91, draw=(0.5, u - 0.05), about="the factor of the other"),
+    ],
+    also_at=[{u: 0.95}, {u: 1}, {u: 0.91}, {d: 1.3}],
     ask=_first_known,
     outputs={
         "date_S2": Output("the date for S₂", kind=Count()),
@@ -82,7 +94,8 @@ adapted_process = FiniteProbability(
         )
     ],
     mistakes=[
-        Mistake("You count the dates from 1.", lambda p, a: {name: a[name] + 1 for name in a})
+        Mistake("You count the dates from 1.", lambda p, a: {name: a[name] + 1 for name in a}),
+        Mistake("You take for granted that the price can rise.", {"date_running_max": 3}),
     ],
 )
 
@@ -102,6 +115,7 @@ example_6_2a = FiniteProbability(
         $\sigma$-algebras $F_0, \dots, F_3$ of what is known after 0 to 3 moves. Count the
         outcomes, and the events in each $F_k$, the empty one included.""",
     ask=_information_sets,
+    working=lambda Space, p: [_listed(Space, f"F_{k}", *F[k]) for k in range(4)],
     outputs={"n_outcomes": Output("the number of outcomes", kind=Count())}
     | {f"size_F{k}": Output(f"the number of events in F{k}", kind=Count()) for k in range(4)},
     errata=[
@@ -134,6 +148,7 @@ example_6_2b = FiniteProbability(
         its atoms, its events (the empty one included), and the outcomes in its largest atom.""",
     parameters=[between("u", 1, math.inf, default=1.17, draw=(1.05, 2))],
     ask=_second_price,
+    working=lambda Space, p: [_listed(Space, r"\sigma(S_2)", along_tosses(3, p.u, 1 / p.u)[2])],
     outputs={
         "n_atoms": Output("the number of atoms", kind=Count()),
         "n_events": Output("the number of events", kind=Count()),
@@ -164,7 +179,7 @@ def _six_rules(Space: type[FiniteSpace], p: Values) -> dict[str, Any]:
 
 c1, c2 = real("c1", 1.9, draw=(-3, 3)), real("c2", -0.7, draw=(-3, 3))
 linear, growth, known = unknowns("linear independent measurable")
-product, tower, total = unknowns("take_out_known tower total")
+with_known, tower, total = unknowns("take_out_known tower total")
 
 conditional_expectation_rules = FiniteProbability(
     "bootcamp.conditional-expectation-rules",
@@ -190,7 +205,7 @@ conditional_expectation_rules = FiniteProbability(
         Property("The mean is linear.", Eq(linear, c1 * known * growth + c2 * tower)),
         Property("An independent move keeps its plain mean.", Eq(growth, d + p_up * (u - d))),
         Property("What is known is its own mean.", Eq(known, S0 * u)),
-        Property("A known factor comes out of the mean.", Eq(product, known * tower)),
+        Property("A known factor comes out of the mean.", Eq(with_known, known * tower)),
         Property("Of two conditions, the coarser one decides.", Eq(tower, known * growth**2)),
         Property("A conditional mean averages to the plain mean.", Eq(total, S0 * growth**3)),
     ],

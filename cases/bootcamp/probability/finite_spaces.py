@@ -1,5 +1,7 @@
 """Events, expectations and conditional expectations (§6.1)."""
 
+from collections.abc import Sequence
+from itertools import cycle, islice
 from typing import Any
 
 import numpy as np
@@ -30,9 +32,9 @@ class _Sets(ArraySpec):
     """Rows that are sets, so that a short one can be filled by repeating a member."""
 
     def accept(self, value: Any, case_id: str, sizes: dict[str, int]) -> np.ndarray:
-        if isinstance(value, list | tuple) and all(isinstance(x, list | tuple) for x in value):
+        if isinstance(value, Sequence) and all(isinstance(x, list | tuple | set) for x in value):
             longest = max(map(len, value), default=0)
-            value = [[*row, *row[:1] * (longest - len(row))] for row in value]
+            value = [list(islice(cycle(row), longest)) for row in value]
         return super().accept(value, case_id, sizes)
 
 
@@ -137,22 +139,25 @@ expectation_of_function = ItoCalculus(
 )
 
 rows = Size("n", draw=(2, 4))
-TABLE = [
-    array("x_values", [-1.3, 0.4, 2.9], draw=(-3, 3), shape=(rows,)),
-    array("y_values", [0.7, 1.9], draw=lambda draw, p: [draw(-1, 0.9), draw(1, 3)]),
-    array(
-        "joint",
-        [[0.11, 0.23], [0.19, 0.07], [0.27, 0.13]],
-        draw=(0.1, 1),
-        shape=(rows, 2),
-        form="probabilities",
-        about="joint[i][j] is P(X = x_values[i], Y = y_values[j])",
-    ),
-]
-TWO_POSSIBLE_VALUES = {
-    (lambda p: p.y_values[0] != p.y_values[1]): "Y must take two different values",
-    (lambda p: p.joint.sum(axis=0) > 0): "each value of Y needs a positive probability",
-}
+
+
+def _table(columns: int | Size) -> list[ArrayParameter]:
+    return [
+        array("x_values", [-1.3, 0.4, 2.9], draw=(-3, 3), shape=(rows,)),
+        array("y_values", [0.7, 1.9], draw=(-1, 3), shape=(columns,)),
+        array(
+            "joint",
+            [[0.11, 0.23], [0.19, 0.07], [0.27, 0.13]],
+            draw=(0.1, 1),
+            shape=(rows, columns),
+            form="probabilities",
+            about="joint[i][j] is P(X = x_values[i], Y = y_values[j])",
+        ),
+    ]
+
+
+def _no_repeated_y(p: Values) -> bool:
+    return len(set(p.y_values)) == len(p.y_values)
 
 
 def _iterated(Space: type[FiniteSpace], p: Values) -> dict[str, Any]:
@@ -169,8 +174,11 @@ tower_rule = FiniteProbability(
         `joint[i][j]` is the probability that $X$ is `x_values[i]` and $Y$ is `y_values[j]`.
         Find the mean of $X$ given each of the two values of $Y$, and average these over the law
         of $Y$. How does the result compare with $E[X]$?""",
-    parameters=TABLE,
-    requires=TWO_POSSIBLE_VALUES,
+    parameters=_table(2),
+    requires={
+        _no_repeated_y: "Y must take two different values",
+        (lambda p: p.joint.sum(axis=0) > 0): "each value of Y needs a positive probability",
+    },
     ask=_iterated,
     outputs={
         "cond_mean_y1": "the mean of X given the first value of Y",
@@ -197,7 +205,9 @@ tower_rule = FiniteProbability(
 
 
 def _prediction_errors(Space: type[FiniteSpace], p: Values) -> dict[str, Any]:
-    space, (X, Y) = Space(p.joint), np.meshgrid(p.x_values, p.y_values, indexing="ij")
+    possible = p.joint != 0
+    space = Space(p.joint[possible])
+    X, Y = (values[possible] for values in np.meshgrid(p.x_values, p.y_values, indexing="ij"))
     return {
         "mse_conditional_mean": space.mean((X - space.given(X, Y)) ** 2),
         "mse_rival": space.mean((X - p.a - p.b * Y) ** 2),
@@ -211,8 +221,13 @@ conditional_mean_optimal = FiniteProbability(
     statement=r"""
         `joint[i][j]` is the probability that $X$ is `x_values[i]` and $Y$ is `y_values[j]`.
         Find the mean squared error of two predictors of $X$: $E[X \mid Y]$, and $a + bY$.""",
-    parameters=[*TABLE, real("a", 0.3, draw=(-2, 2)), real("b", 0.45, draw=(-2, 2))],
-    requires=TWO_POSSIBLE_VALUES,
+    parameters=[
+        *_table(Size("m", draw=(2, 3))),
+        real("a", 0.3, draw=(-2, 2)),
+        real("b", 0.45, draw=(-2, 2)),
+    ],
+    draw_if=[_no_repeated_y, lambda p: p.joint > 0],
+    also_at=[{"y_values": [1, 1]}, {"joint": [[0.5, 0], [0.2, 0], [0.3, 0]]}],
     ask=_prediction_errors,
     outputs={"mse_conditional_mean": "E[(X − E[X | Y])²]", "mse_rival": "E[(X − a − bY)²]"},
     properties=[

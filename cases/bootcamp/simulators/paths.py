@@ -1,5 +1,6 @@
 """Simulating Brownian, geometric Brownian and Ornstein–Uhlenbeck paths."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -74,6 +75,7 @@ simulate_gbm = PathSimulator(
     ],
     mistakes=[
         Mistake("Your logarithm drifts as fast as the price.", inputs={mu: mu + sigma**2 / 2}),
+        Mistake("Itô's term has the wrong sign.", inputs={mu: mu + sigma**2}),
         Mistake("You take sigma for a variance.", inputs={sigma: sqrt(sigma)}),
     ],
     figure=_some_paths,
@@ -100,6 +102,12 @@ simulate_ou = PathSimulator(
             lambda p, a: averages_to(a.paths.values[:, -1] * np.exp(p.alpha * p.T), p.X0),
         )
     ],
-    mistakes=[Mistake("Your process is pushed away from zero.", inputs={alpha: -alpha})],
+    mistakes=[
+        Mistake("Your process is pushed away from zero.", inputs={alpha: -alpha}),
+        Mistake(
+            "Your start fades over a step, but the shocks within that step do not.",
+            lambda p, a: {"paths": replace(a.paths, noise=p.sigma * np.sqrt(p.T / p.n_steps))},
+        ),
+    ],
     figure=_some_paths,
 )

@@ -10,7 +10,6 @@ from sympy import (
     Sum,
     exp,
     factorial,
-    floor,
     log,
 )
 
@@ -44,7 +43,9 @@ differentiation_rules = Calculus(
         $f + g$, $fg$, $f/g$, $f(g(x))$, $e^{f}$, $e^x$ and $1/x$.""",
     parameters=[n, c, x],
     requires={
-        (x > 1) | (x < 1) & Eq(n, floor(n)): "f/g and f(g) need ln x > 0, or ln x < 0 and a whole n"
+        (lambda p: (p.x > 1) | (p.x < 1) & (p.n % 1 == 0)): (
+            "f/g and f(g) need ln x > 0, or ln x < 0 and a whole n"
+        )
     },
     also_at=[{x: 0.5, n: 3}],
     outputs={

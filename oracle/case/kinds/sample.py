@@ -1,6 +1,7 @@
 """A simulator's draws, judged by statistical tests and never against one stream of numbers."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -44,11 +45,21 @@ class Sample(Kind):
         self.noun = noun
 
     def read(self, raw: Any, p: Values) -> Draws:
-        values = np.squeeze(_ARRAY.read(raw, p))
+        values = self._among_extras(raw, p)
         if not values.size or np.iscomplexobj(values) or not np.isfinite(values).all():
             raise UnreadableError("must hold real, finite numbers")
         in_columns = values.ndim == 2 and len(values) != p.n_paths == values.shape[1]
         return Draws(values.T if in_columns else values)
+
+    def _among_extras(self, raw: Any, p: Values) -> np.ndarray:
+        """(dates, paths) is as natural as paths, and (price, standard error) as a price."""
+        parts = list(raw.values()) if isinstance(raw, Mapping) else raw
+        if isinstance(parts, list | tuple) and len(parts) == 2:
+            with suppress(UnreadableError):
+                arrays = [np.squeeze(_ARRAY.read(part, p)) for part in parts]
+                if fitting := [x for x in arrays if x.ndim == self.law.axes]:
+                    return max(fitting, key=np.size)
+        return np.squeeze(_ARRAY.read(raw, p))
 
     def adopt(self, value: Any, p: Values) -> Law:
         if not isinstance(value, Mapping):

@@ -9,7 +9,7 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from oracle.case import Case, Derivation, Mistake, Property, Step, Values, close
+from oracle.case import Case, Derivation, Mistake, Output, Property, Step, Values, close
 from oracle.errors import DomainError
 from oracle.solvers.calculus.roots import exact_roots, scanned_roots
 
@@ -33,7 +33,8 @@ class ImplicitFunction(Case):
 
     def usual_outputs(self) -> Mapping[Any, Any]:
         y, x = self.unknown, self.argument
-        return {y: f"the value of {y}", SLOPE: f"d{y}/d{x}, at the given {x}"}
+        slope = Output(f"d{y}/d{x}, at the given {x}", may_use={y.name: y.name})
+        return {y: f"the value of {y}", SLOPE: slope}
 
     def derive(self) -> Derivation:
         steps = [Step("The implicit function theorem gives", sp.Eq(SLOPE, self._slope))]

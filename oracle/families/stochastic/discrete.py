@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 import sympy as sp
 
-from oracle.case import Case, Mistake, Values
+from oracle.case import Case, Derivation, Mistake, Step, Values
 from oracle.solvers.stochastic.finite import FiniteSpace, ProjectionSpace, Variable
 from oracle.solvers.stochastic.step_sums import FloatStepSums, StepSums
 
@@ -18,6 +18,8 @@ class _AskedOnce(Case):
     ask: Callable[[Any, Values], Mapping[str, Any]]
     #: Whether `ask` also works on symbols, and so gives formulas.
     in_symbols: bool = False
+    #: The steps to show in the report, from the same arguments as `ask`.
+    working: Callable[[Any, Values], Sequence[Step]] | None = None
 
     exact_tool: ClassVar[Any]
     float_tool: ClassVar[Any]
@@ -29,10 +31,11 @@ class _AskedOnce(Case):
         found = self.ask(self.exact_tool, Values({x.name: x for x in self.parameters}))
         return {name: sp.factor(formula) for name, formula in found.items()}
 
-    def solve_exactly(self, p: Values) -> Mapping[str, Any]:
+    def solve_exactly(self, p: Values) -> Derivation:
         if self.in_symbols:
-            return {}
-        return self.ask(self.exact_tool, Values({x: self._entries(x, p[x]) for x in p}))
+            return Derivation({})
+        arguments = self.exact_tool, Values({x: self._entries(x, p[x]) for x in p})
+        return Derivation(self.ask(*arguments), self.working(*arguments) if self.working else ())
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         return self.ask(self.float_tool, p)

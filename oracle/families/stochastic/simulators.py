@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from oracle.case import Case, Derivation, Mistake, Output, Step, Values, evaluate
-from oracle.case.kinds.sample import Sample
+from oracle.case.kinds.sample import Draws, Sample
 from oracle.errors import DeclarationError
 from oracle.families.general import TwoRoutes
 from oracle.solvers.stochastic.exact_law import exact_answer
@@ -21,6 +21,23 @@ from oracle.solvers.stochastic.processes import CLOCK, STATE, ItoProcess, Mean, 
 def averages_to(draws: Any, mean: float) -> bool:
     """For properties: whether the draws' average is within twelve standard errors of `mean`."""
     return bool(abs(np.mean(draws) - mean) <= 12 * np.std(draws) / np.sqrt(np.size(draws)) + 1e-12)
+
+
+class _Paths(Sample):
+    """Nothing is random about date 0, so paths that leave it out are given it."""
+
+    def __init__(self, start: sp.Expr, n_steps: sp.Expr) -> None:
+        super().__init__(AffinePaths, "an array of simulated paths")
+        self._frame = {"start": sp.S(start), "n_steps": sp.S(n_steps)}
+
+    def read(self, raw: Any, p: Values) -> Draws:
+        draws, frame = super().read(raw, p), evaluate(self._frame, p)
+        if draws.values.shape != (p.n_paths, frame["n_steps"]):
+            return draws
+        if np.allclose(draws.values[:, 0], frame["start"]):
+            # These have date 0, and are one step short.
+            return draws
+        return Draws(np.insert(draws.values, 0, frame["start"], axis=1))
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -66,7 +83,7 @@ class PathSimulator(_Simulation):
 
     def usual_outputs(self) -> Mapping[Any, Any]:
         about = f"a row for each path, and {self.n_steps} + 1 columns, the first for date 0"
-        return {"paths": Output(about, kind=Sample(AffinePaths, "an array of simulated paths"))}
+        return {"paths": Output(about, kind=_Paths(self.process.start, self.n_steps))}
 
     def derive(self) -> Derivation:
         step = {name: sp.simplify(exact_answer(x)) for name, x in self._one_step.items()}

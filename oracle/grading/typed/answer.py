@@ -70,7 +70,7 @@ class TypedAnswer:
         self._parameters = list(scalars(key.inputs[0]))
         self._definitions: dict[str, str] = {}
         self._readings: dict[str, list[Node]] = {}
-        self._is_complex = any(_has_complex(dict(example.answer)) for example in key.examples)
+        self._complex = {x for x in key.kinds if _has_complex([e.answer[x] for e in key.examples])}
         try:
             given = self._by_output(raw)
         except NotationError as error:
@@ -112,7 +112,8 @@ class TypedAnswer:
 
     def value(self, name: str, p: Values, budget: Budget) -> Any:
         """What a function that computed this answer would return."""
-        known = scalars(p)
+        is_real, others = name not in self._complex, self._key.case.outputs[name].may_use
+        known = {**scalars(p), **{x: self._key.example_at(p).answer[others[x]] for x in others}}
 
         def at(part: Any) -> Any:
             if isinstance(part, list):
@@ -128,7 +129,7 @@ class TypedAnswer:
             return Tabulated({x: number(part.tree, named) for x, named in points.items()})
 
         def number(tree: Node, more: Mapping[str, float]) -> Any:
-            return evaluate(tree, {**known, **more}, real=not self._is_complex, budget=budget)
+            return evaluate(tree, {**known, **more}, real=is_real, budget=budget)
 
         return at(self.parts[name])
 
@@ -211,7 +212,8 @@ class TypedAnswer:
         return None
 
     def _formula(self, raw: str | Symbolic, function: Function | None, output: str) -> Formula:
-        known = [*self._parameters, *(function.variables if function else ())]
+        own = [*self._key.case.outputs[output].may_use, *(function.variables if function else ())]
+        known = [*self._parameters, *own]
         if isinstance(raw, Symbolic):
             tree = read(raw.text, known, sympy=True, labelled=True)
         else:
@@ -219,7 +221,7 @@ class TypedAnswer:
             tree = self._expanded(text, known, dict(self._definitions), {})
         tree = _as_values(substituted(tree, _dated_spellings(known)), known)
         self._readings[output].append(tree)
-        allowed = {*known, *(IMAGINARY_UNITS if self._is_complex else ())}
+        allowed = {*known, *(IMAGINARY_UNITS if output in self._complex else ())}
         functions = {node.value for node in tree.walk() if node.op == "call"}
         if strangers := sorted(tree.symbols - allowed | functions):
             hint = f"Write it in terms of {', '.join(known)}." if known else "Give a number."
@@ -228,7 +230,7 @@ class TypedAnswer:
                 f"uses {', '.join(strangers[:8])}, which the problem does not give",
                 hint + (guess if guess.endswith("?") else ""),
             )
-        changing = {*valid_domain.varying(self._key), *(function.variables if function else ())}
+        changing = {*valid_domain.varying(self._key), *own}
         return Formula(tree, function, tree.symbols.isdisjoint(changing))
 
     def _expanded(

@@ -13,7 +13,7 @@ so the bound also holds for antithetic pairs: by convexity, a pair's average is 
 
 from dataclasses import asdict, dataclass
 from math import erfc, log, sqrt
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,6 +40,9 @@ class Law:
     """What a simulator that uses `n_paths` paths returns."""
 
     n_paths: int
+
+    #: The length of `shape`.
+    axes: ClassVar[int] = 1
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -97,6 +100,8 @@ class AffinePaths(Law):
     noise_slope: float = 0.0
     logarithm: bool = False
 
+    axes = 2
+
     @property
     def shape(self) -> tuple[int, ...]:
         return (self.n_paths, self.n_steps + 1)
@@ -113,7 +118,13 @@ class AffinePaths(Law):
             return "Your paths do not all begin at the starting value."
         if self.logarithm and not (draws > 0).all():
             return "Some of your paths reach zero or go below it."
-        return super().objection(draws, risk)
+        # Uneven weights tell even rounded paths apart.
+        distinct = len(np.unique(draws @ np.cos(np.arange(self.n_steps + 1))))
+        if distinct == 1:
+            return "Your paths are all copies of one: each needs random numbers of its own."
+        # A few paths, each repeated, can have the right moments.
+        repeated = "Most of your paths are copies of others." if distinct < len(draws) / 4 else None
+        return super().objection(draws, risk) or repeated
 
     def tests(self, draws: Array) -> list[Test]:
         levels = np.log(draws) if self.logarithm else draws
@@ -208,6 +219,8 @@ class Estimate(Law):
     mean: float
     variance: float
     largest: float
+
+    axes = 0
 
     @property
     def shape(self) -> tuple[int, ...]:

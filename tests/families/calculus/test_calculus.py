@@ -30,6 +30,14 @@ def test_answers_hold_at_special_values_and_in_corners(case, inputs, output, kno
     assert answer[output] == pytest.approx(known, rel=1e-9, abs=0)
 
 
+def test_a_typed_slope_may_name_the_unknown_and_the_unknown_may_not():
+    oracle.check("bootcamp.example-A.1", "-y/x", outputs="slope")
+    with pytest.raises(AssertionError, match="sign is lost"):
+        oracle.check("bootcamp.example-A.1", "y/x", outputs="slope")
+    with pytest.raises(AssertionError, match="uses y"):
+        oracle.check("bootcamp.example-A.1", "y", outputs="y")
+
+
 def test_a_matrix_that_is_singular_in_its_decimals_has_no_inverse():
     with pytest.raises(DomainError, match="singular"):
         oracle.answer("bootcamp.inverse-2x2", A=[[0.1, 0.3], [0.7, 2.1]])

@@ -49,6 +49,18 @@ def as_lists(T, n_steps, n_paths, rng):
     return brownian(T, n_steps, n_paths, rng).tolist()
 
 
+def without_date_zero(T, n_steps, n_paths, rng):
+    return brownian(T, n_steps, n_paths, rng)[:, 1:]
+
+
+def with_dates(T, n_steps, n_paths, rng):
+    return np.linspace(0, T, n_steps + 1), in_columns(T, n_steps, n_paths, rng)
+
+
+def with_dates_by_name(T, n_steps, n_paths, rng):
+    return dict(zip(("t", "W"), with_dates(T, n_steps, n_paths, rng), strict=True))
+
+
 def failure(case, function, **options):
     with pytest.raises(AssertionError) as raised:
         oracle.check(case, function, **options)
@@ -57,7 +69,17 @@ def failure(case, function, **options):
 
 @pytest.mark.parametrize(
     "simulator",
-    [antithetic, by_cholesky, with_global_generator, in_columns, in_single_precision, as_lists],
+    [
+        antithetic,
+        by_cholesky,
+        with_global_generator,
+        in_columns,
+        in_single_precision,
+        as_lists,
+        without_date_zero,
+        with_dates,
+        with_dates_by_name,
+    ],
 )
 def test_any_right_way_to_simulate_passes(simulator):
     assert oracle.check(BROWNIAN, simulator).result.status == "passed"
@@ -75,7 +97,8 @@ def test_code_that_ignores_rng_gets_the_same_feedback_each_time():
 @pytest.mark.parametrize(
     ("returned", "advice"),
     [
-        (lambda paths: paths[:, 1:], "where shape (10000, 9) is expected"),
+        (lambda paths: np.tile(paths[::5], (5, 1)), "copies"),
+        (lambda paths: paths[:, :-1], "where shape (10000, 9) is expected"),
         (lambda paths: paths[:100], "has shape (100, 9)"),
         (lambda paths: paths[0, -1], "has one number"),
         (lambda paths: paths + np.inf, "finite"),
@@ -122,7 +145,11 @@ def test_a_monte_carlo_price_passes_only_when_it_is_discounted():
     def price(S0, K, r, sigma, T, n_paths, rng):
         return np.exp(-r * T) * payoff(S0, K, r, sigma, T, n_paths, rng)
 
+    def with_error(S0, K, r, sigma, T, n_paths, rng):
+        return price(S0, K, r, sigma, T, n_paths, rng), 0.08
+
     oracle.check("bootcamp.monte-carlo-call", price)
+    oracle.check("bootcamp.monte-carlo-call", with_error)
     assert "at maturity" in failure("bootcamp.monte-carlo-call", payoff).mistake
 
 

@@ -33,7 +33,7 @@ def test_a_law_objects_to_repeated_pairs_of_its_own_draws_within_the_stated_risk
         (lambda z: 1.06 * z, "wrong variance"),
         (lambda z: np.sign(z), "not driven by normal"),
         (lambda z: np.repeat(z[:, :1], 6, axis=1), "depend on the past"),
-        (lambda z: np.repeat(z[:1], 10_000, axis=0), "wrong"),
+        (lambda z: np.repeat(z[:1], 10_000, axis=0), "copies"),
     ],
     ids=["drift", "scale", "coin tosses", "one draw a path", "one path repeated"],
 )
