@@ -49,9 +49,10 @@ V, V_K, I, eps = dated("V V_K I epsilon")
 saving_rate, hours = unknowns("s h", positive=True)
 
 output = A ** (1 - alpha) * K(-1) ** alpha * L ** (1 - alpha)
+output_at_fixed_hours = output.xreplace({L: hours})
 constant_rates = {
-    C: (1 - saving_rate) * output.subs(L, hours),
-    K: saving_rate * output.subs(L, hours),
+    C: (1 - saving_rate) * output_at_fixed_hours,
+    K: saving_rate * output_at_fixed_hours,
     L: hours,
 }
 
