@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from lark import Token, Transformer, v_args
 
-from oracle.notation.errors import NotationError
+from oracle.notation.errors import LimitError, NotationError
 from oracle.notation.functions import ARITY, INVERSES, ONE, ZERO
+from oracle.notation.limits import MAX_FACTORS
 from oracle.notation.tree import COLLECTIONS, Node, apply, number, require_shallow
 
 _SAME_COMPARISON = {"==": "=", ":=": "=", "<>": "!=", "=<": "<="}
@@ -35,6 +36,8 @@ def _ungrouped(node: Node, brackets: Sequence[str] = ("list", "set")) -> Node:
 def _of_kind(node: Node, kind: str) -> Node:
     node = _ungrouped(node)
     require_shallow(node.depth)
+    if node.op == "*" and len(node.args) > MAX_FACTORS:
+        raise LimitError(f"A product has more than {MAX_FACTORS} factors", "Simplify it first.")
     if node.op == "matrix" and len(node.args) == len(node.args[0].args) == 1:
         return _of_kind(node.args[0], kind)
     if node.kind != kind:
@@ -246,8 +249,8 @@ class Builder(Transformer[Token, Node]):
     def unbracketed(self, function: _Function, factors: list[Node]) -> Node:
         # A radical sign covers one factor: √2x is x√2.
         covered = 1 if function.token.value in ("sqrt", "cbrt") else len(factors)
-        called = self.call(function, reduce(Node.__mul__, factors[:covered]))
-        return reduce(Node.__mul__, factors[covered:], called)
+        called = self.call(function, reduce(self.times, factors[:covered]))
+        return reduce(self.times, factors[covered:], called)
 
     def call(self, function: _Function, bracket: Node) -> Node:
         name, power = function.token.value, function.power

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from oracle.notation.names import LETTER, SUBSCRIPT
 from oracle.notation.reading import require_short
-from oracle.notation.spelling import as_plain
+from oracle.notation.spelling import as_plain, with_backslashes
 
 _MARK = re.compile(r"[(\[{]|[)\]}]|[,;\n]|\s(?:and|where|with)\s")
 _LABEL = re.compile(
@@ -24,6 +24,7 @@ class Entry(NamedTuple):
 
 
 def entry(text: str) -> Entry:
+    text = with_backslashes(text)
     found = _LABEL.match(text)
     if found is None:
         return Entry(text.strip(), None, text.strip())

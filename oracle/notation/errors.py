@@ -31,3 +31,6 @@ class LimitError(NotationError):
 
 class MagnitudeError(LimitError):
     """A value at one point is out of reach, though it may be within reach at others."""
+
+    def __init__(self, *_: object) -> None:
+        super().__init__("A value is too large or too small to work out", "Check the powers.")

@@ -1,19 +1,22 @@
-"""The value of a tree at given numbers, correct to the last digit of a float."""
+"""The value of a tree at given numbers, free of the rounding that floats would add."""
 
+import math
 from collections.abc import Mapping
 from decimal import Decimal
-from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from oracle.errors import suggestion
 from oracle.notation.errors import NotationError
 from oracle.notation.functions import is_weight, lowered
 from oracle.notation.limits import Budget
-from oracle.notation.precise import Arithmetic, Ball, settled
+from oracle.notation.precise import Arithmetic, Ball
+from oracle.notation.settling import settled
 from oracle.notation.tree import COLLECTIONS, Node, without_label
 
 IMAGINARY_UNITS = ("i", "I", "j")
+# In bits: about 1e-60.
+_NEGLIGIBLE = -200
 
 
 def evaluate(
@@ -35,8 +38,8 @@ def evaluate(
             raise NotationError(f"The function {name.partition('#')[0]} is unknown")
         if name not in known:
             raise NotationError(f'The name "{name}" is unknown', suggestion(name, values).strip())
-    point = _Decimals({name: known[name] for name in names})
-    return settled(lambda arithmetic: point.value(tree, arithmetic), point, budget, not real, 192)
+    work = partial(_value, tree, {name: known[name] for name in names})
+    return settled(work, {}, budget, not real, precision=192)
 
 
 @lru_cache(maxsize=256)
@@ -47,24 +50,22 @@ def _prepared(tree: Node) -> tuple[Node, list[str]]:
     return tree, sorted(tree.symbols)
 
 
-class _Decimals(dict[str, Any]):
-    """A point whose floats are read afresh at each precision, so that 0.1 is one tenth."""
+def _as_decimal(value: Any, mp: Any) -> Any:
+    """A float as the decimal that it prints as, so that 0.1 is one tenth at any precision."""
+    if not isinstance(value, float) or not math.isfinite(value) or value.is_integer():
+        return value
+    top, bottom = Decimal(repr(float(value))).as_integer_ratio()
+    near = mp.mpf(top) / bottom
+    return Ball(near, mp.mag(near) - mp.prec)
 
-    def __init__(self, given: Mapping[str, Any]) -> None:
-        self._given = given
 
-    def value(self, tree: Node, arithmetic: Arithmetic) -> Any:
-        mp = arithmetic.mp
-        for name, given in self._given.items():
-            self[name] = given
-            if isinstance(given, float) and mp.isfinite(given) and not given.is_integer():
-                exact = Fraction(Decimal(repr(float(given))))
-                near = mp.mpf(exact.numerator) / exact.denominator
-                self[name] = Ball(near, mp.mag(near) - arithmetic.precision)
-        if tree.kind == "relation":
-            return arithmetic.holds(tree)
-        value, error = arithmetic.ball(tree)
-        if value and error > mp.mag(value) - 60:
-            arithmetic.has_rounded = True
-            arithmetic.span = max(arithmetic.span, arithmetic.precision / 2)
-        return complex(value) if value.imag else float(value.real)
+def _value(tree: Node, known: Mapping[str, Any], arithmetic: Arithmetic) -> Any:
+    mp = arithmetic.mp
+    arithmetic.point = {name: _as_decimal(value, mp) for name, value in known.items()}
+    arithmetic.negligible = _NEGLIGIBLE
+    if tree.kind == "relation":
+        return arithmetic.holds(tree)
+    value, error = arithmetic.ball(tree)
+    if error > max(mp.mag(value) - 60, _NEGLIGIBLE if value else -64):
+        arithmetic.ask_for_more()
+    return complex(value) if value.imag else float(value.real)

@@ -6,8 +6,8 @@ import numpy as np
 
 from oracle.notation.errors import MagnitudeError, UndefinedError
 from oracle.notation.limits import MAX_PRECISION
-from oracle.notation.precise import settled
 from oracle.notation.roots import roots_along
+from oracle.notation.settling import settled
 from oracle.notation.space import Space, edges, kinks
 from oracle.notation.tree import Node
 
@@ -15,6 +15,7 @@ from oracle.notation.tree import Node
 _WITNESSES = 2
 _MAX_SUSPECTS = 32
 _MAX_SWITCHES = 12
+_GOLDEN = 0.6180339887
 
 
 class _DifferentError(Exception):
@@ -30,10 +31,8 @@ def same_value(a: Node, b: Node, space: Space) -> bool:
 
 
 def spread_out(indices: np.ndarray, count: int) -> np.ndarray:
-    """At most `count` of them, from first to last."""
-    if len(indices) <= count:
-        return indices
-    return indices[np.linspace(0, len(indices) - 1, count).astype(int)]
+    """At most `count` of them, in an order that soon covers their whole range."""
+    return indices[np.argsort(np.arange(len(indices)) * _GOLDEN % 1)[:count]]
 
 
 class _Comparison:
@@ -47,7 +46,7 @@ class _Comparison:
     def has_common_domain(self) -> bool:
         space = self._space
         if not space.names:
-            found = self._agree(space.cloud, [0], 1, precision=1024)
+            found = self._agree(space.cloud, [0], 1)
         else:
             found = self._search(space.cloud)
             if self._kinks or not found:
@@ -64,7 +63,7 @@ class _Comparison:
         """Points on both sides of each kink, however narrow the piece between two of them."""
         space = self._space
         switches = self._kinks + ([] if is_domain_known else edges(space.nodes)[:_MAX_SWITCHES])
-        lines, axes = space.lines(space.cloud[:, :3])
+        lines, axes = space.lines(space.sample(3))
         sides = [roots_along(space, x, lines, axes).either_side() for x in switches]
         points = np.hstack([*sides, lines.reshape(len(lines), -1)])
         sizes = np.abs(points)
@@ -81,32 +80,32 @@ class _Comparison:
             self._is_seen[side] |= not np.isnan(values).all()
         apart = np.abs(x - y) / (np.abs(x) + np.abs(y))
         is_suspect = is_common & (x != y) & ~(apart < 1e-12)
-        found = False
         # Rounding makes many small gaps, and they must not crowd out the few large ones.
-        for is_chosen in (is_suspect & ~(apart < 1e-6), is_suspect & (apart < 1e-6)):
-            suspects = spread_out(np.flatnonzero(is_chosen), _MAX_SUSPECTS)
-            found |= self._agree(points, suspects, len(suspects), limit=1024)
+        large = spread_out(np.flatnonzero(is_suspect & ~(apart < 1e-6)), _MAX_SUSPECTS)
+        small = spread_out(np.flatnonzero(is_suspect & (apart < 1e-6)), _MAX_SUSPECTS // 4)
+        found = self._agree(points, [*large, *small], 2 * _MAX_SUSPECTS, limit=1024)
         if not witness:
             return found
         signs = np.array([is_common, *(floats.real_values(kink) > 0 for kink in self._kinks)])
         pieces = 2 ** np.arange(len(signs)) @ signs
         for piece in np.unique(pieces[is_common])[:_MAX_SUSPECTS]:
             if piece not in self._pieces:
-                candidates = np.flatnonzero(pieces == piece)[:_MAX_SUSPECTS]
+                candidates = np.flatnonzero(pieces == piece)[: _MAX_SUSPECTS // 2]
                 if self._agree(points, candidates, _WITNESSES):
                     self._pieces.add(piece)
                     found = True
         return found
 
     def _agree(
-        self, points: np.ndarray, columns: Iterable[int], enough: int, **accuracy: int
+        self, points: np.ndarray, columns: Iterable[int], enough: int, limit: int = MAX_PRECISION
     ) -> bool:
         """Work out these points until `enough` agree, and say whether any did."""
         space, count = self._space, 0
-        least = min(MAX_PRECISION, 256 << (space.literal_bits // 64).bit_length())
-        accuracy = {key: max(least, bits) for key, bits in ({"precision": 0} | accuracy).items()}
-        for column in columns:
-            if count == enough or (count and space.budget.is_low):
+        # Two constants are compared only once, which leaves time to look closer.
+        least = max(256 << (space.literal_bits // 128).bit_length(), 0 if space.names else 1024)
+        precision = min(least, MAX_PRECISION)
+        for tried, column in enumerate(columns):
+            if count == enough or (tried >= _WITNESSES and space.budget.is_low):
                 break
             try:
                 point = space.point(points[:, column])
@@ -115,7 +114,8 @@ class _Comparison:
                     point,
                     space.budget,
                     space.complex,
-                    **accuracy,
+                    precision,
+                    max(limit, precision),
                 )
             except UndefinedError:
                 continue

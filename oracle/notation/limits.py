@@ -5,6 +5,8 @@ from oracle.notation.errors import LimitError
 MAX_CHARACTERS = 5000
 #: Operations inside one another, and brackets inside one another.
 MAX_DEPTH = 60
+MAX_FACTORS = 100
+MAX_VARIABLES = 50
 #: The digits of a number, and the power of ten after its `e`.
 MAX_DIGITS = 500
 #: A value on the way may be as large as 2 ** MAX_MAGNITUDE, or as small as its inverse.

@@ -69,11 +69,13 @@ class Declared:
         for name, plain in spellings:
             self._strict.setdefault(_strict(plain), name)
             self._loose.setdefault(_loose(_strict(plain)), name)
+        # With room for braces, spaces, and the longer spelling of a Greek letter.
+        self._reach = max(map(len, self._strict), default=0) + 14
 
     def at(self, text: str, start: int) -> tuple[str, int] | None:
         """The longest declared name that starts here, and where it ends."""
         extent = _EXTENT.match(text, start) if self._strict else None
-        for end in range(min(extent.end(), start + 60) if extent else start, start, -1):
+        for end in range(min(extent.end(), start + self._reach) if extent else start, start, -1):
             spelling = text[start:end]
             is_cut = spelling.count("{") + spelling.count("(") != len(re.findall("[})]", spelling))
             if not (is_cut or _CONTINUES.match(text, end)) and (name := self.named(spelling)):

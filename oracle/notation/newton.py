@@ -47,6 +47,7 @@ def solutions(
         active, x, weights = active[is_sound], x[:, is_sound], weights[is_sound]
         inverse = np.linalg.pinv(slopes[is_sound] * moves * weights[:, :, None], 1e-9)
         step = -(inverse @ (values[is_sound] * weights)[:, :, None])[:, :, 0].T
+        step = step if np.iscomplexobj(starts) else step.real
         trials = _moved(x[:, :, None], step[:, :, None] * _LENGTHS, is_positive)
         tried = floats(trials)
         left = sum(np.abs(tried.values(gap) * weights[:, [i]]) ** 2 for i, gap in enumerate(gaps))

@@ -8,24 +8,24 @@ passes for a difference, nor a tiny term for nothing.
 import math
 import operator
 import threading
-from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple, TypeVar
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from mpmath import MPContext
 from mpmath.libmp import NoConvergence
 
 from oracle.notation.errors import MagnitudeError, UndefinedError
-from oracle.notation.limits import MAX_MAGNITUDE, MAX_PRECISION, Budget
+from oracle.notation.limits import MAX_MAGNITUDE, Budget
 from oracle.notation.tree import Node
 
-_Result = TypeVar("_Result")
 EXACT = -math.inf
 ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
 # These take much longer than the rest, and far longer at a high precision.
 _SPECIAL = {"erf", "erfc", "erfinv", "factorial", "binomial", "LambertW"}
 _SPECIAL_PRECISION = 1024
 # The largest argument, in bits, at which a function can still be computed at once.
-_REACH = {"exp": 29, "factorial": 24, "binomial": 24, "erfc": 14, "sin": 4096, "cos": 4096}
+_REACH = {"exp": 29, "factorial": 24, "binomial": 24, "sin": 4096, "cos": 4096}
+_NORMAL_TAIL = 13
 _contexts = threading.local()
 
 
@@ -45,10 +45,6 @@ def context(precision: int) -> MPContext:
     return made[precision]
 
 
-def _too_large() -> MagnitudeError:
-    return MagnitudeError("A value is too large or too small to work out", "Check the powers.")
-
-
 class Arithmetic:
     """The values of lowered trees at one point. Unless `complex`, every step must be real."""
 
@@ -60,7 +56,9 @@ class Arithmetic:
         #: In bits: the widest range of sizes that has had to be told apart.
         self.span = 0.0
         self.has_rounded = False
-        self._point = point
+        #: In bits: the size below which a term need not be told from nothing.
+        self.negligible = -math.inf
+        self.point = point
         self._budget = budget
         self._complex = complex
         self._known: dict[int, Ball] = {}
@@ -70,6 +68,11 @@ class Arithmetic:
             self._budget.spend(1 + self.precision / 1024)
             self._known[id(node)] = self._computed(node)
         return self._known[id(node)]
+
+    def ask_for_more(self) -> None:
+        """Mark this precision as too low for the result, whatever was added on the way."""
+        self.has_rounded = True
+        self.span = max(self.span, self.precision / 2)
 
     def difference(self, left: Node, right: Node) -> Any:
         x, y = self.ball(left), self.ball(right)
@@ -107,7 +110,7 @@ class Arithmetic:
         mp = self.mp
         match node.op:
             case "symbol":
-                given = self._point[node.value]
+                given = self.point[node.value]
                 value, error = given if isinstance(given, Ball) else (given, EXACT)
                 return Ball(mp.convert(value), error)
             case "number":
@@ -159,7 +162,7 @@ class Arithmetic:
         if size == math.inf:
             return Ball(value)
         if value and abs(size) > MAX_MAGNITUDE:
-            raise _too_large()
+            raise MagnitudeError
         error = max(error, size - self.precision) + 1
         if error != EXACT and size <= error + 2:
             self.has_rounded = True
@@ -176,7 +179,7 @@ class Arithmetic:
         sizes = [size for x in terms if math.isfinite(size := self._size(x.value))]
         if sizes:
             top = max(*sizes, *(x.error + self.precision for x in terms))
-            self.span = max(self.span, top - min(sizes))
+            self.span = max(self.span, top - max(min(sizes), self.negligible))
 
     def _sum(self, terms: list[Ball]) -> Ball:
         self._note_span(terms)
@@ -219,10 +222,10 @@ class Arithmetic:
             raise UndefinedError("A value is not real")
         size, reach = self._size(x), self._size(y)
         if reach > 20 and (reach > self.precision or abs(y * mp.ln(abs(x))) > MAX_MAGNITUDE):
-            raise _too_large()
+            raise MagnitudeError
         if not is_whole or reach > 4:
             self._spend_on_function(max(1, reach / 16))
-            self.span = max(self.span, -reach)
+            self.span = max(self.span, -max(reach, self.negligible))
         value = x**y
         relative = max(base.error - size + reach, exponent.error + math.log2(abs(size) + 4))
         if relative > -8:
@@ -232,11 +235,14 @@ class Arithmetic:
     def _function(self, name: str, args: list[Ball]) -> Ball:
         sizes = [size for x in args if math.isfinite(size := self._size(x.value))]
         is_special = name in _SPECIAL
+        if name == "erfc" and max(sizes, default=0) > _NORMAL_TAIL:
+            is_low = self._real(args[0].value) < 0
+            return self._rounded(self.mp.mpf(2 * is_low), -(4**_NORMAL_TAIL))
         if max(sizes, default=0) > _REACH.get(name, MAX_MAGNITUDE):
-            raise _too_large()
+            raise MagnitudeError
         if is_special and self.precision > _SPECIAL_PRECISION:
-            raise _too_large()
-        self.span = max(self.span, -min(sizes, default=0))
+            raise MagnitudeError
+        self.span = max(self.span, -max(min(sizes, default=0), self.negligible))
         self._spend_on_function((120 if name == "erfinv" else 15) if is_special else 2)
         values = [x.value for x in args]
         value = self._at(name, values)
@@ -254,7 +260,7 @@ class Arithmetic:
         if name in _SPECIAL or name == "floor":
             values = [self._real(value) for value in values]
         if name in ("sin", "cos") and abs(values[0].imag) > MAX_MAGNITUDE:
-            raise _too_large()
+            raise MagnitudeError
         try:
             if name == "binomial" and mp.isnpint(values[0] + 1):
                 raise ValueError("conventions differ for a negative whole number")
@@ -262,40 +268,10 @@ class Arithmetic:
         except (ValueError, ZeroDivisionError):
             raise UndefinedError(f"{name} has no value there") from None
         except (OverflowError, NoConvergence):
-            raise _too_large() from None
+            raise MagnitudeError from None
         if not mp.isfinite(value) and all(map(mp.isfinite, values)):
             raise UndefinedError(f"{name} has no value there")
         return value
 
     def _spend_on_function(self, weight: float) -> None:
         self._budget.spend(weight * (4 + (self.precision / 200) ** 2))
-
-
-def settled(
-    work: Callable[[Arithmetic], _Result],
-    point: Mapping[str, Any],
-    budget: Budget,
-    complex: bool = False,
-    precision: int = 256,
-    limit: int = MAX_PRECISION,
-) -> _Result:
-    """The result of `work` at a precision that justifies all that was taken for zero."""
-    while True:
-        arithmetic = Arithmetic(point, precision, budget, complex)
-        try:
-            result = work(arithmetic)
-            if _suffices(arithmetic, limit):
-                return result
-        except UndefinedError:
-            if _suffices(arithmetic, limit):
-                raise
-        if precision >= limit or arithmetic.span + 64 > limit:
-            raise _too_large()
-        precision = min(limit, 1 << math.ceil(math.log2(2 * arithmetic.span + 96)))
-
-
-def _suffices(arithmetic: Arithmetic, limit: int) -> bool:
-    # Twice the span, because (1 + x)(1 - x) differs from 1 only by x squared.
-    spans = 1 if arithmetic.precision >= limit else 2
-    margin = 64 if spans == 1 else 96
-    return not arithmetic.has_rounded or spans * arithmetic.span + margin <= arithmetic.precision

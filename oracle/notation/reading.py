@@ -17,13 +17,14 @@ from oracle.notation.names import GREEK_WORD, LETTER, SUBSCRIPT
 from oracle.notation.tokens import Scanner
 from oracle.notation.tree import Node, require_shallow, without_label
 
-# What names an answer without being one symbol: `MC =`, `price =`, `k^{ss} =`, `V(k) =`.
+# What names an answer without being one symbol: `MC =`, `price =`, `k^{ss} =`, `V(k) =`, `σ² =`.
 _LABEL = re.compile(
     rf"""\s* (?! (?:{"|".join({*PREFIXES, *CALLS} - {"N"})}) \b | e\s*\^ )
     (?: [A-Z]+ | [A-Za-z]{{3,}} | {GREEK_WORD} | {LETTER} ) [0-9]*
-    (?: _[A-Za-z]{{2,}} | {SUBSCRIPT.pattern} | \^\{{\s*[A-Za-z]{{2,}}\s*\}} | ' )*
+    (?: _[A-Za-z]{{2,}} | {SUBSCRIPT.pattern} | \^\{{\s*[A-Za-z]{{2,}}\s*\}} | ' )*+
     (?: \s*[(\[] \s*{LETTER}[\w\s,]* [)\]] )?
-    \s* :?= (?![=<>])""",
+    \s* :?= (?![=<>])
+    | \s* (?: sigma | σ ) (?: {SUBSCRIPT.pattern} )? \s*\^ (?: 2 | \{{2\}} ) \s* = (?![=<>])""",
     re.VERBOSE,
 )
 _SIGN_CHOICES = ({"±": "+", "∓": "-"}, {"±": "-", "∓": "+"})

@@ -1,6 +1,7 @@
 """Whether two relations have the same solutions wherever both are defined."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain, islice, product
 from typing import Any
 
@@ -9,15 +10,17 @@ import numpy as np
 from oracle.notation.errors import MagnitudeError, UndefinedError
 from oracle.notation.expressions import spread_out
 from oracle.notation.functions import ZERO
-from oracle.notation.newton import pinned_together, solutions
-from oracle.notation.precise import ORDERINGS, Arithmetic, Ball, settled
+from oracle.notation.newton import misfit, pinned_together, solutions
+from oracle.notation.precise import ORDERINGS, Arithmetic, Ball, context
 from oracle.notation.roots import Roots, pinned, root_accuracy, roots_along
-from oracle.notation.space import MODERATE, Space, edges, kinks
+from oracle.notation.settling import settled
+from oracle.notation.space import Space, edges, kinks
 from oracle.notation.tree import COMPARISONS, Node
 
 _MAX_SUSPECTS = 16
 _MAX_BOUNDARIES = 24
 _MAX_SYSTEMS = 12
+_BASES = 6
 #: Roots that are pinned down although floats agree there, for each boundary.
 _WITNESSES = 3
 _Point = dict[str, Any]
@@ -44,10 +47,20 @@ def _agree(a: Node, b: Node, space: Space, point: _Point) -> bool:
     def work(arithmetic: Arithmetic) -> bool:
         return arithmetic.holds(a) == arithmetic.holds(b)
 
-    precision = root_accuracy(space)[1]
-    if any(isinstance(value, Ball) for value in point.values()):
-        return work(Arithmetic(point, precision, space.budget, space.complex))
-    return settled(work, point, space.budget, space.complex, precision)
+    bits, precision = root_accuracy(space)
+    if not any(isinstance(value, Ball) for value in point.values()):
+        return settled(work, point, space.budget, space.complex, precision)
+    if work(Arithmetic(point, precision, space.budget, space.complex)):
+        return True
+    # A root's own error hides whether the precision sufficed, so that is asked just beside it.
+    beside = {x: at.value * (1 + 2**-30) if isinstance(at, Ball) else at for x, at in point.items()}
+    arithmetic = Arithmetic(beside, precision, space.budget, space.complex)
+    for relation in (a, b):
+        with suppress(UndefinedError):
+            arithmetic.holds(relation)
+    if arithmetic.span + bits + 32 > precision:
+        raise MagnitudeError
+    return False
 
 
 class _Search:
@@ -61,36 +74,54 @@ class _Search:
         if not space.names:
             yield {}
             return
-        scattered = np.hstack([space.cloud, space.lattice])
-        yield from map(space.point, scattered.T[self._worth_trying(scattered, _WITNESSES)])
+        yield from self._among(np.hstack([space.cloud, space.lattice]), _WITNESSES)
         if self._a == self._b:
             return
-        lines, axes = space.lines(self._bases())
-        swept = lines.reshape(len(lines), -1)
-        yield from map(space.point, swept.T[self._worth_trying(swept, 1)])
         comparisons = [node for node in space.nodes if node.op in COMPARISONS]
-        gaps = [_gap(comparison) for comparison in comparisons]
+        gaps = list(dict.fromkeys(map(_gap, comparisons)))
         others = [*kinks(x for x in space.nodes if x.op not in COMPARISONS), *edges(space.nodes)]
-        for function in [*dict.fromkeys(gaps), *others[:_MAX_BOUNDARIES]]:
-            yield from self._on_boundary(function, roots_along(space, function, lines, axes))
+        lines, axes = space.lines(self._bases(comparisons))
+        yield from self._among(lines.reshape(len(lines), -1), 1)
+        for function in [*gaps, *others[:_MAX_BOUNDARIES]]:
+            roots = roots_along(space, function, lines, axes)
+            if function in gaps and not roots.axes.size and len(space.names) > 1:
+                roots = self._distant_roots(function)
+            yield from self._on_boundary(function, roots)
+
         is_complex = space.complex and not any(node.op in ORDERINGS for node in comparisons)
-        systems = [
-            *(x for side in (self._a, self._b) for x in islice(_systems(side), _MAX_SYSTEMS)),
-            *map(_squares, comparisons),
-        ]
-        for system in systems:
+        systems = [x for side in (self._a, self._b) for x in islice(_systems(side), _MAX_SYSTEMS)]
+        for system in [*systems, *map(_squares, comparisons)]:
             if len(system) > 1 and len(space.names) > 1:
                 yield from self._on_all(system, is_complex)
         if is_complex:
             for function in dict.fromkeys([*gaps, *edges(space.nodes)[:_MAX_SYSTEMS]]):
                 yield from self._on_all([function], is_complex)
 
-    def _bases(self) -> np.ndarray:
-        """Points for lines to pass through: first those at which both relations are defined."""
-        cloud = self._space.cloud[:, [0, 1, 42, 2, 57, 3, 45, 5, 66, *range(6, 40)]]
-        floats = self._space.floats(cloud)
-        is_outside = np.isnan(floats.truth(self._a) + floats.truth(self._b))
-        return cloud[:, np.argsort(is_outside, kind="stable")[:6]]
+    def _among(self, points: np.ndarray, witnesses: int) -> Iterator[_Point]:
+        return map(self._space.point, points.T[self._worth_trying(points, witnesses)])
+
+    def _distant_roots(self, function: Node) -> Roots:
+        """A small curve far from the origin meets none of the lines."""
+        space = self._space
+        points, is_solved = solutions(space.floats, [function], space.sample(8), space.is_positive)
+        points, count = points[:, is_solved][:, :2], len(space.names)
+        return Roots(points.repeat(count, axis=1), np.tile(np.arange(count), points.shape[1]))
+
+    def _bases(self, comparisons: list[Node]) -> np.ndarray:
+        """Points for lines to pass through, at which both relations are defined if possible."""
+        space = self._space
+        cloud = np.hstack([space.sample(128), space.cloud[:, 128:]])
+        floats = space.floats(cloud)
+        holding = floats.truth(self._a) + floats.truth(self._b)
+        ordinary = np.argsort(np.isnan(holding), kind="stable")[:_BASES]
+        if len(comparisons) <= 2:
+            return cloud[:, ordinary]
+        # One part of `p and q` has a boundary that matters only where the other part holds.
+        patterns = np.nan_to_num([floats.truth(x) for x in comparisons], nan=2)
+        kinds = np.unique(patterns, axis=1, return_index=True)[1]
+        kinds = kinds[np.argsort(-patterns[:, kinds].sum(axis=0) * ~np.isnan(holding[kinds]))]
+        inside = np.flatnonzero(holding > 0)[: 3 * _BASES]
+        return cloud[:, list(dict.fromkeys([*inside[:3], *kinds[:_BASES], *inside, *ordinary]))]
 
     def _worth_trying(self, points: np.ndarray, witnesses: int, slack: float = 0.0) -> np.ndarray:
         """The columns at which floats disagree, then a few at which they agree."""
@@ -111,8 +142,7 @@ class _Search:
 
     def _on_boundary(self, function: Node, roots: Roots) -> Iterator[_Point]:
         space = self._space
-        sides = roots.either_side()
-        yield from map(space.point, sides.T[self._worth_trying(sides, 0)])
+        yield from self._among(roots.either_side(), 0)
         roots = roots.without_poles(space, function)
         witnesses = _WITNESSES if len(space.names) > 1 else _MAX_SUSPECTS
         for column in self._worth_trying(roots.points, witnesses, slack=1e-9):
@@ -122,16 +152,29 @@ class _Search:
     def _on_all(self, system: list[Node], is_complex: bool) -> Iterator[_Point]:
         """Points at which several boundaries meet, or complex solutions of one."""
         space = self._space
-        starts = space.cloud[:, : 2 * MODERATE : 3]
+        starts = space.sample(40)
         if is_complex:
             turns = np.random.default_rng(0).random(starts.shape)
             starts = np.where(space.is_positive[:, None], starts, starts * 1j ** (4 * turns))
-        points, is_solved = solutions(space.floats, system, starts, space.is_positive)
-        points = points[:, is_solved]
-        points = points[:, np.unique(points.round(8), axis=1, return_index=True)[1]]
-        for column in self._worth_trying(points, _WITNESSES, slack=1e-9):
-            if point := pinned_together(space, system, points[:, column]):
-                yield point
+        points = solutions(space.floats, system, starts, space.is_positive)[0]
+        points = points[:, misfit(space.floats(points), system) < 1e-11]
+        points = points[:, np.unique(points.round(5), axis=1, return_index=True)[1]]
+        for column in points.T[self._worth_trying(points, _WITNESSES, slack=1e-9)]:
+            point = pinned_together(space, system, column)
+            if point is None and len(system) == 1:
+                point = pinned(space, system[0], column, int(np.abs(column).argmax()))
+            yield point or _as_decimals(space, column)
+
+
+def _as_decimals(space: Space, column: np.ndarray) -> _Point:
+    """Where curves only touch, no method converges well, but the point is usually a round one."""
+    bits, precision = root_accuracy(space)
+    mp = context(precision)
+    scaled = column * 10_000
+    # Rounding must not take a positive variable to zero.
+    scaled = np.where(space.is_positive & (np.abs(scaled) < 1), scaled, scaled.round())
+    values = [mp.convert(x) / 10_000 for x in scaled.tolist()]
+    return {name: Ball(x, mp.mag(x) - bits) for name, x in zip(space.names, values, strict=True)}
 
 
 def _gap(comparison: Node) -> Node:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from oracle.notation.errors import MagnitudeError, UndefinedError
+from oracle.notation.limits import MAX_PRECISION
 from oracle.notation.precise import Arithmetic, Ball, context
 from oracle.notation.space import Space
 from oracle.notation.tree import Node
@@ -125,8 +126,8 @@ def _lowest(
 
 def root_accuracy(space: Space) -> tuple[int, int]:
     """The bits to which a root is pinned down, and the precision that this takes."""
-    bits = 90 + 2 * space.literal_bits
-    return bits, min(4096, 512 * (1 + bits // 160))
+    bits = 90 + min(2 * space.literal_bits, 2000)
+    return bits, min(MAX_PRECISION, 512 * (1 + bits // 160))
 
 
 def pinned(space: Space, function: Node, column: np.ndarray, axis: int) -> dict[str, Any] | None:

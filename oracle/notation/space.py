@@ -6,15 +6,16 @@ from functools import cache, cached_property
 
 import numpy as np
 
+from oracle.notation.errors import LimitError
 from oracle.notation.floats import Floats
-from oracle.notation.limits import Budget
+from oracle.notation.limits import MAX_VARIABLES, Budget
 from oracle.notation.tree import COMPARISONS, Node
 
 _NEAR = np.array([0.7, 0.999, 1 - 1e-7, 1 + 1e-7, 1.001, 1.3])
 _MAX_LANDMARKS = 24
 _MAX_LINES = 48
-#: The first points of every cloud, where no value is extreme.
-MODERATE = 64
+#: How many points of the cloud lie near literals.
+_NEAR_POINTS = 64
 
 
 class Space:
@@ -28,6 +29,8 @@ class Space:
     ) -> None:
         self.nodes = [node for tree in trees for node in tree.walk()]
         self.names = sorted({node.value for node in self.nodes if node.op == "symbol"})
+        if len(self.names) > MAX_VARIABLES:
+            raise LimitError(f"The answer has more than {MAX_VARIABLES} variables")
         self.is_positive = np.array([name in positive for name in self.names], dtype=bool)
         self.budget = budget
         self.complex = complex
@@ -48,7 +51,8 @@ class Space:
         digits = max(
             (max(len(x.digits) + max(x.exponent, 0), -x.exponent) for x in literals), default=0
         )
-        return math.ceil(digits * math.log2(10))
+        # A term such as 10^-60 is as fine as if it were written out.
+        return math.ceil(max(digits * math.log2(10), np.abs(np.log2(self.landmarks)).max()))
 
     @cached_property
     def landmarks(self) -> np.ndarray:
@@ -66,8 +70,12 @@ class Space:
         sizes, signs, choices = _draws(len(self.names))
         near = np.outer(self.landmarks, _NEAR).ravel()
         near = near[(choices[0] * len(near)).astype(int)] * (1 + 1e-8 * choices[1])
-        near = np.where(choices[1] < 0.7, near, sizes[:, :MODERATE])
+        near = np.where(choices[1] < 0.7, near, sizes[:, :_NEAR_POINTS])
         return np.hstack([sizes, near]) * np.where(self.is_positive[:, None], 1, signs)
+
+    def sample(self, count: int) -> np.ndarray:
+        """Points of the cloud that are not extreme, of which the first few are the most varied."""
+        return self.cloud[:, np.arange(count) * 43 % 128]
 
     @cached_property
     def lattice(self) -> np.ndarray:
@@ -94,7 +102,7 @@ class Space:
 
 def _is_sum_of_literals(node: Node) -> bool:
     """Whether this is arithmetic on numbers alone, and shallow enough to be told at a glance."""
-    if node.op not in ("+", "*", "^", "inverse", "negative") or node.depth > 3:
+    if node.op not in ("+", "*", "^", "inverse", "negative", "exp") or node.depth > 3:
         return False
     return all(arg.op == "number" or _is_sum_of_literals(arg) for arg in node.args)
 
@@ -125,10 +133,10 @@ def _draws(count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     # Ranges of size, in powers of ten. Shares and discount factors all lie below 1 together.
     decades = [(-0.7, 0.6, 40), (-1, 0, 16), (0, 1, 8), (-1.5, 1.5, 48), (-3, 3, 48), (-9, 9, 32)]
     sizes = np.hstack([10 ** rng.uniform(low, high, (count, n)) for low, high, n in decades])
-    signs = rng.choice([-1.0, 1.0], (count, sizes.shape[1] + MODERATE))
+    signs = rng.choice([-1.0, 1.0], (count, sizes.shape[1] + _NEAR_POINTS))
     signs[:, ::3] = 1
     signs[:, 1::12] = -1
-    return sizes, signs, rng.random((2, count, MODERATE))
+    return sizes, signs, rng.random((2, count, _NEAR_POINTS))
 
 
 @cache

@@ -108,6 +108,9 @@ def _rows(found: re.Match[str]) -> str:
 
 
 _Replacement = str | Callable[[re.Match[str]], str]
+_ESCAPED = re.compile(
+    r"[\a\b\f\v](?=[a-z]{2})|\t(?=heta|au(?![a-z])|imes|ext|frac|ilde)|\r(?=ho|ight)"
+)
 _LATEX: list[tuple[str, _Replacement]] = [
     (rf"(?<=[_^]){_FONT}(?=\{{)", ""),
     (rf"{_FONT}(?:\{{([^{{}}]*)\}}|(?<=\s)(\w))", lambda m: f" {m[1] or m[2] or ''} "),
@@ -134,6 +137,8 @@ _LATEX: list[tuple[str, _Replacement]] = [
     (r"sqrt\s*\[", r"\\root["),
 ]
 _UNICODE: list[tuple[str, _Replacement]] = [
+    # Between two letters, with no comparison to follow, a wedge is the smaller one.
+    (r"(?<![\w^])(\w)\s*∧\s*(\w)(?![\w^]|.*[<>=≤≥≠∈])", r" min(\1, \2)"),
     (f"[{_RAISED}]+", lambda m: f"^{{{_on_the_line(m[0])}}}"),
     (f"[{_LOWERED}]+", lambda m: f"_{{{_on_the_line(m[0])}}}"),
     (r"[^\x00-\x7f]", _character),
@@ -183,8 +188,17 @@ class Plain:
         return Plain("".join(pieces) + self.text[done:], origins + self.origins[done:])
 
 
+def _unescaped(found: re.Match[str]) -> str:
+    return "\\" + "abtnvfr"[ord(found[0]) - ord("\a")]
+
+
+def with_backslashes(typed: str) -> str:
+    r"""In a Python string that is not raw, `\beta` has become a backspace and `eta`."""
+    return _ESCAPED.sub(_unescaped, typed)
+
+
 def as_plain(typed: str) -> Plain:
-    plain = Plain(typed, list(range(len(typed) + 1)))
+    plain = Plain(typed, list(range(len(typed) + 1))).rewritten(_ESCAPED, _unescaped)
     for applies, rules in _STAGES:
         if applies(plain.text):
             for pattern, replacement in rules:

@@ -34,8 +34,8 @@ class EquationSystem:
     @cached_property
     def solutions(self) -> Points:
         """Some distinct solutions: all that are found, where they are few."""
-        cloud = Space(list(map(symbol, self._names)), self.positive, Budget(), False).cloud
-        for starts in (cloud[:, :128:5], cloud[:, :192]):
+        space = Space(list(map(symbol, self._names)), self.positive, Budget(), False)
+        for starts in (space.sample(24), space.cloud):
             points, is_solved = solutions(self._floats(), self.gaps, starts, self._is_positive)
             if is_solved.any():
                 break

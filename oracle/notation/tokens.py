@@ -19,7 +19,7 @@ _PATTERNS = {
     "MEMBER": r"in\b\s*[(\[{]",
     "LETTERS": f"{LETTER}+",
     # Otherwise a sign after the caret belongs to an exponent.
-    "POSITIVE_PART": r"\^\s*\{\s*\+\s*\}|(?<=[)\]}])\s*\^\+(?![0-9.])|\^\+(?!\s*[\w.(\\])",
+    "POSITIVE_PART": r"\^\s*\{\s*\+\s*\}|(?<=[)\]}])\s*\^\+(?![0-9.])|\^\+(?![\w.(\\])",
     "_POWER": r"\^|\*\*",
     "COMPARISON": r"<=|>=|=<|!=|<>|==|:=|[<>=]",
     "SIGN": r"[-+±∓]",
@@ -37,7 +37,8 @@ _PATTERNS = {
     "_FRAC": r"\\frac",
     "_BINOM": r"\\binom",
     "_ROOT": r"\\root",
-    "SPACE": r"[\s~]+",
+    "TILDE": "~",
+    "SPACE": r"\s+",
 }
 _TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATTERNS.items()))
 _KEYWORDS = {"and": "_AND", "or": "_OR", "not": "_NOT", "if": "_IF", "else": "_ELSE"}
@@ -53,6 +54,7 @@ _KNOWN = re.compile("|".join(sorted({*GREEK.values(), *PREFIXES, *CALLS}, key=le
 _WORD = re.compile(rf"{LETTER}(?:{LETTER}|[0-9])*")
 _BRACKET_NEXT = re.compile(r"\s*[(\[{]")
 _INVERSE_NEXT = re.compile(r"\s*\^\s*(?:-1|[{(]\s*-\s*1\s*[})])\s*[(\[{]")
+_PUNCTUATION = re.compile(r"[,()\[\]{}]")
 _DIGITS = re.compile("[0-9]*")
 _PRIMES = re.compile(r"(?:\s*')*")
 _ENDS_OPERAND = {"NUMBER", "NAME", "CLOSE", "_CLOSE_BAR", "FACTORIAL", "PERCENT", "POSITIVE_PART"}
@@ -93,7 +95,9 @@ class Scanner:
                 self._close(kind, found[0], start)
             elif kind == "BAR":
                 self._bar(found[0], start)
-            elif kind != "SPACE":
+            elif kind == "TILDE" and self._sympy:
+                self._add("_NOT", "~", start)
+            elif kind not in ("SPACE", "TILDE"):
                 self._add(kind, found[0], start)
             start = found.end()
         if self._unclosed:
@@ -119,8 +123,6 @@ class Scanner:
             hint = suggestion(command[1], KNOWN_COMMANDS).strip() or "Write it as plain text."
             return self._error("There is an unknown LaTeX command", hint, start)
         hint = "Write only the mathematics, with no units or remarks."
-        if self.text[start] in "\a\b":
-            hint = 'In Python, put an r before a string that holds LaTeX: r"\\beta".'
         return self._error("There is a character with no meaning here", hint, start)
 
     def _number(self, start: int, digits: str) -> None:
@@ -195,6 +197,8 @@ class Scanner:
             return _KEYWORDS[run.lower()], run, end
         if run in _WHOLE_WORDS and not SUBSCRIPT.match(self.text, end):
             return "NAME", _WHOLE_WORDS[run], end
+        if run in ("nan", "NaN", "zoo") and not SUBSCRIPT.match(self.text, end):
+            raise self._error(f"{run} is not a number", "Look for a division by zero.", start)
         word = _WORD.match(self.text, start)
         if word and _BRACKET_NEXT.match(self.text, word.end()):
             functions = WORDS | SYMPY_WORDS if self._sympy else WORDS
@@ -236,7 +240,7 @@ class Scanner:
 
     def _has_several_arguments(self, start: int) -> bool:
         depth = 0
-        for mark in re.findall(r"[,()\[\]{}]", self.text[start:]):
+        for mark in (found[0] for found in _PUNCTUATION.finditer(self.text, start)):
             depth += (mark in "([{") - (mark in ")]}")
             if depth == 0 or (mark == "," and depth == 1):
                 return depth == 1

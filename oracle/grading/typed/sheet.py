@@ -9,8 +9,9 @@ from oracle.sandbox.charsets import decode, with_plain_newlines
 MAX_BYTES = 1_000_000
 # A name at the start of a line, perhaps in a Markdown list, heading or bold type.
 _START = re.compile(
-    r"[\s>*_`$#-]*+(?:\d+[.)]\s++[*_`$]*+)?(?P<name>[^\W\d]\w*+)[*`]*+\s*+(?P<sign>:?=(?!=)|[:)]|\.(?=\s))"
-    r"(?:\*\*|`)?"
+    r"""[\s>*_`$#-]*+ (?: \d+[.)]\s++[*_`$]*+ )? (?P<name> [^\W\d]\w*+ ) [*`]*+ \s*+
+    (?: (?P<equals> :?=(?!=) ) | [:)] | \.\s | $ ) (?:\*\*)?""",
+    re.VERBOSE,
 )
 _QUOTED = re.compile(r"""(?s)[rR]?("{3}|'{3}|["'“‘])(.*?)(?:\1|[”’])[,;]?""")
 _UNFINISHED = re.compile(r"(?:[-+/,;=^\\]|(?<!\*)\*|\bwhere|\band)$")
@@ -23,7 +24,8 @@ class AnswerSheet:
         self.notes: list[str] = []
         self._answers: dict[str, str] = {}
         self._others: list[str] = []
-        self._fault = self._doubt = None
+        self._fault: str | None = None
+        self._doubt: str | None = None
         try:
             if len(data) > MAX_BYTES:
                 raise ValueError("it is too long to be a sheet of answers")
@@ -42,43 +44,57 @@ class AnswerSheet:
             return Batch("crashed", message=self._fault)
         if variable not in self._answers:
             return Batch("missing", names=self._others)
-        text = self._answers[variable].strip()
+        text = self._answers[variable]
         if self._doubt and not text.isascii():
             return Batch("crashed", message=f"Save your file as UTF-8: {self._doubt}.")
         quoted = _QUOTED.fullmatch(text)
         return Batch("done", [Outcome(quoted[2] if quoted else text)])
 
     def _collect(self, lines: Sequence[str], wanted: Collection[str]) -> None:
-        folded = {_folded(name): name for name in wanted}
-        current, indent, depth = None, 0, 0
-        for line in lines:
+        spellings = {_folded(name): name for name in wanted} | {name: name for name in wanted}
+        starts = []
+        for number, line in enumerate(lines):
             start = _START.match(line)
-            name = start and (start["name"] if start["name"] in wanted else None)
-            name = name or (start and folded.get(_folded(start["name"])))
-            # `# q1 = ...` is an answer taken back, and `## q1:` a heading.
-            if line.lstrip().startswith("#") and not (start and name and start["sign"] != "="):
+            # `# q1 = ...` is an answer taken back, while `## q1` is a heading.
+            if not start or (start["equals"] and line.lstrip().startswith("#")):
                 continue
-            if start and name:
-                if self._answers.get(name, "").strip():
+            if name := spellings.get(start["name"]) or spellings.get(_folded(start["name"])):
+                starts.append((number, name, start))
+            elif start["equals"]:
+                self._others.append(start["name"])
+        ends = [*(number for number, _, _ in starts[1:]), len(lines)]
+        assigned = set()
+        for (number, name, start), end in zip(starts, ends, strict=False):
+            # A line with an equals sign outranks a heading or a remark of the same name.
+            if start["equals"] or name not in assigned:
+                if name in assigned and self._answers[name]:
                     self.notes.append(f"{name} is given more than once, and the last one counts.")
-                current, indent, depth = name, _indent(line), 0
-                self._answers[name], line = "", line[start.end() :]
-            elif not line.strip() or line.lstrip().startswith("```"):
-                continue
-            elif not (current and (depth > 0 or self._goes_on(current, line, indent))):
-                current = None
-                self._others += [start["name"]] if start else []
-                continue
-            line = line.partition("#")[0].rstrip()
-            depth += len(re.findall(r"[(\[{]|\\begin", line))
-            depth -= len(re.findall(r"[)\]}]|\\end", line))
-            self._answers[current] += f"{line}\n"
+                self._answers[name] = _answer(start, lines[number + 1 : end])
+                assigned.update([name] if start["equals"] else [])
 
-    def _goes_on(self, name: str, line: str, indent: int) -> bool:
-        so_far = self._answers[name][-200:].strip(" \t\n$")
-        if _indent(line) > indent or line.lstrip().startswith("where "):
-            return True
-        return not so_far or bool(_UNFINISHED.search(so_far))
+
+def _answer(start: re.Match[str], following: Sequence[str]) -> str:
+    """The rest of the first line and the lines that continue it, or else the paragraph below."""
+    taken = [_bare(start.string[start.end() :])]
+    is_below, depth = not taken[0].strip("$"), _opened(taken[0])
+    for line in following:
+        if not (text := _bare(line)):
+            is_below &= bool(line.strip()) or not taken[-1].strip("$")
+            continue
+        is_attached = _indent(line) > _indent(start.string) or text.startswith("where ")
+        if not (is_below or is_attached or depth > 0 or _UNFINISHED.search(taken[-1][-9:])):
+            break
+        taken.append(text)
+        depth += _opened(text)
+    return "\n".join(taken).strip()
+
+
+def _bare(line: str) -> str:
+    return "" if line.lstrip().startswith("```") else line.partition("#")[0].strip().strip("`")
+
+
+def _opened(line: str) -> int:
+    return len(re.findall(r"[(\[{]|\\begin", line)) - len(re.findall(r"[)\]}]|\\end", line))
 
 
 def _folded(name: str) -> str:

@@ -1,0 +1,60 @@
+"""Reading a text file of typed answers."""
+
+import pytest
+
+from oracle.grading.typed import AnswerSheet
+
+
+def answers(text, encoding="utf-8"):
+    sheet = AnswerSheet(text.encode(encoding), ["q1", "q2"])
+    batches = [sheet.read(name) for name in ("q1", "q2")]
+    return [" ".join(x.outcomes[0].value.split()) if x.outcomes else x.status for x in batches]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "q1 = βw\nq2 = 3",
+        "Problem set 1\r\nName: right answers\r\n\r\nq1=βw  # saving\r\nq2 = 3\r\nThank you",
+        "Q1: \"βw\"\nQ2) r'3'",
+        "- **q1** = βw\n- `q2 = 3`",
+        "## q1\n\nβw\n\n## Q2:\n```\n3\n```",
+        "q2 = 3\nq1 =\nβw\n# q1 = w",
+        "# Q1: saving\nq1 = βw\n# q1: I am not sure\nq2 = 3",
+        "  q_1 = βw\n  q_2 = 3",
+    ],
+)
+def test_the_usual_layouts_are_read(text):
+    assert answers(text) == ["βw", "3"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_the_encodings_of_windows_are_read(encoding):
+    assert answers("q1 = βw\nq2 = 3", encoding) == ["βw", "3"]
+
+
+@pytest.mark.parametrize(
+    "answer", ["[[1, 2],\n[3, 4]]", "a +\nb", "a\n   + b", "N(d)\nwhere d = 2", "\nx = 1\ny = 2"]
+)
+def test_an_answer_may_take_several_lines(answer):
+    assert answers(f"q1 = {answer}\nq2 = 3") == [" ".join(answer.split()), "3"]
+
+
+def test_an_open_bracket_does_not_swallow_the_next_answer():
+    assert answers("q1 = (a\nq2 = 3") == ["(a", "3"]
+
+
+def test_the_last_of_two_answers_counts_and_is_noted():
+    sheet = AnswerSheet(b"q1 = 1\nq1 = 2", ["q1"])
+    assert sheet.read("q1").outcomes[0].value == "2"
+    assert sheet.notes == ["q1 is given more than once, and the last one counts."]
+
+
+def test_a_missing_answer_lists_the_names_that_are_there():
+    batch = AnswerSheet(b"q11 = 1", ["q1"]).read("q1")
+    assert (batch.status, batch.names) == ("missing", ["q11"])
+
+
+def test_a_file_that_is_not_text_says_so():
+    batch = AnswerSheet(b"q1 = \x00\x01 and some more bytes", ["q1"]).read("q1")
+    assert batch.message == "Your file cannot be read: it is not a text file."

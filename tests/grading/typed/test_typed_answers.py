@@ -1,0 +1,217 @@
+"""Grading typed answers to small cases of every answer kind."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+import sympy as sp
+
+from oracle.case import (
+    Array,
+    Flag,
+    Function,
+    Maybe,
+    Mistake,
+    Output,
+    Record,
+    Source,
+    Unordered,
+    Verdict,
+    array,
+    between,
+    positive,
+    real,
+)
+from oracle.families.general import TwoRoutes
+from oracle.grading.assignment import problem_from
+from oracle.grading.key import ProblemKey
+from oracle.grading.typed import grade_typed
+from oracle.sandbox.plain import Symbolic
+
+w, R = positive("w", 2.0, draw=(1, 10)), positive("R", 1.5, draw=(1.1, 3))
+beta = between("beta", 0, 1, default=0.9, draw=(0.3, 0.99))
+pi_e = real("pi", 0.02, draw=(0.01, 0.1))
+A = array("A", [[1.0, 2.0], [3.0, 5.0]], draw=(1, 5))
+k = sp.Symbol("k")
+NO_RETURN = "Savings earn no return here."
+POINT = Record(x=Maybe(), verdict=Verdict("max", "min"))
+
+OUTPUTS = {
+    "c_young": (w / (1 + beta), None),
+    "c_old": (beta * w * R / (1 + beta), None),
+    "size": (sp.Abs(pi_e), None),
+    "trace": (A[0, 0] + A[1, 1], None),
+    "shape": ("max", Verdict("max", "min", "saddle")),
+    "saves": (beta * R > 1, Flag()),
+    "roots": ([sp.sqrt(w), -sp.sqrt(w)], Unordered()),
+    "cycle": ([1 + sp.I * w, 1 - sp.I * w], Unordered()),
+    "chain": (sp.Matrix([[beta, 1 - beta], [0, 1]]), Array()),
+    "policy": (sp.Lambda(k, R * k**beta), Function(k, over=(0.5, 4))),
+    "limit": (None, Maybe()),
+    "points": ([(w, "min"), (-w, "max")], Unordered(POINT)),
+}
+CASE = TwoRoutes(
+    "test.typed",
+    source=Source("A test", "Typed answers"),
+    statement="",
+    parameters=[w, R, beta, pi_e, A],
+    outputs={
+        name: Output(name, kind=kind) if kind else name for name, (_, kind) in OUTPUTS.items()
+    },
+    symbolic_route=lambda: {name: formula for name, (formula, _) in OUTPUTS.items()},
+    numeric_route=lambda p: {},
+    mistakes=[Mistake(NO_RETURN, {"c_old": beta * w / (1 + beta)})],
+    examples=15,
+)
+
+
+@cache
+def inputs():
+    return ProblemKey(problem_from(CASE, {"variable": "q"})).inputs
+
+
+@cache
+def key_of(outputs):
+    return ProblemKey(
+        problem_from(CASE, {"variable": "q", "outputs": outputs.split()}), 0, inputs()
+    )
+
+
+def graded(outputs, raw, **settings):
+    if not settings:
+        return grade_typed(key_of(outputs), raw)
+    table = {"variable": "q", "outputs": outputs.split(), **settings}
+    return grade_typed(ProblemKey(problem_from(CASE, table)), raw)
+
+
+@pytest.mark.parametrize(
+    ("outputs", "raw"),
+    [
+        ("c_young", "w/(1+β)"),
+        ("c_young", r"$c_1^* = \frac{w}{\beta+1}$"),
+        ("c_young", "\frac{w}{1+\beta}"),
+        ("c_young", "w_t/(1+beta)"),
+        ("c_young", Symbolic("w*(1 - beta/(beta + 1))")),
+        ("c_young", {"c_young": "w/(1+beta)"}),
+        ("c_young", "w/d, where d = 1 + b2, b2 = beta"),
+        ("c_young", "(w^2 - 2w)/((w - 2)(1 + beta))"),
+        ("c_young", "w |1 - beta|/(1 - beta^2)"),
+        ("c_young c_old", "(w/(1+β), βwR/(1+β))"),
+        ("c_young c_old", r"\left(\frac{w}{1+\beta},\; \frac{\beta wR}{1+\beta}\right)"),
+        ("c_young c_old", "c_{old} = βR c_young; c_{young} = w/(1+β)"),
+        ("c_young c_old", "c1 = w/(1+β) and c2 = βR c1"),
+        ("c_young c_old", ["w/(1+β)", Symbolic("R*beta*w/(beta + 1)")]),
+        ("c_young c_old", {"c_old": "βwR/(1+β)", "c_young": "w/(1+β)"}),
+        ("c_young shape", "w/(1+β), local maximum"),
+        ("size", "sqrt(π²)"),
+        ("trace", "A_{11} + A22"),
+        ("shape", "It is a maximum."),
+        ("saves", "R > 1/β"),
+        ("roots", "±√w"),
+        ("roots", "x = sqrt(w) or x = -sqrt(w)"),
+        ("roots", ["-w^0.5", "w^0.5"]),
+        ("cycle", "1 ± iw"),
+        ("chain", r"P = \begin{pmatrix}\beta & 1-\beta \\ 0 & 1\end{pmatrix}"),
+        ("chain", [["beta", "1 - beta"], [0, 1]]),
+        ("policy", "g(k) = R k^β"),
+        ("policy", "k_{t+1} = R k_t^β"),
+        ("limit", "does not exist"),
+        ("points", "{(-w, maximum), (w, min)}"),
+        ("points", [["-w", "max"], ["w", "min"]]),
+    ],
+    ids=repr,
+)
+def test_a_right_answer_passes_in_any_form(outputs, raw):
+    result = graded(outputs, raw)
+    assert (result.status, result.score) == ("passed", 1), result.message
+
+
+@pytest.mark.parametrize(
+    ("outputs", "raw"),
+    [
+        ("c_young", "w/1+beta"),
+        ("c_young", "1.0000005 w/(1+beta)"),
+        ("c_young", "c_young"),
+        ("c_young", "x where x = y, y = x"),
+        ("c_young", 2 / 1.9),
+        ("c_young", None),
+        ("c_young", np.zeros(2000)),
+        ("c_young c_old", "(βwR/(1+β), w/(1+β))"),
+        ("c_young c_old", "w/(1+β)"),
+        ("shape", "saddle"),
+        ("saves", "yes"),
+        ("roots", "√w"),
+        ("chain", "[[beta, 0], [1 - beta, 1]]"),
+        ("policy", "(R k)^β"),
+        ("limit", "0"),
+        ("points", "(-w, min), (w, max)"),
+    ],
+    ids=lambda x: repr(x)[:40],
+)
+def test_a_wrong_answer_earns_nothing(outputs, raw):
+    result = graded(outputs, raw)
+    assert (result.status, result.score) == ("wrong", 0), result.message
+
+
+@pytest.mark.parametrize(
+    ("outputs", "raw", "name", "is_where_it_differs"),
+    [
+        ("size", "pi", "pi", lambda x: x < 0),
+        ("c_young", "w/(1+beta) + max(w - 54321, 0)", "w", lambda x: x > 54321),
+        ("c_young", "w/(1+beta) + (0.01 - |w - 77|)^+", "w", lambda x: abs(x - 77) < 0.01),
+        ("c_old", "βw/(1+β) (1 + exp(ln(R - 1)))", "R", lambda x: x < 1),
+    ],
+)
+def test_a_formula_must_be_right_beyond_the_drawing_range(outputs, raw, name, is_where_it_differs):
+    result = graded(outputs, raw)
+    assert result.status == "wrong"
+    assert is_where_it_differs(result.counterexample[name])
+
+
+def test_a_formula_is_held_only_to_the_values_that_the_assignment_sets():
+    assert graded("size", "pi", parameters={"pi": [0.5, 2]}).status == "passed"
+    assert graded("c_young", "2w/3", parameters={"beta": 0.5}).status == "passed"
+
+
+def test_a_number_is_judged_by_the_tolerance_of_the_problem():
+    fixed = {"w": 2, "beta": 0.9}
+    assert graded("c_young", "1.052632", parameters=fixed).status == "passed"
+    assert "near miss" in graded("c_young", 1.053, parameters=fixed).message
+    assert graded("c_young", 1.053, parameters=fixed, rtol=1e-3).status == "passed"
+
+
+def test_feedback_gives_the_reading_a_point_and_the_known_mistake():
+    result = graded("c_young c_old", "w/(1+β), βw/(1+β)")
+    assert (result.score, result.mistake) == (0.5, NO_RETURN)
+    assert "c_old was read as beta*w/(1 + beta)." in result.advice
+    assert result.counterexample["R"] == 1.5
+    assert [row.right for row in result.outputs] == [True, False]
+
+
+def test_unreadable_text_is_an_error_and_costs_only_its_own_output():
+    result = graded("c_young c_old", ["w/(1+β)", "βwR/(1+β"])
+    assert (result.status, result.score) == ("error", 0.5)
+    assert "c_old cannot be read. A bracket is never closed at character 5" in result.message
+
+
+@pytest.mark.parametrize(
+    "raw",
+    [
+        "2^(16^(8^16))",
+        "w" * 10_000,
+        ["w"] * 1000,
+        "a where " + ", ".join(f"a{i or ''} = a{i + 1}^a{i + 1}" for i in range(25)),
+    ],
+    ids=["power", "length", "entries", "definitions"],
+)
+def test_an_answer_beyond_the_limits_is_an_error(raw):
+    assert graded("c_young", raw).status == "error"
+
+
+def test_a_name_that_the_problem_does_not_give_is_pointed_out():
+    assert 'Did you mean "w"?' in graded("c_young", "W/(1+beta)").message
+
+
+@pytest.mark.parametrize("raw", ["", "  ", {"c_young": "", "c_old": ""}])
+def test_an_untouched_starter_is_missing(raw):
+    assert graded("c_young c_old", raw).status == "missing"
