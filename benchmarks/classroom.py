@@ -74,6 +74,7 @@ FIXED_TESTS = {
 @dataclass(frozen=True)
 class Cost:
     seconds: float
+    processor_seconds: float
     megabytes: float
 
 
@@ -93,8 +94,8 @@ def write_class(folder: Path, size: int, a_third_wrong: bool = False) -> None:
 
 
 def measure(command: list[Any], folder: Path, **options: Any) -> Cost:
-    """Wall time, and the most memory that the command and its children held together."""
-    began, peak = time.perf_counter(), 0
+    """Of the command and its children together. Memory is the peak of their resident sizes."""
+    began, worked, peak = time.perf_counter(), sum(os.times()[2:4]), 0
     with psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, **options) as process:
         while process.poll() is None:
             with suppress(psutil.Error):
@@ -103,7 +104,7 @@ def measure(command: list[Any], folder: Path, **options: Any) -> Cost:
                 process.wait(0.25)
     if process.returncode:
         sys.exit(f"{command} failed.")
-    return Cost(time.perf_counter() - began, peak / 2**20)
+    return Cost(time.perf_counter() - began, sum(os.times()[2:4]) - worked, peak / 2**20)
 
 
 def oracle_cost(folder: Path, size: int, a_third_wrong: bool = False) -> Cost:
@@ -157,7 +158,8 @@ def main() -> None:
             each = cost.seconds / size
             print(
                 f"oracle grade, {size} notebooks{', a third wrong' * a_third_wrong}: "
-                f"{cost.seconds:.1f} s, {each:.3f} s a notebook, {cost.megabytes:.0f} MB"
+                f"{cost.seconds:.1f} s ({cost.processor_seconds:.1f} s of processor), "
+                f"{each:.3f} s a notebook, {cost.megabytes:.0f} MB"
                 + (f", {otter / each:.0f} times Otter's speed" if otter else "")
             )
 

@@ -74,25 +74,12 @@ class Sandbox:
         if self._settings and isinstance(self._settings.launcher, Forker):
             self._settings.launcher.preload(set().union(*map(libraries.wanted_by, sources)))
 
-    def open(self, entry: Path, folder: Path | None = None) -> AbstractContextManager[Session]:
-        """Load the script or notebook `entry`, with the modules and data of `folder` around it."""
-        name = entry.absolute().relative_to((folder or entry.parent).absolute()).as_posix()
-        others = (file for file in own_files(folder) if str(file.name) != name) if folder else ()
-        try:
-            contents, notes = gather(others)
-            contents[name] = entry.read_bytes()
-        except OSError as error:
-            raise SandboxError(f"{entry.name} could not be copied for grading: {error}") from error
-        return self.open_contents(name, contents, notes)
-
     @contextmanager
-    def open_contents(
-        self, entry: str, contents: Mapping[str, bytes], notes: Sequence[str] = ()
-    ) -> Iterator[Session]:
-        """As `open`, for files that are in memory under their relative names."""
+    def open(self, entry: str, contents: Mapping[str, bytes]) -> Iterator[Session]:
+        """Load the script or notebook `entry`, one of the files that `contents` holds by name."""
         if self._settings is None:
             raise SandboxError("Enter the sandbox with a `with` statement before opening a file.")
-        session = Session(self._settings, entry, contents, notes)
+        session = Session(self._settings, entry, contents)
         try:
             session.load()
             yield session

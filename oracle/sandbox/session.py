@@ -50,10 +50,8 @@ class Settings:
 class Session:
     """One submission, loaded. `notes` says which parts of it could not be run."""
 
-    def __init__(
-        self, settings: Settings, entry: str, contents: Mapping[str, bytes], notes: Sequence[str]
-    ) -> None:
-        self.notes = [printable(note) for note in notes[:MAX_NOTES]]
+    def __init__(self, settings: Settings, entry: str, contents: Mapping[str, bytes]) -> None:
+        self.notes: list[str] = []
         self._settings, self._entry, self._contents = settings, entry, contents
         self._run: _Run | None = None
         self._skipped: set[str] = set()

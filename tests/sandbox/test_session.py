@@ -18,7 +18,7 @@ def sandbox():
 
 
 def ask(sandbox, code, calls=1, timeout=5):
-    with sandbox.open_contents("work.py", {"work.py": code.encode()}) as session:
+    with sandbox.open("work.py", {"work.py": code.encode()}) as session:
         return session.call("f", [Call({})] * calls, timeout), session.notes
 
 
@@ -44,7 +44,7 @@ def f():
         while not finished.is_set():
             pass
 
-    with sandbox.open_contents("work.py", {"work.py": code.encode()}) as session:
+    with sandbox.open("work.py", {"work.py": code.encode()}) as session:
         child = psutil.Process(session.call("pid", [Call({})], 5).outcomes[0].value)
         child.cpu_affinity([core])
         os.sched_setscheduler(child.pid, os.SCHED_IDLE, os.sched_param(0))
@@ -78,7 +78,7 @@ def noisy():
             os.write(descriptor, b'["done"]\\n')
 def f(): return 1
 """
-    with sandbox.open_contents("work.py", {"work.py": code.encode()}) as session:
+    with sandbox.open("work.py", {"work.py": code.encode()}) as session:
         assert session.call("noisy", [Call({})], 5).status == "crashed"
         assert session.call("f", [Call({})], 5).outcomes[0].value == 1
 

@@ -1,6 +1,6 @@
 """Which of a student's files answers each problem."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 
 from oracle.grading.classroom.contents import Contents, is_code, is_typed, scan
@@ -22,9 +22,7 @@ def choose(
     if len(names) == 1:
         return dict.fromkeys(wanted, str(names[0]))
     found = {x: scan(x, files[str(x)], wanted if is_code(x) else typed) for x in names}
-    names.sort(key=lambda name: (bool(found[name].written), recency(serials, name)))
-    last_copies = {(name.parent, original_stem(name)[0], name.suffix): name for name in names}
-    candidates = {name: found[name] for name in last_copies.values()}
+    candidates = {name: found[name] for name in _last_copies(found, serials)}
     answers = {name: _answers(name, candidates) for name in candidates}
     imported = set().union(*(contents.imported_modules for contents in candidates.values()))
 
@@ -43,6 +41,18 @@ def choose(
 def recency(serials: Mapping[str, int], name: PurePosixPath) -> tuple[int, int]:
     """The site's number for the upload, then the copy's. A file's date is lost in copying."""
     return serials[str(name)], original_stem(name)[1]
+
+
+def _last_copies(
+    found: Mapping[PurePosixPath, Contents], serials: Mapping[str, int]
+) -> Iterator[PurePosixPath]:
+    """`problem-1.py` and `problem-2.py` are no copies if they answer different problems."""
+    covered: dict[tuple[object, ...], set[str]] = {}
+    for name in sorted(found, key=lambda x: (bool(found[x].written), recency(serials, x)))[::-1]:
+        family, contents = (name.parent, original_stem(name)[0], name.suffix), found[name]
+        if family not in covered or (contents.written and not contents.written & covered[family]):
+            covered.setdefault(family, set()).update(contents.written)
+            yield name
 
 
 def _answers(name: PurePosixPath, candidates: Mapping[PurePosixPath, Contents]) -> set[str]:

@@ -18,7 +18,7 @@ _IMPORT = re.compile(r"^[ \t]*+(?:from|import)[ \t]++([\w.]++)(?:[ \t]++import\b
 _RETURNS_A_VALUE = re.compile(r"\breturn\b ?+(?!None\b|\.\.\.|$)")
 # A placeholder such as `""`, `...` or `{"c": "", "l": None}`.
 _BLANK = re.compile(r"""(?:["']\w++["'] ?:|None|\.\.\.|r?["']|[{}, ])*+""")
-_REMARK = re.compile(r'^[ \t]*+r?""".*?(?:"""|\Z)|#[^\n]*+', re.DOTALL | re.MULTILINE)
+_PROSE = re.compile(r"""("{3}|'{3})(.*?)(?:\1|\Z)|#[^\n]*+""", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def scan(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Contents:
             text = "\n".join(cell.text for cell in notebook_cells(text))
     except (ValueError, RecursionError):
         return Contents()
-    text = _REMARK.sub("", unicodedata.normalize("NFKC", text))
+    text = _PROSE.sub(_shortened, unicodedata.normalize("NFKC", text))
     found = Contents()
     for block in _blocks(text):
         if (match := _DEFINITION.match(block)) and (defined := match[1] or match[2]) in wanted:
@@ -67,6 +67,11 @@ def scan(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Contents:
         found.imported_modules.update(module.split("."), re.findall(r"\w+", names))
         found.imported_names.update(re.findall(r"\w+|\*", names))
     return found
+
+
+def _shortened(prose: re.Match[str]) -> str:
+    """Nothing for a comment, and for a long string only whether it is blank."""
+    return "" if not prose[1] else '"text"' if prose[2].strip() else '""'
 
 
 def _blocks(text: str) -> Iterator[str]:

@@ -67,6 +67,6 @@ class _Files:
 
             self._loaded[entry] = AnswerSheet(self._parcel.contents[entry], self._parcel.entries)
         elif entry not in self._loaded:
-            session = self._sandbox.open_contents(entry, self._parcel.contents)
+            session = self._sandbox.open(entry, self._parcel.contents)
             self._loaded[entry] = self._sessions.enter_context(session)
         return self._loaded[entry]

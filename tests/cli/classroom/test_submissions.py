@@ -31,8 +31,8 @@ def run(shared_course):
         "copies/ps1 (2).ipynb": notebook(right),
         "starter_left/ps1.ipynb": notebook(STARTER),
         "starter_left/mine.py": right.replace("x\n", "x\n    return None\n"),
-        "split/q1.py": double,
-        "split/q2.py": square,
+        "split/problem-1.py": double,
+        "split/problem-2.py": square,
         "zipped.zip": course.zip("own.zip", {"ps1/ps1.py": right}).read_bytes(),
         "magics.ipynb": notebook(
             "%matplotlib inline\n!pip install nothing\n%time two = 2",
@@ -97,7 +97,7 @@ def test_the_graded_file_and_the_others_are_named(run):
     assert run.students["copies"]["file"] == "copies/ps1 (2).ipynb"
     assert run.students["copies"]["not_graded"] == ["copies/ps1.ipynb"]
     assert "not the graded file: copies/ps1.ipynb" in run.notes("copies")
-    assert run.students["split"]["file"] == "split/q1.py, split/q2.py"
+    assert run.students["split"]["file"] == "split/problem-1.py, split/problem-2.py"
 
 
 @pytest.mark.parametrize(
