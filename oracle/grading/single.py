@@ -5,12 +5,12 @@ from pathlib import Path, PurePosixPath
 
 from oracle.errors import AssignmentError
 from oracle.grading.classroom.contents import scan
+from oracle.grading.classroom.files import File, own_files
 from oracle.grading.classroom.grader import grade_parcel, sandbox_for
 from oracle.grading.classroom.parcels import read_parcel
 from oracle.grading.classroom.submissions import one_submission
 from oracle.grading.key import Key
 from oracle.grading.results import SubmissionResult
-from oracle.sandbox.files import File, own_files
 
 
 def grade_one(key: Key, path: Path) -> SubmissionResult:

@@ -5,14 +5,13 @@ This package imports nothing else from the oracle, so that nothing else is in th
 
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
 from . import confinement, libraries, scratch
 from .calling import RNG, Call, Outcome, call
 from .confinement.readable import readable_paths
-from .files import gather, own_files
 from .launchers import Forker, Spawner, can_fork
 from .plain import Opaque, Symbolic, Tabulated
 from .session import Batch, Session, Settings

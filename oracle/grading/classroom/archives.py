@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile, ZipInfo
 
-from oracle.sandbox.files import File, RefusedFileError, is_clutter, refuse_link
+from oracle.grading.classroom.files import File, RefusedFileError, is_clutter, refuse_link
 from oracle.sandbox.messages import printable
 
 MAX_MEMBERS = 100_000

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from oracle.errors import AssignmentError
 from oracle.grading.assignment import FILE_NAME, Assignment
-from oracle.sandbox.files import gather, own_files
+from oracle.grading.classroom.files import gather, own_files
 
 
 def bundle(assignment: Assignment) -> dict[str, bytes]:

@@ -13,13 +13,13 @@ import psutil
 from oracle.errors import OracleError, explain
 from oracle.grading.assignment import Assignment
 from oracle.grading.classroom.contents import is_code
+from oracle.grading.classroom.files import RefusedFileError
 from oracle.grading.classroom.grader import grade_parcel, sandbox_for, ungraded
 from oracle.grading.classroom.parcels import Parcel
 from oracle.grading.classroom.submissions import Submission
 from oracle.grading.classroom.worker import Briefing, Workers
 from oracle.grading.key import Key, prepare
 from oracle.grading.results import SubmissionResult
-from oracle.sandbox.files import RefusedFileError
 
 # A further process takes about as long to start as this many submissions take to grade.
 _SUBMISSIONS_FOR_A_JOB = 30

@@ -9,8 +9,8 @@ from itertools import takewhile
 from pathlib import PurePosixPath
 from typing import Literal
 
+from oracle.grading.classroom.files import File, RefusedFileError
 from oracle.sandbox.charsets import decode
-from oracle.sandbox.files import File, RefusedFileError
 
 Site = Literal["Canvas", "Moodle", "Blackboard"]
 

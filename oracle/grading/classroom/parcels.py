@@ -10,10 +10,10 @@ from pathlib import PurePosixPath
 from oracle.grading.classroom.archives import is_zip, zipped_files
 from oracle.grading.classroom.choosing import choose, recency
 from oracle.grading.classroom.contents import is_code, is_typed
+from oracle.grading.classroom.files import MAX_SUBMISSION_MB, RefusedFileError, gather
 from oracle.grading.classroom.naming import Upload, original_stem
 from oracle.grading.classroom.submissions import Submission
 from oracle.grading.problem import Problem
-from oracle.sandbox.files import MAX_SUBMISSION_MB, RefusedFileError, gather
 from oracle.sandbox.messages import printable
 
 MAX_ZIPS = 10

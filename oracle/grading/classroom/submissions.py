@@ -10,8 +10,14 @@ from oracle.errors import OracleError, suggestion
 from oracle.grading.assignment import Assignment
 from oracle.grading.classroom.archives import is_zip, zipped_files
 from oracle.grading.classroom.contents import is_code, is_typed, scan
+from oracle.grading.classroom.files import (
+    MAX_SUBMISSION_MB,
+    File,
+    RefusedFileError,
+    is_clutter,
+    own_files,
+)
 from oracle.grading.classroom.naming import Owner, Upload, attribute, original_stem
-from oracle.sandbox.files import MAX_SUBMISSION_MB, File, RefusedFileError, is_clutter, own_files
 from oracle.sandbox.messages import printable
 
 MAX_CLASS_ZIP_MB = 2048

@@ -10,7 +10,7 @@ from importlib.metadata import Distribution, distribution, entry_points
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 
-from oracle.sandbox.files import own_files
+from oracle.grading.classroom.files import own_files
 
 _WHEEL = b"Wheel-Version: 1.0\nGenerator: econ-oracle\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
 

@@ -2,8 +2,8 @@ from pathlib import PurePosixPath
 
 import pytest
 
+from oracle.grading.classroom.files import File
 from oracle.grading.classroom.naming import Owner, attribute, original_stem
-from oracle.sandbox.files import File
 
 TIME = "2026-10-01-09-00-00"
 
