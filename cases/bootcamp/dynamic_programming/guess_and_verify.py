@@ -98,16 +98,21 @@ exercise_4_2c = Bellman(
         and value at $k$, numerically if you must; a grid of 200 points from a quarter of the steady
         state to twice it is accurate enough.
     """,
-    parameters=[modest_alpha.at(0.31), beta, A, delta, near_steady_state(2.9, A, delta)],
+    parameters=[
+        modest_alpha.at(0.31),
+        beta,
+        A,
+        delta.at(0.09, draw=(0.08, 0.5)),
+        near_steady_state(2.9, A, delta),
+    ],
     also_at=[{delta: 1}],
     **growth(A * k**alpha + (1 - delta) * k),
     guess=E + F * log(k),
     outputs={
         "conjecture_holds": Output("whether the guess solves the Bellman equation", kind=Flag()),
-        # A grid's error in next capital falls wholly on consumption, which is the smaller.
-        "c": Output("consumption at capital k", rtol=0.04),
+        "c": "consumption at capital k",
         "k_next": Output("next period's capital, chosen at capital k", rtol=0.015),
-        "value": Output("V(k)", rtol=0.002, atol=0.03),
+        "value": "V(k)",
     },
     examples=10,
     timeout=600,
@@ -142,6 +147,7 @@ exercise_4_2d = Bellman(
         with the policy $\ln k' = I + H \ln k$, and find the five constants.
     """,
     parameters=[alpha, beta, A, gamma],
+    also_at=[{alpha: 0.66, beta: 0.955, A: 1.8, gamma: 0.1}],
     reward=log(c) + gamma * log(c_last),
     controls=[c],
     motion={capital: A * capital**alpha - c, c_last: c},

@@ -57,9 +57,8 @@ class AtAPoint:
         conditions = self.problem.maximum_conditions
         if found := eliminate(conditions, self.open):
             return found[0], None
-        if (last := self.open[-1]).is_positive:
-            for found in eliminate(conditions[:-1], self.open[:-1]):
-                return found, last
+        if self.open[-1].is_positive and (found := eliminate(conditions[:-1], self.open[:-1])):
+            return found[0], self.open[-1]
         raise SolverError(f"The maximum conditions of {self.case.id} could not be solved.")
 
     @cached_property

@@ -1,7 +1,7 @@
 """An infinite-horizon Bellman problem, solved in closed form where it has one."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from typing import Any
 
@@ -11,6 +11,7 @@ import sympy as sp
 from oracle.case import Derivation, Mistake, Parameter, Property, Values, close
 from oracle.case.values import show_arguments
 from oracle.errors import DeclarationError, DomainError
+from oracle.families.programming.approximations import ReadOff
 from oracle.families.programming.conjectures import Conjectures
 from oracle.families.programming.on_grids import OnGrids
 from oracle.families.programming.recursive import Recursive
@@ -18,11 +19,14 @@ from oracle.families.programming.statement import as_floats, once_for_each_input
 from oracle.solvers.programming.collocation import collocate
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.paths import optimal_path
+from oracle.solvers.programming.period import Period, Vector
 from oracle.solvers.programming.program import tomorrow
 
 Solution = Mapping[str, Callable[..., Any]]
 
-_NUMERICAL_TOLERANCE = 0.03
+_AROUND_THE_STEADY_STATE = "at least from half to one and a half times the steady state"
+# What a property allows an answer that was read off a grid.
+_GRID_SLACK = 0.15
 _GRID_EXAMPLES = 6
 _GRID_SECONDS = 600.0
 _INTERPOLATION_DEGREE = 11
@@ -83,7 +87,7 @@ class Bellman(Recursive):
             following = {f"{x}_next": f"next period's {x}" for x in self.states}
             return choices | following | {"value": "the maximised sum of discounted rewards"}
         state = self.states[0]
-        span = f"from {self.over[0]} to {self.over[1]}" if self.over else AROUND_THE_STEADY_STATE
+        span = f"from {self.over[0]} to {self.over[1]}" if self.over else _AROUND_THE_STEADY_STATE
         return {
             "policy": f"next period's {state} as a function of {state}, {span}",
             "value_function": f"the value function, {span}",
@@ -122,12 +126,7 @@ class Bellman(Recursive):
             "policy iteration solves them with the value function as a Chebyshev series."
         )
         if self.rtol == Bellman.rtol and self._grids:
-            self.outputs = {
-                name: replace(output, rtol=output.rtol or _NUMERICAL_TOLERANCE)
-                if name in self._grids.quantities
-                else output
-                for name, output in self.outputs.items()
-            }
+            self.outputs = {n: self._grids.loosened(n, out) for n, out in self.outputs.items()}
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
         quantities, p = self.unsolved_steady_state(p), as_floats(p)
@@ -136,6 +135,9 @@ class Bellman(Recursive):
     def symbolic(self, p: Values) -> Values:
         self._check_feasible(p)
         return super().symbolic(p)
+
+    def formulas_suffice(self) -> bool:
+        return False
 
     def _check_feasible(self, p: Values) -> None:
         """A formula that solves the conditions is no answer where it asks the impossible."""
@@ -205,16 +207,10 @@ class Bellman(Recursive):
             quantities |= self._conjectures.fitted(first_date, p)
         if self.asks_for_steady_state:
             quantities |= self.numerical_steady_state(p)
-        if self._grids and (wholes := self.wanted & set(self._grids.functions)):
-            ends = [period.coordinates([end])[0] for end in self._grids.span(p)]
-            for whole in wholes:
-                name = self._grids.functions[whole]
-                series = np.polynomial.Chebyshev.interpolate(
-                    lambda at, name=name: [first_date(x)[name] for x in period.levels([at])[0]],
-                    _INTERPOLATION_DEGREE,
-                    ends,
-                )
-                quantities[whole] = lambda x, series=series: series(period.coordinates([x])[0])
+        if self._grids:
+            for whole in self.wanted & set(self._grids.functions):
+                name, span = self._grids.functions[whole], self._grids.span(p)
+                quantities[whole] = _interpolated(first_date, name, period, span)
         return quantities
 
     # What is checked.
@@ -240,8 +236,8 @@ class Bellman(Recursive):
         return [*self.start(p), *(a[control.name] for control in self.controls)]
 
     def _accuracy(self, a: Values) -> float:
-        from_a_grid = any(hasattr(value, "allowance") for value in a.values())
-        return 5 * _NUMERICAL_TOLERANCE if from_a_grid else 1e-7
+        from_a_grid = any(isinstance(value, ReadOff) for value in a.values())
+        return _GRID_SLACK if from_a_grid else 1e-7
 
     def _moves_lawfully(self, p: Values, a: Values) -> bool:
         following = self.program.period(p).motion(*self._today(p, a))
@@ -279,4 +275,17 @@ class Bellman(Recursive):
         return mistakes
 
 
-AROUND_THE_STEADY_STATE = "at least from half to one and a half times the steady state"
+def _interpolated(
+    solve_at: Callable[[float], Mapping[str, float]],
+    name: str,
+    period: Period,
+    span: Sequence[float],
+) -> Callable[[float], float]:
+    """One quantity as a smooth function of the state, through its values at a few states."""
+
+    def at_nodes(nodes: Vector) -> Vector:
+        return np.array([solve_at(state)[name] for state in period.levels([nodes])[0]])
+
+    [ends] = period.coordinates([np.array(span)])
+    series = np.polynomial.Chebyshev.interpolate(at_nodes, _INTERPOLATION_DEGREE, ends)
+    return lambda state: float(series(period.coordinates([state])[0]))

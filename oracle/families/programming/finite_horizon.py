@@ -129,7 +129,8 @@ class BackwardInduction(_Finite):
         program, [state], [control] = self.program, self.states, self.controls
         law, stock = program.motion[state], sp.S(self.initial)
         resources = law.xreplace({control: sp.S.Zero})
-        quantities, steps = {}, []
+        quantities: dict[str, sp.Expr] = {}
+        steps: list[Step] = []
         for date, stage in enumerate(backward_induction(program, self.shape, self.horizon)):
             value = stage.intercept + stage.slope * self.shape
             saving_rate = tidy(law.xreplace(stage.policy) / resources)
@@ -174,6 +175,6 @@ class BackwardInduction(_Finite):
                 f"{state}_{date + 1}": following[date],
             }
         if "limit_slope" in self.wanted:
-            price = optimal_path(period, stocks[:1]).shadow_prices[0, 0]
+            price = optimal_path(period, [stocks[0]]).shadow_prices[0, 0]
             quantities["limit_slope"] = price / slopes(shape, [stocks[0]])[0]
         return quantities

@@ -27,6 +27,8 @@ from oracle.solvers.programming.program import only_solution
 if TYPE_CHECKING:
     from oracle.families.programming.bellman import Bellman
 
+_CHOICE_TOLERANCE, _VALUE_TOLERANCE = 0.04, 0.002
+
 NEVER_UPDATED = (
     "Every sweep repeats the first, as if the future were worth nothing: check that the old guess "
     "is replaced by the new values inside the iteration loop, not after it."
@@ -60,6 +62,16 @@ class OnGrids:
         if (output.of or name) in self.functions:
             return replace(output, kind=whole, rtol=output.rtol or GRID_TOLERANCE)
         return replace(output, kind=AtState(whole, lambda p: self.case.solution(p)[quantity]))
+
+    def loosened(self, name: str, output: Output) -> Output:
+        """The output at a grid's accuracy, for a number that can be found in no other way."""
+        if name not in self.quantities or output.rtol is not None:
+            return output
+        if self.quantities[name] != "value":
+            return replace(output, rtol=_CHOICE_TOLERANCE)
+        # A value can lie near zero, where a relative tolerance allows nothing.
+        floor = _VALUE_TOLERANCE * self._scale("value", self.case.inputs({}))
+        return replace(output, rtol=_VALUE_TOLERANCE, atol=output.atol or floor)
 
     def span(self, p: Values) -> tuple[float, float]:
         """The states at which functions are compared."""

@@ -94,7 +94,7 @@ class Recursive(Intertemporal):
     def _implicit_steady_state(self) -> Callable[[Values], dict[str, float]]:
         def solved(p: Values) -> dict[str, float]:
             rough = resting_point(self.program.period(p), self.start(p))
-            return self._named_rest(p, solve_near(self._steady_conditions(p), rough))
+            return self._named_rest(p, solve_near(self._steady_conditions(p), list(rough)))
 
         return once_for_each_input(solved)
 

@@ -62,7 +62,7 @@ class Intertemporal(Case):
         """The key's quantities, with those that the answer `a` gives in their place."""
         sources = {name: self.outputs[name].of or name for name in a if name in self.outputs}
         given = {source: a[name] for name, source in sources.items() if isinstance(source, str)}
-        return Values(self.symbolic(p).unlisted() | given)
+        return Values({**self.symbolic(p).unlisted(), **given})
 
 
 def as_floats(p: Values) -> Values:

@@ -82,7 +82,7 @@ class Flow:
         """A root in the entries that are not `known`, from the first start that leads to one."""
         places = [place for place in range(len(self.positive)) if place not in known]
 
-        def point(*unknowns: Any) -> list[Any]:
+        def point(*unknowns: Any) -> Sequence[Any]:
             entries = {**known, **dict(zip(places, unknowns, strict=True))}
             return np.broadcast_arrays(*(entries[place] for place in range(len(entries))))
 

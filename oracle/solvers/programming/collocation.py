@@ -101,7 +101,7 @@ def _settling(period: Period, nodes: Vector, controls: Vector) -> Vector:
     """A first policy: the controls nearest those at rest that keep the state where it is."""
     for _ in range(8):
         moved = controls[:, None] + 1e-7 * np.eye(len(controls), len(controls) + 1)[:, :, None]
-        gaps = period.coordinates(period.outcome(nodes, *moved)[1:])[0] - nodes
+        gaps = period.coordinates([period.outcome(nodes, *moved)[1]])[0] - nodes
         gradient = (gaps[:-1] - gaps[-1]) / 1e-7
         controls = controls - gradient * gaps[-1] / (gradient**2).sum(axis=0)
     return controls

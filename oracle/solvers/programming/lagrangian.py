@@ -90,6 +90,8 @@ class Lagrangian:
             direct, on_states = effects[:, 0], period.discount * effects[:, 1:] / units
             # The worths that come nearest to meeting the conditions of a plan that never changes.
             worth = np.linalg.lstsq(np.eye(len(point), count) - on_states, direct)[0]
+            # A state with no effect on the future has its worth outright, sign and all.
+            worth = np.where(on_states[:count].any(axis=1), worth, direct[:count])
         opposed = (direct * (on_states @ worth) < 0) & period.positive & stocks.all()
         return point, worth, opposed[count:]
 

@@ -64,7 +64,8 @@ class Shooting:
             if len(dates) > remaining and _ends_well(dates):
                 return _path([*kept, *dates[1:]], self._program.period(parameters).discount)
             gaps = [abs(x[1] / y[1] - 1) for x, y in zip(dates, nearby, strict=False)]
-            kept += dates[1 : max(2, min(np.argmax(np.array(gaps) > 1e-12), remaining))]
+            trusted = int(np.argmax(np.array(gaps) > 1e-12))
+            kept += dates[1 : max(2, min(trusted, remaining))]
         raise SolverError("Shooting found no plan that meets the terminal conditions.")
 
 
