@@ -73,7 +73,9 @@ class GlobalOptima(StationaryPoints):
         )
 
     def derive(self) -> Derivation:
-        return super().derive() if self.reported else Derivation({}, self.first_order_steps())
+        local = super().derive() if self.reported else Derivation({}, self.first_order_steps())
+        fixed = {} if self.specs else _quantities(self._optima_at(Values({})))
+        return Derivation({**local.quantities, **fixed}, local.steps)
 
     def steps_at(self, p: Values) -> Sequence[Step]:
         found = self._optima_at(p)

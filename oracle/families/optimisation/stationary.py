@@ -136,8 +136,11 @@ class StationaryPoints(Problem):
             steps += [Step("It exists when", when)] * (when is not sp.true)
             if self._is_classified:
                 steps.append(Step("There, the minors to test are", formulas["minors"]))
-        is_one_formula = self.single and len(records) == 1
-        return Derivation(records[0][0] if is_one_formula else {}, steps)
+        if self.single:
+            return Derivation(records[0][0] if len(records) == 1 else {}, steps)
+        points = [{name: formulas[name] for name in self.fields} for formulas, _ in records]
+        always_exist = all(when is sp.true for _, when in records)
+        return Derivation({"points": points} if always_exist else {}, steps)
 
     def formulas_suffice(self) -> bool:
         return False

@@ -18,6 +18,7 @@ from oracle.solvers.optimisation.programme import Programme
 _STARTS = 12
 _AGREEING_STARTS = 5
 _REACH = 60.0  # in log x: far beyond any optimum that double precision can place
+_FAR, _ENOUGH_ESCAPES = 1e6, 3  # so many climbs that run off settle the matter
 _NEAR_ACTIVE = 1e-3
 _NEAR_CUSP = 2e-2  # a cubic cusp turns an error of 1e-9 in a gap into 1e-3 in the point
 _TOLERANCE = 1e-9
@@ -54,11 +55,14 @@ class Search:
         theta = self._theta(values)
         direction = self.programme.direction
         found: list[Point] = []
-        record, highest, concave = -np.inf, None, True
+        record, highest, concave, escapes = -np.inf, None, True, 0
         for start in self._starts(starts or _STARTS):
             point, height, end = self._ascend(start, theta)
             if height > record:
                 record, highest = height, end
+            escapes += point is None and height > -np.inf and np.abs(end).max() > _FAR
+            if escapes == _ENOUGH_ESCAPES and not found:
+                break
             if point is not None:
                 found.append(point)
                 concave = concave and self._looks_concave(point, start, theta)
