@@ -178,7 +178,8 @@ class OneSteadyState(_SteadyTopic):
         point, jacobian = formulas
         position = [point[x] for x in system.states]
         found: dict[str, Any] = dict(zip(self._coordinates, position, strict=True))
-        steps.append(Step("The solution is", [sp.Eq(x, point[x]) for x in system.states]))
+        text = "The given point satisfies this:" if system.at else "The solution is"
+        steps.append(Step(text, [sp.Eq(x, point[x]) for x in system.states]))
         # A bare zero would hide that x' = a x rests everywhere when a = 0.
         if self._must_exist or position[0].free_symbols or not system.law.parameters:
             found["steady_state"] = one_or_all(position)
