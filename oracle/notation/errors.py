@@ -25,6 +25,13 @@ class UndefinedError(NotationError):
     """A formula has no value at a point, as 1/x has none at 0."""
 
 
+class NotRealError(UndefinedError):
+    """A step leaves the real numbers, as √x does below 0."""
+
+    def __init__(self, *_: object) -> None:
+        super().__init__("A value is not real")
+
+
 class LimitError(NotationError):
     """An answer is too long, too deep, too large or too much work."""
 

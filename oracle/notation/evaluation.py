@@ -15,8 +15,8 @@ from oracle.notation.settling import settled
 from oracle.notation.tree import COLLECTIONS, Node, without_label
 
 IMAGINARY_UNITS = ("i", "I", "j")
-# In bits: about 1e-60.
-_NEGLIGIBLE = -200
+# In bits: about 1e-54.
+_NEGLIGIBLE = -180
 
 
 def evaluate(
@@ -39,7 +39,7 @@ def evaluate(
         if name not in known:
             raise NotationError(f'The name "{name}" is unknown', suggestion(name, values).strip())
     work = partial(_value, tree, {name: known[name] for name in names})
-    return settled(work, {}, budget, not real, precision=192)
+    return settled(work, {}, budget, not real, negligible=_NEGLIGIBLE)
 
 
 @lru_cache(maxsize=256)
@@ -62,10 +62,9 @@ def _as_decimal(value: Any, mp: Any) -> Any:
 def _value(tree: Node, known: Mapping[str, Any], arithmetic: Arithmetic) -> Any:
     mp = arithmetic.mp
     arithmetic.point = {name: _as_decimal(value, mp) for name, value in known.items()}
-    arithmetic.negligible = _NEGLIGIBLE
     if tree.kind == "relation":
         return arithmetic.holds(tree)
     value, error = arithmetic.ball(tree)
-    if error > max(mp.mag(value) - 60, _NEGLIGIBLE if value else -64):
+    if error > max(mp.mag(value) - 60, _NEGLIGIBLE):
         arithmetic.ask_for_more()
     return complex(value) if value.imag else float(value.real)

@@ -65,7 +65,7 @@ class Floats:
     def __init__(
         self, names: Sequence[str], points: np.ndarray, budget: Budget, complex: bool = False
     ) -> None:
-        self._type = np.complex128 if complex else np.float64
+        self._type: Any = np.complex128 if complex else np.float64
         self._point = dict(zip(names, points.astype(self._type, copy=False), strict=True))
         self._shape = points.shape[1:]
         self._budget = budget

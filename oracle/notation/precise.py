@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from mpmath import MPContext
 from mpmath.libmp import NoConvergence
 
-from oracle.notation.errors import MagnitudeError, UndefinedError
+from oracle.notation.errors import MagnitudeError, NotRealError, UndefinedError
 from oracle.notation.limits import MAX_MAGNITUDE, Budget
 from oracle.notation.tree import Node
 
@@ -38,7 +38,7 @@ class Ball(NamedTuple):
 
 def context(precision: int) -> MPContext:
     """mpmath at this precision, apart from its global setting and from other threads."""
-    made = _contexts.__dict__
+    made = vars(_contexts).setdefault("by_precision", {})
     if precision not in made:
         made[precision] = MPContext()
         made[precision].prec = precision
@@ -55,9 +55,8 @@ class Arithmetic:
         self.mp = context(precision)
         #: In bits: the widest range of sizes that has had to be told apart.
         self.span = 0.0
-        self.has_rounded = False
-        #: In bits: the size below which a term need not be told from nothing.
-        self.negligible = -math.inf
+        #: In bits: the most that has been lost by taking a value for zero, or for a whole number.
+        self.rounding = EXACT
         self.point = point
         self._budget = budget
         self._complex = complex
@@ -71,7 +70,7 @@ class Arithmetic:
 
     def ask_for_more(self) -> None:
         """Mark this precision as too low for the result, whatever was added on the way."""
-        self.has_rounded = True
+        self.rounding = math.inf
         self.span = max(self.span, self.precision / 2)
 
     def difference(self, left: Node, right: Node) -> Any:
@@ -152,7 +151,7 @@ class Arithmetic:
 
     def _real(self, value: Any) -> Any:
         if value.imag:
-            raise UndefinedError("A value is not real")
+            raise NotRealError
         return value.real
 
     def _rounded(self, value: Any, error: float = EXACT) -> Ball:
@@ -165,21 +164,21 @@ class Arithmetic:
             raise MagnitudeError
         error = max(error, size - self.precision) + 1
         if error != EXACT and size <= error + 2:
-            self.has_rounded = True
+            self.rounding = max(self.rounding, error)
             return Ball(self.mp.zero, error + 2)
         if hasattr(value, "_mpc_"):
             # Rounding must not choose the side of a branch cut.
             if self._size(value.imag) <= error + 2:
                 return Ball(value.real, error + 2)
             if not self._complex:
-                raise UndefinedError("A value is not real")
+                raise NotRealError
         return Ball(value, error)
 
     def _note_span(self, terms: list[Ball]) -> None:
         sizes = [size for x in terms if math.isfinite(size := self._size(x.value))]
         if sizes:
             top = max(*sizes, *(x.error + self.precision for x in terms))
-            self.span = max(self.span, top - max(min(sizes), self.negligible))
+            self.span = max(self.span, top - min(sizes))
 
     def _sum(self, terms: list[Ball]) -> Ball:
         self._note_span(terms)
@@ -205,7 +204,7 @@ class Arithmetic:
         if self._size(x.value) < self.precision:
             whole = self.mp.nint(x.value.real)
             if self._size(x.value - whole) <= x.error + 2:
-                self.has_rounded = True
+                self.rounding = max(self.rounding, x.error)
                 return Ball(whole)
         return x
 
@@ -219,13 +218,13 @@ class Arithmetic:
             return self._rounded(x**y)
         is_whole = mp.isint(y)
         if not (self._complex or is_whole or x.real > 0):
-            raise UndefinedError("A value is not real")
+            raise NotRealError
         size, reach = self._size(x), self._size(y)
         if reach > 20 and (reach > self.precision or abs(y * mp.ln(abs(x))) > MAX_MAGNITUDE):
             raise MagnitudeError
         if not is_whole or reach > 4:
             self._spend_on_function(max(1, reach / 16))
-            self.span = max(self.span, -max(reach, self.negligible))
+            self.span = max(self.span, -reach)
         value = x**y
         relative = max(base.error - size + reach, exponent.error + math.log2(abs(size) + 4))
         if relative > -8:
@@ -235,6 +234,9 @@ class Arithmetic:
     def _function(self, name: str, args: list[Ball]) -> Ball:
         sizes = [size for x in args if math.isfinite(size := self._size(x.value))]
         is_special = name in _SPECIAL
+        if name == "erf" or (name == "erfc" and args[0].value.real < 0):
+            # The value is a whole number but for a tail of about exp(-x^2).
+            self.span = max(self.span, 1.5 * float(min(abs(args[0].value), 2**_NORMAL_TAIL)) ** 2)
         if name == "erfc" and max(sizes, default=0) > _NORMAL_TAIL:
             is_low = self._real(args[0].value) < 0
             return self._rounded(self.mp.mpf(2 * is_low), -(4**_NORMAL_TAIL))
@@ -242,7 +244,7 @@ class Arithmetic:
             raise MagnitudeError
         if is_special and self.precision > _SPECIAL_PRECISION:
             raise MagnitudeError
-        self.span = max(self.span, -max(min(sizes, default=0), self.negligible))
+        self.span = max(self.span, -min(sizes, default=0))
         self._spend_on_function((120 if name == "erfinv" else 15) if is_special else 2)
         values = [x.value for x in args]
         value = self._at(name, values)

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from oracle.notation.errors import MagnitudeError, UndefinedError
 from oracle.notation.limits import MAX_PRECISION, Budget
-from oracle.notation.precise import Arithmetic
+from oracle.notation.precise import EXACT, Arithmetic
 
 _Result = TypeVar("_Result")
 
@@ -18,13 +18,17 @@ def settled(
     complex: bool = False,
     precision: int = 256,
     limit: int = MAX_PRECISION,
+    negligible: float = EXACT,
 ) -> _Result:
-    """The result of `work`, at the first precision that is well beyond the sizes it has met."""
+    """The result of `work`, at the first precision that is well beyond the sizes it has met.
+
+    A result also stands if nothing above 2 ** `negligible` was taken for zero on the way to it.
+    """
     while True:
         arithmetic = Arithmetic(point, precision, budget, complex)
         try:
             result = work(arithmetic)
-            if _suffices(arithmetic, limit):
+            if arithmetic.rounding < negligible or _suffices(arithmetic, limit):
                 return result
         except UndefinedError:
             if _suffices(arithmetic, limit):
@@ -35,7 +39,7 @@ def settled(
 
 
 def _suffices(arithmetic: Arithmetic, limit: int) -> bool:
-    if not arithmetic.has_rounded:
+    if arithmetic.rounding == EXACT:
         return True
     if arithmetic.precision >= limit:
         return arithmetic.span + 64 <= arithmetic.precision

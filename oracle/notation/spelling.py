@@ -42,7 +42,7 @@ _SPACING = "left right big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr Biggl B
 _COMMANDS = {
     **{name: f" {name} " for name in (*PREFIXES, *CALLS) if name != "N"},
     **{name: letter for letter, name in GREEK.items()},
-    **dict.fromkeys((*_SPACING.split(), "displaystyle", "textstyle", "boxed", "rm"), " "),
+    **dict.fromkeys((*_SPACING.split(), "displaystyle", "textstyle", "rm"), " "),
     **dict.fromkeys(("frac", "dfrac", "tfrac", "cfrac"), r"\frac "),
     **dict.fromkeys(("binom", "dbinom", "tbinom"), r"\binom "),
     **dict.fromkeys(("cdot", "times", "ast", "star"), "*"),
@@ -112,6 +112,7 @@ _ESCAPED = re.compile(
     r"[\a\b\f\v](?=[a-z]{2})|\t(?=heta|au(?![a-z])|imes|ext|frac|ilde)|\r(?=ho|ight)"
 )
 _LATEX: list[tuple[str, _Replacement]] = [
+    (r"(?s)\\boxed\s*\{(.*)\}", r" \1"),
     (rf"(?<=[_^]){_FONT}(?=\{{)", ""),
     (rf"{_FONT}(?:\{{([^{{}}]*)\}}|(?<=\s)(\w))", lambda m: f" {m[1] or m[2] or ''} "),
     (

@@ -92,6 +92,7 @@ def test_the_global_precision_of_mpmath_is_neither_used_nor_changed():
         "2^(16^(8^16))",
         "(9999999!)!",
         "sin(10^10^8)",
+        "N(60)",
         "10^5000 + 1 - 10^5000",
         "1e999999999",
         "1" * 600,

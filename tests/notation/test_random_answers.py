@@ -101,6 +101,8 @@ def in_sympy(tree):
 def is_moderate(tree):
     """Whether no part of it is so large or small that floats cannot serve as the reference."""
     parts = tree[1:] if isinstance(tree, tuple) else ()
+    if parts and tree[0] == "N" and is_moderate(parts[0]) and abs(in_floats(parts[0])) > 8:
+        return False
     return all(map(is_moderate, parts)) and (not (x := abs(in_floats(tree))) or 1e-6 < x < 1e6)
 
 

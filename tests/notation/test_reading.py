@@ -102,6 +102,8 @@ def test_latex_in_a_string_that_is_not_raw_is_still_read():
         ("3w - 0.3", 0.0),
         ("(1 + w^40) - 1", 1e-40),
         ("1 - N(10)", pytest.approx(math.erfc(10 / math.sqrt(2)) / 2, rel=1e-13, abs=0)),
+        ("tanh(30000w)", 1.0),
+        ("(1 - N(20))/N(-20)", 1.0),
         ("N(-1e6) + N(1e6)", 1.0),
         ("1 - N(40) + e^(-5000) + w", 0.1),
         ("[[1, w], [2, 3]]", [[1.0, 0.1], [2.0, 3.0]]),

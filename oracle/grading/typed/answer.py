@@ -25,13 +25,13 @@ from oracle.case.values import scalars
 from oracle.errors import suggestion
 from oracle.grading.key import ProblemKey
 from oracle.grading.typed import valid_domain
+from oracle.grading.typed.habits import as_value, dated_spellings
 from oracle.grading.typed.parts import assigned, labelled_parts, list_items, meant
 from oracle.notation import NotationError, evaluate, read, written
 from oracle.notation.entries import entry, with_definitions
 from oracle.notation.evaluation import IMAGINARY_UNITS
 from oracle.notation.limits import Budget
-from oracle.notation.names import usual_name
-from oracle.notation.tree import Node, substituted, symbol, without_label
+from oracle.notation.tree import Node, constant, substituted
 from oracle.sandbox.plain import Symbolic, Tabulated
 
 MAX_ENTRIES = 400
@@ -110,9 +110,10 @@ class TypedAnswer:
     def is_numeric(self, name: str) -> bool:
         return all(leaf.is_numeric for leaf in _formulas(self.parts.get(name)))
 
-    def value(self, name: str, p: Values, budget: Budget) -> Any:
+    def value(self, name: str, p: Values, budget: Budget, may_be_complex: bool = False) -> Any:
         """What a function that computed this answer would return."""
-        is_real, others = name not in self._complex, self._key.case.outputs[name].may_use
+        is_real = not (may_be_complex or name in self._complex)
+        others = self._key.case.outputs[name].may_use
         known = {**scalars(p), **{x: self._key.example_at(p).answer[others[x]] for x in others}}
 
         def at(part: Any) -> Any:
@@ -150,6 +151,8 @@ class TypedAnswer:
             if is_mapping and asked[0] in named and not isinstance(kind, Equations):
                 self._define(labelled)
                 return {asked[0]: named[asked[0]]}
+            if isinstance(raw, dict) and not any(named) and len(raw) == 1:
+                return {asked[0]: raw if isinstance(kind, Record) else labelled[0][1]}
             if isinstance(kind, Number) and len(own) == len(everything) > 1 and not any(named):
                 return dict(zip(everything, (part for _, part in labelled), strict=True))
             return {asked[0]: raw}
@@ -192,7 +195,7 @@ class TypedAnswer:
         if isinstance(raw, list) and not isinstance(kind, Function):
             return [self._prepared(part, kind, output) for part in raw]
         if isinstance(raw, str | Symbolic) and isinstance(kind, _HOLD_FORMULAS):
-            formula = self._formula(raw, kind if isinstance(kind, Function) else None, output)
+            formula = self._formula(raw, kind, output)
             if formula.tree.kind == "relation" and not isinstance(kind, Flag):
                 raise UnreadableError(f"is an equation or inequality, not {kind.noun}")
             return formula
@@ -211,7 +214,8 @@ class TypedAnswer:
             return words if value is None or isinstance(kind, Flag) else None
         return None
 
-    def _formula(self, raw: str | Symbolic, function: Function | None, output: str) -> Formula:
+    def _formula(self, raw: str | Symbolic, kind: Kind, output: str) -> Formula:
+        function = kind if isinstance(kind, Function) else None
         own = [*self._key.case.outputs[output].may_use, *(function.variables if function else ())]
         known = [*self._parameters, *own]
         if isinstance(raw, Symbolic):
@@ -219,7 +223,8 @@ class TypedAnswer:
         else:
             text = self._without_definitions(raw)
             tree = self._expanded(text, known, dict(self._definitions), {})
-        tree = _as_values(substituted(tree, _dated_spellings(known)), known)
+        tree = substituted(tree, dated_spellings(known))
+        tree = tree if isinstance(kind, Flag) else as_value(tree, known)
         self._readings[output].append(tree)
         allowed = {*known, *(IMAGINARY_UNITS if output in self._complex else ())}
         functions = {node.value for node in tree.walk() if node.op == "call"}
@@ -230,6 +235,8 @@ class TypedAnswer:
                 f"uses {', '.join(strangers[:8])}, which the problem does not give",
                 hint + (guess if guess.endswith("?") else ""),
             )
+        if constant("I") in tree.walk():
+            self._complex.add(output)
         changing = {*valid_domain.varying(self._key), *own}
         return Formula(tree, function, tree.symbols.isdisjoint(changing))
 
@@ -242,23 +249,6 @@ class TypedAnswer:
             if name in definitions and len(self._definitions) <= MAX_DEFINITIONS:
                 done[name] = self._expanded(definitions.pop(name), known, definitions, done)
         return substituted(tree, done)
-
-
-def _as_values(tree: Node, known: Sequence[str]) -> Node:
-    """`x = 1 or x = 2` and `x = 1, y = 2` as the values alone, where x and y are no parameters."""
-    op = {"or": "set", "and": "list", "list": "list", "set": "set"}.get(tree.op)
-    if op and all(x.op == "=" and x.args[0].symbols.isdisjoint(known) for x in tree.args):
-        return Node(op, tuple(map(without_label, tree.args)))
-    return tree
-
-
-def _dated_spellings(known: Sequence[str]) -> dict[str, Node]:
-    """Students write k_t and k_{t+1} for what a program calls k and k_next."""
-    spellings = {}
-    for name in known:
-        stem = re.sub("_?next$", "", name)
-        spellings[usual_name(stem, ["t" if stem == name else "t+1"])] = symbol(name)
-    return {own: name for own, name in spellings.items() if own not in known}
 
 
 def _formulas(part: Any) -> Iterator[Formula]:

@@ -7,15 +7,18 @@ from typing import Any
 
 from oracle.case import Equations
 from oracle.case.kinds.kind import Tolerance
-from oracle.case.values import show_arguments, to_json
+from oracle.case.values import scalars, show_arguments, to_json
+from oracle.errors import DomainError
 from oracle.grading import diagnosis
 from oracle.grading.judging import Attempt, answers_digest, compared, side_by_side
 from oracle.grading.key import Example, ProblemKey
 from oracle.grading.results import OutputResult, ProblemResult, Status
 from oracle.grading.typed import valid_domain
 from oracle.grading.typed.answer import TypedAnswer, is_blank
-from oracle.notation.errors import MagnitudeError, NotationError, UndefinedError
+from oracle.notation import evaluate
+from oracle.notation.errors import MagnitudeError, NotationError, NotRealError, UndefinedError
 from oracle.notation.limits import MAX_WORK, Budget
+from oracle.notation.sources import source_of
 
 #: Enough to tell a mistake by, and as many as a costly answer is held to.
 FEW_INPUTS = 12
@@ -113,16 +116,27 @@ class _Examiner:
         try:
             return self._answer.value(name, example.p, self._budget)
         except UndefinedError:
+            if self._is_key_complex_inside(name, example):
+                return self._answer.value(name, example.p, self._budget, may_be_complex=True)
             beside = valid_domain.beside(self._key, example.p)
             if not beside:
                 raise
             try:
                 values = [self._answer.value(name, p, self._budget) for p in beside]
-            except MagnitudeError:
+            except (MagnitudeError, DomainError):
                 return _OUT_OF_REACH
             if not all(self._is_right(name, value, example) for value in values):
                 raise
             return values[0]
+
+    def _is_key_complex_inside(self, name: str, example: Example) -> bool:
+        """Whether the key's own formula passes through complex numbers, as a real cycle's does."""
+        try:
+            source, known = source_of(self._key.case.formulas.get(name)), scalars(example.p)
+            evaluate(source.tree(tuple(known)), known, real=True)
+        except NotationError as error:
+            return isinstance(error, NotRealError)
+        return False
 
     def _is_right(self, name: str, value: Any, example: Example) -> bool:
         return name not in compared(self._key, example, {name: value}).wrong

@@ -33,7 +33,8 @@ def varying(key: ProblemKey) -> list[str]:
 def wider(key: ProblemKey) -> list[Example]:
     """The same for every student. A range that the assignment sets is never left."""
     if key not in _wider:
-        changes = _strays(key) if _free(key) else ()
+        # A key that is found by iteration is slow out there, and nothing has verified it.
+        changes = _strays(key) if _free(key) and key.case.closed_form else ()
         _wider[key] = list(islice(_examples(key, changes), WIDER_INPUTS))
     return _wider[key]
 
