@@ -73,7 +73,7 @@ exercise_2_18_2 = Calculus(
     mistakes=[SWAPPED_SHARES, Mistake("You leave out the productivity A.", inputs={A: 1})],
 )
 
-# With L held fixed, the derivative in k is L times that in K.
+# Output is L f(k). With L held fixed, the derivative in k is L times that in K.
 per_worker = (K / L) ** alpha
 slope = L * Derivative(per_worker, K)
 
@@ -91,11 +91,13 @@ olg_factor_prices = Calculus(
         f: Output("output per worker", Y / L),
         "profit": Output("the profit", Y - K * PRICES[R].of - L * PRICES[w].of, atol=1e-9),
         "rental_holds": Output(
-            "whether $R = f'(k)$", Eq(PRICES[R].of, slope, evaluate=False), kind=Flag()
+            "whether $R = f'(k)$",
+            Eq(Derivative(L * per_worker, K), slope, evaluate=False),
+            kind=Flag(),
         ),
         "wage_holds": Output(
             "whether $w = f(k) - k f'(k)$",
-            Eq(PRICES[w].of, per_worker - K / L * slope, evaluate=False),
+            Eq(Derivative(L * per_worker, L), per_worker - K / L * slope, evaluate=False),
             kind=Flag(),
         ),
     },

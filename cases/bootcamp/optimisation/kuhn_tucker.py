@@ -104,7 +104,7 @@ example_2_7 = ConstrainedOptimum(
 
 exercise_2_11 = GlobalOptima(
     "bootcamp.exercise-2.11",
-    title="Several Kuhn–Tucker points",
+    title="Maximising a convex function on a disc",
     source=CHAPTER.at("Exercise 2.11"),
     statement=r"""
         Maximise $f = x^2 + y^2 + y - 1$ subject to $x^2 + y^2 \le 1$. Find every point that meets
@@ -118,7 +118,7 @@ exercise_2_11 = GlobalOptima(
 
 constraint_qualification = GlobalOptima(
     "bootcamp.constraint-qualification",
-    title="An optimum without multipliers",
+    title="Kuhn–Tucker conditions at a cusp",
     source=CHAPTER.at("Theorem 2.3.2"),
     statement=r"""
         Theorem 2.3.2 looks for the optimum among the Kuhn–Tucker points. Test that on maximising
@@ -141,8 +141,10 @@ def _cusp_has_a_kuhn_tucker_point(p: Values, a: Values) -> bool:
 
 
 x, y = unknowns("x y", positive=True)
-a, b = positive("a", 1.4, draw=(0.3, 3)), positive("b", 2.6, draw=(1.5, 4))
-c1, c2 = positive("c1", 3.1, draw=(2, 4)), positive("c2", 5.3, draw=(3, 10))
+a, b = positive("a", 1.4, draw=(0.3, 3)), positive("b", 2.6, draw=(0.3, 4))
+c1 = positive("c1", 3.1, draw=(2, 4))
+# The first two constraints then often cross near the optimum.
+c2 = positive("c2", 5.3, draw=(0.3 * (1 + b) * c1, 0.7 * (1 + b) * c1))
 c3 = positive("c3", 2.9, draw=(0.7, 3))
 
 theorem_2_3_2 = ConstrainedOptimum(

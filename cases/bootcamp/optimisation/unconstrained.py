@@ -89,7 +89,7 @@ def _quadratic(
 
 theorem_2_1_3 = _quadratic(
     "bootcamp.theorem-2.1.3",
-    "Leading minors at a maximum",
+    "The leading-minor test for a maximum",
     "Theorem 2.1.3",
     _hessian([[-2.3, 0.7, 0.4], [0.7, -1.9, 0.6], [0.4, 0.6, -3.1]], side=-1),
     [1.1, -0.7, 2.3],
@@ -97,7 +97,7 @@ theorem_2_1_3 = _quadratic(
 
 theorem_2_1_4 = _quadratic(
     "bootcamp.theorem-2.1.4",
-    "Leading minors at a minimum",
+    "The leading-minor test for a minimum",
     "Theorem 2.1.4",
     _hessian([[1.7, -0.9, 0.3], [-0.9, 2.6, 0.8], [0.3, 0.8, 1.4]], side=1),
     [0.6, 1.9, -1.3],
@@ -105,7 +105,7 @@ theorem_2_1_4 = _quadratic(
 
 example_2_1 = StationaryPoints(
     "bootcamp.example-2.1",
-    title="A quartic with several stationary points",
+    title="The stationary points of a quartic",
     source=CHAPTER.at("Example 2.1"),
     statement="""
         Find every stationary point of $f = x^4 + y^2 - xy$. At each, give the determinant of the

@@ -96,7 +96,7 @@ class GlobalOptima(StationaryPoints):
         points = super().solve_numerically(p) if self.reported else {}
         return points | _quantities(searched_optima(self.search, self.values_at(p)))
 
-    def usual_properties(self) -> Iterator[Property]:  # type: ignore[override]
+    def _properties(self) -> Iterator[Property]:
         feasible = Property("", self.feasibility())
 
         def attain(p: Values, a: Values) -> bool:
@@ -114,11 +114,11 @@ class GlobalOptima(StationaryPoints):
             expected = {"unique": 1, "several": 2}.get(a["outcome"], 0)
             return count == expected and exists == (a["optimum"] is not None)
 
-        yield from super().usual_properties()
+        yield from super()._properties()
         yield Property("Each optimiser is feasible and attains the optimal value.", attain)
         yield Property("The outcome agrees with the optimisers that are listed.", counted)
 
-    def usual_mistakes(self) -> Iterator[Mistake]:  # type: ignore[override]
+    def _mistakes(self) -> Iterator[Mistake]:
         def one_only(p: Values, a: Values) -> dict[str, Any]:
             tied = a["outcome"] == "several"
             return {"outcome": "unique", "optimisers": a["optimisers"][:1]} if tied else {}
@@ -131,7 +131,7 @@ class GlobalOptima(StationaryPoints):
             x = best[0].x[: len(self.choose)].tolist()
             return _quantities(Optima("unique", [tuple(x)], best[0].value))
 
-        yield from super().usual_mistakes()
+        yield from super()._mistakes()
         yield Mistake("You stop at one optimiser: compare every candidate, the ends too.", one_only)
         yield Mistake("You take a stationary point for an optimum without testing it.", trusting)
 

@@ -71,7 +71,8 @@ class Problem(Case):
         super().__post_init__()
 
     def _picked(self, entries: Sequence[Any]) -> dict[str, Any]:
-        usual, picked = by_name(self.usual_outputs()), {}
+        usual = by_name(self.usual_outputs())
+        picked: dict[str, Any] = {}
         for entry in entries:
             if isinstance(entry, Mapping):
                 picked |= by_name(entry)
@@ -102,7 +103,7 @@ class Problem(Case):
     def inequalities(self) -> list[int]:
         return [i for i, c in enumerate(self.programme.constraints) if not c.is_equality]
 
-    def named(self, x: Sequence[Any], multipliers: Sequence[Any], value: Any) -> dict[str, Any]:
+    def named(self, x: Iterable[Any], multipliers: Iterable[Any], value: Any) -> dict[str, Any]:
         """A point's quantities, without those that a solver added for its own use."""
         return {
             **dict(zip((unknown.name for unknown in self.choose), x, strict=False)),

@@ -239,10 +239,16 @@ class StationaryPoints(Problem):
 
     # Properties and mistakes.
 
+    def usual_properties(self) -> Sequence[Property]:
+        return list(self._properties())
+
+    def usual_mistakes(self) -> Sequence[Mistake]:
+        return list(self._mistakes())
+
     def _points_in(self, a: Values) -> list[Values]:
         return [a] if self.single else a["points"]
 
-    def usual_properties(self) -> Iterator[Property]:  # type: ignore[override]
+    def _properties(self) -> Iterator[Property]:
         def at_each(sentence: str, test: Any) -> Property:
             claim = Property(sentence, test)
             return Property(
@@ -265,7 +271,7 @@ class StationaryPoints(Problem):
                 lambda p, a: a.verdict == self._measured_curvature(a, self.values_at(p))["verdict"],
             )
 
-    def usual_mistakes(self) -> Iterator[Mistake]:  # type: ignore[override]
+    def _mistakes(self) -> Iterator[Mistake]:
         def at_each(sentence: str, change: Any) -> Mistake:
             if self.single:
                 return Mistake(sentence, lambda p, a: change(a))

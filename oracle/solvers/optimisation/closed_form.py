@@ -135,7 +135,7 @@ class ClosedForm:
             if exists(*theta)[0] == 1:
                 value, *rest = found = numbers(*theta)
                 is_defined = np.isrealobj(found) and np.isfinite([value, *rest[:n]]).all()
-                point = Point(np.array(rest[:n]), np.array(rest[n:]), value)
+                point = Point(np.array(rest[:n]), np.array(rest[n:]), value.real)
                 points.append(point if is_defined else None)
         return points
 

@@ -9,7 +9,7 @@ Factors split the search into branches, so no real solution is lost.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sympy as sp
 
@@ -144,7 +144,7 @@ class Eliminator:
             leading, rest = terms[top], terms[lower[0]] if lower else sp.S.Zero
             if top is None and lower not in ([], [0]):
                 continue
-            degree = None if top is None else sp.cancel(top - sum(lower))
+            degree = None if top is None else sp.cancel(top - sp.Add(*lower))
             others = set(present) - {unknown}
             is_ratio = len(monomials) <= 2
             if degree is None:
@@ -247,7 +247,7 @@ def _lift(
 
 def _by_power(
     equation: sp.Expr, unknown: sp.Symbol, plain: bool = True
-) -> dict[sp.Expr | None, sp.Expr] | None:
+) -> dict[Any, sp.Expr] | None:
     """Coefficients by the exponent of `unknown`, with None for its logarithm.
 
     The result is None if it occurs in any other way, or in a power when `plain` is False.

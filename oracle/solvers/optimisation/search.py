@@ -250,10 +250,10 @@ class Search:
 
     def _likely_active_sets(self, x: np.ndarray, theta: np.ndarray) -> Iterator[list[int]]:
         equalities = self.compiled.is_equality
-        always = list(np.flatnonzero(equalities))
+        always = np.flatnonzero(equalities).tolist()
         close = np.flatnonzero(~equalities & (self._relative_gaps(x, theta)[1] < _NEAR_ACTIVE))
         for size in range(min(len(close), max(len(x) - len(always), 0)), -1, -1):
-            for chosen in combinations(close, size):
+            for chosen in combinations(close.tolist(), size):
                 yield [*always, *chosen]
 
     def _admissible(self, point: Point, theta: np.ndarray) -> bool:

@@ -41,7 +41,8 @@ class Signs:
         if not facts:
             return self
         more = copy(self)
-        more._known = {formula: sign for formula, sign in self._known.items() if sign} | facts
+        more._known = {formula: sign for formula, sign in self._known.items() if sign}
+        more._known.update(facts)
         return more
 
     def of(self, formula: sp.Expr) -> int | None:
