@@ -7,14 +7,15 @@ The disturbances z are given, and the expectational errors eta are part of the s
     y(t) = G1 y(t-1) + C + impact z(t) + ywt sum_{s >= 1} fmat^(s-1) fwt E(t) z(t+s).
 
 A complex QZ decomposition, Q g0 Z = S and Q g1 Z = T, puts the explosive roots last and splits Q
-into Q1 and Q2. A solution exists when the errors can offset every shock to the explosive block:
-Q2 psi lies in the column space of Q2 pi. It is unique when doing so pins down their effect on the
-stable block: Q1 pi lies in the row space of Q2 pi.
+into Q1 and Q2. A solution exists when the errors can offset any move in the explosive block:
+Q2 pi has full row rank. It is unique when doing so pins down their effect on the stable block:
+Q1 pi lies in the row space of Q2 pi.
 
 Source: C. A. Sims (2002), Solving Linear Rational Expectations Models.
 """
 
 from dataclasses import dataclass, replace
+from numbers import Real
 
 import numpy as np
 from numpy.linalg import norm, solve
@@ -34,8 +35,10 @@ class GensysSolution:
     """The solution's matrices, under Sims's names.
 
     `eu` is (exists, unique), each 1 or 0, or (-2, -2) when the equations do not determine y; the
-    matrices are then NaN. `eu[0]` speaks of unforecastable z. `always_exists` is stronger: a stable
-    path leaves every y(t-1), whatever is known of future z. `roots` rise in modulus.
+    matrices are then NaN. As in gensys.m, existence means that a stable path leaves every y(t-1),
+    and of many solutions the one returned has the smallest errors eta. `exists_on_path` is the
+    paper's weaker condition, for unforecastable z and a y(t-1) that is already on a stable path:
+    Q2 psi lies in the column space of Q2 pi. `roots` rise in modulus.
     """
 
     G1: NDArray
@@ -45,7 +48,7 @@ class GensysSolution:
     fwt: NDArray
     ywt: NDArray
     eu: tuple[int, int]
-    always_exists: bool
+    exists_on_path: bool
     roots: NDArray
 
     def anticipated(self, periods: int) -> NDArray:
@@ -61,9 +64,9 @@ def gensys(
     c: ArrayLike | None,
     psi: ArrayLike | None,
     pi: ArrayLike | None,
-    div: float = UNIT_CIRCLE,
+    div: float | None = None,
 ) -> GensysSolution:
-    """Solve the system. A root is explosive when its modulus exceeds `div`.
+    """Solve the system. A root is explosive when its modulus exceeds `div`, by default 1 + 1e-6.
 
     `c`, `psi` and `pi` may be None or empty. `C` is a column if `c` is one, and flat otherwise.
     An asset that pays z, p(t) = E(t) p(t+1) / 2 + z(t), in the variables p(t) and E(t) p(t+1):
@@ -72,6 +75,9 @@ def gensys(
     >>> s.eu, [float(s.anticipated(ahead)[0, 0].round(9)) for ahead in range(3)]
     ((1, 1), [1.0, 0.5, 0.25])
     """
+    div = UNIT_CIRCLE if div is None else div
+    if not (isinstance(div, Real) and 0 < div < np.inf):
+        raise DomainError(f"div must be a positive number, not {div!r}.")
     g0 = np.atleast_2d(_finite("g0", g0))
     n = len(g0)
     if not g0.size:
@@ -81,8 +87,8 @@ def gensys(
     psi, pi = _matrix("psi", psi, n), _matrix("pi", pi, n)
 
     rows, units = equilibrate(np.abs(g0) + np.abs(g1))
-    errors = _orthonormal_basis(rows * pi)
-    s = _solve(rows * g0 * units.T, rows * g1 * units.T, rows * constant, rows * psi, errors, div)
+    g0, g1 = rows * g0 * units.T, rows * g1 * units.T
+    s = _solve(g0, g1, rows * constant, rows * psi, rows * pi, div)
     return replace(
         s,
         G1=units * s.G1 / units.T,
@@ -93,22 +99,24 @@ def gensys(
 
 
 def _solve(
-    g0: NDArray, g1: NDArray, c: NDArray, psi: NDArray, pi: NDArray, div: float
+    g0: NDArray, g1: NDArray, c: NDArray, psi: NDArray, errors: NDArray, div: float
 ) -> GensysSolution:
-    """Solve a well-scaled system whose `pi` has orthonormal columns."""
+    """Solve a well-scaled system whose expectational errors have the loadings `errors`."""
     if _is_singular(g0, g1):
         return _undetermined(*psi.shape)
-    n = len(g0)
+    n, pi = len(g0), _orthonormal_basis(errors)
     S, T, Q, Z, k = ordered_qz(g0, g1, lambda s, t: np.abs(t) <= div * np.abs(s))
     Q1, Q2, S22, T22 = Q[:k], Q[k:], S[k:, k:], T[k:, k:]
 
     U, d, V = _reduced_svd(Q2 @ pi)
     unmet = Q2 @ psi - U @ U.conj().T @ Q2 @ psi
-    exists = bool(np.all(norm(unmet, axis=0) <= _RANK_TOLERANCE * norm(psi, axis=0)))
+    exists_on_path = bool(np.all(norm(unmet, axis=0) <= _RANK_TOLERANCE * norm(psi, axis=0)))
     unique = bool(norm(Q1 @ pi - Q1 @ pi @ V @ V.conj().T) <= _RANK_TOLERANCE * n)
 
+    # Where many errors would keep the path stable, the smallest in the user's own units is taken.
+    offset = pi @ (V / d) if unique else errors @ np.linalg.pinv(U.conj().T @ Q2 @ errors)
     # These combinations of the equations are free of the errors that stability pins down.
-    purge = np.hstack([np.eye(k), -Q1 @ pi @ (V / d) @ U.conj().T])
+    purge = np.hstack([np.eye(k), -Q1 @ offset @ U.conj().T])
     response = Z @ np.linalg.inv(np.vstack([purge @ S, np.eye(n)[k:]]))
     backward, ywt = response[:, :k] @ purge @ Q, response[:, k:]
     rest = _explosive_rest_point(S22 - T22, Q2 @ c)
@@ -119,11 +127,11 @@ def _solve(
         fmat=solve(T22, S22),
         fwt=-solve(T22, Q2 @ psi),
         ywt=ywt,
-        eu=(int(exists), int(unique)),
-        always_exists=len(d) == n - k,
+        eu=(int(len(d) == n - k), int(unique)),
+        exists_on_path=exists_on_path,
         roots=_roots(S.diagonal(), T.diagonal()),
     )
-    if exists:
+    if exists_on_path:
         point = (Z[:, k:] @ rest).real
         _check_residuals(
             pi,

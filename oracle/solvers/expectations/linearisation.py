@@ -94,9 +94,7 @@ class Linearisation:
                 "one of them may follow from the others."
             )
         verdict: Determinacy = "unique" if s.eu[1] else "indeterminate"
-        return Rule(
-            verdict if s.always_exists else "no-stable-solution", s.G1[:n, :n], s.impact[:n]
-        )
+        return Rule(verdict if s.eu[0] else "no-stable-solution", s.G1[:n, :n], s.impact[:n])
 
     def by_cyclic_reduction(self) -> Rule:
         rows, units = equilibrate(abs(self.A) + abs(self.B) + abs(self.C))

@@ -40,6 +40,18 @@ def test_an_explosive_state_has_no_stable_solution():
     assert gensys([[1]], [[1.1]], [0], [[1]], None).eu[0] == 0
 
 
+def test_an_explosive_state_that_no_shock_moves_still_has_no_stable_solution():
+    solution = gensys(np.eye(2), np.diag([2, 0.5]), None, [0, 1], None)
+    assert (solution.eu, solution.exists_on_path) == ((0, 1), True)
+
+
+def test_of_many_solutions_the_one_with_the_smallest_errors_is_returned():
+    """Stability needs z + eta1 + 2 eta2 = 0, and the shortest such eta is -(1, 2) z / 5."""
+    solution = gensys(np.eye(2), np.diag([2, 0.5]), None, [1, 0], [[1, 2], [0, 10]])
+    assert solution.eu == (1, 0)
+    assert_allclose(solution.impact[:, 0], [0, -4], atol=1e-12)
+
+
 def test_a_unit_root_with_drift_counts_as_stable():
     solution = gensys([[1]], [[1]], [0.3], [[1]], None)
     assert solution.eu == (1, 1)
@@ -59,7 +71,7 @@ def test_a_repeated_expectational_error_changes_nothing():
 def test_a_singular_g0_holds_an_equation_about_last_period():
     """x(t) = x(t-1) / 2 + z(t), and 0 = y(t-1) - 3 x(t-1)."""
     solution = gensys([[1, 0], [0, 0]], [[0.5, 0], [-3, 1]], None, [[1], [0]], None)
-    assert solution.eu == (1, 1)
+    assert solution.exists_on_path
     assert_allclose(solution.impact[:, 0], [1, 3])
     assert_allclose(solution.G1 @ [1, 3], [0.5, 1.5])
 
@@ -93,6 +105,7 @@ def test_a_planted_solution_is_found_in_any_units(seed):
         (([[np.nan]], [[1]], None, None, None), "g0 has an entry"),
         (([[1]], [["a"]], None, None, None), "g1 is not an array"),
         (([], [], None, None, None), "g0 is empty"),
+        ((1, 1, None, None, None, np.nan), "div must be"),
     ],
 )
 def test_a_bad_matrix_is_named(arguments, complaint):
