@@ -44,6 +44,7 @@ algorithm_2 = EconomySteadyState(
         mu: "the multiplier on $G$",
         "lambda_objective": Output(r"$\lambda$, the multiplier on the objective", GROWTH.discount),
     },
+    in_terms_of=[k, c],
     printed={"lambda_objective": beta},
     errata=[
         Erratum(

@@ -85,6 +85,7 @@ steady_state = EconomySteadyState(
         "profit": Output("profit in each period", profit),
         "firm_value": Output(r"$\Pi$, this period's profit included", value),
     },
+    in_terms_of=[K],
     errata=[
         Erratum(
             kind="misprint",

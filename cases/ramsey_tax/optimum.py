@@ -114,7 +114,8 @@ optimum: TwoRoutes = TwoRoutes(
     + OBJECTIVE
     + """
     Maximise the objective over $z$, starting the search from the given $z$. Hours have no lower
-    bound. Four correct digits of the maximiser are enough.
+    bound. If there are several peaks, climb the one on which $z$ lies. Four correct digits of the
+    maximiser are enough.
     """,
     parameters=[*ECONOMY, *WELFARE],
     requires=reduction.HAS_WELFARE,

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import oracle
+from oracle_cases.bootcamp.business_cycles.labour_choice import simulation
 
 DYNARE = Path(__file__).parents[2] / "benchmarks" / "dynare_models" / "growth.json"
 VARIABLES = {"A": "A", "y": "y", "c": "c", "knext": "k"}
@@ -29,3 +30,23 @@ def test_a_planner_who_hardly_cares_for_leisure_works_all_the_time():
     toiling = oracle.answer("bootcamp.exercise-4.5a-steady-state", theta=0.01, gamma=0.05)
     no_leisure = oracle.answer("bootcamp.exercise-4.4c")
     assert pytest.approx([toiling.L, toiling.C]) == [1, no_leisure.c]
+
+
+def test_a_typed_steady_state_may_build_on_capital_as_the_notes_do():
+    oracle.check("bootcamp.stochastic-steady-state", "A*k^alpha - delta*k", outputs="c")
+
+
+@pytest.mark.parametrize(("output", "circular"), [("c", "c"), ("k", "(c + delta*k)^(1/alpha)")])
+def test_a_typed_steady_state_may_not_build_on_itself(output, circular):
+    with pytest.raises(AssertionError, match="does not give"):
+        oracle.check("bootcamp.stochastic-steady-state", circular, outputs=output)
+
+
+def test_outputs_date_capital_as_the_statement_does():
+    assert simulation.outputs["C_K"].about.endswith("in the inherited $K$")
+    assert "of Knext in period 0" in simulation.outputs["irf_Knext_0"].about
+
+
+def test_marginal_utility_beyond_the_range_of_floats_is_refused_plainly():
+    with pytest.raises(oracle.OracleError, match="floating-point"):
+        oracle.answer("bootcamp.exercise-4.6a-taste", theta=1000, delta=0)

@@ -147,7 +147,9 @@ class ConstantRatesTested(LinearisedEconomy):
 
     def usual_outputs(self) -> dict[str, Any]:
         return {
-            "conjecture_holds": Output("whether the guess solves the problem", kind=Flag()),
+            "conjecture_holds": Output(
+                "whether hours and the saving rate are constant", kind=Flag()
+            ),
             "saving_rate_steady": "the share of output that is saved in the steady state",
             **super().usual_outputs(),
         }
@@ -156,7 +158,7 @@ class ConstantRatesTested(LinearisedEconomy):
 nonseparable_policy = ConstantRatesTested(
     **NONSEPARABLE.case(
         "bootcamp.exercise-4.5b-policy",
-        "a guess that fails",
+        "testing a guess",
         r"""
     Let $\delta=1$. Are hours and the saving rate $K_{t+1}/Y_t$ constant under the optimal policy?
     Give their steady-state values.

@@ -41,7 +41,14 @@ K_next = positive("K_next", 2.2, draw=(0.5, 5), about="$K_{t+1}$")
 C_next = array("C_next", [0.66, 0.57], draw=(0.3, 1.2), entries="positive")
 L_next = array("L_next", [0.47, 0.42], draw=(0.2, 0.7), entries="positive")
 full_depreciation = between(
-    "delta", 1, 1, default=1, closed="both", draw=[1], why="the question is about full depreciation"
+    "delta",
+    1,
+    1,
+    default=1,
+    closed="both",
+    draw=[1],
+    about="depreciation, which is full here",
+    why="the question is about full depreciation",
 )
 
 C, K, L, Y, A, multiplier = dated("C K L Y A multiplier", positive=True)
@@ -114,6 +121,7 @@ class Preferences:
                 multiplier: "the shadow price of goods",
                 V_K: "the slope of the value function",
             },
+            in_terms_of=[C],
             properties=[
                 Property(
                     "A unit of capital is worth the goods that it brings.",
@@ -168,6 +176,7 @@ class Preferences:
             closed_form=closed_form,
             parameters=[alpha, beta, delta, *self.parameters],
             outputs={K: "capital", L: "hours", C: "consumption", Y: "output", I: "investment"},
+            in_terms_of=[L, K],
             mistakes=[
                 Mistake(
                     "Your capital, consumption, output and investment are per hour worked.",
@@ -197,6 +206,7 @@ class Preferences:
                 C: "consumption",
                 "K_next": Output("next period's capital", K),
             },
+            in_terms_of=[L],
             properties=[
                 Property(
                     "Consumption and investment use up output.",

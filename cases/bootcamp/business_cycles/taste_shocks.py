@@ -145,6 +145,7 @@ steady_state = EconomySteadyState(
     parameters=[alpha, beta, delta, theta, rho],
     draw_if=AWAY_FROM_LOG_UTILITY,
     outputs={v: "the taste for consumption", k: "capital", c: "consumption"},
+    in_terms_of=[k],
     mistakes=[Mistake("It is the logarithm of v that rests at zero.", {v: 0}), never_depreciates],
 )
 

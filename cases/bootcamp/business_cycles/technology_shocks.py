@@ -71,6 +71,7 @@ euler = ConditionsAtPoint(
     impose=[k],
     solve_for=[c],
     outputs={c: "consumption", V_k: "the slope of the value function"},
+    in_terms_of=[c],
     errata=[
         Erratum(
             kind="wrong",
@@ -113,6 +114,7 @@ steady_state = EconomySteadyState(
     economy=GROWTH,
     parameters=[alpha.at(0.29), beta.at(0.97), delta.at(0.06), rho],
     outputs={A: "technology", k: "capital", c: "consumption"},
+    in_terms_of=[A, k],
     printed={A: 1, k: steady_capital, c: steady_capital**alpha - delta * steady_capital},
     mistakes=[
         Mistake("Some output must go to replace worn-out capital.", {c: k**alpha}),

@@ -139,6 +139,11 @@ class DerivedEconomy:
         """By matching coefficients in the linearised conditions."""
         levels, (occurrences, derivatives) = self.steady_state(p), self._derivatives
         jacobian = np.reshape(evaluate(derivatives, p, levels), (len(occurrences), -1))
+        if not (np.isfinite(jacobian).all() and jacobian.any(axis=0).all()):
+            raise DomainError(
+                "The model cannot be linearised here: the slopes of one of its conditions are "
+                "all zero, or beyond the range of floating-point numbers."
+            )
         names, shocks = [x.stem for x in self.variables], [e.stem for e in self.economy.shocks]
         linear = Linearisation.of(dict(zip(occurrences, jacobian, strict=True)), names, shocks)
         return FirstOrderSolution(

@@ -1,8 +1,9 @@
 """What every question about a dynamic economy shares."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -15,13 +16,29 @@ from oracle.families.expectations.economy import DynamicEconomy
 from oracle.solvers.expectations.dynamic_system import Lookup
 from oracle.solvers.expectations.numerical_conditions import NumericalConditions
 from oracle.solvers.expectations.simplification import shortened
+from oracle.solvers.expectations.timing import Dated
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class EconomyCase(Case):
-    """A question about an economy."""
+    """A question about an economy.
+
+    `in_terms_of` lists outputs that are found first, in that order. A typed formula for any later
+    output may use them, as in c = k^alpha - delta k.
+    """
 
     economy: DynamicEconomy
+    in_terms_of: Sequence[Dated] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        first = [x.stem for x in self.in_terms_of]
+        if strangers := [name for name in first if name not in self.outputs]:
+            raise DeclarationError(f"{self.id}: {strangers[0]} in in_terms_of is not an output.")
+        self.outputs = {
+            name: replace(output, may_use={**_before(name, first), **output.may_use})
+            for name, output in self.outputs.items()
+        }
 
     @cached_property
     def formulas(self) -> dict[str, Any]:
@@ -48,3 +65,7 @@ class EconomyCase(Case):
     def usual_parameters(self) -> Sequence[Any]:
         found = [x for x in symbols_in(self.economy.statement) if hasattr(x, "spec")]
         return sorted({*found, *super().usual_parameters()}, key=lambda x: x.serial)
+
+
+def _before(name: str, names: Sequence[str]) -> dict[str, str]:
+    return {earlier: earlier for earlier in takewhile(name.__ne__, names)}

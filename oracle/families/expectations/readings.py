@@ -1,7 +1,7 @@
 """The numbers that a case can read off a first-order solution."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import sympy as sp
 
@@ -13,6 +13,12 @@ from oracle.solvers.expectations.timing import Dated
 @dataclass(frozen=True)
 class Reading:
     variable: Dated
+    #: What the statement calls the variable, where that is not its own name.
+    called: str = field(default="", kw_only=True)
+
+    @property
+    def name(self) -> str:
+        return self.called or _named(self.variable)
 
     def about(self, in_logs: bool) -> str:
         raise NotImplementedError
@@ -26,7 +32,7 @@ class SteadyLevel(Reading):
     """A variable's steady state, always as a level."""
 
     def about(self, in_logs: bool) -> str:
-        return f"the steady state of ${sp.latex(sp.Symbol(self.variable.stem))}$"
+        return f"the steady state of {self.name}"
 
     def read(self, solution: FirstOrderSolution) -> float:
         return solution.steady_state[self.variable.stem]
@@ -40,9 +46,10 @@ class PolicySlope(Reading):
 
     def about(self, in_logs: bool) -> str:
         measure = "elasticity" if in_logs else "slope"
-        return (
-            f"the {measure} of the policy for ${_named(self.variable)}$ in ${_named(self.state)}$"
-        )
+        # In words, since a statement may date a stock by when it is used, not when it is chosen.
+        when = {0: "the current", -1: "the inherited"}.get(self.state.date)
+        state = f"{when} {_named(self.state.today)}" if when else _named(self.state)
+        return f"the {measure} of the policy for {self.name} in {state}"
 
     def read(self, solution: FirstOrderSolution) -> float:
         name, state = self.variable.stem, self.state.stem
@@ -70,12 +77,14 @@ class ImpulseResponse(Reading):
         """Readings named irf_<name>_<period>."""
         periods = list(periods)
         return {
-            f"irf_{name}_{h}": cls(x, h, shock) for name, x in variables.items() for h in periods
+            f"irf_{name}_{h}": cls(x, h, shock, called="" if name == x.stem else name)
+            for name, x in variables.items()
+            for h in periods
         }
 
     def about(self, in_logs: bool) -> str:
         measure = "log deviation" if in_logs else "deviation"
-        return f"the {measure} of ${_named(self.variable)}$ in period {self.period}"
+        return f"the {measure} of {self.name} in period {self.period}"
 
     def path(self, solution: FirstOrderSolution, periods: int) -> list[float]:
         shock = solution.shocks[0] if self.shock is None else self.shock.stem
@@ -90,11 +99,11 @@ class StandardDeviation(Reading):
     """A variable's unconditional standard deviation."""
 
     def about(self, in_logs: bool) -> str:
-        return f"the standard deviation of {'log ' * in_logs}${_named(self.variable)}$"
+        return f"the standard deviation of {'log ' * in_logs}{self.name}"
 
     def read(self, solution: FirstOrderSolution) -> float:
         return solution.std()[self.variable.stem]
 
 
 def _named(variable: Dated) -> str:
-    return sp.latex(variable if variable.date else sp.Symbol(variable.stem))
+    return f"${sp.latex(variable if variable.date else sp.Symbol(variable.stem))}$"
