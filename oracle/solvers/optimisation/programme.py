@@ -14,6 +14,8 @@ import sympy as sp
 
 from oracle.errors import DeclarationError
 
+_MAY_JUMP = (sp.Piecewise, sp.Heaviside, sp.sign, sp.floor, sp.ceiling)
+
 
 @dataclass(frozen=True)
 class Constraint:
@@ -66,6 +68,12 @@ class Programme:
                 constraints.append(Constraint(gap, isinstance(relation, sp.Eq)))
         constraints += [Constraint(x) for x in unknowns if x.is_nonnegative and not x.is_positive]
         objective = _exact(minimise if maximise is None else maximise)
+        for part in sp.Tuple(objective, *(c.gap for c in constraints)).atoms(*_MAY_JUMP):
+            if part.has(*unknowns):
+                raise DeclarationError(
+                    f"{part.func} may jump, so first-order conditions cannot find the optimum. "
+                    "Write a kink with Min, Max or Abs."
+                )
         direction = -1 if maximise is None else 1
         return cls(objective, direction, tuple(unknowns), tuple(constraints), tuple(strict))
 

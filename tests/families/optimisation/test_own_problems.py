@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from sympy import Eq, Max, Min, Ne, Symbol, exp, log, simplify, sqrt
+from sympy import Eq, Max, Min, Ne, Piecewise, Symbol, exp, log, simplify, sqrt
 
 import oracle
 from oracle.case import between, positive, real, unknowns
@@ -126,6 +126,7 @@ def test_stationary_points_that_merge_are_listed_once():
         ({"subject_to": [BUDGET]}, "exactly one of maximise= and minimise="),
         ({"maximise": x * y, "subject_to": [x + y == m]}, "== compares at once"),
         ({"maximise": x * y, "subject_to": [p <= m]}, "holds no unknown"),
+        ({"maximise": Piecewise((x, x < 1), (0, True))}, "Piecewise may jump"),
         ({"maximise": x * y, "choose": [x]}, "see y"),
         ({"maximise": x * y, "outputs": ["valeu"]}, 'Did you mean "value"'),
         ({"maximise": x * y, "slopes": {"s": (x, q)}}, "q is no parameter"),
