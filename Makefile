@@ -4,7 +4,7 @@ HEADLINE := lecture.olg-demands bootcamp.brock-mirman sims.policy sims.initial-p
 	bootcamp.example-2.4 bootcamp.example-2.5 bootcamp.bordered-hessian bootcamp.black-scholes \
 	bootcamp.greeks bootcamp.put-call-parity bootcamp.example-6.3 bootcamp.example-9.1
 
-.PHONY: demo test lint errata
+.PHONY: demo test lint generated
 
 demo: .venv/installed
 	$(BIN)/oracle verify $(HEADLINE) --out reports
@@ -21,7 +21,8 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-errata: .venv/installed
+generated: .venv/installed
+	$(BIN)/python -m oracle.reporting.listing
 	$(BIN)/oracle errata > reports/errata.md
 
 .venv/installed: pyproject.toml

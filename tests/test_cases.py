@@ -7,8 +7,9 @@ import pytest
 import oracle
 from oracle.case.catalogue import Catalogue
 from oracle.grading.problem import Problem
-from oracle.reporting.descriptions import function_name, function_stub
+from oracle.reporting.descriptions import function_name, function_stub, summary
 from oracle.reporting.ledger import ledger_markdown
+from oracle.reporting.listing import stored_summaries
 from oracle.reporting.site import Site
 
 CASES = oracle.cases()
@@ -44,4 +45,8 @@ def test_each_case_is_found_in_the_one_module_that_names_it():
 
 def test_ledger_is_not_stale(root):
     written = (root / "reports" / "errata.md").read_text("utf-8")
-    assert written == ledger_markdown(CASES), "Run `make errata`."
+    assert written == ledger_markdown(CASES), "Run `make generated`."
+
+
+def test_listing_is_not_stale():
+    assert stored_summaries("*") == [summary(case) for case in CASES], "Run `make generated`."

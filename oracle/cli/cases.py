@@ -22,13 +22,15 @@ from oracle.errors import OracleError
 def list_cases(pattern: Pattern = "*", pack: Packs = None, as_json: AsJson = False) -> None:
     """List the cases."""
     from oracle.reporting.descriptions import summary
+    from oracle.reporting.listing import stored_summaries
 
-    cases, _ = matching([pattern], pack)
+    cases = [] if pack else stored_summaries(pattern)
+    cases = cases or [summary(case) for case in matching([pattern], pack)[0]]
     if as_json:
-        print_json([summary(case) for case in cases])
+        print_json(cases)
         return
-    width = max((len(case.id) for case in cases), default=0)
-    typer.echo("\n".join(f"{case.id:<{width}}  {case.title}" for case in cases))
+    width = max((len(case["id"]) for case in cases), default=0)
+    typer.echo("\n".join(f"{case['id']:<{width}}  {case['title']}" for case in cases))
 
 
 def show(case_id: CaseId, pack: Packs = None, as_json: AsJson = False) -> None:
