@@ -1,6 +1,7 @@
 """Answers made of other answers: sets, lists, records, and answers that may not exist."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -22,6 +23,8 @@ class Ordered(Kind):
     def read(self, raw: Any, p: Values) -> list[Any]:
         if isinstance(raw, str | Symbolic) and isinstance(self.item, Number):
             raw = value_of_text(raw, dict(p))
+        if isinstance(raw, dict) and isinstance(self.item, Record):
+            raw = self.item.keyed_by_first_field(raw)
         if not isinstance(raw, list | tuple | np.ndarray):
             return [self.item.read(raw, p)]
         try:
@@ -108,6 +111,11 @@ class Record(Kind):
         return Values(
             {name: self.fields[name].adopt(x, p) for name, x in self._named(value).items()}
         )
+
+    def keyed_by_first_field(self, raw: dict[str, Any]) -> Any:
+        """The records in `{0: "unstable", 3: "stable"}`. A single record stays as it is."""
+        is_keyed = all(re.fullmatch(r"[-+(\[]*\d.*", key) for key in raw)
+        return [list(pair) for pair in raw.items()] if is_keyed else raw
 
     def _named(self, raw: Any) -> dict[str, Any]:
         if isinstance(raw, Mapping):

@@ -7,6 +7,7 @@ import numpy as np
 
 from oracle.case.curve import Curve
 from oracle.case.formulas import evaluate, is_function
+from oracle.case.kinds.components import in_order
 from oracle.case.kinds.kind import Kind, Tolerance, UnreadableError, describe, unwrapped
 from oracle.case.kinds.numbers import Array, value_of_text
 from oracle.case.values import UnknownNameError, Values, name_of, show
@@ -22,10 +23,18 @@ class Function(Kind):
 
     `over` is the range of each variable: a pair, whose ends may be formulas in the parameters, or
     a function of `p` that returns one. With `whole`, only integer points are used. A route gives
-    a SymPy `Lambda` or a Python function, whose value may be a vector.
+    a SymPy `Lambda` or a Python function, whose value may be a vector of `components`.
     """
 
-    def __init__(self, *variables: Any, over: Any, points: int = 7, whole: bool = False) -> None:
+    def __init__(
+        self,
+        *variables: Any,
+        over: Any,
+        points: int = 7,
+        whole: bool = False,
+        components: Sequence[Any] = (),
+    ) -> None:
+        self.components = [name_of(component) for component in components]
         self.variables = [name_of(variable) for variable in variables]
         self._ranges = [over] if len(variables) == 1 else list(over)
         self.points = points
@@ -55,6 +64,7 @@ class Function(Kind):
 
     def read(self, raw: Any, p: Values) -> Curve:
         points = self.probes(p)
+        raw = in_order(unwrapped(raw), self.components) if self.components else raw
         curve = Curve(self._callable(unwrapped(raw), p, points), points=points)
         for point in points:
             try:
@@ -94,7 +104,8 @@ class Function(Kind):
         grid, values = grid[order], values[order]
         first, last = points[0][0], points[-1][0]
         if grid[0] > first or grid[-1] < last:
-            raise UnreadableError(f"has a grid that does not reach from {first:g} to {last:g}")
+            start = f"from {first:g} to " * (first < last)
+            raise UnreadableError(f"has a grid that does not reach {start}{last:g}")
         return lambda x: float(np.interp(x, grid, values))
 
     def same(self, got: Any, want: Any, tolerance: Tolerance) -> bool:

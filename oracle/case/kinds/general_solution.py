@@ -1,10 +1,10 @@
 """The general solution of a differential equation, whatever its constants are called.
 
 No two formulas are matched. The constants are given sample values, and an answer is right when the
-curves that result satisfy the equation and differ in as many ways as there are states.
+curves that result satisfy the equation, and small changes in the constants move them in as many
+directions as there are states.
 """
 
-import re
 from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache, cached_property, lru_cache
@@ -15,19 +15,26 @@ import sympy as sp
 
 from oracle.case.curve import Curve
 from oracle.case.formulas import evaluate, symbols_in
+from oracle.case.kinds.components import in_order
 from oracle.case.kinds.kind import Kind, Tolerance, UnreadableError, unwrapped
 from oracle.case.values import Values
 from oracle.errors import OracleError
 from oracle.sandbox.plain import Symbolic, Tabulated
 
 # A formula may be a solution for some constants only, so these vary in sign and in size.
-_SAMPLES = (0.47, 0.23, 0.83, 0.61, 1.9, 3.7, 7.3, 2.6, -0.53, -0.29, -0.79, -1.7, -3.1, -6.7)
+_SAMPLES = (
+    *(0.47, 0.23, 0.83, 0.61, 1.9, 3.7, 7.3, 2.6, -0.53, -0.29, -0.79, -1.7, -3.1, -6.7),
+    *(9.7, 13.3, 19.1, -9.7, -13.3, -19.1),
+)
+#: How many of them must give a solution.
+_ENOUGH = 3
+_MOST_CONSTANTS = 12
+_NUDGE = 1e-5
 _DATES = (0.1, 0.45, 0.8)
 _STEP = 1e-3
 _STENCIL = {-2: 1 / 12, -1: -2 / 3, 0: 0.0, 1: 2 / 3, 2: -1 / 12}
 #: A residual, relative to the solution and its slope. The stencil's own error is far below it.
 _RESIDUAL = 1e-6
-_SOLVED_FOR = re.compile(r"\s*Eq\(\s*\w+(?:\(\w+\))?\s*,(.*)\)\s*", re.DOTALL)
 
 
 class Solutions(Curve):
@@ -59,13 +66,13 @@ class GeneralSolution(Kind):
     """
 
     def __init__(self, rates: Mapping[sp.Symbol, Any], time: sp.Symbol, since: float = 0) -> None:
+        self._symbols = list(rates)
         self._states = [state.name for state in rates]
         self._rates = [sp.S(rate) for rate in rates.values()]
         self._time = time.name
         self._since = since
         self._parameters = sorted(x.name for x in symbols_in(self._rates) - {*rates, time})
         n = len(rates)
-        self._constants = [_sample(i, n) for i in range(len(_SAMPLES))]
         names = ", ".join(f"C{i + 1}" for i in range(n)) if n > 1 else "C"
         self.noun = (
             f"{'a formula' if n == 1 else 'formulas'} in {self._time} and constants of any "
@@ -73,7 +80,20 @@ class GeneralSolution(Kind):
         )
 
     def probes(self, p: Values) -> list[tuple[float, ...]]:
-        return [(t, *constants) for constants in self._constants for t in self._times]
+        return self._probes
+
+    @cached_property
+    def _probes(self) -> list[tuple[float, ...]]:
+        samples = _samples(len(self._states))
+        nudged = [point for sample in samples for pair in _nudged(sample) for point in pair]
+        along = [(t, *sample) for sample in samples for t in self._times]
+        return along + [(self._times[0], *point) for point in nudged]
+
+    @cached_property
+    def _is_linear(self) -> bool:
+        return not any(
+            rate.diff(x).has(*self._symbols) for rate in self._rates for x in self._symbols
+        )
 
     @cached_property
     def _times(self) -> list[float]:
@@ -81,53 +101,75 @@ class GeneralSolution(Kind):
 
     def adopt(self, value: Any, p: Values) -> Solutions:
         curve = value if isinstance(value, Curve) else Curve(value)
-        family = self._solutions(curve, p)
-        if curve._written and not np.isfinite(curve(self._times[0], *self._constants[0])).all():
+        if curve._written and not np.isfinite(curve(*self._probes[0])).all():
             raise UnreadableError("is undefined")
-        return family
+        return self._solutions(curve, len(self._states), p)
 
     def read(self, raw: Any, p: Values) -> Solutions:
-        given = unwrapped(list(raw.values()) if isinstance(raw, dict) else raw)
+        given = unwrapped(in_order(unwrapped(raw), self._states))
         parts = [unwrapped(x) for x in given] if isinstance(given, list | tuple) else [given]
         if parts and all(isinstance(part, Tabulated) for part in parts):
-            return self._solutions(Curve(lambda *at: [x.values.get(at) for x in parts]), p)
+            table = Curve(lambda *at: [x.values.get(at) for x in parts])
+            return self._solutions(table, len(self._states), p)
         if not parts or not all(isinstance(part, str | Symbolic | int | float) for part in parts):
             raise self.unreadable(raw)
         known = {name: p[name] for name in self._parameters}
-        return self._solutions(Curve(_formulas(parts, self._time, known)), p)
+        trees = [_tree(part, [self._time, *known]) for part in parts]
+        free = _constants_in(trees, {self._time, *known}, len(self._states))
 
-    def _solutions(self, curve: Curve, p: Values) -> Solutions:
-        return Solutions(curve, lambda family: self._freedom(family, p))
+        def family(t: float, *constants: float) -> np.ndarray:
+            point = (*zip(free, constants, strict=True), (self._time, t), *known.items())
+            return np.concatenate([np.ravel(_value(tree, point)) for tree in trees])
 
-    def _freedom(self, family: Curve, p: Values) -> int | None:
-        n, members, rank = len(self._states), [], 0
-        for constants in self._constants:
-            if (member := self._member(family, constants, p)) is not None:
-                members.append(member)
-                spread = np.array(members) - members[0]
-                rank = min(n, np.linalg.matrix_rank(spread, tol=1e-7 * np.abs(members).max()))
-                if rank == n and len(members) >= n + 2:
-                    return n
-        return int(rank) if len(members) >= n + 2 else None
+        return self._solutions(Curve(family), len(free), p)
 
-    def _member(self, family: Curve, constants: tuple[float, ...], p: Values) -> np.ndarray | None:
-        """The curve's first state, if the curve satisfies the equation at every date."""
-        first = None
-        for times in np.reshape(self._times, (len(_DATES), -1)).tolist():
-            try:
-                near = np.array([np.ravel(family(t, *constants)) for t in times], complex)
-            except (TypeError, ValueError, ArithmeticError, OracleError):
+    def _solutions(self, curve: Curve, constants: int, p: Values) -> Solutions:
+        return Solutions(curve, lambda family: self._freedom(family, constants, p))
+
+    def _freedom(self, family: Curve, constants: int, p: Values) -> int | None:
+        members = freedom = 0
+        for sample in _samples(constants):
+            path = self._states_at(family, [(t, *sample) for t in self._times])
+            if path is None:
+                continue
+            if self._obeys(path, p):
+                members += 1
+                if freedom < len(self._states):
+                    freedom = max(freedom, self._directions(family, sample, abs(path[0]).max()))
+                if freedom == len(self._states) and members >= _ENOUGH:
+                    break
+            elif self._is_linear:
+                # Only a nonlinear equation has poles and branches to excuse a sample.
                 return None
-            if near.shape[1] != len(self._states) or not np.isfinite(near).all():
-                return None
+        return freedom if members >= _ENOUGH else None
+
+    def _states_at(self, family: Curve, points: list[tuple[float, ...]]) -> np.ndarray | None:
+        """A row for each point, or None if the family has no state at one of them."""
+        try:
+            states = np.array([np.ravel(family(*point)) for point in points], complex)
+        except (TypeError, ValueError, ArithmeticError, OracleError):
+            return None
+        fits = states.shape == (len(points), len(self._states))
+        return states if fits and np.isfinite(states).all() else None
+
+    def _obeys(self, path: np.ndarray, p: Values) -> bool:
+        for date, near in zip(_DATES, np.split(path, len(_DATES)), strict=True):
             state = near[2] if near[2].imag.any() else near[2].real
-            point = {self._time: times[2], **dict(zip(self._states, state.tolist(), strict=True))}
+            point = dict(zip(self._states, state.tolist(), strict=True))
+            point[self._time] = self._since + date
             rates = np.array(evaluate(self._rates, ChainMap(point, p)))  # type: ignore[arg-type]
             slopes = np.dot(list(_STENCIL.values()), near) / _STEP
             if not abs(slopes - rates).max() <= _RESIDUAL * (abs(slopes) + abs(state)).max():
-                return None
-            first = state if first is None else first
-        return first
+                return False
+        return True
+
+    def _directions(self, family: Curve, sample: tuple[float, ...], size: float) -> int:
+        """The rank of the state's derivative in the constants."""
+        points = [(self._times[0], *point) for pair in _nudged(sample) for point in pair]
+        if (states := self._states_at(family, points)) is None:
+            return 0
+        moves = (states[::2] - states[1::2]) / (2 * _NUDGE)
+        return int(np.linalg.matrix_rank(moves, tol=1e-7 * max(size, abs(moves).max())))
 
     def same(self, got: Any, want: Any, tolerance: Tolerance) -> bool:
         return bool(got.freedom == want.freedom == len(self._states))
@@ -143,34 +185,37 @@ class GeneralSolution(Kind):
         yield Solutions(Curve(lambda t, *constants: value(1.05 * t, *constants)), value._count)
 
 
-def _sample(index: int, count: int) -> tuple[float, ...]:
+def _samples(count: int) -> list[tuple[float, ...]]:
     """Values for `count` constants. The first samples are all positive, and none are in a line."""
-    return tuple(
-        _SAMPLES[index] * (1 + (index + 1) * k * 0.6180339887 % 1) ** (-1) ** k
-        for k in range(count)
-    )
+    return [
+        tuple(size * (1 + index * k * 0.6180339887 % 1) ** (-1) ** k for k in range(count))
+        for index, size in enumerate(_SAMPLES, 1)
+    ]
 
 
-def _formulas(parts: list[Any], time: str, known: Mapping[str, float]) -> Callable[..., Any]:
+def _nudged(sample: tuple[float, ...]) -> Iterator[list[tuple[float, ...]]]:
+    """For each constant, the sample with that one a little above and a little below."""
+    for k, value in enumerate(sample):
+        yield [(*sample[:k], value + step, *sample[k + 1 :]) for step in (_NUDGE, -_NUDGE)]
+
+
+def _tree(part: Any, names: list[str]) -> Any:
     from oracle import notation
 
-    trees = []
-    for part in parts:
-        text = part.text if isinstance(part, Symbolic) else str(part)
-        text = solved.group(1) if (solved := _SOLVED_FOR.fullmatch(text)) else text
-        try:
-            is_printed = isinstance(part, Symbolic)
-            trees.append(notation.read(text, [time, *known], sympy=is_printed, labelled=True))
-        except OracleError as error:
-            raise UnreadableError(f'is "{text:.60}", which cannot be read: {error}') from None
-    free = sorted({name for tree in trees for name in tree.symbols} - {time, *known, "i", "I", "j"})
+    text = part.text if isinstance(part, Symbolic) else str(part)
+    try:
+        return notation.read(text, names, sympy=isinstance(part, Symbolic), labelled=True)
+    except OracleError as error:
+        raise UnreadableError(f'is "{text:.60}", which cannot be read: {error}') from None
 
-    def family(t: float, *constants: float) -> np.ndarray:
-        values = dict(zip(free, _sample(_SAMPLES.index(constants[0]), len(free)), strict=True))
-        point = tuple((values | {time: t, **known}).items())
-        return np.concatenate([np.ravel(_value(tree, point)) for tree in trees])
 
-    return family
+def _constants_in(trees: list[Any], known: set[str], needed: int) -> list[str]:
+    names = {name for tree in trees for name in tree.symbols} - known
+    if len(names) > _MOST_CONSTANTS:
+        raise UnreadableError(f"has more than {_MOST_CONSTANTS} constants")
+    # These three are the imaginary unit, unless the answer is short of constants without them.
+    others = names - {"i", "I", "j"}
+    return sorted(others if len(others) >= needed else names)
 
 
 @lru_cache(maxsize=4096)

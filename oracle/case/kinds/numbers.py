@@ -1,13 +1,15 @@
 """Numbers, arrays of them, and directions."""
 
 import cmath
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from oracle.case.kinds.components import in_order
 from oracle.case.kinds.kind import Kind, Tolerance, UnreadableError, unwrapped
-from oracle.case.values import Values
+from oracle.case.values import Values, name_of
 from oracle.errors import OracleError
 from oracle.sandbox.plain import Symbolic
 
@@ -22,7 +24,8 @@ def value_of_text(written: str | Symbolic, known: dict[str, Any]) -> Any:
         tree = notation.read(text, numbers, sympy=isinstance(written, Symbolic), labelled=True)
         return notation.evaluate(tree, numbers)
     except OracleError as error:
-        raise UnreadableError(f'is "{text:.60}", which has no value here: {error}') from None
+        cause = str(error).rstrip(".")
+        raise UnreadableError(f'is "{text:.60}", which has no value here: {cause}') from None
 
 
 class Number(Kind):
@@ -34,7 +37,7 @@ class Number(Kind):
         value = raw if type(raw) is float else unwrapped(raw)
         if isinstance(value, str | Symbolic):
             value = value_of_text(value, dict(p))
-        if not isinstance(value, int | float | complex):
+        if not isinstance(value, int | float | complex | Fraction):
             raise self.unreadable(raw)
         if isinstance(value, int) and value.bit_length() > 1023:
             raise UnreadableError("is an integer too large to be a float")
@@ -79,8 +82,15 @@ class Array(Kind):
     """A vector or matrix. Axes of length one do not matter, so a row is as good as a column."""
 
     noun = "a vector or matrix"
+    components: Sequence[str] = ()
+
+    def __init__(self, *, components: Sequence[Any] = ()) -> None:
+        """Where a vector's `components` have names, a mapping may give them in any order."""
+        self.components = [name_of(component) for component in components]
 
     def read(self, raw: Any, p: Values) -> np.ndarray:
+        if self.components and isinstance(raw, dict):
+            raw = in_order(raw, self.components)
         entries = raw if isinstance(raw, np.ndarray) else self._entries(raw, p)
         try:
             values = np.atleast_1d(np.array(entries, dtype=complex))

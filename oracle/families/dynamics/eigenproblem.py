@@ -13,46 +13,19 @@ from oracle.case import (
     ArrayParameter,
     Case,
     Derivation,
-    Direction,
     Mistake,
-    Number,
     Output,
     Property,
-    Record,
     Step,
-    Unordered,
     Values,
     close,
     evaluate,
 )
 from oracle.case.formulas import to_numbers
-from oracle.case.kinds.kind import UnreadableError
 from oracle.errors import DeclarationError, DomainError, suggestion
+from oracle.families.dynamics.eigen_answers import Eigenpairs, Spectrum
 from oracle.solvers.dynamics.law import decimal
 from oracle.solvers.dynamics.spectra import eigenspaces, exact_eigenvalues, qr_eigenpairs
-
-
-class Spectrum(Unordered):
-    """Eigenvalues in any order: numbers, (real, imaginary) pairs, or a {value: multiplicity}."""
-
-    def __init__(self, size: int) -> None:
-        # In the plane, a lone eigenvalue can only be a double one.
-        super().__init__(repeats=size > 2)
-        self.noun = "a list of real or complex numbers, in any order"
-
-    def read(self, raw: Any, p: Values) -> list[Any]:
-        if isinstance(raw, dict):
-            if not all(isinstance(times, int) and 0 < times < 100 for times in raw.values()):
-                raise UnreadableError("is a mapping, but not from eigenvalues to multiplicities")
-            raw = [value for value, times in raw.items() for _ in range(times)]
-        if isinstance(raw, list | tuple) and len(raw) > 1:
-            raw = [_from_parts(entry) for entry in raw]
-        return super().read(raw, p)
-
-
-def _from_parts(entry: Any) -> Any:
-    is_pair = isinstance(entry, list | tuple) and len(entry) == 2
-    return complex(*entry) if is_pair and all(isinstance(x, int | float) for x in entry) else entry
 
 
 def spectrum_fits(eigenvalues: Sequence[complex], matrix: np.ndarray) -> bool:
@@ -103,7 +76,7 @@ class Eigenproblem(Case):
             "determinant": Output("the determinant"),
             "eigenpairs": Output(
                 "a pair (eigenvalue, eigenvector) for each distinct eigenvalue",
-                kind=Unordered(Record(value=Number(), vector=Direction())),
+                kind=Eigenpairs(),
             ),
         }
         if size == 2:

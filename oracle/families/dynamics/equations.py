@@ -19,7 +19,7 @@ from oracle.families.dynamics.nullclines import Nullclines
 from oracle.families.dynamics.one_step import OneStep
 from oracle.families.dynamics.paths import Path
 from oracle.families.dynamics.steady import AllSteadyStates, OneSteadyState
-from oracle.families.dynamics.system import Claims, System, Topic
+from oracle.families.dynamics.system import Claims, System, Topic, without_floats
 from oracle.solvers.dynamics.stability import Clock
 
 TOPICS = (
@@ -96,7 +96,7 @@ class DynamicEquation(Case):
         def in_order(given: Mapping[sp.Symbol, Any], what: str) -> list[sp.Expr]:
             if given and set(given) != set(self.law):
                 raise DeclarationError(f"In {self.id}, {what}= must give each of {[*self.law]}.")
-            return [sp.nsimplify(given[x], rational=True) for x in self.law] if given else []
+            return [without_floats(sp.S(given[x])) for x in self.law] if given else []
 
         return System(
             clock=self.clock,

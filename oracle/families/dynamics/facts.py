@@ -6,18 +6,30 @@ from dataclasses import replace
 import numpy as np
 
 from oracle.case import Array, Flag, Maybe, Output, Unordered, Verdict
-from oracle.families.dynamics.eigenproblem import DIAGONAL, SIGN_SLIP, Spectrum
+from oracle.families.dynamics.eigen_answers import Spectrum
+from oracle.families.dynamics.eigenproblem import DIAGONAL, SIGN_SLIP
 from oracle.families.dynamics.system import TRANSPOSED, System
 from oracle.solvers.dynamics.linearisation import Linearisation
 from oracle.solvers.dynamics.stability import Clock, growth_signs, sign
 
-_NOT_STABLE = {"unstable": ["saddle", "saddle point", "not stable", "semi-stable", "half-stable"]}
-LINEAR_VERDICT = Verdict("stable", "unstable", "inconclusive", also=_NOT_STABLE)
+_SADDLES = ["unstable saddle", "saddle unstable"]
+_SINKS = ["stable node", "stable spiral", "globally stable", "superstable", "super-stable"]
+_SOURCES = ["unstable node", "unstable spiral"]
+_SPELLINGS = {
+    "stable": _SINKS,
+    "unstable": ["saddle", "not stable", "semi-stable", "half-stable", *_SADDLES, *_SOURCES],
+}
+LINEAR_VERDICT = Verdict(
+    "stable",
+    "unstable",
+    "inconclusive",
+    also=_SPELLINGS | {"inconclusive": ["non-hyperbolic", "nonhyperbolic"]},
+)
 _STABILITY = Verdict(
     "stable",
     "unstable",
     "neutrally stable",
-    also=_NOT_STABLE | {"neutrally stable": ["neutral", "centre", "marginally stable"]},
+    also=_SPELLINGS | {"neutrally stable": ["neutral", "centre", "marginally stable"]},
 )
 _TYPE = Verdict(
     "sink",
@@ -25,8 +37,9 @@ _TYPE = Verdict(
     "saddle",
     "non-hyperbolic",
     also={
-        "sink": ["stable node", "stable spiral"],
-        "source": ["unstable node", "unstable spiral"],
+        "sink": _SINKS,
+        "source": _SOURCES,
+        "saddle": _SADDLES,
         "non-hyperbolic": ["nonhyperbolic", "inconclusive", "centre"],
     },
 )
@@ -39,12 +52,22 @@ _PORTRAIT = Verdict(
     "centre",
     "non-hyperbolic",
     also={
-        "stable node": ["nodal sink"],
-        "unstable node": ["nodal source"],
+        "stable node": ["nodal sink", "sink node"],
+        "unstable node": ["nodal source", "source node"],
+        "saddle": _SADDLES,
         "centre": ["closed orbits", "closed curves", "cycles", "periodic orbits"],
     },
 )
-_MOTION = Verdict("monotone", "oscillating")
+_MOTION = Verdict("monotone", "oscillating", also={"oscillating": ["alternating"]})
+_FATE = Verdict(
+    "convergent",
+    "explosive",
+    "bounded",
+    also={
+        "convergent": ["converge", "converging"],
+        "explosive": ["explode", "explodes", "exploding", "diverge", "diverges", "diverging"],
+    },
+)
 
 
 def facts(system: System) -> dict[str, Output]:
@@ -64,10 +87,7 @@ def facts(system: System) -> dict[str, Output]:
     }
     if n == 1:
         offered["slope"] = Output(f"the derivative of {rule} at the steady state")
-        offered["fate"] = Output(
-            "what becomes of a gap from the steady state",
-            kind=Verdict("convergent", "explosive", "bounded"),
-        )
+        offered["fate"] = Output("what becomes of a gap from the steady state", kind=_FATE)
     if system.is_map:
         offered["motion"] = Output("how a gap from the steady state moves", kind=_MOTION)
         offered["approach"] = Output(

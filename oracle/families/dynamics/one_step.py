@@ -24,13 +24,13 @@ class OneStep(Topic):
         offered = {
             "law_of_motion": Output(
                 f"{what.format(system.listed)}, as a function of the current {system.listed}",
-                kind=Function(*system.states, over=ranges),
+                kind=Function(*system.states, over=ranges, components=system.states),
             )
         }
         if system.start:
-            place = ", ".join(map(str, system.start))
+            place = system.place
             for name, x in zip(self._names, system.states, strict=True):
-                offered[name] = Output(f"{what.format(x)}, when {system.listed} is at {place}")
+                offered[name] = Output(f"{what.format(x)}, at {place}")
             offered |= {u.name: Output(f"{u}, at {place}") for u in system.unknowns}
         return offered
 

@@ -62,7 +62,7 @@ class Path(Topic):
         }
         offered["solution"] = Output(
             f"the path of {system.listed} from its initial value, as a function of {t}",
-            kind=Function(t, over=(system.since, t), whole=system.is_map),
+            kind=Function(t, over=(system.since, t), whole=system.is_map, components=system.states),
         )
         if not system.is_map and not system.unknowns:
             offered["general_solution"] = Output(

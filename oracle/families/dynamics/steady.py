@@ -159,7 +159,7 @@ class OneSteadyState(_SteadyTopic):
         if self._may_be_missing:
             whole = Output("the steady state; None unless there is exactly one", kind=Maybe())
         else:
-            kind = Array() if len(system.states) > 1 else Number()
+            kind = Array(components=system.states) if len(system.states) > 1 else Number()
             whole = Output(f"the {which} {system.listed}", kind=kind)
         offered["steady_state"] = whole
         if system.at:
@@ -240,12 +240,13 @@ class AllSteadyStates(_SteadyTopic):
         return list(self.system.each)
 
     def outputs(self) -> dict[str, Output]:
-        system, known = self.system, facts(self.system)
+        system = self.system
+        known = facts(system) if system.each else {}
         for name in set(system.each) - set(known):
             raise DeclarationError(f'No steady state has a "{name}".{suggestion(name, known)}')
         about = f"every steady state {system.listed} (an empty list if there is none)"
         if not system.each:
-            kind = Number() if len(system.states) == 1 else Array()
+            kind = Number() if len(system.states) == 1 else Array(components=system.states)
             return {"steady_states": Output(about, kind=Unordered(kind))}
         fields = {x.name: Number() for x in system.states}
         record = Record(**fields, **{name: known[name].kind for name in system.each})

@@ -51,6 +51,14 @@ class System:
         names = ", ".join(x.name for x in self.states)
         return names if len(self.states) == 1 else f"({names})"
 
+    @property
+    def place(self) -> str:
+        """The initial state in a sentence: "x = x0", or "the given (x, y)"."""
+        start = [x.name if x.is_Symbol else str(x) for x in self.start]
+        if start == [x.name for x in self.states]:
+            return f"the given {self.listed}"
+        return ", ".join(f"{x.name} = {value}" for x, value in zip(self.states, start, strict=True))
+
     @cached_property
     def symbols(self) -> set[sp.Symbol]:
         return symbols_in([list(self.rules.values()), list(self.equations)])
@@ -62,12 +70,8 @@ class System:
 
     @cached_property
     def law(self) -> Law:
-        def exact(formula: Any) -> sp.Expr:
-            formula = sp.S(formula).doit()
-            return formula.xreplace({x: decimal(x) for x in formula.atoms(sp.Float)})
-
-        rules = tuple(map(exact, self.rules.values()))
-        conditions = tuple(exact(equation.lhs - equation.rhs) for equation in self.equations)
+        rules = tuple(without_floats(sp.S(rule).doit()) for rule in self.rules.values())
+        conditions = tuple(without_floats((x.lhs - x.rhs).doit()) for x in self.equations)
         return Law(self.states, rules, self.clock, self.time, self.unknowns, conditions)
 
     def range_of(self, state: sp.Symbol) -> Any:
@@ -154,6 +158,10 @@ class Topic:
 
     def mistakes(self) -> Claims:
         yield from ()
+
+
+def without_floats(formula: sp.Expr) -> sp.Expr:
+    return formula.xreplace({x: decimal(x) for x in formula.atoms(sp.Float)})
 
 
 def one_or_all(entries: Sequence[Any]) -> Any:

@@ -68,7 +68,8 @@ def trace_determinant_type(trace: Any, determinant: Any, clock: Clock) -> str:
     'saddle'
     """
     if clock is Clock.DISCRETE:
-        same_side, side = sign(abs(1 + determinant) - abs(trace)), sign(abs(determinant) - 1)
+        same_side, side = abs(1 + determinant) - abs(trace), abs(determinant) - 1
     else:
-        same_side, side = sign(determinant), sign(trace)
+        same_side, side = determinant, trace
+    same_side, side = (int(x > 0) - int(x < 0) for x in (same_side, side))
     return steady_state_type([side, side] if same_side > 0 else [same_side, -same_side])

@@ -1,5 +1,6 @@
 """Steady states and their linearisation, from the formulas that elimination gives."""
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
 from typing import Any
@@ -18,6 +19,8 @@ from oracle.solvers.dynamics.scanning import scan_for_roots
 from oracle.solvers.dynamics.spectra import DIGITS, characteristic_roots
 from oracle.solvers.dynamics.stability import NEGLIGIBLE, growth_signs
 from oracle.solvers.time_limit import time_limit
+
+_ROUNDING = NEGLIGIBLE**1.25
 
 
 class NotIsolatedError(DomainError):
@@ -83,12 +86,9 @@ def _points(law: Law, branch: Branch, values: Numbers) -> Iterator[list[Any]]:
     if any(formula.has(law.time) for formula in formulas if law.time):
         return  # a point that moves is no steady state
     if not branch.free:
-        rough = evaluate(formulas, values)
-        if law.admits(rough):
-            fine = bind(formulas, (), values, "mpmath")()
-            point = [mpmath.re(x) if r else mpmath.mpf(0) for x, r in zip(fine, rough, strict=True)]
-            if _is_steady(law, point, values):
-                yield point
+        point = _coordinates(formulas, values)
+        if point and law.admits(point) and _is_steady(law, point, values):
+            yield point
     elif branch.condition is None:
         raise NotIsolatedError(
             f"The steady states are not isolated: any {branch.free[0]} gives one."
@@ -99,6 +99,27 @@ def _points(law: Law, branch: Branch, values: Numbers) -> Iterator[list[Any]]:
             point = [mpmath.mpmathify(x) for x in rest(root)]
             if law.admits(point):
                 yield point
+
+
+def _coordinates(formulas: tuple[sp.Expr, ...], values: Numbers) -> list[Any] | None:
+    """The formulas at the working precision, or None unless all are defined and real."""
+    rough = evaluate(formulas, values)
+    if any(x != x or x.imag for x in rough):
+        return None
+    try:
+        fine = bind(formulas, (), values, "mpmath")()
+        if all(0 < abs(x) < math.inf for x in rough):
+            return [mpmath.re(x) for x in fine]
+        with mpmath.workdps(2 * DIGITS):
+            finer = bind(formulas, (), values, "mpmath")()
+    except ZeroDivisionError:
+        return None
+    # Floats also call a number zero or infinite when it is merely beyond their range. Unlike
+    # rounding error, such a number is the same at a higher precision.
+    return [
+        mpmath.re(x) if _same([x], [y]) else mpmath.mpf(r)
+        for r, x, y in zip(rough, fine, finer, strict=True)
+    ]
 
 
 def _is_steady(law: Law, point: list[Any], values: Numbers) -> bool:
@@ -128,10 +149,11 @@ def _linearised(law: Law, point: list[Any], branch: Branch, values: Numbers) -> 
         where = tuple(map(float, point[:n]))
         raise DomainError(f"The law has no derivative at its steady state {where}.") from None
     roots = characteristic_roots([entries[i : i + n] for i in range(0, n * n, n)])
+    kept = [mpmath.chop(root, tol=_ROUNDING) for root in roots]
     return Linearisation(
         jacobian=np.reshape([_rounded(entry) for entry in entries], (n, n)),
         trace=_rounded(sum(roots)),
-        determinant=_rounded(mpmath.fprod(roots)),
+        determinant=float(mpmath.re(mpmath.fprod(kept))),
         eigenvalues=[_rounded(root) for root in roots],
         signs=growth_signs(roots, law.clock),
         clock=law.clock,
@@ -141,7 +163,7 @@ def _linearised(law: Law, point: list[Any], branch: Branch, values: Numbers) -> 
 
 def _rounded(number: Any) -> Any:
     """A precise number as a float, or as a complex one if it is not real."""
-    number = mpmath.chop(number, tol=NEGLIGIBLE**1.25)
+    number = mpmath.chop(number, tol=_ROUNDING)
     return complex(number) if number.imag else float(number.real)
 
 

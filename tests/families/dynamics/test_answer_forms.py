@@ -29,6 +29,7 @@ def refusal(case, function, outputs):
         [(2.5, -(23**0.5) / 2), (2.5, 23**0.5 / 2)],
         sp.Matrix([[2, 6], [-1, 3]]).eigenvals(),
         "(5 ± i sqrt(23))/2",
+        [{"re": 2.5, "im": side * 23**0.5 / 2} for side in (1, -1)],
     ],
 )
 def test_a_complex_pair_may_be_written_either_way(eigenvalues):
@@ -62,8 +63,23 @@ def test_an_eigenvector_may_have_any_scale_and_sign():
 
 
 @pytest.mark.parametrize(
+    "decompose",
+    [
+        np.linalg.eig,
+        lambda matrix: tuple(np.linalg.eig(matrix)),
+        lambda matrix: sp.Matrix(matrix).eigenvects(),
+        lambda matrix: {value: vector for value, _, [vector] in sp.Matrix(matrix).eigenvects()},
+    ],
+)
+def test_eigenpairs_may_come_as_a_library_gives_them(decompose):
+    check("example-1.1", lambda: decompose([[2, 3], [5, 4]]), "eigenpairs")
+    refusal("example-1.1", lambda: decompose([[2, 5], [3, 4]]), "eigenpairs")
+
+
+@pytest.mark.parametrize(
     "general",
     [
+        "1/(t + I t^2)",
         "1/(t + C t^2)",
         "x(t) = k/(k t - 3t^2)",
         r"\frac{1}{t(1 + (c_1 + c_2) t)}",
@@ -96,6 +112,9 @@ def test_a_family_that_is_near_or_not_general_is_refused(general, reason):
 
 def test_a_formula_that_solves_the_equation_for_some_constants_only_is_general():
     check("exercise-3.2-2", lambda t0, x0, t: "e^(2t) (1 + e^t/K)^2", "general_solution")
+    check("exercise-3.2-2", "(e^t + C e^(2t)/2)^2", "general_solution")
+    check("exercise-3.2-2", "(C e^(2t)/10 - e^t)^2", "general_solution")
+    refusal("exercise-3.2-2", "e^(4t + 2C)", "general_solution")
     refusal("exercise-3.2-2", lambda t0, x0, t: "(C e^(2t) - 2e^t)^2", "general_solution")
 
 
@@ -107,6 +126,55 @@ def test_the_constants_of_a_system_may_be_combined_in_any_independent_way():
     check("exercise-3.4", family(A + B, 2 * A - B), "general_solution")
     check("exercise-3.4", family(A * B, A / B), "general_solution")
     assert "too few" in refusal("exercise-3.4", family(A + B, 2 * A + 2 * B), "general_solution")
+    assert "too few" in refusal("exercise-3.4", family(A, A**2), "general_solution")
+    assert "too few" in refusal("exercise-3.4", family(A + B, sp.exp(A + B)), "general_solution")
+
+
+def test_a_huge_constant_cannot_drown_a_wrong_mode():
+    wrong = "(e^(3a + 5t) + 6b e^(-3t), b e^(-3t) - e^(3a + 5t))"
+    assert "does not satisfy" in refusal("exercise-3.4", wrong, "general_solution")
+
+
+def as_a_function(**parts):
+    values = sp.lambdify((t, A, B), list(parts.values()), "math")
+    return lambda *at: dict(zip(parts, values(*at), strict=True))
+
+
+@pytest.mark.parametrize(
+    "labelled",
+    [
+        lambda **parts: parts,
+        lambda **parts: [sp.Eq(sp.Function(name)(t), part) for name, part in parts.items()],
+        lambda **parts: [f"{name} = {part}" for name, part in parts.items()],
+        lambda **parts: "; ".join(f"{name}(t) = {part}" for name, part in parts.items()),
+        as_a_function,
+    ],
+)
+def test_the_labels_of_a_general_solution_say_which_state_is_which(labelled):
+    fast, slow = A * sp.exp(5 * t), B * sp.exp(-3 * t)
+    x, y = fast + 7 * slow, slow - fast
+    right, swapped = labelled(y=y, x=x), labelled(y=x, x=y)
+    check("exercise-3.4", lambda x0, y0, t: right, "general_solution")
+    refusal("exercise-3.4", lambda x0, y0, t: swapped, "general_solution")
+
+
+def test_a_path_may_name_its_states_in_any_order():
+    def path(kappa1, kappa2, _):
+        fast, slow = kappa1 / 2 + kappa2 / 4, kappa1 / 2 - kappa2 / 4
+        return lambda s: {
+            "y": 2 * fast * math.exp(3 * s) - 2 * slow * math.exp(-s),
+            "x": fast * math.exp(3 * s) + slow * math.exp(-s),
+        }
+
+    check("exercise-3.7a-1", path, "solution")
+
+
+def test_a_steady_state_may_name_its_states_in_any_order():
+    def steady(a, b, c, d, kappa1, kappa2):
+        x, y = np.linalg.solve([[a, b], [c, d]], [-kappa1, -kappa2])
+        return {"y_star": y, "x_star": x}
+
+    check("linear-saddle-diagram", steady, "steady_state")
 
 
 def test_a_general_solution_may_be_built_from_complex_eigenvectors():
@@ -121,6 +189,15 @@ def test_a_general_solution_may_be_built_from_complex_eigenvectors():
 def test_a_general_solution_may_be_typed():
     check("exercise-3.4", "(7a e^(-3t) - b e^(5t), a e^(-3t) + b e^(5t))", "general_solution")
     refusal("exercise-3.4", "(7a e^(-3t) + b e^(5t), a e^(-3t) + b e^(5t))", "general_solution")
+
+
+def test_a_general_solution_may_be_a_sum_of_vectors():
+    column = r"\begin{{pmatrix}} {} \\ {} \end{{pmatrix}}".format
+    modes = "c_1 e^{{5t}} {} + c_2 e^{{-3t}} {}".format
+    check("exercise-3.4", modes(column(1, -1), column(7, 1)), "general_solution")
+    check("exercise-3.4", "a e^(5t) (1, -1) - b e^(-3t) (7, 1)", "general_solution")
+    refusal("exercise-3.4", modes(column(7, 1), column(1, -1)), "general_solution")
+    assert "cannot be read" in refusal("exercise-3.4", "(1, -1) a + b", "general_solution")
 
 
 def test_a_solution_may_be_a_python_function():
@@ -193,3 +270,21 @@ def test_steady_states_may_come_as_tuples_or_records_in_any_order():
         "steady_states",
     )
     refusal("exercise-3.1-2", lambda x0, t: [(3, "stable")], "steady_states")
+
+
+def test_steady_states_may_be_the_keys_of_a_mapping():
+    check("exercise-3.1-2", lambda x0, t: {3: "stable", 0: "unstable"}, "steady_states")
+    check("exercise-1.1-1", lambda: {1: (0, "superstable"), 0: (2, "repelling")}, "steady_states")
+    refusal("exercise-3.1-2", lambda x0, t: {0: "stable", 3: "unstable"}, "steady_states")
+
+
+@pytest.mark.parametrize(
+    ("case", "output", "words"),
+    [
+        ("exercise-3.5c", "stability", "globally asymptotically stable"),
+        ("example-1.2", "verdict", "stable spiral"),
+        ("exercise-3.9a", "portrait", "saddle point (unstable)"),
+    ],
+)
+def test_a_verdict_may_say_more_than_is_asked(case, output, words):
+    check(case, lambda: words, output)

@@ -68,6 +68,19 @@ def test_a_steady_state_with_almost_no_schooling_is_found():
     assert steady.h == approx(0.04 / (0.03 * 0.15))
 
 
+def test_a_steady_state_too_small_for_a_float_still_exists():
+    assert answer("exercise-2.16-dynamics-4", alpha=0.999).steady_states == 1
+    assert answer("exercise-2.16-dynamics-6", alpha=0.999).verdict == "stable"
+    assert [steady.type for steady in answer("exercise-2.17-6", alpha=0.999).steady_states] == [
+        "saddle"
+    ]
+
+
+def test_a_slow_saddle_is_a_saddle_by_its_determinant_too():
+    a = answer("theorem-3.3.1", matrix=[[1e-14, 2e-14], [3e-14, -1e-14]])
+    assert (a.type, a.type_by_trace) == ("saddle", "saddle")
+
+
 def test_aspirations_destabilise_where_the_determinant_is_one():
     theta = answer("exercise-2.18-4").theta_threshold
     assert 0.36 * theta * (1.62 - 0.62 * theta) == approx(1.62 * (1 - theta))
