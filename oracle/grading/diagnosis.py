@@ -3,10 +3,11 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import combinations
 
 import numpy as np
 
-from oracle.case import Mistake, Values
+from oracle.case import Mistake, Number, Values
 from oracle.case.kinds.kind import Tolerance
 from oracle.grading.judging import Attempt
 from oracle.grading.key import ProblemKey
@@ -103,6 +104,24 @@ def remarks(key: ProblemKey, attempt: Attempt) -> list[str]:
         with suppress(Exception), np.errstate(all="ignore"):
             return list(key.case.remarks(attempt.example.p, Values(attempt.values)))
     return []
+
+
+def exchanged(key: ProblemKey, attempts: Sequence[Attempt]) -> list[str]:
+    """A sentence, if two outputs each hold the other's value."""
+
+    def holds(place: str, name: str, attempt: Attempt) -> bool:
+        kind, example = key.kinds[name], attempt.example
+        return place in attempt.values and kind.same(
+            attempt.values[place], example.answer[name], example.tolerances[name]
+        )
+
+    wrong = {name for attempt in attempts for name in attempt.wrong}
+    numbers = [name for name in key.kinds if name in wrong and type(key.kinds[name]) is Number]
+    return [
+        f"{one} and {other} have changed places: the order is {', '.join(key.kinds)}."
+        for one, other in combinations(numbers, 2)
+        if all(holds(one, other, x) and holds(other, one, x) for x in attempts)
+    ]
 
 
 def near_miss(key: ProblemKey, attempts: Sequence[Attempt]) -> list[str]:

@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
-from oracle.case import Values
-from oracle.case.values import identity, show_arguments, to_json
-from oracle.errors import OracleError
+from oracle.case.values import show_arguments, to_json
 from oracle.grading import diagnosis
 from oracle.grading.judging import Attempt, answers_digest, judge, side_by_side
-from oracle.grading.key import ProblemKey
+from oracle.grading.key import Example, ProblemKey
 from oracle.grading.results import OutputResult, ProblemResult
-from oracle.grading.shrinking import shrink
+from oracle.grading.shrinking import simplest
 from oracle.sandbox import Batch, Call
 
 # Makes these calls of the student's function within so many seconds, wherever it runs.
@@ -39,11 +38,12 @@ def grade_function(key: ProblemKey, ask: Ask, *, explains: bool = True) -> Probl
     shown = next((attempt for attempt in failures if attempt.raised), failures[0])
     # Each further statistical test would be one more chance of a false alarm.
     if explains and len(attempts) > 1 and not key.case.random:
-        shown = _simplest(key, ask, shown)
+        shown = simplest(key, shown, partial(_attempt_at, key, ask))
     mistake = diagnosis.known_mistake(key, attempts)
     advice = [f"{name} {flaw}." for name, flaw in shown.flaws.items()]
     if explains:
-        advice += [] if mistake else diagnosis.near_miss(key, attempts)
+        if not mistake:
+            advice += diagnosis.exchanged(key, attempts) or diagnosis.near_miss(key, attempts)
         advice += [*diagnosis.broken_properties(key, shown), *diagnosis.remarks(key, shown)]
     rows = [] if shown.failure else side_by_side(key, shown, wrong)
     return key.problem.result(
@@ -92,35 +92,9 @@ def _unfinished(key: ProblemKey, ask: Ask, batch: Batch) -> ProblemResult:
     return problem.result("timeout", batch.message, **at)
 
 
-def _simplest(key: ProblemKey, ask: Ask, failure: Attempt) -> Attempt:
-    """An attempt at a rounder input that fails in the same way."""
-    found = {identity(failure.example.p): failure}
-    gave_up = False
-
-    def fails(p: Values) -> bool:
-        nonlocal gave_up
-        if gave_up:
-            return False
-        try:
-            example = key.example_at(p)
-        except (OracleError, ArithmeticError, ValueError):
-            return False
-        batch = ask([example.call], key.timeout)
-        if gave_up := batch.status != "done":
-            return False
-        found[identity(p)] = attempt = judge(key, example, batch.outcomes[0])
-        return _fails_alike(attempt, failure)
-
-    return found[identity(shrink(key, failure.example.p, fails))]
-
-
-def _fails_alike(attempt: Attempt, model: Attempt) -> bool:
-    return (
-        set(attempt.wrong) >= set(model.wrong)
-        and attempt.raised == model.raised
-        and bool(attempt.failure) == bool(model.failure)
-        and attempt.flaws.keys() == model.flaws.keys()
-    )
+def _attempt_at(key: ProblemKey, ask: Ask, example: Example) -> Attempt | None:
+    batch = ask([example.call], key.timeout)
+    return judge(key, example, batch.outcomes[0]) if batch.status == "done" else None
 
 
 def _summary(key: ProblemKey, shown: Attempt, rows: Sequence[OutputResult], failures: int) -> str:

@@ -64,8 +64,9 @@ class Problem:
     def missing(self, defined: Sequence[str]) -> ProblemResult:
         """The record of a submission that lacks this function or variable."""
         wanted = self.name if self.typed else f"{self.name}({', '.join(self.arguments)})"
-        similar = get_close_matches(self.name, defined, n=1, cutoff=0.7)
-        hint = f' It defines "{similar[0]}": is that a slip of the name?' if similar else ""
+        folded = {name.lower(): name for name in defined}
+        similar = get_close_matches(self.name.lower(), folded, n=1, cutoff=0.7)
+        hint = f' It defines "{folded[similar[0]]}": is that a slip of the name?' if similar else ""
         noun = "variable" if self.typed else "function"
         return self.result("missing", f"Your submission has no {noun} {wanted}.{hint}")
 

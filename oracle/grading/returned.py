@@ -1,11 +1,13 @@
 """Finding each output in whatever a student returned."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from oracle.case import Case, Number, Values
+from oracle.case import Array, Case, Number, Values
+from oracle.case.kinds.components import in_order
 from oracle.case.kinds.kind import UnreadableError, describe
 from oracle.sandbox.signatures import match_names
 
@@ -15,7 +17,28 @@ def split(raw: Any, case: Case, outputs: Sequence[str], p: Values) -> dict[str, 
 
     UnreadableError completes "Your function returned ...".
     """
-    raw = _with_its_grid(raw, case, outputs)
+    parts = _parts(_with_its_grid(raw, case, outputs), case, outputs, p)
+    if len(outputs) == 1 and _is_labelled_vector(raw, case, outputs[0]):
+        is_named = match_names(list(raw), list(case.outputs))
+        parts = parts if is_named else {outputs[0]: raw}
+    return {
+        name: in_order(part, getattr(case.outputs[name].kind, "components", ()))
+        if _is_labelled_vector(part, case, name)
+        else part
+        for name, part in parts.items()
+    }
+
+
+def _is_labelled_vector(raw: Any, case: Case, output: str) -> bool:
+    """Such as portfolio weights in a pandas Series, under the assets' names."""
+    return (
+        isinstance(case.outputs[output].kind, Array)
+        and isinstance(raw, dict)
+        and all(isinstance(entry, int | float) for entry in raw.values())
+    )
+
+
+def _parts(raw: Any, case: Case, outputs: Sequence[str], p: Values) -> dict[str, Any]:
     if isinstance(raw, dict) and (named := _by_name(raw, case, outputs, p)) is not None:
         return named
     if len(outputs) == 1 and _reads(raw, case, outputs[0], p):
@@ -58,13 +81,31 @@ def _by_name(
         return found
     if len(outputs) == 1 and _reads(raw, case, outputs[0], p):
         return None
-    # Fields under names of the student's own stand for the remaining outputs, in order.
+    alike = matched | _sharing_words([own for own in raw if own not in matched], case, matched)
+    if set(outputs) <= set(alike.values()):
+        return {name: raw[own] for own, name in alike.items() if name in outputs}
+    # Other fields under names of the student's own stand for the remaining outputs, in order.
     spare = [value for own, value in raw.items() if own not in matched]
     for names in (outputs, list(case.outputs)):
         left = [name for name in names if name not in matched.values()]
         if len(left) == len(spare):
             return found | {n: x for n, x in zip(left, spare, strict=True) if n in outputs}
     return found
+
+
+def _sharing_words(own_names: Sequence[str], case: Case, matched: dict[str, str]) -> dict[str, str]:
+    """`young` for `c_young`, and `call_price` for `call`, where neither could mean another."""
+
+    def words(name: str) -> set[str]:
+        return set(re.findall(r"[^\W_]+", name.lower())) or {name}
+
+    pairs = [
+        (own, name)
+        for own in own_names
+        for name in case.outputs
+        if name not in matched.values() and (words(own) < words(name) or words(own) > words(name))
+    ]
+    return {own: name for own, name in pairs if sum(own == x or name == y for x, y in pairs) == 1}
 
 
 def _reads(raw: Any, case: Case, output: str, p: Values) -> bool:

@@ -14,7 +14,9 @@ import numpy as np
 from oracle.case import Values, evaluate
 from oracle.case.drawing import Region, quiet_hypothesis
 from oracle.case.values import identity
-from oracle.grading.key import ProblemKey
+from oracle.errors import OracleError
+from oracle.grading.judging import Attempt
+from oracle.grading.key import Example, ProblemKey
 
 # Counted in calls and not in seconds, so that a busy machine finds the same input.
 MAX_CALLS = 40
@@ -28,7 +30,41 @@ class _OutOfCallsError(BaseException):
     """Not an Exception, which Hypothesis would take for a failure to shrink."""
 
 
-def shrink(key: ProblemKey, start: Values, fails: Callable[[Values], bool]) -> Values:
+def simplest(
+    key: ProblemKey, failure: Attempt, attempt_at: Callable[[Example], Attempt | None]
+) -> Attempt:
+    """An attempt at a rounder input that fails in the same way. None ends the search."""
+    found = {identity(failure.example.p): failure}
+    gave_up = False
+
+    def fails(p: Values) -> bool:
+        nonlocal gave_up
+        if gave_up:
+            return False
+        try:
+            example = key.example_at(p)
+        except (OracleError, ArithmeticError, ValueError):
+            return False
+        attempt = attempt_at(example)
+        if attempt is None:
+            gave_up = True
+            return False
+        found[identity(p)] = attempt
+        return _fails_alike(attempt, failure)
+
+    return found[identity(_shrink(key, failure.example.p, fails))]
+
+
+def _fails_alike(attempt: Attempt, model: Attempt) -> bool:
+    return (
+        set(attempt.wrong) >= set(model.wrong)
+        and attempt.raised == model.raised
+        and bool(attempt.failure) == bool(model.failure)
+        and attempt.flaws.keys() == model.flaws.keys()
+    )
+
+
+def _shrink(key: ProblemKey, start: Values, fails: Callable[[Values], bool]) -> Values:
     """The simplest input found at which `fails` is true, as it is at `start`."""
     verdicts = {identity(start): True}
 

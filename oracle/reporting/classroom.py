@@ -16,6 +16,8 @@ from oracle.reporting.pages import write_page
 BINS = 10
 # With fewer students, that nobody passed a problem says little about the problem.
 TELLING_CLASS = 5
+# Near the top of each student's page, so that a later run can tell which pages are its own.
+_MARK = "econ-oracle feedback"
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,7 +85,7 @@ class ClassReport:
             self._remarks.setdefault(remark, []).append(row)
         problems = list(zip(self._assignment.problems, result.problems, strict=True))
         context = {"title": self._assignment.title, "result": result, "problems": problems}
-        write_page(self._out / row.page, "student", **context)
+        write_page(self._out / row.page, "student", mark=_MARK, **context)
         return self._out / row.page
 
     def finish(self) -> Path:
@@ -111,7 +113,16 @@ class ClassReport:
             remarks=self._remarks,
             protections=self._protections,
         )
+        self._remove_former_students()
         return self._out / "index.html"
+
+    def _remove_former_students(self) -> None:
+        for page in self._out.glob("feedback/*.html"):
+            if page.stem.lower() not in self._pages and page.is_file():
+                with page.open("rb") as file:
+                    is_ours = _MARK.encode() in file.read(1000)
+                if is_ours:
+                    page.unlink()
 
     def _page_for(self, student: str) -> str:
         """A name that is safe on any file system, including those that ignore case."""

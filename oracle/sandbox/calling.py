@@ -52,15 +52,11 @@ class Outcome:
 
 def call(function: Callable[..., Any], request: Call) -> Outcome:
     """Call `function` in this process, and leave the global random generators as they were."""
-    states = random.getstate(), np.random.get_state()
     try:
-        with repeatable_entropy(), _silence():
+        with seeded(request.seed), _silence():
             data, error, guessed = Caller(function).call(request)
     except MemoryError as exhausted:
         return Outcome(None, describe(exhausted))
-    finally:
-        random.setstate(states[0])
-        np.random.set_state(states[1])
     return Outcome(from_plain(data), error, guessed)
 
 
@@ -80,10 +76,7 @@ class Caller:
         values = {name: _fresh(value, request.seed) for name, value in request.arguments.items()}
         seed_generators(request.seed)
         try:
-            value = self._function(
-                *(values[name] for name in binding.positional),
-                **{own: values[name] for own, name in binding.keywords.items()},
-            )
+            value = binding.call(self._function, values)
             return to_plain(value, request.probes), None, binding.guessed
         except MemoryError:
             raise
@@ -102,6 +95,19 @@ class Caller:
 def seed_generators(seed: int) -> None:
     random.seed(seed)
     np.random.seed(seed % 2**32)
+
+
+@contextmanager
+def seeded(seed: int) -> Iterator[None]:
+    """Every random generator follows the seed within, and the global ones are then put back."""
+    states = random.getstate(), np.random.get_state()
+    seed_generators(seed)
+    try:
+        with repeatable_entropy():
+            yield
+    finally:
+        random.setstate(states[0])
+        np.random.set_state(states[1])
 
 
 @contextmanager

@@ -71,7 +71,7 @@ def _answer(program: Program, grader: ChildEnd, name: str, calls: Sequence[Call]
         else:
             grader.send("missing", program.own_names(functions=calls is not None))
         return
-    value = program.namespace[name]
+    value = program.namespace[name] if calls is None else program.function(name)
     if calls is None:
         caller, calls = Caller(lambda: value), [Call({})]
     elif callable(value):

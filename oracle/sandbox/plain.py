@@ -112,6 +112,8 @@ class _Encoder(_Bounded):
             return self._sequence(sorted(value, key=str), depth)
         if isinstance(value, Iterable) and not isinstance(value, bytes | bytearray):
             return self._sequence(iter(value), depth)
+        if depth == 0 and (attributes := _attributes(value)):
+            return self.encode(attributes, depth)
         return {"opaque": f"an object of type {type(value).__name__}"}
 
     def _array(self, array: np.ndarray | np.generic, depth: int) -> Any:
@@ -198,9 +200,18 @@ def _fields(value: Any) -> Iterable[tuple[Any, Any]] | None:
         return [(field.name, getattr(value, field.name)) for field in dataclasses.fields(value)]
     if isinstance(value, SimpleNamespace):
         return vars(value).items()
+    if _is_a(value, "pandas", "DataFrame") and 1 in value.shape:
+        return _fields(value.squeeze())
     if _is_a(value, "pandas", "Series") and all(isinstance(key, str) for key in value.index):
         return value.items() if len(value) else None
     return None
+
+
+def _attributes(value: Any) -> dict[str, Any]:
+    """What an object of the student's own class holds, be it stored or a property."""
+    properties = [name for name, member in vars(type(value)).items() if type(member) is property]
+    names = [*getattr(value, "__dict__", ()), *getattr(value, "__slots__", ()), *properties]
+    return {name: getattr(value, name, None) for name in names if not name.startswith("_")}
 
 
 class _Decoder(_Bounded):

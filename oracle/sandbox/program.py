@@ -3,6 +3,7 @@
 import __future__
 
 import ast
+import copy
 import linecache
 import re
 import sys
@@ -18,13 +19,14 @@ from .sources import Cell, parse, read_cells, read_source
 from .wire import Start
 
 _DEFINITIONS = (ast.Import, ast.ImportFrom, ast.FunctionDef, ast.ClassDef)
+# Annotations are never evaluated, so one that names a missing library does no harm.
+_FLAGS = __future__.annotations.compiler_flag
 
 
 @dataclass(frozen=True)
 class Statement:
     filename: str
     node: ast.stmt
-    flags: int
 
     @property
     def place(self) -> str:
@@ -44,6 +46,37 @@ class Statement:
             )
         return isinstance(self.node, _DEFINITIONS)
 
+    @property
+    def assigned(self) -> list[str]:
+        targets = self.node.targets if isinstance(self.node, ast.Assign) else []
+        return [x.id for target in targets for x in ast.walk(target) if isinstance(x, ast.Name)]
+
+    def execute(self, namespace: dict[str, Any]) -> str | None:
+        """The error, if it fails."""
+        module = ast.Module([self.node], type_ignores=[])
+        try:
+            exec(compile(module, self.filename, "exec", _FLAGS, True), namespace)
+        except MemoryError:
+            raise
+        except BaseException as error:
+            return summary(error)
+        return None
+
+    def undecorated(self) -> "Statement | None":
+        """A function under `@njit` is as right without it, where Numba is not installed."""
+        if not (isinstance(self.node, ast.FunctionDef) and self.node.decorator_list):
+            return None
+        bare = copy.copy(self.node)
+        bare.decorator_list = []
+        return Statement(self.filename, bare)
+
+
+def _parts(node: ast.stmt) -> list[ast.stmt]:
+    """`import a, b` as two statements, so that a missing library takes no other with it."""
+    if isinstance(node, ast.Import):
+        return [ast.copy_location(ast.Import([alias]), alias) for alias in node.names]
+    return [node]
+
 
 class Program:
     """A submission's namespace. `send` hears of each statement that starts or fails."""
@@ -53,17 +86,30 @@ class Program:
         self._unreadable: str | None = None
         self._failures: list[tuple[str, str]] = []
         self._running: list[Statement] = []
+        self._overwritten: dict[str, Callable[..., Any]] = {}
         self._loading = True
         module = sys.modules["submission"] = ModuleType("submission")
         module.__file__ = str(start.entry)
+        # As a package, it can say `from .tools import ...` too.
+        module.__package__, module.__path__ = "submission", [str(start.entry.parent)]
         self.namespace = vars(module)
         sys.path[:0] = [str(start.entry.parent), str(start.scratch)]
         sys.meta_path.insert(sys.meta_path.index(PathFinder), _OwnModules(self, start.scratch))
 
     def load(self) -> None:
         for statement in self._statements():
+            self._overwritten |= {
+                name: self.namespace[name]
+                for name in statement.assigned
+                if callable(self.namespace.get(name))
+            }
             self.run(statement, self.namespace)
         self._loading = False
+
+    def function(self, name: str) -> Any:
+        """`price = price(100)` tries a function out, and is not meant to withdraw it."""
+        value = self.namespace[name]
+        return value if callable(value) else self._overwritten.get(name, value)
 
     def _note(self, note: str) -> None:
         self._send("note", note)
@@ -90,9 +136,7 @@ class Program:
                 self._unreadable = f"{self._entry.name} cannot be run: {problem}."
             self._note(self._unreadable or f"Code with a syntax error was skipped: {problem}.")
             return
-        postponed = re.search(r"^from __future__ import .*annotations", cell.text, re.MULTILINE)
-        flags = __future__.annotations.compiler_flag if postponed else 0
-        yield from (Statement(cell.filename, node, flags) for node in nodes)
+        yield from (Statement(cell.filename, part) for node in nodes for part in _parts(node))
 
     def run(self, statement: Statement, namespace: dict[str, Any]) -> None:
         if statement.key in self._start.skipped:
@@ -101,15 +145,14 @@ class Program:
             return
         self._running.append(statement)
         self._announce()
-        module = ast.Module([statement.node], type_ignores=[])
-        try:
-            exec(compile(module, statement.filename, "exec", statement.flags, True), namespace)
-        except MemoryError:
-            raise
-        except BaseException as error:
-            problem = summary(error)
-            self._failures.append((ast.unparse(statement.node), f"{problem} ({statement.place})"))
-            self._note(f"The statement at {statement.place} failed and was skipped: {problem}.")
+        if problem := statement.execute(namespace):
+            bare = statement.undecorated()
+            if bare and not bare.execute(namespace):
+                self._note(f"The decorator above {statement.place} was left out: {problem}.")
+            else:
+                source = ast.unparse(statement.node)
+                self._failures.append((source, f"{problem} ({statement.place})"))
+                self._note(f"The statement at {statement.place} failed and was skipped: {problem}.")
         self._running.pop()
         self._announce()  # back in the statement that imported this one's module
 

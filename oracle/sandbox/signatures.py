@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from inspect import Parameter
+from types import CodeType
 from typing import Any
 
 # `lambda` is a keyword, and the others are names that SciPy and SymPy users avoid shadowing.
@@ -18,10 +19,11 @@ _SPELLINGS = {
     "betta": "beta",
 }
 _NAMED = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)
+_MOST_DECORATORS = 8
 
 
 class SignatureError(Exception):
-    """The function cannot take the problem's arguments. The message is for the student."""
+    """The function cannot take the problem's arguments. The message is a clause for the student."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,12 @@ class Binding:
     positional: tuple[str, ...]
     keywords: Mapping[str, str]
     guessed: bool = False
+
+    def call(self, function: Callable[..., Any], values: Mapping[str, Any]) -> Any:
+        return function(
+            *(values[name] for name in self.positional),
+            **{own: values[name] for own, name in self.keywords.items()},
+        )
 
 
 def bind(
@@ -64,19 +72,27 @@ def bind(
             return Binding(chosen.positional, chosen.keywords, guessed=True)
     if by_name is None:
         own = ", ".join(p.name for p in parameters)
-        raise SignatureError(f"Your function takes ({own}), but it must take ({', '.join(names)}).")
+        raise SignatureError(f"it takes ({own}), but it must take ({', '.join(names)})")
     return by_name
 
 
 def _undecorated(function: Callable[..., Any]) -> Callable[..., Any]:
-    """The function inside `numpy.vectorize`, or inside a decorator written without `wraps`."""
-    function = getattr(function, "pyfunc", function)
-    if inspect.isfunction(function) and function.__closure__ and not function.__code__.co_argcount:
+    """The function inside `numpy.vectorize`, or inside decorators written without `wraps`."""
+    for _ in range(_MOST_DECORATORS):
+        function = getattr(function, "pyfunc", function)
+        if not inspect.isfunction(function) or not _passes_arguments_on(function.__code__):
+            break
         enclosed = inspect.getclosurevars(function).nonlocals.values()
-        inner = [value for value in enclosed if inspect.isfunction(value) and value is not function]
-        if len(inner) == 1 and function.__code__.co_flags & inspect.CO_VARARGS:
-            return inner[0]
+        inner = [value for value in enclosed if callable(value) and value is not function]
+        inner = [value for value in inner if inspect.isfunction(value)] or inner
+        if len(inner) != 1:
+            break
+        function = inner[0]
     return function
+
+
+def _passes_arguments_on(code: CodeType) -> bool:
+    return not code.co_argcount and bool(code.co_flags & inspect.CO_VARARGS)
 
 
 @lru_cache(maxsize=1024)

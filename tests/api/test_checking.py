@@ -13,6 +13,8 @@ import sympy as sp
 from scipy.special import ndtr
 
 import oracle
+from oracle.case import Array, Output, array
+from oracle.families import Reference
 
 OLG, DEMANDS = "lecture.olg-demands", ["c_young", "c_old"]
 
@@ -162,3 +164,27 @@ def test_bad_option_is_the_users_error():
 
 def test_results_display_as_html():
     assert "passed" in oracle.check(OLG, demands, outputs=DEMANDS)._repr_html_()
+
+
+def test_fields_are_known_by_a_word_of_their_names():
+    def olg(w, R, beta):
+        return {"old": beta * w * R / (1 + beta), "young": w / (1 + beta), "workings": 0}
+
+    assert oracle.check(OLG, olg, outputs=DEMANDS, examples=5)
+
+
+def test_outputs_in_each_others_places_are_called_so():
+    with pytest.raises(AssertionError, match="c_young and c_old have changed places"):
+        oracle.check(OLG, lambda *p: demands(*p)[::-1], outputs=DEMANDS, examples=5)
+
+
+def test_typed_answer_fails_at_round_numbers_too():
+    with pytest.raises(AssertionError, match=r"at w=1, R=2, beta=0\.5 "):
+        oracle.check(OLG, "beta w/(1 + beta)", outputs="c_old")
+
+
+def test_vector_may_have_labels():
+    x = array("x", [1, 2], draw=(1, 2))
+    outputs = {"weights": Output("", kind=Array())}
+    case = Reference("own.a", statement="", parameters=[x], outputs=outputs, function=np.sqrt)
+    assert oracle.check(case, lambda x: {"bond": x[0] ** 0.5, "stock": x[1] ** 0.5}, examples=5)

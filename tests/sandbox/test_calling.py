@@ -3,6 +3,7 @@ from collections import namedtuple
 from dataclasses import make_dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 import pytest
@@ -12,6 +13,19 @@ from oracle.sandbox import RNG, Call, Opaque, Symbolic, Tabulated, call
 from oracle.sandbox.plain import from_plain
 
 ARGUMENTS = {"S": 1, "sigma": 2, "T": 3}
+
+
+def decorated(function):
+    return lambda *values: function(*values)
+
+
+class Solution:
+    def __init__(self):
+        self.a, self._workings = 1, 0
+
+    @property
+    def b(self):
+        return 2
 
 
 @pytest.mark.parametrize(
@@ -25,6 +39,8 @@ ARGUMENTS = {"S": 1, "sigma": 2, "T": 3}
         lambda S, sigma, T, steps=100: [S, sigma, T],
         lambda *, T, S, sigma: [S, sigma, T],
         lambda *values: values,
+        decorated(decorated(lambda T, S, sigma: [S, sigma, T])),
+        decorated(cache(lambda T, S, sigma: [S, sigma, T])),
         lambda **named: [named["S"], named["sigma"], named["T"]],
     ],
 )
@@ -49,6 +65,7 @@ def test_a_signature_that_cannot_fit_is_told_the_one_that_does():
         (1j, 1j),
         (namedtuple("Pair", "a b")(1, 2), {"a": 1, "b": 2}),
         (make_dataclass("Pair", "ab")(1, 2), {"a": 1, "b": 2}),
+        (Solution(), {"a": 1, "b": 2}),
         (object(), Opaque("an object of type object")),
     ],
 )

@@ -43,7 +43,7 @@ class Number(Kind):
             raise UnreadableError("is an integer too large to be a float")
         if cmath.isnan(value):
             raise UnreadableError("is NaN (not a number)")
-        return value if value.imag else float(value.real)
+        return complex(value) if value.imag else float(value.real)
 
     def same(self, got: Any, want: Any, tolerance: Tolerance) -> bool:
         if cmath.isinf(want):

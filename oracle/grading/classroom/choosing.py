@@ -1,11 +1,15 @@
 """Which of a student's files answers each problem."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 
 from oracle.grading.classroom.contents import Contents, is_code, is_typed, scan
 from oracle.grading.classroom.naming import original_stem
 from oracle.grading.problem import Problem
+
+# Words in a file's name, or its folder's, that say it is not the one to grade.
+_SET_ASIDE = {"old", "backup", "bak", "draft", "scratch", "temp", "tmp", "test", "tests"}
 
 
 def choose(
@@ -28,7 +32,8 @@ def choose(
 
     def merit(name: PurePosixPath) -> tuple[object, ...]:
         is_main = name.suffix != ".py" or original_stem(name)[0] not in imported
-        content = len(answers[name]), is_main, len(found[name].started), is_code(name)
+        is_kept = _SET_ASIDE.isdisjoint(re.findall("[a-z]+", str(name).lower()))
+        content = len(answers[name]), is_kept, is_main, len(found[name].started), is_code(name)
         return content, -len(name.parts), recency(serials, name), name.suffix.lower() == ".ipynb"
 
     ranked = sorted(candidates, key=merit, reverse=True)

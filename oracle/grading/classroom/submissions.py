@@ -18,6 +18,7 @@ from oracle.grading.classroom.files import (
     own_files,
 )
 from oracle.grading.classroom.naming import Owner, Upload, attribute, original_stem
+from oracle.grading.classroom.saved import FILE_NAME as SAVED_RESULTS
 from oracle.sandbox.messages import printable
 
 MAX_CLASS_ZIP_MB = 2048
@@ -50,6 +51,8 @@ def find_submissions(path: Path, assignment: Assignment, out: Path) -> Download:
     wanted = [problem.name for problem in assignment.problems]
     owned = defaultdict[Owner, list[Upload]](list)
     if path.is_dir():
+        if path.resolve() in out.resolve().parents and _holds_code(out):
+            raise OracleError(f"{out} holds a submission. Give --out a folder of its own.")
         files, empty = _in_folder(path, [out, *assignment.packs])
         owned.update({Owner(name): [] for name in empty})
     else:
@@ -75,6 +78,8 @@ def _in_folder(folder: Path, excluded: Iterable[Path]) -> tuple[list[File], list
     """The files, and the folders at the top that hold none."""
     root = folder.resolve()
     inside = [path.resolve() for path in excluded if root in path.resolve().parents]
+    earlier_outs = [saved.parent for saved in root.glob(f"*/{SAVED_RESULTS}")]
+    inside += [out for out in earlier_outs if not _holds_code(out)]
     skipped = [PurePosixPath(*path.relative_to(root).parts) for path in inside]
     try:
         tops = [path for path in root.iterdir() if path.is_dir() and not is_clutter(path.name)]
@@ -84,6 +89,10 @@ def _in_folder(folder: Path, excluded: Iterable[Path]) -> tuple[list[File], list
     used = {name.parts[0] for name in [*skipped, *(file.name for file in files)]}
     empty = [top.name for top in tops if top.name not in used and not (top / "pyvenv.cfg").exists()]
     return [file for file in files if not any(map(file.name.is_relative_to, skipped))], empty
+
+
+def _holds_code(folder: Path) -> bool:
+    return any(is_code(file.name) for file in own_files(folder))
 
 
 def _in_zip(path: Path) -> list[File]:

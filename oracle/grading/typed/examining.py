@@ -13,6 +13,7 @@ from oracle.grading import diagnosis
 from oracle.grading.judging import Attempt, answers_digest, compared, side_by_side
 from oracle.grading.key import Example, ProblemKey
 from oracle.grading.results import OutputResult, ProblemResult, Status
+from oracle.grading.shrinking import simplest
 from oracle.grading.typed import valid_domain
 from oracle.grading.typed.answer import TypedAnswer, is_blank
 from oracle.notation import evaluate
@@ -31,7 +32,8 @@ def grade_typed(key: ProblemKey, raw: Any) -> ProblemResult:
     if is_blank(raw):
         return key.problem.result("missing", f"{key.problem.name} is left blank.")
     answer = TypedAnswer(key, raw)
-    attempts = _Examiner(key, answer).attempts()
+    examiner = _Examiner(key, answer)
+    attempts = examiner.attempts()
     wrong = [name for name in key.kinds if any(name in attempt.wrong for attempt in attempts)]
     if not wrong:
         return key.problem.result("passed", "Right.", advice=answer.readings())
@@ -42,7 +44,7 @@ def grade_typed(key: ProblemKey, raw: Any) -> ProblemResult:
     judged = [name for name in wrong if name in answer.parts]
     if not judged:
         return key.problem.result(status, " ".join(refusals), right=right, advice=answer.readings())
-    shown = max(attempts, key=lambda attempt: len(attempt.wrong))
+    shown = examiner.rounded(max(attempts, key=lambda attempt: len(attempt.wrong)))
     rows = side_by_side(key, shown, wrong)
     mistake = diagnosis.known_mistake(key, attempts)
     flaws = [f"{name} {flaw}." for name, flaw in shown.flaws.items() if name in judged]
@@ -67,13 +69,14 @@ class _Examiner:
     def __init__(self, key: ProblemKey, answer: TypedAnswer) -> None:
         self._key, self._answer = key, answer
         self._budget = Budget(WORK)
+        self._has_systems = any(isinstance(kind, Equations) for kind in key.kinds.values())
 
     def attempts(self) -> list[Attempt]:
-        key, answer = self._key, self._answer
+        answer = self._answer
         attempts: list[Attempt] = []
         wrong: set[str] = set()
-        has_systems = any(isinstance(kind, Equations) for kind in key.kinds.values())
-        for example, is_drawn in islice(self._inputs(), 2 * FEW_INPUTS if has_systems else None):
+        most = 2 * FEW_INPUTS if self._has_systems else None
+        for example, is_drawn in islice(self._inputs(), most):
             if attempt := self._attempt(example, is_drawn):
                 attempts.append(attempt)
                 wrong.update(attempt.wrong)
@@ -83,6 +86,16 @@ class _Examiner:
             ):
                 break
         return attempts
+
+    def rounded(self, failure: Attempt) -> Attempt:
+        """The same failure at rounder numbers, unless the answer is costly to try."""
+
+        def attempt_at(example: Example) -> Attempt | None:
+            return None if self._budget.is_low else self._attempt(example, is_drawn=False)
+
+        if self._has_systems or len(self._key.inputs) == 1:
+            return failure
+        return simplest(self._key, failure, attempt_at)
 
     def _inputs(self) -> Iterator[tuple[Example, bool]]:
         """Each with whether it is one of the key's own. The easiest to read come first."""

@@ -40,12 +40,15 @@ def test_a_stopped_run_goes_on_to_the_same_results(shared_course, unbroken, stop
 
 def test_only_what_changed_is_graded_again(course):
     course.write({"same.py": course.RIGHT, "mended.py": course.WRONG}, "class")
+    course.write({"class/left.py": "", "out/feedback/by_hand.html": ""})
     assert course.grade().students["mended"]["score"] == 0
 
+    (course.folder / "class" / "left.py").unlink()
     course.write({"mended.py": course.RIGHT}, "class")
     run = course.grade()
     assert "(1 from saved results)" in run.stdout
     assert run.students["mended"]["score"] == 4
+    assert {page.stem for page in run.out.glob("feedback/*")} == {"same", "mended", "by_hand"}
 
     course.assignment.write_text(course.assignment.read_text().replace("points = 3", "points = 5"))
     assert course.grade().students["same"]["score"] == 6

@@ -31,6 +31,10 @@ def run(shared_course):
         "copies/ps1 (2).ipynb": notebook(right),
         "starter_left/ps1.ipynb": notebook(STARTER),
         "starter_left/mine.py": right.replace("x\n", "x\n    return None\n"),
+        "drafts/ps1.py": right,
+        "drafts/ps1_old.py": wrong,
+        "package/main.py": "from .tools import square\n" + double,
+        "package/tools.py": square,
         "split/problem-1.py": double,
         "split/problem-2.py": square,
         "zipped.zip": course.zip("own.zip", {"ps1/ps1.py": right}).read_bytes(),
@@ -43,6 +47,9 @@ def run(shared_course):
         "plots.ipynb": notebook("import matplotlib.pyplot as p\np.plot([1, 2])\np.show()", right),
         "broken_cells.ipynb": notebook("def oops(:", "1 / 0\n" + double, square),
         "failing.py": "import sys\nname = input()\nopen('absent.csv')\nsys.exit(3)\n" + right,
+        "lacks_library.py": "import absent, math\n@absent.jit\n"
+        "def double(x: absent.Real):\n    return math.fsum([x, x])\n" + square,
+        "tried_out.ipynb": notebook(right, "double = double(3)"),
         "slow_top.py": double + "while True:\n    pass\n" + square,
         "slow_module/ps1.py": "from tools import double, square\nimport tools\n",
         "slow_module/tools.py": "import time\ntime.sleep(60)\n" + right,
@@ -61,6 +68,8 @@ def run(shared_course):
         "markup.py": f"def double(x):\n    raise ValueError('{TAG}\\x1b[2J')\n",
         "__MACOSX/._script.py": "\0",
         ".DS_Store": "\0",
+        "earlier_out/.saved-results.jsonl": "",
+        "earlier_out/index.html": "",
         "syllabus.pdf": "%PDF",
     }
     course.write(files, "class")
@@ -75,7 +84,7 @@ def run(shared_course):
         *("script", "notebook", "browser_renamed", "modules", "copies", "starter_left", "split"),
         *("zipped", "magics", "plots", "broken_cells", "failing", "slow_top", "slow_module"),
         *("as_main", "bom", "utf16", "utf16_notebook", "greek_code_page", "western_code_page"),
-        "crlf",
+        *("crlf", "lacks_library", "tried_out", "drafts", "package"),
     ],
 )
 def test_right_work_gets_full_marks_however_it_comes(run, student):
