@@ -37,6 +37,7 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """The sentence that follows a complaint about an unknown name, with its leading space."""
     choices = list(known)
     folded = {choice.lower(): choice for choice in choices}
-    if nearest := get_close_matches(name.lower(), folded, n=1, cutoff=0.5):
+    holding = [choice for choice in folded if len(name) > 2 and name.lower() in choice]
+    if nearest := get_close_matches(name.lower(), folded, n=1, cutoff=0.5) or holding:
         return f' Did you mean "{folded[nearest[0]]}"?'
     return f" Choose from: {', '.join(choices)}." if 0 < len(choices) <= 20 else ""

@@ -51,7 +51,7 @@ class AssignmentFile(pytest.File):
             raise self.CollectError(f"{submission}: no such file.")
         try:
             packs = self.config.getoption("pack", None) or ()
-            self._key, cautions = key_for_student(self.path, packs)
+            self._key, cautions = key_for_student(self.path, self._submission, packs)
         except OracleError as error:
             raise self.CollectError(str(error)) from None
         for caution in cautions:

@@ -8,13 +8,14 @@ from functools import cached_property
 from inspect import cleandoc
 from pathlib import Path
 from types import FrameType
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import sympy as sp
 
 from oracle.case.arrays import ArrayParameter
 from oracle.case.claims import Derivation, Erratum, Mistake, Printed, Property, Source, Step
+from oracle.case.declaring import check_field_names, check_field_types
 from oracle.case.formulas import (
     evaluate,
     is_function,
@@ -64,7 +65,8 @@ class Case:
     #: Inputs that verification always tries.
     also_at: Sequence[Mapping[Any, Any]] = ()
     outputs: Mapping[Any, Any] = field(default_factory=dict)
-    printed: Mapping[Any, Any] | Sequence[Printed] = ()
+    #: Formulas that are slow to build can come from a function, which only verification calls.
+    printed: Quantities | Sequence[Printed] | Callable[[], Quantities] = ()
     errata: Sequence[Erratum] = ()
     properties: Sequence[Property] = ()
     mistakes: Sequence[Mistake] = ()
@@ -129,9 +131,16 @@ class Case:
 
     # The declaration, checked and completed.
 
+    def __new__(cls, *_: Any, **given: Any) -> Self:
+        check_field_names(cls.__name__, given, cls.__dataclass_fields__)
+        return super().__new__(cls)
+
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[\w-]+(\.[\w-]+)+", self.id):
             raise DeclarationError(f'The id "{self.id}" must look like "course.topic-name".')
+        check_field_types(vars(self))
+        if isinstance(self.source, str):
+            self.source = Source("", self.source)
         self.parameters = tuple(self.parameters or self.usual_parameters())
         for parameter in self.parameters:
             if not hasattr(parameter, "spec"):
@@ -148,6 +157,12 @@ class Case:
         }
         if not self.outputs:
             raise DeclarationError(f"{self.id} has no outputs.")
+        for name, output in self.outputs.items():
+            if not (isinstance(output, Output) and isinstance(output.kind, Kind)):
+                raise DeclarationError(
+                    f'{self.id}: give the output {name} as "what it is", or as in '
+                    'Output("what it is", kind=Array()).'
+                )
         self.title = self.title or self.id.partition(".")[2].replace("-", " ").capitalize()
         self.statement = cleandoc(self.statement)
         self.errata = tuple(self.errata)

@@ -20,6 +20,7 @@ from oracle.case.case import Case
 from oracle.errors import DeclarationError, MissingPackError, OracleError, explain, suggestion
 
 PACK_FORMAT = 1
+_OWN_PACKAGE = "_oracle_pack_"
 
 
 @dataclass(frozen=True)
@@ -29,18 +30,19 @@ class Pack:
     installed: bool
 
     def files(self) -> list[Path]:
-        return sorted(
-            path
-            for path in self.folder.rglob("*.py")
-            if not any(part.startswith((".", "__pycache__")) for part in self._parts(path))
-        )
+        """Of a user's subfolders only packages count: another may hold a class's submissions."""
+        found, folders = list[Path](), [self.folder]
+        for folder in folders:
+            for path in folder.glob("[!.]*"):
+                if path.suffix == ".py":
+                    found.append(path)
+                elif path.is_dir() and (self.installed or (path / "__init__.py").is_file()):
+                    folders += [path] * (not path.is_symlink())
+        return sorted(found)
 
     def load(self, path: Path) -> ModuleType:
-        parts = [part for part in self._parts(path.with_suffix("")) if part != "__init__"]
+        parts = [x for x in path.with_suffix("").relative_to(self.folder).parts if x != "__init__"]
         return importlib.import_module(".".join([self.package, *parts]))
-
-    def _parts(self, path: Path) -> tuple[str, ...]:
-        return path.relative_to(self.folder).parts
 
 
 class Catalogue:
@@ -53,6 +55,7 @@ class Catalogue:
         #: A message, with file and line, for each module that could not be loaded.
         self.problems: list[str] = []
         self._loaded: set[Path] = set()
+        self._broken: dict[Path, str] = {}
         self._cases: dict[str, list[Case]] = {}
         self._found: dict[str, Case] = {}
 
@@ -73,13 +76,24 @@ class Catalogue:
 
     def _find(self, case_id: str) -> Case:
         self._load(mentioning=case_id)
-        broken = list(self.problems)
         if case_id not in self._cases:
             self._load()
         if case_id in self._cases:
             return self._only(case_id)
-        hint = f" {broken[0]}" if broken else suggestion(case_id, self._cases)
-        raise OracleError(f'No case "{case_id}".{hint}')
+        raise OracleError(f'No case "{case_id}".{self._why_absent(case_id)}')
+
+    def _why_absent(self, case_id: str) -> str:
+        own = [pack.folder for pack in self.packs if not pack.installed]
+        written = (path for folder in own for path in sorted(folder.rglob("[!.]*.py")))
+        for path in (path for path in [*self._broken, *written] if _mentions(path, case_id)):
+            if path in self._broken:
+                return f" {self._broken[path]}"
+            if path not in self._loaded:
+                return f" {path} names it, but only a subfolder with an __init__.py is loaded."
+            return f" {path} names it, but does not bind it to a name, as in `case = ...`."
+        # An id that is built from parts is mentioned nowhere, and may be in any broken module.
+        broken = [x for path, x in self._broken.items() if any(map(path.is_relative_to, own))]
+        return suggestion(case_id, self._cases) + "".join(f" Also, {x}" for x in broken[:1])
 
     def _only(self, case_id: str) -> Case:
         first, *others = self._cases[case_id]
@@ -99,7 +113,7 @@ class Catalogue:
                 try:
                     module = pack.load(path)
                 except (Exception, SystemExit) as error:
-                    problem = _located(error, path, pack.folder)
+                    problem = self._broken[path] = _located(error, path, pack.folder)
                     self.problems += [problem] * (problem not in self.problems)
                     continue
                 for case in _cases_in(vars(module).values()):
@@ -115,7 +129,7 @@ def reading_order(case: Case) -> tuple[object, ...]:
 
 
 def _mentions(path: Path, case_id: str) -> bool:
-    source = path.read_bytes()
+    source = path.read_bytes() if path.is_file() else b""
     return any(f"{quote}{case_id}{quote}".encode() in source for quote in "\"'")
 
 
@@ -134,7 +148,19 @@ def _located(error: BaseException, path: Path, folder: Path) -> str:
     cause = explain(error)
     if isinstance(error, SyntaxError):
         file, line, cause = error.filename or file, error.lineno or 1, f"SyntaxError: {error.msg}"
+    if isinstance(error, ModuleNotFoundError) and (path.parent / f"{error.name}.py").is_file():
+        cause += f". Within a pack, write `from .{error.name} import ...`."
     return f"{file}, line {line}, could not be loaded: {cause}"
+
+
+def fault_of_a_pack(error: BaseException) -> str | None:
+    """The error with its file and line, if it came from code in a folder of the user's own."""
+    places = [
+        f"{frame.f_code.co_filename}, line {line}"
+        for frame, line in traceback.walk_tb(error.__traceback__)
+        if frame.f_globals.get("__name__", "").startswith(_OWN_PACKAGE)
+    ]
+    return f"{places[-1]}: {explain(error)}" if places else None
 
 
 @cache
@@ -155,7 +181,7 @@ def _folder_pack(folder: Path) -> Pack:
         raise MissingPackError(f"No pack folder {folder}.")
     _check_format(folder)
     # A package of its own lets the pack's modules import each other with `from . import`.
-    package = f"_oracle_pack_{hashlib.sha256(bytes(folder)).hexdigest()[:12]}"
+    package = f"{_OWN_PACKAGE}{hashlib.sha256(bytes(folder)).hexdigest()[:12]}"
     if package not in sys.modules:
         spec = ModuleSpec(package, None, is_package=True)
         spec.submodule_search_locations = [str(folder)]

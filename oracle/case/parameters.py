@@ -12,7 +12,7 @@ import numpy as np
 import sympy as sp
 
 from oracle.case.values import show
-from oracle.errors import DomainError
+from oracle.errors import DeclarationError, DomainError
 
 # (low, high), whose ends may be formulas in earlier parameters; a list of choices; or a function.
 DrawingRange = tuple[Any, Any] | list[Any] | Callable[..., Any]
@@ -60,6 +60,12 @@ class Spec:
     why: str = ""
     also: Sequence[Any] = ()
 
+    def __post_init__(self) -> None:
+        if not str(self.name).isidentifier():
+            raise DeclarationError(f'"{self.name}" cannot be the name of a function\'s argument.')
+        if slip := _slip_in_range(self.draw, self.default):
+            raise DeclarationError(f"{self.name} has draw={self.draw!r:.60}, which {slip}.")
+
     def accept(self, value: Any, case_id: str, sizes: dict[str, int]) -> Any:
         """The value as the routes take it, or a DomainError that says what is wrong with it."""
         number = value if type(value) is float else self._number(value, case_id)
@@ -95,6 +101,21 @@ class Spec:
         except (TypeError, ValueError, OverflowError):
             pass
         raise DomainError(f"{self.name} must be a real number for {case_id}, not {value!r:.60}.")
+
+
+def _slip_in_range(draw: Any, default: Any) -> str | None:
+    if callable(draw):
+        return None
+    if not (isinstance(draw, list) and draw) and not (isinstance(draw, tuple) and len(draw) == 2):
+        return "is neither a pair (low, high) nor a list of choices"
+    if len(draw) != 2 or not all(isinstance(end, int | float) for end in draw):
+        return None
+    low, high = draw
+    if isinstance(draw, tuple):
+        return None if -math.inf < low <= high < math.inf else "needs finite ends, the lower first"
+    # An assignment writes a range in square brackets, and two inputs would grade next to nothing.
+    is_range = isinstance(default, int | float) and low < default < high
+    return f"lists only two choices: for a range, write ({low}, {high})" if is_range else None
 
 
 class Parameter(sp.Symbol):

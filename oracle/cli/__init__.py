@@ -29,3 +29,10 @@ def main() -> None:
             cause = f"{error.filename}: {error.strerror}."
         print(cause, file=sys.stderr)
         sys.exit(Exit.BAD_INPUT)
+    except Exception as error:
+        from oracle.case.catalogue import fault_of_a_pack
+
+        if not (fault := fault_of_a_pack(error)):
+            raise
+        print(fault, file=sys.stderr)
+        sys.exit(Exit.BAD_INPUT)

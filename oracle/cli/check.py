@@ -20,7 +20,7 @@ def check(
     from oracle.grading.single import grade_one
 
     with prints_aside():
-        key, cautions = key_for_student(assignment, pack or ())
+        key, cautions = key_for_student(assignment, file, pack or ())
         result = grade_one(key, file)
     result.notes.extend(cautions)
     if as_json:

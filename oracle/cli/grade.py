@@ -45,7 +45,7 @@ def grade(
 
     _check_options(submissions, out, gradebook, column)
     with prints_aside():
-        loaded = load_assignment(assignment, pack or ())
+        loaded = load_assignment(assignment, pack or (), work=submissions)
         sheet = Gradebook(gradebook, loaded.title, column) if gradebook else None
         download = find_submissions(submissions, loaded, out)
         out.mkdir(parents=True, exist_ok=True)

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from oracle.cli.output import Packs, matching
+from oracle.cli.output import Packs, matching, warn
 from oracle.errors import OracleError
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR")]
@@ -31,11 +31,15 @@ def new(
         assignment = kit.first_draft(folder, matching(ids, pack)[0], pack or [])
         written = {FILE_NAME: kit.assignment_toml(assignment), **kit.handouts(assignment)}
     elif (folder / FILE_NAME).is_file():
-        written = kit.handouts(load_assignment(folder, pack or ()))
+        assignment = load_assignment(folder, pack or ())
+        written = kit.handouts(assignment)
     else:
         raise OracleError(f"Name at least one case, since {folder} has no {FILE_NAME}.")
     kit.write_new(folder, written, force)
     typer.echo(f"Wrote {', '.join(written)} in {folder}.")
+    for keys in assignment.packs:
+        if keys.resolve().is_relative_to(folder.resolve()):
+            warn(f"{keys} holds your keys, so hand out only these files, not their folder.")
 
 
 def pack(folder: Folder, force: Force = False) -> None:

@@ -1,11 +1,16 @@
 """Cases that fit no family: two routes of one's own, or one reference function."""
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
 from oracle.case import Case, Derivation, Values
-from oracle.errors import DeclarationError
+from oracle.case.formulas import to_numbers
+from oracle.case.values import show_arguments
+from oracle.errors import DeclarationError, DomainError, explain
+from oracle.sandbox.calling import seeded
+from oracle.sandbox.signatures import SignatureError, bind
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -42,7 +47,7 @@ class TwoRoutes(Case):
 class Reference(Case):
     """A plain Python function is the key. Nothing checks it, and the report says so.
 
-    It is called with the parameters in order, and returns one value, a tuple or a mapping.
+    It is called as a student's function is, and returns one value, a tuple or a mapping.
     """
 
     function: Callable[..., Any]
@@ -51,10 +56,26 @@ class Reference(Case):
     symbolic_method = "Computed by the case's reference function."
     has_two_routes = False
 
-    def solve_exactly(self, p: Values) -> Mapping[Any, Any]:
-        from oracle.case.formulas import to_numbers
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not callable(self.function):
+            raise DeclarationError(f"{self.id}: function must be a function, not its result.")
+        try:
+            self._binding = bind(self.function, list(self.specs))
+        except SignatureError as mismatch:
+            raise DeclarationError(f"The function of {self.id} does not fit: {mismatch}.") from None
 
-        value = self.function(*self.inputs(to_numbers(p)).values())
+    def solve_exactly(self, p: Values) -> Mapping[Any, Any]:
+        p = self.inputs(to_numbers(p))
+        try:
+            with seeded(0):  # a key that is simulated must still be the same in every run
+                value = self._binding.call(self.function, {name: copy(p[name]) for name in p})
+        except (Exception, SystemExit) as error:
+            place = f" at {show_arguments(p)}" * bool(p)
+            raise DomainError(
+                f"The function of {self.id} failed{place}: {explain(error).rstrip('.')}."
+            ) from error
+        value = value._asdict() if set(getattr(value, "_fields", ())) >= {*self.outputs} else value
         if isinstance(value, Mapping):
             return value
         values = [value] if len(self.outputs) == 1 else value

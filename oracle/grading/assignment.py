@@ -2,6 +2,7 @@
 
 import keyword
 import math
+import re
 import tomllib
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
@@ -13,7 +14,7 @@ from oracle.case import Case
 from oracle.case.arrays import ArraySpec
 from oracle.case.catalogue import Catalogue
 from oracle.case.parameters import DrawingRange
-from oracle.errors import AssignmentError, OracleError, suggestion
+from oracle.errors import AssignmentError, MissingPackError, OracleError, suggestion
 from oracle.grading.decoding import read_text
 from oracle.grading.problem import Problem
 
@@ -79,11 +80,16 @@ _PROBLEM_KEYS = {
 
 
 def load_assignment(
-    path: str | Path, packs: Iterable[str | Path] = (), *, only_these_packs: bool = False
+    path: str | Path,
+    packs: Iterable[str | Path] = (),
+    *,
+    only_these_packs: bool = False,
+    work: Path | None = None,
 ) -> Assignment:
     """`path` is the file, or its folder. `packs` come beside those that the file lists.
 
     With `only_these_packs` they replace them, as they must once the files have been moved.
+    `work` is the students' file or folder, which must not be loaded as part of a pack.
     """
     path = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
     text, place = read_text(path), str(path)
@@ -92,7 +98,11 @@ def load_assignment(
         listed = settings.pop("packs", [])
         own = [] if only_these_packs else [path.parent / Path(x).expanduser() for x in listed]
         folders = [folder.resolve() for folder in (*own, *map(Path, packs))]
+        for folder in own:
+            _check_is_a_pack(folder.resolve(), path.resolve())
         catalogue, problems = Catalogue(folders), list[Problem]()
+        if work:
+            _check_is_apart(work, catalogue)
         for number, table in enumerate(settings.pop("problem"), start=1):
             place = f"{path}, problem {number}"
             problems.append(_listed_problem(table, catalogue, settings.get("timeout")))
@@ -101,6 +111,25 @@ def load_assignment(
         raise AssignmentError(f"{place}: {error}") from None
     title = settings.pop("title", path.resolve().parent.name)
     return Assignment(path, title, problems, folders, **settings)
+
+
+def _check_is_a_pack(folder: Path, assignment: Path) -> None:
+    """In a student's copy of a kit, ".." exists too, but holds whatever they have downloaded."""
+    if assignment.is_relative_to(folder) and not (folder / "pack.toml").is_file():
+        sources = (path.read_bytes() for path in folder.glob("*.py") if path.is_file())
+        if not any(re.search(rb"oracle\.(case|families)\b", source) for source in sources):
+            raise MissingPackError(f"{folder} is no pack: it has no pack.toml, and no case.")
+
+
+def _check_is_apart(work: Path, catalogue: Catalogue) -> None:
+    for pack in (pack for pack in catalogue.packs if not pack.installed):
+        # A pack that is kept among the submissions is passed over there.
+        is_around = work.resolve().is_relative_to(pack.folder)
+        if is_around and any(path.is_relative_to(work.resolve()) for path in pack.files()):
+            raise OracleError(
+                f"{work} is part of the pack {pack.folder}, whose modules run unconfined, "
+                "beside the keys. Move it out of that folder."
+            )
 
 
 def _settings(text: str) -> dict[str, Any]:

@@ -9,6 +9,8 @@ WIDTH = 78
 def points(score: float | None, max_score: float) -> str:
     if score is None:
         return "not graded"
+    if not max_score:
+        return "no points at stake"
     return f"{round(score, 2):g} of {round(max_score, 2):g} point{'s' * (max_score != 1)}"
 
 

@@ -1,21 +1,24 @@
 """A kit's self-check: a few frozen examples, which need neither the case nor its pack."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from oracle.case import Case, Kind, Output, Values, array, real
-from oracle.case.kinds.storage import kind_from_json, kind_to_json
+from oracle.case import Case, Output, Values, array, real
+from oracle.case.kinds.storage import UNJUDGED, Unjudged, kind_from_json, kind_to_json
 from oracle.case.values import identity, to_json
 from oracle.errors import AssignmentError, MissingPackError, OracleError, explain
 from oracle.grading.assignment import Assignment, load_assignment
 from oracle.grading.decoding import read_text
+from oracle.grading.functions import Ask
+from oracle.grading.judging import judge
 from oracle.grading.key import Key, ProblemKey, prepare
 from oracle.grading.problem import Problem
+from oracle.grading.results import ProblemResult
 from oracle.sandbox.plain import from_plain, to_plain
 
 SELF_CHECK_FORMAT = 1
@@ -25,11 +28,15 @@ EXAMPLES = 3
 
 def freeze(assignment: Assignment) -> str:
     """The text of the self-check file."""
-    # Another seed, so that the examples are not the inputs on which the work is graded.
-    problems = [
-        _frozen(ProblemKey(replace(problem, examples=EXAMPLES), assignment.seed + 1))
-        for problem in assignment.problems
-    ]
+    graded = [ProblemKey(problem, assignment.seed) for problem in assignment.problems]
+    # Where a problem has only a few inputs, the answers at those are its key.
+    secret = {(x.case, identity(p)) for x in graded if len(x.inputs) <= EXAMPLES for p in x.inputs}
+    problems = []
+    for key in graded:
+        # Another seed, so that the examples are not the inputs on which the work is graded.
+        drawn = key.region.inputs(EXAMPLES + len(secret), assignment.seed + 1)
+        harmless = [p for p in drawn if (key.case, identity(p)) not in secret]
+        problems.append(_frozen(ProblemKey(key.problem, inputs=harmless[:EXAMPLES] or drawn[:1])))
     limits = {"timeout": assignment.timeout, "memory_mb": assignment.memory_mb}
     stored = {"format": SELF_CHECK_FORMAT, "title": assignment.title, **limits}
     return json.dumps(stored | {"problems": problems}, indent=1) + "\n"
@@ -47,6 +54,7 @@ def _frozen(key: ProblemKey) -> dict[str, Any]:
         "points": problem.points,
         "timeout": key.timeout,
         "inputs": to_json(key.inputs),
+        "on_grids": [name for name, kind in key.kinds.items() if kind.takes_a_grid],
         "outputs": {name: _frozen_output(key, name) for name in key.kinds},
     }
 
@@ -55,28 +63,23 @@ def _frozen_output(key: ProblemKey, name: str) -> dict[str, Any] | None:
     """None where the examples would give the key away, or could not be judged without the case."""
     kind, (first, *others) = key.kinds[name], key.examples
     stored = kind_to_json(kind, key.inputs)
-    if stored is None or all(
-        kind.same(x.answer[name], first.answer[name], x.tolerances[name]) for x in others
-    ):
+    may_use = key.case.outputs[name].may_use if key.problem.typed else {}
+
+    def is_constant(output: str) -> bool:
+        same, known = key.case.outputs[output].kind.same, first.answer[output]
+        return all(same(x.answer[output], known, x.tolerances[name]) for x in others)
+
+    if stored is None or any(map(is_constant, [name, *may_use.values()])):
         return None
     return {
         "kind": stored,
+        "may_use": {own: [x.answer[may_use[own]] for x in key.examples] for own in may_use},
         "rtol": key.rtol(name),
         "atol": max(x.tolerances[name].atol for x in key.examples),
         "answers": [
             to_plain(kind.impersonate(x.answer[name], x.p), x.call.probes) for x in key.examples
         ],
     }
-
-
-class _Unchecked(Kind):
-    """Any answer will do."""
-
-    def read(self, raw: Any, p: Values) -> Any:
-        return "(not checked)"
-
-    def same(self, got: Any, want: Any, tolerance: Any) -> bool:
-        return True
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -91,12 +94,45 @@ class FrozenCase(Case):
         return self.answers[identity(p)]
 
 
-def key_for_student(path: Path, packs: Sequence[str | Path] = ()) -> tuple[Key, list[str]]:
+def without_unjudged(key: ProblemKey, result: ProblemResult, ask: Ask) -> ProblemResult:
+    """An output that the self-check cannot judge neither earns points nor is called right."""
+    values: dict[str, Any] = {}
+    # Whether a number came as a whole function shows only in what is returned.
+    if not key.problem.typed and result.status in ("passed", "wrong"):
+        for outcome in ask([key.examples[0].call], key.timeout).outcomes:
+            values = judge(key, key.examples[0], outcome).values
+    unjudged = [
+        name
+        for name, kind in key.kinds.items()
+        if isinstance(kind, Unjudged) or values.get(name) is UNJUDGED
+    ]
+    if not unjudged or result.score is None:
+        return result
+    judged = [name for name in key.kinds if name not in unjudged]
+    rows = [row for row in result.outputs if row.name in judged]
+    right = len(judged) if result.status == "passed" else sum(row.right for row in rows)
+    caution = [f"Not judged, so perhaps wrong: {', '.join(unjudged)}. Only grading can tell."]
+    caution *= result.status in ("passed", "wrong")
+    story = [result.message] if judged or result.status != "passed" else []
+    share = key.problem.points / len(key.kinds)
+    return replace(
+        result,
+        score=round(share * right, 9),
+        max_score=round(share * len(judged), 9),
+        message=" ".join(story + caution),
+        outputs=rows,
+        advice=[*result.advice, *caution],
+    )
+
+
+def key_for_student(
+    path: Path, work: Path, packs: Sequence[str | Path] = ()
+) -> tuple[Key, list[str]]:
     """An assignment's key or, for one who lacks its private pack, that of its self-check."""
     if path.suffix == ".json":
         return thaw(path)
     try:
-        return prepare(load_assignment(path, packs)), []
+        return prepare(load_assignment(path, packs, work=work)), []
     except AssignmentError as error:
         self_check = (path if path.is_dir() else path.parent) / FILE_NAME
         if packs or not isinstance(error.__context__, MissingPackError) or not self_check.is_file():
@@ -105,7 +141,7 @@ def key_for_student(path: Path, packs: Sequence[str | Path] = ()) -> tuple[Key, 
 
 
 def thaw(path: Path) -> tuple[Key, list[str]]:
-    """The key of a self-check file, and sentences that say what it does not check."""
+    """The key of a self-check file, and what a student must be told of it."""
     text = read_text(path)
     try:
         stored = json.loads(text)
@@ -118,24 +154,23 @@ def thaw(path: Path) -> tuple[Key, list[str]]:
         assignment = Assignment(path, stored["title"], [x.problem for x in keys], [], **limits)
     except (OracleError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise AssignmentError(f"{path} is no usable self-check: {explain(error)}.") from None
-    limits_of_check = [
-        f"{problem['name']}: the self-check cannot judge {', '.join(unchecked)}."
-        for problem in stored["problems"]
-        if (unchecked := [name for name, output in problem["outputs"].items() if output is None])
-    ]
     caution = "This is a self-check on a few examples. Grading uses many more inputs."
-    return Key(assignment, keys), [*limits_of_check, caution]
+    return Key(assignment, keys), [caution]
 
 
 def _thawed(stored: Mapping[str, Any]) -> ProblemKey:
     inputs = [_values(given) for given in stored["inputs"]]
     outputs = {name: _thawed_output(output, inputs) for name, output in stored["outputs"].items()}
 
-    def answer(name: str, index: int) -> Any:
-        output = stored["outputs"][name]
-        return outputs[name].kind.read(
-            output and from_plain(output["answers"][index]), inputs[index]
-        )
+    for name in stored["on_grids"]:
+        outputs[name].kind.takes_a_grid = True
+
+    def answers(index: int) -> Iterator[tuple[str, Any]]:
+        for name, output in stored["outputs"].items():
+            plain = output and from_plain(output["answers"][index])
+            yield name, outputs[name].kind.read(plain, inputs[index])
+            for own, entry in outputs[name].may_use.items():
+                yield entry, output["may_use"][own][index]
 
     case = FrozenCase(
         stored["case"],
@@ -147,10 +182,7 @@ def _thawed(stored: Mapping[str, Any]) -> ProblemKey:
         outputs=outputs,
         random=stored["random"],
         timeout=stored["timeout"],
-        answers={
-            identity(p): Values({name: answer(name, index) for name in outputs})
-            for index, p in enumerate(inputs)
-        },
+        answers={identity(p): Values(dict(answers(index))) for index, p in enumerate(inputs)},
     )
     problem = Problem(case, stored["name"], list(outputs), stored["typed"], stored["points"])
     return ProblemKey(problem, inputs=inputs)
@@ -158,9 +190,10 @@ def _thawed(stored: Mapping[str, Any]) -> ProblemKey:
 
 def _thawed_output(stored: Mapping[str, Any] | None, inputs: Sequence[Values]) -> Output:
     if stored is None:
-        return Output("", kind=_Unchecked())
+        return Output("", kind=Unjudged())
     kind = kind_from_json(stored["kind"], inputs)
-    return Output("", kind=kind, rtol=stored["rtol"], atol=stored["atol"])
+    may_use = {own: f"value of {own}" for own in stored["may_use"]}
+    return Output("", kind=kind, rtol=stored["rtol"], atol=stored["atol"], may_use=may_use)
 
 
 def _values(given: Mapping[str, Any]) -> Values:

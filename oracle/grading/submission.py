@@ -5,7 +5,7 @@ from functools import partial
 from typing import Protocol
 
 from oracle.errors import explain
-from oracle.grading.frozen import FrozenCase
+from oracle.grading.frozen import FrozenCase, without_unjudged
 from oracle.grading.functions import grade_function
 from oracle.grading.key import Key, ProblemKey
 from oracle.grading.results import ProblemResult, SubmissionResult
@@ -38,9 +38,9 @@ def grade_problem(key: ProblemKey, work: Work) -> ProblemResult:
 
 
 def grade_answer(key: ProblemKey, work: Work) -> ProblemResult:
-    if key.problem.typed:
-        return _grade_variable(key, work)
-    return grade_function(key, partial(work.call, key.problem.name))
+    ask = partial(work.call, key.problem.name)
+    result = _grade_variable(key, work) if key.problem.typed else grade_function(key, ask)
+    return without_unjudged(key, result, ask) if isinstance(key.case, FrozenCase) else result
 
 
 def _grade_variable(key: ProblemKey, work: Work) -> ProblemResult:
@@ -55,6 +55,4 @@ def _grade_variable(key: ProblemKey, work: Work) -> ProblemResult:
     [outcome] = batch.outcomes
     if outcome.error:
         return key.problem.result("error", outcome.error)
-    if isinstance(key.case, FrozenCase):
-        return grade_function(key, lambda calls, _: Batch("done", [outcome] * len(calls)))
     return grade_typed(key, outcome.value)

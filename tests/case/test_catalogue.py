@@ -45,3 +45,27 @@ def test_later_format_is_refused(tmp_path):
     (tmp_path / "pack.toml").write_text("format = 2")
     with pytest.raises(OracleError, match="has format 2"):
         Catalogue([tmp_path])
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        (CASE.format("own.a").replace("case = ", ""), "does not bind it to a name"),
+        ("import base\n" + CASE.format("own.a"), r"write `from \.base import"),
+        (CASE.format("own.aa"), 'Did you mean "own.aa"'),
+    ],
+)
+def test_absent_case_is_not_blamed_on_another_broken_module(tmp_path, text, hint):
+    with pytest.raises(OracleError, match=hint):
+        pack(tmp_path, base="1 / 0", mine=text)["own.a"]
+
+
+def test_only_subfolders_that_are_packages_are_run(tmp_path):
+    for name in ("package", "submissions"):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "work.py").write_text(CASE.format(f"own.{name}"))
+    (tmp_path / "package" / "__init__.py").touch()
+    catalogue = Catalogue([tmp_path])
+    assert [case.id for case in catalogue.matching("own.*")] == ["own.package"]
+    with pytest.raises(OracleError, match=r"only a subfolder with an __init__\.py"):
+        catalogue["own.submissions"]

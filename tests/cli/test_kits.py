@@ -81,3 +81,64 @@ def test_kit_follows_an_edited_assignment_but_replaces_nothing_unasked(cli, root
         checked = cli("check", tmp_path / "self_check.json", work, "--json")
         assert checked.status == status
         assert checked.json["problems"][3]["score"] == 1 - status
+
+
+OWN_CASES = """from oracle.case import Output, positive
+from oracle.families import Reference, TwoRoutes
+x = positive("x", 2, draw=(1, 3))
+outputs = {"square": "", "cube": Output("", may_use={"s": "square"}), "seven": ""}
+powers = Reference("own.powers", statement="", parameters=[x], outputs=outputs,
+                   function=lambda x: (x**2, x**3, 7))
+faulty = TwoRoutes("own.faulty", statement="", outputs={"y": ""},
+                   exact_route=lambda p: {}["y"], numeric_route=dict)
+"""
+OWN_ASSIGNMENT = """packs = [".."]
+problem = [
+    {case = "own.powers", function = "powers", points = 3},
+    {case = "own.powers", variable = "q2", outputs = ["cube"]},
+    {case = "own.powers", variable = "q3", outputs = ["cube"], parameters = {x = 2}},
+]
+"""
+
+
+@pytest.fixture(scope="module")
+def kit_within_its_pack(cli, tmp_path_factory):
+    kit = tmp_path_factory.mktemp("pack") / "kit"
+    kit.mkdir()
+    (kit.parent / "own.py").write_text(OWN_CASES)
+    (kit / "assignment.toml").write_text(OWN_ASSIGNMENT)
+    assert cli("new", kit).status == 0
+    return kit
+
+
+def test_self_check_does_not_pass_what_it_cannot_judge(cli, kit_within_its_pack, tmp_path):
+    copy = shutil.copytree(kit_within_its_pack, tmp_path / "kit")
+    (tmp_path / "download.py").write_text("open(__file__ + '.ran', 'w')")
+    (copy / "work.py").write_text("powers = lambda x: (x**2, x**3, 0)\nq2 = 's x'\nq3 = '0'")
+    problems = cli("check", copy, copy / "work.py", "--json").json["problems"]
+    assert [(x["score"], x["max_score"]) for x in problems] == [(2, 2), (1, 1), (0, 0)]
+    assert "perhaps wrong: seven" in problems[0]["message"]
+    assert problems[2]["message"].startswith("Not judged")
+    assert not (tmp_path / "download.py.ran").exists()
+
+
+def test_no_example_is_the_one_input_of_another_problem(kit_within_its_pack):
+    *varying, fixed = json.loads((kit_within_its_pack / "self_check.json").read_text())["problems"]
+    assert fixed["outputs"] == {"cube": None}
+    assert all(len(x["inputs"]) == 3 and {"x": 2} not in x["inputs"] for x in varying)
+
+
+def test_submissions_are_never_loaded_as_a_pack(cli, kit_within_its_pack, tmp_path):
+    refused = cli("grade", kit_within_its_pack, kit_within_its_pack.parent, "--out", tmp_path)
+    assert refused.status == 2 and "run unconfined" in refused.err
+
+
+def test_results_never_take_a_students_place(cli, kit, tmp_path):
+    shutil.copytree(kit, tmp_path / "student")
+    refused = cli("grade", kit, tmp_path, "--out", tmp_path / "student")
+    assert refused.status == 2 and "holds a submission" in refused.err
+
+
+def test_fault_in_a_packs_route_is_placed_without_a_traceback(cli, kit_within_its_pack):
+    failed = cli("answer", "own.faulty", "--pack", kit_within_its_pack.parent)
+    assert failed.status == 2 and "own.py, line 8: KeyError" in failed.err

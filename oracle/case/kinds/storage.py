@@ -11,16 +11,29 @@ from oracle.case.kinds.verdicts import Flag, Verdict
 from oracle.case.values import Values, identity
 from oracle.sandbox.plain import Tabulated
 
+#: What a kit reads in place of an answer that it cannot judge.
+UNJUDGED = "(not judged)"
+
+
+class Unjudged(Kind):
+    """Stands for an output of which the kit holds no answer."""
+
+    def read(self, raw: Any, p: Values) -> Any:
+        return UNJUDGED
+
+    def same(self, got: Any, want: Any, tolerance: Tolerance) -> bool:
+        return True
+
 
 class NumberOrMore(Number):
     """Stands for a family's own kind of number. Its further forms are let through unjudged."""
 
     def read(self, raw: Any, p: Values) -> Any:
         is_more = isinstance(unwrapped(raw), Tabulated | list | tuple | dict)
-        return None if is_more else super().read(raw, p)
+        return UNJUDGED if is_more else super().read(raw, p)
 
     def same(self, got: Any, want: Any, tolerance: Tolerance) -> bool:
-        return got is None or super().same(got, want, tolerance)
+        return got is UNJUDGED or super().same(got, want, tolerance)
 
 
 _PLAIN: dict[str, type[Kind]] = {
@@ -31,6 +44,8 @@ _PLAIN: dict[str, type[Kind]] = {
 def kind_to_json(kind: Any, inputs: Sequence[Values]) -> dict[str, Any] | None:
     """None for a kind that holds code or formulas of the case's own."""
     name = type(kind).__name__
+    if type(kind) is Array and kind.components:
+        return {"is": name, "components": kind.components}
     if type(kind) in _PLAIN.values():
         return {"is": name}
     if isinstance(kind, Number):
@@ -39,7 +54,7 @@ def kind_to_json(kind: Any, inputs: Sequence[Values]) -> dict[str, Any] | None:
         return {"is": name, "labels": kind.labels, "also": kind.also}
     if type(kind) is Function:
         ranges = [kind.ranges(p) for p in inputs]
-        settings = {"points": kind.points, "whole": kind.whole}
+        settings = {"points": kind.points, "whole": kind.whole, "components": kind.components}
         return {"is": name, "variables": kind.variables, "ranges": ranges, "settings": settings}
     if type(kind) is Record:
         fields = {field: kind_to_json(part, inputs) for field, part in kind.fields.items()}
@@ -51,6 +66,8 @@ def kind_to_json(kind: Any, inputs: Sequence[Values]) -> dict[str, Any] | None:
 
 def kind_from_json(stored: Mapping[str, Any], inputs: Sequence[Values]) -> Kind:
     match stored["is"]:
+        case "Array":
+            return Array(components=stored.get("components", ()))
         case "Verdict":
             return Verdict(*stored["labels"], also=stored["also"])
         case "Function":
