@@ -31,7 +31,8 @@ class _Finding:
 
 def printed_entries(case: Case) -> Iterator[tuple[str, Any, Mapping[Any, Any] | None]]:
     """Each printed quantity: its name, its value, and where it was computed."""
-    groups = [Printed(case.printed)] if isinstance(case.printed, Mapping) else case.printed
+    printed = case.printed() if callable(case.printed) else case.printed
+    groups = [Printed(printed)] if isinstance(printed, Mapping) else printed
     for group in groups:
         yield from ((name, value, group.at) for name, value in by_name(group.values).items())
 

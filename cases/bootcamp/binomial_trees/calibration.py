@@ -11,6 +11,7 @@ from oracle.case import (
     Derivation,
     Erratum,
     Mistake,
+    Output,
     Property,
     Step,
     Values,
@@ -100,15 +101,18 @@ crr_calibration = TwoRoutes(
         A tree with steps of `dt` years and $d = 1/u$ is to mimic a risk-neutral geometric Brownian
         motion with rate $r$ and volatility $\sigma$. Find the factors for which $(\ln u)^2$ equals
         the variance of that motion's log return over one step, and the up probability that matches
-        its mean exactly. What is the exact variance of the log return on this tree?
+        the mean of its price exactly. What is the exact variance of the log return on this tree?
     """,
     parameters=[r, sigma, dt],
     requires=straddled(r),
     outputs={
         u: "the up factor",
-        d: "the down factor",
-        q: "the risk-neutral probability of an up move",
-        log_variance: "the exact variance of the tree's log return over one step",
+        d: Output("the down factor", may_use={"u": "u"}),
+        q: Output("the risk-neutral probability of an up move", may_use={"u": "u", "d": "d"}),
+        log_variance: Output(
+            "the exact variance of the tree's log return over one step",
+            may_use={"u": "u", "d": "d", "q": "q"},
+        ),
     },
     symbolic_route=calibrated,
     numeric_route=lambda p: as_floats(step_by_search(p.sigma, p.r, p.dt)),
@@ -181,7 +185,7 @@ crr_real_world = TwoRoutes(
     symbolic_route=under_both_measures,
     numeric_route=searched_under_both,
     methods=METHODS,
-    printed={p: (exp(mu * dt) - exp(-sigma * sqrt(dt))) / (2 * sp.sinh(sigma * sqrt(dt)))},
+    printed=lambda: {p: (exp(mu * dt) - exp(-sigma * sqrt(dt))) / (2 * sp.sinh(sigma * sqrt(dt)))},
     properties=[
         Property(
             "Under either measure the tree's variance stays below its limit.",
@@ -208,7 +212,10 @@ example_9_6 = TwoRoutes(
         factors, with $d = 1/u$, for a step of `months` months. A month is a twelfth of a year.
     """,
     parameters=[sigma.at(0.2), months],
-    outputs={u: "the up factor, not rounded", d: "the down factor, not rounded"},
+    outputs={
+        u: "the up factor, not rounded",
+        d: Output("the down factor, not rounded", may_use={"u": "u"}),
+    },
     symbolic_route=lambda: {x: calibrated().quantities[x].subs(dt, months / 12) for x in (u, d)},
     numeric_route=lambda p: as_floats(step_by_search(p.sigma, 0, p.months / 12)),
     methods=METHODS,

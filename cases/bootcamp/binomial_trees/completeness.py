@@ -34,6 +34,11 @@ COMPLETE = {
 }
 
 
+def spellings(word: str, states: int, *others: str) -> list[str]:
+    counted = [f"{count}{noun}" for count in (word, states) for noun in ("", " state", " states")]
+    return [name + noun for name in (*counted, *others) for noun in ("", " market", " model")]
+
+
 def martingale_measures() -> Derivation:
     up, middle, down = unknowns("q_u q_m q_d")
     conditions = [up + middle + down - 1, up * u + middle * m + down * d - exp(r)]
@@ -106,8 +111,8 @@ fundamental_theorems = TwoRoutes(
             kind=Verdict(
                 *COMPLETE.values(),
                 also={
-                    "two-state": ["two", "two states", "2 state", "binomial", "first"],
-                    "three-state": ["three", "three states", "3 state", "trinomial", "second"],
+                    "two-state": spellings("two", 2, "binomial", "first"),
+                    "three-state": spellings("three", 3, "trinomial", "second"),
                 },
             ),
         ),

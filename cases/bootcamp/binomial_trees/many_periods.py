@@ -145,7 +145,7 @@ n_period = CountedTree(
         "n_paths": Output("the number of paths", kind=Count()),
         "call_two_period": "today's price of the call, if it expired after two periods",
     },
-    printed={
+    printed=lambda: {
         expected_stock: S0 * exp(n * r),
         prob_k_ups: sp.binomial(n, k) * (exp(r) - d) ** k * (u - exp(r)) ** (n - k) / (u - d) ** n,
         "n_nodes": n + 1,
@@ -158,10 +158,6 @@ n_period = CountedTree(
         Mistake(
             "Your probability is that of one path, but many paths have k up moves.",
             {prob_k_ups: prob_k_ups / sp.binomial(n, k)},
-        ),
-        Mistake(
-            "You discount for one period only.",
-            {call: call * exp(r * (n - 1)), put: put * exp(r * (n - 1))},
         ),
     ],
 )
@@ -183,7 +179,7 @@ example_9_4 = ContingentClaim(
     """,
     parameters=[
         S0.at(1.05, draw=(0.7, 1.6), about="dollars for one euro, today"),
-        K.at(1.1, draw=(0.9 * S0, 1.15 * S0)),
+        K.at(1.1, draw=(0.9 * S0, 1.4 * S0)),
         r.at(0.055, about="the continuous dollar rate a year"),
         r_f,
         sigma.at(0.1, draw=(0.06, 0.3)),
@@ -196,9 +192,17 @@ example_9_4 = ContingentClaim(
     outputs={
         "u": Output("the up factor", up),
         "d": Output("the down factor", down),
-        "q": "the risk-neutral probability of an up move",
+        "q": Output("the risk-neutral probability of an up move", may_use={"u": "u", "d": "d"}),
         put: Output("today's price of the put, in dollars", "price"),
     },
+    mistakes=[
+        Mistake("Your euros earn no interest.", inputs={r_f: 0}),
+        Mistake("Your dollar and euro rates have changed places.", inputs={r: r_f, r_f: r}),
+        Mistake(
+            "Your factors have d = 1/u, and the question centres them on the forward rate.",
+            lambda p, a: {"u": math.sqrt(a.u / a.d), "d": math.sqrt(a.d / a.u)},
+        ),
+    ],
 )
 
 periods = n.at(3, name="T", draw=(2, 6), about="the number of periods to expiry")

@@ -89,6 +89,7 @@ no_arbitrage = TwoRoutes(
 f_u = real("f_u", 7.9, draw=(0, 0.3 * S0), about="the claim's payoff after an up move")
 f_d = real("f_d", 1.3, draw=(0, 0.2 * S0), about="its payoff after a down move")
 price, q, phi, psi = unknowns("price q phi psi")
+HOLDINGS = {"phi": "phi", "psi": "psi"}
 CASH_AT_THE_END = Mistake("Your cash is the amount at the end of the period.", {psi: psi * exp(r)})
 
 
@@ -117,7 +118,7 @@ replication = ContingentClaim(
     outputs={
         phi: "the shares to buy today",
         psi: "the cash to hold today, negative if borrowed",
-        price: "the cost of that portfolio",
+        price: Output("the cost of that portfolio", may_use=HOLDINGS),
     },
     printed={name: printed_solution()[name] for name in (phi, psi, price)},
     mistakes=[CASH_AT_THE_END],
@@ -140,7 +141,7 @@ risk_neutral = ContingentClaim(
     market=Tree(S0, u, d, r),
     outputs={
         q: "the risk-neutral probability of an up move",
-        price: "today's price of the claim",
+        price: Output("today's price of the claim", may_use={"q": "q"}),
         expected_stock: Output(
             "the risk-neutral mean of the next share price, not discounted",
             S0 * (q * u + (1 - q) * d),
@@ -175,7 +176,7 @@ index = ContingentClaim(
         phi: "the units of the index to buy today, before any yield is reinvested",
         psi: "the cash to hold today, negative if borrowed",
         q: "the risk-neutral probability of an up move",
-        price: "today's value of the claim",
+        price: Output("today's value of the claim", may_use=HOLDINGS | {"q": "q"}),
     },
     printed=printed_solution(g),
     mistakes=[
@@ -211,7 +212,9 @@ currency = ContingentClaim(
         phi: "the foreign units to buy today",
         psi: "the domestic cash to hold today, negative if borrowed",
         q: "the risk-neutral probability of an up move",
-        price: "today's value of the claim, in domestic money",
+        price: Output(
+            "today's value of the claim, in domestic money", may_use=HOLDINGS | {"q": "q"}
+        ),
     },
     printed=printed_solution(r_f),
     mistakes=[

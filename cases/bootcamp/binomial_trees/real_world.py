@@ -68,7 +68,7 @@ example_9_1 = ContingentClaim(
     mistakes=[
         Mistake(
             "Your price depends on the real-world probability, and the cost of a copy does not.",
-            {call: real_world},
+            {call: real_world, "q": p},
         ),
         Mistake("Your cash is what is owed at expiry, not today's.", {psi: psi * exp(r * T)}),
     ],

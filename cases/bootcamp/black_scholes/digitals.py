@@ -9,15 +9,14 @@ from oracle.case import (
     Property,
     unknowns,
 )
-from oracle.families.pricing import S_T, ContingentClaim, K, S, T, r, sigma
+from oracle.families.pricing import S_T, K, S, T, r, sigma
 from oracle.solvers.stochastic import normal_cdf as N
-from oracle.solvers.stochastic import normal_pdf
+from oracle_cases.bootcamp.black_scholes.slips import TextbookClaim
 from oracle_cases.bootcamp.derivatives.vanilla import CALL, d1_d2
 from oracle_cases.sources import BOOTCAMP
 
 price, prob_exercise = unknowns("price prob_exercise")
 asset_leg, cash_leg, call = unknowns("asset_leg cash_leg call")
-d1, d2 = d1_d2()
 
 
 def on_exercise(amount: Expr) -> Expr:
@@ -28,7 +27,7 @@ def between_zero_and(most: Expr, output: Expr) -> list[Expr]:
     return [Ge(output, 0, evaluate=False), Le(output, most, evaluate=False)]
 
 
-digital_call = ContingentClaim(
+digital_call = TextbookClaim(
     "bootcamp.digital-call",
     title="The digital call",
     source=BOOTCAMP[10].at("§10.1.6"),
@@ -43,7 +42,7 @@ digital_call = ContingentClaim(
         price: "today's price of the claim",
         prob_exercise: Output("the risk-neutral probability that it pays", exp(r * T) * price),
     },
-    printed={price: exp(-r * T) * N(d2)},
+    printed=lambda: {price: exp(-r * T) * N(d1_d2()[1])},
     errata=[
         Erratum(
             kind="misprint",
@@ -55,19 +54,13 @@ digital_call = ContingentClaim(
         )
     ],
     properties=[Property("A probability lies from 0 to 1.", between_zero_and(1, prob_exercise))],
-    mistakes=[
-        Mistake(
-            "Your probability is the call's delta, which is a different number.",
-            {price: exp(-r * T) * N(d1)},
-        ),
-        Mistake(
-            "You use the normal density where a probability belongs.",
-            {price: exp(-r * T) * normal_pdf(d2)},
-        ),
-    ],
+    price="digital",
+    slips={
+        "Your probability is the call's delta, which is a different number.": {"d2": lambda x: x.d1}
+    },
 )
 
-asset_or_nothing = ContingentClaim(
+asset_or_nothing = TextbookClaim(
     "bootcamp.asset-or-nothing-call",
     title="The asset-or-nothing call",
     source=BOOTCAMP[10].at("§10.1.6"),
@@ -77,18 +70,17 @@ asset_or_nothing = ContingentClaim(
     """,
     parameters=[S, K, r, sigma, T],
     payoff=on_exercise(S_T),
-    printed={price: S * N(d1)},
+    printed=lambda: {price: S * N(d1_d2()[0])},
     properties=[Property("It is worth part of a share.", between_zero_and(S, price))],
-    mistakes=[
-        Mistake(
-            "You multiply the share by the chance of delivery, as if the two were independent.",
-            {price: S * N(d2)},
-        ),
-        Mistake("You discount today's share price.", {price: exp(-r * T) * price}),
-    ],
+    price="asset_leg",
+    slips={
+        "You multiply the share by the chance of delivery, as if the two were independent.": {
+            "asset_leg": lambda x: x.share * x.N(x.d2)
+        }
+    },
 )
 
-call_decomposition = ContingentClaim(
+call_decomposition = TextbookClaim(
     "bootcamp.call-decomposition",
     title="The two legs of a call",
     source=BOOTCAMP[10].at("§10.1.6"),
@@ -104,7 +96,7 @@ call_decomposition = ContingentClaim(
         cash_leg: "today's value of the strike paid on exercise, as a positive amount",
         call: "today's price of the call",
     },
-    printed={asset_leg: S * N(d1), cash_leg: K * exp(-r * T) * N(d2)},
+    printed=lambda: {asset_leg: S * N(d1_d2()[0]), cash_leg: K * exp(-r * T) * N(d1_d2()[1])},
     properties=[
         Property("The call is its two legs.", Eq(call + cash_leg, asset_leg, evaluate=False))
     ],

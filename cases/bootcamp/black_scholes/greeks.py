@@ -1,14 +1,27 @@
 """The Greeks of European calls and puts."""
 
+import math
+
 import numpy as np
 from sympy import Eq, Expr, Ge, exp, expand, log, sqrt
 
-from oracle.case import Derivation, Erratum, Mistake, Output, Property, Step, Values, unknowns
+from oracle.case import (
+    Derivation,
+    Erratum,
+    Mistake,
+    Output,
+    Property,
+    Step,
+    Values,
+    close,
+    unknowns,
+)
 from oracle.families.general import TwoRoutes
 from oracle.families.pricing import Claim, ContingentClaim, K, Market, S, T, q, r, sigma
 from oracle.solvers.pricing.quadrature import black_scholes_quadrature
 from oracle.solvers.stochastic import normal_cdf as N
 from oracle.solvers.stochastic import normal_pdf as n
+from oracle_cases.bootcamp.black_scholes.slips import Lines, Program, TextbookClaim
 from oracle_cases.bootcamp.derivatives.vanilla import CALL, PUT, by_quadrature, d1_d2
 from oracle_cases.sources import BOOTCAMP
 
@@ -63,22 +76,50 @@ def signs_and_parity(q: Expr) -> list[Property]:
     ]
 
 
-def slips(q: Expr) -> list[Mistake]:
-    d1, d2 = d1_d2(q)
-    return [
-        Mistake("Your put gains when the share rises: check its sign.", {delta_put: -delta_put}),
-        Mistake(
-            "Your gamma and vega use a probability where the normal density belongs.",
-            {gamma: gamma * N(d1) / n(d1), vega: vega * N(d1) / n(d1)},
-        ),
-        Mistake(
-            "Your delta is built on the probability of exercise, which is a different number.",
-            {delta_call: exp(-q * T) * N(d2), delta_put: -exp(-q * T) * N(-d2)},
-        ),
-    ]
+SLIPS: dict[str, Lines] = {
+    "Your put gains when the share rises: check its sign.": {
+        "delta_put": lambda x: x.units - x.delta_call
+    },
+    "Your put has the call's delta, though it loses when the share rises.": {
+        "delta_put": lambda x: x.delta_call
+    },
+    "Your put's delta only reverses the call's: check it against put–call parity.": {
+        "delta_put": lambda x: -x.delta_call
+    },
+    "Your delta is built on the probability of exercise, which is a different number.": {
+        "delta_call": lambda x: x.units * x.N(x.d2)
+    },
+    "Your delta uses the normal density where a probability belongs.": {
+        "delta_call": lambda x: x.units * x.n(x.d1)
+    },
+    "You use a probability where the normal density belongs.": {"n": lambda x: x.N},
+    "Your normal density does not integrate to one.": {
+        "n": lambda x: lambda d: math.exp(-d * d / 2)
+    },
+    "Your put has the call's theta, but interest acts on the two in opposite ways.": {
+        "theta_put": lambda x: x.theta_call
+    },
+    "Your theta leaves out the interest on the strike.": {"interest": lambda x: 0},
+    "Your put gains when interest rises: check the sign of its rho.": {
+        "rho_put": lambda x: x.T * x.strike * x.N(-x.d2)
+    },
+    "Your lambda is the elasticity, and the question asks for a derivative in the yield.": {
+        "lambda_call": lambda x: x.delta_call * x.S / x.call,
+        "lambda_put": lambda x: -x.share * x.N(-x.d1) / x.put,
+    },
+}
+YIELD_SLIPS: dict[str, Lines] = {
+    "Your put's delta follows from the parity of a share with no yield.": {
+        "delta_put": lambda x: x.delta_call - 1
+    },
+    "Your deltas allow for the yield in d1 alone.": {
+        "delta_call": lambda x: x.N(x.d1),
+        "delta_put": lambda x: -x.N(-x.d1),
+    },
+    "Your theta leaves out the income that the share pays.": {"income": lambda x: 0},
+}
 
-
-greeks = ContingentClaim(
+greeks = TextbookClaim(
     "bootcamp.greeks",
     title="The Greeks",
     source=BOOTCAMP[10].at("§10.3"),
@@ -92,7 +133,7 @@ greeks = ContingentClaim(
     parameters=[S, K, r, sigma, T],
     payoff={"call": CALL, "put": PUT},
     outputs=TEN_GREEKS,
-    printed=printed_greeks(0),
+    printed=lambda: printed_greeks(0),
     errata=[
         Erratum(
             kind="misprint",
@@ -100,14 +141,14 @@ greeks = ContingentClaim(
             correct=r"$\Delta_{put} = -e^{-q(T-t)} \Phi(-d_1)$",
             why="The printed formula is positive, while the range beside it is rightly negative. "
             "The minus sign may have been lost in the scanned copy.",
-            claim={delta_put: N(-d1_d2()[0])},
+            claim=lambda p, a: close(a.delta_put, 1 - Program(p).delta_call),
         )
     ],
     properties=signs_and_parity(0),
-    mistakes=slips(0),
+    slips=SLIPS,
 )
 
-greeks_dividend = ContingentClaim(
+greeks_dividend = TextbookClaim(
     "bootcamp.greeks-dividend",
     title="The Greeks with a dividend yield",
     source=BOOTCAMP[10].at("§10.3"),
@@ -122,9 +163,9 @@ greeks_dividend = ContingentClaim(
     payoff={"call": CALL, "put": PUT},
     market=Market(S, r, sigma, T, q),
     outputs=TEN_GREEKS,
-    printed=printed_greeks(q),
+    printed=lambda: printed_greeks(q),
     properties=signs_and_parity(q),
-    mistakes=slips(q),
+    slips=SLIPS | YIELD_SLIPS,
 )
 
 S_call = S.at(143.0, name="S_call", draw=(K, 1.7 * K), about="the share price, for the call")
@@ -203,7 +244,7 @@ exercise_10_1 = TwoRoutes(
     mistakes=[
         Mistake(
             "You use the normal distribution function, where the lemma has the density.",
-            {lhs: S * exp(-q * T) * N(d1_d2(q)[0]), rhs: K * exp(-r * T) * N(d1_d2(q)[1])},
+            lambda p, a: {lhs: Program(p).asset_leg, rhs: Program(p).cash_leg},
         ),
         Mistake("Your share pays no dividends.", inputs={q: 0}),
     ],

@@ -23,6 +23,7 @@ from oracle.families.general import TwoRoutes
 from oracle.families.pricing import ContingentClaim, K, Market, S, T, q, r, sigma
 from oracle.solvers.pricing.quadrature import final_price, kinks_in_z, normal_rule
 from oracle.solvers.stochastic import gaussian_expectation
+from oracle_cases.bootcamp.black_scholes.slips import Program
 from oracle_cases.bootcamp.derivatives.vanilla import CALL, CURRENCY, by_quadrature, mu
 from oracle_cases.sources import BOOTCAMP
 
@@ -96,10 +97,20 @@ DRIFT_IS_IRRELEVANT = Property(
 )
 
 
-REAL_WORLD_PRICE = Mistake(
-    "You average the payoff under the real-world drift, with no change of measure.",
-    lambda p, a: {call: by_quadrature(p, dividend_yield=p.r - p.mu)["price"]},
-)
+REAL_WORLD_PRICES = [
+    Mistake(
+        "You average the payoff under the real-world drift, with no change of measure.",
+        lambda p, a: {call: by_quadrature(p, dividend_yield=p.r - p.mu)["price"]},
+    ),
+    Mistake(
+        "Your price has the real-world drift where the interest rate belongs.",
+        lambda p, a: {call: by_quadrature(p, rate=p.mu)["price"]},
+    ),
+    Mistake(
+        "Your d1 and d2 have the real-world drift where the interest rate belongs.",
+        lambda p, a: {call: Program(p, b=lambda x: x.mu - x.q).call},
+    ),
+]
 
 
 market_price_of_risk = TwoRoutes(
@@ -116,13 +127,13 @@ market_price_of_risk = TwoRoutes(
     parameters=[S, K, r, sigma, T, mu, w],
     outputs={
         gamma: "the market price of risk",
-        density: "dQ/dP on that path",
+        density: Output("dQ/dP on that path", may_use={"gamma": "gamma"}),
         call: "today's price of the call",
     },
     symbolic_route=lambda: change_of_measure(0),
     numeric_route=reweighted_quadrature,
     methods=METHODS,
-    printed={gamma: (mu - r) / sigma, density: exp(-gamma * w - gamma**2 * T / 2)},
+    printed=lambda: {gamma: (mu - r) / sigma, density: exp(-gamma * w - gamma**2 * T / 2)},
     properties=[
         Property(
             "The share's excess return is the reward for its volatility.",
@@ -131,7 +142,7 @@ market_price_of_risk = TwoRoutes(
         DRIFT_IS_IRRELEVANT,
     ],
     mistakes=[
-        REAL_WORLD_PRICE,
+        *REAL_WORLD_PRICES,
         Mistake("Your density shifts the drift the wrong way.", inputs={w: -w}),
         Mistake("Your density does not have a mean of 1.", {density: exp(-gamma * w)}),
         Mistake("You divide by a variance, where a deviation belongs.", {gamma: gamma / sigma}),
@@ -166,7 +177,7 @@ garman_kohlhagen_martingale = TwoRoutes(
     ],
     mistakes=[
         Mistake("Your asset's return leaves out its yield.", inputs={q: 0}),
-        REAL_WORLD_PRICE,
+        *REAL_WORLD_PRICES,
     ],
 )
 

@@ -1,17 +1,14 @@
 """The prices of European calls and puts, with and without a dividend yield."""
 
-import math
-from collections.abc import Callable
-from statistics import NormalDist
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 from sympy import Eq, Expr, Ge, Le, exp
 
 from oracle.case import Erratum, Mistake, Property, Values, unknowns
-from oracle.families.pricing import ContingentClaim, K, Market, S, T, q, r, sigma
+from oracle.families.pricing import K, Market, S, T, q, r, sigma
 from oracle.solvers.stochastic import normal_cdf as N
+from oracle_cases.bootcamp.black_scholes.slips import Lines, TextbookClaim
 from oracle_cases.bootcamp.derivatives.vanilla import CALL, CURRENCY, PUT, d1_d2
 from oracle_cases.sources import BOOTCAMP
 
@@ -47,72 +44,21 @@ def printed_prices(q: Expr) -> dict[Expr, Expr]:
     return {call: share * N(d1) - strike * N(d2), put: strike * N(-d2) - share * N(-d1)}
 
 
-def slip(sentence: str, **changes: Callable[[SimpleNamespace], Any]) -> Mistake:
-    """The usual program for the two prices, with some of its lines changed."""
-    lines: dict[str, Callable[[SimpleNamespace], Any]] = {
-        "N": lambda x: lambda d: math.erfc(-d / math.sqrt(2)) / 2,
-        "spread": lambda x: x.sigma * math.sqrt(x.T),
-        "drift": lambda x: (x.r - x.q + x.sigma**2 / 2) * x.T,
-        "d1": lambda x: (math.log(x.S / x.K) + x.drift) / x.spread,
-        "d2": lambda x: x.d1 - x.spread,
-        "share": lambda x: x.S * math.exp(-x.q * x.T),
-        "strike": lambda x: x.K * math.exp(-x.r * x.T),
-        **changes,
-    }
-
-    def wrong(p: Values, key: Values) -> dict[Expr, float]:
-        x = SimpleNamespace(**{"q": 0, **p})
-        for name, line in lines.items():
-            setattr(x, name, line(x))
-        return {
-            call: x.share * x.N(x.d1) - x.strike * x.N(x.d2),
-            put: x.strike * x.N(-x.d2) - x.share * x.N(-x.d1),
-        }
-
-    return Mistake(sentence, wrong)
-
-
-SLIPS = [
-    slip(
-        "Check the brackets of d1: the root of T has slipped out of its denominator.",
-        d1=lambda x: (math.log(x.S / x.K) + x.drift) / x.sigma * math.sqrt(x.T),
-    ),
-    slip(
-        "Check the brackets of d1: only part of its numerator is divided.",
-        d1=lambda x: math.log(x.S / x.K) + x.drift / x.spread,
-    ),
-    slip(
-        "Check the brackets of d1: only part of its drift is multiplied by T.",
-        drift=lambda x: x.r - x.q + x.sigma**2 / 2 * x.T,
-    ),
-    slip("Your d1 has no term for the variance.", drift=lambda x: (x.r - x.q) * x.T),
-    slip(
-        "The variance enters your d1 with the sign that it has in d2.",
-        drift=lambda x: (x.r - x.q - x.sigma**2 / 2) * x.T,
-    ),
-    slip(
-        "Your d1 has the volatility where the variance belongs.",
-        drift=lambda x: (x.r - x.q + x.sigma / 2) * x.T,
-    ),
-    slip(
-        "Your d1 and d2 scale the volatility by time itself: check how a Brownian motion spreads.",
-        spread=lambda x: x.sigma * x.T,
-    ),
-    slip("Your d2 lies on the wrong side of d1.", d2=lambda x: x.d1 + x.spread),
-    slip("Your d2 is your d1, but the two probabilities differ.", d2=lambda x: x.d1),
-    slip(
-        "Your d1 and d2 have changed places.",
-        d1=lambda x: (math.log(x.S / x.K) + x.drift) / x.spread - x.spread,
-        d2=lambda x: x.d1 + x.spread,
-    ),
-    slip("You use the normal density where a probability belongs.", N=lambda x: NormalDist().pdf),
-    slip("Your strike is paid at expiry, but counted as money of today.", strike=lambda x: x.K),
-    slip(
-        "You discount the strike once a year, and the rate given is a continuous one.",
-        strike=lambda x: x.K / (1 + x.r) ** x.T,
-    ),
-    Mistake("Your call and your put have changed places.", {call: put, put: call}),
-]
+SWAPPED = Mistake("Your call and your put have changed places.", {call: put, put: call})
+PUT_SLIPS: dict[str, Lines] = {
+    "Your put follows from parity, but with a strike that is not discounted.": {
+        "put": lambda x: x.call - x.share + x.K
+    },
+    "Your put follows from parity, but with share and strike on the wrong sides.": {
+        "put": lambda x: x.call + x.share - x.strike
+    },
+    "Your put uses the call's probabilities, though it pays in the other event.": {
+        "put": lambda x: -x.call
+    },
+    "Your put receives the share and pays the strike.": {
+        "put": lambda x: x.share * x.N(-x.d1) - x.strike * x.N(-x.d2)
+    },
+}
 
 
 def against_the_share_price(axes: Any, p: Values, a: Values) -> None:
@@ -126,7 +72,7 @@ def against_the_share_price(axes: Any, p: Values, a: Values) -> None:
     axes.legend()
 
 
-black_scholes = ContingentClaim(
+black_scholes = TextbookClaim(
     "bootcamp.black-scholes",
     title="The Black–Scholes formula",
     source=BOOTCAMP[10].at("§10.1.2, Proposition 1"),
@@ -138,7 +84,7 @@ black_scholes = ContingentClaim(
     """,
     parameters=[S, K, r, sigma, T],
     payoff={"call": CALL, "put": PUT},
-    printed=printed_prices(0),
+    printed=lambda: printed_prices(0),
     errata=[
         Erratum(
             kind="misprint",
@@ -149,11 +95,12 @@ black_scholes = ContingentClaim(
         )
     ],
     properties=no_arbitrage(0),
-    mistakes=SLIPS,
+    mistakes=[SWAPPED],
+    slips=PUT_SLIPS,
     figure=against_the_share_price,
 )
 
-garman_kohlhagen = ContingentClaim(
+garman_kohlhagen = TextbookClaim(
     "bootcamp.garman-kohlhagen",
     title="The Garman–Kohlhagen formula",
     source=BOOTCAMP[10].at("§10.2, Proposition 2"),
@@ -166,15 +113,11 @@ garman_kohlhagen = ContingentClaim(
     parameters=CURRENCY,
     payoff={"call": CALL, "put": PUT},
     market=Market(S, r, sigma, T, q),
-    printed=printed_prices(q),
+    printed=lambda: printed_prices(q),
     properties=no_arbitrage(q),
     mistakes=[
-        slip(
-            "The yield is missing from your d1 and d2.",
-            drift=lambda x: (x.r + x.sigma**2 / 2) * x.T,
-        ),
-        slip("The yield enters your d1 and d2, but nothing else.", share=lambda x: x.S),
         Mistake("Your domestic and foreign rates have changed places.", inputs={r: q, q: r}),
-        *SLIPS,
+        SWAPPED,
     ],
+    slips=PUT_SLIPS,
 )

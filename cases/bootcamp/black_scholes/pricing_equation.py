@@ -180,6 +180,8 @@ EQUATION_MISTAKES = [
     ),
 ]
 
+CALL_TODAY = sp.Max(S - K, 0, evaluate=False)
+
 black_scholes_pde = TwoRoutes(
     "bootcamp.black-scholes-pde",
     title="The Black–Scholes equation",
@@ -200,14 +202,14 @@ black_scholes_pde = TwoRoutes(
     symbolic_route=lambda: both_sides(0),
     numeric_route=both_sides_by_quadrature,
     methods=METHODS,
-    printed={"terminal_call": CALL.xreplace({S_T: S})},
+    printed={"terminal_call": CALL_TODAY},
     errata=[
         Erratum(
             kind="misprint",
             printed=r"The call (and put) have the boundary condition $\max\{S_T - K, 0\}$.",
             correct=r"The put's is $\max\{K - S_T, 0\}$.",
             why="Both prices solve one equation, and only the boundary condition tells them apart.",
-            claim={"terminal_put": CALL.xreplace({S_T: S})},
+            claim={"terminal_put": CALL_TODAY},
         )
     ],
     properties=[SOLVES_THE_EQUATION],

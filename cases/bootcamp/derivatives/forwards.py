@@ -37,7 +37,7 @@ forward_price = Forward(
     spot=S0,
     rate=r,
     delivery=T,
-    printed={forward: S0 * exp(r * T)},
+    printed=lambda: {forward: S0 * exp(r * T)},
 )
 
 rate = between("rate", -1, math.inf, default=0.06, draw=(0.005, 0.15), about="an effective yield")
@@ -124,11 +124,14 @@ dividend_yield = Forward(
     rate=r,
     delivery=T,
     dividend_yield=q,
-    printed={forward: S0 * exp((r - q) * T)},
+    printed=lambda: {forward: S0 * exp((r - q) * T)},
 )
 
 exchange_rate = S0.at(1.237, draw=(0.5, 3), about="domestic money for one foreign unit, today")
 r_foreign = real("r_foreign", 0.023, draw=(-0.01, 0.1), about="the continuous foreign rate a year")
+RATES_SWAPPED = Mistake(
+    "Your domestic and foreign rates have changed places.", inputs={r: r_foreign, r_foreign: r}
+)
 
 currency = Forward(
     "bootcamp.forward-currency",
@@ -144,7 +147,8 @@ currency = Forward(
     rate=r,
     delivery=T,
     dividend_yield=r_foreign,
-    printed={forward: S0 * exp((r - r_foreign) * T)},
+    mistakes=[RATES_SWAPPED],
+    printed=lambda: {forward: S0 * exp((r - r_foreign) * T)},
 )
 
 exercise_8_1 = Forward(
@@ -160,6 +164,7 @@ exercise_8_1 = Forward(
     rate=r,
     delivery=T,
     dividend_yield=r_foreign,
+    mistakes=[RATES_SWAPPED],
 )
 
 U = nonnegative("U", 1.85, draw=(0.005 * S0, 0.08 * S0), about="today's value of the storage bills")
@@ -199,7 +204,7 @@ storage_yield = Forward(
     rate=r,
     delivery=T,
     dividend_yield=-u,
-    printed={forward: S0 * exp((r + u) * T)},
+    printed=lambda: {forward: S0 * exp((r + u) * T)},
     mistakes=[Mistake("Your commodity costs nothing to store.", inputs={u: 0})],
 )
 

@@ -84,7 +84,11 @@ futures_equal_forward = TwoRoutes(
         "wealth_forward": "the wealth from strategy 2 on day n",
         "prices": Output(
             "how the futures and forward prices on day 0 must compare",
-            kind=Verdict("equal", "different", also={"equal": ["same", "identical"]}),
+            kind=Verdict(
+                "equal",
+                "different",
+                also={"equal": ["same", "identical", "they are equal", "=", "=="]},
+            ),
         ),
     },
     exact_route=settlements_summed,

@@ -4,8 +4,7 @@ from sympy import Eq, Max, exp
 
 from oracle.case import Mistake, Output, Property, real, unknowns
 from oracle.families.pricing import S_T, Claim, ContingentClaim, K, Market, S, T, q, r, sigma
-from oracle.solvers.stochastic import normal_cdf
-from oracle_cases.bootcamp.derivatives.vanilla import CALL, d1_d2
+from oracle_cases.bootcamp.derivatives.vanilla import CALL
 from oracle_cases.sources import BOOTCAMP
 
 K_call = K.at(97.5, name="K_call", about="the strike of the calls")
@@ -43,7 +42,7 @@ delta_hedge = ContingentClaim(
         Mistake("You leave out the shares that the book already holds.", inputs={n_shares: 0}),
         Mistake(
             "Your puts gain when the share rises: check the sign of their delta.",
-            {delta: portfolio_delta + 2 * n_put * normal_cdf(-d1_d2(K=K_put)[0])},
+            inputs={n_put: -n_put},
         ),
         Mistake("Your trade doubles the book's exposure.", {shares_to_buy: portfolio_delta}),
     ],

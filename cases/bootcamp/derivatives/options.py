@@ -131,7 +131,10 @@ intrinsic_time_value = TwoRoutes(
     symbolic_route=lambda: exercised_or_not({"call_intrinsic": S - K, "put_intrinsic": K - S}),
     numeric_route=lambda p: decisions(call_intrinsic=(p.S, p.K), put_intrinsic=(p.K, p.S)),
     methods=EXERCISE_METHODS,
-    printed={call_intrinsic: CALL.xreplace({S_T: S}), put_intrinsic: PUT.xreplace({S_T: S})},
+    printed=lambda: {
+        call_intrinsic: CALL.xreplace({S_T: S}),
+        put_intrinsic: PUT.xreplace({S_T: S}),
+    },
     properties=[
         Property(
             "At most one of the two is in the money, by the gap between share and strike.",

@@ -32,13 +32,22 @@ def parity(
             "You discount once a year, and the rate given is a continuous one.",
             {price: call + K / (1 + r) ** T - share_today},
         ),
+        Mistake("Your discount factor makes later money worth more.", inputs={r: -r}),
+        Mistake("You discount for one year, whatever the time to expiry.", inputs={r: r / T}),
         Mistake(
             "Your share and your strike are on the wrong sides: compare the payoffs at expiry.",
             {price: call - strike_today + share_today},
         ),
     ]
     if q != 0:
-        mistakes += [Mistake("Your share pays no dividends before expiry.", inputs={q: 0})]
+        mistakes += [
+            Mistake("Your share pays no dividends before expiry.", inputs={q: 0}),
+            Mistake("Your dividends raise the price at which the share ends.", inputs={q: -q}),
+            Mistake(
+                "You discount share and strike once a year, and the rates given are continuous.",
+                {price: call + K / (1 + r) ** T - S / (1 + q) ** T},
+            ),
+        ]
     return StaticReplication(
         case_id,
         parameters=[*parameters, call],

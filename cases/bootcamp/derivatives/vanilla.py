@@ -22,8 +22,8 @@ CURRENCY = [
 ]
 
 
-def d1_d2(q: Expr = 0, K: Expr = K) -> tuple[Expr, Expr]:
-    """Equations (10.4) and (10.13). For printed values and mistakes only."""
+def d1_d2(q: Expr = 0) -> tuple[Expr, Expr]:
+    """Equations (10.4) and (10.13). As the document prints them."""
     d1 = (log(S / K) + (r - q + sigma**2 / 2) * T) / (sigma * sqrt(T))
     return d1, d1 - sigma * sqrt(T)
 

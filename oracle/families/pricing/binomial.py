@@ -1,28 +1,23 @@
 """A European or American claim on a binomial tree."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Collection, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
 import sympy as sp
 
-from oracle.case import ArrayParameter, Step, Values
+from oracle.case import ArrayParameter, Step, Values, evaluate
+from oracle.families.pricing.misread_trees import wrong_means, wrong_trees
 from oracle.families.pricing.symbols import S_T, of_price
-from oracle.families.pricing.valuation import (
-    NO_DISCOUNTING,
-    NO_YIELD,
-    NOT_CONTINUOUS,
-    Slip,
-    Valuation,
-    term,
-)
+from oracle.families.pricing.valuation import Slip, Valuation, term
 from oracle.solvers.pricing import Tree
 from oracle.solvers.pricing.decimals import in_decimals, precision, without_noise
 from oracle.solvers.pricing.trees import Layer, replicating_layers, risk_neutral_layers
 
 LONGEST_FORMULA = 2  # steps; the formula doubles in length with each
-_AVERAGES = ("price", "f_up", "f_down", "q")
 
 
 class TreeValuation(Valuation):
@@ -63,7 +58,7 @@ class TreeValuation(Valuation):
                 lambda f, prices: in_decimals(f, {**p, S_T.name: without_noise(prices)})
             )
             found = _measures(replicating_layers(payoff, self._tree_at(p), self.american))
-        return {measure: float(value) for measure, value in found.items()}
+        return {measure: _with_its_digits(value) for measure, value in found.items()}
 
     def numerically(self, p: Values) -> Mapping[str, Any]:
         return self._in_floats(p, lambda tree: tree, self.american)
@@ -119,41 +114,25 @@ class TreeValuation(Valuation):
             ),
         }
 
-    def slips(self) -> Mapping[str, Slip]:
-        def changed(change: Callable[[Tree], Tree], *only: str) -> Slip:
-            def slip(p: Values) -> Mapping[str, Any]:
-                found = self._in_floats(p, change, self.american)
-                return {measure: found[measure] for measure in only or found}
+    def slips(self, asked: Collection[str]) -> Mapping[str, Slip]:
+        def on(change: Callable[[Tree], Tree], measures: Collection[str], p: Values) -> Any:
+            found = self._in_floats(p, change, self.american)
+            return {measure: found[measure] for measure in measures}
 
-            return slip
+        def held_today(p: Values) -> Mapping[str, Any]:
+            found = self.numerically(p)
+            return {"price": found["phi"] * evaluate(self.tree.spot, p) + found["psi"]}
 
-        def growing_by(tree: Tree, factor: float) -> Tree:
-            return tree._replace(dividend_yield=tree.rate - np.log(factor) / tree.dt)
-
-        slips = {
-            NO_DISCOUNTING: changed(
-                lambda t: t._replace(rate=0, dividend_yield=t.dividend_yield - t.rate), *_AVERAGES
-            ),
-            NOT_CONTINUOUS: changed(lambda t: t._replace(rate=np.log1p(t.rate * t.dt) / t.dt)),
-        }
-        if self.tree.dividend_yield != 0:
-            slips[NO_YIELD] = changed(lambda t: t._replace(dividend_yield=0))
-        if self.tree.dividends:
-            slips["Your share does not fall when it pays a dividend."] = changed(
-                lambda t: t._replace(dividends=())
-            )
-        if self.tree.dt != 1:
-            slips["Each of your steps earns a whole year's interest."] = changed(
-                lambda t: t._replace(dt=1)
-            )
-        if len(self.tree.factors) == 1:
-            slips["You take both moves as equally likely, and that admits an arbitrage."] = changed(
-                lambda t: growing_by(t, (t.up + t.down) / 2), *_AVERAGES
-            )
+        slips: dict[str, Slip] = {}
+        averages = [measure for measure in asked if not measure.startswith(("phi", "psi"))]
+        for changes, measures in ((wrong_trees, asked), (wrong_means, averages)):
+            if measures:
+                slips |= {why: partial(on, x, measures) for why, x in changes(self.tree).items()}
         if self.american:
             slips["Your holder never exercises early: that is the European price."] = lambda p: (
                 self._in_floats(p, lambda tree: tree, american=False)
             )
+            slips["Your holder may exercise at every date but today."] = held_today
         return slips
 
     @cached_property
@@ -194,6 +173,14 @@ class TreeValuation(Valuation):
         return lambda prices: np.reshape(
             [value(sp.S(f), x) for f, x in zip(self.payoff, prices.flat, strict=True)], prices.shape
         )
+
+
+def _with_its_digits(value: Decimal) -> Fraction | float:
+    """An output may be the small difference of two prices, which floats would spoil."""
+    if not 0 < abs(float(value)) < np.inf:
+        return float(value) + 0.0  # never -0.0
+    # The prices at the nodes lost ten digits already, and equal values have to stay equal.
+    return Fraction(without_noise(value, dropped=20))
 
 
 def _measures(layers: Sequence[Layer]) -> dict[str, Any]:

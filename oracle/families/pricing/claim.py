@@ -112,7 +112,8 @@ class ContingentClaim(Case):
     def usual_mistakes(self) -> Sequence[Mistake]:
         by_sentence: dict[str, dict[str, Slip]] = {}
         for name, valuation in self._valuations.items():
-            for sentence, slip in valuation.slips().items():
+            asked = {measure for claim, measure in self._wanted.values() if claim == name}
+            for sentence, slip in valuation.slips(asked).items():
                 by_sentence.setdefault(sentence, {})[name] = slip
         return [
             Mistake(sentence, partial(self._slipped, slips))

@@ -18,8 +18,44 @@ from oracle.case import (
     close,
     evaluate,
 )
-from oracle.families.pricing.valuation import NO_YIELD, NOT_CONTINUOUS
+from oracle.families.pricing.valuation import BOTH_NOT_CONTINUOUS, NO_YIELD, NOT_CONTINUOUS
 from oracle.solvers.pricing.carry import Carry, carry_ledger, cash_and_carry
+
+_Changes = dict[str, Callable[[Carry], Carry]]
+
+_WRONG_INCOME: _Changes = {
+    NO_YIELD: lambda c: c._replace(dividend_yield=0, dividends=()),
+    "Check who gains from what the asset earns or costs while it is held.": lambda c: c._replace(
+        dividend_yield=-c.dividend_yield,
+        storage=-c.storage,
+        dividends=[(date, -cash) for date, cash in c.dividends],
+    ),
+}
+_WRONG_COMPOUNDING: _Changes = {
+    BOTH_NOT_CONTINUOUS: lambda c: c._replace(
+        rate=np.log1p(c.rate), dividend_yield=np.log1p(c.dividend_yield)
+    ),
+    "You compound the net cost of carry once a year, and the rates are continuous.": lambda c: (
+        c._replace(rate=np.log1p(c.rate - c.dividend_yield), dividend_yield=0)
+    ),
+    "You take both rates as simple, and they are continuous.": lambda c: c._replace(
+        rate=_simple(c.rate, c), dividend_yield=_simple(c.dividend_yield, c)
+    ),
+    "You charge the net cost of carry as simple interest, and the rates are continuous.": (
+        lambda c: c._replace(rate=_simple(c.rate - c.dividend_yield, c), dividend_yield=0)
+    ),
+    "Check your brackets: the interest rate is not multiplied by the time.": lambda c: c._replace(
+        rate=c.rate / c.delivery
+    ),
+}
+_WRONG_DATES: _Changes = {
+    "Your dividends earn no interest between their payment and delivery.": lambda c: c._replace(
+        dividends=[(c.delivery, cash) for _, cash in c.dividends]
+    ),
+    "You count the dividends as if they were paid today.": lambda c: c._replace(
+        dividends=[(0, cash) for _, cash in c.dividends]
+    ),
+}
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -76,29 +112,24 @@ class Forward(Case):
         return [Property("Buying on credit and selling forward just breaks even.", breaks_even)]
 
     def usual_mistakes(self) -> Sequence[Mistake]:
-        changes: dict[str, Callable[[Carry], Carry]] = {
+        changes: _Changes = {
             NOT_CONTINUOUS: lambda c: c._replace(rate=np.log1p(c.rate)),
             "You charge simple interest, and the rate given is a continuous one.": lambda c: (
-                c._replace(rate=np.log1p(c.rate * c.delivery) / c.delivery)
+                c._replace(rate=_simple(c.rate, c))
             ),
             "You discount the spot price, though the buyer pays later and not sooner.": lambda c: (
                 c._replace(rate=-c.rate, dividend_yield=-c.dividend_yield)
             ),
-            NO_YIELD: lambda c: c._replace(dividend_yield=0, dividends=()),
-            "Check who gains from what the asset earns or costs while it is held.": lambda c: (
-                c._replace(
-                    dividend_yield=-c.dividend_yield,
-                    storage=-c.storage,
-                    dividends=[(date, -cash) for date, cash in c.dividends],
-                )
-            ),
-            "Your dividends earn no interest between their payment and delivery.": lambda c: (
-                c._replace(dividends=[(c.delivery, cash) for _, cash in c.dividends])
-            ),
-            "You count the dividends as if they were paid today.": lambda c: c._replace(
-                dividends=[(0, cash) for _, cash in c.dividends]
+            "You carry the asset for one year, whatever the delivery date.": lambda c: c._replace(
+                rate=c.rate / c.delivery, dividend_yield=c.dividend_yield / c.delivery
             ),
         }
+        if self.dividend_yield != 0 or self.storage != 0 or self.dividend_times:
+            changes |= _WRONG_INCOME
+        if self.dividend_yield != 0:
+            changes |= _WRONG_COMPOUNDING
+        if self.dividend_times:
+            changes |= _WRONG_DATES
 
         def wrong(change: Callable[[Carry], Carry]) -> Callable[[Values, Values], Any]:
             return lambda p, key: carry_ledger(change(self._carry_at(p)))
@@ -122,6 +153,11 @@ class Forward(Case):
         amounts = p[self.dividends] if varies else [number(sp.S(self.dividends))] * len(dates)
         paid = zip(dates, amounts, strict=True)
         return carry._replace(dividends=[(t, cash) for t, cash in paid if t <= carry.delivery])
+
+
+def _simple(rate: float, carry: Carry) -> float:
+    """The continuous rate that amounts to simple interest at this one."""
+    return np.log1p(rate * carry.delivery) / carry.delivery
 
 
 def _with_steps(carry: Carry) -> Derivation:

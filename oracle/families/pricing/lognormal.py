@@ -1,7 +1,7 @@
 """A European claim in the Black-Scholes model."""
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cached_property, partial
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,9 +12,12 @@ from oracle.case.formulas import to_numbers
 from oracle.errors import SolverError
 from oracle.families.pricing.symbols import S_T, of_price
 from oracle.families.pricing.valuation import (
+    BOTH_NOT_CONTINUOUS,
     NO_DISCOUNTING,
     NO_YIELD,
     NOT_CONTINUOUS,
+    RATES_SWAPPED,
+    YIELD_AS_COST,
     Slip,
     Valuation,
     term,
@@ -23,6 +26,79 @@ from oracle.solvers.pricing import Market, black_scholes_formula
 from oracle.solvers.pricing.adaptive import black_scholes_adaptive
 from oracle.solvers.pricing.payoffs import switches
 from oracle.solvers.pricing.quadrature import OfPrice, black_scholes_quadrature
+
+_Changes = dict[str, Callable[[Market], Market]]
+
+# Each of these misprices the claim, but what it does to the Greeks depends on the program.
+_WRONG_MEANS: _Changes = {
+    NO_DISCOUNTING: lambda m: m._replace(rate=0, dividend_yield=m.dividend_yield - m.rate),
+    "You discount once too often.": lambda m: m._replace(
+        rate=2 * m.rate, dividend_yield=m.dividend_yield + m.rate
+    ),
+    "Your share grows too fast on average: the drift of its logarithm lacks Itô's term.": (
+        lambda m: m._replace(dividend_yield=m.dividend_yield - m.volatility**2 / 2)
+    ),
+}
+_WRONG_MARKETS: _Changes = {
+    NOT_CONTINUOUS: lambda m: m._replace(rate=np.log1p(m.rate)),
+    "You convert an interest rate that is continuous already.": lambda m: m._replace(
+        rate=np.expm1(m.rate)
+    ),
+    "Your money earns no interest.": lambda m: m._replace(rate=0),
+    "You use the variance where the standard deviation belongs.": lambda m: m._replace(
+        volatility=m.volatility**2
+    ),
+    "You take the volatility for a variance, and it is a standard deviation.": lambda m: m._replace(
+        volatility=np.sqrt(m.volatility)
+    ),
+    "Your noise grows in proportion to time: check how a Brownian motion spreads.": lambda m: (
+        m._replace(volatility=m.volatility * np.sqrt(m.maturity))
+    ),
+    "You read the rates and the volatility as percentages, and they are decimals.": lambda m: (
+        Market(m.spot, m.rate / 100, m.volatility / 100, m.maturity, m.dividend_yield / 100)
+    ),
+    "You read the time to expiry as days, and it is in years.": lambda m: m._replace(
+        maturity=m.maturity / 365
+    ),
+}
+_WRONG_YIELDS: _Changes = {
+    NO_YIELD: lambda m: m._replace(dividend_yield=0),
+    YIELD_AS_COST: lambda m: m._replace(dividend_yield=-m.dividend_yield),
+    RATES_SWAPPED: lambda m: m._replace(rate=m.dividend_yield, dividend_yield=m.rate),
+    BOTH_NOT_CONTINUOUS: lambda m: m._replace(
+        rate=np.log1p(m.rate), dividend_yield=np.log1p(m.dividend_yield)
+    ),
+    "You discount at the interest rate less the yield.": lambda m: m._replace(
+        rate=m.rate - m.dividend_yield, dividend_yield=0
+    ),
+    "You take the yield off the share twice.": lambda m: m._replace(
+        spot=m.spot * np.exp(-m.dividend_yield * m.maturity)
+    ),
+}
+_PERIODS = {
+    "calendar day": 365,
+    "trading day": 252,
+    "day of a 360-day year": 360,
+    "day of a 365.25-day year": 365.25,
+    "day of a 250-day year": 250,
+    "month": 12,
+}
+_WRONG_UNITS: dict[str, tuple[str, float]] = {
+    **{
+        f"Your theta is per {period}, and the question asks for it per year.": ("theta", 1 / count)
+        for period, count in _PERIODS.items()
+    },
+    "Your theta lengthens the claim's life, which calendar time shortens.": ("theta", -1),
+    "Your theta is a loss per day, and the question asks for a change per year.": (
+        "theta",
+        -1 / 365,
+    ),
+    "Your theta is divided by 100, and the question asks for it per year.": ("theta", 0.01),
+    **{
+        f"Your {x} is per percentage point, and the question asks for it per unit.": (x, 0.01)
+        for x in ("vega", "rho", "lambda")
+    },
+}
 
 
 class LognormalValuation(Valuation):
@@ -106,54 +182,20 @@ class LognormalValuation(Valuation):
         }
         return {sentence: sp.Eq(*pair, evaluate=False) for sentence, pair in sides.items()}
 
-    def slips(self) -> Mapping[str, Slip]:
-        def changed(change: Callable[[Market], Market], *only: str) -> Slip:
-            def slip(p: Values) -> Mapping[str, Any]:
-                found = self._in_market(p, change(self._market_at(p)))
-                return {measure: found[measure] for measure in only or found}
+    def slips(self, asked: Collection[str]) -> Mapping[str, Slip]:
+        def on(change: Callable[[Market], Market], measures: Collection[str], p: Values) -> Any:
+            found = self._in_market(p, change(self._market_at(p)))
+            return {measure: found[measure] for measure in measures}
 
-            return slip
+        def scaled(measure: str, factor: float, p: Values) -> Mapping[str, Any]:
+            return {measure: factor * self.numerically(p)[measure]}
 
-        def scaled(**factors: float) -> Slip:
-            def slip(p: Values) -> Mapping[str, Any]:
-                found = self.numerically(p)
-                return {measure: factor * found[measure] for measure, factor in factors.items()}
-
-            return slip
-
+        markets = _WRONG_MARKETS | (_WRONG_YIELDS if self.market.dividend_yield != 0 else {})
+        means = _WRONG_MEANS if "price" in asked else {}
         return {
-            NO_DISCOUNTING: changed(
-                lambda m: m._replace(rate=0, dividend_yield=m.dividend_yield - m.rate), "price"
-            ),
-            NO_YIELD: changed(lambda m: m._replace(dividend_yield=0)),
-            NOT_CONTINUOUS: changed(lambda m: m._replace(rate=np.log1p(m.rate))),
-            "Your share grows too fast on average: the drift of its logarithm lacks Itô's term.": (
-                changed(
-                    lambda m: m._replace(dividend_yield=m.dividend_yield - m.volatility**2 / 2),
-                    "price",
-                )
-            ),
-            "You use the variance where the standard deviation belongs.": changed(
-                lambda m: m._replace(volatility=m.volatility**2)
-            ),
-            "Your noise grows in proportion to time: check how a Brownian motion spreads.": changed(
-                lambda m: m._replace(volatility=m.volatility * np.sqrt(m.maturity))
-            ),
-            "Your theta is per calendar day, and the question asks for it per year.": scaled(
-                theta=1 / 365
-            ),
-            "Your theta is per trading day, and the question asks for it per year.": scaled(
-                theta=1 / 252
-            ),
-            "Your theta lengthens the claim's life, which calendar time shortens.": scaled(
-                theta=-1
-            ),
-            "Your vega is per percentage point, and the question asks for it per unit.": scaled(
-                vega=0.01
-            ),
-            "Your rho is per percentage point, and the question asks for it per unit.": scaled(
-                rho=0.01
-            ),
+            **{why: partial(on, change, ["price"]) for why, change in means.items()},
+            **{why: partial(on, change, asked) for why, change in markets.items()},
+            **{why: partial(scaled, *x) for why, x in _WRONG_UNITS.items() if x[0] in asked},
         }
 
     def _market_at(self, p: Values) -> Market:

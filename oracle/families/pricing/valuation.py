@@ -1,6 +1,6 @@
 """What a model of the share has to supply for one claim in it."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -14,6 +14,9 @@ Slip = Callable[[Values], Mapping[str, Any]]
 NO_DISCOUNTING = "Your mean payoff is money at expiry: it has not been brought back to today."
 NO_YIELD = "Your asset earns no income here: check where its yield enters."
 NOT_CONTINUOUS = "You compound interest once a period, and the rate given is a continuous one."
+BOTH_NOT_CONTINUOUS = "You compound interest and yield once a period, and both are continuous."
+YIELD_AS_COST = "Your yield has the wrong sign: it is income to whoever holds the asset."
+RATES_SWAPPED = "Your interest rate and your yield, or foreign rate, have changed places."
 
 
 class Valuation:
@@ -51,8 +54,8 @@ class Valuation:
         """Sentences with their relations in `term(measure)`. The first is about the price."""
         raise NotImplementedError
 
-    def slips(self) -> Mapping[str, Slip]:
-        """The usual mistakes, by their sentences."""
+    def slips(self, asked: Collection[str]) -> Mapping[str, Slip]:
+        """The usual mistakes in the measures that are asked for, by their sentences."""
         raise NotImplementedError
 
 

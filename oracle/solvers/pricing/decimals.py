@@ -48,9 +48,9 @@ def _context(digits: int) -> decimal.Context:
     return decimal.Context(digits, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX, traps=[])
 
 
-def without_noise(numbers: Any) -> Any:
+def without_noise(numbers: Any, dropped: int = 10) -> Any:
     """Drop the last digits, so that a price which is truly the strike compares equal to it."""
-    return np.frompyfunc(_context(DIGITS - 10).plus, 1, 1)(numbers)
+    return np.frompyfunc(_context(DIGITS - dropped).plus, 1, 1)(numbers)
 
 
 def in_decimals(formula: Any, values: Mapping[str, Any]) -> Any:

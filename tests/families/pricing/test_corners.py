@@ -71,3 +71,10 @@ def test_one_arbitrage_in_an_array_is_refused():
 def test_a_call_quoted_below_its_floor_gives_no_put():
     with pytest.raises(DomainError, match="arbitrage"):
         oracle.answer("bootcamp.put-call-parity", S=150, call=14.62)
+
+
+def test_a_small_difference_of_two_tree_prices_keeps_its_digits():
+    # Both final prices of this one step lie above the strike, so the call is a forward.
+    a = oracle.answer("bootcamp.option-sensitivity-signs", S=100, K=1, q=1e-12, T=1, n=1, bump=0.5)
+    assert a.european_call_dq == pytest.approx(-5e-11, rel=1e-9, abs=0)
+    assert a.european_call_dsigma == 0
