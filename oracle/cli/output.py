@@ -19,7 +19,7 @@ Packs = Annotated[
     list[Path] | None, typer.Option("--pack", metavar="DIR", help="A folder of your own cases.")
 ]
 Jobs = Annotated[
-    int | None, typer.Option(min=1, metavar="N", help="Processes to use; one a core by default.")
+    int | None, typer.Option(min=1, metavar="N", help="Processes; by default up to one a core.")
 ]
 Pattern = Annotated[str, typer.Argument(help="A glob on ids, such as 'sims.*'.")]
 CaseId = Annotated[str, typer.Argument(metavar="ID", help="An id from `oracle list`.")]
