@@ -8,15 +8,18 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from markupsafe import Markup
+
 from oracle.case import Case, Step
 from oracle.case.catalogue import reading_order
-from oracle.case.formulas import is_function
+from oracle.case.formulas import is_function, symbols_in
 from oracle.case.values import show
 from oracle.errors import explain
 from oracle.reporting.descriptions import function_name
 from oracle.reporting.figures import figure_svg
 from oracle.reporting.ledger import PREFACE, ledger_markdown
 from oracle.reporting.pages import write_page
+from oracle.reporting.typesetting import formulas
 from oracle.verification.records import Check, Verification
 from oracle.verification.verify import verify
 
@@ -98,4 +101,7 @@ def _steps(case: Case) -> list[Step]:
 def _range_text(declared: Any) -> str:
     if callable(declared):
         return "by the case's own rule"
-    return show(declared) if isinstance(declared, list) else " to ".join(map(show, declared))
+    if isinstance(declared, list):
+        return show(declared)
+    ends = [formulas(x, block=False)[0] if symbols_in(x) else show(x) for x in declared]
+    return Markup(" to ").join(ends)
