@@ -73,6 +73,18 @@ def _entry_or_row(change: Callable[[Node], Node], parent: str, node: Node) -> No
     return change(_value(node))
 
 
+def _added(terms: Sequence[Node]) -> Node:
+    """Vectors or matrices of one shape add entry by entry."""
+    terms = [_ungrouped(term) for term in terms]
+    op, size = terms[0].op, len(terms[0].args)
+    if op in ("list", "matrix") and size and all((x.op, len(x.args)) == (op, size) for x in terms):
+        sums = [_added([term.args[i] for term in terms]) for i in range(size)]
+        # The rows of a column have one entry each, and stay rows.
+        rows = (x if op == "list" or x.op == "list" else Node("list", (x,)) for x in sums)
+        return Node(op, tuple(rows))
+    return Node("+", tuple(map(_value, terms)))
+
+
 def _collection(op: str, items: Sequence[Node]) -> Node:
     """A list whose items are lists of one length is a matrix."""
     is_table = all(item.op == "list" for item in items) and len({len(x.args) for x in items}) == 1
@@ -106,6 +118,11 @@ def _piecewise(pieces: Node) -> Node:
         raise NotationError("A piece is incomplete", "Give each piece a value and a condition.")
     pairs = [(_value(row.args[0]), _relation(row.args[1])) for row in rows]
     return Node("piecewise", tuple(part for pair in pairs for part in pair))
+
+
+def _is_piece(node: Node) -> bool:
+    """Whether it is one part of `a if x < 0, b otherwise`."""
+    return node.op == "piecewise" and len(node.args) == 2
 
 
 def _sympy_form(name: str, args: Sequence[Node]) -> Node | None:
@@ -156,6 +173,8 @@ class Builder(Transformer[Token, Node]):
     def start(self, found: _Rows) -> Node:
         if all(len(row) == 1 for row in found.rows):
             found = _Rows([[row[0] for row in found.rows]], False)
+        if len(found.rows) == 1 and all(map(_is_piece, found.rows[0])):
+            return Node("piecewise", tuple(x for piece in found.rows[0] for x in piece.args))
         is_single = len(found.rows) == len(found.rows[0]) == 1
         return _ungrouped(found.rows[0][0], ["list"]) if is_single else _gathered(found, "list")
 
@@ -182,6 +201,9 @@ class Builder(Transformer[Token, Node]):
             "piecewise", _value(value), _relation(condition), _value(otherwise), Node("true")
         )
 
+    def piece(self, value: Node, condition: Node) -> Node:
+        return apply("piecewise", _value(value), _relation(condition))
+
     def disjunction(self, *parts: Node) -> Node:
         return Node("or", tuple(map(_relation, parts)))
 
@@ -205,8 +227,8 @@ class Builder(Transformer[Token, Node]):
         return apply("and", above, _compared(item, "<=" if closing == "]" else "<", members[1]))
 
     def sum(self, first: Node, *rest: Any) -> Node:
-        terms = [self.sign(sign, _value(x)) for sign, x in zip(rest[::2], rest[1::2], strict=True)]
-        return Node("+", (_value(first), *terms))
+        terms = [self.sign(sign, x) for sign, x in zip(rest[::2], rest[1::2], strict=True)]
+        return _added([first, *terms])
 
     def times(self, left: Node, right: Node) -> Node:
         if _ungrouped(left).op in ("list", "matrix"):

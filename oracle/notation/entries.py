@@ -10,9 +10,12 @@ from oracle.notation.spelling import as_plain, with_backslashes
 _MARK = re.compile(r"[(\[{]|[)\]}]|[,;\n]|\s(?:and|where|with)\s")
 _LABEL = re.compile(
     rf"""\s* ["']? (?P<name> {LETTER} (?: {SUBSCRIPT.pattern} | \w | \^\{{\w+\}} | '(?!\s*:) )*+ )
-    ["']? \s* (?: \( [\w\s,]* \) \s* )? (?: :?=(?![=<>]) | : )""",
+    ["']? \s* (?: \( (?P<arguments> [\w\s,]* ) \) \s* )? (?: :?=(?![=<>]) | : )""",
     re.VERBOSE,
 )
+_WHERE = re.compile(r"\\text\{\s*where\s*\}|\bwhere\b")
+_BEFORE_WHERE = re.compile(r"(?:[,;\s$]|\\q?quad|\\[ ,;\\]){1,20}$")
+_TUPLES = re.compile(r"(?s)[(\[]([^()\[\]=]+)[)\]]\s*=\s*[(\[](.*)[)\]]")
 
 
 class Entry(NamedTuple):
@@ -21,6 +24,8 @@ class Entry(NamedTuple):
     text: str
     label: str | None
     value: str
+    #: The variables in a label such as `f(k) =`.
+    arguments: tuple[str, ...] = ()
 
 
 def entry(text: str) -> Entry:
@@ -28,14 +33,28 @@ def entry(text: str) -> Entry:
     found = _LABEL.match(text)
     if found is None:
         return Entry(text.strip(), None, text.strip())
-    return Entry(text.strip(), found["name"], text[found.end() :].strip())
+    arguments = tuple((found["arguments"] or "").replace(",", " ").split())
+    return Entry(text.strip(), found["name"], text[found.end() :].strip(), arguments)
 
 
 def with_definitions(text: str) -> tuple[str, list[Entry]]:
     """`S N(d1), where d1 = ...` as the answer and its definitions."""
     require_short(text)
-    parts = re.split(r"[,;\s]*(?:\\text\{\s*where\s*\}|\bwhere\b)", text, maxsplit=1)
-    return parts[0], entries(parts[1]) if len(parts) > 1 else []
+    answer, *rest = _WHERE.split(with_backslashes(text), maxsplit=1)
+    if not rest:
+        return text, []
+    return _BEFORE_WHERE.sub("", answer), [x for both in entries(rest[0]) for x in _each_sign(both)]
+
+
+def _each_sign(definition: Entry) -> list[Entry]:
+    """`d_{1,2} = a ± b` defines two names."""
+    names = re.fullmatch(r"(.+)_\{(\w+),\s*(\w+)\}", definition.label or "")
+    if not names or "±" not in definition.value:
+        return [definition]
+    return [
+        entry(f"{names[1]}_{{{index}}} = {definition.value.translate(str.maketrans('±∓', signs))}")
+        for index, signs in ((names[2], "+-"), (names[3], "-+"))
+    ]
 
 
 def entries(text: str) -> list[Entry]:
@@ -43,6 +62,10 @@ def entries(text: str) -> list[Entry]:
     require_short(text)
     plain = as_plain(text).text.strip()
     parts = _parts(plain)
+    if len(parts) == 1 and (tuples := _TUPLES.fullmatch(plain)):
+        names, values = _parts(tuples[1]), _parts(tuples[2])
+        if len(names) == len(values) > 1:
+            return [entry(f"{name} = {value}") for name, value in zip(names, values, strict=True)]
     if len(parts) == 1:
         inside = re.fullmatch(r"(?s)(?:Matrix)?[(\[{](.*)[)\]}]", entry(plain).value)
         if inside and len(inner := _parts(inside[1])) != 1:

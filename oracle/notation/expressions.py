@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from oracle.notation.errors import MagnitudeError, UndefinedError
-from oracle.notation.limits import MAX_PRECISION
+from oracle.notation.limits import MAX_PRECISION, MAX_WORK
 from oracle.notation.roots import roots_along
 from oracle.notation.settling import settled
 from oracle.notation.space import Space, edges, kinks
@@ -15,6 +15,8 @@ from oracle.notation.tree import Node
 _WITNESSES = 2
 _MAX_SUSPECTS = 32
 _MAX_SWITCHES = 12
+#: How many more kinks are crossed in turn, after the first.
+_FURTHER_CROSSINGS = 3
 _GOLDEN = 0.6180339887
 
 
@@ -50,7 +52,7 @@ class _Comparison:
         else:
             found = self._search(space.cloud)
             if self._kinks or not found:
-                found |= self._search(self._around_switches(found))
+                found |= self._search_pieces(found)
             # Two domains that only touch, as those of √x and √-x do, have no part in common.
             only_touch = all(self._is_seen)
             found |= self._search(space.lattice, witness=not found) and not only_touch
@@ -59,16 +61,43 @@ class _Comparison:
             raise self._refusal
         return found
 
-    def _around_switches(self, is_domain_known: bool) -> np.ndarray:
-        """Points on both sides of each kink, however narrow the piece between two of them."""
+    def _search_pieces(self, is_domain_known: bool) -> bool:
+        """Cross each kink, then go on from the rarest pieces: some lie behind several kinks."""
         space = self._space
         switches = self._kinks + ([] if is_domain_known else edges(space.nodes)[:_MAX_SWITCHES])
-        lines, axes = space.lines(space.sample(3))
+        points = self._around(switches, space.sample(3))
+        found = self._search(points)
+        visited = set(self._piece_of(space.sample(3)))
+        is_tangled = len(self._kinks) > 1 and len(space.names) > 1
+        for _ in range(_FURTHER_CROSSINGS if is_tangled else 0):
+            pieces, first, counts = np.unique(
+                self._piece_of(points), return_index=True, return_counts=True
+            )
+            new = [i for i in np.argsort(counts, kind="stable") if pieces[i] not in visited][:6]
+            if not new or space.budget.left < 0.8 * MAX_WORK:
+                break
+            visited.update(pieces[new])
+            points = self._around(self._kinks, points[:, first[new]])
+            found |= self._search(points)
+        return found
+
+    def _piece_of(self, points: np.ndarray) -> np.ndarray:
+        """For each point, a number that tells on which side of every kink it lies."""
+        floats = self._space.floats(points)
+        sides = (2**i * (floats.real_values(kink) > 0) for i, kink in enumerate(self._kinks))
+        return sum(sides, np.zeros(points.shape[1], dtype=int))
+
+    def _around(self, switches: list[Node], bases: np.ndarray) -> np.ndarray:
+        """Points on both sides of each switch, however narrow the piece between two of them."""
+        space = self._space
+        lines, axes = space.lines(bases)
         sides = [roots_along(space, x, lines, axes).either_side() for x in switches]
         points = np.hstack([*sides, lines.reshape(len(lines), -1)])
         sizes = np.abs(points)
         # A whole number can be a lone point of a domain, and those are left to the lattice.
-        is_plain = ((sizes > 1e-30) & (sizes < 1e30) & (points != np.round(points))).all(axis=0)
+        # Far out there is no choice, since every large float is whole.
+        is_whole = (points == np.round(points)) & (sizes < 1e9)
+        is_plain = ((sizes > 1e-60) & (sizes < 1e60) & ~is_whole).all(axis=0)
         return points[:, is_plain & space.contains(points)]
 
     def _search(self, points: np.ndarray, witness: bool = True) -> bool:
@@ -86,8 +115,7 @@ class _Comparison:
         found = self._agree(points, [*large, *small], 2 * _MAX_SUSPECTS, limit=1024)
         if not witness:
             return found
-        signs = np.array([is_common, *(floats.real_values(kink) > 0 for kink in self._kinks)])
-        pieces = 2 ** np.arange(len(signs)) @ signs
+        pieces = np.where(is_common, self._piece_of(points), -1)
         for piece in np.unique(pieces[is_common])[:_MAX_SUSPECTS]:
             if piece not in self._pieces:
                 candidates = np.flatnonzero(pieces == piece)[: _MAX_SUSPECTS // 2]

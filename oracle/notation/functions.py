@@ -87,7 +87,11 @@ CALLS = {
 #: Spellings that are functions only as a whole word before a bracket, as programs write them.
 WORDS = {
     **{name: name for name in ARITY},
-    **{name.capitalize(): name for name in ("abs", "max", "min", "exp", "ln", "log", "sqrt")},
+    **{
+        spelling: name
+        for name in ("abs", "max", "min", "exp", "ln", "log", "sqrt")
+        for spelling in (name.capitalize(), name.upper())
+    },
     **{name: name for name in ("Eq", "Ne", "Piecewise", "Matrix", "Rational", "pow")},
     **dict.fromkeys(("binom", "comb"), "binomial"),
     **dict.fromkeys(("normcdf", "pnorm"), "Phi"),

@@ -17,13 +17,16 @@ from oracle.notation.names import GREEK_WORD, LETTER, SUBSCRIPT
 from oracle.notation.tokens import Scanner
 from oracle.notation.tree import Node, require_shallow, without_label
 
-# What names an answer without being one symbol: `MC =`, `price =`, `k^{ss} =`, `V(k) =`, `σ² =`.
+_PARTIAL = r"(?: ∂ | \\partial ) [\w\s^]++"
+# What names an answer without being one symbol: `MC =`, `price =`, `k^{ss} =`, `V(k) =`,
+# `∂C/∂S =`, `σ² =`.
 _LABEL = re.compile(
     rf"""\s* (?! (?:{"|".join({*PREFIXES, *CALLS} - {"N"})}) \b | e\s*\^ )
     (?: [A-Z]+ | [A-Za-z]{{3,}} | {GREEK_WORD} | {LETTER} ) [0-9]*
     (?: _[A-Za-z]{{2,}} | {SUBSCRIPT.pattern} | \^\{{\s*[A-Za-z]{{2,}}\s*\}} | ' )*+
     (?: \s*[(\[] \s*{LETTER}[\w\s,]* [)\]] )?
     \s* :?= (?![=<>])
+    | \s* (?: \\frac\s*\{{ )? \s* {_PARTIAL} (?: / | \}}\s*\{{ ) \s* {_PARTIAL} \}}? \s* = (?![=<>])
     | \s* (?: sigma | σ ) (?: {SUBSCRIPT.pattern} )? \s*\^ (?: 2 | \{{2\}} ) \s* = (?![=<>])""",
     re.VERBOSE,
 )
@@ -31,14 +34,20 @@ _SIGN_CHOICES = ({"±": "+", "∓": "-"}, {"±": "-", "∓": "+"})
 
 
 def read(
-    text: str, names: Iterable[str] = (), *, sympy: bool = False, labelled: bool = False
+    text: str,
+    names: Iterable[str] = (),
+    *,
+    functions: Iterable[str] = (),
+    sympy: bool = False,
+    labelled: bool = False,
 ) -> Node:
     """The tree of `text`, in which `names` are symbols whatever they would otherwise mean.
 
-    `sympy` says that SymPy printed the text. With `labelled`, a leading `c =` is dropped.
+    A bracket after one of `functions` is a call. `sympy` says that SymPy printed the text. With
+    `labelled`, a leading `c =` is dropped.
     """
     require_short(text)
-    return _read(text, tuple(names), sympy, labelled)
+    return _read(text, tuple(names), tuple(functions), sympy, labelled)
 
 
 def require_short(text: str) -> None:
@@ -47,8 +56,10 @@ def require_short(text: str) -> None:
 
 
 @lru_cache(maxsize=1024)
-def _read(text: str, names: tuple[str, ...], sympy: bool, labelled: bool) -> Node:
-    scanner = Scanner(text, names, sympy)
+def _read(
+    text: str, names: tuple[str, ...], functions: tuple[str, ...], sympy: bool, labelled: bool
+) -> Node:
+    scanner = Scanner(text, names, functions, sympy)
     label = _LABEL.match(scanner.text) if labelled else None
     # In `x = 1, y = 2` the first name labels only the first entry.
     has_one_label = label and "=" not in re.sub("[<>!]=", "", scanner.text[label.end() :])

@@ -90,7 +90,7 @@ class _Search:
 
         is_complex = space.complex and not any(node.op in ORDERINGS for node in comparisons)
         systems = [x for side in (self._a, self._b) for x in islice(_systems(side), _MAX_SYSTEMS)]
-        for system in [*systems, *map(_squares, comparisons)]:
+        for system in [*systems, *chain.from_iterable(map(_squares, comparisons))]:
             if len(system) > 1 and len(space.names) > 1:
                 yield from self._on_all(system, is_complex)
         if is_complex:
@@ -198,8 +198,10 @@ def _systems(relation: Node, is_denied: bool = False) -> Iterator[list[Node]]:
         yield [_gap(relation)]
 
 
-def _squares(comparison: Node) -> list[Node]:
-    """What is squared in a sum of squares, which vanishes only where each of them does."""
+def _squares(comparison: Node) -> Iterator[list[Node]]:
+    """For each factor that is a sum of squares, what is squared: all of it must vanish at once."""
     sides = [side for side in comparison.args if side != ZERO]
-    terms = [term.parts("*")[-1] for term in sides[0].parts("+")] if len(sides) == 1 else []
-    return [x.args[0] for x in terms] if all(x.op in ("^", "abs") for x in terms) else []
+    for factor in sides[0].parts("*")[:_MAX_SYSTEMS] if len(sides) == 1 else ():
+        terms = [term.parts("*")[-1] for term in factor.parts("+")]
+        if all(x.op in ("^", "abs") for x in terms):
+            yield [x.args[0] for x in terms]

@@ -12,6 +12,7 @@ from oracle.notation.space import Space
 from oracle.notation.tree import Node
 
 _MAX_BRACKETS = 120
+_NUDGES = (-1e-3, -1e-8, -1e-11, 1e-11, 1e-8, 1e-3)
 _SHARES = np.linspace(0, 1, 49)
 _Along = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
@@ -27,7 +28,7 @@ class Roots(NamedTuple):
         return self.points + share * moves * np.maximum(np.abs(self.points), 1e-6)
 
     def either_side(self) -> np.ndarray:
-        return np.hstack([self.nudged(share) for share in (-1e-3, -1e-8, 1e-8, 1e-3)])
+        return np.hstack([self.nudged(share) for share in _NUDGES])
 
     def without_poles(self, space: Space, function: Node) -> "Roots":
         at, beside = (np.abs(space.floats(self.nudged(x)).values(function)) for x in (0, 1e-3))

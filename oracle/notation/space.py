@@ -8,6 +8,7 @@ import numpy as np
 
 from oracle.notation.errors import LimitError
 from oracle.notation.floats import Floats
+from oracle.notation.functions import ONE
 from oracle.notation.limits import MAX_VARIABLES, Budget
 from oracle.notation.tree import COMPARISONS, Node
 
@@ -113,6 +114,9 @@ def kinks(nodes: Iterable[Node]) -> list[Node]:
     for node in nodes:
         if node.op in ("abs", "sign"):
             found.append(node.args[0])
+        elif node.op == "floor":
+            # Of its endless steps, those nearest to 0 show where it stops being constant.
+            found += [node.args[0] - ONE, node.args[0] + ONE]
         elif node.op in ("max", "min") or node.op in COMPARISONS:
             found += [x - y for i, x in enumerate(node.args[:6]) for y in node.args[:i]]
     return _varying(found)

@@ -42,8 +42,8 @@ _SPACING = "left right big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr Biggl B
 _COMMANDS = {
     **{name: f" {name} " for name in (*PREFIXES, *CALLS) if name != "N"},
     **{name: letter for letter, name in GREEK.items()},
-    **dict.fromkeys((*_SPACING.split(), "displaystyle", "textstyle", "rm"), " "),
-    **dict.fromkeys(("frac", "dfrac", "tfrac", "cfrac"), r"\frac "),
+    **dict.fromkeys((*_SPACING.split(), "mleft", "mright", "displaystyle", "textstyle", "rm"), " "),
+    **dict.fromkeys(("frac", "dfrac", "tfrac", "cfrac", "nicefrac"), r"\frac "),
     **dict.fromkeys(("binom", "dbinom", "tbinom"), r"\binom "),
     **dict.fromkeys(("cdot", "times", "ast", "star"), "*"),
     **dict.fromkeys(("le", "leq", "leqslant"), "<="),
@@ -54,6 +54,7 @@ _COMMANDS = {
     **dict.fromkeys(("lor", "vee"), "∨"),
     **dict.fromkeys(("lnot", "neg"), "¬"),
     **dict.fromkeys(("emptyset", "varnothing"), "∅"),
+    "varPhi": "Φ",
     "lt": "<",
     "gt": ">",
     "div": "/",
@@ -77,8 +78,9 @@ KNOWN_COMMANDS = tuple(_COMMANDS)
 _ACCENTS = {"\u0304": "bar", "\u0305": "bar", "\u0302": "hat", "\u0303": "tilde", "\u0307": "dot"}
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱᵃᵇᶜᵈᵉᵏᵐᵖʳˢᵗˣʸᵀᴺᵅᵝᵞᵟᶿ"
 _LOWERED = "₀₁₂₃₄₅₆₇₈₉₊₋ₐₑₒₓₕₖₗₘₙₚₛₜᵢⱼᵣᵤᵥᵦᵧ"
-_FONT = r"\\(?:text(?:rm|it|bf)?|math(?:rm|it|bf|bb|cal|sf)|operatorname|boldsymbol|mbox)\s*"
+_FONT = r"\\(?:text(?:rm|it|bf)?|math(?:rm|it|bf|bb|cal|sf)|operatorname|boldsymbol|bm|mbox)\s*"
 _GROUP = r"\{(?:[^{}]|\{[^{}]*\})*\}"
+_SIMPLE = rf"[0-9]+|{LETTER}(?:[0-9]+|_\w|_\{{[^{{}}]*\}})?"
 _MODULE = r"\b(?:np|numpy|math|sp|sympy|scipy|stats)\."
 
 
@@ -94,6 +96,10 @@ def _character(found: re.Match[str]) -> str:
     if "⁄" in plain:
         return f"({plain.replace('⁄', '/')})"
     return plain if len(plain) == 1 or plain[1:] in _ACCENTS else letter
+
+
+def _extreme(found: re.Match[str]) -> str:
+    return f" {'min' if found[2] == '∧' else 'max'}({found[1]}, {found[3]})"
 
 
 def _rows(found: re.Match[str]) -> str:
@@ -113,6 +119,8 @@ _ESCAPED = re.compile(
 )
 _LATEX: list[tuple[str, _Replacement]] = [
     (r"(?s)\\boxed\s*\{(.*)\}", r" \1"),
+    (r"\\hspace\{[^{}]*\}", " "),
+    (rf"\{{((?:[^{{}}]|{_GROUP})*?)\\over\b((?:[^{{}}]|{_GROUP})*)\}}", r"(\\frac{\1}{\2})"),
     (rf"(?<=[_^]){_FONT}(?=\{{)", ""),
     (rf"{_FONT}(?:\{{([^{{}}]*)\}}|(?<=\s)(\w))", lambda m: f" {m[1] or m[2] or ''} "),
     (
@@ -138,10 +146,10 @@ _LATEX: list[tuple[str, _Replacement]] = [
     (r"sqrt\s*\[", r"\\root["),
 ]
 _UNICODE: list[tuple[str, _Replacement]] = [
-    # Between two letters, with no comparison to follow, a wedge is the smaller one.
-    (r"(?<![\w^])(\w)\s*∧\s*(\w)(?![\w^]|.*[<>=≤≥≠∈])", r" min(\1, \2)"),
     (f"[{_RAISED}]+", lambda m: f"^{{{_on_the_line(m[0])}}}"),
     (f"[{_LOWERED}]+", lambda m: f"_{{{_on_the_line(m[0])}}}"),
+    # Between two names or numbers, with no comparison in sight, ∧ is the smaller and ∨ the larger.
+    (rf"(?<![\w^.])({_SIMPLE})\s*([∧∨])\s*({_SIMPLE})(?![\w^.]|.*[<>=≤≥≠∈])", _extreme),
     (r"[^\x00-\x7f]", _character),
     (f"[{''.join(_ACCENTS)}]", lambda m: f"_{{{_ACCENTS[m[0]]}}}"),
 ]
@@ -150,6 +158,10 @@ _PLAIN: list[tuple[str, _Replacement]] = [
     (r"\bnorm\.(cdf|pdf|ppf)", lambda m: f"norm{m[1].replace('ppf', 'inv')}"),
     (r"(?<=\d)\{,\}(?=\d{3})", ""),
     (r"\+/-", "±"),
+    (r"^\s*=(?![=<>])", " "),
+    (r"\botherwise\b", " if True"),
+    # An indicator: 1_{S > K}, with or without the braces of a set.
+    (r"(?<![\w.^])1\s*_?\s*\{(\{)?([^{}<>]*[<>][^{}]*)(?(1)\})\}", r"(1 if \2 else 0)"),
     (r"\^\s*(?:\{\s*('+)\s*\}|('+))", lambda m: m[1] or m[2]),
     (
         rf"\^\s*(?:\*|\{{\s*\*\s*\}})|(?:(?<={LETTER})|(?<=[\d}}]))\*(?=\s*(?:[=<>]|\)\^))",

@@ -19,7 +19,7 @@ _PATTERNS = {
     "MEMBER": r"in\b\s*[(\[{]",
     "LETTERS": f"{LETTER}+",
     # Otherwise a sign after the caret belongs to an exponent.
-    "POSITIVE_PART": r"\^\s*\{\s*\+\s*\}|(?<=[)\]}])\s*\^\+(?![0-9.])|\^\+(?![\w.(\\])",
+    "POSITIVE_PART": r"[_^]\s*\{\s*\+\s*\}|(?<=[)\]}])\s*[_^]\+(?![0-9.])|\^\+(?![\w.(\\])",
     "_POWER": r"\^|\*\*",
     "COMPARISON": r"<=|>=|=<|!=|<>|==|:=|[<>=]",
     "SIGN": r"[-+±∓]",
@@ -69,11 +69,14 @@ def declared(names: tuple[str, ...]) -> Declared:
 class Scanner:
     """With `sympy`, the text is SymPy's own print: no run of letters in it is a product."""
 
-    def __init__(self, typed: str, names: tuple[str, ...], sympy: bool) -> None:
+    def __init__(
+        self, typed: str, names: tuple[str, ...], functions: tuple[str, ...], sympy: bool
+    ) -> None:
         self.typed = typed
         self._plain = as_plain(typed)
         self.text = self._plain.text
         self._declared = declared(names)
+        self._functions = functions
         self._sympy = sympy
         self._tokens: list[Token] = []
         self._unclosed: list[Token] = []
@@ -228,7 +231,11 @@ class Scanner:
         primes = _PRIMES.match(self.text, end)
         count, end = (primes[0].count("'"), primes.end()) if primes else (0, end)
         is_applied = re.match(r"\s*\(", self.text[end : end + 20])
-        if is_applied and (count or self._sympy or self._has_several_arguments(end)):
+        is_function = count or self._sympy or name.value in self._functions
+        is_normal = name.value in ("N", "Phi") and not self._declared.named(name.value)
+        if is_applied and is_normal and count == 1:
+            self._add("CALL", "normpdf", start)
+        elif is_applied and (is_function or self._has_several_arguments(end)):
             self._add("UNKNOWN", name.value + "'" * count, start)
         elif count:
             stem, _, index = name.value.partition("_")

@@ -83,6 +83,7 @@ class Equations(Kind):
     def trees(self, raw: Any, parameters: Sequence[str]) -> list["Node"]:
         """The equations in a text, or in a list of texts. NotationError if one is unreadable."""
         from oracle.notation import read
+        from oracle.notation.dates import undated
         from oracle.notation.entries import entries
 
         if isinstance(raw, dict):
@@ -97,7 +98,8 @@ class Equations(Kind):
         texts = [_without_heading(entry.text) for entry in entries(raw)]
         if not any(map(_SHORT_LAMBDA.match, [*parameters, *self.unknowns])):
             texts = [_SHORT_LAMBDA.sub("λ", text) for text in texts]
-        return [tree for text in texts for tree in self._equations(read(text, names), raw)]
+        trees = [undated(read(text, names), [*parameters, *self.unknowns]) for text in texts]
+        return [equation for tree in trees for equation in self._equations(tree, raw)]
 
     def _equations(self, tree: "Node", raw: Any) -> list["Node"]:
         from oracle.notation.tree import apply, number

@@ -1,7 +1,7 @@
 """A typed answer, read once: which part stands for which output, and its value at any input."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,17 +25,18 @@ from oracle.case.values import scalars
 from oracle.errors import suggestion
 from oracle.grading.key import ProblemKey
 from oracle.grading.typed import valid_domain
-from oracle.grading.typed.habits import as_value, dated_spellings
-from oracle.grading.typed.parts import assigned, labelled_parts, list_items, meant
+from oracle.grading.typed.definitions import Definitions
+from oracle.grading.typed.habits import as_value
+from oracle.grading.typed.parts import Labelled, assigned, labelled_parts, list_items, meant
 from oracle.notation import NotationError, evaluate, read, written
-from oracle.notation.entries import entry, with_definitions
+from oracle.notation.dates import undated
+from oracle.notation.entries import entry
 from oracle.notation.evaluation import IMAGINARY_UNITS
 from oracle.notation.limits import Budget
-from oracle.notation.tree import Node, constant, substituted
+from oracle.notation.tree import Node, constant
 from oracle.sandbox.plain import Symbolic, Tabulated
 
 MAX_ENTRIES = 400
-MAX_DEFINITIONS = 30
 _HOLD_FORMULAS = (Number, Array, Ordered, Flag, Function)
 
 
@@ -68,7 +69,7 @@ class TypedAnswer:
         self.unusable: dict[str, str] = {}
         self._key = key
         self._parameters = list(scalars(key.inputs[0]))
-        self._definitions: dict[str, str] = {}
+        self._definitions = Definitions(self._parameters)
         self._readings: dict[str, list[Node]] = {}
         self._complex = {x for x in key.kinds if _has_complex([e.answer[x] for e in key.examples])}
         try:
@@ -141,36 +142,37 @@ class TypedAnswer:
         if _count(raw) > MAX_ENTRIES:
             raise NotationError(f"The answer has more than {MAX_ENTRIES} entries")
         if isinstance(raw, str):
-            raw = self._without_definitions(raw)
+            raw = self._definitions.split_off(raw)
         labelled = labelled_parts(raw)
+        if isinstance(raw, str) and (results := self._after_steps(labelled)):
+            self._definitions.add(labelled)
+            return assigned(results, everything, asked, raw)
         own = [name for name, _ in labelled]
         named = {meant(name, everything): part for name, part in labelled}
         if len(asked) == 1:
             kind = self._key.kinds[asked[0]]
             is_mapping = isinstance(raw, dict) or (len(own) > 1 and None not in named)
             if is_mapping and asked[0] in named and not isinstance(kind, Equations):
-                self._define(labelled)
+                self._definitions.add(labelled)
                 return {asked[0]: named[asked[0]]}
             if isinstance(raw, dict) and not any(named) and len(raw) == 1:
                 return {asked[0]: raw if isinstance(kind, Record) else labelled[0][1]}
             if isinstance(kind, Number) and len(own) == len(everything) > 1 and not any(named):
                 return dict(zip(everything, (part for _, part in labelled), strict=True))
             return {asked[0]: raw}
-        self._define(labelled)
+        self._definitions.add(labelled)
         return assigned(labelled, everything, asked, raw)
 
-    def _without_definitions(self, text: str) -> str:
-        text, definitions = with_definitions(text)
-        if unnamed := [x.text for x in definitions if x.label is None]:
-            raise NotationError(f'"{unnamed[0]:.40}" defines no name', "Write: where d = ...")
-        self._define([(x.label, x.value) for x in definitions])
-        return text
-
-    def _define(self, labelled: Sequence[tuple[str | None, Any]]) -> None:
-        """A part with a name may be used by that name in the others."""
-        for name, part in labelled:
-            if name and isinstance(part, str) and not meant(name, self._parameters):
-                self._definitions[name] = part
+    def _after_steps(self, labelled: list[tuple[str | None, Any]]) -> Labelled:
+        """The last part of `d1 = ..., d2 = ..., C = ...`, unless the outputs go by their names."""
+        kinds = self._key.kinds
+        if len(labelled) <= len(kinds) or any(meant(name, list(kinds)) for name, _ in labelled):
+            return []
+        if not all(isinstance(kind, Number) for kind in kinds.values()):
+            return []
+        results = self._definitions.unused(labelled)
+        is_other = any(meant(name, list(self._key.case.outputs)) for name, _ in results)
+        return results if len(results) == len(kinds) and not is_other else []
 
     # Reading one part.
 
@@ -196,6 +198,8 @@ class TypedAnswer:
             return [self._prepared(part, kind, output) for part in raw]
         if isinstance(raw, str | Symbolic) and isinstance(kind, _HOLD_FORMULAS):
             formula = self._formula(raw, kind, output)
+            if isinstance(kind, Number) and re.fullmatch(r"\W*\d+(,\d+)+[.\d]*\W*", str(raw)):
+                raise NotationError("A number has a comma in it", "Write it as in 1234.5.")
             if formula.tree.kind == "relation" and not isinstance(kind, Flag):
                 raise UnreadableError(f"is an equation or inequality, not {kind.noun}")
             return formula
@@ -221,34 +225,33 @@ class TypedAnswer:
         if isinstance(raw, Symbolic):
             tree = read(raw.text, known, sympy=True, labelled=True)
         else:
-            text = self._without_definitions(raw)
-            tree = self._expanded(text, known, dict(self._definitions), {})
-        tree = substituted(tree, dated_spellings(known))
+            tree = self._definitions.tree(raw, known)
+        tree = undated(tree, known)
         tree = tree if isinstance(kind, Flag) else as_value(tree, known)
         self._readings[output].append(tree)
         allowed = {*known, *(IMAGINARY_UNITS if output in self._complex else ())}
         functions = {node.value for node in tree.walk() if node.op == "call"}
         if strangers := sorted(tree.symbols - allowed | functions):
-            hint = f"Write it in terms of {', '.join(known)}." if known else "Give a number."
-            guess = suggestion(strangers[0], known) if len(strangers) == 1 else ""
             raise _UnknownNameError(
                 f"uses {', '.join(strangers[:8])}, which the problem does not give",
-                hint + (guess if guess.endswith("?") else ""),
+                _naming_hint(strangers, known),
             )
         if constant("I") in tree.walk():
             self._complex.add(output)
         changing = {*valid_domain.varying(self._key), *own}
         return Formula(tree, function, tree.symbols.isdisjoint(changing))
 
-    def _expanded(
-        self, text: str, known: list[str], definitions: dict[str, str], done: dict[str, Node]
-    ) -> Node:
-        """Each definition is used up as it is expanded, so that none can refer to itself."""
-        tree = read(text, [*known, *self._definitions], labelled=True)
-        for name in sorted(tree.symbols - {*known}):
-            if name in definitions and len(self._definitions) <= MAX_DEFINITIONS:
-                done[name] = self._expanded(definitions.pop(name), known, definitions, done)
-        return substituted(tree, done)
+
+def _naming_hint(strangers: list[str], known: list[str]) -> str:
+    if sum(len(name) == 1 for name in strangers) > 3:
+        return "Write only the mathematics, with no words or units."
+    if not known:
+        return "Give a number."
+    guess = suggestion(strangers[0], known) if len(strangers) == 1 else ""
+    terms = f"Write it in terms of {', '.join(known)}"
+    if guess.endswith("?"):
+        return f"{terms}.{guess}"
+    return f'{terms}, or end it with "where {strangers[0]} = ...".'
 
 
 def _formulas(part: Any) -> Iterator[Formula]:

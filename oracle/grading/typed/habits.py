@@ -1,11 +1,9 @@
-"""What students write around a value, and the names that they use out of habit."""
+"""What students write around a value: its name, and the working that leads to it."""
 
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from oracle.notation.names import usual_name
-from oracle.notation.tree import Node, symbol, without_label
+from oracle.notation.tree import Node, without_label
 
 
 def as_value(tree: Node, known: Sequence[str]) -> Node:
@@ -20,12 +18,3 @@ def as_value(tree: Node, known: Sequence[str]) -> Node:
     if all(link.args[0].symbols.isdisjoint(known) for link in links):
         return Node("set" if tree.op in ("or", "set") else "list", tuple(map(without_label, links)))
     return tree
-
-
-def dated_spellings(known: Sequence[str]) -> dict[str, Node]:
-    """Students write k_t and k_{t+1} for what a program calls k and k_next."""
-    spellings = {}
-    for name in known:
-        stem = re.sub("_?next$", "", name)
-        spellings[usual_name(stem, ["t" if stem == name else "t+1"])] = symbol(name)
-    return {own: name for own, name in spellings.items() if own not in known}

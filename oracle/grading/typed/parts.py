@@ -9,6 +9,8 @@ from oracle.case.kinds.kind import UnreadableError, describe
 from oracle.notation.entries import Entry, entries, entry
 from oracle.notation.tokens import declared
 
+Labelled = Sequence[tuple[str | None, Any]]
+
 
 def labelled_parts(raw: Any) -> list[tuple[str | None, Any]]:
     """The parts of an answer, each with its name if it has one."""
@@ -31,14 +33,18 @@ def meant(own: str | None, names: Sequence[str]) -> str | None:
 
 
 def assigned(
-    labelled: Sequence[tuple[str | None, Any]], names: Sequence[str], asked: Sequence[str], raw: Any
+    labelled: Labelled, names: Sequence[str], asked: Sequence[str], raw: Any
 ) -> dict[str, Any]:
     """Parts by their labels, and the others in order."""
     found = {name: part for own, part in labelled if (name := meant(own, names))}
-    spare = [part for own, part in labelled if not meant(own, names)]
+    others = [(own, part) for own, part in labelled if not meant(own, names)]
+    spare = [part for _, part in others]
     for order in (asked, names):
         left = [name for name in order if name not in found]
         if len(left) == len(spare):
+            shortened = [_short_for(own, left) for own, _ in others]
+            if set(shortened) == set(left):
+                left = shortened
             return found | dict(zip(left, spare, strict=True))
     if found:
         return found
@@ -48,6 +54,16 @@ def assigned(
     raise UnreadableError(
         f"is {describe(raw)}, where {len(asked)} parts are expected ({', '.join(asked)})"
     )
+
+
+def _short_for(own: str | None, names: Sequence[str]) -> str:
+    """The one name that starts with this label, as `put` does with P and `c_old` with c_o."""
+
+    def letters(name: str) -> str:
+        return re.sub(r"[\W_]|star", "", name).casefold()
+
+    fitting = [name for name in names if own and letters(name).startswith(letters(own))]
+    return fitting[0] if len(fitting) == 1 else ""
 
 
 def list_items(text: str, kind: Kind) -> list[str]:

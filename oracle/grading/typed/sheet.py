@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 
+from oracle.notation.limits import MAX_CHARACTERS
 from oracle.sandbox import Batch, Call, Outcome
 from oracle.sandbox.charsets import decode, with_plain_newlines
 
@@ -14,6 +15,7 @@ _START = re.compile(
     re.VERBOSE,
 )
 _QUOTED = re.compile(r"""(?s)[rR]?("{3}|'{3}|["'“‘])(.*?)(?:\1|[”’])[,;]?""")
+_DEFINITION = re.compile(r"([^\W\d][\w{}]*)\s*=(?!.*(?:[,;=]|\b(?:and|with|where)\b))")
 _UNFINISHED = re.compile(r"(?:[-+/,;=^\\]|(?<!\*)\*|\bwhere|\band)$")
 
 
@@ -83,10 +85,18 @@ def _answer(start: re.Match[str], following: Sequence[str]) -> str:
             continue
         is_attached = _indent(line) > _indent(start.string) or text.startswith("where ")
         if not (is_below or is_attached or depth > 0 or _UNFINISHED.search(taken[-1][-9:])):
-            break
+            if not _defines_a_name_in(so_far := " ".join(taken), text):
+                break
+            text = f", {text}" if "where" in so_far else f"where {text}"
         taken.append(text)
         depth += _opened(text)
     return "\n".join(taken).strip()
+
+
+def _defines_a_name_in(answer: str, line: str) -> bool:
+    """Whether the line is such as `d1 = ...` below an answer that has N(d1) in it."""
+    found = _DEFINITION.match(line) if len(answer) <= MAX_CHARACTERS else None
+    return found is not None and _folded(found[1]) in _folded(answer)
 
 
 def _bare(line: str) -> str:

@@ -102,6 +102,15 @@ def test_a_multiplier_keeps_its_dates_and_one_sign(raw, is_right):
     assert matches(raw, [sp.Eq(1 / x, lam), sp.Eq(lam, p * y * lam_next)], kind) is is_right
 
 
+@pytest.mark.parametrize(
+    ("raw", "is_right"),
+    [("x_{t+1} = p x_t", True), ("x' = px", True), ("x_t = p x_{t+1}", False)],
+)
+def test_an_unknown_may_be_written_with_its_date(raw, is_right):
+    x_next = sp.Symbol("x_next")
+    assert matches(raw, [sp.Eq(x_next, p * x)], Equations(x, x_next)) is is_right
+
+
 @pytest.mark.parametrize("raw", ["px + y <= m", "1/x = (", 3.0])
 def test_what_is_no_system_is_unreadable(raw):
     with pytest.raises(UnreadableError):

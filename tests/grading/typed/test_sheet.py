@@ -3,6 +3,7 @@
 import pytest
 
 from oracle.grading.typed import AnswerSheet
+from oracle.notation.entries import with_definitions
 
 
 def answers(text, encoding="utf-8"):
@@ -58,3 +59,9 @@ def test_a_missing_answer_lists_the_names_that_are_there():
 def test_a_file_that_is_not_text_says_so():
     batch = AnswerSheet(b"q1 = \x00\x01 and some more bytes", ["q1"]).read("q1")
     assert batch.message == "Your file cannot be read: it is not a text file."
+
+
+def test_lines_below_an_answer_define_the_names_in_it():
+    sheet = AnswerSheet(b"q1 = N(d_2)\nd2 = d1 - s\nd1 = 2\nz = 3\nq2 = 1", ["q1", "q2"])
+    answer, definitions = with_definitions(sheet.read("q1").outcomes[0].value)
+    assert (answer, [x.label for x in definitions]) == ("N(d_2)", ["d2", "d1"])

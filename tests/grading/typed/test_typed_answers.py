@@ -99,6 +99,13 @@ def graded(outputs, raw, **settings):
         ("c_young", {"c_young": "w/(1+beta)"}),
         ("c_young", "w/d, where d = 1 + b2, b2 = beta"),
         ("c_young", "(w^2 - 2w)/((w - 2)(1 + beta))"),
+        ("c_young", "w/d with d = 1 + b2 and b2 = beta"),
+        ("c_young", "d = 1 + β\nc = w/d"),
+        ("c_young", "w_0/(1+β), where 0 < β < 1"),
+        ("c_young", "w/f(β) where f(w) = 1 + w"),
+        ("c_young", r"w d_2/(1-β^2), \quad \text{where } d_{1,2} = 1 \pm \beta"),
+        ("c_young", r"\frac{\partial V}{\partial x} = w/(1+β)"),
+        ("c_young", "w/(1+β) φ(β)/N'(β)"),
         ("c_young", "w |1 - beta|/(1 - beta^2)"),
         ("c_young c_old", "(w/(1+β), βwR/(1+β))"),
         ("c_young c_old", r"\left(\frac{w}{1+\beta},\; \frac{\beta wR}{1+\beta}\right)"),
@@ -106,6 +113,9 @@ def graded(outputs, raw, **settings):
         ("c_young c_old", "c1 = w/(1+β) and c2 = βR c1"),
         ("c_young c_old", ["w/(1+β)", Symbolic("R*beta*w/(beta + 1)")]),
         ("c_young c_old", {"c_old": "βwR/(1+β)", "c_young": "w/(1+β)"}),
+        ("c_young c_old", "c_o = βRw/(1+β), c_y = w/(1+β)"),
+        ("c_young c_old", "(c1, c2) = (w/(1+β), βRw/(1+β))"),
+        ("c_young c_old", "c_young = w/(1+β) with c_old = βRw/(1+β)"),
         ("c_young shape", "w/(1+β), local maximum"),
         ("size", "sqrt(π²)"),
         ("wave", "2cosh(√(R - 2))"),
@@ -139,10 +149,16 @@ def test_a_right_answer_passes_in_any_form(outputs, raw):
         ("c_young", "c_young"),
         ("c_young", "c = w/2 = w/(1+beta)"),
         ("c_young", "x where x = y, y = x"),
+        ("c_young", "f(w) where f(x) = f(x)"),
+        ("c_young", "w/f(1) where f(x) = x/β"),
+        ("c_young", "a = w/2, b = w/(1+β)"),
+        ("c_young", "w_{t+1}/(1+β)"),
+        ("c_young", "w/(1+β) + floor(w/1e5)"),
         ("c_young", 2 / 1.9),
         ("c_young", None),
         ("c_young", np.zeros(2000)),
         ("c_young c_old", "(βwR/(1+β), w/(1+β))"),
+        ("c_young c_old", "c_o = w/(1+β), c_y = βRw/(1+β)"),
         ("c_young c_old", "w/(1+β)"),
         ("shape", "saddle"),
         ("saves", "yes"),
@@ -190,7 +206,7 @@ def test_feedback_gives_the_reading_a_point_and_the_known_mistake():
     result = graded("c_young c_old", "w/(1+β), βw/(1+β)")
     assert (result.score, result.mistake) == (0.5, NO_RETURN)
     assert "c_old was read as beta*w/(1 + beta)." in result.advice
-    assert result.counterexample["R"] == 1.5
+    assert result.counterexample["R"] == 2
     assert [row.right for row in result.outputs] == [True, False]
 
 
@@ -207,8 +223,9 @@ def test_unreadable_text_is_an_error_and_costs_only_its_own_output():
         "w" * 10_000,
         ["w"] * 1000,
         "a where " + ", ".join(f"a{i or ''} = a{i + 1}^a{i + 1}" for i in range(25)),
+        "f(f(f(f(f(f(w)))))) where f(x) = g(g(g(x))), g(x) = x + x x + x^x",
     ],
-    ids=["power", "length", "entries", "definitions"],
+    ids=["power", "length", "entries", "definitions", "functions"],
 )
 def test_an_answer_beyond_the_limits_is_an_error(raw):
     assert graded("c_young", raw).status == "error"
@@ -216,6 +233,14 @@ def test_an_answer_beyond_the_limits_is_an_error(raw):
 
 def test_a_name_that_the_problem_does_not_give_is_pointed_out():
     assert 'Did you mean "w"?' in graded("c_young", "W/(1+beta)").message
+
+
+@pytest.mark.parametrize(
+    ("raw", "hint"),
+    [("w/d", '"where d = ..."'), ("The answer is w", "no words"), ("1,500", "comma")],
+)
+def test_a_habit_that_cannot_be_graded_gets_a_hint(raw, hint):
+    assert hint in graded("c_young", raw).message
 
 
 @pytest.mark.parametrize("raw", ["", "  ", {"c_young": "", "c_old": ""}])

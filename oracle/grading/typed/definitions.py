@@ -1,0 +1,85 @@
+"""Names that a student defines beside an answer: `S N(d1) - ..., where d1 = ...`."""
+
+from collections.abc import Sequence
+
+from oracle.grading.typed.parts import Labelled, meant
+from oracle.notation import NotationError, read
+from oracle.notation.entries import Entry, with_definitions
+from oracle.notation.tree import Node, apply, substituted
+
+MAX_DEFINITIONS = 30
+#: What textbooks call the standard normal density, where the problem has no other use for them.
+_DENSITIES = ("phi", "n")
+
+
+class Definitions:
+    """Those of one answer. None may take the name of one of the `parameters`."""
+
+    def __init__(self, parameters: Sequence[str]) -> None:
+        self._parameters = parameters
+        self._entries: dict[str, Entry] = {}
+
+    def split_off(self, text: str) -> str:
+        """The text without what follows `where`, which is kept."""
+        text, entries = with_definitions(text)
+        for entry in entries:
+            if entry.label:
+                self._keep(entry.label, entry)
+            # A reminder such as 0 < β < 1 does no harm, since the whole domain is tried anyway.
+            elif "<" not in entry.text and ">" not in entry.text:
+                raise NotationError(f'"{entry.text:.40}" defines no name', "Write: where d = ...")
+        return text
+
+    def add(self, labelled: Labelled) -> None:
+        """A part with a name may be used by that name in the others."""
+        for name, part in labelled:
+            if name and isinstance(part, str):
+                self._keep(name, Entry(part, name, part))
+
+    def unused(self, labelled: Labelled) -> Labelled:
+        """The parts to which no other refers: the answers, as opposed to the steps toward them."""
+        names = [*self._parameters, *(name for name, _ in labelled if name)]
+        try:
+            used = {x for _, part in labelled for x in read(part, names).symbols}
+        except NotationError:
+            return labelled
+        return [(name, part) for name, part in labelled if name not in used]
+
+    def tree(self, text: str, known: Sequence[str]) -> Node:
+        """The text's tree, with every defined name written out."""
+        text = self.split_off(text)
+        if len(self._entries) > MAX_DEFINITIONS:
+            raise NotationError(f"The answer defines more than {MAX_DEFINITIONS} names")
+        return self._expanded(text, known, dict(self._entries), {})
+
+    def _keep(self, name: str, entry: Entry) -> None:
+        if not meant(name, self._parameters):
+            self._entries[name] = entry
+
+    def _expanded(
+        self, text: str, known: Sequence[str], left: dict[str, Entry], done: dict[str, Node]
+    ) -> Node:
+        """Each definition is used up as it is expanded, so that none can refer to itself."""
+        names = [*known, *self._entries]
+        densities = [name for name in _DENSITIES if not meant(name, names)]
+        functions = [name for name, entry in self._entries.items() if entry.arguments]
+        tree = read(text, names, functions=[*functions, *densities], labelled=True)
+        mentioned = {node.value for node in tree.walk() if node.op in ("symbol", "call")}
+        for name in sorted(mentioned - {*known}):
+            if entry := left.pop(name, None):
+                done[name] = self._expanded(entry.value, [*known, *entry.arguments], left, done)
+        defined = {name: body for name, body in done.items() if name not in known}
+        return substituted(self._called(tree, defined, known, densities), defined)
+
+    def _called(
+        self, tree: Node, bodies: dict[str, Node], known: Sequence[str], densities: list[str]
+    ) -> Node:
+        """The tree with each call of a defined function replaced by its value."""
+        args = tuple(self._called(arg, bodies, known, densities) for arg in tree.args)
+        if tree.op == "call" and tree.value in densities and len(args) == 1:
+            return apply("normpdf", *args)
+        if tree.op == "call" and tree.value in bodies:
+            own = [meant(x, known) or x for x in self._entries[tree.value].arguments]
+            if len(own) == len(args):
+                return substituted(bodies[tree.value], dict(zip(own, args, strict=True)))
+        return Node(tree.op, args, tree.value)
