@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from inspect import cleandoc
@@ -65,6 +65,8 @@ class Case:
     #: Inputs that verification always tries.
     also_at: Sequence[Mapping[Any, Any]] = ()
     outputs: Mapping[Any, Any] = field(default_factory=dict)
+    #: Customary names that a typed answer may use without defining them, each with its text.
+    shorthands: Mapping[str, str] = field(default_factory=dict)
     #: Formulas that are slow to build can come from a function, which only verification calls.
     printed: Quantities | Sequence[Printed] | Callable[[], Quantities] = ()
     errata: Sequence[Erratum] = ()
@@ -106,6 +108,10 @@ class Case:
     def formulas_suffice(self) -> bool:
         """False where `symbolic` checks more than the formulas do, so none may skip it."""
         return True
+
+    def regime_at(self, p: Values) -> Hashable:
+        """A label for the form that the answer takes. Some inputs are drawn where it changes."""
+        return None
 
     def usual_parameters(self) -> Sequence[Parameter | ArrayParameter]:
         """The parameters, where the case lists none: those in its formulas, as declared."""

@@ -50,6 +50,7 @@ def _frozen(key: ProblemKey) -> dict[str, Any]:
         "case": key.case.id,
         "name": problem.name,
         "typed": problem.typed,
+        "shorthands": dict(key.case.shorthands) if problem.typed else {},
         "random": key.case.random,
         "points": problem.points,
         "timeout": key.timeout,
@@ -180,6 +181,7 @@ def _thawed(stored: Mapping[str, Any]) -> ProblemKey:
             for name, value in stored["inputs"][0].items()
         ],
         outputs=outputs,
+        shorthands=stored["shorthands"],
         random=stored["random"],
         timeout=stored["timeout"],
         answers={identity(p): Values(dict(answers(index))) for index, p in enumerate(inputs)},

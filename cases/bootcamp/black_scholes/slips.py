@@ -177,6 +177,11 @@ class TextbookClaim(ContingentClaim):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.mistakes = [*self.mistakes, *self._mistakes(self.slips)]
+        drift = "r - q" if "q" in self.specs else "r"
+        self.shorthands = {
+            name: f"(ln(S/K) + ({drift} {sign} sigma^2/2) T)/(sigma sqrt(T))"
+            for name, sign in (("d1", "+"), ("d2", "-"))
+        }
 
     def usual_mistakes(self) -> Sequence[Mistake]:
         slips = {**SLIPS, **(YIELD_SLIPS if "q" in self.specs else {})}

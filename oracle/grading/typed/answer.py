@@ -69,7 +69,7 @@ class TypedAnswer:
         self.unusable: dict[str, str] = {}
         self._key = key
         self._parameters = list(scalars(key.inputs[0]))
-        self._definitions = Definitions(self._parameters)
+        self._definitions = Definitions(self._parameters, key.case.shorthands)
         self._readings: dict[str, list[Node]] = {}
         self._complex = {x for x in key.kinds if _has_complex([e.answer[x] for e in key.examples])}
         try:

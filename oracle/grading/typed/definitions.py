@@ -1,10 +1,11 @@
 """Names that a student defines beside an answer: `S N(d1) - ..., where d1 = ...`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from oracle.grading.typed.parts import Labelled, meant
 from oracle.notation import NotationError, read
 from oracle.notation.entries import Entry, with_definitions
+from oracle.notation.tokens import declared
 from oracle.notation.tree import Node, apply, substituted
 
 MAX_DEFINITIONS = 30
@@ -13,11 +14,11 @@ _DENSITIES = ("phi", "n")
 
 
 class Definitions:
-    """Those of one answer. None may take the name of one of the `parameters`."""
+    """Those of one answer. They may replace the case's `shorthands`, but not its `parameters`."""
 
-    def __init__(self, parameters: Sequence[str]) -> None:
+    def __init__(self, parameters: Sequence[str], shorthands: Mapping[str, str]) -> None:
         self._parameters = parameters
-        self._entries: dict[str, Entry] = {}
+        self._entries = {name: Entry(text, name, text) for name, text in shorthands.items()}
 
     def split_off(self, text: str) -> str:
         """The text without what follows `where`, which is kept."""
@@ -54,7 +55,7 @@ class Definitions:
 
     def _keep(self, name: str, entry: Entry) -> None:
         if not meant(name, self._parameters):
-            self._entries[name] = entry
+            self._entries[declared(tuple(self._entries)).named(name) or name] = entry
 
     def _expanded(
         self, text: str, known: Sequence[str], left: dict[str, Entry], done: dict[str, Node]

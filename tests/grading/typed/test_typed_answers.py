@@ -62,6 +62,7 @@ CASE = TwoRoutes(
     symbolic_route=lambda: {name: formula for name, (formula, _) in OUTPUTS.items()},
     numeric_route=lambda p: {},
     mistakes=[Mistake(NO_RETURN, {"c_old": beta * w / (1 + beta)})],
+    shorthands={"g1": "1 + beta"},
     examples=15,
 )
 
@@ -100,6 +101,7 @@ def graded(outputs, raw, **settings):
         ("c_young", "w/d, where d = 1 + b2, b2 = beta"),
         ("c_young", "(w^2 - 2w)/((w - 2)(1 + beta))"),
         ("c_young", "w/d with d = 1 + b2 and b2 = beta"),
+        ("c_young", "w/g₁"),
         ("c_young", "d = 1 + β\nc = w/d"),
         ("c_young", "w_0/(1+β), where 0 < β < 1"),
         ("c_young", "w/f(β) where f(w) = 1 + w"),
@@ -152,6 +154,7 @@ def test_a_right_answer_passes_in_any_form(outputs, raw):
         ("c_young", "f(w) where f(x) = f(x)"),
         ("c_young", "w/f(1) where f(x) = x/β"),
         ("c_young", "a = w/2, b = w/(1+β)"),
+        ("c_young", "w/g1 where g_1 = 1 - β"),
         ("c_young", "w_{t+1}/(1+β)"),
         ("c_young", "w/(1+β) + floor(w/1e5)"),
         ("c_young", 2 / 1.9),
