@@ -55,6 +55,10 @@ class ArraySpec(Spec):
             raise self._must("hold numbers only, in rows of equal length", case_id) from None
         if entries.ndim == 2 and len(self.shape) == 1 and 1 in entries.shape:
             entries = entries.ravel()
+        elif not entries.size and len(self.shape) == 2:
+            # An empty list cannot say how long its rows would be.
+            width = self.shape[1]
+            entries = np.empty((0, sizes.get(width.name, 0) if isinstance(width, Size) else width))
         elif entries.ndim == 1 and len(self.shape) == 2:
             entries = entries[np.newaxis]
         self._check_shape(entries.shape, case_id, sizes)

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from oracle.case.arrays import ArraySpec, Size
+from oracle.case.borders import beside_borders
 from oracle.case.case import Case, satisfied
 from oracle.case.formulas import evaluate
 from oracle.case.parameters import DrawingRange, Spec
@@ -58,7 +59,10 @@ class Region:
         own = [p for p in examples_of(self.case) if self.within_ranges(p)]
         own = [p for p in own if self.admit(p) is not None]
         drawn = self._draws(count, seed) if self.ranges else []
-        distinct = {identity(p): p for p in own + drawn}
+        near = list(itertools.islice(self._beside_borders(drawn), count // 4))
+        # They take the place of the last draws.
+        kept = max(count - len(own) - len(near), 0)
+        distinct = {identity(p): p for p in [*own, *drawn[:kept], *near, *drawn[kept:]]}
         if not distinct:
             raise OracleError(f"No input of {self.case.id} can be drawn: {self._obstacle}")
         return list(distinct.values())[:count]
@@ -90,6 +94,11 @@ class Region:
 
     def within_ranges(self, p: Values) -> bool:
         return all(self.covers(name, p) for name in self.ranges)
+
+    def _beside_borders(self, drawn: Sequence[Values]) -> Iterator[Values]:
+        found = beside_borders(drawn, lambda x: self.case.regime_at(self.case.unchecked(x)))
+        admitted = (self.admit(values) for values in found)
+        return (p for p in admitted if p is not None and self.within_ranges(p))
 
     def _draws(self, count: int, seed: int) -> list[Values]:
         found: list[Values] = []

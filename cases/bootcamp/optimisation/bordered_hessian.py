@@ -13,7 +13,7 @@ from oracle.solvers.optimisation.curvature import bordered, bordered_hessian_tes
 from ...sources import BOOTCAMP
 from .symmetric import symmetric_matrix
 
-n, k = Size("n", draw=(2, 5), minimum=2), Size("k", draw=(1, 4))
+n, k = Size("n", draw=(2, 5)), Size("k", draw=(1, 4), minimum=0)
 
 
 def _gradients(draw: Draw, p: Values) -> list[list[float]]:

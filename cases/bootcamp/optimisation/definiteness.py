@@ -45,7 +45,7 @@ def _at_a_point(rows: str) -> str:
     """
 
 
-x, y = real("x", 3, draw=(-0.5, 3), also=[0.1]), real("y", 1, draw=(-3, 3))
+x, y = real("x", 3, draw=(-0.5, 3), also=[0.1, 0.203, 0.205]), real("y", 1, draw=(-3, 3))
 
 exercise_2_2a = Definiteness(
     "bootcamp.exercise-2.2a",
@@ -64,6 +64,7 @@ exercise_2_2b = Definiteness(
     source=CHAPTER.at("Exercise 2.2(b)"),
     statement=_at_a_point(r"6x & 0 \\ 0 & 6y"),
     parameters=[x, y],
+    also_at=[{x: 0.05, y: 0.1}, {x: -0.1, y: -0.05}, {x: 0.1, y: -0.05}],
     matrix=Matrix([[6 * x, 0], [0, 6 * y]]),
 )
 

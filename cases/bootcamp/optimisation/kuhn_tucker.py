@@ -197,6 +197,12 @@ theorem_2_3_3 = ConstrainedOptimum(
         with the Lagrangian $L = f - \lambda(x + y - c) + \mu_x x + \mu_y y$.
     """,
     parameters=[a, b, c],
+    # Small regions that draws seldom reach, in which both bounds or a bound and the sum bind.
+    also_at=[
+        {a: first, b: second, c: 0.6}
+        for pair in [(0.1, 0.9), (-0.2, -1.2), (1.8, 2.8)]
+        for first, second in (pair, pair[::-1])
+    ],
     maximise=-((x - a) ** 2) - (y - b) ** 2,
     subject_to=[x + y <= c],
     outputs=[x, y, "value", multiplier, {"multiplier_x": r"$\mu_x$", "multiplier_y": r"$\mu_y$"}],

@@ -120,7 +120,7 @@ def _classified(matrix: sp.Matrix) -> Derivation:
     unconstrained = sp.zeros(0, matrix.rows)
     minors, rules = leading_minors(matrix, unconstrained), definiteness_rules(matrix, unconstrained)
     by_eigenvalues, by_minors = dict(rules), _sylvester(minors)
-    agreements = ((by_eigenvalues[label], holds) for label, holds in by_minors)
+    agreements = ((by_eigenvalues.get(label, False), holds) for label, holds in by_minors)
     eigenvalues = eigenvalue_formulas(matrix)
     quantities = {
         "eigenvalues": eigenvalues,

@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from oracle.case import Equations, Output, System, Values
+from oracle.case import Equations, Output, Regimes, System, Values
 from oracle.case.values import name_of
 from oracle.errors import DeclarationError
 from oracle.families.optimisation.problem import first_that_holds
 from oracle.solvers.optimisation.kuhn_tucker import Candidate
 from oracle.solvers.optimisation.newton import Point
 from oracle.solvers.optimisation.sensitivity import binding_threshold, partial_derivatives, slope
+from oracle.solvers.optimisation.signs import Signs
 from oracle.solvers.optimisation.tidying import tidy
 
 if TYPE_CHECKING:
@@ -57,6 +58,30 @@ def regime_formulas(case: "ConstrainedOptimum", candidate: Candidate) -> dict[st
         gap = programme.constraints[i].gap.xreplace(candidate.point)
         formulas[name] = sp.Piecewise((1, i in candidate.active or sp.Eq(gap, 0)), (0, True))
     return formulas
+
+
+def settled(rule: Any, signs: Signs) -> Any:
+    """A comparison, or `Regimes` of them, decided in each regime if its sign can be proved."""
+    if isinstance(rule, Regimes):
+        return first_that_holds((value, settled(when, signs)) for value, when in rule.branches)
+    if not isinstance(rule, sp.Gt | sp.Ge | sp.Lt | sp.Le):
+        return rule
+    gap = sp.piecewise_fold(rule.lhs - rule.rhs)
+    pieces = gap.args if isinstance(gap, sp.Piecewise) else [(gap, True)]
+    sides = [(signs.of(_sign_bearing(piece)), when) for piece, when in pieces]
+    if any(side is None for side, _ in sides):
+        return rule
+    holds, earlier = sp.false, sp.false
+    for side, when in sides:
+        holds |= rule.func(side, 0) & when & ~earlier
+        earlier |= when
+    return holds
+
+
+def _sign_bearing(formula: sp.Expr) -> sp.Expr:
+    """Factored, and without the squares in its denominator, which leave its sign alone."""
+    top, bottom = sp.fraction(sp.factor(formula))
+    return top * sp.Mul(*(x for x in sp.Mul.make_args(bottom) if not x.as_base_exp()[1].is_even))
 
 
 def threshold_formulas(case: "ConstrainedOptimum") -> dict[str, Any]:

@@ -55,15 +55,15 @@ class GlobalOptima(StationaryPoints):
         return {
             **(super().usual_outputs() if self.reported else {}),
             "outcome": Output(
-                "how many global optimisers there are; or, if there is none, whether the objective "
-                "is unbounded or has a bound that it never attains",
+                "a word for the set of global optimisers; or, if it is empty, for whether the "
+                "objective is unbounded or has a bound that it never attains",
                 kind=Verdict(*VERDICTS, also={"unique": ["one"], "several": ["multiple", "many"]}),
             ),
             "optimisers": Output(
                 f"every global optimiser, {each}; None if there is none, or a continuum",
                 kind=Maybe(Unordered(Array() if len(self.choose) > 1 else None)),
             ),
-            "optimum": Output("the optimal value of the objective", kind=Maybe()),
+            "optimum": Output("the objective at a global optimiser", kind=Maybe()),
         }
 
     def _optima_at(self, p: Values) -> Optima:

@@ -1,6 +1,6 @@
 """Cases that ask for the one best choice, with its multipliers, slopes and thresholds."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from oracle.case import Derivation, Mistake, Property, Step, Values, evaluate
+from oracle.case import Derivation, Mistake, Property, Regimes, Step, Values, evaluate
 from oracle.case.formulas import symbols_in, transformed
 from oracle.case.values import name_of
 from oracle.errors import DeclarationError, SolverError, suggestion
@@ -108,6 +108,11 @@ class ConstrainedOptimum(Problem):
             is_regular(x, p) for x in [self, *self._others.values()]
         )
 
+    def regime_at(self, p: Values) -> Hashable:
+        if not self.has_formulas:
+            return None
+        return tuple(x.solved.regime_at(x.values_at(p)) for x in [self, *self._others.values()])
+
     # The symbolic route.
 
     @cached_property
@@ -130,8 +135,11 @@ class ConstrainedOptimum(Problem):
     def formulas_suffice(self) -> bool:
         if not self.has_formulas or self.alternatives or not self.solved.is_concave:
             return False
-        # One regime's formula does not say where it holds.
-        return len(self.solved.regimes) > 1 or self.solved.regimes[0][1] is sp.true
+        # Unless the regimes plainly cover every input, some output must be undefined outside them.
+        return self.solved.is_exhaustive or any(
+            isinstance(formula, sp.Piecewise) and formula.args[-1].cond is not sp.true
+            for formula in self.formulas.values()
+        )
 
     def derive(self) -> Derivation:
         systems = further.condition_formulas(self)
@@ -159,6 +167,8 @@ class ConstrainedOptimum(Problem):
                 pieces = (output.of.xreplace(c.point) for c, _ in self.solved.regimes)
                 simple = self.solved.piecewise([tidy(x, self.solved.signs) for x in pieces])
                 formulas[name] = simple.xreplace(self.unlisted)
+            elif name in formulas and isinstance(output.of, sp.Rel | Regimes) and self.has_formulas:
+                formulas[name] = further.settled(formulas[name], self.solved.signs)
         return formulas
 
     def _optimum_formulas(self) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from oracle.errors import DeclarationError, suggestion
 from oracle.solvers.optimisation.closed_form import ClosedForm
 from oracle.solvers.optimisation.kuhn_tucker import Candidate
 from oracle.solvers.optimisation.programme import Programme, gap_of
+from oracle.solvers.optimisation.rivals import Rivals
 from oracle.solvers.optimisation.search import Search
 from oracle.solvers.optimisation.sensitivity import search_for
 from oracle.solvers.optimisation.signs import Signs
@@ -24,7 +25,7 @@ FLIPPED_MULTIPLIER = (
     "Your multiplier has the opposite sign: check how the constraint enters the Lagrangian."
 )
 SOLVING_SECONDS = 12
-# Signs are proved on open intervals, so one that includes an end is widened past it.
+# Signs are proved on intervals with one end at most, so one with both is widened.
 _BEYOND = 1e-3
 
 
@@ -187,9 +188,13 @@ class Problem(Case):
         return search_for(self.programme)
 
     @cached_property
+    def rivals(self) -> Rivals:
+        return _rivals(self.programme)
+
+    @cached_property
     def solved(self) -> ClosedForm:
         intervals = [
-            (s, _open(self.specs[s.name].domain))
+            (s, self.specs[s.name].domain)
             for s in self.programme.parameters
             if s.name in self.specs
         ]
@@ -235,6 +240,8 @@ def first_that_holds(rules: Iterable[tuple[Any, Any]]) -> Any:
         if when != sp.false:
             branches.append((value, when))
         if when == sp.true:
+            while len(branches) > 1 and branches[-2][0] == value:
+                del branches[-2]
             break
     return Regimes(*branches) if len(branches) > 1 else branches[0][0]
 
@@ -246,13 +253,18 @@ def _unsigned(formula: sp.Expr) -> sp.Expr:
 
 
 def _open(domain: Interval) -> tuple[float, float]:
-    return domain.low - _BEYOND * domain.has_low, domain.high + _BEYOND * domain.has_high
+    return domain.low, domain.high + _BEYOND * (domain.has_low and domain.has_high)
+
+
+_rivals = lru_cache(maxsize=256)(Rivals)
 
 
 @lru_cache(maxsize=256)
 def _solved(
     programme: Programme,
-    intervals: tuple[tuple[sp.Symbol, tuple[float, float]], ...],
+    intervals: tuple[tuple[sp.Symbol, Interval], ...],
     positive: tuple[sp.Expr, ...],
 ) -> ClosedForm:
-    return ClosedForm(programme, Signs(dict(intervals), positive))
+    ranges = {symbol: _open(domain) for symbol, domain in intervals}
+    ends = {s: d.low if d.has_low else d.high for s, d in intervals if d.has_low or d.has_high}
+    return ClosedForm(programme, Signs(ranges, positive, ends))

@@ -182,7 +182,7 @@ class StationaryPoints(Problem):
         jacobian = sp.Matrix(rows).xreplace(point) if rows else sp.zeros(0, hessian.rows)
         hessian, jacobian = (x.applyfunc(tidied) for x in (hessian, jacobian))
         minors = [tidied(minor) for minor in leading_minors(hessian, jacobian)]
-        rules = definiteness_rules(hessian, jacobian)
+        rules = definiteness_rules(hessian, jacobian, solved.signs)
         formulas = {
             **self._entries(hessian.tolist()),
             "border_minor": (-1) ** len(rows) * jacobian[:, : len(rows)].det() ** 2,

@@ -53,7 +53,7 @@ def _best_points(case: "ConstrainedOptimum", p: Values) -> list[Point]:
     values = case.values_at(p)
     if not case.has_formulas:
         try:
-            return case.search.precise_optima(values)
+            return _unbeaten(case, p, case.search.precise_optima(values))
         except NoOptimumError as error:
             raise _no_answer(case, p, str(error).rstrip(".").replace("The", "the")) from None
     solved = case.solved_at(values)
@@ -61,6 +61,13 @@ def _best_points(case: "ConstrainedOptimum", p: Values) -> list[Point]:
     if found and solved.curves_wrongly(found[0], values):
         witness = f"a small move improves on the best candidate, {_shown(case, found[0])}"
         raise _no_answer(case, p, f"there is no optimum, since {witness}")
+    return found if solved.is_concave else _unbeaten(case, p, found)
+
+
+def _unbeaten(case: "ConstrainedOptimum", p: Values, found: list[Point]) -> list[Point]:
+    if found and (rival := case.rivals.beating(found[0], case.values_at(p))):
+        witness = f"{_shown(case, rival)} beats the best candidate, {_shown(case, found[0])}"
+        raise _no_answer(case, p, f"the objective may be unbounded, or best at an edge: {witness}")
     return found
 
 

@@ -25,6 +25,7 @@ from oracle.solvers.optimisation.tidying import tidy
 _SAMPLES = [sp.Rational(x) for x in ("1", "1/2", "2", "0", "-1", "1/100", "100", "-100", "1/99999")]
 _SAME_VALUE = 1e-13
 _FLAT = 1e-7
+_LONGEST_CONDITION = 30  # in operations
 
 
 class ClosedForm:
@@ -67,11 +68,32 @@ class ClosedForm:
                 regimes.append((candidate, when))
         return regimes
 
+    @cached_property
+    def is_exhaustive(self) -> bool:
+        """Whether the regimes plainly cover everything: one always holds, or two are opposed."""
+        conditions = [when for _, when in self.regimes]
+        inequalities = [when for when in conditions if isinstance(when, sp.Ge | sp.Gt)]
+        return sp.true in conditions or any(
+            isinstance(one, sp.Ge) and one.lhs - one.rhs == other.rhs - other.lhs
+            for one, other in product(inequalities, repeat=2)
+        )
+
+    def regime_at(self, values: Mapping[str, float]) -> tuple[bool, ...]:
+        """Which of the regimes hold."""
+        return tuple(holds(*self._theta(values))[0] == 1 for holds in self._conditions)
+
     def piecewise(self, formulas: Sequence[sp.Expr]) -> sp.Expr:
         """One formula from one for each regime. It holds wherever an optimum exists."""
         if len(set(formulas)) == 1:
             return formulas[0]
-        return sp.Piecewise(*zip(formulas, (when for _, when in self.regimes), strict=True))
+        branches = list(zip(formulas, (when for _, when in self.regimes), strict=True))
+        # One formula needs no condition. SymPy would multiply out those of regimes that share one.
+        last, when = max(branches, key=lambda x: (formulas.count(x[0]), sp.count_ops(x[1])))
+        if formulas.count(last) > 1 or sp.count_ops(when) > _LONGEST_CONDITION:
+            branches = [*(branch for branch in branches if branch[0] != last), (last, sp.true)]
+        elif self.is_exhaustive:
+            branches[-1] = (formulas[-1], sp.true)
+        return sp.Piecewise(*branches)
 
     def threshold(self, parameter: sp.Symbol, constraint: int) -> tuple[sp.Expr, sp.Basic]:
         """The value at which an inequality starts to bind, and whether it binds above that."""
@@ -147,6 +169,10 @@ class ClosedForm:
             return sp.true if sign >= 0 else ~rival.exists
         # The rival's value may be undefined where the rival does not exist.
         return sp.Or(~rival.exists, sp.Ge(margin, 0, evaluate=False))
+
+    @cached_property
+    def _conditions(self) -> list[Compiled]:
+        return [Compiled(self.programme.parameters, [when]) for _, when in self.regimes]
 
     @cached_property
     def _compiled(self) -> list[tuple[Compiled, Compiled]]:

@@ -14,6 +14,7 @@ import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
 from oracle.errors import DomainError
+from oracle.solvers.optimisation.signs import Signs
 
 _VERDICTS = {"negative definite": "maximum", "positive definite": "minimum", "indefinite": "saddle"}
 
@@ -43,9 +44,11 @@ def bordered_hessian_test(hessian: Any, jacobian: Any = ()) -> Curvature:
     H = _exact(sp.Matrix(hessian))
     J = _exact(sp.Matrix(np.array(jacobian, dtype=object).reshape(-1, H.rows)))
     J = J if J.rows else sp.zeros(0, H.rows)
-    independent = J.extract(list(J.T.rref(simplify=True)[1]), list(range(H.rows)))
-    definiteness = next(label for label, holds in definiteness_rules(H, independent) if holds)
-    verdict = verdict_of(definiteness, regular=independent.rows == J.rows)
+    # On a basis of the null space the signs are the same, and no determinant carries a symbol.
+    basis = sp.Matrix.hstack(*J.nullspace(simplify=True))
+    rules = definiteness_rules(basis.T * H * basis, sp.zeros(0, basis.cols))
+    definiteness = next(label for label, holds in rules if holds)
+    verdict = verdict_of(definiteness, regular=basis.cols == H.rows - J.rows)
     return Curvature(leading_minors(H, J), definiteness, verdict)
 
 
@@ -70,21 +73,30 @@ def null_space_test(hessian: Any, jacobian: Any = (), tolerance: float = 1e-11) 
     return Curvature(minors, definiteness, verdict_of(definiteness, regular=rank == k))
 
 
-def definiteness_rules(hessian: sp.Matrix, jacobian: sp.Matrix) -> list[tuple[str, sp.Basic]]:
-    """Each kind of definiteness on the null space, with its condition. Take the first."""
-    t = sp.Dummy("t")
-    shifted = bordered(hessian - t * sp.eye(hessian.rows), jacobian)
-    leading, *others = sp.Poly(_determinant(shifted), t).all_coeffs()
-    falling = [coefficient / leading for coefficient in others]
+def definiteness_rules(
+    hessian: sp.Matrix, jacobian: sp.Matrix, signs: Signs | None = None
+) -> list[tuple[str, sp.Basic]]:
+    """Each kind of definiteness on the null space, with its condition. Take the first that holds.
+
+    What `signs` knows of the parameters shortens the conditions.
+    """
+    leading, *others = _characteristic_coefficients(hessian, jacobian)
+    falling = [(signs or Signs()).core(coefficient / leading) for coefficient in others]
     rising = [(-1) ** j * coefficient for j, coefficient in enumerate(falling, 1)]
-    return [
+    definite = [
         ("negative definite", sp.And(*(c > 0 for c in falling))),
         ("positive definite", sp.And(*(c > 0 for c in rising))),
-        ("zero", sp.And(*(sp.Eq(c, 0) for c in falling))),
-        ("negative semidefinite", sp.And(*(c >= 0 for c in falling))),
-        ("positive semidefinite", sp.And(*(c >= 0 for c in rising))),
-        ("indefinite", sp.true),
     ]
+    if len(falling) == 1:
+        return [*definite, ("zero", sp.true)]
+    # Beside a zero, a single eigenvalue cannot have both signs.
+    none_negative = sp.And(*(c >= 0 for c in rising[:-1])) if len(rising) > 2 else sp.true
+    singular = [
+        ("zero", sp.And(*(sp.Eq(c, 0) for c in falling[:-1]))),
+        ("negative semidefinite", sp.And(*(c >= 0 for c in falling[:-1]))),
+        ("positive semidefinite", none_negative),
+    ]
+    return [*definite, ("indefinite", sp.Ne(falling[-1], 0)), *singular, ("indefinite", sp.true)]
 
 
 def eigenvalue_formulas(symmetric: sp.Matrix) -> list[sp.Expr]:
@@ -95,7 +107,9 @@ def eigenvalue_formulas(symmetric: sp.Matrix) -> list[sp.Expr]:
     if not all(entry.is_Rational for entry in symmetric):
         return list(symmetric.eigenvals(multiple=True))
     _, factors = symmetric.charpoly().factor_list()
-    roots = (factor.nroots(n=20, maxsteps=500) * repeats for factor, repeats in factors)
+    roots = (
+        factor.nroots(n=20, maxsteps=500, cleanup=False) * repeats for factor, repeats in factors
+    )
     return sorted(sp.re(root) for group in roots for root in group)
 
 
@@ -111,8 +125,20 @@ def leading_minors(hessian: sp.Matrix, jacobian: sp.Matrix) -> list[sp.Expr]:
     return [_determinant(whole[:m, :m]) for m in range(2 * jacobian.rows + 1, whole.rows + 1)]
 
 
+def _characteristic_coefficients(hessian: sp.Matrix, jacobian: sp.Matrix) -> list[sp.Expr]:
+    if not jacobian.rows:
+        over_ring = DomainMatrix.from_Matrix(hessian)
+        return [over_ring.domain.to_sympy(coefficient) for coefficient in over_ring.charpoly()]
+    t = sp.Dummy("t")
+    shifted = bordered(hessian - t * sp.eye(hessian.rows), jacobian)
+    return sp.Poly(_determinant(shifted), t).all_coeffs()
+
+
 def _determinant(matrix: sp.Matrix) -> sp.Expr:
     over_ring = DomainMatrix.from_Matrix(matrix)
+    if over_ring.domain.is_QQ:
+        scale, whole = over_ring.clear_denoms(convert=True)
+        return sp.Integer(int(whole.det())) / scale.to_sympy() ** matrix.rows
     return over_ring.domain.to_sympy(over_ring.charpoly()[-1]) * (-1) ** matrix.rows
 
 

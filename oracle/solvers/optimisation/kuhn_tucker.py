@@ -178,6 +178,7 @@ def _undefined(formula: sp.Basic) -> bool:
 
 
 def _sides(condition: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
-    """Left and right sides with no minus sign, whose difference is `condition`."""
+    """Left and right sides with no minus sign, whose difference has the sign of `condition`."""
+    condition = condition.primitive()[1] if condition.is_Add else condition
     right = -sp.Add(*(t for t in sp.Add.make_args(condition) if t.could_extract_minus_sign()))
     return condition + right, right

@@ -15,6 +15,7 @@ from oracle.errors import DeclarationError, SolverError
 from oracle.solvers.optimisation.closed_form import ClosedForm, members
 from oracle.solvers.optimisation.elimination import Eliminator
 from oracle.solvers.optimisation.programme import Programme
+from oracle.solvers.optimisation.rivals import Rivals
 from oracle.solvers.optimisation.search import NoOptimumError, Search
 from oracle.solvers.time_limit import time_limit
 
@@ -66,6 +67,11 @@ def _exact_optima(programme: Programme) -> Optima:
         raise SolverError(
             "No point meets the conditions for an optimum, and no simple path shows why: "
             "the constraints may contradict each other."
+        )
+    if not solved.is_concave and (rival := Rivals(programme).beating(solved.best({})[0], {})):
+        raise SolverError(
+            f"There is no optimum, since {rival.x.tolist()} beats every candidate, but no simple "
+            "path shows whether the objective is bounded."
         )
     best = [(m, c) for m, c in found if (direction * m.value - top).equals(0)]
     points = list(dict.fromkeys(tuple(m.point[x] for x in programme.unknowns) for m, _ in best))

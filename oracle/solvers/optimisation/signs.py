@@ -14,6 +14,8 @@ import sympy as sp
 class Signs:
     """What is known about signs: open `intervals` for symbols, and formulas that are `positive`.
 
+    `ends` gives the one end that a symbol's interval includes, where there is one.
+
     >>> beta, m = sp.symbols("beta m")
     >>> signs = Signs({beta: (0, 1)})
     >>> signs.of(beta**2 - 1), signs.of(m - beta)
@@ -26,9 +28,11 @@ class Signs:
         self,
         intervals: Mapping[sp.Symbol, tuple[float, float]] | None = None,
         positive: Iterable[sp.Expr] = (),
+        ends: Mapping[sp.Symbol, float] | None = None,
     ) -> None:
         self._positive_form = {
-            symbol: _from_positive(low, high) for symbol, (low, high) in (intervals or {}).items()
+            symbol: _from_positive(low, high, (ends or {}).get(symbol))
+            for symbol, (low, high) in (intervals or {}).items()
         }
         self._known: dict[sp.Expr, int | None] = {}
         for core in [self.core(sp.factor(formula)) for formula in positive]:
@@ -77,10 +81,19 @@ class Signs:
             if terms in ({1}, {-1}):
                 return terms.pop()
         if not formula.is_rational_function():
-            return None
+            return self._of_mixed_sum(formula)
         fraction = sp.together(formula.xreplace(self._positive_form)).as_numer_denom()
         top, bottom = (_evident_sign(sp.expand(part)) for part in fraction)
         return None if top is None or bottom is None else top * bottom
+
+    def _of_mixed_sum(self, formula: sp.Expr) -> int | None:
+        """The sign that the rational terms, taken together, share with each of the others."""
+        terms = sp.Add.make_args(formula)
+        rational, others = sp.sift(terms, lambda t: bool(t.is_rational_function()), binary=True)
+        if len(rational) < 2:
+            return None
+        sides = {self.of(part) for part in [sp.Add(*rational), *others]}
+        return sides.pop() if sides in ({1}, {-1}) else None
 
     def _of_product(self, factors: Iterable[sp.Expr]) -> int | None:
         product = 1
@@ -106,9 +119,12 @@ def _evident_sign(formula: sp.Expr) -> int | None:
     return 1 if formula.is_positive else -1 if formula.is_negative else None
 
 
-def _from_positive(low: float, high: float) -> sp.Expr:
-    t = sp.Dummy(positive=True)
+def _from_positive(low: float, high: float, end: float | None) -> sp.Expr:
+    """A formula that sweeps the interval as t > 0 does, and is at its included `end` at t = 0."""
+    t = sp.Dummy(positive=True) if end is None else sp.Dummy(nonnegative=True)
     a, b = (sp.nsimplify(end, rational=True) for end in (low, high))
     if a.is_infinite:
         return sp.Dummy(real=True) if b.is_infinite else b - t
-    return a + t if b.is_infinite else (a + b * t) / (1 + t)
+    if b.is_infinite:
+        return a + t
+    return (b + a * t if end == high else a + b * t) / (1 + t)

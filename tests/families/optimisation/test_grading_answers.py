@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -110,3 +111,24 @@ def test_kuhn_tucker_conditions_may_use_the_lifetime_budget():
     oracle.check(case, conditions, **options)
     with pytest.raises(AssertionError):
         oracle.check(case, [*conditions[:-1], "nu = 0"], **options)
+
+
+@pytest.mark.parametrize("empty", [[], [[]], np.zeros((0, 2))])
+def test_with_no_constraint_the_bordered_test_is_the_plain_one(empty):
+    a = oracle.answer("bootcamp.bordered-hessian", hessian=[[-1, 0], [0, -2]], jacobian=empty)
+    assert (list(a.minors), a.verdict) == ([-1, 2], "maximum")
+
+
+def test_a_tiny_eigenvalue_is_not_rounded_to_zero():
+    a = oracle.answer("bootcamp.theorem-2.1.5", matrix=np.diag([1e-30, 1, 2]))
+    assert a.eigenvalues == [1e-30, 1, 2]
+
+
+def test_a_threshold_that_is_slightly_wrong_fails():
+    def money(p1, m, threshold):
+        return m - 1 if m > threshold else 0
+
+    oracle.check("bootcamp.exercise-2.13", lambda p1, m: money(p1, m, 1), outputs="x0")
+    for wrong in (0.985, 1.015):
+        with pytest.raises(AssertionError):
+            oracle.check("bootcamp.exercise-2.13", partial(money, threshold=wrong), outputs="x0")

@@ -12,6 +12,7 @@ from oracle.verification.verify import verify
 
 x, y = unknowns("x y", positive=True)
 u, v = unknowns("u v", nonnegative=True)
+(z,) = unknowns("z")
 p, q = positive("p", 2, draw=(0.5, 5)), positive("q", 3, draw=(0.5, 5))
 m = positive("m", 20, draw=(10, 50))
 alpha = between("alpha", 0, 1, default=0.25, draw=(0.2, 0.8))
@@ -106,10 +107,42 @@ def test_there_is_no_key_where_there_is_no_single_optimum(problem, at, reason):
         oracle.answer(own(**problem), **at)
 
 
-def test_verification_rejects_a_peak_that_is_only_local():
-    (z,) = unknowns("z")
-    [failure, *_] = verify(own(maximise=z**3 - p * z), trials=1).failures
-    assert "may be unbounded" in failure
+@pytest.mark.parametrize(
+    "problem",
+    [
+        {"maximise": z**3 - p * z},
+        {"maximise": z**3 - p * z, "closed_form": False},
+        {"minimise": z**2 - p * z**4 / 10**6},
+        {"maximise": z**3 - 3 * z, "subject_to": [z < 1.001 * p]},
+        {"maximise": z**3 - y, "subject_to": [Eq(y, p * z + m)]},
+        {"maximise": (x - 1) ** 2 * (x - p), "subject_to": [x < 1.001 * p]},
+        {"minimise": x * (x - p) ** 2 + x / 10},
+    ],
+)
+def test_a_peak_that_is_only_local_is_no_key(problem):
+    with pytest.raises(oracle.OracleError, match="may be unbounded"):
+        oracle.answer(own(**problem))
+
+
+def test_nobody_is_graded_against_a_peak_that_is_only_local():
+    case = own(maximise=z**3 - p * z, outputs=[z])
+    with pytest.raises((oracle.OracleError, AssertionError), match="beats the best candidate"):
+        oracle.check(case, lambda p: -math.sqrt(p / 3))
+
+
+def test_the_highest_of_several_peaks_is_the_key():
+    case = own(maximise=z**3 - 3 * z, subject_to=[z <= p])
+    assert [oracle.answer(case, p=bound).z for bound in (1.999, 2.001)] == [-1, 2.001]
+
+
+def test_regimes_that_share_a_formula_share_its_last_branch():
+    assert oracle.formula("bootcamp.theorem-2.3.2").x.args[-1] == (Symbol("c3"), True)
+
+
+def test_an_array_of_inputs_has_no_key_where_a_shared_formula_does_not_hold():
+    case = own(maximise=log(x - 1) + v - (u - 1) ** 2, subject_to=[p * x + v <= m], outputs=[u])
+    with pytest.raises(oracle.OracleError, match="no feasible point"):
+        oracle.answer(case, m=[20, 1])
 
 
 def test_stationary_points_that_merge_are_listed_once():
