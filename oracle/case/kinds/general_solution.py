@@ -84,7 +84,8 @@ class GeneralSolution(Kind):
 
     @cached_property
     def _probes(self) -> list[tuple[float, ...]]:
-        samples = _samples(len(self._states))
+        # A student's function is run at every probe, and a linear equation has no branch to find.
+        samples = _samples(len(self._states))[: 2 * _ENOUGH if self._is_linear else None]
         nudged = [point for sample in samples for pair in _nudged(sample) for point in pair]
         along = [(t, *sample) for sample in samples for t in self._times]
         return along + [(self._times[0], *point) for point in nudged]
