@@ -20,7 +20,7 @@ from oracle.case import (
 )
 from oracle.families import BackwardInduction, GridIteration
 from oracle.solvers.programming.contraction import GridSolution
-from oracle_cases.lecture.finite_horizon import alpha, beta, c, k, k0, no_discounting
+from oracle_cases.lecture.finite_horizon import alpha, beta, c, k, k0
 from oracle_cases.sources import LECTURE
 
 V0_const, V0_slope, V1_const, V1_slope, value = unknowns(
@@ -102,7 +102,6 @@ backward_induction = BackwardInduction(
         ),
     ],
     mistakes=[
-        no_discounting,
         Mistake(
             "This is the saving rate of an infinite horizon: here it falls as the end nears.",
             {"saving_rate_0": ab, "saving_rate_1": ab},
@@ -123,7 +122,6 @@ stage_0_value = BackwardInduction(
     outputs={**coefficients(0), "value": "V_0 at k0"},
     properties=[value_is_V0],
     mistakes=[
-        no_discounting,
         Mistake(
             "The constant of V_1 is left out: it carries over to date 0, discounted.",
             {V0_const: V0_const - beta * V1_const, value: value - beta * V1_const},

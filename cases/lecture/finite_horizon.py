@@ -50,7 +50,6 @@ planner: dict[str, Any] = {
     "examples": 30,
     "timeout": 60,
 }
-no_discounting = Mistake("Later utility is not discounted.", inputs={beta: 1})
 
 
 def utility(p: Values, consumption: Any) -> Any:
@@ -122,11 +121,6 @@ finite_horizon_euler = FiniteHorizon(
         ),
     ],
     mistakes=[
-        no_discounting,
-        Mistake(
-            "The multipliers are each in their own date's utility, not in that of date 0.",
-            lambda p, a: {"lambda_": a.c**-p.sigma},
-        ),
         Mistake("The rate of substitution is upside down.", lambda p, a: {"mrs_01": 1 / a.mrs_01}),
     ],
     figure=draw_the_plan,
@@ -172,10 +166,6 @@ terminal_condition = FiniteHorizon(
         )
     ],
     mistakes=[
-        Mistake(
-            "The multiplier is in the utility of the last date, not of date 0.",
-            lambda p, a: {"terminal_multiplier": a.terminal_multiplier / p.beta**p.T},
-        ),
         Mistake(
             "A constraint that binds need not have a zero multiplier.", {"terminal_multiplier": 0}
         ),
@@ -237,12 +227,5 @@ bellman_recursion = FiniteHorizon(
             "The plan is time consistent: replanning changes nothing.",
             lambda p, a: close(a.k_2_replanned, np.append(a.k_path, 0)[1]),
         ),
-    ],
-    mistakes=[
-        Mistake(
-            "Each value is discounted to date 0, not to its own date.",
-            lambda p, a: {"V": a.V * p.beta ** np.arange(p.T + 1)},
-        ),
-        no_discounting,
     ],
 )

@@ -24,12 +24,7 @@ from oracle_cases.bootcamp.dynamic_programming import models
 from oracle_cases.bootcamp.dynamic_programming.models import capital, k_next
 from oracle_cases.sources import BOOTCAMP
 
-alpha, beta, A, k = (
-    models.alpha.at(0.34),
-    models.beta.at(0.95),
-    models.A.at(1.42),
-    models.k.at(0.68),
-)
+alpha, beta, A = models.alpha.at(0.34), models.beta.at(0.95), models.A.at(1.42)
 delta = between(
     "delta",
     0,
@@ -39,6 +34,9 @@ delta = between(
     closed="high",
     about="the weight of investment in new capital",
 )
+# Capital is drawn where any grid that a student builds around the steady state reaches.
+steady = (alpha * beta * delta * A / (1 - beta * (1 - delta))) ** (1 / (1 - alpha))
+k = models.k.at(0.68, draw=(0.55 * steady, 1.45 * steady))
 gamma = positive("gamma", 2.3, draw=(1.2, 4), about="the marginal utility of leisure")
 share_next = between(
     "share_next", 0, 1, default=0.31, draw=(0.05, 0.7), about="next period's investment over output"

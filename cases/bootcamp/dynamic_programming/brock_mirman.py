@@ -99,7 +99,7 @@ guess_policy = Bellman(
         Find the constant $\mu$, strictly between 0 and 1, for which the rule $c = \mu k^\alpha$
         satisfies the Euler equation.
     """,
-    parameters=[alpha.at(0.38), beta.at(0.92), k.at(0.47)],
+    parameters=[alpha.at(0.38), beta.at(0.92), near_steady_state(0.47, 1, 1)],
     **growth(k**alpha),
     rule=Eq(c, mu * k**alpha),
     outputs={"mu": "the share of output that is consumed", **choices},
@@ -119,7 +119,7 @@ guess_value = Bellman(
         In $V(k) = \max \ln c + \beta V(k')$ with $c + k' = k^\alpha$, guess that
         $V(k) = V_{const} + V_{slope} \ln k$. Match coefficients, and find the policy.
     """,
-    parameters=[alpha.at(0.38), beta.at(0.92), k.at(0.47)],
+    parameters=[alpha.at(0.38), beta.at(0.92), near_steady_state(0.47, 1, 1)],
     **growth(k**alpha),
     guess=log_linear,
     outputs=coefficients | choices,
@@ -151,7 +151,7 @@ exercise_4_2b = Bellman(
         In $V(k) = \max \ln c + \beta V(k')$ with $c + k' = A k^\alpha$, guess that
         $V(k) = V_{const} + V_{slope} \ln k$. Verify the guess, and find the policy.
     """,
-    parameters=[alpha.at(0.27), beta.at(0.91), A.at(1.83), k.at(0.74)],
+    parameters=[alpha.at(0.27), beta.at(0.91), A.at(1.83), near_steady_state(0.74, A, 1)],
     **growth(A * k**alpha),
     guess=log_linear,
     outputs=coefficients | choices,
@@ -176,7 +176,7 @@ euler_iteration = Bellman(
         k_t^\alpha$. Write the Euler equation as a difference equation in $z_t = y_t / c_t$, and
         solve it forward with the help of the transversality condition.
     """,
-    parameters=[alpha.at(0.35), beta.at(0.93), A.at(1.61), k.at(0.52)],
+    parameters=[alpha.at(0.35), beta.at(0.93), A.at(1.61), near_steady_state(0.52, A, 1)],
     **growth(A * k**alpha),
     forward=A * k**alpha / c,
     outputs={"z": Output("output over consumption", A * k**alpha / c), **choices},
@@ -248,5 +248,4 @@ value_iteration_by_hand = BackwardInduction(
             ),
         ),
     ],
-    mistakes=[Mistake("The continuation value is not discounted.", inputs={beta: 1})],
 )

@@ -1,6 +1,6 @@
 """Euler equations, by the Lagrangian and by the envelope theorem (sections 4.1 to 4.3)."""
 
-from sympy import Eq, Expr, log
+from sympy import Eq, log
 
 from oracle.case import Erratum, Mistake, Output, Property, positive, unknowns
 from oracle.families import EulerEquation
@@ -31,26 +31,11 @@ marginal_utility, V_steady, V_prime_steady = unknowns("marginal_utility V_steady
 
 ramsey = capital**alpha + (1 - delta) * capital
 ramsey_return = alpha * k_next ** (alpha - 1) + 1 - delta
-marginal_product = alpha * A * k_next ** (alpha - 1)
 ratio = {"c_growth": "the ratio c_{t+1} / c_t (a gross ratio, not a net rate)"}
 
-inverted = Mistake(
-    "The ratio is upside down: marginal utility falls in c.", {c_growth: 1 / c_growth}
-)
-nothing_survives = Mistake(
-    "The return to saving leaves out the capital that survives depreciation.", inputs={delta: 1}
-)
 as_if_logarithmic = Mistake(
     "Risk aversion has no effect here, as if utility were logarithmic.", {c_growth: c_growth**sigma}
 )
-
-
-def nothing_to_gain(gross_return: Expr, curvature: Expr | int = 1) -> Property:
-    return Property(
-        "Saving one more unit, and consuming its return next period, gains nothing.",
-        Eq(beta * gross_return * c_growth**-curvature, 1),
-    )
-
 
 ramsey_lagrangian = EulerEquation(
     "bootcamp.ramsey-lagrangian",
@@ -81,21 +66,12 @@ ramsey_lagrangian = EulerEquation(
         )
     ],
     properties=[
-        nothing_to_gain(ramsey_return),
         Property(
             "A multiplier is discounted marginal utility.", Eq(multiplier_ratio * c_growth, beta)
         ),
         Property(
             "Steady consumption is output less depreciation.",
             Eq(c_steady, k_steady**alpha - delta * k_steady),
-        ),
-    ],
-    mistakes=[
-        nothing_survives,
-        inverted,
-        Mistake(
-            "These multipliers are in current value: the statement's include the discounting.",
-            {multiplier_ratio: multiplier_ratio / beta},
         ),
     ],
 )
@@ -144,7 +120,6 @@ ramsey_bellman = EulerEquation(
         ),
     ],
     properties=[
-        nothing_to_gain(ramsey_return, sigma),
         Property(
             "At the steady state, value and slope belong to the same consumption.",
             Eq((1 - beta) * (1 - sigma) * V_steady, (beta * V_prime_steady) ** (1 - 1 / sigma)),
@@ -171,10 +146,8 @@ exercise_4_1a = EulerEquation(
     draw_if=[clear_of_log_utility, beta * (1 + r) ** (1 - sigma) < 0.98],
     **growth((1 + r) * assets, assets, crra),
     outputs=ratio,
-    properties=[nothing_to_gain(1 + r, sigma)],
     mistakes=[
         as_if_logarithmic,
-        inverted,
         Mistake("The exponent is inverted.", {c_growth: c_growth ** (sigma**2)}),
     ],
 )
@@ -190,9 +163,7 @@ exercise_4_1b = EulerEquation(
     parameters=[alpha, beta, A, k_next.at(0.21, draw=(0.1, 2))],
     **growth(A * capital**alpha, capital),
     outputs=ratio,
-    properties=[nothing_to_gain(marginal_product)],
     mistakes=[
-        inverted,
         Mistake(
             "The return is the marginal product, not the average.", {c_growth: c_growth / alpha}
         ),
@@ -211,8 +182,6 @@ exercise_4_1c = EulerEquation(
     parameters=[modest_alpha.at(0.31), beta, A, delta, k_next.at(3.3)],
     **growth(A * capital**alpha + (1 - delta) * capital, capital),
     outputs=ratio,
-    properties=[nothing_to_gain(marginal_product + 1 - delta)],
-    mistakes=[nothing_survives, inverted],
 )
 
 exercise_4_1d = EulerEquation(
@@ -239,7 +208,6 @@ exercise_4_1d = EulerEquation(
     outputs=ratio
     | {"marginal_utility": "the derivative of lifetime utility in c_t, in the utility of date t"},
     properties=[
-        nothing_to_gain(marginal_product),
         Property(
             "The habit makes consumption worth more than its own period's utility.",
             marginal_utility * c > 1,

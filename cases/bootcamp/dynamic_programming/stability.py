@@ -131,10 +131,6 @@ stability = OptimalSteadyState(
             "The Euler equation holds next period's capital: substitute its law of motion.",
             {J21: beta * J21, J22: 1},
         ),
-        Mistake(
-            "This slope belongs to the eigenvalue of the explosive path.",
-            {saddle_slope: (large - J11) / J12},
-        ),
     ],
     figure=phase_diagram,
 )

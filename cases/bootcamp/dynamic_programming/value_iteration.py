@@ -125,7 +125,6 @@ grid_bounds = OptimalSteadyState(
         Property("The steady state lies below it.", k_steady < k_max_sustainable),
     ],
     mistakes=[
-        nothing_survives,
         Mistake(
             "This is the golden rule, which maximises steady consumption; it is not the "
             "largest stock.",

@@ -41,11 +41,6 @@ ramsey: dict[str, Any] = {
     "time": t,
 }
 CONSTRAINT = r"$\dot k = k^\alpha - \delta k - c$"
-current_value = Mistake(
-    "This costate is in current value; the present-value one includes the discounting.",
-    {costate: costate * exp(rho * t)},
-)
-no_depreciation = Mistake("Depreciation is left out.", inputs={delta: 0})
 
 continuous_lagrangian = OptimalControl(
     "bootcamp.continuous-lagrangian",
@@ -98,8 +93,6 @@ continuous_lagrangian = OptimalControl(
         Property("Output is consumed or invested.", Eq(k**alpha, c + k_dot + delta * k)),
     ],
     mistakes=[
-        current_value,
-        no_depreciation,
         Mistake("The costate equation has lost its minus sign.", {costate_growth: -costate_growth}),
     ],
 )
@@ -148,8 +141,6 @@ hamiltonian = OptimalControl(
         )
     ],
     mistakes=[
-        current_value,
-        no_depreciation,
         Mistake("Risk aversion has no effect on growth here.", {c_growth: sigma * c_growth}),
     ],
 )
@@ -173,8 +164,8 @@ ramsey_saddle_path = OptimalControl(
     source=BOOTCAMP[5].at("section 5.2"),
     statement=rf"""
         A household with capital $k_0$ maximises $\int_0^\infty e^{{-\rho t}} u(c) \, dt$ subject to
-        {CONSTRAINT}, where $u'(c) = c^{{-\sigma}}$. Find the optimal path numerically, to three
-        digits: by shooting, by integrating backward, or as a boundary-value problem.
+        {CONSTRAINT}, where $u'(c) = c^{{-\sigma}}$. Find the optimal path numerically, to within
+        0.1%: by shooting, by integrating backward, or as a boundary-value problem.
     """,
     parameters=[alpha, delta, rho, sigma, k0, t],
     draw_if=[Abs(sigma - 1) > 0.05],
@@ -202,7 +193,6 @@ ramsey_saddle_path = OptimalControl(
         )
     ],
     mistakes=[
-        no_depreciation,
         Mistake(
             "Consumption starts where capital would stay put, which is not on the saddle path.",
             {"c_initial": k0**alpha - delta * k0},

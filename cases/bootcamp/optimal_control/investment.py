@@ -98,7 +98,6 @@ exercise_5_3c = OptimalControl(
     ],
     mistakes=[
         lost_half,
-        Mistake("The eigenvalues have the wrong signs.", {small: -large, large: -small}),
     ],
 )
 
@@ -106,7 +105,7 @@ investment_saddle_path = OptimalControl(
     "bootcamp.investment-saddle-path",
     title="Adjustment costs: the saddle path",
     source=BOOTCAMP[5].at("exercise 5.3"),
-    statement=FIRM + "    Find the optimal path from capital $k_0$ numerically, to three digits.",
+    statement=FIRM + "    Find the optimal path from capital $k_0$ numerically, to within 0.1%.",
     parameters=[alpha, r, chi, k0, growth.t],
     **firm,
     initial=k0,

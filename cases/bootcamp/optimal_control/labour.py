@@ -16,7 +16,7 @@ from oracle.case import (
 )
 from oracle.families import OptimalControl
 from oracle_cases.bootcamp.optimal_control import growth
-from oracle_cases.bootcamp.optimal_control.growth import A, alpha, delta, no_depreciation, rho
+from oracle_cases.bootcamp.optimal_control.growth import A, alpha, delta, rho
 from oracle_cases.sources import BOOTCAMP
 
 beta = positive("beta", 1.45, draw=(0.5, 2.5), about="the weight of leisure")
@@ -125,9 +125,6 @@ steady_outputs = {
         "w": "wage",
     }.items()
 }
-golden_rule = Mistake(
-    "Impatience is left out of the return that capital must earn.", inputs={rho: 0}
-)
 
 exercise_5_1a = OptimalControl(
     "bootcamp.exercise-5.1a",
@@ -137,7 +134,7 @@ exercise_5_1a = OptimalControl(
     parameters=[beta, delta, rho, *POINT],
     **household(),
     **hamiltonian_part,
-    mistakes=[leisure_sign, no_depreciation],
+    mistakes=[leisure_sign],
 )
 
 exercise_5_1b = OptimalControl(
@@ -148,7 +145,7 @@ exercise_5_1b = OptimalControl(
     parameters=[beta, delta, rho, given_R, given_w, given_c],
     **household(),
     **euler_part,
-    mistakes=[leisure_for_hours, no_depreciation],
+    mistakes=[leisure_for_hours],
 )
 
 exercise_5_1c = OptimalControl(
@@ -169,7 +166,7 @@ exercise_5_1c = OptimalControl(
         )
     ],
     properties=markets_clear,
-    mistakes=[leisure_for_hours, no_depreciation],
+    mistakes=[leisure_for_hours],
 )
 
 exercise_5_1d = OptimalControl(
@@ -180,5 +177,4 @@ exercise_5_1d = OptimalControl(
     parameters=[beta, delta, rho, alpha, A],
     **economy(),
     outputs=steady_outputs,
-    mistakes=[golden_rule, no_depreciation],
 )

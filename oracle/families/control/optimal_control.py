@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from oracle.case import Derivation, Property, Step, Values, close, evaluate
+from oracle.case import Derivation, Mistake, Property, Step, Values, close, evaluate
 from oracle.errors import DeclarationError
 from oracle.families.control.at_a_point import AtAPoint
 from oracle.families.programming.statement import (
@@ -82,7 +82,8 @@ class OptimalControl(Intertemporal):
 
     @property
     def asks_for_steady_state(self) -> bool:
-        return super().asks_for_steady_state or bool(self.wanted & {*_ROOTS, *self.sensitivities})
+        needs_it = self.initial is not None or self.wanted & {*_ROOTS, *self.sensitivities}
+        return super().asks_for_steady_state or bool(needs_it)
 
     def usual_outputs(self) -> Mapping[Any, Any]:
         steady = {f"{x}_steady": f"{x} in the steady state" for x in (*self.states, *self.controls)}
@@ -178,6 +179,22 @@ class OptimalControl(Intertemporal):
             Property(sentence, test)
             for sentence, (suffix, test) in claims.items()
             if given & {name + suffix for name in choices}
+        ]
+
+    def usual_mistakes(self) -> Sequence[Mistake]:
+        costate, small, large = sp.symbols(["costate", *_ROOTS])
+        return [
+            *self.wrong_quantities(
+                "This costate is in current value; the present-value one includes the discounting.",
+                {"costate": costate * sp.exp(self.discount_rate * self.time)},
+            ),
+            self.misread(
+                "The discount rate is left out of the costate's equation.", discount_rate=sp.S.Zero
+            ),
+            *self.without_linear_terms("The depreciation of {} is left out.", negative=True),
+            *self.wrong_quantities(
+                "The eigenvalues have the wrong signs.", {small.name: -large, large.name: -small}
+            ),
         ]
 
     def _rests(self, p: Values, a: Values) -> bool:

@@ -120,7 +120,10 @@ class AtState(Number):
         with suppress(UnreadableError):
             number.curve = self._whole.read(raw, p)
             errors = number.curve.values - key.values
-        number.allowance = self._whole.allowance(errors, key, GRID_TOLERANCE)
+        # A grid that reaches far beyond the compared range is coarser out there.
+        here = float(self._key(p)(p[self._state]))
+        stretch = max(1.0, abs(here) / key.scale) if type(self._whole) is GridPolicy else 1.0
+        number.allowance = stretch * self._whole.allowance(errors, key, GRID_TOLERANCE)
         return number
 
     def same(self, got: Any, want: Any, tolerance: Tolerance) -> bool:

@@ -1,10 +1,12 @@
 """The Euler equation of a problem in discrete time, evaluated at a point."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from oracle.case import Derivation, Step, Values
+import sympy as sp
+
+from oracle.case import Derivation, Mistake, Property, Step, Values, close, evaluate
 from oracle.errors import DeclarationError
 from oracle.families.programming.recursive import Recursive
 from oracle.families.programming.statement import as_definitions
@@ -79,3 +81,34 @@ class EulerEquation(Recursive):
 
             quantities["marginal_utility"] = slopes(two_periods, [p[control]])[0]
         return quantities | (self.numerical_steady_state(p) if self.asks_for_steady_state else {})
+
+    def usual_properties(self) -> Sequence[Property]:
+        if f"{self.controls[0]}_growth" not in self.wanted:
+            return []
+        sentence = "Saving one more unit, and consuming its return next period, gains nothing."
+        return [Property(sentence, self._gains_nothing)]
+
+    def _gains_nothing(self, p: Values, a: Values) -> bool:
+        [control], [residual] = self.controls, self.program.euler_equations
+        # Growth is the same at every level of what the case leaves open.
+        point = {x.name: 1.0 for x in residual.free_symbols} | {**p, control.name: 1.0}
+        growth = self.as_quantities(p, a)[f"{control}_growth"]
+        gain, scale = (
+            evaluate(residual, Values(point | {tomorrow(control).name: x}))
+            for x in (growth, 2 * growth)
+        )
+        return close(gain, 0.0, scale=abs(scale))
+
+    def usual_mistakes(self) -> Sequence[Mistake]:
+        growth, ratio = sp.symbols([f"{self.controls[0]}_growth", "multiplier_ratio"])
+        return [
+            *super().usual_mistakes(),
+            *self.wrong_quantities("The ratio is upside down.", {growth.name: 1 / growth}),
+            *self.wrong_quantities(
+                "This is a net rate of growth, and not the gross ratio.", {growth.name: growth - 1}
+            ),
+            *self.wrong_quantities(
+                "These multipliers are in current value: those asked for include the discounting.",
+                {ratio.name: ratio / self.discount},
+            ),
+        ]

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from oracle.case import Array, Derivation, Output, Property, Step, Values, close, evaluate
+from oracle.case import Array, Derivation, Mistake, Output, Property, Step, Values, close, evaluate
 from oracle.errors import DeclarationError
 from oracle.families.programming.recursive import Recursive
 from oracle.families.programming.statement import as_definitions, as_floats
 from oracle.solvers.programming.induction import backward_induction, bellman_step
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.paths import OptimalPath, finite_path, optimal_path
-from oracle.solvers.programming.period import slopes
+from oracle.solvers.programming.period import Vector, slopes
 from oracle.solvers.programming.power_algebra import tidy
 from oracle.solvers.programming.program import only_solution
 from oracle.solvers.programming.shooting import Shooting
@@ -80,6 +80,32 @@ class FiniteHorizon(_Finite):
             [stock], weight = period.motion(stock, *choice), weight * period.discount
         return close(total + weight * self._scrap(p)(max(stock, 0.0)), said["value"], scale=1.0)
 
+    def usual_mistakes(self) -> Sequence[Mistake]:
+        def weights(p: Values) -> Vector:
+            return self.program.period(p).discount ** np.arange(evaluate(self.horizon, p) + 1)
+
+        mistakes = [
+            *super().usual_mistakes(),
+            self.misread(
+                "The plan ends a period early: there is a choice at the last date too.",
+                horizon=self.horizon - 1,
+            ),
+            Mistake(
+                "A multiplier is in the utility of its own date here, not in that of date 0.",
+                lambda p, a: {
+                    "multipliers": a["multipliers"] / weights(p),
+                    "terminal_multiplier": a["terminal_multiplier"] / weights(p)[-1],
+                },
+            ),
+            Mistake(
+                "Each value is discounted to date 0, not to its own date.",
+                lambda p, a: {"values": a["values"] * weights(p)},
+            ),
+        ]
+        if self.scrap != 0:
+            mistakes.append(self.misread("The scrap value is left out.", scrap=sp.S.Zero))
+        return mistakes
+
     def derive(self) -> Derivation:
         text = "So today's stock and shadow price fix today's choice and tomorrow's shadow price:"
         ending = "The final stock is zero, or else its shadow price is its marginal scrap value."
@@ -124,6 +150,30 @@ class BackwardInduction(_Finite):
     shape: sp.Expr
 
     symbolic_method = "SymPy solves each date's Bellman equation, from the last to the first."
+
+    def usual_outputs(self) -> Mapping[Any, Any]:
+        return {
+            "V0_const": "the intercept of the value function at date 0",
+            "V0_slope": f"its coefficient of {self.shape}",
+            f"{self.controls[0]}_0": f"the best {self.controls[0]} at date 0",
+        }
+
+    def usual_properties(self) -> Sequence[Property]:
+        if self.wanted <= {"limit_slope"}:
+            return []
+        sentence = "Each date's value is its reward plus the discounted value of the next date."
+        return [Property(sentence, self._meets_bellman_equations)]
+
+    def _meets_bellman_equations(self, p: Values, a: Values) -> bool:
+        period, shape, said = self.program.period(p), self._shape(p), self.as_quantities(p, a)
+        [state], [control], dates = self.states, self.controls, range(self.horizon + 1)
+        stocks = [evaluate(self.initial, p), *(said[f"{state}_{t + 1}"] for t in dates)]
+        values = [said[f"V{t}_const"] + said[f"V{t}_slope"] * shape(stocks[t]) for t in dates]
+        totals = [
+            period.reward(stocks[t], said[f"{control}_{t}"]) + period.discount * later
+            for t, later in zip(dates, [*values[1:], 0.0], strict=True)
+        ]
+        return close([said["value"], *values], [totals[0], *totals], scale=1.0)
 
     def derive(self) -> Derivation:
         program, [state], [control] = self.program, self.states, self.controls

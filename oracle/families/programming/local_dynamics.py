@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from oracle.case import Derivation, Property, Step, Values, close
+from oracle.case import Derivation, Mistake, Property, Step, Values, close
 from oracle.errors import DeclarationError
 from oracle.families.programming.recursive import Recursive
 from oracle.families.programming.statement import as_definitions
@@ -47,6 +47,14 @@ class OptimalSteadyState(Recursive):
         said = self.as_quantities(p, a)
         rest = [said[f"{x}_steady"] for x in self.variables]
         return close(self.program.period(p).motion(*rest), rest[: len(self.states)])
+
+    def usual_mistakes(self) -> Sequence[Mistake]:
+        J11, J12, large = sp.symbols("J11 J12 eigenvalue_large")
+        explosive = self.wrong_quantities(
+            "This slope belongs to the eigenvalue of the explosive path.",
+            {"saddle_slope": (large - J11) / J12},
+        )
+        return [*super().usual_mistakes(), *explosive]
 
     def derive(self) -> Derivation:
         steady = self.steady_derivation()

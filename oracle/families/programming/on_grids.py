@@ -9,6 +9,7 @@ import numpy as np
 import sympy as sp
 
 from oracle.case import Mistake, Number, Output, Property, Values, evaluate
+from oracle.case.formulas import symbols_in
 from oracle.errors import SolverError
 from oracle.families.programming.approximations import (
     GRID_TOLERANCE,
@@ -22,7 +23,7 @@ from oracle.families.programming.statement import once_for_each_input
 from oracle.families.programming.unfinished import Evidence, Iterates
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.period import Vector, slopes
-from oracle.solvers.programming.program import only_solution
+from oracle.solvers.programming.program import only_solution, tomorrow
 
 if TYPE_CHECKING:
     from oracle.families.programming.bellman import Bellman
@@ -50,24 +51,26 @@ class OnGrids:
         self.functions = {"policy": self.next, "value_function": "value"} | {
             f"{control.name}_function": control.name for control in case.controls
         }
+        #: The outputs that are formulas in today's choices, as output less investment is.
+        self.derived = {n: x.of for n, x in case.outputs.items() if self._is_derived(x.of)}
         self.iterates = once_for_each_input(self._iterates)
 
     def fitted(self, name: str, output: Output) -> Output:
         """The output with the kind and tolerance that suit it, unless it has a kind of its own."""
-        quantity = self._quantity(name, output)
+        quantity = name if name in self.derived else self._quantity(name, output)
         if quantity is None or type(output.kind) is not Number:
             return output
         kind = GridValue if quantity == "value" else GridPolicy
         whole = kind(self.state.name, self.span, partial(self._scale, quantity))
         if (output.of or name) in self.functions:
             return replace(output, kind=whole, rtol=output.rtol or GRID_TOLERANCE)
-        return replace(output, kind=AtState(whole, lambda p: self.case.solution(p)[quantity]))
+        return replace(output, kind=AtState(whole, partial(self._function, quantity)))
 
     def loosened(self, name: str, output: Output) -> Output:
         """The output at a grid's accuracy, for a number that can be found in no other way."""
-        if name not in self.quantities or output.rtol is not None:
+        if name not in self.quantities | self.derived or output.rtol is not None:
             return output
-        if self.quantities[name] != "value":
+        if self.quantities.get(name) != "value":
             return replace(output, rtol=_CHOICE_TOLERANCE)
         # A value can lie near zero, where a relative tolerance allows nothing.
         floor = _VALUE_TOLERANCE * self._scale("value", self.case.inputs({}))
@@ -96,6 +99,27 @@ class OnGrids:
         quantity = self.functions.get(source, source)
         return quantity if quantity in self.functions.values() else None
 
+    def _is_derived(self, source: Any) -> bool:
+        if not isinstance(source, sp.Expr):
+            return False
+        names = {x.name for x in symbols_in(source)} - {self.state.name, *self.case.specs}
+        return bool(names) and names <= {self.next, *(u.name for u in self.case.controls)}
+
+    @cached_property
+    def _formulas(self) -> dict[str, Numerical]:
+        case, law = self.case, self.case.motion[self.state]
+        return {
+            name: Numerical(case.variables, formula.xreplace({tomorrow(self.state): law}))
+            for name, formula in self.derived.items()
+        }
+
+    def _function(self, quantity: str, p: Values) -> Callable[..., Any]:
+        solution = self.case.solution(p)
+        if quantity not in self.derived:
+            return solution[quantity]
+        formula = self._formulas[quantity](p)
+        return lambda state: formula(state, *(solution[u.name](state) for u in self.case.controls))
+
     @cached_property
     def quantities(self) -> dict[str, str]:
         """The outputs that are the policy, a control or the value, and which of those each is."""
@@ -112,6 +136,9 @@ class OnGrids:
         if quantity == "value":
             worths = slopes(period.reward, [state, *controls])[1:] * controls
             return float(np.abs(worths).max() / (1 - period.discount))
+        if quantity in self.derived:
+            effects = slopes(self._formulas[quantity](p), [state, *controls])[1:]
+            return float(np.abs(effects) @ [self._scale(u.name, p) for u in self.case.controls])
         place = [control.name for control in self.case.controls].index(quantity)
         effect = abs(slopes(period.motion, [state, *controls])[1 + place, 0])
         return float(max(abs(controls[place]), state / effect if effect else 0.0))

@@ -1,6 +1,6 @@
 """What every family of discrete-time problems shares: the statement, and the steady state."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from oracle.case import Derivation, Step, Values, evaluate
+from oracle.case import Derivation, Mistake, Step, Values, evaluate
 from oracle.errors import SolverError
 from oracle.families.programming.statement import (
     Intertemporal,
@@ -56,6 +56,12 @@ class Recursive(Intertemporal):
                 as_equations(self.program.first_order_conditions()),
             ),
             Step("The envelope theorem gives", as_equations(self.program.envelope_conditions())),
+        ]
+
+    def usual_mistakes(self) -> Sequence[Mistake]:
+        return [
+            self.misread("Later periods are not discounted.", discount=sp.S.One),
+            *self.without_linear_terms("The part of {} that survives depreciation is left out."),
         ]
 
     # The steady state.

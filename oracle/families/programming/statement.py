@@ -1,15 +1,16 @@
 """The statement of a problem of choice over time, in discrete time or continuous."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, lru_cache
 from typing import Any, TypeVar
 
 import sympy as sp
 
-from oracle.case import Case, Values
+from oracle.case import Case, Mistake, Values
 from oracle.case.formulas import symbols_in
-from oracle.errors import DeclarationError
+from oracle.errors import DeclarationError, OracleError
 
 _Result = TypeVar("_Result")
 
@@ -63,6 +64,45 @@ class Intertemporal(Case):
         sources = {name: self.outputs[name].of or name for name in a if name in self.outputs}
         given = {source: a[name] for name, source in sources.items() if isinstance(source, str)}
         return Values({**self.symbolic(p).unlisted(), **given})
+
+    def misread(self, sentence: str, **changes: Any) -> Mistake:
+        """The mistake of solving the problem with these fields changed, and solving it well."""
+
+        @cache
+        def other() -> Case | None:
+            # The changed problem may have no answer, and a search for one at each input is slow.
+            with suppress(OracleError):
+                case = replace(self, **changes)
+                as_exact = case.derivation.quantities.keys() >= self.derivation.quantities.keys()
+                if as_exact and case.symbolic(self.inputs({})):
+                    return case
+            return None
+
+        return Mistake(sentence, lambda p, key: case.symbolic(p) if (case := other()) else {})
+
+    def without_linear_terms(self, sentence: str, *, negative: bool = False) -> list[Mistake]:
+        """For each state, the mistake of dropping the terms of its law that are proportional to it.
+
+        With `negative`, only those that are subtracted; without, only where others hold the state.
+        """
+        mistakes = []
+        for state, law in self.motion.items():
+            linear = [
+                term
+                for term in sp.Add.make_args(law)
+                if not (term / state).has(*self.variables)
+                and (not negative or term.could_extract_minus_sign())
+            ]
+            rest = law - sp.Add(*linear)
+            if linear and (negative or rest.has(state)):
+                motion = {**self.motion, state: rest}
+                mistakes.append(self.misread(sentence.format(state), motion=motion))
+        return mistakes
+
+    def wrong_quantities(self, sentence: str, formulas: Mapping[str, Any]) -> list[Mistake]:
+        """The mistake, if the case asks for any of the quantities that it changes."""
+        asked = {name: formula for name, formula in formulas.items() if name in self.wanted}
+        return [Mistake(sentence, asked)] if asked else []
 
 
 def as_floats(p: Values) -> Values:

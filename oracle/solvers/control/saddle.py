@@ -63,7 +63,10 @@ def saddle_path(problem: ControlProblem, parameters: Mapping[str, float], start:
             atol=1e-14 * np.abs(direction * (abs(rest[0]) or 1.0)),
         )
     if backward.status != 1:
-        raise DomainError(f"No interior path leads from {start:g} to the steady state.")
+        raise DomainError(
+            f"The interior path to the steady state at {rest[0]:g} could be followed back as far "
+            f"as {backward.y[0, -1]:g}, and not to {start:g}."
+        )
 
     def path(time: Any) -> Vector:
         clock = np.asarray(time) + backward.t[-1]

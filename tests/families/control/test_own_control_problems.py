@@ -32,6 +32,24 @@ def test_a_control_problem_alone_gives_a_verified_key(case):
     assert verification.passed, verification.failures
 
 
+@pytest.mark.parametrize(
+    ("impatience", "wear", "words"), [(0, 0.1, "discount rate"), (1, 0, "depreciation of k")]
+)
+def test_a_steady_state_names_the_usual_mistakes(impatience, wear, words):
+    def student(alpha, rho):
+        stock = (alpha / (impatience * rho + wear)) ** (1 / (1 - alpha))
+        return stock, stock**alpha - wear * stock
+
+    with pytest.raises(AssertionError) as caught:
+        oracle.check(stated(log(c), [c], {k: k**alpha - k / 10 - c}), student, examples=4)
+    assert words in caught.value.result.mistake
+
+
+def test_a_path_too_steep_for_floats_says_how_far_it_was_followed():
+    with pytest.raises(oracle.OracleError, match="followed back as far as"):
+        oracle.answer("bootcamp.investment-saddle-path", alpha=0.97)
+
+
 def test_a_point_that_is_left_open_is_explained():
     case = stated(
         log(c),

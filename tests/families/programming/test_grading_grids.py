@@ -9,6 +9,7 @@ from scipy.optimize import minimize_scalar
 
 import oracle
 from oracle.families.programming.on_grids import NEVER_UPDATED, STOPPED_EARLY
+from oracle.solvers import policy_iteration
 
 GRIDS = {
     "the notes' range": lambda rest, top: np.linspace(0.25 * rest, 1.75 * rest, 200),
@@ -26,12 +27,12 @@ FORMS = {
 CASES = ["bootcamp.brock-mirman-grid", "bootcamp.growth-grid"]
 
 
-def iterate(alpha, beta, A, delta, grid="the notes' range", sweeps=2000, updates=True):
+def iterate(alpha, beta, A, delta, grid="the notes' range", sweeps=2000, updates=True, stays=False):
     rest = (alpha * A / (1 / beta - 1 + delta)) ** (1 / (1 - alpha))
     k = GRIDS[grid](rest, (A / delta) ** (1 / (1 - alpha)))
     c = (A * k**alpha + (1 - delta) * k)[:, None] - k
     u = np.where(c > 0, np.log(np.maximum(c, 1e-300)), -1e10)
-    guess = np.zeros(len(k))
+    guess = u.diagonal() / (1 - beta) if stays else np.zeros(len(k))
     for _ in range(sweeps):
         totals = u + beta * guess
         values = totals.max(axis=1)
@@ -77,6 +78,42 @@ def test_an_unfinished_iteration_fails_with_its_mistake_named(case, outputs, met
     assert failure(case, student(**method), outputs=outputs, examples=3).mistake == sentence
 
 
+def test_five_sweeps_from_the_value_of_staying_put_are_named():
+    assert failure("bootcamp.growth-grid", student(sweeps=5, stays=True)).mistake == STOPPED_EARLY
+
+
+def test_a_grid_that_binds_is_not_taken_for_an_unfinished_iteration():
+    def solve(beta, r, sigma, a):
+        grid = np.linspace(0.5 * a, 1.5 * a, 200)
+        c = (1 + r) * grid[:, None] - grid
+        u = np.where(c > 0, np.maximum(c, 1e-9) ** (1 - sigma) / (1 - sigma), -np.inf)
+        return grid, grid[policy_iteration(u, beta).policy]
+
+    impatient = {"beta": 0.8, "r": 0.01, "sigma": 0.6}
+    options = {"outputs": "a_next", "parameters": impatient, "examples": 2}
+    assert failure("bootcamp.exercise-4.2a", solve, **options).mistake is None
+
+
+@pytest.mark.parametrize("case", ["bootcamp.exercise-4.2b", "bootcamp.euler-iteration"])
+def test_a_grid_around_the_steady_state_reaches_every_drawn_stock(case):
+    def solve(alpha, beta, A, k):
+        return iterate(alpha, beta, A, 1.0)[:2]
+
+    oracle.check(case, solve, outputs="k_next", examples=8)
+
+
+def test_a_formula_in_the_choices_may_be_given_as_a_whole_function_too():
+    def consumption(scale):
+        def solve(alpha, beta, delta, A, k):
+            share = alpha * beta * delta / (1 - beta * (1 - delta))
+            return lambda k: scale * (1 - share) * A * k**alpha
+
+        return solve
+
+    oracle.check("bootcamp.exercise-4.3c", consumption(1.002), outputs="c", examples=8)
+    failure("bootcamp.exercise-4.3c", consumption(1.05), outputs="c", examples=8)
+
+
 def test_a_smooth_error_gets_none_of_the_allowance_of_a_coarse_grid():
     def does_nothing(alpha, beta, delta):
         return lambda k: k
@@ -89,7 +126,8 @@ def test_a_smooth_error_gets_none_of_the_allowance_of_a_coarse_grid():
 
 
 def test_the_wrong_discount_factor_fails():
-    failure("bootcamp.growth-grid", student(discount=lambda beta: beta - 0.01), examples=3)
+    impatient = student(discount=lambda beta: beta - 0.01)
+    assert failure("bootcamp.growth-grid", impatient, examples=3).mistake is None
 
 
 def test_an_instructor_can_tighten_the_tolerance():

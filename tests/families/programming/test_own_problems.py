@@ -1,12 +1,20 @@
 """An instructor states a problem that no built-in case has, and gets a verified key."""
 
+import numpy as np
 import pytest
 from sympy import Eq, log
 
 import oracle
-from oracle.case import between, integer, positive, real, unknowns
+from oracle.case import Output, between, integer, positive, real, unknowns
 from oracle.errors import DeclarationError, DomainError
-from oracle.families import Bellman, FiniteHorizon, OptimalSteadyState
+from oracle.families import (
+    BackwardInduction,
+    Bellman,
+    EulerEquation,
+    FiniteHorizon,
+    OptimalSteadyState,
+)
+from oracle.solvers import policy_iteration
 from oracle.verification.verify import verify
 
 alpha = between("alpha", 0, 1, default=0.3, draw=(0.2, 0.5))
@@ -22,12 +30,19 @@ crra = c ** (1 - sigma) / (1 - sigma)
 
 def stated(reward, controls, motion, family=Bellman, **more):
     problem = {"reward": reward, "controls": controls, "motion": motion, "discount": beta}
-    return family("course.own", statement="A problem.", **problem, **more)
+    return family("course.own", statement="A problem.", **problem | more)
 
 
 def assert_verified(case):
     verification = verify(case, 0, 2)
     assert verification.passed, verification.failures
+    assert verification.warnings == []
+
+
+def mistake_of(case, function):
+    with pytest.raises(AssertionError) as caught:
+        oracle.check(case, function, examples=4)
+    return caught.value.result.mistake
 
 
 @pytest.mark.parametrize(
@@ -71,6 +86,71 @@ def test_the_other_families_take_new_problems_too():
     assert_verified(stated(*problem, OptimalSteadyState))
     horizon = integer("T", 10, draw=(3, 30))
     assert_verified(stated(*problem, FiniteHorizon, horizon=horizon, scrap=tau * log(stock)))
+
+
+@pytest.mark.parametrize(
+    ("growth", "words"),
+    [
+        (lambda beta, product: product + 0.9, "not discounted"),
+        (lambda beta, product: beta * product, "survives depreciation"),
+        (lambda beta, product: 1 / (beta * (product + 0.9)), "upside down"),
+        (lambda beta, product: beta * (product + 0.9) - 1, "net rate"),
+    ],
+)
+def test_an_euler_equation_names_the_usual_mistakes(growth, words):
+    parameters = [alpha, beta, positive("k_next", 2.0, draw=(1, 4))]
+    motion = {stock: stock**alpha + 0.9 * stock - c}
+    case = stated(log(c), [c], motion, EulerEquation, parameters=parameters)
+    assert_verified(case)
+
+    def student(alpha, beta, k_next):
+        return growth(beta, alpha * k_next ** (alpha - 1))
+
+    assert words in mistake_of(case, student)
+
+
+def test_the_golden_rule_is_named_whatever_the_form_of_the_discount_factor():
+    def golden_rule(alpha, tau):
+        k = (10 * alpha) ** (1 / (1 - alpha))
+        return k, k**alpha - k / 10
+
+    motion = {stock: stock**alpha + stock - stock / 10 - c}
+    case = stated(log(c), [c], motion, OptimalSteadyState, discount=1 / (1 + tau))
+    assert "not discounted" in mistake_of(case, golden_rule)
+
+
+def test_a_plan_that_ends_a_period_early_is_named():
+    def student(beta, T):
+        weights = beta ** np.arange(T)
+        plan = weights / weights.sum()
+        return plan, weights @ np.log(plan)
+
+    case = stated(
+        log(c), [c], {stock: stock - c}, FiniteHorizon, horizon=integer("T", 4, draw=(3, 6))
+    )
+    assert "a period early" in mistake_of(case, student)
+
+
+def test_backward_induction_names_an_undiscounted_future():
+    case = stated(log(c), [c], {stock: stock - c}, BackwardInduction, horizon=1, shape=log(stock))
+    assert_verified(case)
+    assert "not discounted" in mistake_of(case, lambda beta: (-2 * np.log(2), 2, 0.5))
+
+
+def test_a_formula_in_the_choices_gets_the_same_tolerance_as_they_do():
+    outputs = {"investment": Output("gross investment", k**alpha - c)}
+    case = stated(log(c), [c], {k: k**alpha + 0.9 * k - c}, outputs=outputs)
+    oracle.check(case, lambda **p: 1.002 * oracle.answer(case, **p).investment, examples=3)
+
+
+def test_a_grid_may_be_coarser_far_from_the_steady_state():
+    def student(alpha, beta, tau, k):
+        grid = np.geomspace(0.01, 5, 200)
+        spent = (1 - tau) * grid[:, None] ** alpha - grid
+        return grid, grid[policy_iteration(np.log(spent.clip(1e-300)), beta).policy]
+
+    case = stated(log(c), [c], {k: (1 - tau) * k**alpha - c})
+    oracle.check(case, student, outputs="k_next", examples=40)
 
 
 def test_a_formula_is_no_answer_where_utility_is_unbounded():
