@@ -19,7 +19,7 @@ from oracle.case import (
 )
 from oracle.families import TwoRoutes
 from oracle.solvers import Et, RecursiveProblem, dated
-from oracle.solvers.expectations.dynamic_system import complex_step
+from oracle.solvers.calculus.differences import complex_step
 from oracle.solvers.expectations.outcomes import Outcomes
 from oracle.solvers.expectations.timing import shift
 

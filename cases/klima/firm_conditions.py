@@ -16,7 +16,7 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import DynamicEconomy, TwoRoutes, WrittenConditions
-from oracle.solvers.expectations.dynamic_system import complex_step
+from oracle.solvers.calculus.differences import complex_step
 from oracle.solvers.expectations.elimination import eliminate
 from oracle.solvers.expectations.outcomes import Outcomes
 

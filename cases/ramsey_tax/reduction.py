@@ -9,7 +9,7 @@ from sympy import Eq, Expr, Ne, Symbol, factor, lambdify, linsolve
 
 from oracle.case import Derivation, Step, Values, evaluate
 from oracle.errors import SolverError
-from oracle.solvers.expectations.dynamic_system import complex_step
+from oracle.solvers.calculus.differences import complex_step
 from oracle.solvers.expectations.elimination import eliminate
 from oracle.solvers.expectations.timing import residual
 

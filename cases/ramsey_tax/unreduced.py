@@ -9,8 +9,8 @@ import numpy as np
 from sympy import lambdify
 
 from oracle.case import Values
+from oracle.solvers.calculus.differences import complex_step
 from oracle.solvers.expectations.direct_optimisation import interior_maximum
-from oracle.solvers.expectations.dynamic_system import complex_step
 from oracle.solvers.expectations.steady_state import find_root
 from oracle.solvers.expectations.timing import residual
 

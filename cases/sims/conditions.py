@@ -20,7 +20,7 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import TwoRoutes
-from oracle.solvers.expectations.dynamic_system import complex_step
+from oracle.solvers.calculus.differences import complex_step
 from oracle.solvers.expectations.outcomes import Outcomes
 from oracle.solvers.expectations.timing import Dated
 

@@ -11,6 +11,7 @@ from sympy import Eq, Expr, exp
 from oracle.case import Derivation, Erratum, Mistake, Property, Step, Values, real, unknowns
 from oracle.families.general import TwoRoutes
 from oracle.families.pricing import S_T, K, Market, S, T, q, r, sigma
+from oracle.solvers.calculus.differences import five_point
 from oracle.solvers.pricing import black_scholes_formula
 from oracle.solvers.pricing.quadrature import black_scholes_quadrature
 from oracle.solvers.stochastic import ito_formula
@@ -60,10 +61,6 @@ def for_option(formula: Expr, payoff: Expr, q: Expr = 0) -> Expr:
     )
 
 
-def slope_at_zero(function: Callable[[float], float], h: float = 1e-4) -> float:
-    return (8 * (function(h) - function(-h)) - function(2 * h) + function(-2 * h)) / (12 * h)
-
-
 def hedged_call() -> Derivation:
     argument = hedging_argument(0)
     quantities = {name: for_option(x, CALL) for name, x in argument.quantities.items()}
@@ -76,8 +73,8 @@ def hedged_call_by_differences(p: Values) -> dict[str, float]:
 
     # After h years, the call's real-world mean is its risk-neutral one from a spot that has
     # already had the excess return.
-    drift = slope_at_zero(lambda h: np.exp(p.r * h) * call(p.S * np.exp((p.mu - p.r) * h)))
-    diffusion = slope_at_zero(lambda w: call(p.S * np.exp(p.sigma * w)))
+    drift = five_point(lambda h: np.exp(p.r * h) * call(p.S * np.exp((p.mu - p.r) * h)), 0, 1e-4)
+    diffusion = five_point(lambda w: call(p.S * np.exp(p.sigma * w)), 0, 1e-4)
     today = by_quadrature(p)
     return {
         "call_drift": drift,

@@ -17,9 +17,10 @@ from oracle.families.programming.statement import (
     as_equations,
     as_floats,
 )
+from oracle.solvers.calculus.differences import differences
 from oracle.solvers.control.problem import ControlProblem
 from oracle.solvers.control.saddle import Path, boundary_value_path, saddle_path
-from oracle.solvers.programming.period import Vector, differences
+from oracle.solvers.programming.period import Vector
 from oracle.solvers.programming.power_algebra import readable, tidy
 
 _ROOTS = ("eigenvalue_small", "eigenvalue_large")

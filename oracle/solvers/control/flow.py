@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from oracle.errors import SolverError
-from oracle.solvers.programming.period import Vector, differences, slopes
+from oracle.solvers.calculus.differences import differences, slopes
+from oracle.solvers.programming.period import Vector
 from oracle.solvers.programming.stacked import solve_near
 
 _STARTS = (0.5, 2.0, 0.05, 20.0)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from oracle.errors import SolverError
+from oracle.solvers.calculus.differences import five_point
 from oracle.solvers.dynamics.law import Law, Numbers, bind
 from oracle.solvers.dynamics.linearisation import Linearisation, SteadyState
 from oracle.solvers.dynamics.newton import Equations
@@ -17,8 +18,6 @@ from oracle.solvers.dynamics.stability import Clock
 
 DOUBLINGS = 36
 SLOWEST_RATE = 1e-7
-#: Pushes, and the weights that turn their effects into a derivative of fourth order.
-STENCIL = {-2: 1 / 12, -1: -2 / 3, 1: 2 / 3, 2: -1 / 12}
 
 
 def search_steady_states(law: Law, values: Numbers) -> list[SteadyState]:
@@ -105,11 +104,11 @@ def measured_jacobian(motion: Motion, point: Sequence[float] | np.ndarray) -> np
     """The response to small pushes in each state."""
     centre = np.array(point, float)
     scales = _scales(motion.law, centre)
-    columns = [
-        sum(weight * motion(centre + times * push) for times, weight in STENCIL.items()) / 5e-4
-        for push in np.diag(5e-4 * scales)
-    ]
-    responses = np.transpose(columns)
+
+    def response(push: np.ndarray) -> np.ndarray:
+        return five_point(lambda size: motion(centre + size * push), 0, 5e-4)
+
+    responses = np.transpose([response(push) for push in np.diag(scales)])
     return np.where(np.abs(responses) < 1e-11 * scales[:, None], 0, responses) / scales
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oracle.errors import SolverError
-from oracle.solvers.expectations.dynamic_system import complex_step
+from oracle.solvers.calculus.differences import complex_step
 
 Bounds = Sequence[tuple[float | None, float | None]]
 

@@ -5,7 +5,7 @@
 Derivatives are complex steps, Im f(y + ih) / h, which subtract nothing and so lose no digits.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -13,28 +13,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from oracle.solvers.calculus.differences import complex_step
+
 Lookup = Callable[[str, int | None], Any]
 """The value of a variable at a date; the date None asks for its steady state."""
-
-_STEP = 1e-60
-#: NumPy's own versions of these would lose a complex step.
-STEP_SAFE: dict[str, Callable[[Any], Any]] = {
-    "sign": lambda x: np.sign(np.real(x)),
-    "abs": lambda x: x * np.sign(np.real(x)),
-}
 
 
 def later(at: Lookup, periods: int) -> Lookup:
     """The same path, seen from another date."""
     return lambda name, date: at(name, None if date is None else date + periods)
-
-
-def complex_step(function: Callable[[NDArray], Iterable[Any]], point: NDArray) -> NDArray:
-    """The Jacobian of a function that takes each argument as an array of trial values."""
-    n = len(point)
-    with np.errstate(all="ignore"):
-        values = function(point[:, None] + 1j * _STEP * np.eye(n))
-    return np.array([np.broadcast_to(np.imag(v), n) for v in values]).reshape(-1, n) / _STEP
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,9 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import DeclarationError
+from oracle.solvers.calculus.differences import STEP_SAFE
 from oracle.solvers.expectations.commitment import CommitmentProblem
-from oracle.solvers.expectations.dynamic_system import STEP_SAFE, DynamicSystem, Lookup
+from oracle.solvers.expectations.dynamic_system import DynamicSystem, Lookup
 from oracle.solvers.expectations.perturbation import FirstOrderSolution, perturb
 from oracle.solvers.expectations.recursive import RecursiveProblem
 from oracle.solvers.expectations.steady_state import find_steady_state

@@ -16,10 +16,10 @@ import sympy as sp
 from numpy.typing import ArrayLike, NDArray
 
 from oracle.errors import DomainError
+from oracle.solvers.calculus.differences import STEP_SAFE, complex_step
 from oracle.solvers.expectations.commitment import CommitmentProblem
 from oracle.solvers.expectations.conditions import Conditions
 from oracle.solvers.expectations.direct_optimisation import interior_maximum
-from oracle.solvers.expectations.dynamic_system import STEP_SAFE, complex_step
 from oracle.solvers.expectations.equilibrium import by_name
 from oracle.solvers.expectations.recursive import RecursiveProblem
 from oracle.solvers.expectations.timing import Dated, Expectation, dates_of, known_at

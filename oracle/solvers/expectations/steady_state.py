@@ -17,7 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oracle.errors import SolverError
-from oracle.solvers.expectations.dynamic_system import DynamicSystem, complex_step
+from oracle.solvers.calculus.differences import complex_step
+from oracle.solvers.expectations.dynamic_system import DynamicSystem
 
 Equations = Callable[[NDArray], Sequence[Any]]
 

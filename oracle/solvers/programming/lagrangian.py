@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from oracle.solvers.programming.period import Period, Vector, slopes
+from oracle.solvers.calculus.differences import slopes
+from oracle.solvers.programming.period import Period, Vector
 from oracle.solvers.programming.stacked import solve_stacked
 
 _START_ROUNDS = 4

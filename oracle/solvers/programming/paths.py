@@ -15,8 +15,9 @@ from typing import Any
 import numpy as np
 
 from oracle.errors import SolverError
+from oracle.solvers.calculus.differences import slopes
 from oracle.solvers.programming.lagrangian import Ending, Lagrangian
-from oracle.solvers.programming.period import Period, Vector, slopes
+from oracle.solvers.programming.period import Period, Vector
 from oracle.solvers.programming.stacked import solve_stacked
 
 _HORIZONS = (16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192)

@@ -1,7 +1,4 @@
-"""One period of a dynamic problem as plain functions, and derivatives by the complex step.
-
-For an analytic f, Im f(x + ih) / h is f'(x) to the last digit: nothing is subtracted.
-"""
+"""One period of a dynamic problem as plain functions."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -12,11 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oracle.errors import SolverError
+from oracle.solvers.calculus.differences import slopes
 
 Vector = NDArray[Any]
 
-_STEP = 1e-30
-_DIFFERENCE = 3e-4
 _START_CANDIDATES = 4000
 
 
@@ -84,34 +80,3 @@ class Period:
         if not np.isfinite(total).any():
             raise SolverError(f"No feasible choice was found at the state {list(states)}.")
         return candidates[:, np.argmax(np.where(np.isfinite(total), total, -np.inf))]
-
-
-def slopes(function: Callable[..., Any], point: Sequence[Any]) -> Vector:
-    """The derivative of an analytic function in each argument, along a new first axis.
-
-    >>> slopes(lambda x, y: x**2 * y, [3.0, 5.0]).round(12)
-    array([30.,  9.])
-    """
-    return np.array(
-        [
-            np.imag(function(*(x + 1j * _STEP * (i == j) for j, x in enumerate(point)))) / _STEP
-            for i in range(len(point))
-        ]
-    )
-
-
-def differences(function: Callable[..., Any], point: Sequence[Any]) -> Vector:
-    """Like `slopes`, to twelve digits, for a function that itself uses the complex step.
-
-    >>> differences(lambda x: slopes(np.exp, [x])[0], [0.0]).round(10)
-    array([1.])
-    """
-    rows = []
-    for place, x in enumerate(point):
-        step = _DIFFERENCE * np.where(np.abs(x) > 1e-8, np.abs(x), 1.0)
-        far_left, left, right, far_right = (
-            np.array(function(*point[:place], x + n * step, *point[place + 1 :]))
-            for n in (-2, -1, 1, 2)
-        )
-        rows.append((8 * (right - left) - (far_right - far_left)) / (12 * step))
-    return np.array(rows)

@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from sympy import Dummy, Expr, Symbol, Tuple
 
 from oracle.errors import SolverError
+from oracle.solvers.calculus.differences import complex_step
 from oracle.solvers.stochastic.processes import (
     CLOCK,
     STATE,
@@ -207,9 +208,7 @@ class _Paths:
 
     def _slopes(self, expressions: Tuple) -> Array:
         """Unit gradients in the paths' coefficients, less their observed parts."""
-        step = 1e-20  # A complex step has no cancellation, however small it is.
-        nudged = self._centre[:, None] + 1j * step * np.eye(len(self._centre))
-        slopes = self.evaluate(expressions, nudged).imag.T / step
+        slopes = complex_step(lambda paths: self.evaluate(expressions, paths), self._centre).T
         slopes /= np.maximum(np.linalg.norm(slopes, axis=0), 1e-300)
         return slopes - self._fixed @ (self._fixed.T @ slopes)
 

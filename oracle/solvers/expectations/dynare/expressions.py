@@ -14,7 +14,8 @@ import numpy as np
 from lark import Token, Tree
 
 from oracle.errors import suggestion
-from oracle.solvers.expectations.dynamic_system import STEP_SAFE, Lookup, later
+from oracle.solvers.calculus.differences import STEP_SAFE
+from oracle.solvers.expectations.dynamic_system import Lookup, later
 from oracle.solvers.expectations.dynare.source import ModelFileError, UndeclaredError
 
 Formula = Callable[[Lookup], Any]
