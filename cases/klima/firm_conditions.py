@@ -16,8 +16,8 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import DynamicEconomy, TwoRoutes, WrittenConditions
+from oracle.solvers.algebra.power_laws import eliminate
 from oracle.solvers.calculus.differences import complex_step
-from oracle.solvers.expectations.elimination import eliminate
 from oracle.solvers.expectations.outcomes import Outcomes
 
 from ..sources import KLIMA

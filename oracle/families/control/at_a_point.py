@@ -9,9 +9,9 @@ import sympy as sp
 from oracle.case import Values, evaluate
 from oracle.errors import DeclarationError, SolverError
 from oracle.families.control.bisection import positive_root
-from oracle.solvers.programming.elimination import eliminate
+from oracle.solvers.algebra.isolation import eliminate
+from oracle.solvers.algebra.split_powers import tidy
 from oracle.solvers.programming.numerical import Numerical
-from oracle.solvers.programming.power_algebra import tidy
 
 if TYPE_CHECKING:
     from oracle.families.control.optimal_control import OptimalControl

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from oracle.case import ArrayParameter, Derivation, Mistake, Step, Values
 from oracle.errors import DeclarationError, SolverError
 from oracle.families.expectations.economy_case import EconomyCase
+from oracle.solvers.algebra.power_laws import eliminate
 from oracle.solvers.expectations.dynamic_system import Lookup, later
-from oracle.solvers.expectations.elimination import eliminate
 from oracle.solvers.expectations.outcomes import Outcomes
 from oracle.solvers.expectations.timing import Dated, substitute
 

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from oracle.case import Step, Values, evaluate
 from oracle.errors import DomainError
+from oracle.solvers.algebra.power_laws import Elimination, eliminate
 from oracle.solvers.expectations.conditions import Conditions
 from oracle.solvers.expectations.dynamic_system import DynamicSystem, Lookup
-from oracle.solvers.expectations.elimination import Elimination, eliminate
 from oracle.solvers.expectations.equilibrium import DatedFunction, endogenous
 from oracle.solvers.expectations.linearisation import Linearisation
 from oracle.solvers.expectations.numerical_conditions import NumericalConditions

@@ -15,7 +15,7 @@ from oracle.errors import SolverError
 from oracle.families.expectations.economy import DynamicEconomy
 from oracle.families.expectations.economy_case import EconomyCase
 from oracle.families.expectations.readings import PolicySlope
-from oracle.solvers.expectations.elimination import Terms, collect_powers, eliminate
+from oracle.solvers.algebra.power_laws import Terms, collect_powers, eliminate
 from oracle.solvers.expectations.simplification import shortened
 from oracle.solvers.expectations.timing import Dated, certain, shift
 

@@ -9,10 +9,10 @@ from oracle.case import Equations, Output, Regimes, System, Values
 from oracle.case.values import name_of
 from oracle.errors import DeclarationError
 from oracle.families.optimisation.problem import first_that_holds
+from oracle.solvers.algebra.signs import Signs
 from oracle.solvers.optimisation.kuhn_tucker import Candidate
 from oracle.solvers.optimisation.newton import Point
 from oracle.solvers.optimisation.sensitivity import binding_threshold, partial_derivatives, slope
-from oracle.solvers.optimisation.signs import Signs
 from oracle.solvers.optimisation.tidying import tidy
 
 if TYPE_CHECKING:

@@ -12,13 +12,13 @@ from oracle.case.formulas import symbols_in
 from oracle.case.parameters import Interval
 from oracle.case.values import by_name, exact, name_of, show_arguments
 from oracle.errors import DeclarationError, suggestion
+from oracle.solvers.algebra.signs import Signs
 from oracle.solvers.optimisation.closed_form import ClosedForm
 from oracle.solvers.optimisation.kuhn_tucker import Candidate
 from oracle.solvers.optimisation.programme import Programme, gap_of
 from oracle.solvers.optimisation.rivals import Rivals
 from oracle.solvers.optimisation.search import Search
 from oracle.solvers.optimisation.sensitivity import search_for
-from oracle.solvers.optimisation.signs import Signs
 from oracle.solvers.time_limit import time_limit
 
 FLIPPED_MULTIPLIER = (

@@ -17,10 +17,10 @@ from oracle.families.programming.statement import (
     as_floats,
     once_for_each_input,
 )
+from oracle.solvers.algebra.split_powers import readable, tidy
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.paths import resting_point
 from oracle.solvers.programming.period import Vector
-from oracle.solvers.programming.power_algebra import readable, tidy
 from oracle.solvers.programming.program import DynamicProgram
 from oracle.solvers.programming.stacked import solve_near
 

@@ -14,8 +14,8 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import DeclarationError, SolverError
-from oracle.solvers.dynamics.elimination import Elimination, eliminate
-from oracle.solvers.dynamics.powers import factored
+from oracle.solvers.algebra.branches import Elimination, eliminate
+from oracle.solvers.algebra.whole_powers import factored
 from oracle.solvers.dynamics.stability import Clock
 from oracle.solvers.time_limit import time_limit
 

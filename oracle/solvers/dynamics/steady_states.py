@@ -10,8 +10,8 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import DomainError, SolverError
+from oracle.solvers.algebra.branches import Branch
 from oracle.solvers.compiled import Compiled
-from oracle.solvers.dynamics.elimination import Branch
 from oracle.solvers.dynamics.higher_order import Certificate, settle_stability
 from oracle.solvers.dynamics.law import PATIENCE, Law, Numbers, bind, decimal
 from oracle.solvers.dynamics.linearisation import Linearisation, SteadyState

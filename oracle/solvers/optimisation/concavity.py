@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from oracle.solvers.algebra.signs import Signs
 from oracle.solvers.optimisation.programme import Programme
-from oracle.solvers.optimisation.signs import Signs
 
 
 def is_concave(programme: Programme, signs: Signs) -> bool:

@@ -12,10 +12,10 @@ from itertools import combinations
 
 import sympy as sp
 
-from oracle.solvers.optimisation.elimination import Eliminator, Solution
-from oracle.solvers.optimisation.powers import gathered
+from oracle.solvers.algebra.real_solutions import Eliminator, Solution
+from oracle.solvers.algebra.signed_powers import gathered
+from oracle.solvers.algebra.signs import Signs
 from oracle.solvers.optimisation.programme import Programme
-from oracle.solvers.optimisation.signs import Signs
 from oracle.solvers.optimisation.tidying import tidy
 
 

@@ -12,8 +12,8 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import DeclarationError, SolverError
+from oracle.solvers.algebra.real_solutions import Eliminator
 from oracle.solvers.optimisation.closed_form import ClosedForm, members
-from oracle.solvers.optimisation.elimination import Eliminator
 from oracle.solvers.optimisation.programme import Programme
 from oracle.solvers.optimisation.rivals import Rivals
 from oracle.solvers.optimisation.search import NoOptimumError, Search

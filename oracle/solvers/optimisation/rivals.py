@@ -12,8 +12,8 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import SolverError
+from oracle.solvers.algebra.real_solutions import Eliminator, Solution
 from oracle.solvers.compiled import Compiled
-from oracle.solvers.optimisation.elimination import Eliminator, Solution
 from oracle.solvers.optimisation.newton import Point
 from oracle.solvers.optimisation.programme import Programme
 from oracle.solvers.time_limit import time_limit

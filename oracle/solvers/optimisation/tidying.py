@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import sympy as sp
 
-from oracle.solvers.optimisation.powers import gathered
-from oracle.solvers.optimisation.signs import Signs
+from oracle.solvers.algebra.signed_powers import gathered
+from oracle.solvers.algebra.signs import Signs
 
 
 def tidy(formula: sp.Expr, signs: Signs) -> sp.Expr:

@@ -13,9 +13,9 @@ import numpy as np
 from sympy import Add, Dummy, Expr, Float, S, Symbol, log
 
 from oracle.errors import SolverError
-from oracle.solvers.programming.elimination import eliminate
+from oracle.solvers.algebra.isolation import eliminate
+from oracle.solvers.algebra.split_powers import tidy, without_floats
 from oracle.solvers.programming.numerical import Numerical
-from oracle.solvers.programming.power_algebra import tidy, without_floats
 from oracle.solvers.programming.program import DynamicProgram, only_solution, tomorrow
 from oracle.solvers.programming.stacked import solve_near
 

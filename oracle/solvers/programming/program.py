@@ -18,10 +18,10 @@ from typing import Any
 from sympy import Expr, Matrix, Symbol
 
 from oracle.errors import SolverError
-from oracle.solvers.programming.elimination import eliminate
+from oracle.solvers.algebra.isolation import eliminate
+from oracle.solvers.algebra.split_powers import tidy, without_floats
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.period import Period
-from oracle.solvers.programming.power_algebra import tidy, without_floats
 
 
 def tomorrow(variable: Symbol) -> Symbol:

@@ -2,7 +2,7 @@
 
 import sympy as sp
 
-from oracle.solvers.optimisation.signs import Signs
+from oracle.solvers.algebra.signs import Signs
 
 share, other = sp.symbols("share other", real=True)
 

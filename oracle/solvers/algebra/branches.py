@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from oracle.errors import SolverError
-from oracle.solvers.dynamics.powers import coefficients_by_exponent, factored, tidy
+from oracle.solvers.algebra.whole_powers import coefficients_by_exponent, factored, tidy
 
 
 @dataclass(frozen=True)

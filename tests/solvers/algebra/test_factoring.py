@@ -2,7 +2,7 @@ import random
 
 import sympy as sp
 
-from oracle.solvers.optimisation.factoring import factor
+from oracle.solvers.algebra.factoring import factor
 
 a, b, c = sp.symbols("a b c")
 

@@ -1,7 +1,8 @@
 """Solving the equations of growth theory as one does on paper: one unknown at a time.
 
 An unknown is isolated where the equation is linear or quadratic in it, or equates two products
-of powers. Anything else has no closed form here, and that is found out quickly.
+of powers. Anything else has no closed form here, and that is found out quickly. It suits
+problems with one interior solution: `real_solutions` finds every one, and takes longer.
 """
 
 from collections import defaultdict
@@ -10,7 +11,7 @@ from itertools import islice
 
 from sympy import Add, Expr, Mul, S, Symbol, cancel, count_ops, exp, expand_mul, log, sqrt
 
-from oracle.solvers.programming.power_algebra import powers_in, tidy
+from oracle.solvers.algebra.split_powers import powers_in, tidy
 
 # A wrong first move can block a solution that another order finds; more than two rarely help.
 _MOVES_TRIED = 2

@@ -10,8 +10,8 @@ from collections import defaultdict
 
 import sympy as sp
 
-from oracle.solvers.optimisation import factoring
-from oracle.solvers.optimisation.signs import Signs
+from oracle.solvers.algebra import factoring
+from oracle.solvers.algebra.signs import Signs
 
 
 def factored(formula: sp.Expr, signs: Signs) -> sp.Expr:

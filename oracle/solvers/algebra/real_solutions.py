@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from oracle.errors import SolverError
-from oracle.solvers.optimisation.powers import at_generic_point, factored
-from oracle.solvers.optimisation.signs import Signs
+from oracle.solvers.algebra.signed_powers import at_generic_point, factored
+from oracle.solvers.algebra.signs import Signs
 
 
 class NoClosedFormError(SolverError):

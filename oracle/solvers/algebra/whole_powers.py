@@ -1,4 +1,8 @@
-"""Algebra on sums of powers, such as s A k^alpha - delta k, whose exponents may be symbols."""
+"""Algebra on sums of powers, such as s A k^alpha - delta k, whose exponents may be symbols.
+
+A base is never split: as alpha nears 1, (s / delta)^(1 / (1 - alpha)) can be an ordinary float
+where the powers of s and of delta have both underflowed.
+"""
 
 from collections.abc import Iterator
 
