@@ -11,7 +11,8 @@ from itertools import islice
 
 from sympy import Add, Expr, Mul, S, Symbol, cancel, count_ops, exp, expand_mul, log, sqrt
 
-from oracle.solvers.algebra.split_powers import powers_in, tidy
+from oracle.solvers.algebra.products import powers_in
+from oracle.solvers.algebra.split_powers import tidy
 
 # A wrong first move can block a solution that another order finds; more than two rarely help.
 _MOVES_TRIED = 2

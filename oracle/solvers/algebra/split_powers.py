@@ -8,21 +8,9 @@ fractional power is taken to be positive.
 
 from collections import defaultdict
 
-from sympy import (
-    Add,
-    Dummy,
-    Expr,
-    Float,
-    Mul,
-    S,
-    cancel,
-    div,
-    factor,
-    fraction,
-    log,
-    nsimplify,
-    sympify,
-)
+from sympy import Dummy, Expr, Float, Mul, S, factor, log, nsimplify, sympify
+
+from oracle.solvers.algebra.products import exponent_terms, powers_in, with_plain_signs
 
 _FINEST_ROOT = 4
 
@@ -37,24 +25,13 @@ def tidy(expression: Expr) -> Expr:
     """
     generators: dict[Expr, Dummy] = {}
     factored = factor(_rational(sympify(expression, strict=True), generators))
-    return _with_plain_signs(_restored(factored, generators))
+    return with_plain_signs(_restored(factored, generators))
 
 
 def without_floats(formula: Expr | float) -> Expr:
     """The formula with each decimal as the fraction that it stands for, so that terms cancel."""
     expression = sympify(formula, strict=True)
     return expression.xreplace({x: nsimplify(x, rational=True) for x in expression.atoms(Float)})
-
-
-def powers_in(product: Expr) -> dict[Expr, Expr]:
-    """The exponent of each base in a product."""
-    exponents: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
-    for part in Mul.make_args(product):
-        base, exponent = part.as_base_exp()
-        while base.is_Pow and not base.exp.is_Integer:
-            base, exponent = base.base, base.exp * exponent
-        exponents[base] += exponent
-    return {base: e if e.is_Atom else factor(e) for base, e in exponents.items()}
 
 
 def _rational(expression: Expr, generators: dict[Expr, Dummy]) -> Expr:
@@ -71,7 +48,7 @@ def _rational(expression: Expr, generators: dict[Expr, Dummy]) -> Expr:
 
     result = S.One
     for base, inner in _positive_factors(tidy(expression.base)).items():
-        for term in _partial_fractions(inner * expression.exp):
+        for term in exponent_terms(inner * expression.exp):
             multiple, unit = term.as_coeff_Mul(rational=True)
             root = unit / multiple.q
             if multiple.q > _FINEST_ROOT:
@@ -99,32 +76,12 @@ def _positive_factors(product: Expr) -> dict[Expr, Expr]:
     return found if unsigned == 1 else found | {unsigned: S.One}
 
 
-def _partial_fractions(exponent: Expr) -> tuple[Expr, ...]:
-    numerator, denominator = fraction(cancel(exponent))
-    if denominator.is_Number:
-        return Add.make_args((numerator / denominator).expand())
-    whole, remainder = div(numerator, denominator)
-    parts = (*Add.make_args(whole), *(part / denominator for part in Add.make_args(remainder)))
-    return tuple(part for part in parts if part != 0)
-
-
 def _restored(expression: Expr, generators: dict[Expr, Dummy]) -> Expr:
     def merged(product: Expr) -> Expr:
         return Mul(*(base**exponent for base, exponent in powers_in(product).items()))
 
     restored = expression.xreplace({dummy: value for value, dummy in generators.items()})
     return restored.replace(lambda part: part.is_Mul, merged)
-
-
-def _with_plain_signs(product: Expr) -> Expr:
-    """Write a/(1 - a*b) for -a/(a*b - 1)."""
-    sign, parts = 1, []
-    for part in Mul.make_args(product):
-        base, exponent = part.as_base_exp()
-        if base.is_Add and exponent.is_Integer and base.as_coeff_Add()[0].is_negative:
-            sign, part = sign * (-1) ** exponent, (-base) ** exponent
-        parts.append(part)
-    return Mul(sign, *parts)
 
 
 def readable(expression: Expr) -> Expr:
@@ -140,7 +97,7 @@ def readable(expression: Expr) -> Expr:
         bases: dict[Expr, Expr] = defaultdict(lambda: S.One)
         plain = []
         for base, exponent in powers_in(product).items():
-            exponent = _with_plain_signs(exponent)
+            exponent = with_plain_signs(exponent)
             if exponent.is_Number or base is S.Exp1:
                 plain.append(base**exponent)
             elif exponent.could_extract_minus_sign():

@@ -4,9 +4,9 @@ A base is never split: as alpha nears 1, (s / delta)^(1 / (1 - alpha)) can be an
 where the powers of s and of delta have both underflowed.
 """
 
-from collections.abc import Iterator
-
 import sympy as sp
+
+from oracle.solvers.algebra.products import exponent_terms, whole_multiple, with_plain_signs
 
 
 def coefficients_by_exponent(expression: sp.Expr, x: sp.Symbol) -> dict[sp.Expr, sp.Expr] | None:
@@ -69,7 +69,8 @@ def tidy(expression: sp.Expr) -> sp.Expr:
                 product *= named(parts[inner][0], parts[inner][1] * times * exponent)
             else:
                 rest *= factor
-        for times, unit in _units(exponent) if rest != 1 else ():
+        for term in exponent_terms(exponent) if rest != 1 else ():
+            times, unit = whole_multiple(with_plain_signs(term))
             whole = rest if unit == 1 else names.setdefault((rest, unit), sp.Dummy(positive=True))
             product *= whole**times
         return product
@@ -84,17 +85,6 @@ def _is_fractional(part: sp.Basic) -> bool:
     return bool(part.is_Pow and not part.exp.is_Integer)
 
 
-def _units(exponent: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
-    """Whole numbers and units whose products add up to it: a/(1 - a) is -1 and 1/(1 - a)."""
-    top, bottom = sp.fraction(sp.cancel(exponent))
-    if bottom.as_coeff_Add()[0] < 0:
-        top, bottom = -top, -bottom
-    whole, rest = sp.div(top, bottom) if bottom.free_symbols else (sp.expand(top / bottom), 0)
-    for term in (*sp.Add.make_args(whole), *(x / bottom for x in sp.Add.make_args(rest))):
-        times, unit = term.as_coeff_Mul()
-        yield (times, unit) if times.is_Integer else (sp.sign(times), abs(times) * unit)
-
-
 def factored(expression: sp.Expr) -> sp.Expr:
     """Factor as a rational function, leaving fractional powers and functions whole.
 
@@ -104,10 +94,5 @@ def factored(expression: sp.Expr) -> sp.Expr:
     """
     opaque = expression.atoms(sp.Function, sp.Max, sp.Min) | expression.find(_is_fractional)
     names = {part: sp.Dummy() for part in sp.ordered(opaque)}
-    factors = []
-    for factor in sp.Mul.make_args(sp.factor(expression.xreplace(names))):
-        base, times = factor.as_base_exp()
-        # Economists write 1 - alpha, where SymPy writes -(alpha - 1).
-        is_backwards = base.is_Add and base.as_coeff_Add()[0] < 0
-        factors += [(-1) ** times, (-base) ** times] if is_backwards else [factor]
-    return sp.Mul(*factors).xreplace({name: part for part, name in names.items()})
+    product = with_plain_signs(sp.factor(expression.xreplace(names)))
+    return product.xreplace({name: part for part, name in names.items()})

@@ -1,12 +1,15 @@
 """Short forms of the formulas that elimination leaves.
 
 Powers of one base whose exponents differ by a whole number, as a / (a - 1) and 1 / (a - 1) do, are
-written in one new symbol. The formula is then a rational function, and can be factored.
+written in one new symbol. The formula is then a rational function, and can be factored. Unlike
+`algebra.whole_powers.tidy`, this looks inside exponentials and keeps a base's shortest form.
 """
 
 from functools import cache
 
 import sympy as sp
+
+from oracle.solvers.algebra.products import exponent_terms, whole_multiple
 
 _MOST_SYMBOLS = 7  # with more, factoring is slow and seldom helps
 
@@ -33,7 +36,7 @@ def shortened(formula: sp.Expr) -> sp.Expr:
         inner = [factor for factor in sp.Mul.make_args(base) if _is_root(factor)]
         plain = shortened(sp.Mul(*(x for x in sp.Mul.make_args(base) if x not in inner)))
         powers = [raised(b, x * exponent) for b, x in (root.as_base_exp() for root in inner)]
-        for times, unit in _parts(exponent) if plain != 1 else ():
+        for times, unit in map(whole_multiple, exponent_terms(exponent)) if plain != 1 else ():
             named = plain if unit == 1 else roots.setdefault((plain, unit), sp.Dummy())
             powers.append(named**times)
         return sp.Mul(*powers)
@@ -44,11 +47,3 @@ def shortened(formula: sp.Expr) -> sp.Expr:
 
 def _is_root(e: sp.Expr) -> bool:
     return not e.as_base_exp()[1].is_Integer
-
-
-def _parts(exponent: sp.Expr) -> list[tuple[sp.Expr, sp.Expr]]:
-    """Whole numbers n and units u, such that the exponent is the sum of each n u."""
-    above, below = sp.fraction(sp.cancel(exponent))
-    whole, rest = sp.div(above, below) if below.free_symbols else (above / below, 0)
-    parts = (term.as_coeff_Mul() for term in (*sp.Add.make_args(whole), sp.factor(rest / below)))
-    return [(n, unit) if n.is_Integer else (1, n * unit) for n, unit in parts]

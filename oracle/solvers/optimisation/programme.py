@@ -13,6 +13,7 @@ from itertools import combinations
 import sympy as sp
 
 from oracle.errors import DeclarationError
+from oracle.solvers.algebra.split_powers import without_floats
 
 _MAY_JUMP = (sp.Piecewise, sp.Heaviside, sp.sign, sp.floor, sp.ceiling)
 
@@ -184,5 +185,4 @@ def gap_of(relation: sp.Basic, unknowns: Sequence[sp.Symbol]) -> sp.Expr:
 def _exact(formula: sp.Expr) -> sp.Expr:
     """x**0.5 means x**(1/2), since factoring needs exact numbers. Derivatives are worked out."""
     formula = sp.S(formula)
-    formula = formula.doit() if formula.has(sp.Derivative) else formula
-    return formula.xreplace({f: sp.nsimplify(f, rational=True) for f in formula.atoms(sp.Float)})
+    return without_floats(formula.doit() if formula.has(sp.Derivative) else formula)
