@@ -157,7 +157,13 @@ theorem_2_3_2 = ConstrainedOptimum(
         Which constraints hold with equality?
     """,
     parameters=[a, b, c1, c2, c3],
-    also_at=[{c2: 5.9}, {c2: 9}, {c3: 1}, {c2: 9, c3: 1}],
+    also_at=[
+        *({c2: 5.9}, {c2: 9}, {c3: 1}, {c2: 9, c3: 1}),
+        # The first two constraints cross close by, but only one of them binds.
+        {a: 0.5, b: 1.2, c1: 3, c2: 3.45, c3: 1},
+        {a: 2, b: 0.5, c1: 3, c2: 2.3, c3: 2},
+        {a: 0.7, b: 0.5, c1: 3.4, c2: 2.2, c3: 1.1},
+    ],
     maximise=log(x) + a * log(y),
     subject_to=[x + y <= c1, x + b * y <= c2, x <= c3],
     outputs=[
