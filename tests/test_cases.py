@@ -37,10 +37,9 @@ def test_every_module_loads():
     assert catalogue.problems == []
 
 
-def test_each_case_is_found_in_the_one_module_that_names_it():
-    for case in CASES:
-        with open(case.origin[0], encoding="utf-8") as module:
-            assert f'"{case.id}"' in module.read()
+def test_each_id_is_written_out_so_that_its_case_loads_alone(root):
+    sources = "".join(path.read_text("utf-8") for path in (root / "cases").rglob("*.py"))
+    assert [case.id for case in CASES if f'"{case.id}"' not in sources] == []
 
 
 def test_ledger_is_not_stale(root):

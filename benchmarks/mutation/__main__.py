@@ -13,6 +13,7 @@ import signal
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
@@ -24,6 +25,7 @@ from programs import NotWritableError, body_of, program, variable
 import oracle
 from oracle.case import Case, Values
 from oracle.case.arrays import ArraySpec
+from oracle.case.drawing import examples_of
 from oracle.case.kinds.kind import Tolerance, UnreadableError
 from oracle.errors import OracleError
 from oracle.grading.functions import grade_function
@@ -56,9 +58,25 @@ def run(function: Callable[..., Any], call: Call) -> Outcome:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
 
 
-def fails(key: ProblemKey, function: Callable[..., Any], examples: Sequence[Example]) -> bool:
+class RightProgram:
+    """Remembers its answers, since a mutant that gives the very same one needs no judging."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function = function
+        self._outcomes: dict[int, Outcome] = {}
+
+    def at(self, call: Call) -> Outcome:
+        if id(call) not in self._outcomes:
+            self._outcomes[id(call)] = run(self._function, call)
+        return self._outcomes[id(call)]
+
+
+def fails(
+    key: ProblemKey, right: RightProgram, mutant: Callable[..., Any], examples: Sequence[Example]
+) -> bool:
     """The grader's own rule, stopping at the first wrong answer."""
-    return any(judge(key, x, run(function, x.call)).wrong for x in examples)
+    outcomes = ((example, run(mutant, example.call)) for example in examples)
+    return any(got != right.at(x.call) and judge(key, x, got).wrong for x, got in outcomes)
 
 
 def wide_inputs(case: Case, drawn: Sequence[Values]) -> Iterator[Values]:
@@ -85,29 +103,29 @@ def wide_inputs(case: Case, drawn: Sequence[Values]) -> Iterator[Values]:
 
 
 def is_equivalent(
-    key: ProblemKey, right: Callable[..., Any], mutant: Callable[..., Any], inputs: Sequence[Values]
+    key: ProblemKey, right: RightProgram, mutant: Callable[..., Any], calls: Sequence[Call]
 ) -> bool:
     [(name, kind)] = key.kinds.items()
 
-    def value(function: Callable[..., Any], p: Values) -> Any:
-        outcome = run(function, Call(dict(p), kind.probes(p)))
+    def value(outcome: Outcome, p: Values) -> Any:
         if outcome.error:
             raise UnreadableError(outcome.error)
         return kind.adopt(kind.read(outcome.value, p), p)
 
-    def matches(function: Callable[..., Any], p: Values, wanted: Any) -> bool:
+    def matches(outcome: Outcome, p: Values, wanted: Any) -> bool:
         try:
             size = max(kind.size(wanted), key.scales[name].typical * 1e-3)
-            return kind.same(value(function, p), wanted, Tolerance(1e-9, 1e-9 * size))
+            return kind.same(value(outcome, p), wanted, Tolerance(1e-9, 1e-9 * size))
         except UnreadableError:
             return False
 
-    for p in inputs:
+    for call in calls:
+        got, original, p = run(mutant, call), right.at(call), key.case.unchecked(call.arguments)
         try:
             # A difference counts only where the right program is itself accurate.
-            if not matches(mutant, p, value(right, p)):
+            if got != original and not matches(got, p, value(original, p)):
                 truth = key.case.symbolic(p)[name]
-                if matches(right, p, truth) and not matches(mutant, p, truth):
+                if matches(original, p, truth) and not matches(got, p, truth):
                     return False
         except (OracleError, ArithmeticError, ValueError):
             continue
@@ -124,7 +142,7 @@ def examine(case: Case, seed: int) -> Findings:
     if case.random or not case.closed_form or not case.formulas:
         return found
     whole = ProblemKey(Problem(case, "solve", list(case.formulas)), seed)
-    wide = [*whole.inputs, *wide_inputs(case, whole.inputs)]
+    wide = [*examples_of(case), *whole.inputs, *wide_inputs(case, whole.inputs)]
     for name, formula in case.formulas.items():
         try:
             source = body_of(formula)
@@ -140,10 +158,10 @@ def examine(case: Case, seed: int) -> Findings:
 
 def examine_output(key: ProblemKey, source: str, wide: Sequence[Values], found: Findings) -> None:
     case, place = key.case, f"{key.case.id} {key.problem.outputs[0]}"
-    right = program(case, source)
+    right = RightProgram(program(case, source))
     found.counts["right programs"] += 1
     result = grade_function(
-        key, lambda calls, _: Batch("done", [run(right, call) for call in calls]), explains=False
+        key, lambda calls, _: Batch("done", [right.at(call) for call in calls]), explains=False
     )
     if result.status != "passed":
         found.rejected.append(f"{place}: {result.message[:300]}")
@@ -151,16 +169,24 @@ def examine_output(key: ProblemKey, source: str, wide: Sequence[Values], found: 
     # The defaults and two more, as the author of a fixed test would choose them.
     fixed = [key.examples[0], *key.examples[1:][-2:]]
     names = [variable(x) for spec in case.specs.values() for x in _symbols_of(spec)]
+    calls = list(_calls(key, wide))
     for kind, changed in mutants(source, names):
         mutant = program(case, changed)
-        by_fixed = fails(key, mutant, fixed)
-        by_grader = by_fixed or fails(key, mutant, key.examples)
-        if not by_grader and is_equivalent(key, right, mutant, wide):
+        by_fixed = fails(key, right, mutant, fixed)
+        by_grader = by_fixed or fails(key, right, mutant, key.examples)
+        if not by_grader and is_equivalent(key, right, mutant, calls):
             found.counts["equivalent"] += 1
             continue
         found.counts.update({"mutants": 1, "caught": by_grader, "caught by three": by_fixed})
         if not by_grader:
             found.survivors.append(f"{place} ({kind}): {_difference(source, changed)}")
+
+
+def _calls(key: ProblemKey, inputs: Sequence[Values]) -> Iterator[Call]:
+    [kind] = key.kinds.values()
+    for p in inputs:
+        with suppress(OracleError, ArithmeticError, ValueError, TypeError):
+            yield Call(dict(p), kind.probes(p))
 
 
 def _symbols_of(spec: Any) -> list[str]:

@@ -58,9 +58,16 @@ theorem_1_2_1 = _linear(
 
 
 def _with_a_double_root(draw: Draw, p: Values) -> Any:
-    root = draw.choice([-1.4, -1.2, -0.9, -0.7, -0.4, 0.3, 0.5, 0.6, 0.8, 1.1, 1.3])
-    u, v = draw.whole(3, 9) / 10, draw.choice([-1, 1]) * draw.whole(2, 9) / 10
-    return np.round([[root + u * v, -u * u], [v * v, root - u * v]], 6)
+    """Or, one time in four, with two roots. Eighths keep a zero discriminant zero in floats."""
+    root = draw.choice([-11, -10, -7, -6, -3, 2, 4, 5, 7, 9, 10]) / 8
+    u, v = draw.whole(2, 7) / 8, draw.choice([-1, 1]) * draw.whole(2, 7) / 8
+    nudge = draw.choice([0, 0, 0, 0, 0, 0, -1 / 8, 1 / 8])
+    return np.array([[root + u * v, -u * u], [v * v + nudge, root - u * v]])
+
+
+def _is_exact_in_floats(p: Values) -> bool:
+    """Elsewhere rounding decides whether a right program sees one root or two."""
+    return not (p.matrix * 64 % 1).any()
 
 
 repeated_eigenvalues = _linear(
@@ -82,6 +89,7 @@ repeated_eigenvalues = _linear(
     start={x: x0, y: y0},
     time=t,
     asks=["eigenvalues", "x_t", "y_t", "verdict"],
+    draw_if=[_is_exact_in_floats, lambda p: abs(abs(np.linalg.eigvals(p.matrix)) - 1).min() > 0.01],
     borderline=True,
 )
 
