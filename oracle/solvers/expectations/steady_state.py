@@ -10,7 +10,7 @@ judged by its reach, which is how far it would move if the variables changed by 
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -24,8 +24,10 @@ Equations = Callable[[NDArray], Sequence[Any]]
 
 _TOLERANCE = 1e-11
 _ROUNDING = 1e-14
+_NUDGE = 1e-9
 _NEWTON_STEPS = 100
 _RESTARTS = 20
+_BISECTIONS = 80
 
 
 def find_steady_state(system: DynamicSystem, guess: NDArray, labels: Sequence[str] = ()) -> NDArray:
@@ -69,9 +71,15 @@ def find_root(equations: Equations, guess: NDArray, positive: Sequence[bool]) ->
     def in_logs(point: NDArray) -> Sequence[Any]:
         return equations(levels(point))
 
-    search = _Search(in_logs, lambda point: _reach(complex_step(in_logs, point), point).sum(axis=1))
+    def reach(point: NDArray) -> NDArray:
+        # A logarithm too small to move its level must not lend an infinite slope any size.
+        sizes = np.where(logged, np.log(levels(point)), point)
+        return _reach(complex_step(in_logs, point), sizes).sum(axis=1)
+
+    search = _Search(in_logs, reach)
     with np.errstate(all="ignore"):
-        for root in search.roots(np.where(logged, np.log(guess), guess)):
+        start = np.where(logged, np.log(guess), guess)
+        for root in chain(search.roots(start), search.sign_changes(start)):
             return levels(root)
     raise SolverError("The search for a solution of the conditions found none.")
 
@@ -100,12 +108,43 @@ class _Search:
                 without_dust = np.where(abs(point) < _ROUNDING, 0.0, point)
                 yield from islice(filter(self._is_root, (without_dust, point)), 1)
 
+    def sign_changes(self, guess: NDArray) -> Iterator[NDArray]:
+        """In one unknown, a root so near a pole that no float leaves a small residual.
+
+        Hours of 1 - 1e-40 are one: the marginal utility of leisure is still small at the last float
+        below 1, and infinite at 1.
+        """
+        at_guess = self._residuals(guess)
+        if not (guess.size == at_guess.size == 1 and np.isfinite(at_guess).all()):
+            return
+
+        def height(point: NDArray) -> float:
+            return float(np.sign(at_guess[0]) * self._residuals(point)[0])
+
+        for direction in (1, -1):
+            outwards = (guess + direction * 2.0**power for power in range(-6, 7))
+            near, far = guess, next((y for y in outwards if not height(y) > 0), None)
+            if far is None:
+                continue
+            for _ in range(_BISECTIONS):
+                middle = (near + far) / 2
+                near, far = (middle, far) if height(middle) > 0 else (near, middle)
+            # The sign also changes across a pole, but there the residual grows on the way.
+            if height(far) <= 0 and height(near) < height(near - direction * 1e-6):
+                yield near
+
     def _residuals(self, point: NDArray) -> NDArray:
         return np.array(self.equations(point), dtype=float)
 
     def _is_root(self, point: NDArray) -> bool:
-        allowed = _TOLERANCE * self.reach(point)
-        return bool(np.all(abs(self._residuals(point)) <= allowed) and np.isfinite(allowed).all())
+        def holds(reach: NDArray) -> bool:
+            return bool(np.all(abs(self._residuals(point)) <= _TOLERANCE * reach))
+
+        reach = self.reach(point)
+        if not (np.isfinite(reach).all() and holds(reach)):
+            return False
+        # At the edge of a square root's domain the slope is infinite, and would excuse anything.
+        return all(holds(np.fmin(reach, self.reach(point * (1 + x)))) for x in (-_NUDGE, _NUDGE))
 
     def _weights(self, point: NDArray) -> NDArray:
         reach = self.reach(point)
