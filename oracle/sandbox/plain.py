@@ -74,8 +74,8 @@ def from_plain(data: Any) -> Any:
 class _Bounded:
     items = 0
 
-    def count(self, depth: int) -> None:
-        self.items += 1
+    def count(self, depth: int, items: int = 1) -> None:
+        self.items += items
         if depth > MAX_DEPTH or self.items > MAX_ITEMS:
             raise _TooLargeError
 
@@ -132,6 +132,10 @@ class _Encoder(_Bounded):
             array = np.array(items)
             if array.dtype != object:
                 return self._array(array, depth)
+        # Encoding runs on the student's clock, so a row of floats is taken whole.
+        if set(map(type, items)) == {float}:
+            self.count(depth + 1, len(items))
+            return items
         return [self.encode(item, depth + 1) for item in items]
 
     def _sympy(self, value: Any, depth: int) -> Any:
