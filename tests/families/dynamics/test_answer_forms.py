@@ -1,5 +1,6 @@
 """Each form of answer passes when it is right, however unusual, and fails when it is near."""
 
+import cmath
 import math
 
 import numpy as np
@@ -49,7 +50,13 @@ def test_eigenvalues_may_come_in_any_order_but_all_must_come():
 
 
 def test_a_double_root_may_be_listed_once_or_split_by_rounding():
-    check("repeated-eigenvalues", lambda matrix, x0, y0, t: np.trace(matrix) / 2, "eigenvalues")
+    def distinct_roots(matrix, x0, y0, t):
+        (a, b), (c, d) = matrix
+        gap = cmath.sqrt((a - d) ** 2 + 4 * b * c)
+        return (a + d) / 2 if abs(gap) < 1e-7 else [(a + d + gap) / 2, (a + d - gap) / 2]
+
+    check("repeated-eigenvalues", distinct_roots, "eigenvalues")
+    refusal("repeated-eigenvalues", lambda matrix, x0, y0, t: np.trace(matrix) / 2, "eigenvalues")
     check(
         "repeated-eigenvalues", lambda matrix, x0, y0, t: np.linalg.eigvals(matrix), "eigenvalues"
     )
