@@ -29,8 +29,8 @@ from ...sources import BOOTCAMP
 from .fertility import ECONOMY, NO_CHILDREN, TASTES, law_of_motion, trial
 from .markets import alpha, k
 
-k_low = positive("k_low", 0.0013, draw=(1e-6, 0.03), about="a small capital stock")
-k_high = positive("k_high", 7.9, draw=(1, 20), about="a large capital stock")
+k_low = positive("k_low", 0.0013, draw=(1e-6, 0.3), about="a small capital stock")
+k_high = positive("k_high", 7.9, draw=(2 * k_low, 20), about="a larger capital stock")
 gap_low, gap_high, first, second = unknowns("gap_low gap_high first_derivative second_derivative")
 _limits = partial(
     TwoRoutes,
