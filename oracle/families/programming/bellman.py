@@ -69,6 +69,7 @@ class Bellman(Recursive):
             return
         self.outputs = {name: grids.fitted(name, out) for name, out in self.outputs.items()}
         self.remarks = self.remarks or grids.remarks
+        self.figure = self.figure or grids.draw_policy
         if self.wanted & set(grids.functions):
             # One input is a whole value iteration, perhaps in plain Python loops.
             if self.examples == Bellman.examples:

@@ -93,6 +93,19 @@ class OnGrids:
             ) from None
         return 0.5 * rest, 1.5 * rest
 
+    def draw_policy(self, axes: Any, p: Values, _: Values) -> None:
+        try:
+            low, high = self.span(p)
+        except SolverError:  # with no steady state, a case can still be asked at a point
+            low, high = 0.5 * p[self.state], 1.5 * p[self.state]
+        states, solution = np.linspace(low, high, 100), self.case.solution(p)
+        for name in dict.fromkeys([self.next, *(u.name for u in self.case.controls)]):
+            axes.plot(states, np.broadcast_to(solution[name](states), states.shape), label=name)
+        axes.plot(states, states, ":", color="grey", label="45° line")
+        axes.set_xlabel(self.state.name)
+        axes.set_ylabel("the policy function")
+        axes.legend()
+
     def _quantity(self, name: str, output: Output) -> str | None:
         source = name if output.of is None else output.of
         if not isinstance(source, str):

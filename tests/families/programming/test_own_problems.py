@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from sympy import Eq, log
 
 import oracle
@@ -14,6 +15,7 @@ from oracle.families import (
     FiniteHorizon,
     OptimalSteadyState,
 )
+from oracle.reporting.figures import figure_svg
 from oracle.solvers import policy_iteration
 from oracle.verification.verify import verify
 
@@ -37,6 +39,7 @@ def assert_verified(case):
     verification = verify(case, 0, 2)
     assert verification.passed, verification.failures
     assert verification.warnings == []
+    assert case.figure is None or "_next" in figure_svg(case)
 
 
 def mistake_of(case, function):
@@ -175,3 +178,12 @@ def test_a_guess_that_fails_in_general_holds_with_full_depreciation():
 def test_a_faulty_statement_is_explained(problem, complaint):
     with pytest.raises(DeclarationError, match=complaint):
         stated(*problem)
+
+
+def test_the_figure_is_the_policy_function():
+    case = stated(log(c), [c], {k: (1 - tau) * k**alpha - c}, parameters=[alpha, beta, tau, k])
+    axes = Figure().subplots()
+    case.figure(axes, p := case.inputs({}), case.symbolic(p))
+    capital, saved = next(x for x in axes.lines if x.get_label() == "k_next").get_data()
+    assert saved == pytest.approx(0.3 * 0.95 * 0.8 * capital**0.3)
+    assert saved[0] > capital[0] and saved[-1] < capital[-1]
