@@ -115,8 +115,11 @@ def _stable_arm(jacobian: Vector) -> tuple[float, Vector]:
     if not np.isfinite(jacobian).all():
         raise DomainError("The problem has no interior steady state.")
     roots, vectors = np.linalg.eig(jacobian[:2])
-    if np.iscomplexobj(roots) or not roots.min() < 0 < roots.max():
-        raise DomainError(f"The steady state is no saddle: its roots are {roots.round(6)}.")
+    if roots.imag.any() or not roots.real.min() < 0 < roots.real.max():
+        shown = np.real_if_close(roots).round(6)
+        raise DomainError(f"The steady state is no saddle: its roots are {shown}.")
+    # From NumPy 2.5, real roots also come as complex numbers.
+    roots, vectors = roots.real, vectors.real
     arm = vectors[:, roots.argmin()] / vectors[0, roots.argmin()]
     return float(roots.min()), np.concatenate([arm, jacobian[2:] @ arm])
 
