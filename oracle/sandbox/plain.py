@@ -119,6 +119,9 @@ class _Encoder(_Bounded):
     def _array(self, array: np.ndarray | np.generic, depth: int) -> Any:
         if array.size > MAX_PACKED_NUMBERS:
             raise _TooLargeError
+        # From NumPy 2.5, whatever is computed from `eig` is complex, even where it is real.
+        if array.dtype.kind == "c" and not array.imag.any():
+            array = array.real
         if array.size > PACKED_FROM and array.dtype.kind in "biuf":
             packed = base64.b64encode(np.asarray(array, dtype="<f8").tobytes())
             return {"array": [list(array.shape), packed.decode()]}
@@ -186,7 +189,8 @@ def _is_a(value: Any, module: str, *classes: str) -> bool:
 
 def _number(value: Any) -> Any:
     if not isinstance(value, numbers.Real | Decimal):
-        return {"complex": [float(value.real), float(value.imag)]}
+        parts = [float(value.real), float(value.imag)]
+        return {"complex": parts} if value.imag else parts[0]
     try:
         real = float(value)
     except OverflowError:

@@ -138,11 +138,13 @@ def _finite_part(raw: Any) -> Any:
     if not isinstance(pair, Sequence) or isinstance(pair, str):
         return raw
     try:
-        table = np.array([np.squeeze(part) for part in pair], float)
+        table = np.array([np.squeeze(part) for part in pair], complex)
     except (TypeError, ValueError):
         return raw
     if table.ndim != 2 or 2 not in table.shape or table.size < 4:
         raise UnreadableError(f"is {describe(pair)}, and not a function or a pair (grid, values)")
-    table = table if len(table) == 2 else table.T
+    if np.nan_to_num(table.imag).any():
+        raise UnreadableError("does not give one real number at each point")
+    table = table.real if len(table) == 2 else table.real.T
     finite = np.isfinite(table).all(axis=0)
     return table[:, finite] if finite.sum() > 2 else table

@@ -233,3 +233,20 @@ def test_the_notes_program_passes_only_with_its_update_inside_the_loop():
     oracle.check("bootcamp.vfi-python", listing(), **options)
     result = failure("bootcamp.vfi-python", listing(updates=False), **options)
     assert result.mistake == NEVER_UPDATED
+
+
+@pytest.mark.parametrize("on_a_grid", [False, True])
+def test_a_complex_policy_passes_only_if_it_is_real(on_a_grid):
+    def check(imaginary):
+        def solve(alpha, beta, A):
+            def policy(k):
+                return alpha * beta * A * k**alpha + imaginary
+
+            grid = np.linspace(0.01, 3, 2000)
+            return (grid, policy(grid)) if on_a_grid else policy
+
+        oracle.check("bootcamp.brock-mirman-grid", solve, outputs="policy")
+
+    check(0j)
+    with pytest.raises(AssertionError, match="real number"):
+        check(1j)
