@@ -174,7 +174,7 @@ def examples_of(case: Case) -> Iterator[Values]:
 
 
 @contextmanager
-def quiet_hypothesis(**chosen: Any) -> Iterator[tuple[Any, Any]]:
+def quiet_hypothesis(max_examples: int, phases: Sequence[str]) -> Iterator[tuple[Any, Any]]:
     """Hypothesis, and settings with no clock, database or profile to make two runs differ."""
     import hypothesis
     import hypothesis.strategies
@@ -188,7 +188,8 @@ def quiet_hypothesis(**chosen: Any) -> Iterator[tuple[Any, Any]]:
         backend="hypothesis",
         suppress_health_check=list(hypothesis.HealthCheck),
         verbosity=hypothesis.Verbosity.quiet,
-        **chosen,
+        max_examples=max_examples,
+        phases=[hypothesis.Phase[name] for name in phases],
     )
     # No setting stops it from parsing every loaded module for constants, which takes seconds and
     # leaves a cache in the user's folder.

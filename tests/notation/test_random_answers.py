@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import pytest
 import sympy as sp
-from hypothesis import HealthCheck, assume, given, seed, settings
+from hypothesis import HealthCheck, Phase, assume, given, seed, settings
 from hypothesis import strategies as st
 
 from oracle.errors import OracleError
@@ -19,7 +19,7 @@ POINT = {"x": 0.71, "R": 1.37, "c_1": 2.3, "alpha": 0.43, "beta": 0.91, "sigma":
 def seeded(examples):
     quiet = {
         "database": None,
-        "phases": ["generate"],
+        "phases": [Phase.generate],
         "deadline": None,
         "suppress_health_check": list(HealthCheck),
     }
