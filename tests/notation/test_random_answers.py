@@ -64,11 +64,17 @@ NAMES = {
 
 
 def printed(tree, notation="plain"):
+    text = nested(tree, notation)
+    # Braces around a whole answer would make it a set.
+    return text[1:-1] if text.startswith("{") else text
+
+
+def nested(tree, notation):
     if not isinstance(tree, tuple):
         return NAMES[notation].get(tree, str(tree))
     op, *parts = tree
     usual = f"{op}({', '.join(['{}'] * len(parts))})" if op.isalpha() else f"({{}} {op} {{}})"
-    return TEMPLATES[notation].get(op, usual).format(*(printed(x, notation) for x in parts))
+    return TEMPLATES[notation].get(op, usual).format(*(nested(x, notation) for x in parts))
 
 
 ARITHMETIC = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
