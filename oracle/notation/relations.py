@@ -145,9 +145,11 @@ class _Search:
         yield from self._among(roots.either_side(), 0)
         roots = roots.without_poles(space, function)
         witnesses = _WITNESSES if len(space.names) > 1 else _MAX_SUSPECTS
-        for column in self._worth_trying(roots.points, witnesses, slack=1e-9):
-            if point := pinned(space, function, roots.points[:, column], roots.axes[column]):
-                yield point
+        # Each sort has its own witnesses: only a true zero shows a boundary that is slightly off.
+        for points, axes in roots.zeros_and_edges(space, function):
+            for column in self._worth_trying(points, witnesses, slack=1e-9):
+                if point := pinned(space, function, points[:, column], axes[column]):
+                    yield point
 
     def _on_all(self, system: list[Node], is_complex: bool) -> Iterator[_Point]:
         """Points at which several boundaries meet, or complex solutions of one."""

@@ -31,8 +31,19 @@ class Roots(NamedTuple):
         return np.hstack([self.nudged(share) for share in _NUDGES])
 
     def without_poles(self, space: Space, function: Node) -> "Roots":
-        at, beside = (np.abs(space.floats(self.nudged(x)).values(function)) for x in (0, 1e-3))
-        is_kept = ~(at > 1e3 * beside) | (beside == 0)
+        at, beside = self._sizes(space, function)
+        return self._only(~(at > 1e3 * beside) | (beside == 0))
+
+    def zeros_and_edges(self, space: Space, function: Node) -> tuple["Roots", "Roots"]:
+        """Where the function vanishes, and where it only overflows or stops being defined."""
+        at, beside = self._sizes(space, function)
+        is_zero = (at == 0) | ((at < 1e-3 * beside) & np.isfinite(beside))
+        return self._only(is_zero), self._only(~is_zero)
+
+    def _sizes(self, space: Space, function: Node) -> list[np.ndarray]:
+        return [np.abs(space.floats(self.nudged(x)).values(function)) for x in (0, 1e-3)]
+
+    def _only(self, is_kept: np.ndarray) -> "Roots":
         return Roots(self.points[:, is_kept], self.axes[is_kept])
 
 
@@ -50,7 +61,9 @@ def roots_along(space: Space, function: Node, lines: np.ndarray, axes: np.ndarra
 
     values = space.floats(lines).real_values(function)
     signs = _signs(values)
-    line, step = _most_ordinary(signs[:, :-1] != signs[:, 1:], steps)
+    changes, is_edge = signs[:, :-1] != signs[:, 1:], np.diff(np.isnan(values), axis=1)
+    # A power of a negative base has edges without end, which must not crowd out the crossings.
+    line, step = np.hstack([_most_ordinary(changes & x, steps) for x in (~is_edge, is_edge)])
     # A search starts from the end at which the function is defined and is not zero.
     is_reversed = np.abs(signs[line, step]) != 1
     near, far = steps[line, step + is_reversed], steps[line, step + ~is_reversed]
