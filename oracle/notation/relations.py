@@ -143,7 +143,6 @@ class _Search:
     def _on_boundary(self, function: Node, roots: Roots) -> Iterator[_Point]:
         space = self._space
         yield from self._among(roots.either_side(), 0)
-        roots = roots.without_poles(space, function)
         witnesses = _WITNESSES if len(space.names) > 1 else _MAX_SUSPECTS
         # Each sort has its own witnesses: only a true zero shows a boundary that is slightly off.
         for points, axes in roots.zeros_and_edges(space, function):

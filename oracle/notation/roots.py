@@ -30,18 +30,15 @@ class Roots(NamedTuple):
     def either_side(self) -> np.ndarray:
         return np.hstack([self.nudged(share) for share in _NUDGES])
 
-    def without_poles(self, space: Space, function: Node) -> "Roots":
-        at, beside = self._sizes(space, function)
-        return self._only(~(at > 1e3 * beside) | (beside == 0))
-
     def zeros_and_edges(self, space: Space, function: Node) -> tuple["Roots", "Roots"]:
-        """Where the function vanishes, and where it only overflows or stops being defined."""
-        at, beside = self._sizes(space, function)
-        is_zero = (at == 0) | ((at < 1e-3 * beside) & np.isfinite(beside))
-        return self._only(is_zero), self._only(~is_zero)
+        """Where the function vanishes, and where it only overflows or stops being defined.
 
-    def _sizes(self, space: Space, function: Node) -> list[np.ndarray]:
-        return [np.abs(space.floats(self.nudged(x)).values(function)) for x in (0, 1e-3)]
+        Poles are in neither.
+        """
+        at, beside = (np.abs(space.floats(self.nudged(x)).values(function)) for x in (0, 1e-3))
+        is_pole = (at > 1e3 * beside) & (beside != 0)
+        is_zero = (at == 0) | ((at < 1e-3 * beside) & np.isfinite(beside))
+        return self._only(is_zero), self._only(~is_zero & ~is_pole)
 
     def _only(self, is_kept: np.ndarray) -> "Roots":
         return Roots(self.points[:, is_kept], self.axes[is_kept])

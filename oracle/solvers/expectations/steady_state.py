@@ -137,14 +137,12 @@ class _Search:
         return np.array(self.equations(point), dtype=float)
 
     def _is_root(self, point: NDArray) -> bool:
-        def holds(reach: NDArray) -> bool:
-            return bool(np.all(abs(self._residuals(point)) <= _TOLERANCE * reach))
-
-        reach = self.reach(point)
-        if not (np.isfinite(reach).all() and holds(reach)):
+        misses, reach = abs(self._residuals(point)), self.reach(point)
+        if not (np.isfinite(reach).all() and np.all(misses <= _TOLERANCE * reach)):
             return False
         # At the edge of a square root's domain the slope is infinite, and would excuse anything.
-        return all(holds(np.fmin(reach, self.reach(point * (1 + x)))) for x in (-_NUDGE, _NUDGE))
+        nearby = (self.reach(point * (1 + x)) for x in (-_NUDGE, _NUDGE))
+        return not any(np.any(misses > _TOLERANCE * beside) for beside in nearby)
 
     def _weights(self, point: NDArray) -> NDArray:
         reach = self.reach(point)
