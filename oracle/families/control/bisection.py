@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from oracle.errors import SolverError
+from oracle.solvers.calculus.brackets import narrowed
 
 
 def positive_root(residual: Callable[[Any], Any]) -> float:
@@ -20,12 +21,11 @@ def positive_root(residual: Callable[[Any], Any]) -> float:
             return float(hits[0])
         for place in np.flatnonzero(np.diff(signs)):
             near, far = (place, place + 1) if signs[place] else (place + 1, place)
-            sign, inside, outside = signs[near], grid[near], grid[far]
-            for _ in range(60):
-                middle = (inside + outside) / 2
-                inside, outside = (
-                    (middle, outside) if sign * residual(middle) > 0 else (inside, middle)
-                )
-            if sign * residual(outside) <= 0:
+
+            def height(x: float, sign: float = signs[near]) -> Any:
+                return sign * residual(x)
+
+            _, outside = narrowed(height, grid[near], grid[far], steps=60)
+            if height(outside) <= 0:
                 return float(outside)
     raise SolverError("No interior point meets the conditions of the maximum principle.")

@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oracle.errors import SolverError
+from oracle.solvers.calculus.brackets import narrowed
 from oracle.solvers.calculus.differences import complex_step
 from oracle.solvers.expectations.dynamic_system import DynamicSystem
 
@@ -123,12 +124,10 @@ class _Search:
 
         for direction in (1, -1):
             outwards = (guess + direction * 2.0**power for power in range(-6, 7))
-            near, far = guess, next((y for y in outwards if not height(y) > 0), None)
-            if far is None:
+            beyond = next((y for y in outwards if not height(y) > 0), None)
+            if beyond is None:
                 continue
-            for _ in range(_BISECTIONS):
-                middle = (near + far) / 2
-                near, far = (middle, far) if height(middle) > 0 else (near, middle)
+            near, far = narrowed(height, guess, beyond, _BISECTIONS)
             # The sign also changes across a pole, but there the residual grows on the way.
             if height(far) <= 0 and height(near) < height(near - direction * 1e-6):
                 yield near
