@@ -1,0 +1,2 @@
+def olg(w, R, beta):
+    return w / 0
