@@ -18,10 +18,10 @@ from oracle.case import (
     positive,
 )
 from oracle.families import TwoRoutes
+from oracle.kernel.differences import complex_step
 from oracle.solvers import Et, RecursiveProblem, dated
-from oracle.solvers.calculus.differences import complex_step
-from oracle.solvers.expectations.outcomes import Outcomes
-from oracle.solvers.expectations.timing import shift
+from oracle.solvers.dsge.outcomes import Outcomes
+from oracle.solvers.dsge.timing import shift
 
 from ..sources import KLIMA
 

@@ -18,7 +18,7 @@ from oracle.case import (
 )
 from oracle.families import TwoRoutes
 from oracle.solvers import Et, RecursiveProblem, dated
-from oracle.solvers.expectations.timing import certain
+from oracle.solvers.dsge.timing import certain
 
 from ..sources import KLIMA
 

@@ -16,9 +16,9 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import DynamicEconomy, TwoRoutes, WrittenConditions
-from oracle.solvers.algebra.power_laws import eliminate
-from oracle.solvers.calculus.differences import complex_step
-from oracle.solvers.expectations.outcomes import Outcomes
+from oracle.kernel.algebra.power_laws import eliminate
+from oracle.kernel.differences import complex_step
+from oracle.solvers.dsge.outcomes import Outcomes
 
 from ..sources import KLIMA
 from .firm import (

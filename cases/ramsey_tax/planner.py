@@ -4,7 +4,16 @@ from typing import NamedTuple
 
 from sympy import Eq, Expr, Symbol, log
 
-from oracle.case import array, between, nonnegative, positive, real, unknowns
+from oracle.case import (
+    ArrayParameter,
+    Parameter,
+    array,
+    between,
+    nonnegative,
+    positive,
+    real,
+    unknowns,
+)
 
 psi = between("psi", 0, 1, default=0.69, draw=(0.55, 0.8), about="the weight on consumption")
 sigma = positive("sigma", 2.1, draw=(1.4, 2.8), about="risk aversion")
@@ -36,8 +45,21 @@ x_bar = real("x_bar", 0.55, draw=(0, 1), about="the $x'$ at which $V$ peaks")
 v_R = nonnegative("v_R", 0.19, draw=(0.1, 0.4), about="the curvature of $V$ in $R'$")
 R_bar = positive("R_bar", 2.9, draw=(2.6, 3.4), about="the $R'$ at which $V$ peaks")
 
-ECONOMY = [psi, sigma, beta, theta1, theta2, n1, n2, g, P, R, x, *z]
-WELFARE = [alpha1, alpha2, v_x, x_bar, v_R, R_bar]
+ECONOMY: list[Parameter | ArrayParameter] = [
+    psi,
+    sigma,
+    beta,
+    theta1,
+    theta2,
+    n1,
+    n2,
+    g,
+    P,
+    R,
+    x,
+    *z,
+]
+WELFARE: list[Parameter | ArrayParameter] = [alpha1, alpha2, v_x, x_bar, v_R, R_bar]
 #: Every number that formulas may hold, apart from z.
 GIVEN: list[Symbol] = [
     *g.symbols,

@@ -9,9 +9,9 @@ from sympy import Eq, Expr, Ne, Symbol, factor, lambdify, linsolve
 
 from oracle.case import Derivation, Step, Values, evaluate
 from oracle.errors import SolverError
-from oracle.solvers.algebra.power_laws import eliminate
-from oracle.solvers.calculus.differences import complex_step
-from oracle.solvers.expectations.timing import residual
+from oracle.kernel.algebra.power_laws import eliminate
+from oracle.kernel.differences import complex_step
+from oracle.solvers.dsge.timing import residual
 
 from .planner import GIVEN, IMPLIED, PROMISE, STATES, c2_s2, objective, sigma, z
 

@@ -9,10 +9,10 @@ import numpy as np
 from sympy import lambdify
 
 from oracle.case import Values
-from oracle.solvers.calculus.differences import complex_step
-from oracle.solvers.expectations.direct_optimisation import interior_maximum
-from oracle.solvers.expectations.steady_state import find_root
-from oracle.solvers.expectations.timing import residual
+from oracle.kernel.differences import complex_step
+from oracle.solvers.dsge.direct_optimisation import interior_maximum
+from oracle.solvers.dsge.steady_state import find_root
+from oracle.solvers.dsge.timing import residual
 
 from .planner import GIVEN, IMPLIED, constraints, objective, z
 

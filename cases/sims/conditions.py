@@ -20,9 +20,9 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import TwoRoutes
-from oracle.solvers.calculus.differences import complex_step
-from oracle.solvers.expectations.outcomes import Outcomes
-from oracle.solvers.expectations.timing import Dated
+from oracle.kernel.differences import complex_step
+from oracle.solvers.dsge.outcomes import Outcomes
+from oracle.solvers.dsge.timing import Dated
 
 from ..sources import SIMS
 from .monetary_authority import AUTHORITY, SETTING, alpha, beta, lam, mu, pi, psi, theta0, theta1, u

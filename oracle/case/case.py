@@ -28,7 +28,7 @@ from oracle.case.kinds.numbers import Number
 from oracle.case.parameters import Parameter, Spec
 from oracle.case.values import Values, by_name, exact, name_of, show_arguments
 from oracle.errors import DeclarationError, DomainError, OracleError, SolverError, suggestion
-from oracle.solvers.time_limit import time_limit
+from oracle.kernel.time_limit import time_limit
 
 DERIVATION_SECONDS = 30
 Quantities = Mapping[Any, Any]

@@ -9,7 +9,7 @@ import sympy as sp
 from oracle.case.curve import Curve
 from oracle.case.parameters import Parameter
 from oracle.case.values import exact, name_of
-from oracle.solvers.compiled import Compiled
+from oracle.kernel.compiled import Compiled
 
 _Builder = Callable[[Sequence[Any], Sequence[Any]], Any]
 

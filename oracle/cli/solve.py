@@ -10,7 +10,7 @@ from oracle.cli.output import AsJson, print_json
 from oracle.errors import OracleError
 
 if TYPE_CHECKING:
-    from oracle.solvers.expectations.dynare.solution import DynareResults
+    from oracle.dynare.solution import DynareResults
 
 _PERIODS_SHOWN = (1, 2, 3, 4, 8, 12, 20)
 _VERDICTS = {
@@ -35,8 +35,8 @@ def solve(
 
 
 def _solve_file(file: Path) -> "DynareResults":
+    from oracle.dynare.solution import solve_dynare
     from oracle.grading.decoding import read_decoded
-    from oracle.solvers.expectations.dynare.solution import solve_dynare
 
     # A doubtful code page can garble only comments and long names, so it is no reason to refuse.
     text = read_decoded(file).text

@@ -6,8 +6,7 @@ from contextlib import suppress
 
 import pytest
 import sympy as sp
-from hypothesis import HealthCheck, Phase, assume, given, seed, settings
-from hypothesis import strategies as st
+from hypothesis import HealthCheck, Phase, assume, given, seed, settings, strategies as st
 
 from oracle.errors import OracleError
 from oracle.notation import equivalent, evaluate, read, written

@@ -19,8 +19,7 @@ from oracle.case import (
 from oracle.families.general import TwoRoutes
 from oracle.families.pricing import Claim, ContingentClaim, K, Market, S, T, q, r, sigma
 from oracle.solvers.pricing.quadrature import black_scholes_quadrature
-from oracle.solvers.stochastic import normal_cdf as N
-from oracle.solvers.stochastic import normal_pdf as n
+from oracle.solvers.stochastic import normal_cdf as N, normal_pdf as n
 from oracle_cases.bootcamp.black_scholes.slips import Lines, Program, TextbookClaim
 from oracle_cases.bootcamp.derivatives.vanilla import CALL, PUT, by_quadrature, d1_d2
 from oracle_cases.sources import BOOTCAMP

@@ -11,7 +11,7 @@ from sympy import Eq, Expr, exp
 from oracle.case import Derivation, Erratum, Mistake, Property, Step, Values, real, unknowns
 from oracle.families.general import TwoRoutes
 from oracle.families.pricing import S_T, K, Market, S, T, q, r, sigma
-from oracle.solvers.calculus.differences import five_point
+from oracle.kernel.differences import five_point
 from oracle.solvers.pricing import black_scholes_formula
 from oracle.solvers.pricing.quadrature import black_scholes_quadrature
 from oracle.solvers.stochastic import ito_formula

@@ -24,7 +24,7 @@ from oracle.families import (
     SteadyLevel,
     WrittenConditions,
 )
-from oracle.families.expectations.log_linear import states_cancel
+from oracle.families.dsge.log_linear import states_cancel
 
 from .calibration import (
     alpha,

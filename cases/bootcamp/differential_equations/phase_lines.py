@@ -34,7 +34,7 @@ theorem_3_2_4 = DifferentialEquation(
 
 def _exercise_3_1(case_id: str, written: str, rate: Any, **changes: Any) -> DifferentialEquation:
     usual = {"parameters": [x0, t], "law": {x: rate}, "start": {x: x0}, "drawing": "phase line"}
-    declared = usual | changes
+    declared: dict[str, Any] = usual | changes
     [state] = declared["law"]
     return DifferentialEquation(
         case_id,

@@ -18,7 +18,7 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import Bellman, TwoRoutes
-from oracle.solvers.calculus.differences import slopes
+from oracle.kernel.differences import slopes
 from oracle.solvers.programming.program import DynamicProgram, only_solution, tomorrow
 from oracle_cases.bootcamp.dynamic_programming import models
 from oracle_cases.bootcamp.dynamic_programming.models import capital, k_next

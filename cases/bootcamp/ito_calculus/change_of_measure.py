@@ -31,8 +31,7 @@ from oracle.solvers.stochastic import (
 
 from ...sources import BOOTCAMP
 from ..probability import dates
-from ..probability.dates import horizon as t
-from ..probability.dates import w
+from ..probability.dates import horizon as t, w
 from ..probability.filtrations import d, p_up, u
 from .geometric import S0, mu, r, share, sigma
 

@@ -21,8 +21,7 @@ from oracle.solvers.stochastic.step_sums import FloatStepSums, SumMoments, Term
 
 from ...sources import BOOTCAMP
 from ..probability import dates
-from ..probability.dates import horizon as t
-from ..probability.dates import w
+from ..probability.dates import horizon as t, w
 
 mean, variance, value, cond_mean = unknowns("mean variance value cond_mean")
 n = integer("n", 250, draw=(2, 250), minimum=1, about="the number of equal steps")

@@ -9,8 +9,8 @@ import sympy as sp
 from oracle.case import Values, evaluate
 from oracle.errors import DeclarationError, SolverError
 from oracle.families.control.bisection import positive_root
-from oracle.solvers.algebra.isolation import eliminate
-from oracle.solvers.algebra.split_powers import tidy
+from oracle.kernel.algebra.isolation import eliminate
+from oracle.kernel.algebra.split_powers import tidy
 from oracle.solvers.programming.numerical import Numerical
 
 if TYPE_CHECKING:

@@ -17,8 +17,8 @@ from oracle.families.programming.statement import (
     as_equations,
     as_floats,
 )
-from oracle.solvers.algebra.split_powers import readable, tidy
-from oracle.solvers.calculus.differences import differences
+from oracle.kernel.algebra.split_powers import readable, tidy
+from oracle.kernel.differences import differences
 from oracle.solvers.control.problem import ControlProblem
 from oracle.solvers.control.saddle import Path, boundary_value_path, saddle_path
 from oracle.solvers.programming.period import Vector

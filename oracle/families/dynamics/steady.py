@@ -24,7 +24,7 @@ from oracle.errors import DeclarationError, suggestion
 from oracle.families.dynamics.eigenproblem import spectrum_fits
 from oracle.families.dynamics.facts import VERDICTS, Slip, facts, is_clear_cut, slips
 from oracle.families.dynamics.system import Claims, System, Topic, one_or_all
-from oracle.solvers.algebra.whole_powers import tidy
+from oracle.kernel.algebra.whole_powers import tidy
 from oracle.solvers.dynamics.linearisation import SteadyState
 from oracle.solvers.dynamics.perturbation import attracts, measured_jacobian
 from oracle.solvers.dynamics.spectra import exact_eigenvalues

@@ -13,7 +13,7 @@ from oracle.case import Derivation, Mistake, Property, Regimes, Step, Values, ev
 from oracle.case.formulas import symbols_in, transformed
 from oracle.case.values import name_of
 from oracle.errors import DeclarationError, SolverError, suggestion
-from oracle.families.optimisation import further, optimum_claims
+from oracle.families.optimisation import comparative_statics, optimum_claims
 from oracle.families.optimisation.problem import Problem
 from oracle.families.optimisation.uniqueness import is_regular, only_optimum, optimum_if_any
 from oracle.solvers.optimisation.newton import Point
@@ -73,7 +73,7 @@ class ConstrainedOptimum(Problem):
             **{x: f"the optimal ${sp.latex(x)}$" for x in self.choose},
             **{name: self.about_multiplier(i) for i, name in stated},
             "value": "the objective at the optimum",
-            **further.outputs(self),
+            **comparative_statics.outputs(self),
         }
 
     def usual_properties(self) -> Sequence[Property]:
@@ -142,17 +142,17 @@ class ConstrainedOptimum(Problem):
         )
 
     def derive(self) -> Derivation:
-        systems = further.condition_formulas(self)
+        systems = comparative_statics.condition_formulas(self)
         if not self.has_formulas:
             return Derivation(systems, self.first_order_steps())
-        quantities = self._optimum_formulas() | further.threshold_formulas(self)
+        quantities = self._optimum_formulas() | comparative_statics.threshold_formulas(self)
         for suffix, other in self._others.items():
             exists = sp.Or(*(when for _, when in other.solved.regimes))
             theirs = {
                 name: sp.Piecewise((formula, exists), (sp.nan, True))
                 for name, formula in other._optimum_formulas().items()
             }
-            theirs |= further.threshold_formulas(other) | {"exists": exists}
+            theirs |= comparative_statics.threshold_formulas(other) | {"exists": exists}
             quantities |= _suffixed(theirs, suffix)
         given = transformed(quantities, lambda formula: formula.xreplace(self.unlisted))
         return Derivation(given | systems, [*self.first_order_steps(), *self._regime_steps()])
@@ -168,11 +168,11 @@ class ConstrainedOptimum(Problem):
                 simple = self.solved.piecewise([tidy(x, self.solved.signs) for x in pieces])
                 formulas[name] = simple.xreplace(self.unlisted)
             elif name in formulas and isinstance(output.of, sp.Rel | Regimes) and self.has_formulas:
-                formulas[name] = further.settled(formulas[name], self.solved.signs)
+                formulas[name] = comparative_statics.settled(formulas[name], self.solved.signs)
         return formulas
 
     def _optimum_formulas(self) -> dict[str, Any]:
-        regimes = [further.regime_formulas(self, c) for c, _ in self.solved.regimes]
+        regimes = [comparative_statics.regime_formulas(self, c) for c, _ in self.solved.regimes]
         names = regimes[0] if regimes else ()
         return {name: self.solved.piecewise([r[name] for r in regimes]) for name in names}
 
@@ -196,9 +196,13 @@ class ConstrainedOptimum(Problem):
             x.solved.is_special(x.values_at(p)) for x in [self, *self._others.values()]
         ):
             return super().symbolic(p)
-        quantities = evaluate(self.derivation.quantities, p) | further.point_numbers(self, point, p)
+        quantities = evaluate(self.derivation.quantities, p) | comparative_statics.point_numbers(
+            self, point, p
+        )
         for suffix, found in theirs.items():
-            numbers = further.point_numbers(self._others[suffix], found, p) if found else {}
+            numbers = (
+                comparative_statics.point_numbers(self._others[suffix], found, p) if found else {}
+            )
             quantities |= _suffixed(numbers | {"exists": found is not None}, suffix)
         return self.answer_from(quantities, p)
 
@@ -214,14 +218,18 @@ class ConstrainedOptimum(Problem):
         return self._searched[key]
 
     def solve_numerically(self, p: Values) -> dict[str, Any]:
-        quantities = further.numbers(self, self.searched(p), p) | further.threshold_numbers(self, p)
+        quantities = comparative_statics.numbers(
+            self, self.searched(p), p
+        ) | comparative_statics.threshold_numbers(self, p)
         for suffix, other in self._others.items():
             try:
-                theirs = further.numbers(other, other.searched(p), p) | {"exists": True}
+                theirs = comparative_statics.numbers(other, other.searched(p), p) | {"exists": True}
             except NoOptimumError:
                 names = other.named(other.choose, other.multiplier_names, None)
                 theirs = dict.fromkeys([*names, *other.slopes], np.nan) | {"exists": False}
-            quantities |= _suffixed(theirs | further.threshold_numbers(other, p), suffix)
+            quantities |= _suffixed(
+                theirs | comparative_statics.threshold_numbers(other, p), suffix
+            )
         return quantities
 
 

@@ -12,14 +12,14 @@ from oracle.case.formulas import symbols_in
 from oracle.case.parameters import Interval
 from oracle.case.values import by_name, exact, name_of, show_arguments
 from oracle.errors import DeclarationError, suggestion
-from oracle.solvers.algebra.signs import Signs
+from oracle.kernel.algebra.signs import Signs
+from oracle.kernel.time_limit import time_limit
 from oracle.solvers.optimisation.closed_form import ClosedForm
 from oracle.solvers.optimisation.kuhn_tucker import Candidate
 from oracle.solvers.optimisation.programme import Programme, gap_of
 from oracle.solvers.optimisation.rivals import Rivals
 from oracle.solvers.optimisation.search import Search
 from oracle.solvers.optimisation.sensitivity import search_for
-from oracle.solvers.time_limit import time_limit
 
 FLIPPED_MULTIPLIER = (
     "Your multiplier has the opposite sign: check how the constraint enters the Lagrangian."

@@ -10,7 +10,7 @@ import sympy as sp
 from oracle.case import Parameter, Step, Values
 from oracle.errors import DeclarationError
 from oracle.families.programming.statement import as_definitions
-from oracle.solvers.algebra.split_powers import readable, tidy
+from oracle.kernel.algebra.split_powers import readable, tidy
 from oracle.solvers.programming import guessing
 from oracle.solvers.programming.closed_forms import closed_form
 from oracle.solvers.programming.numerical import Numerical

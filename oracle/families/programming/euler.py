@@ -10,8 +10,8 @@ from oracle.case import Derivation, Mistake, Property, Step, Values, close, eval
 from oracle.errors import DeclarationError
 from oracle.families.programming.recursive import Recursive
 from oracle.families.programming.statement import as_definitions
-from oracle.solvers.algebra.split_powers import readable, tidy
-from oracle.solvers.calculus.differences import slopes
+from oracle.kernel.algebra.split_powers import readable, tidy
+from oracle.kernel.differences import slopes
 from oracle.solvers.programming.paths import optimal_path
 from oracle.solvers.programming.program import tomorrow
 

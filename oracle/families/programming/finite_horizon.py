@@ -12,8 +12,8 @@ from oracle.case import Array, Derivation, Mistake, Output, Property, Step, Valu
 from oracle.errors import DeclarationError
 from oracle.families.programming.recursive import Recursive
 from oracle.families.programming.statement import as_definitions, as_floats
-from oracle.solvers.algebra.split_powers import tidy
-from oracle.solvers.calculus.differences import slopes
+from oracle.kernel.algebra.split_powers import tidy
+from oracle.kernel.differences import slopes
 from oracle.solvers.programming.induction import backward_induction, bellman_step
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.paths import OptimalPath, finite_path, optimal_path

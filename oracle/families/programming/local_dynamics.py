@@ -11,8 +11,8 @@ from oracle.case import Derivation, Mistake, Property, Step, Values, close
 from oracle.errors import DeclarationError
 from oracle.families.programming.recursive import Recursive
 from oracle.families.programming.statement import as_definitions
-from oracle.solvers.algebra.split_powers import readable, tidy
-from oracle.solvers.calculus.differences import differences
+from oracle.kernel.algebra.split_powers import readable, tidy
+from oracle.kernel.differences import differences
 from oracle.solvers.programming.program import only_solution
 from oracle.solvers.programming.stacked import solve_near
 

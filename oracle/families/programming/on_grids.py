@@ -21,7 +21,7 @@ from oracle.families.programming.approximations import (
 )
 from oracle.families.programming.statement import once_for_each_input
 from oracle.families.programming.unfinished import Evidence, Iterates
-from oracle.solvers.calculus.differences import slopes
+from oracle.kernel.differences import slopes
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.period import Vector
 from oracle.solvers.programming.program import only_solution, tomorrow

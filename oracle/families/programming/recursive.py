@@ -17,7 +17,7 @@ from oracle.families.programming.statement import (
     as_floats,
     once_for_each_input,
 )
-from oracle.solvers.algebra.split_powers import readable, tidy
+from oracle.kernel.algebra.split_powers import readable, tidy
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.paths import resting_point
 from oracle.solvers.programming.period import Vector

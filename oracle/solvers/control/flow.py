@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from oracle.errors import SolverError
-from oracle.solvers.calculus.differences import differences, slopes
+from oracle.kernel.differences import differences, slopes
 from oracle.solvers.programming.period import Vector
 from oracle.solvers.programming.stacked import solve_near
 

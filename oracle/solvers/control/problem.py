@@ -18,8 +18,8 @@ from typing import Any
 import numpy as np
 from sympy import Expr, Matrix, S, Symbol
 
-from oracle.solvers.algebra.isolation import eliminate
-from oracle.solvers.algebra.split_powers import readable, tidy, without_floats
+from oracle.kernel.algebra.isolation import eliminate
+from oracle.kernel.algebra.split_powers import readable, tidy, without_floats
 from oracle.solvers.control.flow import Flow
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.period import Vector

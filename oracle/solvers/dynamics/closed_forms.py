@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 import sympy as sp
 
-from oracle.solvers.algebra.whole_powers import coefficients_by_exponent, factored
+from oracle.kernel.algebra.whole_powers import coefficients_by_exponent, factored
 from oracle.solvers.dynamics.law import Law
 from oracle.solvers.dynamics.linear_systems import linear_path, real_modes
 from oracle.solvers.dynamics.odes import CONSTANT, solve_ode

@@ -14,10 +14,10 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import DeclarationError, SolverError
-from oracle.solvers.algebra.branches import Elimination, eliminate
-from oracle.solvers.algebra.whole_powers import factored
+from oracle.kernel.algebra.branches import Elimination, eliminate
+from oracle.kernel.algebra.whole_powers import factored
+from oracle.kernel.time_limit import time_limit
 from oracle.solvers.dynamics.stability import Clock
-from oracle.solvers.time_limit import time_limit
 
 #: The seconds of processor time that one symbolic step may take.
 PATIENCE = 30

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from oracle.solvers.algebra.whole_powers import factored
+from oracle.kernel.algebra.whole_powers import factored
 from oracle.solvers.dynamics.spectra import eigenspaces, exact_eigenvalues
 from oracle.solvers.dynamics.stability import Clock
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import sympy as sp
 
 from oracle.errors import SolverError
-from oracle.solvers.algebra.whole_powers import coefficients_by_exponent, factored
+from oracle.kernel.algebra.whole_powers import coefficients_by_exponent, factored
 
 CONSTANT = sp.Symbol("C", real=True)
 

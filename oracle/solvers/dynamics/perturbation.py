@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from oracle.errors import SolverError
-from oracle.solvers.calculus.differences import five_point
+from oracle.kernel.differences import five_point
 from oracle.solvers.dynamics.law import Law, Numbers, bind
 from oracle.solvers.dynamics.linearisation import Linearisation, SteadyState
 from oracle.solvers.dynamics.newton import Equations

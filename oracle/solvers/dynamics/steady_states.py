@@ -10,15 +10,15 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import DomainError, SolverError
-from oracle.solvers.algebra.branches import Branch
-from oracle.solvers.compiled import Compiled
+from oracle.kernel.algebra.branches import Branch
+from oracle.kernel.compiled import Compiled
+from oracle.kernel.time_limit import time_limit
 from oracle.solvers.dynamics.higher_order import Certificate, settle_stability
 from oracle.solvers.dynamics.law import PATIENCE, Law, Numbers, bind, decimal
 from oracle.solvers.dynamics.linearisation import Linearisation, SteadyState
 from oracle.solvers.dynamics.scanning import scan_for_roots
 from oracle.solvers.dynamics.spectra import DIGITS, characteristic_roots
 from oracle.solvers.dynamics.stability import NEGLIGIBLE, growth_signs
-from oracle.solvers.time_limit import time_limit
 
 _ROUNDING = NEGLIGIBLE**1.25
 

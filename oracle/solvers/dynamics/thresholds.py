@@ -10,8 +10,8 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import SolverError
-from oracle.solvers.algebra.branches import eliminate
-from oracle.solvers.algebra.whole_powers import tidy
+from oracle.kernel.algebra.branches import eliminate
+from oracle.kernel.algebra.whole_powers import tidy
 from oracle.solvers.dynamics.stability import Clock
 
 

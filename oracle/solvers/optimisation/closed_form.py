@@ -13,9 +13,9 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import SolverError
-from oracle.solvers.algebra.real_solutions import Eliminator
-from oracle.solvers.algebra.signs import Signs
-from oracle.solvers.compiled import Compiled
+from oracle.kernel.algebra.real_solutions import Eliminator
+from oracle.kernel.algebra.signs import Signs
+from oracle.kernel.compiled import Compiled
 from oracle.solvers.optimisation.concavity import is_concave
 from oracle.solvers.optimisation.kuhn_tucker import Candidate, kuhn_tucker_points
 from oracle.solvers.optimisation.newton import Point

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from oracle.solvers.algebra.signs import Signs
+from oracle.kernel.algebra.signs import Signs
 from oracle.solvers.optimisation.programme import Programme
 
 

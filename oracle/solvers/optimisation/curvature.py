@@ -14,7 +14,7 @@ import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
 from oracle.errors import DomainError
-from oracle.solvers.algebra.signs import Signs
+from oracle.kernel.algebra.signs import Signs
 
 _VERDICTS = {"negative definite": "maximum", "positive definite": "minimum", "indefinite": "saddle"}
 

@@ -12,9 +12,9 @@ from itertools import combinations
 
 import sympy as sp
 
-from oracle.solvers.algebra.real_solutions import Eliminator, Solution
-from oracle.solvers.algebra.signed_powers import gathered
-from oracle.solvers.algebra.signs import Signs
+from oracle.kernel.algebra.real_solutions import Eliminator, Solution
+from oracle.kernel.algebra.signed_powers import gathered
+from oracle.kernel.algebra.signs import Signs
 from oracle.solvers.optimisation.programme import Programme
 from oracle.solvers.optimisation.tidying import tidy
 

@@ -12,12 +12,12 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import DeclarationError, SolverError
-from oracle.solvers.algebra.real_solutions import Eliminator
+from oracle.kernel.algebra.real_solutions import Eliminator
+from oracle.kernel.time_limit import time_limit
 from oracle.solvers.optimisation.closed_form import ClosedForm, members
 from oracle.solvers.optimisation.programme import Programme
 from oracle.solvers.optimisation.rivals import Rivals
 from oracle.solvers.optimisation.search import NoOptimumError, Search
-from oracle.solvers.time_limit import time_limit
 
 VERDICTS = ("unique", "several", "continuum", "unbounded", "unattained")
 T = sp.Symbol("t", positive=True)

@@ -12,11 +12,11 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import SolverError
-from oracle.solvers.algebra.real_solutions import Eliminator, Solution
-from oracle.solvers.compiled import Compiled
+from oracle.kernel.algebra.real_solutions import Eliminator, Solution
+from oracle.kernel.compiled import Compiled
+from oracle.kernel.time_limit import time_limit
 from oracle.solvers.optimisation.newton import Point
 from oracle.solvers.optimisation.programme import Programme
-from oracle.solvers.time_limit import time_limit
 
 _TRIALS, _RAYS, _HALVINGS, _CONFIRMED = 600, 48, 32, 4
 _SECONDS = 3

@@ -4,8 +4,8 @@ from collections import defaultdict
 
 import sympy as sp
 
-from oracle.solvers.algebra.signed_powers import gathered
-from oracle.solvers.algebra.signs import Signs
+from oracle.kernel.algebra.signed_powers import gathered
+from oracle.kernel.algebra.signs import Signs
 
 
 def tidy(formula: sp.Expr, signs: Signs) -> sp.Expr:

@@ -12,10 +12,10 @@ from itertools import combinations_with_replacement
 from sympy import Add, Dummy, Expr, Mul, Pow, S, Symbol, log
 
 from oracle.errors import SolverError
-from oracle.solvers.algebra.split_powers import tidy
+from oracle.kernel.algebra.split_powers import tidy
+from oracle.kernel.time_limit import time_limit
 from oracle.solvers.programming.guessing import guess_value
 from oracle.solvers.programming.program import DynamicProgram
-from oracle.solvers.time_limit import time_limit
 
 _SECONDS_A_GUESS = 6
 

@@ -13,8 +13,8 @@ import numpy as np
 from sympy import Add, Dummy, Expr, Float, S, Symbol, log
 
 from oracle.errors import SolverError
-from oracle.solvers.algebra.isolation import eliminate
-from oracle.solvers.algebra.split_powers import tidy, without_floats
+from oracle.kernel.algebra.isolation import eliminate
+from oracle.kernel.algebra.split_powers import tidy, without_floats
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.program import DynamicProgram, only_solution, tomorrow
 from oracle.solvers.programming.stacked import solve_near

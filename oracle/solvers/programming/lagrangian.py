@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from oracle.solvers.calculus.differences import slopes
+from oracle.kernel.differences import slopes
 from oracle.solvers.programming.period import Period, Vector
 from oracle.solvers.programming.stacked import solve_stacked
 

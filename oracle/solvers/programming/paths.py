@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from oracle.errors import SolverError
-from oracle.solvers.calculus.differences import slopes
+from oracle.kernel.differences import slopes
 from oracle.solvers.programming.lagrangian import Ending, Lagrangian
 from oracle.solvers.programming.period import Period, Vector
 from oracle.solvers.programming.stacked import solve_stacked

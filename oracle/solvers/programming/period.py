@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oracle.errors import SolverError
-from oracle.solvers.calculus.differences import slopes
+from oracle.kernel.differences import slopes
 
 Vector = NDArray[Any]
 

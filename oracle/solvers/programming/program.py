@@ -18,8 +18,8 @@ from typing import Any
 from sympy import Expr, Matrix, Symbol
 
 from oracle.errors import SolverError
-from oracle.solvers.algebra.isolation import eliminate
-from oracle.solvers.algebra.split_powers import tidy, without_floats
+from oracle.kernel.algebra.isolation import eliminate
+from oracle.kernel.algebra.split_powers import tidy, without_floats
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.period import Period
 

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from oracle.errors import DomainError, SolverError
-from oracle.solvers.calculus.differences import slopes
+from oracle.kernel.differences import slopes
 from oracle.solvers.programming.contraction import GridSolution, check_discount
 from oracle.solvers.programming.period import Vector
 

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from sympy import Dummy, Expr, Symbol, Tuple
 
 from oracle.errors import SolverError
-from oracle.solvers.calculus.differences import complex_step
+from oracle.kernel.differences import complex_step
 from oracle.solvers.stochastic.processes import (
     CLOCK,
     STATE,

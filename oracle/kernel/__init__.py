@@ -1,0 +1,1 @@
+"""The algebra and the numerics that every field shares."""
