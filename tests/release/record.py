@@ -8,15 +8,19 @@ import dataclasses
 import importlib
 import inspect
 import json
+import runpy
 import subprocess
 import sys
 import tempfile
 from collections.abc import Mapping
+from itertools import chain
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
 
 import oracle
+import oracle.case
 
 #: Modules whose `__all__` is public, and single names from the others that the manual mentions.
 PACKAGES = ["oracle", "oracle.case", "oracle.families", "oracle.solvers"] + [
@@ -120,6 +124,12 @@ def described(case):
     }
 
 
+def described_alone(module):
+    """One module's cases, in a process of their own, where no other can lend them a parameter."""
+    cases = [x for x in runpy.run_path(str(module)).values() if isinstance(x, oracle.case.Case)]
+    return [described(case) for case in cases]
+
+
 def record(folder):
     def write_lines(name, entries):
         lines = (json.dumps(entry, separators=(",", ":")) + "\n" for entry in entries)
@@ -128,12 +138,12 @@ def record(folder):
     def run(*arguments):
         subprocess.run([sys.executable, "-m", "oracle", *map(str, arguments)], check=True)
 
-    built_in = {case.id: case for case in oracle.cases()}
-    own = [case for case in oracle.cases(packs=[folder / "pack"]) if case.id not in built_in]
+    with get_context("spawn").Pool(maxtasksperchild=1) as pool:
+        own = pool.map(described_alone, sorted((folder / "pack").glob("*.py")), chunksize=1)
     write_lines("interface.jsonl", interface().items())
     write_lines("commands.jsonl", commands().items())
-    write_lines("cases.jsonl", map(described, built_in.values()))
-    write_lines("pack_cases.jsonl", map(described, own))
+    write_lines("cases.jsonl", map(described, oracle.cases()))
+    write_lines("pack_cases.jsonl", chain(*own))
     run("new", folder / "kit", "--force")
     with tempfile.TemporaryDirectory() as out:
         run("grade", folder / "kit" / "assignment.toml", folder / "class", "--out", out)
