@@ -20,6 +20,7 @@ import QuantLib as ql
 from scipy.special import ndtr
 
 import oracle
+from oracle.kernel.precision import digits
 
 AGREEMENT = 1e-9
 #: QuantLib's own error is absolute, up to 1e-12, so a gap is taken relative to at least a cent.
@@ -54,7 +55,7 @@ def by_quantlib(x: Inputs) -> dict[str, float]:
     return found
 
 
-@mpmath.workdps(120)
+@digits(120)
 def by_mpmath(x: Inputs) -> dict[str, float]:
     S, K, r, q, sigma, T = (
         mpmath.mpf(repr(x[name])) for name in ("S", "K", "r", "q", "sigma", "T")

@@ -26,6 +26,7 @@ import oracle
 from oracle.case import Case, Values
 from oracle.case.arrays import ArraySpec
 from oracle.case.drawing import examples_of
+from oracle.case.evaluation import evaluation
 from oracle.case.kinds.kind import Tolerance, UnreadableError
 from oracle.errors import OracleError
 from oracle.grading.functions import grade_function
@@ -124,7 +125,7 @@ def is_equivalent(
         try:
             # A difference counts only where the right program is itself accurate.
             if got != original and not matches(got, p, value(original, p)):
-                truth = key.case.symbolic(p)[name]
+                truth = evaluation(key.case).symbolic(p)[name]
                 if matches(original, p, truth) and not matches(got, p, truth):
                     return False
         except (OracleError, ArithmeticError, ValueError):
@@ -139,11 +140,11 @@ def examine(case: Case, seed: int) -> Findings:
     signal.signal(signal.SIGVTALRM, too_slow)
     warnings.simplefilter("ignore")
     found = Findings()
-    if case.random or not case.closed_form or not case.formulas:
+    if case.random or not case.closed_form or not evaluation(case).formulas:
         return found
-    whole = ProblemKey(Problem(case, "solve", list(case.formulas)), seed)
+    whole = ProblemKey(Problem(case, "solve", list(evaluation(case).formulas)), seed)
     wide = [*examples_of(case), *whole.inputs, *wide_inputs(case, whole.inputs)]
-    for name, formula in case.formulas.items():
+    for name, formula in evaluation(case).formulas.items():
         try:
             source = body_of(formula)
         except NotWritableError as error:

@@ -10,6 +10,7 @@ from sympy import lambdify
 
 from oracle.case import Values
 from oracle.kernel.differences import complex_step
+from oracle.kernel.precision import digits
 from oracle.solvers.dsge.direct_optimisation import interior_maximum
 from oracle.solvers.dsge.steady_state import find_root
 from oracle.solvers.dsge.timing import residual
@@ -56,7 +57,7 @@ def differences(p: Values) -> dict[Any, np.ndarray]:
             trial[len(z) :] -= inverse @ np.array(precise(trial)[1:])
         return np.append(trial, precise(trial)[0])
 
-    with mpmath.workdps(_DIGITS):
+    with digits(_DIGITS):
         shifts = _STEP * np.eye(len(z), len(point))
         slopes = np.array([(solved(h) - solved(-h)) / (2 * _STEP) for h in shifts], dtype=float)
     return dict(zip([*_UNKNOWNS, "objective"], slopes.T, strict=True))

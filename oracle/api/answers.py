@@ -9,6 +9,7 @@ import sympy as sp
 from oracle.api.lookup import find
 from oracle.case import Case, Number, Values
 from oracle.case.arrays import ArraySpec
+from oracle.case.evaluation import evaluation
 from oracle.case.formulas import evaluator_of, is_function, with_plain_symbols
 from oracle.errors import DomainError, OracleError
 
@@ -34,18 +35,18 @@ def answer(case: str | Case, /, **parameters: Any) -> Answer:
     ]
     if varying:
         return Answer(_broadcast(case, parameters, varying))
-    return Answer(dict(case.symbolic(case.inputs(parameters))))
+    return Answer(dict(evaluation(case).symbolic(case.inputs(parameters))))
 
 
 def formula(case: str | Case, /) -> Answer:
     """The outputs that have a closed form, as SymPy expressions in plain symbols."""
     case = find(case)
-    if not case.formulas:
+    if not evaluation(case).formulas:
         raise OracleError(
             f"{case.id} has no formula in its parameters: it is solved anew at each input. "
             "Use oracle.answer."
         )
-    return Answer(with_plain_symbols(case.formulas))
+    return Answer(with_plain_symbols(evaluation(case).formulas))
 
 
 def _varies(case: Case, name: str, value: Any) -> bool:
@@ -63,7 +64,7 @@ def _broadcast(case: Case, given: Mapping[str, Any], varying: list[str]) -> dict
 
     def at(index: Any) -> Values:
         point = {name: np.broadcast_to(x, shape)[index].item() for name, x in arrays.items()}
-        return case.symbolic(case.inputs({**given, **point}))
+        return evaluation(case).symbolic(case.inputs({**given, **point}))
 
     if 0 in shape:
         return {name: np.empty(shape) for name in case.outputs}
@@ -76,7 +77,9 @@ def _broadcast(case: Case, given: Mapping[str, Any], varying: list[str]) -> dict
         [met] = _on_arrays(condition, values, shape)
         if not met.all():
             at(np.unravel_index(met.argmin(), shape))
-    outputs = dict(zip(case.outputs, _on_arrays(case.formulas, values, shape), strict=True))
+    outputs = dict(
+        zip(case.outputs, _on_arrays(evaluation(case).formulas, values, shape), strict=True)
+    )
     # Where a general formula is undefined, the case may still have an answer.
     for name, output in outputs.items():
         for index in zip(*np.nonzero(np.isnan(output)), strict=True):
@@ -100,7 +103,7 @@ def _accepted(case: Case, name: str, value: Any) -> np.ndarray:
 def _is_vectorised(case: Case) -> bool:
     return (
         all(type(output.kind) is Number for output in case.outputs.values())
-        and all(isinstance(case.formulas.get(name), sp.Expr) for name in case.outputs)
+        and all(isinstance(evaluation(case).formulas.get(name), sp.Expr) for name in case.outputs)
         and not any(isinstance(spec, ArraySpec) for spec in case.specs.values())
         and not any(map(is_function, case.requires))
         and case.formulas_suffice()

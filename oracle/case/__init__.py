@@ -1,7 +1,7 @@
 """The words in which a case is declared."""
 
 from oracle.case.arrays import ArrayParameter, Size, array
-from oracle.case.case import Case, Output
+from oracle.case.case import Case
 from oracle.case.claims import (
     Derivation,
     Erratum,
@@ -20,6 +20,7 @@ from oracle.case.kinds.general_solution import GeneralSolution
 from oracle.case.kinds.kind import Kind
 from oracle.case.kinds.numbers import Array, Count, Direction, Number
 from oracle.case.kinds.verdicts import Flag, Verdict
+from oracle.case.outputs import Output
 from oracle.case.parameters import (
     Parameter,
     between,

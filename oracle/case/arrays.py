@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import sympy as sp
 
-from oracle.case.parameters import DrawingRange, Interval, Parameter, Spec
+from oracle.case.parameters import Declaration, DrawingRange, Interval, Parameter, Spec
 from oracle.errors import DeclarationError, DomainError
 
 Form = Literal["symmetric", "increasing", "probabilities", "stochastic"]
@@ -112,8 +112,9 @@ class ArraySpec(Spec):
 class ArrayParameter:
     """With a fixed shape, `A.symbols` is its SymPy matrix, and `A[0, 1]` or `v[0]` an entry."""
 
-    def __init__(self, spec: ArraySpec) -> None:
+    def __init__(self, spec: ArraySpec, parent: Declaration | None = None) -> None:
         self.spec = spec
+        self.declaration = Declaration(spec, parent)
         self.name = spec.name
 
     @cached_property
@@ -130,7 +131,7 @@ class ArrayParameter:
 
     def at(self, default: Sequence[Any], **changes: Any) -> "ArrayParameter":
         """The same parameter with another default, and perhaps another `draw` or `also`."""
-        return ArrayParameter(replace(self.spec, default=default, **changes))
+        return ArrayParameter(replace(self.spec, default=default, **changes), self.declaration)
 
 
 def array(

@@ -18,6 +18,7 @@ from types import ModuleType
 
 from oracle.case.case import Case
 from oracle.errors import DeclarationError, MissingPackError, OracleError, explain, suggestion
+from oracle.kernel.precision import exact_work
 
 PACK_FORMAT = 1
 _OWN_PACKAGE = "_oracle_pack_"
@@ -30,15 +31,18 @@ class Pack:
     installed: bool
 
     def files(self) -> list[Path]:
-        """Of a user's subfolders only packages count: another may hold a class's submissions."""
+        """Return the pack's modules. A subfolder that is no package may hold submissions."""
         found, folders = list[Path](), [self.folder]
         for folder in folders:
             for path in folder.glob("[!.]*"):
                 if path.suffix == ".py":
                     found.append(path)
-                elif path.is_dir() and (self.installed or (path / "__init__.py").is_file()):
-                    folders += [path] * (not path.is_symlink())
+                elif path.is_dir() and not path.is_symlink() and self._is_package(path):
+                    folders.append(path)
         return sorted(found)
+
+    def _is_package(self, folder: Path) -> bool:
+        return self.installed or (folder / "__init__.py").is_file()
 
     def load(self, path: Path) -> ModuleType:
         parts = [x for x in path.with_suffix("").relative_to(self.folder).parts if x != "__init__"]
@@ -61,14 +65,16 @@ class Catalogue:
 
     def __getitem__(self, case_id: str) -> Case:
         if case_id not in self._found:
-            self._found[case_id] = self._find(case_id)
+            with exact_work:
+                self._found[case_id] = self._find(case_id)
         return self._found[case_id]
 
     def matching(self, pattern: str = "*") -> list[Case]:
         """Cases whose ids match a glob, in the order of their documents."""
         if not set(pattern) & set("*?["):
             return [self[pattern]]
-        self._load()
+        with exact_work:
+            self._load()
         cases = [self._only(name) for name in self._cases if fnmatchcase(name, pattern)]
         if not cases and pattern != "*":
             raise OracleError(f'No case matches "{pattern}".{suggestion(pattern, self._cases)}')
@@ -114,15 +120,16 @@ class Catalogue:
                     module = pack.load(path)
                 except (Exception, SystemExit) as error:
                     problem = self._broken[path] = _located(error, path, pack.folder)
-                    self.problems += [problem] * (problem not in self.problems)
+                    if problem not in self.problems:
+                        self.problems.append(problem)
                     continue
                 for case in _cases_in(vars(module).values()):
-                    same_id = self._cases.setdefault(case.id, [])
-                    same_id += [case] * (case not in same_id)
+                    if case not in self._cases.setdefault(case.id, []):
+                        self._cases[case.id].append(case)
 
 
 def reading_order(case: Case) -> tuple[object, ...]:
-    """Numbers count as numbers, so that chapter 10 follows chapter 9."""
+    """Return a key that sorts cases as their documents do, with chapter 10 after chapter 9."""
     place = re.sub(r"\d+", lambda digits: digits[0].zfill(4), case.source.chapter)
     section = [int(number) for number in re.findall(r"\d+", case.source.section)[:2]]
     return case.id.partition(".")[0], case.source.document, place, section, case.origin
@@ -155,11 +162,10 @@ def _located(error: BaseException, path: Path, folder: Path) -> str:
 
 def fault_of_a_pack(error: BaseException) -> str | None:
     """The error with its file and line, if it came from code in a folder of the user's own."""
-    places = [
-        f"{frame.f_code.co_filename}, line {line}"
-        for frame, line in traceback.walk_tb(error.__traceback__)
-        if frame.f_globals.get("__name__", "").startswith(_OWN_PACKAGE)
-    ]
+    own = (module for name, module in list(sys.modules.items()) if name.startswith(_OWN_PACKAGE))
+    files = {getattr(module, "__file__", None) for module in own}
+    frames = traceback.extract_tb(error.__traceback__)
+    places = [f"{x.filename}, line {x.lineno}" for x in frames if x.filename in files]
     return f"{places[-1]}: {explain(error)}" if places else None
 
 

@@ -15,6 +15,7 @@ import sympy as sp
 from oracle.case.formulas import evaluate, is_function
 from oracle.case.values import Values
 from oracle.errors import DeclarationError
+from oracle.kernel.precision import exact_work
 
 PROPERTY_TOLERANCE = 1e-7
 
@@ -111,7 +112,9 @@ class Property:
 
     def holds(self, p: Values, a: Values, solve: Callable[..., Values] | None = None) -> bool:
         if is_function(self.test):
-            return bool(np.all(self.test(p, a, solve) if self.solves_again else self.test(p, a)))
+            arguments = (p, a, solve) if self.solves_again else (p, a)
+            with exact_work:
+                return bool(np.all(self.test(*arguments)))
         return all(_balances(kind, evaluate(terms, p, a)) for kind, terms in self._relations)
 
     @cached_property

@@ -4,20 +4,21 @@ import itertools
 import math
 import numbers
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from typing import Any, Literal
 
 import numpy as np
 import sympy as sp
 
+from oracle.case.places import Place, calling_place
 from oracle.case.values import show
 from oracle.errors import DeclarationError, DomainError
 
 # (low, high), whose ends may be formulas in earlier parameters; a list of choices; or a function.
 DrawingRange = tuple[Any, Any] | list[Any] | Callable[..., Any]
 
-_serials = itertools.count()
+_serials = itertools.count(1)
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,8 @@ class Interval:
 
     def __str__(self) -> str:
         ends = f"{'[' if self.has_low else '('}{self.low:g}, {self.high:g}"
-        return f"{'the integers in ' * self.whole}{ends}{']' if self.has_high else ')'}"
+        ends += "]" if self.has_high else ")"
+        return f"the integers in {ends}" if self.whole else ends
 
 
 @dataclass(frozen=True)
@@ -118,30 +120,67 @@ def _slip_in_range(draw: Any, default: Any) -> str | None:
     return f"lists only two choices: for a range, write ({low}, {high})" if is_range else None
 
 
-class Parameter(sp.Symbol):
-    """A symbol with a `spec`. Two of one name and sign are the same symbol in formulas."""
+@dataclass(frozen=True, eq=False)
+class Declaration:
+    """One call of `positive`, `array`, `.at` or the like. For `.at`, it has a `parent`."""
 
     spec: Spec
-    #: Its place in the order of declaration.
-    serial: int
+    parent: "Declaration | None" = None
+    place: Place = field(default_factory=calling_place)
+    serial: int = field(default_factory=lambda: next(_serials))
+
+    def descends_from(self, other: "Declaration") -> bool:
+        return self is other or (self.parent is not None and self.parent.descends_from(other))
+
+
+class Parameter(sp.Symbol):
+    """A symbol with a `spec`. It is equal only to symbols of the same declaration.
+
+    SymPy's cache swaps equal symbols freely, so namesakes that were equal would trade their specs.
+    """
+
+    spec: Spec
+    declaration: Declaration
+    #: Zero in an entry of an array, which has no declaration of its own.
+    _serial = 0
 
     def __new__(cls, name: str, **assumptions: bool) -> "Parameter":
-        # SymPy's cache would hand back an earlier symbol, with that one's spec.
-        return sp.Symbol.__xnew__(cls, name, **assumptions)
+        return sp.Symbol.__xnew__(cls, name, **assumptions)  # as Dummy does, to pass by the cache
+
+    @classmethod
+    def of(cls, declaration: Declaration, spec: Spec | None = None) -> "Parameter":
+        """Return the declaration's symbol, with its own spec or with the one that a case lists."""
+        symbol = cls(declaration.spec.name, **declaration.spec.domain.assumptions())
+        symbol.declaration, symbol._serial = declaration, declaration.serial
+        symbol.spec = spec or declaration.spec
+        return symbol
 
     def at(self, default: float, **changes: Any) -> "Parameter":
-        """The same symbol with another default, and perhaps another `draw`, `about` or `also`."""
-        return _parameter(replace(self.spec, default=default, **changes))
+        """Return this parameter with another default, and perhaps `draw`, `about` or `also`.
+
+        In a case that holds both, the new one takes the place of the old.
+        """
+        spec = replace(self.spec, default=default, **changes)
+        return Parameter.of(Declaration(spec, self.declaration))
+
+    def _hashable_content(self) -> tuple[Any, ...]:
+        return (*super()._hashable_content(), self._serial)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_serial": self._serial}
+
+    def __copy__(self, *_: Any) -> "Parameter":
+        return self
+
+    __deepcopy__ = __copy__
 
 
 def _parameter(spec: Spec) -> Parameter:
-    symbol = Parameter(spec.name, **spec.domain.assumptions())
-    symbol.spec, symbol.serial = spec, next(_serials)
-    return symbol
+    return Parameter.of(Declaration(spec))
 
 
 def real(name: str, default: float, *, draw: DrawingRange, **notes: Any) -> Parameter:
-    """Any real number. Every kind of parameter also takes three optional notes.
+    """Declare a real parameter. Every kind of parameter also takes three optional notes.
 
     `about` says what it means, `why` why no answer exists outside the domain, and `also` lists
     values that verification always tries.
@@ -150,10 +189,12 @@ def real(name: str, default: float, *, draw: DrawingRange, **notes: Any) -> Para
 
 
 def positive(name: str, default: float, *, draw: DrawingRange, **notes: Any) -> Parameter:
+    """Declare a parameter above zero."""
     return _parameter(Spec(name, default, Interval(0), draw, **notes))
 
 
 def nonnegative(name: str, default: float, *, draw: DrawingRange, **notes: Any) -> Parameter:
+    """Declare a parameter that is zero or more."""
     return _parameter(Spec(name, default, Interval(0, has_low=True), draw, **notes))
 
 
@@ -167,7 +208,7 @@ def between(
     closed: Literal["neither", "low", "high", "both"] = "neither",
     **notes: Any,
 ) -> Parameter:
-    """A number from `low` to `high`; `closed` names the ends that are included."""
+    """Declare a number from `low` to `high`; `closed` names the ends that are included."""
     domain = Interval(
         float(low), float(high), closed in ("low", "both"), closed in ("high", "both")
     )
@@ -183,10 +224,11 @@ def integer(
     maximum: float = math.inf,
     **notes: Any,
 ) -> Parameter:
+    """Declare a whole number from `minimum` to `maximum`."""
     domain = Interval(minimum, maximum, math.isfinite(minimum), math.isfinite(maximum), whole=True)
     return _parameter(Spec(name, default, domain, draw, **notes))
 
 
 def unknowns(names: str, **assumptions: bool) -> tuple[sp.Symbol, ...]:
-    """Real symbols for what a problem solves for. Always a tuple, even of one."""
+    """Return real symbols for what a problem solves for. Always a tuple, even of one."""
     return tuple(sp.symbols(names, seq=True, **{"real": True, **assumptions}))

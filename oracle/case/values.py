@@ -70,6 +70,19 @@ class Values(Mapping[str, Any]):
         return f"{type(self).__name__}({entries})"
 
 
+class Once:
+    """`functools.cache` for no arguments, at a tenth of the cost to set up."""
+
+    def __init__(self, compute: Callable[[], Mapping[str, Any]]) -> None:
+        self._compute = compute
+        self._value: Mapping[str, Any] | None = None
+
+    def __call__(self) -> Mapping[str, Any]:
+        if self._value is None:
+            self._value = self._compute()
+        return self._value
+
+
 def name_of(key: Any) -> str:
     """The name of a symbol or a parameter; a string is its own name."""
     return key if isinstance(key, str) else getattr(key, "name", None) or str(key)

@@ -89,7 +89,7 @@ class FrozenCase(Case):
 
     answers: Mapping[str, Values]
 
-    def symbolic(self, p: Values) -> Values:
+    def solve_instead(self, p: Values) -> Values:
         if identity(p) not in self.answers:
             raise OracleError("The self-check has no answer at this input.")
         return self.answers[identity(p)]

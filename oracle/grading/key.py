@@ -10,6 +10,7 @@ from typing import Any
 
 from oracle.case import Mistake, Values
 from oracle.case.drawing import Region
+from oracle.case.evaluation import evaluation
 from oracle.case.kinds.kind import Tolerance
 from oracle.case.values import identity, show, to_json
 from oracle.errors import AssignmentError, OracleError, explain
@@ -69,17 +70,19 @@ class ProblemKey:
     def example_at(self, p: Values) -> Example:
         """An input beyond those drawn. OracleError says that the case has no answer there."""
         known = self._examples.get(identity(p))
-        return known or self._example(p, self.case.symbolic(p), 0)
+        return known or self._example(p, evaluation(self.case).symbolic(p), 0)
 
     def mistaken(self, mistake: Mistake, example: Example) -> dict[str, Any]:
         """The outputs that a mistake gives at an example."""
         if mistake not in example._mistaken:
-            example._mistaken[mistake] = self.case.mistaken(mistake, example.p, example.answer)
+            example._mistaken[mistake] = evaluation(self.case).mistaken(
+                mistake, example.p, example.answer
+            )
         return example._mistaken[mistake]
 
     @cached_property
     def _answers(self) -> list[Values]:
-        return [self.case.symbolic(p) for p in self.inputs]
+        return [evaluation(self.case).symbolic(p) for p in self.inputs]
 
     def _example(self, p: Values, answer: Values, index: int) -> Example:
         tolerances = {name: self._tolerance(name, answer[name], p) for name in self.kinds}

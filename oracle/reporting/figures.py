@@ -8,6 +8,7 @@ import numpy as np
 from markupsafe import Markup
 
 from oracle.case import Case
+from oracle.case.evaluation import evaluation
 
 # No figure uses this colour, so it can stand for the page's own until the SVG is written.
 _INK = "#010203"
@@ -41,7 +42,7 @@ def figure_svg(case: Case) -> Markup | None:
     ):
         figure = Figure(figsize=(6.4, 4.2))
         figure.subplots_adjust(left=0.13, right=0.96, bottom=0.13, top=0.92)
-        case.figure(figure.add_subplot(), p, case.symbolic(p))
+        case.figure(figure.add_subplot(), p, evaluation(case).symbolic(p))
         figure.savefig(text, format="svg", transparent=True, metadata={"Date": None})
     svg = text.getvalue()
     svg = re.sub(r"<metadata>.*?</metadata>", "", svg[svg.index("<svg") :], flags=re.DOTALL)

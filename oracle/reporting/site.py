@@ -12,6 +12,7 @@ from markupsafe import Markup
 
 from oracle.case import Case, Step
 from oracle.case.catalogue import reading_order
+from oracle.case.evaluation import evaluation
 from oracle.case.formulas import is_function, symbols_in
 from oracle.case.values import show
 from oracle.errors import explain
@@ -94,8 +95,9 @@ def _steps(case: Case) -> list[Step]:
     if not case.has_two_routes:
         return []
     p = case.inputs({})
-    closed_form = [Step("The answer, in the parameters.", case.formulas)] if case.formulas else []
-    return [*case.steps_at(p), *closed_form]
+    formulas = evaluation(case).formulas
+    closed_form = [Step("The answer, in the parameters.", formulas)] if formulas else []
+    return [*evaluation(case).steps_at(p), *closed_form]
 
 
 def _range_text(declared: Any) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from oracle.case import Mistake
+from oracle.case.evaluation import evaluation
 from oracle.errors import DomainError, SolverError, explain
 from oracle.grading.functions import grade_function
 from oracle.grading.key import Example, ProblemKey
@@ -43,7 +44,7 @@ def _fault(key: ProblemKey, mistake: Mistake) -> str | None:
     fault = None
     for example in key.examples:
         try:
-            key.case.wrong_outputs(mistake, example.p, example.answer)
+            evaluation(key.case).wrong_outputs(mistake, example.p, example.answer)
         except (DomainError, SolverError, ArithmeticError):
             return None
         except ValueError as error:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from oracle.case import Array, Case, Erratum, Kind, Number, Printed, Property, Values, evaluate
+from oracle.case.evaluation import evaluation
 from oracle.case.formulas import symbols_in
 from oracle.case.kinds.kind import Tolerance, UnreadableError
 from oracle.case.kinds.verdicts import Verdict
@@ -67,7 +68,7 @@ def _examples(key: ProblemKey, where: Mapping[Any, Any] | None) -> Sequence[Exam
 def _refute(key: ProblemKey, erratum: Erratum) -> _Finding:
     claim, examples = Property(erratum.printed, erratum.claim), _examples(key, erratum.at)
     for x in examples:
-        if not claim.holds(x.p, x.answer, key.case.solver_near(x.p)):
+        if not claim.holds(x.p, x.answer, evaluation(key.case).solver_near(x.p)):
             answer = show_arguments(dict(list(x.answer.items())[:4]), 6)
             sentence = f"the printed claim fails on the verified answer ({answer})."
             return _Finding(len(examples), at(show_arguments(x.p)) + sentence)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from oracle.case import Number, Property, Values
+from oracle.case.evaluation import evaluation
 from oracle.case.values import show_arguments
 from oracle.errors import explain
 from oracle.grading.key import Example, ProblemKey
@@ -15,7 +16,7 @@ INPUTS_SPOILED = 8
 def check_property(key: ProblemKey, claim: Property) -> Check:
     for tried, x in enumerate(key.examples, start=1):
         try:
-            holds = claim.holds(x.p, x.answer, key.case.solver_near(x.p))
+            holds = claim.holds(x.p, x.answer, evaluation(key.case).solver_near(x.p))
             flaw = "" if holds else f"it fails for {show_arguments(x.answer, 8):.300}."
         except Exception as error:
             flaw = f"it could not be tested. {explain(error)}"
@@ -29,7 +30,7 @@ def can_fail(key: ProblemKey, claim: Property) -> bool:
     for x in key.examples[:INPUTS_SPOILED]:
         for wrong in _wrong_answers(key, x):
             with suppress(Exception):
-                if not claim.holds(x.p, wrong, key.case.solver_near(x.p)):
+                if not claim.holds(x.p, wrong, evaluation(key.case).solver_near(x.p)):
                     return True
     return False
 

@@ -1,6 +1,7 @@
 """The two routes agree over the drawing range."""
 
 from oracle.case import Values
+from oracle.case.evaluation import evaluation
 from oracle.case.values import show, show_arguments
 from oracle.errors import explain
 from oracle.grading.judging import told_apart
@@ -21,7 +22,7 @@ def check_routes(key: ProblemKey) -> tuple[Check, list[Comparison]]:
     numeric_first, failure = None, ""
     for example in key.examples:
         try:
-            numeric = case.numeric(example.p)
+            numeric = evaluation(case).numeric(example.p)
         except Exception as error:
             failure = f"{at(show_arguments(example.p))}the numeric route failed. {explain(error)}"
             break

@@ -27,7 +27,7 @@ def declared(**changes):
         ({"mistake": []}, 'Did you mean "mistakes"'),
         ({"mistakes": Mistake("", {"y": 1})}, "must be a list"),
         ({"mistakes": ["forgot b"]}, "must be a Mistake"),
-        ({"outputs": ["y"]}, "must be a mapping"),
+        ({"outputs": "y"}, "must be a list of names, or a mapping"),
         ({"outputs": {"y": Output("", kind=Array)}}, "give the output y as"),
         ({"statement": "$\beta$"}, "swallows the backslashes"),
         ({"function": 8.0}, "not its result"),

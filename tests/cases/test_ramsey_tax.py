@@ -1,6 +1,7 @@
 import pytest
 
 import oracle
+from oracle.case.evaluation import evaluation
 from oracle_cases.ramsey_tax.gradients import by_hand, gradients
 from oracle_cases.ramsey_tax.planner import z
 
@@ -9,7 +10,7 @@ from oracle_cases.ramsey_tax.planner import z
 def test_the_corrected_hand_formulas_are_right(changes):
     """So each erratum fails for its own slip, and none has been missed."""
     p = gradients.inputs(changes)
-    assert by_hand(p) == pytest.approx(dict(gradients.symbolic(p)), rel=1e-9, abs=1e-12)
+    assert by_hand(p) == pytest.approx(dict(evaluation(gradients).symbolic(p)), rel=1e-9, abs=1e-12)
 
 
 def test_the_objective_is_flat_at_the_optimum():

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import sympy as sp
 
+from oracle.kernel.precision import digits
 from oracle.notation import NotationError, equivalent
 
 LINES = Path(__file__).with_name("pairs.jsonl").read_text(encoding="utf-8").splitlines()
@@ -81,7 +82,7 @@ def test_declared_names_win_over_the_usual_reading():
 
 
 def test_the_global_precision_of_mpmath_is_neither_used_nor_changed():
-    with mpmath.workdps(3):
+    with digits(3):
         assert not equivalent("0.333333333333333", "1/3")
         assert mpmath.mp.dps == 3
 

@@ -65,6 +65,8 @@ def interface():
                 inspect.isclass(value) and not issubclass(value, Exception)
             )
             found[path] = signature(value) if has_code and name != "Clock" else None
+    # The release's `Case.__new__` hides the fields from `inspect`.
+    found["oracle.case:Case"] = signature(oracle.case.Case.__init__)[1:]
     for name in HOOKS:
         found[f"oracle.case:Case.{name}"] = signature(getattr(oracle.case.Case, name))
     return found

@@ -110,7 +110,7 @@ fundamental_theorems = TwoRoutes(
             "the market that is complete",
             kind=Verdict(
                 *COMPLETE.values(),
-                also={
+                synonyms={
                     "two-state": spellings("two", 2, "binomial", "first"),
                     "three-state": spellings("three", 3, "trinomial", "second"),
                 },

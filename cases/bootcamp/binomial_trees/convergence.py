@@ -7,6 +7,7 @@ import mpmath
 import sympy as sp
 from sympy import Expr, Le, exp, sqrt
 
+from oracle import answer
 from oracle.case import (
     Erratum,
     Mistake,
@@ -19,6 +20,7 @@ from oracle.case import (
 )
 from oracle.families.general import TwoRoutes
 from oracle.families.pricing import Claim, ContingentClaim, K, Market, S, T, Tree, r, sigma
+from oracle.kernel.precision import digits
 from oracle.solvers.stochastic import ito_formula
 from oracle_cases.bootcamp.binomial_trees.calibration import (
     INSTANT,
@@ -51,7 +53,7 @@ def residual_exactly() -> dict[Expr, Expr]:
     return {scheme_residual: f * residual, limit: f * as_the_step_shrinks(residual)}
 
 
-@mpmath.workdps(60)
+@digits(60)
 def residual_by_search(x: Values) -> dict[str, float]:
     def test(date: Any, price: Any) -> Any:
         return mpmath.exp(x.k * date) * price**3
@@ -119,7 +121,9 @@ def call_with(steps: Expr) -> Claim:
 
 def against_the_steps(axes: Any, p: Values, a: Values) -> None:
     counts = range(5, 61)
-    values = [convergence.solver_near(p)(n_small=x, n_large=p.n_small).call_small for x in counts]
+    values = [
+        answer(convergence, **p | {"n_small": x, "n_large": p.n_small}).call_small for x in counts
+    ]
     axes.plot(counts, values, ".-", label="tree")
     axes.axhline(a.call_limit, linestyle=":", color="C1", label="Black–Scholes")
     axes.set(xlabel="steps", ylabel="price of the call")

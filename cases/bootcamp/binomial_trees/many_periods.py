@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 from sympy import Eq, exp, log, sqrt
 
+from oracle import answer
 from oracle.case import (
     Count,
     Erratum,
@@ -305,8 +306,8 @@ exercise_9_1: ContingentClaim = ContingentClaim(
     mistakes=[
         Mistake(
             "Your put settles before the dividend on its expiry date.",
-            lambda p, a: exercise_9_1.solver_near(p)(
-                dividend_times=p.dividend_times[p.dividend_times < p.T]
+            lambda p, a: answer(
+                exercise_9_1, **p | {"dividend_times": p.dividend_times[p.dividend_times < p.T]}
             ),
         )
     ],

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from sympy import Eq, Expr, Ge, Le, exp
 
+from oracle import answer
 from oracle.case import Erratum, Mistake, Property, Values, unknowns
 from oracle.families.pricing import K, Market, S, T, q, r, sigma
 from oracle.solvers.stochastic import normal_cdf as N
@@ -63,9 +64,9 @@ PUT_SLIPS: dict[str, Lines] = {
 
 def against_the_share_price(axes: Any, p: Values, a: Values) -> None:
     spots = np.linspace(0.5, 1.5, 61) * p.K
-    values = [black_scholes.solver_near(p)(S=spot) for spot in spots.tolist()]
+    values = answer(black_scholes, **p | {"S": spots})
     for name, sign, colour in (("call", 1, "C0"), ("put", -1, "C1")):
-        axes.plot(spots, [value[name] for value in values], color=colour, label=name)
+        axes.plot(spots, values[name], color=colour, label=name)
         axes.plot(spots, np.maximum(sign * (spots - p.K), 0), ":", color=colour)
         axes.plot(p.S, a[name], "o", color=colour)
     axes.set(xlabel="share price", ylabel="value today (dotted: at expiry)")

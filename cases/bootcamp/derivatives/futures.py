@@ -87,7 +87,7 @@ futures_equal_forward = TwoRoutes(
             kind=Verdict(
                 "equal",
                 "different",
-                also={"equal": ["same", "identical", "they are equal", "=", "=="]},
+                synonyms={"equal": ["same", "identical", "they are equal", "=", "=="]},
             ),
         ),
     },

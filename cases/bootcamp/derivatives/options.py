@@ -26,7 +26,9 @@ strike = K.at(97.5, draw=(20, 200))
 S_high = positive("S_high", 103.7, draw=(0.95 * K, 1.4 * K), also=[97.5], about="a share price")
 S_low = positive("S_low", 88.9, draw=(0.6 * K, 0.99 * S_high), about="a lower share price")
 IN, AT, OUT = "in the money", "at the money", "out of the money"
-MONEYNESS = Verdict(IN, AT, OUT, also={IN: ["in", "itm"], AT: ["at", "atm"], OUT: ["out", "otm"]})
+MONEYNESS = Verdict(
+    IN, AT, OUT, synonyms={IN: ["in", "itm"], AT: ["at", "atm"], OUT: ["out", "otm"]}
+)
 EXERCISE_METHODS = (
     "The holder takes the better of exercising and letting the option lapse.",
     "The holder's decision is followed at the given prices.",

@@ -2,6 +2,7 @@
 
 from sympy import Eq
 
+from oracle import answer
 from oracle.case import Erratum, Mistake, Property, Values, between, close, real
 from oracle.families import OptimalControl
 from oracle_cases.bootcamp.optimal_control import growth, labour
@@ -63,7 +64,8 @@ something_is_left = {
 
 def taxed_at_the_margin(p: Values, a: Values) -> dict[str, float]:
     """A tax on the household's own income works as lower productivity would."""
-    net = labour.exercise_5_1d.symbolic(p | {"A": (1 - p.gamma) * p.A})
+    untaxed = {name: value for name, value in p.items() if name != "gamma"}
+    net = answer(labour.exercise_5_1d, **untaxed | {"A": (1 - p.gamma) * p.A})
     return {**net} | {name: net[name] / (1 - p.gamma) for name in ("y", "R", "w")}
 
 

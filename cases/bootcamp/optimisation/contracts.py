@@ -114,7 +114,7 @@ exercise_2_5_3 = ConstrainedOptimum(
 DIRECTION = Verdict(
     "rises",
     "falls",
-    also={
+    synonyms={
         "rises": ["rise", "up", "increases", "increase", "increasing", "higher", "positive"],
         "falls": ["fall", "down", "decreases", "decrease", "decreasing", "lower", "negative"],
     },

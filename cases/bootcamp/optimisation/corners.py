@@ -24,7 +24,7 @@ CHAPTER = BOOTCAMP[2]
 SIDE = Verdict(
     "below",
     "above",
-    also={
+    synonyms={
         "below": ["low", "lower", "less", "<", "<="],
         "above": ["high", "higher", "greater", ">", ">="],
     },

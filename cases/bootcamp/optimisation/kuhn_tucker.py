@@ -2,6 +2,7 @@
 
 from sympy import E, Eq, Piecewise, exp, log
 
+from oracle import answer
 from oracle.case import (
     Erratum,
     Flag,
@@ -137,7 +138,7 @@ constraint_qualification = GlobalOptima(
 
 
 def _cusp_has_a_kuhn_tucker_point(p: Values, a: Values) -> bool:
-    return bool(constraint_qualification.symbolic(Values({})).points)
+    return bool(answer(constraint_qualification).points)
 
 
 x, y = unknowns("x y", positive=True)

@@ -51,7 +51,7 @@ def kind_to_json(kind: Any, inputs: Sequence[Values]) -> dict[str, Any] | None:
     if isinstance(kind, Number):
         return {"is": NumberOrMore.__name__}
     if type(kind) is Verdict:
-        return {"is": name, "labels": kind.labels, "also": kind.also}
+        return {"is": name, "labels": kind.labels, "also": kind.synonyms}
     if type(kind) is Function:
         ranges = [kind.ranges(p) for p in inputs]
         settings = {"points": kind.points, "whole": kind.whole, "components": kind.components}
@@ -69,7 +69,7 @@ def kind_from_json(stored: Mapping[str, Any], inputs: Sequence[Values]) -> Kind:
         case "Array":
             return Array(components=stored.get("components", ()))
         case "Verdict":
-            return Verdict(*stored["labels"], also=stored["also"])
+            return Verdict(*stored["labels"], synonyms=stored["also"])
         case "Function":
             ranges = dict(zip(map(identity, inputs), stored["ranges"], strict=True))
             axes = range(len(stored["variables"]))

@@ -6,6 +6,7 @@ from typing import Any
 
 from oracle.case.kinds.kind import Kind, Tolerance, unwrapped
 from oracle.case.values import Values
+from oracle.released import Aliased
 
 _SYNONYMS = [
     {"max", "maximum", "maximiser", "maximizer", "maxima"},
@@ -39,15 +40,15 @@ def _core(text: str) -> str:
     return " ".join(_FILLER.sub("", _words(text)).split())
 
 
-class Verdict(Kind):
+class Verdict(Kind, metaclass=Aliased):
     """One of a few labels. Case, filler words and usual synonyms do not matter.
 
-    `also` adds spellings of one's own: `Verdict("binding", "slack", also={"binding": ["active"]})`.
+    Add spellings of your own as in `Verdict("binding", "slack", synonyms={"binding": ["active"]})`.
     """
 
-    def __init__(self, *labels: str, also: Mapping[str, Sequence[str]] | None = None) -> None:
+    def __init__(self, *labels: str, synonyms: Mapping[str, Sequence[str]] | None = None) -> None:
         self.labels = labels
-        self.also = also or {}
+        self.synonyms = synonyms or {}
         self.noun = "one of " + ", ".join(f'"{label}"' for label in labels)
 
     def read(self, raw: Any, p: Values) -> str:
@@ -63,7 +64,8 @@ class Verdict(Kind):
             meant = [
                 label
                 for label in self.labels
-                if readings & {normal(spelling) for spelling in (label, *self.also.get(label, ()))}
+                if readings
+                & {normal(spelling) for spelling in (label, *self.synonyms.get(label, ()))}
             ]
             if len(meant) == 1:
                 return meant[0]

@@ -1,13 +1,11 @@
 """Cases whose outputs are unevaluated operations, which each route carries out in its own way."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import sympy as sp
 
-from oracle.case import Case, Output
-from oracle.case.formulas import symbols_in
+from oracle.case import Case
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -27,7 +25,3 @@ class Questions(Case):
             name: replace(output, of=None) if name in self.questions else output
             for name, output in self.outputs.items()
         }
-
-    def usual_parameters(self) -> Sequence[Any]:
-        asked = [output.of for output in self.outputs.values() if isinstance(output, Output)]
-        return sorted((x for x in symbols_in(asked) if hasattr(x, "spec")), key=lambda x: x.serial)

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import takewhile
 from typing import Any
 
@@ -10,7 +9,6 @@ import numpy as np
 import sympy as sp
 
 from oracle.case import Case, Values
-from oracle.case.formulas import symbols_in
 from oracle.errors import DeclarationError
 from oracle.families.dsge.economy import DynamicEconomy
 from oracle.solvers.dsge.dynamic_system import Lookup
@@ -40,10 +38,8 @@ class EconomyCase(Case):
             for name, output in self.outputs.items()
         }
 
-    @cached_property
-    def formulas(self) -> dict[str, Any]:
-        found = super().formulas.items()
-        return {name: shortened(x) if isinstance(x, sp.Expr) else x for name, x in found}
+    def simplified(self, name: str, formula: Any) -> Any:
+        return shortened(formula) if isinstance(formula, sp.Expr) else formula
 
     @property
     def agent(self) -> NumericalConditions:
@@ -61,10 +57,6 @@ class EconomyCase(Case):
 
         known[problem.discount.stem, 1] = self.agent.partial(problem.value(+1), at, p)
         return at
-
-    def usual_parameters(self) -> Sequence[Any]:
-        found = [x for x in symbols_in(self.economy.statement) if hasattr(x, "spec")]
-        return sorted({*found, *super().usual_parameters()}, key=lambda x: x.serial)
 
 
 def _before(name: str, names: Sequence[str]) -> dict[str, str]:

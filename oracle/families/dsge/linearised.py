@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from oracle.case import Derivation, Mistake, Property, Values, close
-from oracle.case.formulas import to_numbers
 from oracle.errors import DomainError
 from oracle.families.dsge.economy_case import EconomyCase
 from oracle.families.dsge.readings import (
@@ -53,7 +52,7 @@ class LinearisedEconomy(EconomyCase):
         return Derivation(formulas, derived.steps)
 
     def solve_exactly(self, p: Values) -> dict[str, Any]:
-        return _read(self.readings, self._solution(self.unchecked(to_numbers(p))))
+        return _read(self.readings, self._solution(self.as_floats(p)))
 
     def solve_numerically(self, p: Values) -> dict[str, Any]:
         solution = self.economy.differenced.first_order(p)

@@ -10,7 +10,7 @@ from typing import Any
 import sympy as sp
 
 from oracle.case import Derivation, Step, Values, evaluate
-from oracle.case.formulas import to_numbers
+from oracle.case.evaluation import evaluation
 from oracle.errors import SolverError
 from oracle.families.dsge.economy import DynamicEconomy
 from oracle.families.dsge.economy_case import EconomyCase
@@ -57,9 +57,9 @@ class LogLinearPolicy(EconomyCase):
 
     def solve_exactly(self, p: Values) -> Mapping[Any, Any]:
         """A verified guess passes through the steady state, which fixes any constant left over."""
-        if len(self.derivation.quantities) == len(self.guess):
+        if len(evaluation(self).derivation.quantities) == len(self.guess):
             return {}
-        p = self.unchecked(to_numbers(p))
+        p = self.as_floats(p)
         levels, here = self.economy.derived.steady_state(p), evaluate(self.state, p)
         return {
             x: levels[x.stem]

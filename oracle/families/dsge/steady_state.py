@@ -8,7 +8,6 @@ from typing import Any
 import sympy as sp
 
 from oracle.case import Derivation, Property, Values
-from oracle.case.formulas import to_numbers
 from oracle.families.dsge.economy_case import EconomyCase
 from oracle.solvers.dsge.timing import at_rest
 
@@ -27,7 +26,7 @@ class EconomySteadyState(EconomyCase):
         return Derivation(self.economy.derived.formulas, self.economy.derived.steps)
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
-        return self.economy.derived.steady_state(self.unchecked(to_numbers(p)))
+        return self.economy.derived.steady_state(self.as_floats(p))
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         return self.economy.differenced.steady_state(p)

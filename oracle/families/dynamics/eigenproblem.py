@@ -21,7 +21,6 @@ from oracle.case import (
     close,
     evaluate,
 )
-from oracle.case.formulas import to_numbers
 from oracle.errors import DeclarationError, DomainError, suggestion
 from oracle.families.dynamics.eigen_answers import Eigenpairs, Spectrum
 from oracle.solvers.dynamics.law import decimal
@@ -61,10 +60,6 @@ class Eigenproblem(Case):
     def _roots_are_apart(self, p: Values) -> bool:
         roots = np.linalg.eigvals(self._numbers(p))
         return all(abs(x - y) > 0.01 * abs(roots).max() for x, y in combinations(roots, 2))
-
-    def usual_parameters(self) -> Sequence[Any]:
-        is_parameter = isinstance(self.matrix, ArrayParameter)
-        return [self.matrix] if is_parameter else super().usual_parameters()
 
     def usual_outputs(self) -> Mapping[str, Output]:
         size = self._matrix.rows
@@ -109,7 +104,7 @@ class Eigenproblem(Case):
         return Derivation(found, steps)
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
-        floats = self.unchecked(to_numbers(p))
+        floats = self.as_floats(p)
         matrix = sp.Matrix(self._numbers(floats)).applyfunc(decimal)
         found: dict[str, Any] = {"eigenvalues": exact_eigenvalues(matrix)}
         if "eigenpairs" in self.outputs:

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import sympy as sp
 
 from oracle.case import Case, Derivation, Mistake, Output, Property, Step, Values
-from oracle.case.formulas import symbols_in, to_numbers
+from oracle.case.formulas import symbols_in
 from oracle.case.values import name_of, show_arguments
 from oracle.errors import DeclarationError, DomainError, suggestion
 from oracle.families.dynamics.comparative_statics import ComparativeStatics
@@ -112,14 +112,12 @@ class DynamicEquation(Case):
             specs={x.name: x.spec for x in self.parameters if hasattr(x, "spec")},
         )
 
-    def inputs(self, given: Mapping[str, Any]) -> Values:
-        p = super().inputs(given)
+    def check(self, p: Values) -> None:
         try:
             for _, topic in self._topics:
                 topic.check(p)
         except DomainError as error:
             raise DomainError(f"{self.id} has no answer at {show_arguments(p)}. {error}") from None
-        return p
 
     def formulas_suffice(self) -> bool:
         return False  # `inputs` checks that the steady state, or the path, exists
@@ -135,7 +133,7 @@ class DynamicEquation(Case):
         return Derivation(quantities, steps)
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
-        floats = self.unchecked(to_numbers(p))
+        floats = self.as_floats(p)
         return self._gathered(lambda topic: topic.solve_exactly(floats))
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:

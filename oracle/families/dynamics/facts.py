@@ -23,20 +23,20 @@ LINEAR_VERDICT = Verdict(
     "stable",
     "unstable",
     "inconclusive",
-    also=_SPELLINGS | {"inconclusive": ["non-hyperbolic", "nonhyperbolic"]},
+    synonyms=_SPELLINGS | {"inconclusive": ["non-hyperbolic", "nonhyperbolic"]},
 )
 _STABILITY = Verdict(
     "stable",
     "unstable",
     "neutrally stable",
-    also=_SPELLINGS | {"neutrally stable": ["neutral", "centre", "marginally stable"]},
+    synonyms=_SPELLINGS | {"neutrally stable": ["neutral", "centre", "marginally stable"]},
 )
 _TYPE = Verdict(
     "sink",
     "source",
     "saddle",
     "non-hyperbolic",
-    also={
+    synonyms={
         "sink": _SINKS,
         "source": _SOURCES,
         "saddle": _SADDLES,
@@ -51,19 +51,19 @@ _PORTRAIT = Verdict(
     "saddle",
     "centre",
     "non-hyperbolic",
-    also={
+    synonyms={
         "stable node": ["nodal sink", "sink node"],
         "unstable node": ["nodal source", "source node"],
         "saddle": _SADDLES,
         "centre": ["closed orbits", "closed curves", "cycles", "periodic orbits"],
     },
 )
-_MOTION = Verdict("monotone", "oscillating", also={"oscillating": ["alternating"]})
+_MOTION = Verdict("monotone", "oscillating", synonyms={"oscillating": ["alternating"]})
 _FATE = Verdict(
     "convergent",
     "explosive",
     "bounded",
-    also={
+    synonyms={
         "convergent": ["converge", "converging"],
         "explosive": ["explode", "explodes", "exploding", "diverge", "diverges", "diverging"],
     },

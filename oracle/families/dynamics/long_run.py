@@ -94,7 +94,7 @@ class LongRun(Topic):
         return offered
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
-        system, found = self.system, {}
+        system, found = self.system, dict[str, Any]()
         law, values, start = system.law, system.numbers(p), system.initial(p)
         if self.asks("converges"):
             found["converges"] = orbits.converges(law, values, start)

@@ -57,7 +57,9 @@ class GlobalOptima(StationaryPoints):
             "outcome": Output(
                 "a word for the set of global optimisers; or, if it is empty, for whether the "
                 "objective is unbounded or has a bound that it never attains",
-                kind=Verdict(*VERDICTS, also={"unique": ["one"], "several": ["multiple", "many"]}),
+                kind=Verdict(
+                    *VERDICTS, synonyms={"unique": ["one"], "several": ["multiple", "many"]}
+                ),
             ),
             "optimisers": Output(
                 f"every global optimiser, {each}; None if there is none, or a continuum",
@@ -77,7 +79,7 @@ class GlobalOptima(StationaryPoints):
         fixed = {} if self.specs else _quantities(self._optima_at(Values({})))
         return Derivation({**local.quantities, **fixed}, local.steps)
 
-    def steps_at(self, p: Values) -> Sequence[Step]:
+    def working_at(self, p: Values) -> Sequence[Step]:
         found = self._optima_at(p)
         if found.witness is None:
             last = Step(
@@ -86,10 +88,10 @@ class GlobalOptima(StationaryPoints):
         else:
             path = [sp.Eq(x, formula, evaluate=False) for x, formula in found.witness.items()]
             last = Step(_WITNESSES[found.verdict], path)
-        return [*self.derivation.steps, last]
+        return [last]
 
-    def exact_quantities(self, p: Values) -> dict[str, Any]:
-        points = super().exact_quantities(p) if self.reported else {}
+    def solve_instead(self, p: Values) -> dict[str, Any]:
+        points = super().solve_instead(p) if self.reported else {}
         return points | to_numbers(_quantities(self._optima_at(p)))
 
     def solve_numerically(self, p: Values) -> dict[str, Any]:

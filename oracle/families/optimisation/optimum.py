@@ -10,7 +10,8 @@ import numpy as np
 import sympy as sp
 
 from oracle.case import Derivation, Mistake, Property, Regimes, Step, Values, evaluate
-from oracle.case.formulas import symbols_in, transformed
+from oracle.case.evaluation import evaluation
+from oracle.case.formulas import transformed
 from oracle.case.values import name_of
 from oracle.errors import DeclarationError, SolverError, suggestion
 from oracle.families.optimisation import comparative_statics, optimum_claims
@@ -83,16 +84,10 @@ class ConstrainedOptimum(Problem):
         return list(optimum_claims.mistakes(self))
 
     @cached_property
-    def asked(self) -> set[str]:
-        """The quantities on which the outputs depend."""
-        sources = [name if x.of is None else x.of for name, x in self.outputs.items()]
-        return {x for x in sources if isinstance(x, str)} | set(map(str, symbols_in(sources)))
-
-    @cached_property
     def flags(self) -> dict[str, int]:
         """The position of each inequality about which the case asks whether it binds."""
         names = (name.replace("multiplier", "binds") for name in self.multiplier_names)
-        return {name: i for i, name in enumerate(names) if name in self.asked}
+        return {name: i for i, name in enumerate(names) if name in self.wanted}
 
     @cached_property
     def _others(self) -> dict[str, "ConstrainedOptimum"]:
@@ -138,7 +133,7 @@ class ConstrainedOptimum(Problem):
         # Unless the regimes plainly cover every input, some output must be undefined outside them.
         return self.solved.is_exhaustive or any(
             isinstance(formula, sp.Piecewise) and formula.args[-1].cond is not sp.true
-            for formula in self.formulas.values()
+            for formula in evaluation(self).formulas.values()
         )
 
     def derive(self) -> Derivation:
@@ -157,19 +152,16 @@ class ConstrainedOptimum(Problem):
         given = transformed(quantities, lambda formula: formula.xreplace(self.unlisted))
         return Derivation(given | systems, [*self.first_order_steps(), *self._regime_steps()])
 
-    @cached_property
-    def formulas(self) -> dict[str, Any]:
-        """An output that is computed from the unknowns is simplified within each regime."""
-        formulas, own = super().formulas, {*self.choose, *self.programme.parameters}
-        for name, output in self.outputs.items():
-            is_own = isinstance(output.of, sp.Expr) and output.of.free_symbols <= own
-            if name in formulas and is_own and self.has_formulas:
-                pieces = (output.of.xreplace(c.point) for c, _ in self.solved.regimes)
-                simple = self.solved.piecewise([tidy(x, self.solved.signs) for x in pieces])
-                formulas[name] = simple.xreplace(self.unlisted)
-            elif name in formulas and isinstance(output.of, sp.Rel | Regimes) and self.has_formulas:
-                formulas[name] = comparative_statics.settled(formulas[name], self.solved.signs)
-        return formulas
+    def simplified(self, name: str, formula: Any) -> Any:
+        """Simplify, within each regime, an output that is computed from the unknowns."""
+        source, own = self.outputs[name].of, {*self.choose, *self.programme.parameters}
+        if self.has_formulas and isinstance(source, sp.Expr) and source.free_symbols <= own:
+            pieces = (source.xreplace(c.point) for c, _ in self.solved.regimes)
+            simple = self.solved.piecewise([tidy(x, self.solved.signs) for x in pieces])
+            return simple.xreplace(self.unlisted)
+        if self.has_formulas and isinstance(source, sp.Rel | Regimes):
+            return comparative_statics.settled(formula, self.solved.signs)
+        return formula
 
     def _optimum_formulas(self) -> dict[str, Any]:
         regimes = [comparative_statics.regime_formulas(self, c) for c, _ in self.solved.regimes]
@@ -189,22 +181,22 @@ class ConstrainedOptimum(Problem):
         if self.solved.is_concave:
             yield Step("The problem is concave, so these conditions are sufficient too.")
 
-    def symbolic(self, p: Values) -> Values:
+    def solve_instead(self, p: Values) -> dict[str, Any] | None:
         point = only_optimum(self, p)
         theirs = {suffix: optimum_if_any(other, p) for suffix, other in self._others.items()}
         if self.has_formulas and not any(
             x.solved.is_special(x.values_at(p)) for x in [self, *self._others.values()]
         ):
-            return super().symbolic(p)
-        quantities = evaluate(self.derivation.quantities, p) | comparative_statics.point_numbers(
-            self, point, p
-        )
+            return None
+        quantities = evaluate(
+            evaluation(self).derivation.quantities, p
+        ) | comparative_statics.point_numbers(self, point, p)
         for suffix, found in theirs.items():
             numbers = (
                 comparative_statics.point_numbers(self._others[suffix], found, p) if found else {}
             )
             quantities |= _suffixed(numbers | {"exists": found is not None}, suffix)
-        return self.answer_from(quantities, p)
+        return quantities
 
     # The numeric route.
 

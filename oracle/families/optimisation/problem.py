@@ -1,17 +1,18 @@
 """What the optimisation families share: a stated programme, and the names of its quantities."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy as sp
 
-from oracle.case import Case, Parameter, Property, Regimes, Step, Values
+from oracle.case import Case, Parameter, Property, Regimes, Step
 from oracle.case.formulas import symbols_in
+from oracle.case.namesakes import parameters_in
 from oracle.case.parameters import Interval
-from oracle.case.values import by_name, exact, name_of, show_arguments
-from oracle.errors import DeclarationError, suggestion
+from oracle.case.values import exact, show_arguments
+from oracle.errors import DeclarationError
 from oracle.kernel.algebra.signs import Signs
 from oracle.kernel.time_limit import time_limit
 from oracle.solvers.optimisation.closed_form import ClosedForm
@@ -35,15 +36,13 @@ class Problem(Case):
 
     An unknown declared nonnegative may rest at zero, and one declared positive may not. `choose`
     orders the unknowns, which are otherwise alphabetical. A parameter that is left out of
-    `parameters` stays at its default. `outputs` may be a list, which picks from the usual outputs
-    by name and takes mappings of further ones.
+    `parameters` stays at its default.
     """
 
     maximise: Any = None
     minimise: Any = None
     subject_to: Sequence[Any] = ()
     choose: Sequence[sp.Symbol] = ()
-    outputs: Any = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if isinstance(self.subject_to, sp.Basic):
@@ -67,23 +66,7 @@ class Problem(Case):
                 raise DeclarationError(f"Two quantities share a name among {', '.join(names)}.")
         except DeclarationError as error:
             raise DeclarationError(f"{self.id}: {error}") from None
-        if isinstance(self.outputs, list | tuple):
-            self.outputs = self._picked(self.outputs)
         super().__post_init__()
-
-    def _picked(self, entries: Sequence[Any]) -> dict[str, Any]:
-        usual = by_name(self.usual_outputs())
-        picked: dict[str, Any] = {}
-        for entry in entries:
-            if isinstance(entry, Mapping):
-                picked |= by_name(entry)
-            elif (name := name_of(entry)) in usual:
-                picked[name] = usual[name]
-            else:
-                raise DeclarationError(
-                    f'{self.id} has no output "{name}".{suggestion(name, usual)}'
-                )
-        return picked
 
     # Names.
 
@@ -115,9 +98,6 @@ class Problem(Case):
     def formulas_of(self, candidate: Candidate) -> dict[str, Any]:
         multipliers = candidate.multipliers or [sp.nan] * len(self.multiplier_names)
         return self.named(list(candidate.point.values()), multipliers, candidate.value)
-
-    def answer_from(self, quantities: Mapping[str, Any], p: Values) -> Values:
-        return Values(self._adopted(p, {}, lambda: quantities), lambda: quantities)
 
     def position_of(self, bound: Any) -> int:
         """The place among the constraints of a stated inequality, or of a nonnegative unknown."""
@@ -174,8 +154,8 @@ class Problem(Case):
     @cached_property
     def unlisted(self) -> dict[sp.Symbol, Any]:
         """The exact default of each parameter that the student is not given."""
-        listed = self.inputs({})
-        return {s: exact(s.spec.default) for s in self.programme.parameters if s.name not in listed}
+        stated = parameters_in(self.programme.parameters)
+        return {s: exact(s.spec.default) for s in stated if s.name not in self.specs}
 
     def values_at(self, p: Mapping[str, Any]) -> dict[str, float]:
         return {

@@ -39,7 +39,7 @@ from oracle.solvers.optimisation.sensitivity import partial_derivatives
 from oracle.solvers.optimisation.tidying import tidy
 
 POINT_VERDICT = Verdict(
-    "maximum", "minimum", "saddle", "inconclusive", also={"saddle": ["neither", "indefinite"]}
+    "maximum", "minimum", "saddle", "inconclusive", synonyms={"saddle": ["neither", "indefinite"]}
 )
 _SECOND_ORDER = ("hessian", "border_minor", "minors", "determinant", "eigenvalues", "verdict")
 _OPPOSITE = {"maximum": "minimum", "minimum": "maximum"}
@@ -145,10 +145,7 @@ class StationaryPoints(Problem):
     def formulas_suffice(self) -> bool:
         return False
 
-    def symbolic(self, p: Values) -> Values:
-        return self.answer_from(self.exact_quantities(p), p)
-
-    def exact_quantities(self, p: Values) -> dict[str, Any]:
+    def solve_instead(self, p: Values) -> dict[str, Any]:
         values = self.values_at(p)
         records = self._records(self.solved_at(values))
         found = [evaluate(formulas, p) for formulas, when in records if evaluate(when, p) == 1]

@@ -30,7 +30,7 @@ def optimum_if_any(case: "ConstrainedOptimum", p: Values) -> Point | None:
             both = f"{_shown(case, found[0])} and {_shown(case, other)}"
             raise _no_answer(case, p, f"the optimum is not unique, since {both} both attain it")
     regular = [point for point in found if not np.isnan(point.multipliers).any()]
-    if found and case.asked & set(case.multiplier_names):
+    if found and case.wanted & set(case.multiplier_names):
         if not regular:
             why = f"the constraint qualification fails at the optimum, {_shown(case, found[0])}"
             raise _no_answer(case, p, why)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from oracle.case import ArrayParameter, Case, Derivation, Mistake, Property, Values
+from oracle.case import Case, Derivation, Mistake, Property, Values
 from oracle.case.formulas import symbols_in
 from oracle.errors import DeclarationError, suggestion
 from oracle.families.pricing.binomial import TreeValuation
@@ -15,8 +15,6 @@ from oracle.families.pricing.lognormal import LognormalValuation
 from oracle.families.pricing.symbols import S_T, S, T, r, sigma
 from oracle.families.pricing.valuation import Slip, Valuation, term
 from oracle.solvers.pricing import Market, Tree
-
-_USUAL_MARKET = Market(S, r, sigma, T)
 
 
 class Claim(NamedTuple):
@@ -48,7 +46,7 @@ class ContingentClaim(Case):
             name: each if isinstance(each, Claim) else Claim(each) for name, each in payoffs.items()
         }
         if any(claim.market is None for claim in claims.values()):
-            self.market = self.market or _USUAL_MARKET
+            self.market = self.market or self._usual_market()
         self._valuations = {name: self._valuation(claim) for name, claim in claims.items()}
         super().__post_init__()
         for symbol in symbols_in([self.payoff, self.market]) - {S_T}:
@@ -79,10 +77,6 @@ class ContingentClaim(Case):
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         return self._gathered({name: v.numerically for name, v in self._valuations.items()}, p)
-
-    def usual_parameters(self) -> Sequence[Any]:
-        dates = [dividend.at for dividend in getattr(self.market, "dividends", ())]
-        return [*super().usual_parameters(), *(x for x in dates if isinstance(x, ArrayParameter))]
 
     def usual_outputs(self) -> Mapping[str, str]:
         outputs = {}
@@ -119,6 +113,11 @@ class ContingentClaim(Case):
             Mistake(sentence, partial(self._slipped, slips))
             for sentence, slips in by_sentence.items()
         ]
+
+    def _usual_market(self) -> Market:
+        """Return the Black-Scholes market, in which the case's own S, r, sigma or T comes first."""
+        own = {x.name: x for x in self.parameters or self.usual_parameters()}
+        return Market(*(own.get(x.name, x) for x in (S, r, sigma, T)))
 
     def _valuation(self, claim: Claim) -> Valuation:
         market, american = claim.market or self.market, claim.american or self.american

@@ -86,10 +86,6 @@ class Forward(Case):
             why = "the dividends cannot be worth more than the share"
             self.requires = {**self.requires, self._share_outweighs_dividends: why}
 
-    def usual_parameters(self) -> Sequence[Any]:
-        arrays = [x for x in (self.dividend_times, self.dividends) if isinstance(x, ArrayParameter)]
-        return [*super().usual_parameters(), *arrays]
-
     def derive(self) -> Derivation:
         return Derivation({}) if self.dividend_times else _with_steps(self._terms)
 

@@ -133,14 +133,10 @@ class Bellman(Recursive):
         quantities, p = self.unsolved_steady_state(p), as_floats(p)
         return quantities if self.exact else quantities | self._read_off(self.solution(p), p)
 
-    def symbolic(self, p: Values) -> Values:
-        self._check_feasible(p)
-        return super().symbolic(p)
-
     def formulas_suffice(self) -> bool:
         return False
 
-    def _check_feasible(self, p: Values) -> None:
+    def solve_instead(self, p: Values) -> None:
         """A formula that solves the conditions is no answer where it asks the impossible."""
         if not 0 < self.program.period(p).discount < 1:
             why = "the discount factor must lie between 0 and 1"

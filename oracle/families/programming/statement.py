@@ -3,12 +3,13 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, lru_cache
+from functools import cache, lru_cache
 from typing import Any, TypeVar
 
 import sympy as sp
 
 from oracle.case import Case, Mistake, Values
+from oracle.case.evaluation import evaluation
 from oracle.case.formulas import symbols_in
 from oracle.errors import DeclarationError, OracleError
 
@@ -46,15 +47,6 @@ class Intertemporal(Case):
     def variables(self) -> list[sp.Symbol]:
         return [*self.states, *self.controls]
 
-    @cached_property
-    def wanted(self) -> set[str]:
-        """The quantities that the outputs are made of. A route need find no others."""
-        names: set[str] = set()
-        for name, output in self.outputs.items():
-            source = name if output.of is None else output.of
-            names |= {source} if isinstance(source, str) else {x.name for x in symbols_in(source)}
-        return names
-
     @property
     def asks_for_steady_state(self) -> bool:
         return any(name.endswith("_steady") for name in self.wanted)
@@ -63,7 +55,7 @@ class Intertemporal(Case):
         """The key's quantities, with those that the answer `a` gives in their place."""
         sources = {name: self.outputs[name].of or name for name in a if name in self.outputs}
         given = {source: a[name] for name, source in sources.items() if isinstance(source, str)}
-        return Values({**self.symbolic(p).unlisted(), **given})
+        return Values({**evaluation(self).symbolic(p).unlisted(), **given})
 
     def misread(self, sentence: str, **changes: Any) -> Mistake:
         """The mistake of solving the problem with these fields changed, and solving it well."""
@@ -73,12 +65,17 @@ class Intertemporal(Case):
             # The changed problem may have no answer, and a search for one at each input is slow.
             with suppress(OracleError):
                 case = replace(self, **changes)
-                as_exact = case.derivation.quantities.keys() >= self.derivation.quantities.keys()
-                if as_exact and case.symbolic(self.inputs({})):
+                as_exact = (
+                    evaluation(case).derivation.quantities.keys()
+                    >= evaluation(self).derivation.quantities.keys()
+                )
+                if as_exact and evaluation(case).symbolic(self.inputs({})):
                     return case
             return None
 
-        return Mistake(sentence, lambda p, key: case.symbolic(p) if (case := other()) else {})
+        return Mistake(
+            sentence, lambda p, key: evaluation(case).symbolic(p) if (case := other()) else {}
+        )
 
     def without_linear_terms(self, sentence: str, *, negative: bool = False) -> list[Mistake]:
         """For each state, the mistake of dropping the terms of its law that are proportional to it.

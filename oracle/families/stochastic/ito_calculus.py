@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from oracle.case import Derivation, Mistake, Property, Step, Values, evaluate
+from oracle.case.evaluation import evaluation
 from oracle.case.formulas import to_numbers
 from oracle.errors import SolverError
 from oracle.families.calculus.questions import Questions
@@ -67,7 +68,7 @@ class ItoCalculus(Questions):
         numbers = to_numbers(p)
         answers = {
             name: self._answer(self.questions[name].xreplace(zeros))
-            for name, general in evaluate(self.derivation.quantities, numbers).items()
+            for name, general in evaluate(evaluation(self).derivation.quantities, numbers).items()
             if zeros and cmath.isnan(general)
         }
         return evaluate(answers, numbers)

@@ -9,7 +9,9 @@ import numpy as np
 import sympy as sp
 
 from oracle.case import Case, Derivation, Mistake, Output, Step, Values, evaluate
+from oracle.case.evaluation import evaluation
 from oracle.case.kinds.sample import Draws, Sample
+from oracle.case.namesakes import parameters_in
 from oracle.errors import DeclarationError
 from oracle.families.general import TwoRoutes
 from oracle.solvers.stochastic.exact_law import exact_answer
@@ -55,7 +57,7 @@ class _Simulation(Case):
         self.remarks = self.remarks or self._objections
 
     def _objections(self, p: Values, a: Values) -> list[str]:
-        laws = self.symbolic(p)
+        laws = evaluation(self).symbolic(p)
         tested = [(laws[name], a[name].values) for name in a if hasattr(a[name], "values")]
         found = [law.objection(draws) for law, draws in tested if draws.shape == law.shape]
         return [objection for objection in found if objection]
@@ -94,7 +96,7 @@ class PathSimulator(_Simulation):
         return Derivation({"paths": self._frame | step}, [Step(text, law)])
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        step = numerical_answers(self._one_step, {x: p[x] for x in self.parameters})
+        step = numerical_answers(self._one_step, {x: p[x] for x in parameters_in(self._one_step)})
         return {"paths": evaluate(self._frame, p) | step}
 
     def usual_mistakes(self) -> Sequence[Mistake]:

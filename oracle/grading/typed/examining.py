@@ -6,6 +6,7 @@ from itertools import chain, islice, zip_longest
 from typing import Any
 
 from oracle.case import Equations
+from oracle.case.evaluation import evaluation
 from oracle.case.kinds.kind import Tolerance
 from oracle.case.values import scalars, show_arguments, to_json
 from oracle.errors import DomainError
@@ -145,7 +146,10 @@ class _Examiner:
     def _is_key_complex_inside(self, name: str, example: Example) -> bool:
         """Whether the key's own formula passes through complex numbers, as a real cycle's does."""
         try:
-            source, known = source_of(self._key.case.formulas.get(name)), scalars(example.p)
+            source, known = (
+                source_of(evaluation(self._key.case).formulas.get(name)),
+                scalars(example.p),
+            )
             evaluate(source.tree(tuple(known)), known, real=True)
         except NotationError as error:
             return isinstance(error, NotRealError)
@@ -157,7 +161,9 @@ class _Examiner:
     def _tolerance(self, name: str, example: Example) -> Tolerance:
         """A formula has to be exact, as far as the key is. Numbers get the problem's tolerance."""
         key, case = self._key, self._key.case
-        is_key_exact = case.closed_form and (name in case.formulas or not case.outputs[name].rtol)
+        is_key_exact = case.closed_form and (
+            name in evaluation(case).formulas or not case.outputs[name].rtol
+        )
         is_set = key.problem.rtol is not None or key.problem.atol is not None
         if is_set or not is_key_exact or self._answer.is_numeric(name):
             return example.tolerances[name]

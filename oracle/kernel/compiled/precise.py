@@ -18,6 +18,7 @@ from sympy.logic.boolalg import BooleanAtom, BooleanFunction
 from sympy.utilities.lambdify import MPMATH_TRANSLATIONS
 
 from oracle.kernel.compiled.program import is_truth
+from oracle.kernel.precision import digits
 
 Result = float | complex | bool
 Value = Any  # a Fraction, an mpf, an mpc or a bool
@@ -42,12 +43,12 @@ def evaluate_precisely(
     )
     settled: dict[int, Result] = {}
     latest: dict[int, Result] = {}
-    for digits in DIGITS:
-        with mpmath.workdps(digits + int(spread)):
+    for count in DIGITS:
+        with digits(count + int(spread)):
             walk = _Walk({symbol: _read(value) for symbol, value in point.items()})
             for k in sorted(set(range(len(expressions))) - set(settled)):
                 value = walk.result(expressions[k])
-                believed = digits >= DIGITS_FOR_ZERO or not walk.cancelled
+                believed = count >= DIGITS_FOR_ZERO or not walk.cancelled
                 confirmed = not walk.rounded or (k in latest and _agree(value, latest[k]))
                 if believed and confirmed:
                     settled[k] = value

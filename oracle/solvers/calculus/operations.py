@@ -9,6 +9,8 @@ import numpy as np
 import sympy
 from sympy import Basic, Derivative, Integral, Sum, Symbol
 
+from oracle.kernel.precision import digits
+
 OPERATIONS = (Derivative, Integral, Sum)
 
 
@@ -24,7 +26,7 @@ def numerical_value(formula: Basic, numbers: Mapping[Symbol, float]) -> Any:
         return bool(np.allclose(left, right, rtol=1e-10, atol=1e-12))
     if isinstance(formula, sympy.MatrixBase):
         return np.array([[numerical_value(x, numbers) for x in row] for row in formula.tolist()])
-    with mpmath.workdps(20):
+    with digits(20):
         return float(_value(formula, {x: mpmath.mpf(value) for x, value in numbers.items()}))
 
 

@@ -9,6 +9,7 @@ import mpmath
 import numpy as np
 
 from oracle.errors import DomainError, SolverError
+from oracle.kernel.precision import digits
 from oracle.solvers.dynamics.law import Law, Numbers, bind, precise
 from oracle.solvers.dynamics.linearisation import SteadyState
 from oracle.solvers.dynamics.scanning import scan_for_roots
@@ -20,7 +21,7 @@ LONGEST_WAIT = 20_000
 State = tuple[Any, ...]
 
 
-@mpmath.workdps(DIGITS)
+@digits(DIGITS)
 def iterate(law: Law, values: Numbers, start: Sequence[float], periods: int) -> list[float]:
     """A map's state after some periods.
 
@@ -32,13 +33,13 @@ def iterate(law: Law, values: Numbers, start: Sequence[float], periods: int) -> 
     """
     seen: dict[State, int] = {}
     for period, state in enumerate(_orbit(law, values, start)):
-        digits = tuple(mpmath.nstr(x, DIGITS - 15) for x in state)
-        if digits in seen and law.is_autonomous:
+        rounded = tuple(mpmath.nstr(x, DIGITS - 15) for x in state)
+        if rounded in seen and law.is_autonomous:
             # The path has closed up, so whole cycles can be skipped.
-            periods = period + (periods - period) % (period - seen[digits])
+            periods = period + (periods - period) % (period - seen[rounded])
         if period == periods:
             break
-        seen[digits] = period
+        seen[rounded] = period
     return [float(x) for x in state]
 
 
@@ -88,7 +89,7 @@ def cycles(
     ]
 
 
-@mpmath.workdps(DIGITS)
+@digits(DIGITS)
 def settles_on(law: Law, values: Numbers, start: Sequence[float]) -> list[tuple[float, ...]]:
     """The stable cycle, among the exact cycles of short period, into which the path falls."""
     late = np.array(list(islice(_orbit(law, values, start), 1000, 1000 + LONGEST_PERIOD)), float)
@@ -104,7 +105,7 @@ def settles_on(law: Law, values: Numbers, start: Sequence[float]) -> list[tuple[
     raise SolverError(f"The path from {list(start)} settles on no cycle of a short period.")
 
 
-@mpmath.workdps(DIGITS)
+@digits(DIGITS)
 def converges(law: Law, values: Numbers, start: Sequence[float]) -> bool:
     """Whether a map's path has a limit."""
     orbit = _orbit(law, values, start)

@@ -12,6 +12,7 @@ import sympy as sp
 from oracle.errors import DomainError, SolverError
 from oracle.kernel.algebra.branches import Branch
 from oracle.kernel.compiled import Compiled
+from oracle.kernel.precision import digits
 from oracle.kernel.time_limit import time_limit
 from oracle.solvers.dynamics.higher_order import Certificate, settle_stability
 from oracle.solvers.dynamics.law import PATIENCE, Law, Numbers, bind, decimal
@@ -40,7 +41,7 @@ def find_steady_states(law: Law, values: Numbers) -> list[SteadyState]:
     while special := special_parameters(law.steady_branches.divisors, values):
         law = law.at(values, special)  # the general formulas divide by zero here, so solve afresh
     found: list[tuple[list[Any], Branch]] = []
-    with mpmath.workdps(DIGITS):
+    with digits(DIGITS):
         for branch in law.steady_branches.branches:
             for point in _points(law, branch, values):
                 if not any(_same(point, other) for other, _ in found):
@@ -52,7 +53,7 @@ def find_steady_states(law: Law, values: Numbers) -> list[SteadyState]:
 def steady_state_at(law: Law, values: Numbers, point: Sequence[sp.Expr]) -> SteadyState:
     """The steady state at a point that is given by formulas."""
     branch = Branch(dict(zip(law.states, point, strict=True)))
-    with mpmath.workdps(DIGITS):
+    with digits(DIGITS):
         for numbers in _points(law.reduced, branch, values):
             return _steady_state(law.reduced, numbers, branch, values)
     raise DomainError(f"{tuple(point)} is not a steady state.")
@@ -110,7 +111,7 @@ def _coordinates(formulas: tuple[sp.Expr, ...], values: Numbers) -> list[Any] | 
         fine = bind(formulas, (), values, "mpmath")()
         if all(0 < abs(x) < math.inf for x in rough):
             return [mpmath.re(x) for x in fine]
-        with mpmath.workdps(2 * DIGITS):
+        with digits(2 * DIGITS):
             finer = bind(formulas, (), values, "mpmath")()
     except ZeroDivisionError:
         return None
@@ -138,7 +139,7 @@ def _steady_state(law: Law, point: list[Any], branch: Branch, values: Numbers) -
     return SteadyState(states, partial(_linearised, law, point, branch, values))
 
 
-@mpmath.workdps(DIGITS)
+@digits(DIGITS)
 def _linearised(law: Law, point: list[Any], branch: Branch, values: Numbers) -> Linearisation:
     n = len(law.states)
     if law.time and law.jacobian.has(law.time):

@@ -13,6 +13,7 @@ import mpmath
 import numpy as np
 import sympy as sp
 
+from oracle.kernel.precision import digits
 from oracle.solvers.optimisation.programme import Constraint, Programme
 
 # Stands for zero in a variable that moves in logarithms; its square is still a normal float.
@@ -128,7 +129,7 @@ class CompiledProgramme:
             chosen = dict(zip(active, z[n:], strict=True))
             return z[:n], theta, [chosen.get(i, 0) for i in range(len(self.weights))]
 
-        with mpmath.workdps(60):
+        with digits(60):
             theta = [mpmath.mpmathify(value) for value in theta]
             z = mpmath.matrix([*x, *multipliers[active]])
             # A degenerate root draws Newton's method in only linearly, hence so many steps.

@@ -9,6 +9,7 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import SolverError
+from oracle.kernel.precision import digits
 from oracle.solvers.optimisation.newton import Point
 from oracle.solvers.optimisation.programme import Programme
 from oracle.solvers.optimisation.search import Search
@@ -115,7 +116,7 @@ def partial_derivatives(
         orders = [variables.count(name) for name in names]
         return float(mpmath.diff(function, point, orders) if names else function())
 
-    with mpmath.workdps(30):
+    with digits(30):
         return [derivative(variables) for variables in wanted]
 
 

@@ -19,6 +19,7 @@ from sympy import Dummy, Expr, Symbol, Tuple
 
 from oracle.errors import SolverError
 from oracle.kernel.differences import complex_step
+from oracle.kernel.precision import digits
 from oracle.solvers.stochastic.processes import (
     CLOCK,
     STATE,
@@ -111,7 +112,7 @@ def _coefficient(question: Coefficient, numbers: Numbers) -> float:
         else _answer(Mean(value, given=given), numbers)
         for value in values.values()
     ]
-    with mpmath.workdps(80):
+    with digits(80):
         exact = {symbol: mpmath.mpf(float(number)) for symbol, number in numbers.items()}
         now, dt, here = exact.pop(date), mpmath.mpf("1e-40"), list(map(mpmath.mpf, state))
         at = _function(Tuple(f, *dynamics.values()), [date, *values], exact, "mpmath")

@@ -6,6 +6,7 @@ from sympy import Eq, exp, log
 
 from oracle import OracleError
 from oracle.case import Output, array, between, positive, unknowns
+from oracle.case.evaluation import evaluation
 from oracle.families import (
     CommitmentPolicy,
     ConditionsAtPoint,
@@ -38,8 +39,8 @@ def growth(utility, *closing):
 
 def assert_both_routes_give(case, **expected):
     p = case.inputs({})
-    assert dict(case.symbolic(p)) == pytest.approx(expected)
-    assert dict(case.numeric(p)) == pytest.approx(expected)
+    assert dict(evaluation(case).symbolic(p)) == pytest.approx(expected)
+    assert dict(evaluation(case).numeric(p)) == pytest.approx(expected)
 
 
 def test_a_closing_equation_may_use_a_multiplier():
@@ -69,7 +70,7 @@ def test_parameters_that_leave_the_solution_open_are_refused():
     )
     assert_both_routes_give(case, impact=1 / 1.5)
     with pytest.raises(OracleError, match="indeterminate"):
-        case.symbolic(case.inputs({"phi": 0.5}))
+        evaluation(case).symbolic(case.inputs({"phi": 0.5}))
 
 
 def test_an_euler_equation_averages_over_the_outcomes():

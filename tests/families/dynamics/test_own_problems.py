@@ -5,6 +5,7 @@ from sympy import Eq, exp, sqrt
 
 import oracle
 from oracle.case import array, integer, positive, real, unknowns
+from oracle.case.evaluation import evaluation
 from oracle.errors import DeclarationError
 from oracle.families import DifferenceEquation, DifferentialEquation, Eigenproblem
 from oracle.verification.verify import verify
@@ -118,5 +119,5 @@ def test_a_figure_shows_what_its_exercise_asks(case, labels):
     from oracle.api.lookup import find
 
     case, axes = find(f"bootcamp.{case}"), Figure().subplots()
-    case.figure(axes, p := case.inputs({}), case.symbolic(p))
+    case.figure(axes, p := case.inputs({}), evaluation(case).symbolic(p))
     assert labels <= set(axes.get_legend_handles_labels()[1])

@@ -6,6 +6,7 @@ import pytest
 
 import oracle
 from oracle.errors import DomainError
+from oracle.kernel.precision import digits
 
 CORNERS = [
     {"S": 100.0, "K": 1000.0, "r": 0.05, "sigma": 0.2, "T": 1.0},
@@ -22,7 +23,7 @@ def textbook(S, K, r, sigma, T, sign):
     return sign * (S * mpmath.ncdf(sign * d1) - strike * mpmath.ncdf(sign * (d1 - spread)))
 
 
-@mpmath.workdps(120)
+@digits(120)
 def truth(corner):
     point = [mpmath.mpf(repr(x)) for x in corner.values()]
     found = {}

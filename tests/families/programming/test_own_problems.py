@@ -7,6 +7,7 @@ from sympy import Eq, log
 
 import oracle
 from oracle.case import Output, between, integer, positive, real, unknowns
+from oracle.case.evaluation import evaluation
 from oracle.errors import DeclarationError, DomainError
 from oracle.families import (
     BackwardInduction,
@@ -183,7 +184,7 @@ def test_a_faulty_statement_is_explained(problem, complaint):
 def test_the_figure_is_the_policy_function():
     case = stated(log(c), [c], {k: (1 - tau) * k**alpha - c}, parameters=[alpha, beta, tau, k])
     axes = Figure().subplots()
-    case.figure(axes, p := case.inputs({}), case.symbolic(p))
+    case.figure(axes, p := case.inputs({}), evaluation(case).symbolic(p))
     capital, saved = next(x for x in axes.lines if x.get_label() == "k_next").get_data()
     assert saved == pytest.approx(0.3 * 0.95 * 0.8 * capital**0.3)
     assert saved[0] > capital[0] and saved[-1] < capital[-1]

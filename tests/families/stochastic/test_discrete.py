@@ -2,6 +2,7 @@ import pytest
 
 import oracle
 from oracle.api.lookup import find
+from oracle.case.evaluation import evaluation
 
 
 @pytest.mark.parametrize(
@@ -35,5 +36,5 @@ def test_dates_that_ignore_a_price_that_cannot_rise_fail():
 
 def test_the_working_lists_the_sigma_algebra():
     case = find("bootcamp.example-6.2b")
-    [step] = case.steps_at(case.inputs({}))
+    [step] = evaluation(case).steps_at(case.inputs({}))
     assert "{uuu, uud}, {udu, udd, duu, dud}, {ddu, ddd}" in step.text

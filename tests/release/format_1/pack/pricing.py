@@ -71,9 +71,6 @@ pair = ContingentClaim(
     parameters=[S, K.at(105), r, q, sigma, T],
     measures=["gamma"],
 )
-high_strike = ContingentClaim(
-    "course.high-strike", statement="Price the call.", payoff=Max(S_T - K.at(130), 0)
-)
 dates = array("dates", [0.25, 0.5], draw=(0.05, 1), entries="positive", form="increasing")
 stored = Forward(
     "course.stored",

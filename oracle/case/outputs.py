@@ -1,0 +1,76 @@
+"""What a case asks for: outputs picked from those that its family offers, and its own."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from oracle.case.formulas import symbols_in
+from oracle.case.kinds.kind import Kind
+from oracle.case.kinds.numbers import Number
+from oracle.case.parameters import Parameter
+from oracle.case.values import name_of
+from oracle.errors import DeclarationError, suggestion
+
+
+@dataclass(frozen=True)
+class Output:
+    """One thing to return: the quantity of its own name, unless `of` is a name or a formula.
+
+    With nothing `about` it, it is described and compared as the family's quantity is.
+    """
+
+    about: str = ""
+    of: Any = None
+    kind: Kind = field(default_factory=Number, kw_only=True)
+    rtol: float | None = field(default=None, kw_only=True)
+    atol: float | None = field(default=None, kw_only=True)
+    #: Further names that a typed formula may use, each with the output that it stands for.
+    may_use: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+
+    def source(self, name: str) -> Any:
+        """Return the quantity's name, or the formula, that gives this output when it has `name`."""
+        return name if self.of is None else self.of
+
+
+def entries(outputs: Mapping[Any, Any] | Sequence[Any]) -> Iterator[tuple[str, Any]]:
+    """Yield each name in a case's `outputs`, with what is said of it, or None if it is picked."""
+    for entry in [outputs] if isinstance(outputs, Mapping) else outputs:
+        pairs = entry.items() if isinstance(entry, Mapping) else [(entry, None)]
+        yield from ((name_of(name), said) for name, said in pairs)
+
+
+def quantities_behind(outputs: Mapping[Any, Any] | Sequence[Any]) -> set[str]:
+    """Return the names of the quantities that these outputs are made of."""
+    names = set[str]()
+    for name, said in entries(outputs):
+        source = said.source(name) if isinstance(said, Output) else name
+        symbols = (x.name for x in symbols_in(source) if not isinstance(x, Parameter))
+        names.update([source] if isinstance(source, str) else symbols)
+    return names
+
+
+def completed(
+    case_id: str, outputs: Mapping[Any, Any] | Sequence[Any], offered: Mapping[Any, Any]
+) -> dict[str, Output]:
+    """Return an `Output` for each entry. Where a family offers none, any name is a number."""
+    known = {name: Output(x) if isinstance(x, str) else x for name, x in entries(offered)}
+    found: dict[str, Output] = {}
+    for name, said in entries(outputs):
+        if said is None and known and name not in known:
+            raise DeclarationError(f'{case_id} has no output "{name}".{suggestion(name, known)}')
+        if said is None or isinstance(said, str):
+            usual = known.get(name, Output(name.replace("_", " ")))
+            said = usual if said is None else replace(usual, about=said)
+        elif not (isinstance(said, Output) and isinstance(said.kind, Kind)):
+            raise DeclarationError(
+                f'{case_id}: give the output {name} as "what it is", or as in '
+                'Output("what it is", kind=Array()).'
+            )
+        elif not said.about and isinstance(source := said.source(name), str) and source in known:
+            usual = known[source]
+            kind = usual.kind if type(said.kind) is Number else said.kind
+            said = replace(said, about=usual.about, of=usual.of or said.of, kind=kind)
+        found[name] = said
+    if not found:
+        raise DeclarationError(f"{case_id} has no outputs.")
+    return found
