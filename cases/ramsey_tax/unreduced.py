@@ -11,8 +11,8 @@ from sympy import lambdify
 from oracle.case import Values
 from oracle.kernel.differences import complex_step
 from oracle.kernel.precision import digits
+from oracle.kernel.search import find_root
 from oracle.solvers.dsge.direct_optimisation import interior_maximum
-from oracle.solvers.dsge.steady_state import find_root
 from oracle.solvers.dsge.timing import residual
 
 from .planner import GIVEN, IMPLIED, constraints, objective, z

@@ -5,12 +5,14 @@ Random draws seldom fall there, so code with a threshold that is a little wrong 
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from oracle.case.values import Values
+from oracle.kernel.roots import edge
 
 _HALVINGS = 11
 # As a share of the way between two draws: near, yet far beyond any ordinary program's error.
@@ -22,17 +24,17 @@ def beside_borders(
     drawn: Sequence[Values], regime_at: Callable[[dict[str, Any]], Hashable]
 ) -> Iterator[dict[str, Any]]:
     """Pairs of values astride each border that the way from one draw to the next crosses."""
+
+    def is_in(regime: Hashable, start: Values, end: Values, share: float) -> bool:
+        return regime_at(_between(start, end, share)) == regime
+
     crossed = Counter[frozenset[Hashable]]()
     for (start, first), (end, last) in pairwise((p, regime_at(dict(p))) for p in drawn):
         border = frozenset([first, last])
         if first == last or crossed[border] == _CROSSINGS_OF_EACH:
             continue
         crossed[border] += 1
-        low, high = 0.0, 1.0
-        for _ in range(_HALVINGS):
-            middle = (low + high) / 2
-            is_short = regime_at(_between(start, end, middle)) == first
-            low, high = (middle, high) if is_short else (low, middle)
+        low, high = edge(partial(is_in, first, start, end), 0.0, 1.0, _HALVINGS)
         yield _between(start, end, max(low - _DISTANCE, 0))
         yield _between(start, end, min(high + _DISTANCE, 1))
 

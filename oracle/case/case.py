@@ -151,7 +151,7 @@ class Case(metaclass=_Declared):
         if len(self.specs) < len(self.parameters):
             without_namesakes(self.id, {"parameters": self.parameters})
         self._arrays = [x.spec for x in self.parameters if isinstance(x, ArrayParameter)]
-        self.outputs = self.outputs or self.usual_outputs()
+        self.outputs = self.stated_outputs()
         #: The quantities that the outputs are made of. A route need find no others.
         self.wanted = quantities_behind(self.outputs)
         self.outputs = completed(self.id, self.outputs, self.offered_outputs())
@@ -162,6 +162,9 @@ class Case(metaclass=_Declared):
 
     if not TYPE_CHECKING:
         __getattr__ = released_attribute
+
+    def stated_outputs(self) -> Any:
+        return self.outputs or self.usual_outputs()
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.id}: {self.title}>"

@@ -168,7 +168,7 @@ def _number(value: sp.Expr) -> float | complex:
         return float(value)
     # SymPy marks a part that cancelled to nothing by giving it no precision.
     real, imaginary = (
-        0.0 if part.is_Float and part._prec == 1 else float(part)
+        0.0 if part.is_Float and not part.is_comparable else float(part)
         for part in value.evalf(20).as_real_imag()
     )
     return complex(real, imaginary) if abs(imaginary) > 1e-17 * abs(real) else real

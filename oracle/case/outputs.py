@@ -39,6 +39,16 @@ def entries(outputs: Mapping[Any, Any] | Sequence[Any]) -> Iterator[tuple[str, A
         yield from ((name_of(name), said) for name, said in pairs)
 
 
+def split_facts(outputs: Any) -> tuple[Sequence[str] | None, dict[str, Any]]:
+    """Return what is asked of each entry of a list, as in {"points": ["value"]}, and the outputs.
+
+    Under an empty name, the facts are asked without an output of their own.
+    """
+    listed = list(entries(outputs))
+    facts = next((said for _, said in listed if isinstance(said, list | tuple)), None)
+    return facts, {name: None if said is facts else said for name, said in listed if name}
+
+
 def quantities_behind(outputs: Mapping[Any, Any] | Sequence[Any]) -> set[str]:
     """Return the names of the quantities that these outputs are made of."""
     names = set[str]()

@@ -19,7 +19,7 @@ STEP_SAFE: dict[str, Callable[[Any], Any]] = {
 
 
 def complex_step(function: Callable[[NDArray], Iterable[Any]], point: NDArray) -> NDArray:
-    """The Jacobian at one point, from one call that has an array of trials for each argument.
+    """Return the Jacobian at a point, from one call with an array of trials for each argument.
 
     >>> complex_step(lambda z: [z[0] ** 2 * z[1]], np.array([3.0, 5.0])).round(12)
     array([[30.,  9.]])
@@ -31,8 +31,20 @@ def complex_step(function: Callable[[NDArray], Iterable[Any]], point: NDArray) -
     return rises.reshape(-1, n) / _IMAGINARY_STEP
 
 
+def central_differences(function: Callable[[NDArray], Iterable[Any]], point: NDArray) -> NDArray:
+    """Return the Jacobian as `complex_step` does, to nine digits, from real trials alone.
+
+    >>> central_differences(lambda z: [z[0] ** 2 * z[1]], np.array([3.0, 5.0])).round(7)
+    array([[30.,  9.]])
+    """
+    steps = 1e-6 * np.maximum(np.abs(point), 1)
+    values = function(point[:, None] + np.hstack([np.diag(steps), -np.diag(steps)]))
+    above, below = np.hsplit(np.array([np.broadcast_to(v, 2 * len(point)) for v in values]), 2)
+    return np.asarray((above - below) / (2 * steps))
+
+
 def slopes(function: Callable[..., Any], point: Sequence[Any]) -> NDArray:
-    """The derivative of an analytic function in each argument, along a new first axis.
+    """Return the derivative of an analytic function in each argument, along a new first axis.
 
     It takes a call for each argument, so that the arguments can be arrays of many points.
 
@@ -47,7 +59,7 @@ def slopes(function: Callable[..., Any], point: Sequence[Any]) -> NDArray:
 
 
 def five_point(function: Callable[[Any], Any], at: Any, step: Any) -> Any:
-    """The central difference whose error is of fourth order in the step.
+    """Return the central difference whose error is of fourth order in the step.
 
     >>> five_point(lambda x: x**4, 1.0, 0.5)
     4.0
@@ -57,7 +69,7 @@ def five_point(function: Callable[[Any], Any], at: Any, step: Any) -> Any:
 
 
 def differences(function: Callable[..., Any], point: Sequence[Any]) -> NDArray:
-    """Like `slopes`, to twelve digits, for a function that itself uses the complex step.
+    """Return `slopes`, to twelve digits, of a function that itself uses the complex step.
 
     >>> differences(lambda x: slopes(np.exp, [x])[0], [0.0]).round(10)
     array([1.])

@@ -1,4 +1,7 @@
 from oracle.dynare.solution import solve_dynare as solve_dynare
+from oracle.kernel.functions import function_of as function_of
+from oracle.kernel.precise_roots import proved_roots as proved_roots
+from oracle.kernel.roots import all_roots as all_roots
 from oracle.solvers.control.problem import ControlProblem as ControlProblem
 from oracle.solvers.control.saddle import saddle_path as saddle_path
 from oracle.solvers.dsge.commitment import CommitmentProblem as CommitmentProblem

@@ -1,18 +1,12 @@
 """Section 4.8.3, and exercises 4.5 and 4.6: a real business cycle with a choice of hours."""
 
-from typing import Any
-
 from sympy import log
 
 from oracle.case import (
-    Derivation,
     Erratum,
-    Flag,
     Mistake,
     Output,
     Property,
-    Regimes,
-    Values,
     between,
     close,
     positive,
@@ -21,10 +15,9 @@ from oracle.families import (
     ImpulseResponse,
     LinearisedEconomy,
     PolicySlope,
-    SteadyLevel,
+    RationalExpectations,
     WrittenConditions,
 )
-from oracle.families.dsge.log_linear import states_cancel
 
 from .calibration import (
     alpha,
@@ -125,37 +118,7 @@ ELASTICITIES_ASKED = """
 """
 
 
-class ConstantRatesTested(LinearisedEconomy):
-    """Adds whether the guess holds, and the saving rate at rest."""
-
-    def derive(self) -> Derivation:
-        known, at_rest = super().derive(), self.economy.derived.formulas
-        holds = Regimes((1, states_cancel(self.economy, constant_rates)), (0, True))
-        more = {
-            "conjecture_holds": holds,
-            "saving_rate_steady": (at_rest[K] / at_rest[Y]).simplify(),
-        }
-        return Derivation({**known.quantities, **more}, known.steps)
-
-    def solve_numerically(self, p: Values) -> dict[str, Any]:
-        found, at_rest = super().solve_numerically(p), self.economy.differenced.steady_state(p)
-        holds = close([found["L_K"], found["L_A"]], 0, scale=1)
-        return found | {
-            "conjecture_holds": holds,
-            "saving_rate_steady": at_rest["K"] / at_rest["Y"],
-        }
-
-    def usual_outputs(self) -> dict[str, Any]:
-        return {
-            "conjecture_holds": Output(
-                "whether hours and the saving rate are constant", kind=Flag()
-            ),
-            "saving_rate_steady": "the share of output that is saved in the steady state",
-            **super().usual_outputs(),
-        }
-
-
-nonseparable_policy = ConstantRatesTested(
+nonseparable_policy = RationalExpectations(
     **NONSEPARABLE.case(
         "bootcamp.exercise-4.5b-policy",
         "testing a guess",
@@ -168,7 +131,17 @@ nonseparable_policy = ConstantRatesTested(
     economy=NONSEPARABLE.with_full_depreciation,
     parameters=[alpha, beta, full_depreciation, sigma, gamma, rho],
     in_logs=True,
-    readings={"L_steady": SteadyLevel(L), **elasticities},
+    conjecture=constant_rates,
+    outputs=[
+        {
+            "conjecture_holds": "whether hours and the saving rate are constant",
+            "saving_rate_steady": Output(
+                "the share of output that is saved in the steady state", K / Y
+            ),
+        },
+        "L_steady",
+        elasticities,
+    ],
     errata=[
         Erratum(
             kind="ill-posed",

@@ -3,8 +3,8 @@
 import numpy as np
 from sympy import Matrix
 
-from oracle.case import Erratum, Flag, Output, Size, array, real
-from oracle.families.optimisation.definiteness import EIGENVALUES_AND_DEFINITENESS, Definiteness
+from oracle.case import Erratum, Size, array, real
+from oracle.families import Definiteness
 
 from ...sources import BOOTCAMP
 from .symmetric import symmetric_matrix
@@ -31,10 +31,11 @@ theorem_2_1_5 = Definiteness(
     parameters=[matrix],
     draw_if=[lambda p: abs(np.linalg.det(p.matrix)) > 1e-2],
     matrix=matrix,
-    outputs={
-        **EIGENVALUES_AND_DEFINITENESS,
-        "minors_agree": Output("whether the leading minors give that verdict", kind=Flag()),
-    },
+    outputs=[
+        "eigenvalues",
+        "definiteness",
+        {"minors_agree": "whether the leading minors give that verdict"},
+    ],
 )
 
 

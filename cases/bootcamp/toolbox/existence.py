@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from sympy import Eq, Expr, Ne, exp, lambdify
+from sympy import Eq, Expr, Ne, exp, factor
 
 from oracle.case import (
     Derivation,
@@ -21,7 +21,7 @@ from oracle.case import (
 )
 from oracle.families import TwoRoutes
 from oracle.families.calculus import ImplicitFunction
-from oracle.solvers.calculus.roots import exact_roots, factored_slope, scanned_roots
+from oracle.solvers import all_roots, function_of, proved_roots
 
 from ...sources import BOOTCAMP
 
@@ -68,13 +68,13 @@ def _solves(f: Expr, roots: list[float]) -> bool:
 
 def _quartic_exactly() -> dict[str, Any]:
     left, right = quartic.subs(v, -1), quartic.subs(v, 2)
-    roots = [root.evalf(30) for root in exact_roots(quartic, v) if -1 <= root <= 2]
+    roots = [root.evalf(30) for root in proved_roots(quartic, v) if -1 <= root <= 2]
     return {"f_left": left, "f_right": right, "root_implied": left * right < 0, "roots": roots}
 
 
 def _quartic_by_scan(p: Values) -> dict[str, Any]:
-    f = lambdify(v, quartic)
-    roots = scanned_roots(f, np.linspace(-1, 2, 301).tolist())
+    f = function_of(quartic, [v])
+    roots = all_roots(f, np.linspace(-1, 2, 301))
     return {"f_left": f(-1), "f_right": f(2), "root_implied": len(roots) % 2, "roots": roots}
 
 
@@ -99,26 +99,26 @@ intermediate_value_quartic = TwoRoutes(
     mistakes=[
         Mistake(
             "One of your roots lies outside the interval.",
-            lambda p, a: {"roots": exact_roots(quartic, v)},
+            lambda p, a: {"roots": proved_roots(quartic, v)},
         )
     ],
 )
 
 
 def _rises_through_zero() -> Derivation:
-    slope = factored_slope(transcendental, v)
+    slope = 2 + factor(transcendental.diff(v) - 2)
     found = {
         "g_0": transcendental.subs(v, 0),
         "g_2": transcendental.subs(v, 2),
         "increasing": slope.is_positive,
-        "roots": exact_roots(transcendental, v),
+        "roots": proved_roots(transcendental, v),
     }
     return Derivation(found, [Step("The derivative is positive, so a root is unique:", slope)])
 
 
 def _transcendental_by_scan(p: Values) -> dict[str, Any]:
-    g, grid = lambdify(v, transcendental), np.linspace(-30, 30, 1201)
-    increasing, roots = bool((np.diff(g(grid)) > 0).all()), scanned_roots(g, grid.tolist())
+    g, grid = function_of(transcendental, [v]), np.linspace(-30, 30, 1201)
+    increasing, roots = bool((np.diff(g(grid)) > 0).all()), all_roots(g, grid)
     return {"g_0": g(0), "g_2": g(2), "increasing": increasing, "roots": roots}
 
 

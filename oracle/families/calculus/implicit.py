@@ -2,34 +2,45 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import mpmath
 import numpy as np
 import sympy as sp
 
-from oracle.case import Case, Derivation, Mistake, Output, Property, Step, Values, close
-from oracle.errors import DomainError
-from oracle.solvers.calculus.roots import exact_roots, scanned_roots
+from oracle.case import Case, Derivation, Mistake, Output, Parameter, Property, Step, Values, close
+from oracle.errors import DeclarationError, DomainError
+from oracle.kernel.functions import function_of
+from oracle.kernel.precise_roots import proved_roots
+from oracle.kernel.roots import all_roots
 
 SLOPE = sp.Symbol("slope", real=True)
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class ImplicitFunction(Case):
-    """The `equation` fixes `unknown`, given the parameter `argument`.
+    """The `equation` fixes its one unknown, given the parameter `argument`.
 
     It must have one real root, or one positive root if the unknown is declared positive. The
     outputs are that root and its `slope` in the argument.
     """
 
     equation: sp.Eq
-    unknown: sp.Symbol
     argument: sp.Symbol
+    choose: Sequence[sp.Symbol] = ()
 
     symbolic_method = "The root is isolated exactly, and the theorem gives its slope."
     numeric_method = "A scan finds the root, and it is found again nearby for a finite difference."
+
+    def __post_init__(self) -> None:
+        found = self.choose or [
+            x for x in self.equation.free_symbols if not isinstance(x, Parameter)
+        ]
+        if len(found) != 1:
+            raise DeclarationError(f"The equation of {self.id} has {len(found)} unknowns, not 1.")
+        [self.unknown] = found
+        super().__post_init__()
 
     def usual_outputs(self) -> Mapping[Any, Any]:
         y, x = self.unknown, self.argument
@@ -45,15 +56,17 @@ class ImplicitFunction(Case):
 
     def solve_exactly(self, p: Values) -> Mapping[Any, Any]:
         numbers = {x: p[x] for x in self.parameters}
-        root = self._only(exact_roots(self._gap.xreplace(numbers), self.unknown)).evalf(40)
+        root = self._only(proved_roots(self._gap.xreplace(numbers), self.unknown)).evalf(40)
         return {self.unknown: root, SLOPE: self._slope.xreplace(numbers | {self.unknown: root})}
 
     def solve_numerically(self, p: Values) -> Mapping[Any, Any]:
         sizes = np.geomspace(1e-9, 1e9, 200)
-        root = self._only(scanned_roots(lambda y: self._gap_at(y, **p), [*-sizes[::-1], *sizes]))
+        grid = np.concatenate([-sizes[::-1], sizes])
+        root = self._only(all_roots(function_of(self._gap, [self.unknown], p), grid))
+        gap = function_of(self._gap, [self.argument, self.unknown], p, "mpmath")
 
         def moved(x: Any) -> Any:
-            return mpmath.findroot(lambda y: self._gap_at(y, **(p | {self.argument: x})), root)
+            return mpmath.findroot(partial(gap, x), root)
 
         return {self.unknown: root, SLOPE: float(mpmath.diff(moved, p[self.argument]))}
 
@@ -78,10 +91,6 @@ class ImplicitFunction(Case):
     @cached_property
     def _gap(self) -> sp.Expr:
         return self.equation.lhs - self.equation.rhs
-
-    @cached_property
-    def _gap_at(self) -> Any:
-        return sp.lambdify([self.unknown, *self.parameters], self._gap, "mpmath")
 
     @cached_property
     def _slope(self) -> sp.Expr:

@@ -1,51 +1,53 @@
 """An agent's first-order conditions, solved for some choices when the rest are given."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from oracle.case import ArrayParameter, Derivation, Mistake, Step, Values
+from oracle.case import Derivation, Mistake, Step, Values
 from oracle.errors import DeclarationError, SolverError
-from oracle.families.dsge.economy_case import EconomyCase
+from oracle.families.dsge.readings import typeset
+from oracle.families.dsge.statement import EconomyTopic
 from oracle.kernel.algebra.power_laws import eliminate
 from oracle.solvers.dsge.dynamic_system import Lookup, later
 from oracle.solvers.dsge.outcomes import Outcomes
 from oracle.solvers.dsge.timing import Dated, substitute
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
-class ConditionsAtPoint(EconomyCase):
-    """Solves the conditions for the controls in `impose` for the variables in `solve_for`.
+class AtAPoint(EconomyTopic):
+    """The conditions for the controls in `impose`, solved for the variables in `choose`.
 
     The agent maximises discounted expected utility. Its first controls, one for each constraint,
-    are not states, and their conditions give the multipliers: list consumption first. `given` maps
-    dated variables to parameters, and those dated t+1 to arrays, whose entries have the chances
-    `probabilities`. The quantities are the variables solved for, the multipliers, and `V_k`, the
-    slope of the value function in each state `k(-1)` that is given.
+    are not states, and their conditions give the multipliers: list consumption first.
     """
 
-    given: Mapping[Dated, Any]
-    probabilities: ArrayParameter | None = None
-    impose: Sequence[Dated] = ()
-    solve_for: Sequence[Dated] = ()
-
-    symbolic_method = "The conditions are derived from the problem, and solved by elimination."
-    numeric_method = "Newton's method on finite differences of the Lagrangian."
+    def outputs(self) -> Mapping[str, str]:
+        if not self.case.given:
+            return {}
+        offered = {x.name: typeset(x) for x in self.case.choose}
+        offered |= {mu.name: f"the multiplier {typeset(mu)}" for mu in self.agent.multipliers}
+        return offered | {
+            _value_slope(x).name: f"the slope of the value function in {typeset(x.today)}"
+            for x in self._states
+        }
 
     def derive(self) -> Derivation:
         problem, conditions = self.agent.problem, self.economy.derived.conditions
-        if spent := [x for x in self.impose if x not in conditions.stationarity]:
-            raise DeclarationError(f"{self.id}: the condition for {spent[0]} gives a multiplier.")
-        imposed = [conditions.stationarity[x] for x in self.impose]
-        chances = list(self.probabilities.symbols) if self.probabilities else [1]
-        point = Outcomes(self.given, chances)
-        solved, left, _ = eliminate([point.evaluate(e) for e in imposed], self.solve_for)
+        if spent := [x for x in self.case.impose if x not in conditions.stationarity]:
+            raise DeclarationError(
+                f"{self.case.id}: the condition for {spent[0]} gives a multiplier."
+            )
+        imposed = [conditions.stationarity[x] for x in self.case.impose]
+        chances = list(self.case.probabilities.symbols) if self.case.probabilities else [1]
+        point = Outcomes(self.case.given, chances)
+        solved, left, _ = eliminate([point.evaluate(e) for e in imposed], self.case.choose)
         if left:
-            raise SolverError(f"The conditions of {self.id} have no closed form for {left[0]}.")
+            raise SolverError(
+                f"The conditions of {self.case.id} have no closed form for {left[0]}."
+            )
 
         term = problem.objective + sum(mu * G for mu, G in problem.priced_constraints.items())
         prices = {mu: conditions.eliminated[mu] for mu in self.agent.multipliers} | {
@@ -56,7 +58,7 @@ class ConditionsAtPoint(EconomyCase):
             **{x: point.evaluate(e).xreplace(solved) for x, e in prices.items()},
         }
         if open_ended := sp.Tuple(*solved.values()).atoms(Dated):
-            raise DeclarationError(f"{self.id} needs {min(map(str, open_ended))} to be given.")
+            raise DeclarationError(f"{self.case.id} needs {min(map(str, open_ended))} to be given.")
         steps = [
             Step(
                 "Shadow prices, and by the envelope theorem:",
@@ -70,12 +72,12 @@ class ConditionsAtPoint(EconomyCase):
 
     def solve_numerically(self, p: Values) -> Mapping[Any, Any]:
         agent = self.agent
-        chances = p[self.probabilities.name] if self.probabilities else [1]
+        chances = p[self.case.probabilities.name] if self.case.probabilities else [1]
         ahead = [(mu(+1), i) for mu in agent.multipliers for i in range(len(chances))]
         unknowns: list[tuple[Dated, int | None]] = [
-            (x, None) for x in (*self.solve_for, *agent.multipliers)
+            (x, None) for x in (*self.case.choose, *agent.multipliers)
         ]
-        unknowns += ahead if self.probabilities else []
+        unknowns += ahead if self.case.probabilities else []
         pricing = agent.problem.controls[: len(agent.multipliers)]
 
         def paths(trial: NDArray) -> list[Lookup]:
@@ -84,25 +86,25 @@ class ConditionsAtPoint(EconomyCase):
 
         def residuals(trial: NDArray) -> list[Any]:
             outcomes = paths(trial)
-            priced = [outcomes[0], *(later(at, 1) for at in outcomes if self.probabilities)]
+            priced = [outcomes[0], *(later(at, 1) for at in outcomes if self.case.probabilities)]
             return [agent.in_goods(x, at, p) for x in pricing for at in priced] + [
                 sum(q * agent.in_goods(x, at, p) for q, at in zip(chances, outcomes, strict=True))
-                for x in self.impose
+                for x in self.case.impose
             ]
 
         root = self.economy.root(residuals, [x.today for x, _ in unknowns])
         at = paths(root)[0]
-        return {x: at(x.stem, 0) for x in (*self.solve_for, *agent.multipliers)} | {
+        return {x: at(x.stem, 0) for x in (*self.case.choose, *agent.multipliers)} | {
             _value_slope(x): agent.partial(x, at, p) for x in self._states
         }
 
-    def usual_mistakes(self) -> Sequence[Mistake]:
-        if self.probabilities is None:
+    def mistakes(self) -> Sequence[Mistake]:
+        if self.case.probabilities is None:
             return ()
-        chances = self.probabilities.symbols
+        chances = self.case.probabilities.symbols
         means = {
             values.name: [chances.dot(values.symbols)] * len(chances)
-            for x, values in self.given.items()
+            for x, values in self.case.given.items()
             if x.date > 0
         }
         return [
@@ -113,18 +115,18 @@ class ConditionsAtPoint(EconomyCase):
             ),
             Mistake(
                 "You weigh the outcomes equally, but they have their own probabilities.",
-                inputs={self.probabilities.name: [1 / len(chances)] * len(chances)},
+                inputs={self.case.probabilities.name: [1 / len(chances)] * len(chances)},
             ),
         ]
 
     @property
     def _states(self) -> list[Dated]:
-        return [x for x in self.given if x.date == -1]
+        return [x for x in self.case.given if x.date == -1]
 
     def _path(self, p: Values, chosen: Mapping[Any, Any], outcome: int) -> Lookup:
         """One outcome's values."""
         values = {(x.stem, x.date): v for (x, i), v in chosen.items() if i in (None, outcome)}
-        for x, parameter in self.given.items():
+        for x, parameter in self.case.given.items():
             value = p[parameter.name]
             values[x.stem, x.date] = np.float64(value[outcome] if x.date > 0 else value)
         return self.completed(values, p)

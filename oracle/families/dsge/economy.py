@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from oracle.case import Step, Values, evaluate
 from oracle.errors import DomainError
+from oracle.families.topics import as_equations
 from oracle.kernel.algebra.power_laws import Elimination, eliminate
+from oracle.kernel.search import find_root
 from oracle.solvers.dsge.conditions import Conditions
 from oracle.solvers.dsge.dynamic_system import DynamicSystem, Lookup
 from oracle.solvers.dsge.equilibrium import DatedFunction, endogenous
@@ -20,7 +22,6 @@ from oracle.solvers.dsge.numerical_conditions import NumericalConditions
 from oracle.solvers.dsge.perturbation import FirstOrderSolution, perturb
 from oracle.solvers.dsge.recursive import RecursiveProblem
 from oracle.solvers.dsge.simplification import shortened
-from oracle.solvers.dsge.steady_state import find_root
 from oracle.solvers.dsge.timing import (
     Dated,
     at_rest,
@@ -50,6 +51,11 @@ class DynamicEconomy:
     def statement(self) -> list[Any]:
         agent = self.problem.statement if self.problem else []
         return [*agent, *map(residual, self.equations), *self.shocks.values()]
+
+    @property
+    def variables(self) -> list[Dated]:
+        """The variables of the statement, but for the shocks."""
+        return [x for x in variables_in(map(sp.S, self.statement)) if x not in self.shocks]
 
     @cached_property
     def derived(self) -> "DerivedEconomy":
@@ -112,13 +118,17 @@ class DerivedEconomy:
     def steps(self) -> list[Step]:
         solved, left, rest = self.at_rest
         steps = [
-            Step("The model's conditions, with no multipliers.", _equated(self.equations)),
+            Step("The model's conditions, with no multipliers.", as_equations(self.equations)),
             Step(
                 "At rest they give:",
                 [sp.Eq(x, shortened(solved[x])) for x in self.variables if x in solved],
             ),
         ]
-        return [*steps, Step("What is left has no closed form.", _equated(rest))] if left else steps
+        return (
+            [*steps, Step("What is left has no closed form.", as_equations(rest))]
+            if left
+            else steps
+        )
 
     def steady_state(self, p: Values) -> dict[str, Any]:
         found: dict[str, Any] = {}
@@ -177,8 +187,7 @@ class DifferencedEconomy:
         self.agent = NumericalConditions(economy.problem) if economy.problem else None
         self._closing = DatedFunction([residual(e) for e in economy.equations])
         own = self.agent.unknowns if self.agent else []
-        others = variables_in(map(sp.S, economy.statement))
-        self.variables = [x for x in dict.fromkeys([*own, *others]) if x not in economy.shocks]
+        self.variables = list(dict.fromkeys([*own, *economy.variables]))
 
     def steady_state(self, p: Values) -> dict[str, float]:
         system = self._system(p)
@@ -195,7 +204,3 @@ class DifferencedEconomy:
 
         shocks = [e.stem for e in self.economy.shocks]
         return DynamicSystem([x.stem for x in self.variables], shocks, residuals)
-
-
-def _equated(expressions: Sequence[sp.Expr]) -> list[sp.Eq]:
-    return [sp.Eq(e, 0, evaluate=False) for e in expressions]

@@ -18,24 +18,13 @@ class Reading:
 
     @property
     def name(self) -> str:
-        return self.called or _named(self.variable)
+        return self.called or typeset(self.variable)
 
     def about(self, in_logs: bool) -> str:
         raise NotImplementedError
 
     def read(self, solution: FirstOrderSolution) -> float:
         raise NotImplementedError
-
-
-@dataclass(frozen=True)
-class SteadyLevel(Reading):
-    """A variable's steady state, always as a level."""
-
-    def about(self, in_logs: bool) -> str:
-        return f"the steady state of {self.name}"
-
-    def read(self, solution: FirstOrderSolution) -> float:
-        return solution.steady_state[self.variable.stem]
 
 
 @dataclass(frozen=True)
@@ -48,7 +37,7 @@ class PolicySlope(Reading):
         measure = "elasticity" if in_logs else "slope"
         # In words, since a statement may date a stock by when it is used, not when it is chosen.
         when = {0: "the current", -1: "the inherited"}.get(self.state.date)
-        state = f"{when} {_named(self.state.today)}" if when else _named(self.state)
+        state = f"{when} {typeset(self.state.today)}" if when else typeset(self.state)
         return f"the {measure} of the policy for {self.name} in {state}"
 
     def read(self, solution: FirstOrderSolution) -> float:
@@ -105,5 +94,6 @@ class StandardDeviation(Reading):
         return solution.std()[self.variable.stem]
 
 
-def _named(variable: Dated) -> str:
+def typeset(variable: Dated) -> str:
+    """Return a variable as inline LaTeX, without its date if that is t."""
     return f"${sp.latex(variable if variable.date else sp.Symbol(variable.stem))}$"

@@ -1,39 +1,51 @@
 """The steady state of a dynamic economy."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import sympy as sp
 
 from oracle.case import Derivation, Property, Values
-from oracle.families.dsge.economy_case import EconomyCase
+from oracle.families.dsge.readings import typeset
+from oracle.families.dsge.statement import EconomyTopic
 from oracle.solvers.dsge.timing import at_rest
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
-class EconomySteadyState(EconomyCase):
-    """Where `economy` rests when no shock comes.
+class SteadyState(EconomyTopic):
+    """Where the economy rests when no shock comes."""
 
-    Each variable and multiplier is a quantity under its own name, with a formula if it has one.
-    """
+    @property
+    def _suffixes(self) -> list[str]:
+        return ["_steady"] if self.case.given or self.case.start else ["_steady", ""]
 
-    symbolic_method = "The conditions are derived from the problem, and solved by elimination."
-    numeric_method = "Newton's method on finite differences of the Lagrangian."
+    def outputs(self) -> Mapping[str, str]:
+        variables = self.economy.differenced.variables
+        offered = self._named({x: f"the steady state of {typeset(x)}" for x in variables})
+        return {k: x for k, x in offered.items() if k not in self.case.first_order_quantities()}
+
+    def _named(self, levels: Mapping[Any, Any]) -> dict[str, Any]:
+        return {f"{x}{suffix}": level for suffix in self._suffixes for x, level in levels.items()}
 
     def derive(self) -> Derivation:
-        return Derivation(self.economy.derived.formulas, self.economy.derived.steps)
+        return Derivation(self._named(self.economy.derived.formulas), self.economy.derived.steps)
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
-        return self.economy.derived.steady_state(self.as_floats(p))
+        return self._named(self.economy.derived.steady_state(p))
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        return self.economy.differenced.steady_state(p)
+        return self._named(self.economy.differenced.steady_state(p))
 
-    def usual_properties(self) -> Sequence[Property]:
+    def properties(self) -> Sequence[Property]:
+        def stays_put(p: Values, a: Values) -> bool:
+            levels: dict[str, Any] = {}
+            for found in (a.unlisted(), self.case.as_quantities(a)):
+                for end in reversed(self._suffixes):
+                    levels |= {x.removesuffix(end): y for x, y in found.items() if x.endswith(end)}
+            return self._stays_put.holds(p, Values(levels))
+
         sentence = "With every variable constant, the model's conditions and constraints hold."
-        return [Property(sentence, lambda p, a: self._stays_put.holds(p, a))]
+        return [Property(sentence, stays_put)]
 
     @cached_property
     def _stays_put(self) -> Property:

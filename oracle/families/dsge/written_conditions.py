@@ -1,7 +1,6 @@
 """An agent's first-order conditions, as equations for a student to write down."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -11,20 +10,16 @@ from numpy.typing import NDArray
 
 from oracle.case import Derivation, Equations, Output, Property, Step, System, Values
 from oracle.errors import DeclarationError
-from oracle.families.dsge.economy_case import EconomyCase
+from oracle.families.dsge.statement import EconomyTopic
 from oracle.solvers.dsge.dynamic_system import Lookup, later
 from oracle.solvers.dsge.timing import Dated, certain, dates_of
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
-class WrittenConditions(EconomyCase):
+class Written(EconomyTopic):
     """The conditions under perfect foresight, with no multipliers and no constraints.
 
-    `names` says what the student calls each variable in them, as in `{c: "c", c(+1): "c_next"}`.
-    The one output is `conditions`. Leads and lags are of one period.
+    Leads and lags are of one period.
     """
-
-    names: Mapping[Dated, str]
 
     symbolic_method = "The conditions are derived from the problem, and the multipliers eliminated."
     numeric_method = "They must hold at a point where finite differences of the Lagrangian vanish."
@@ -33,18 +28,20 @@ class WrittenConditions(EconomyCase):
         conditions = list(self.economy.derived.conditions.stationarity.values())
         written = [sp.Eq(certain(e).xreplace(self._symbols), 0) for e in conditions]
         if unnamed := sp.Tuple(*written).atoms(Dated):
-            raise DeclarationError(f"{self.id} needs a name for {min(map(str, unnamed))}.")
+            raise DeclarationError(f"{self.case.id} needs a name for {min(map(str, unnamed))}.")
         step = Step("Without multipliers:", [sp.Eq(e, 0) for e in conditions])
         return Derivation({"conditions": System(written)}, [step])
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         return {"conditions": self._stationary_point(p)}
 
-    def usual_outputs(self) -> Mapping[str, Output]:
+    def outputs(self) -> Mapping[str, Output]:
+        if not self.case.names:
+            return {}
         kind = Equations(*self._symbols.values())
         return {"conditions": Output("the first-order conditions", kind=kind)}
 
-    def usual_properties(self) -> Sequence[Property]:
+    def properties(self) -> Sequence[Property]:
         def hold(p: Values, a: Values) -> bool:
             point = {name: np.array([x]) for name, x in self._stationary_point(p).items()}
             return bool(a.conditions.system.holds_at(point, 1e-7).all())
@@ -53,12 +50,12 @@ class WrittenConditions(EconomyCase):
 
     @cached_property
     def _symbols(self) -> dict[Dated, sp.Symbol]:
-        return {x: sp.Symbol(name, **x.assumptions0) for x, name in self.names.items()}
+        return {x: sp.Symbol(name, **x.assumptions0) for x, name in self.case.names.items()}
 
     def _stationary_point(self, p: Values) -> dict[str, float]:
         """One of many: the conditions are fewer than the variables."""
         agent, problem = self.agent, self.agent.problem
-        unknowns = [*self.names, *(mu(date) for mu in agent.multipliers for date in (0, 1))]
+        unknowns = [*self.case.names, *(mu(date) for mu in agent.multipliers for date in (0, 1))]
         # Next period's multipliers are fixed by next period's choices of what is not a state.
         whole = sp.Tuple(*problem.statement)
         flows = [x for x in problem.controls if min(dates_of(x, whole)) == 0]
@@ -74,4 +71,4 @@ class WrittenConditions(EconomyCase):
             return today + [agent.in_goods(x, later(at, 1), p) for x in flows]
 
         root = self.economy.root(residuals, [x.today for x in unknowns])
-        return dict(zip(self.names.values(), map(float, root), strict=False))
+        return dict(zip(self.case.names.values(), map(float, root), strict=False))

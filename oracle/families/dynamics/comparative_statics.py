@@ -9,11 +9,11 @@ import sympy as sp
 from oracle.case import Derivation, Output, Step, Values, evaluate
 from oracle.errors import DomainError, SolverError
 from oracle.families.dynamics.steady import steady_formulas
-from oracle.families.dynamics.system import Claims, Topic
+from oracle.families.dynamics.system import Claims, SystemTopic
 from oracle.solvers.dynamics.thresholds import bracket_crossing, crossings
 
 
-class ComparativeStatics(Topic):
+class ComparativeStatics(SystemTopic):
     """`dk_dphi` is a derivative of the steady state, and `phi_threshold` a critical value."""
 
     def outputs(self) -> dict[str, Output]:

@@ -21,7 +21,7 @@ from oracle.case import (
     close,
     evaluate,
 )
-from oracle.errors import DeclarationError, DomainError, suggestion
+from oracle.errors import DeclarationError, DomainError
 from oracle.families.dynamics.eigen_answers import Eigenpairs, Spectrum
 from oracle.solvers.dynamics.law import decimal
 from oracle.solvers.dynamics.spectra import eigenspaces, exact_eigenvalues, qr_eigenpairs
@@ -43,11 +43,10 @@ DIAGONAL = "These are the diagonal entries, which are the eigenvalues only of a 
 class Eigenproblem(Case):
     """`matrix` is a list of rows or an `array` parameter.
 
-    `asks` chooses among eigenvalues, trace, determinant, discriminant and eigenpairs.
+    It offers the eigenvalues, trace and determinant, and also the discriminant and eigenpairs.
     """
 
     matrix: Any
-    asks: Sequence[str] = ("eigenvalues", "trace", "determinant")
 
     symbolic_method = "The characteristic polynomial is solved exactly."
     numeric_method = "QR iteration finds the eigenvalues, and an SVD the eigenvectors."
@@ -61,7 +60,10 @@ class Eigenproblem(Case):
         roots = np.linalg.eigvals(self._numbers(p))
         return all(abs(x - y) > 0.01 * abs(roots).max() for x, y in combinations(roots, 2))
 
-    def usual_outputs(self) -> Mapping[str, Output]:
+    def usual_outputs(self) -> list[str]:
+        return ["eigenvalues", "trace", "determinant"]
+
+    def offered_outputs(self) -> Mapping[str, Output]:
         size = self._matrix.rows
         if not self._matrix.is_square:
             raise DeclarationError(f"The matrix of {self.id} must be square.")
@@ -76,9 +78,7 @@ class Eigenproblem(Case):
         }
         if size == 2:
             offered["discriminant"] = Output("the trace squared, less four times the determinant")
-        for name in set(self.asks) - set(offered):
-            raise DeclarationError(f'{self.id} cannot ask "{name}".{suggestion(name, offered)}')
-        return {name: offered[name] for name in self.asks}
+        return offered
 
     @cached_property
     def _matrix(self) -> sp.ImmutableMatrix:

@@ -1,16 +1,16 @@
 """Cases about a difference or differential equation: state the law, and list what is asked."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, ClassVar
 
 import sympy as sp
 
-from oracle.case import Case, Derivation, Mistake, Output, Property, Step, Values
-from oracle.case.formulas import symbols_in
-from oracle.case.values import name_of, show_arguments
+from oracle.case import Mistake, Property, Values
+from oracle.case.outputs import split_facts
+from oracle.case.values import show_arguments
 from oracle.errors import DeclarationError, DomainError, suggestion
 from oracle.families.dynamics.comparative_statics import ComparativeStatics
 from oracle.families.dynamics.figures import DRAWINGS
@@ -19,7 +19,8 @@ from oracle.families.dynamics.nullclines import Nullclines
 from oracle.families.dynamics.one_step import OneStep
 from oracle.families.dynamics.paths import Path
 from oracle.families.dynamics.steady import AllSteadyStates, OneSteadyState
-from oracle.families.dynamics.system import Claims, System, Topic, without_floats
+from oracle.families.dynamics.system import System, SystemTopic, without_floats
+from oracle.families.topics import Topical
 from oracle.solvers.dynamics.stability import Clock
 
 TOPICS = (
@@ -35,22 +36,23 @@ TOPICS = (
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class DynamicEquation(Case):
+class DynamicEquation(Topical):
+    """A law of motion, and what is asked of it.
+
+    `outputs={"steady_states": ["slope", "verdict"]}` lists what is told of each steady state.
+    """
+
     #: Each state, with its next value or its rate of change.
     law: Mapping[sp.Symbol, Any]
     #: Equations for any further unknowns in `law`. A mapping names several readings of them: each
     #: question is then answered under each, with the reading's name appended.
     where: Sequence[sp.Eq] | Mapping[str, Sequence[sp.Eq]] = ()
-    #: Names of the family's quantities. They come before any `outputs` of the case's own.
-    asks: Sequence[str] = ()
     #: The initial state at the date `since`, and the parameter that is the time.
     start: Mapping[sp.Symbol, Any] = field(default_factory=dict)
     since: Any = 0
     time: sp.Symbol | None = None
     #: The steady state to study, where the problem names one.
     at: Mapping[sp.Symbol, Any] = field(default_factory=dict)
-    #: What `steady_states` tells of each, beside its position.
-    each: Sequence[str] = ()
     #: For each state, the range in which functions of it are compared.
     over: Mapping[sp.Symbol, Any] = field(default_factory=dict)
     #: Whether repeated eigenvalues, or ones on the boundary of stability, may be drawn.
@@ -61,31 +63,45 @@ class DynamicEquation(Case):
     clock: ClassVar[Clock]
 
     def __post_init__(self) -> None:
-        own = {name_of(name): output for name, output in self.outputs.items()}
-        self.parameters = tuple(self.parameters or self.usual_parameters())
-        readings = self.where if isinstance(self.where, Mapping) else {"": self.where}
-        self._systems = {name: self._system(equations) for name, equations in readings.items()}
-        wanted = [*self.asks, *(x for name, output in own.items() for x in _needs(name, output))]
-        self._topics: list[tuple[str, Topic]] = []
-        outputs = {}
-        for reading, system in self._systems.items():
-            topics = [topic(system, wanted) for topic in TOPICS]
-            offered = {name: x for topic in topics for name, x in topic.offered.items()}
-            suffix, note = (f"_{reading}", f" ({reading} reading)") if reading else ("", "")
-            self._topics += [(suffix, topic) for topic in topics if topic.asked]
-            for name in self.asks:
-                if name not in offered:
-                    hint = suggestion(name, offered)
-                    raise DeclarationError(f'{self.id} cannot ask "{name}" as declared.{hint}')
-                outputs[name + suffix] = replace(offered[name], about=offered[name].about + note)
-        self.outputs = outputs | own
-        self.draw_if = [*self.draw_if, *(topic.is_clear for _, topic in self._topics)]
+        self._each, listed = split_facts(self.outputs)
+        self.outputs = self._by_reading(listed) if isinstance(self.where, Mapping) else listed
+        super().__post_init__()
+        self.draw_if = [*self.draw_if, *(topic.is_clear for topic in self.topics)]
         if self.drawing:
             if self.drawing not in DRAWINGS:
                 hint = suggestion(self.drawing, DRAWINGS)
                 raise DeclarationError(f'{self.id} cannot draw a "{self.drawing}".{hint}')
             self.figure = partial(DRAWINGS[self.drawing], self.system)
-        super().__post_init__()
+
+    def _by_reading(self, listed: Mapping[str, Any]) -> dict[str, Any]:
+        """Repeat, for each reading, the outputs that only pick or rename a quantity."""
+        picked = {
+            name: said
+            for name, said in listed.items()
+            if said is None or (isinstance(getattr(said, "of", None), str) and not said.about)
+        }
+        repeated = {
+            f"{name}_{reading}": said and replace(said, of=f"{said.of}_{reading}")
+            for reading in self.where
+            for name, said in picked.items()
+        }
+        return repeated | {name: said for name, said in listed.items() if name not in picked}
+
+    def all_topics(self) -> Sequence[SystemTopic]:
+        readings = self.where if isinstance(self.where, Mapping) else {"": self.where}
+        self._systems = {name: self._system(equations) for name, equations in readings.items()}
+        topics = []
+        for reading, system in self._systems.items():
+            suffix = f"_{reading}" if reading else ""
+            wanted = {name.removesuffix(suffix) for name in self.wanted}
+            for topic in (kind(system, wanted) for kind in TOPICS):
+                if reading:
+                    topic.suffix, note = suffix, f" ({reading} reading)"
+                    topic.offered = {
+                        k: replace(x, about=x.about + note) for k, x in topic.offered.items()
+                    }
+                topics.append(topic)
+        return topics
 
     @property
     def system(self) -> System:
@@ -107,80 +123,48 @@ class DynamicEquation(Case):
             time=self.time,
             at=in_order(self.at, "at"),
             over=self.over,
-            each=self.each,
+            each=self._each or (),
             borderline=self.borderline,
-            specs={x.name: x.spec for x in self.parameters if hasattr(x, "spec")},
+            specs=self.specs,
         )
 
     def check(self, p: Values) -> None:
         try:
-            for _, topic in self._topics:
-                topic.check(p)
+            super().check(p)
         except DomainError as error:
             raise DomainError(f"{self.id} has no answer at {show_arguments(p)}. {error}") from None
 
     def formulas_suffice(self) -> bool:
         return False  # `inputs` checks that the steady state, or the path, exists
 
-    def derive(self) -> Derivation:
-        quantities: dict[str, Any] = {}
-        steps: list[Step] = []
-        for suffix, topic in self._topics:
-            found = topic.derive()
-            quantities |= {name + suffix: value for name, value in found.quantities.items()}
-            opening = f"In the {suffix[1:]} reading: " * bool(suffix)
-            steps += [replace(step, text=opening + step.text) for step in found.steps]
-        return Derivation(quantities, steps)
-
-    def solve_exactly(self, p: Values) -> Mapping[str, Any]:
-        floats = self.as_floats(p)
-        return self._gathered(lambda topic: topic.solve_exactly(floats))
-
-    def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        return self._gathered(lambda topic: topic.solve_numerically(p))
-
-    def _gathered(self, solve: Callable[[Topic], Mapping[str, Any]]) -> dict[str, Any]:
-        return {
-            name + suffix: value
-            for suffix, topic in self._topics
-            for name, value in solve(topic).items()
-        }
-
     def usual_properties(self) -> Sequence[Property]:
         def all_hold(tests: list[Any]) -> Callable[[Values, Values], bool]:
-            return lambda p, a: all(test(p, _reading(a, suffix)) for suffix, test in tests)
+            return lambda p, a: all(test(p, self._seen_by(topic, a)) for topic, test in tests)
 
         claims = self._by_sentence(lambda topic: topic.properties())
         return [Property(sentence, all_hold(tests)) for sentence, tests in claims.items()]
 
     def usual_mistakes(self) -> Sequence[Mistake]:
         def everywhere(slips: list[Any], p: Values, a: Values) -> dict[str, Any]:
-            return {
-                name + suffix: value
-                for suffix, slip in slips
-                for name, value in slip(p, _reading(a, suffix)).items()
-            }
+            wrong = (
+                self.of_topic(topic, slip(p, self._seen_by(topic, a))) for topic, slip in slips
+            )
+            return {name: value for each in wrong for name, value in each.items()}
 
         claims = self._by_sentence(lambda topic: topic.mistakes())
         return [Mistake(sentence, partial(everywhere, slips)) for sentence, slips in claims.items()]
 
-    def _by_sentence(self, claims_of: Callable[[Topic], Claims]) -> dict[str, list[Any]]:
+    def _by_sentence(self, claims_of: Callable[[SystemTopic], Any]) -> dict[str, list[Any]]:
         claims = defaultdict(list)
-        for suffix, topic in self._topics:
+        for topic in self.topics:
             for sentence, function in claims_of(topic):
-                claims[sentence].append((suffix, function))
+                claims[sentence].append((topic, function))
         return claims
 
-
-def _needs(name: str, output: Output | str) -> Iterator[str]:
-    """The quantities from which one of the case's own outputs is read."""
-    source = name if isinstance(output, str) or output.of is None else output.of
-    yield from [source] if isinstance(source, str) else (x.name for x in symbols_in(source))
-
-
-def _reading(answer: Values, suffix: str) -> Values:
-    """One reading's outputs, without the quantities that lie behind them."""
-    return Values({k.removesuffix(suffix): x for k, x in answer.items() if k.endswith(suffix)})
+    def _seen_by(self, topic: SystemTopic, a: Values) -> Values:
+        """Return the outputs of a topic's reading, without the quantities that lie behind them."""
+        said, end = self.as_quantities(a).items(), topic.suffix
+        return Values({name.removesuffix(end): x for name, x in said if name.endswith(end)})
 
 
 class DifferenceEquation(DynamicEquation):

@@ -9,7 +9,7 @@ import sympy as sp
 from oracle.case import Values, evaluate
 from oracle.errors import DomainError
 from oracle.families.dynamics.system import System
-from oracle.solvers.dynamics.law import bind
+from oracle.kernel.functions import function_of
 from oracle.solvers.dynamics.linearisation import SteadyState
 from oracle.solvers.dynamics.simulation import integrate, simulate_law
 
@@ -72,7 +72,7 @@ def phase_portrait(system: System, axes: Any, p: Values, a: Values) -> None:
     points = np.array([s.point for s in steady] or [(0, 0)])
     window = [_around(*pair) for pair in zip(points.T, system.states, strict=True)]
     xs, ys = np.meshgrid(*(np.linspace(*ends, 120) for ends in window))
-    field = bind(system.law.reduced.drift, system.states, system.numbers(p), "numpy")
+    field = function_of(system.law.reduced.drift, system.states, system.numbers(p))
     with np.errstate(all="ignore"):
         changes = np.broadcast_arrays(*field(xs, ys), xs)[:2]
     axes.streamplot(xs, ys, *changes, color=GUIDE, density=0.7, linewidth=0.6, arrowsize=0.9)

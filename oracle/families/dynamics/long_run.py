@@ -10,7 +10,7 @@ import sympy as sp
 from oracle.case import Derivation, Flag, Output, Step, Unordered, Values, close
 from oracle.errors import DomainError
 from oracle.families.dynamics.facts import LINEAR_VERDICT, is_clear_cut
-from oracle.families.dynamics.system import Claims, System, Topic
+from oracle.families.dynamics.system import Claims, System, SystemTopic
 from oracle.solvers.dynamics import orbits
 from oracle.solvers.dynamics.perturbation import search_steady_states
 from oracle.solvers.dynamics.simulation import attractor, integrated_limit
@@ -22,7 +22,7 @@ def _is_closed(system: System, p: Values, points: Sequence[float]) -> bool:
     return close(sorted(system.motion(p)([x])[0] for x in points), sorted(points))
 
 
-class TwoCycle(Topic):
+class TwoCycle(SystemTopic):
     def outputs(self) -> dict[str, Output]:
         if not self.system.is_map or len(self.system.states) > 1:
             return {}
@@ -79,7 +79,7 @@ class TwoCycle(Topic):
             )
 
 
-class LongRun(Topic):
+class LongRun(SystemTopic):
     def outputs(self) -> dict[str, Output]:
         system, offered = self.system, {}
         if not system.start:

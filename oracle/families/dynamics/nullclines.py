@@ -10,14 +10,14 @@ import sympy as sp
 
 from oracle.case import Array, Derivation, Function, Output, Step, Values, close, evaluate
 from oracle.errors import DomainError
-from oracle.families.dynamics.system import Claims, System, Topic
+from oracle.families.dynamics.system import Claims, System, SystemTopic
 from oracle.solvers.dynamics.law import Law
 from oracle.solvers.dynamics.simulation import Motion
 
 STRAIGHT = ("nullcline_slopes", "nullcline_intercepts", "motion_above", "motion_below")
 
 
-class Nullclines(Topic):
+class Nullclines(SystemTopic):
     """`x_nullcline_y` is the y at which x stands still, as a function of the other state."""
 
     def outputs(self) -> dict[str, Output]:

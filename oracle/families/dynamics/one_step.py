@@ -8,11 +8,11 @@ import sympy as sp
 
 from oracle.case import Derivation, Function, Output, Step, Values, close
 from oracle.errors import DomainError
-from oracle.families.dynamics.system import Claims, Topic, function_of, one_or_all
+from oracle.families.dynamics.system import Claims, SystemTopic, function_of, one_or_all
 from oracle.solvers.dynamics.orbits import iterate
 
 
-class OneStep(Topic):
+class OneStep(SystemTopic):
     @property
     def _names(self) -> list[str]:
         return [f"{x}_{'next' if self.system.is_map else 'dot'}" for x in self.system.states]

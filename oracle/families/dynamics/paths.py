@@ -19,7 +19,7 @@ from oracle.case import (
     evaluate,
 )
 from oracle.errors import DomainError, SolverError
-from oracle.families.dynamics.system import TRANSPOSED, Claims, Topic, function_of, one_or_all
+from oracle.families.dynamics.system import TRANSPOSED, Claims, SystemTopic, function_of, one_or_all
 from oracle.solvers.dynamics.closed_forms import ClosedForm, affine_parts, closed_form
 from oracle.solvers.dynamics.law import decimal
 from oracle.solvers.dynamics.linear_systems import linear_path
@@ -38,7 +38,7 @@ _LATE = "The path is one period too far ahead: the initial value belongs to the 
 _EARLY = "The path stops one period short."
 
 
-class Path(Topic):
+class Path(SystemTopic):
     @property
     def _time(self) -> Any:
         return self.system.time

@@ -23,7 +23,7 @@ from oracle.case import (
 from oracle.errors import DeclarationError, suggestion
 from oracle.families.dynamics.eigenproblem import spectrum_fits
 from oracle.families.dynamics.facts import VERDICTS, Slip, facts, is_clear_cut, slips
-from oracle.families.dynamics.system import Claims, System, Topic, one_or_all
+from oracle.families.dynamics.system import Claims, System, SystemTopic, one_or_all
 from oracle.kernel.algebra.whole_powers import tidy
 from oracle.solvers.dynamics.linearisation import SteadyState
 from oracle.solvers.dynamics.perturbation import attracts, measured_jacobian
@@ -58,7 +58,7 @@ def _rule(system: System) -> str:
     return "A deviation fades when every eigenvalue has a negative real part."
 
 
-class _SteadyTopic(Topic):
+class _SteadyTopic(SystemTopic):
     """Holds what is told of each steady state against the paths around it."""
 
     @property
@@ -133,7 +133,7 @@ class _SteadyTopic(Topic):
 class OneSteadyState(_SteadyTopic):
     @property
     def _coordinates(self) -> list[str]:
-        return [f"{x}_star" for x in self.system.states]
+        return [f"{x}_steady" for x in self.system.states]
 
     @property
     def _may_be_missing(self) -> bool:

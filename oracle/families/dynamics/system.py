@@ -7,10 +7,11 @@ from typing import Any
 
 import sympy as sp
 
-from oracle.case import Derivation, Output, Parameter, Values, evaluate
+from oracle.case import Parameter, Values, evaluate
 from oracle.case.formulas import symbols_in
 from oracle.case.parameters import Spec
 from oracle.errors import DomainError
+from oracle.families.topics import Topic
 from oracle.solvers.dynamics.law import Law, Numbers, decimal
 from oracle.solvers.dynamics.linearisation import SteadyState
 from oracle.solvers.dynamics.perturbation import examine, search_steady_states
@@ -122,42 +123,16 @@ def _remembered(
     return find(dict(values), point)
 
 
-class Topic:
-    """Quantities that are found together, with their properties and their usual mistakes."""
+class SystemTopic(Topic[System]):
+    """A topic of a dynamic system. Its properties and mistakes are `Claims`."""
 
-    def __init__(self, system: System, wanted: Sequence[str]) -> None:
-        self.system = system
-        self.offered = self.outputs()
-        self.asked = [name for name in wanted if name in self.offered]
-
-    def asks(self, *names: str) -> bool:
-        return any(name in self.asked for name in names)
-
-    def outputs(self) -> dict[str, Output]:
-        """All that can be asked. This runs on import, so it solves nothing."""
-        raise NotImplementedError
-
-    def check(self, p: Values) -> None:
-        """Raise DomainError where a formula would give a number that is no answer."""
+    @property
+    def system(self) -> System:
+        return self.case
 
     def is_clear(self, p: Values) -> bool:
         """Whether any correct floating-point program gets the answer."""
         return True
-
-    def derive(self) -> Derivation:
-        return Derivation({})
-
-    def solve_exactly(self, p: Values) -> Mapping[str, Any]:
-        return {}
-
-    def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        raise NotImplementedError
-
-    def properties(self) -> Claims:
-        yield from ()
-
-    def mistakes(self) -> Claims:
-        yield from ()
 
 
 def without_floats(formula: sp.Expr) -> sp.Expr:

@@ -1,7 +1,7 @@
 """What an optimum can be asked beyond its point: slopes, thresholds, what binds, and conditions."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import sympy as sp
 
@@ -9,17 +9,15 @@ from oracle.case import Equations, Output, Regimes, System, Values
 from oracle.case.values import name_of
 from oracle.errors import DeclarationError
 from oracle.families.optimisation.problem import first_that_holds
+from oracle.families.optimisation.question import OptimumQuestion
 from oracle.kernel.algebra.signs import Signs
 from oracle.solvers.optimisation.kuhn_tucker import Candidate
-from oracle.solvers.optimisation.newton import Point
+from oracle.solvers.optimisation.lagrange_points import Point
 from oracle.solvers.optimisation.sensitivity import binding_threshold, partial_derivatives, slope
 from oracle.solvers.optimisation.tidying import tidy
 
-if TYPE_CHECKING:
-    from oracle.families.optimisation.optimum import ConstrainedOptimum
 
-
-def outputs(case: "ConstrainedOptimum") -> dict[str, Any]:
+def outputs(case: OptimumQuestion) -> dict[str, Any]:
     described: dict[str, Any] = {}
     for name, (quantity, parameter) in case.slopes.items():
         described[name] = f"the derivative of {name_of(quantity)} with respect to {parameter}"
@@ -29,8 +27,10 @@ def outputs(case: "ConstrainedOptimum") -> dict[str, Any]:
     for name, unknowns in case.conditions.items():
         about = "the first-order conditions"
         if _is_whole(case, unknowns):
-            about += ", with any equality constraints" * bool(case.programme.constraints)
-            about += " and complementary slackness, as equations only" * bool(case.inequalities)
+            if case.programme.constraints:
+                about += ", with any equality constraints"
+            if case.inequalities:
+                about += " and complementary slackness, as equations only"
             others = [x for x in case.choose if x not in unknowns]
             kind = Equations(*unknowns, multipliers=[*others, *_multipliers(case).values()])
         else:
@@ -42,7 +42,7 @@ def outputs(case: "ConstrainedOptimum") -> dict[str, Any]:
 # Exactly.
 
 
-def regime_formulas(case: "ConstrainedOptimum", candidate: Candidate) -> dict[str, Any]:
+def regime_formulas(case: OptimumQuestion, candidate: Candidate) -> dict[str, Any]:
     """A candidate's own quantities, its slopes, and which inequalities it meets with equality."""
     programme, formulas = case.programme, case.formulas_of(candidate)
     for name, (quantity, parameter) in case.slopes.items():
@@ -84,7 +84,7 @@ def _sign_bearing(formula: sp.Expr) -> sp.Expr:
     return top * sp.Mul(*(x for x in sp.Mul.make_args(bottom) if not x.as_base_exp()[1].is_even))
 
 
-def threshold_formulas(case: "ConstrainedOptimum") -> dict[str, Any]:
+def threshold_formulas(case: OptimumQuestion) -> dict[str, Any]:
     formulas = {}
     for name, (parameter, bound) in case.thresholds.items():
         formulas[name], binds_above = case.solved.threshold(parameter, case.position_of(bound))
@@ -92,7 +92,7 @@ def threshold_formulas(case: "ConstrainedOptimum") -> dict[str, Any]:
     return formulas
 
 
-def condition_formulas(case: "ConstrainedOptimum") -> dict[str, System]:
+def condition_formulas(case: OptimumQuestion) -> dict[str, System]:
     systems, names = {}, _multipliers(case) | case.unlisted
     for name, unknowns in case.conditions.items():
         zeros = _whole(case) if _is_whole(case, unknowns) else _tangencies(case, unknowns)
@@ -100,21 +100,21 @@ def condition_formulas(case: "ConstrainedOptimum") -> dict[str, System]:
     return systems
 
 
-def _is_whole(case: "ConstrainedOptimum", unknowns: Any) -> bool:
+def _is_whole(case: OptimumQuestion, unknowns: Any) -> bool:
     return all(x in unknowns for x in case.choose if case.programme.objective.has(x))
 
 
-def _multipliers(case: "ConstrainedOptimum") -> dict[sp.Symbol, sp.Symbol]:
+def _multipliers(case: OptimumQuestion) -> dict[sp.Symbol, sp.Symbol]:
     return {dummy: sp.Symbol(dummy.name) for dummy in case.programme.multipliers}
 
 
-def _whole(case: "ConstrainedOptimum") -> list[sp.Expr]:
+def _whole(case: OptimumQuestion) -> list[sp.Expr]:
     programme = case.programme
     pairs = zip(programme.multipliers, programme.constraints, strict=True)
     return [*programme.gradient, *(c.gap if c.is_equality else m * c.gap for m, c in pairs)]
 
 
-def _tangencies(case: "ConstrainedOptimum", unknowns: Any) -> list[sp.Expr]:
+def _tangencies(case: OptimumQuestion, unknowns: Any) -> list[sp.Expr]:
     """The conditions in just these unknowns that remain once each multiplier has used up one."""
     zeros = list(case.programme.gradient)
     for multiplier in case.programme.multipliers:
@@ -131,13 +131,13 @@ def _tangencies(case: "ConstrainedOptimum", unknowns: Any) -> list[sp.Expr]:
 # In floating point.
 
 
-def point_numbers(case: "ConstrainedOptimum", point: Point, p: Values) -> dict[str, Any]:
+def point_numbers(case: OptimumQuestion, point: Point, p: Values) -> dict[str, Any]:
     named, given = case.named(*point.as_floats()), Values(case.values_at(p))
     flags = {name: case.tightness[i].holds(given, Values(named)) for name, i in case.flags.items()}
     return named | flags
 
 
-def numbers(case: "ConstrainedOptimum", point: Point, p: Values) -> dict[str, Any]:
+def numbers(case: OptimumQuestion, point: Point, p: Values) -> dict[str, Any]:
     values, found = case.values_at(p), point_numbers(case, point, p)
 
     def moved(quantity: str, parameter: str, level: float) -> float:
@@ -155,7 +155,7 @@ def numbers(case: "ConstrainedOptimum", point: Point, p: Values) -> dict[str, An
     return found | {name: {x: found[x.name] for x in xs} for name, xs in case.conditions.items()}
 
 
-def threshold_numbers(case: "ConstrainedOptimum", p: Values) -> dict[str, Any]:
+def threshold_numbers(case: OptimumQuestion, p: Values) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for name, (parameter, bound) in case.thresholds.items():
         found[name], above = binding_threshold(

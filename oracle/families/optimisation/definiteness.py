@@ -8,9 +8,11 @@ import numpy as np
 import sympy as sp
 
 from oracle.case import (
+    Array,
     ArrayParameter,
     Case,
     Derivation,
+    Flag,
     Mistake,
     Output,
     Property,
@@ -33,11 +35,13 @@ from oracle.solvers.optimisation.curvature import (
 _SIDES = ("positive", "negative")
 _LABELS = [f"{side} {degree}" for degree in ("definite", "semidefinite") for side in _SIDES]
 
-EIGENVALUES_AND_DEFINITENESS = {
+_OUTPUTS = {
     "eigenvalues": Output("the eigenvalues, with any repeats", kind=Unordered(repeats=True)),
     "definiteness": Output(
         "the strongest label that applies", kind=Verdict(*_LABELS, "indefinite", "zero")
     ),
+    "minors": Output("the leading principal minors", kind=Array()),
+    "minors_agree": Output("whether the leading minors settle the label", kind=Flag()),
 }
 
 
@@ -53,8 +57,11 @@ class Definiteness(Case):
     symbolic_method = "Read from the characteristic polynomial, in exact arithmetic."
     numeric_method = "Read from LAPACK's eigenvalues."
 
-    def usual_outputs(self) -> Mapping[Any, Any]:
-        return EIGENVALUES_AND_DEFINITENESS
+    def usual_outputs(self) -> list[str]:
+        return ["eigenvalues", "definiteness"]
+
+    def offered_outputs(self) -> Mapping[str, Output]:
+        return _OUTPUTS
 
     def derive(self) -> Derivation:
         is_formula = isinstance(self.matrix, sp.MatrixBase)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import sympy as sp
@@ -36,9 +36,9 @@ _WITNESSES = {
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class GlobalOptima(StationaryPoints):
-    """The outputs are `outcome`, `optimisers` and `optimum`, with `points` if any is `reported`."""
+    """The outputs are `outcome`, `optimisers` and `optimum`, and `points` if that is asked."""
 
-    reported: Sequence[str] = ()
+    usual_facts = ("value", "multipliers")
 
     symbolic_method = (
         "The best Kuhn-Tucker candidate is compared with the objective's exact limits along "
@@ -49,11 +49,15 @@ class GlobalOptima(StationaryPoints):
         "comes to rest."
     )
 
+    @cached_property
+    def facts(self) -> Sequence[str]:
+        return self._facts or (self.usual_facts if "points" in self.outputs else ())
+
     def usual_outputs(self) -> Mapping[Any, Any]:
         unknowns = ", ".join(map(sp.latex, self.choose))
         each = f"each as $({unknowns})$" if len(self.choose) > 1 else "as a list of numbers"
         return {
-            **(super().usual_outputs() if self.reported else {}),
+            **(super().usual_outputs() if self.facts else {}),
             "outcome": Output(
                 "a word for the set of global optimisers; or, if it is empty, for whether the "
                 "objective is unbounded or has a bound that it never attains",
@@ -75,7 +79,7 @@ class GlobalOptima(StationaryPoints):
         )
 
     def derive(self) -> Derivation:
-        local = super().derive() if self.reported else Derivation({}, self.first_order_steps())
+        local = super().derive() if self.facts else Derivation({}, self.first_order_steps())
         fixed = {} if self.specs else _quantities(self._optima_at(Values({})))
         return Derivation({**local.quantities, **fixed}, local.steps)
 
@@ -91,11 +95,11 @@ class GlobalOptima(StationaryPoints):
         return [last]
 
     def solve_instead(self, p: Values) -> dict[str, Any]:
-        points = super().solve_instead(p) if self.reported else {}
+        points = super().solve_instead(p) if self.facts else {}
         return points | to_numbers(_quantities(self._optima_at(p)))
 
     def solve_numerically(self, p: Values) -> dict[str, Any]:
-        points = super().solve_numerically(p) if self.reported else {}
+        points = super().solve_numerically(p) if self.facts else {}
         return points | _quantities(searched_optima(self.search, self.values_at(p)))
 
     def _properties(self) -> Iterator[Property]:

@@ -12,6 +12,7 @@ import sympy as sp
 
 from oracle.case import ArrayParameter, Case, Derivation, Property, Step, Values
 from oracle.errors import DeclarationError, DomainError
+from oracle.kernel.functions import function_of
 from oracle.solvers.optimisation.closed_form import ClosedForm
 from oracle.solvers.optimisation.programme import Programme
 from oracle.solvers.optimisation.sensitivity import search_for
@@ -21,11 +22,11 @@ _NUDGE = 1e-3
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class MaximumLikelihood(Case):
-    """The values of `estimate` that make `sample` most likely under `density` in `observation`."""
+    """The values of `choose` that make `sample` most likely under `density` in `observation`."""
 
     density: sp.Expr
     observation: sp.Symbol
-    estimate: Sequence[sp.Symbol]
+    choose: Sequence[sp.Symbol]
     sample: ArrayParameter
 
     symbolic_method = "The likelihood equations are solved exactly in the sample's means."
@@ -35,9 +36,9 @@ class MaximumLikelihood(Case):
     def _terms(self) -> list[tuple[sp.Expr, sp.Expr]]:
         """Each g(x) and h(theta) of the log density, without the terms that hold no theta."""
         logarithm = sp.expand(sp.expand_log(sp.log(self.density), force=True))
-        terms = [term for term in sp.Add.make_args(logarithm) if term.has(*self.estimate)]
+        terms = [term for term in sp.Add.make_args(logarithm) if term.has(*self.choose)]
         pairs = [term.as_independent(self.observation, as_Add=False)[::-1] for term in terms]
-        if any(statistic.has(*self.estimate) for statistic, _ in pairs):
+        if any(statistic.has(*self.choose) for statistic, _ in pairs):
             raise DeclarationError(f"The density of {self.id} has no sufficient statistics.")
         return pairs
 
@@ -49,7 +50,10 @@ class MaximumLikelihood(Case):
     @cached_property
     def _solved(self) -> ClosedForm:
         mean = sp.Add(*(self._means.get(g, g) * h for g, h in self._terms))
-        return ClosedForm(Programme.of(self.estimate, maximise=mean))
+        return ClosedForm(Programme.of(self.choose, maximise=mean))
+
+    def usual_outputs(self) -> dict[sp.Symbol, str]:
+        return {x: f"the estimate of {x}" for x in self.choose}
 
     def derive(self) -> Derivation:
         steps = [
@@ -77,26 +81,26 @@ class MaximumLikelihood(Case):
         sample = p[self.sample.name]
         draws = sp.symbols(f"x:{len(sample)}", real=True)
         total = sp.Add(*(self._kernel.xreplace({self.observation: x}) for x in draws))
-        search = search_for(Programme.of(self.estimate, maximise=total))
+        search = search_for(Programme.of(self.choose, maximise=total))
         best = search.optimum(dict(zip(map(str, draws), sample, strict=True)))
-        return dict(zip(self.estimate, best.x.tolist(), strict=False))
+        return dict(zip(self.choose, best.x.tolist(), strict=False))
 
     @cached_property
     def _kernel(self) -> sp.Expr:
         """The log density, without the factors that hold no theta."""
-        varying = self.density.as_independent(*self.estimate, as_Add=False)[1]
+        varying = self.density.as_independent(*self.choose, as_Add=False)[1]
         return sp.expand_log(sp.log(varying), force=True)
 
     @cached_property
     def _log_density(self) -> sp.FunctionClass:
-        return sp.lambdify([self.observation, self.estimate], self._kernel, "math")
+        return function_of(self._kernel, [self.observation, self.choose], library="math")
 
     def usual_properties(self) -> Sequence[Property]:
         def is_peak(p: Values, a: Values) -> bool:
             def likelihood(theta: list[float]) -> float:
                 return sum(self._log_density(x, theta) for x in p[self.sample.name].tolist())
 
-            best = [a[x] for x in self.estimate]
+            best = [a[x] for x in self.choose]
             return all(
                 likelihood([*best[:i], level + step * (abs(level) or 1), *best[i + 1 :]])
                 <= likelihood(best) + 1e-12

@@ -1,48 +1,31 @@
 """Cases that ask for the one best choice, with its multipliers, slopes and thresholds."""
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from oracle.case import Derivation, Mistake, Property, Regimes, Step, Values, evaluate
+from oracle.case import Derivation, Flag, Mistake, Output, Property, Regimes, Step, Values, evaluate
 from oracle.case.evaluation import evaluation
 from oracle.case.formulas import transformed
-from oracle.case.values import name_of
-from oracle.errors import DeclarationError, SolverError, suggestion
 from oracle.families.optimisation import comparative_statics, optimum_claims
-from oracle.families.optimisation.problem import Problem
+from oracle.families.optimisation.question import OptimumQuestion
 from oracle.families.optimisation.uniqueness import is_regular, only_optimum, optimum_if_any
-from oracle.solvers.optimisation.newton import Point
 from oracle.solvers.optimisation.search import NoOptimumError
 from oracle.solvers.optimisation.tidying import tidy
 
-_REMEMBERED = 256
-
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class ConstrainedOptimum(Problem):
+class ConstrainedOptimum(OptimumQuestion):
     """The optimum of a problem that has exactly one. Elsewhere the answer is a DomainError.
 
     Its quantities are the unknowns, `value`, `multiplier` (or `multiplier_1`, ...) and, for an
-    inequality, `binds` (or `binds_1`, ...). The fields below name more.
+    inequality, `binds` (or `binds_1`, ...). `slopes`, `thresholds`, `conditions` and
+    `alternatives` name more.
     """
-
-    #: `{"dn_dw": (n, w)}`: a quantity's derivative. That of "lagrangian" holds the choice fixed.
-    slopes: Mapping[str, tuple[Any, sp.Symbol]] = field(default_factory=dict)
-    #: `{"w_hat": (w, e)}`: the w at which e >= 0, or a stated inequality, starts to bind.
-    #: `w_hat_binds` is then "below" or "above".
-    thresholds: Mapping[str, tuple[sp.Symbol, Any]] = field(default_factory=dict)
-    #: `{"conditions": [c, d, l]}`: the Kuhn-Tucker equations, for the objective's unknowns. For
-    #: fewer unknowns, as in `{"euler": [c, d]}`, those that tie just them, without multipliers.
-    conditions: Mapping[str, Sequence[sp.Symbol]] = field(default_factory=dict)
-    #: `{"tax": {"subject_to": [...]}}`: a changed problem, whose quantities end in `_tax`. They are
-    #: NaN where `exists_tax` is false.
-    alternatives: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     symbolic_method = (
         "The Kuhn-Tucker conditions are solved exactly for each set of binding constraints, "
@@ -56,17 +39,6 @@ class ConstrainedOptimum(Problem):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.draw_if = [*self.draw_if, self._is_regular]
-        self._searched: dict[tuple[float, ...], Point] = {}
-        known = [*self.named(self.choose, self.multiplier_names, None), "lagrangian"]
-        for quantity, _ in self.slopes.values():
-            if (name := name_of(quantity)) not in known:
-                raise DeclarationError(f'{self.id} has no "{name}".{suggestion(name, known)}')
-        for parameter in [
-            *(x for _, x in self.slopes.values()),
-            *(x for x, _ in self.thresholds.values()),
-        ]:
-            if parameter not in self.programme.parameters:
-                raise DeclarationError(f"{parameter} is no parameter of the problem in {self.id}.")
 
     def usual_outputs(self) -> Mapping[Any, Any]:
         stated = enumerate(self.multiplier_names[: self.stated_count])
@@ -77,17 +49,19 @@ class ConstrainedOptimum(Problem):
             **comparative_statics.outputs(self),
         }
 
+    def offered_outputs(self) -> Mapping[Any, Any]:
+        offered = dict(self.usual_outputs())
+        for i in self.inequalities:
+            name, binds = self.multiplier_names[i], f"whether {self.describe(i)} binds"
+            offered.setdefault(name, self.about_multiplier(i))
+            offered[name.replace("multiplier", "binds")] = Output(binds, kind=Flag())
+        return offered
+
     def usual_properties(self) -> Sequence[Property]:
         return list(optimum_claims.properties(self))
 
     def usual_mistakes(self) -> Sequence[Mistake]:
         return list(optimum_claims.mistakes(self))
-
-    @cached_property
-    def flags(self) -> dict[str, int]:
-        """The position of each inequality about which the case asks whether it binds."""
-        names = (name.replace("multiplier", "binds") for name in self.multiplier_names)
-        return {name: i for i, name in enumerate(names) if name in self.wanted}
 
     @cached_property
     def _others(self) -> dict[str, "ConstrainedOptimum"]:
@@ -109,23 +83,6 @@ class ConstrainedOptimum(Problem):
         return tuple(x.solved.regime_at(x.values_at(p)) for x in [self, *self._others.values()])
 
     # The symbolic route.
-
-    @cached_property
-    def has_formulas(self) -> bool:
-        if self.closed_form:
-            with suppress(SolverError):
-                return self.solved is not None
-        if self.slopes or self.thresholds or self.alternatives:
-            raise SolverError(
-                f"No closed form was found for {self.id}, and slopes, thresholds and alternatives "
-                "need one."
-            )
-        self.closed_form = False
-        self.symbolic_method = (
-            "No closed form was found. The exact Kuhn-Tucker conditions are solved in 60-digit "
-            "arithmetic, and the best solution is kept."
-        )
-        return False
 
     def formulas_suffice(self) -> bool:
         if not self.has_formulas or self.alternatives or not self.solved.is_concave:
@@ -199,15 +156,6 @@ class ConstrainedOptimum(Problem):
         return quantities
 
     # The numeric route.
-
-    def searched(self, p: Values) -> Point:
-        """The numerical optimum, remembered because properties ask for it too."""
-        values = self.values_at(p)
-        if (key := tuple(values.values())) not in self._searched:
-            if len(self._searched) >= _REMEMBERED:
-                self._searched.clear()
-            self._searched[key] = self.search.optimum(values)
-        return self._searched[key]
 
     def solve_numerically(self, p: Values) -> dict[str, Any]:
         quantities = comparative_statics.numbers(

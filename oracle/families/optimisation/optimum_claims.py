@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -10,15 +10,13 @@ import sympy as sp
 from oracle.case import Mistake, Property, Values, close, evaluate
 from oracle.case.values import name_of
 from oracle.families.optimisation.problem import FLIPPED_MULTIPLIER
+from oracle.families.optimisation.question import OptimumQuestion
 from oracle.solvers.optimisation.sensitivity import shadow_price
-
-if TYPE_CHECKING:
-    from oracle.families.optimisation.optimum import ConstrainedOptimum
 
 _EITHER_SIDE = (0.999, 1.001)
 
 
-def properties(case: "ConstrainedOptimum") -> Iterator[Property]:
+def properties(case: OptimumQuestion) -> Iterator[Property]:
     def about_quantities(sentence: str, test: Any) -> Property:
         claim = Property(sentence, test)
         return Property(sentence, lambda p, a: claim.holds(_given(case, p), _claimed(case, a)))
@@ -62,21 +60,21 @@ def properties(case: "ConstrainedOptimum") -> Iterator[Property]:
         )
 
 
-def _given(case: "ConstrainedOptimum", p: Values) -> Values:
+def _given(case: OptimumQuestion, p: Values) -> Values:
     return p | {symbol: float(default) for symbol, default in case.unlisted.items()}
 
 
-def _claimed(case: "ConstrainedOptimum", a: Values) -> Values:
+def _claimed(case: OptimumQuestion, a: Values) -> Values:
     """The answer, with each output that only renames a quantity under that quantity's name too."""
     renamed = {n: x.of for n, x in case.outputs.items() if isinstance(x.of, str | sp.Symbol)}
     return a | {name_of(source): a[name] for name, source in renamed.items() if name in a}
 
 
-def _lacks_multipliers(case: "ConstrainedOptimum", a: Values) -> bool:
+def _lacks_multipliers(case: OptimumQuestion, a: Values) -> bool:
     return bool(np.isnan([a[name] for name in case.multiplier_names]).any())
 
 
-def _is_complementary(case: "ConstrainedOptimum", p: Values, a: Values) -> bool:
+def _is_complementary(case: OptimumQuestion, p: Values, a: Values) -> bool:
     if _lacks_multipliers(case, a):
         return True
     multipliers = [a[case.multiplier_names[i]] for i in case.inequalities]
@@ -85,12 +83,12 @@ def _is_complementary(case: "ConstrainedOptimum", p: Values, a: Values) -> bool:
     return all(m >= -noise and (b or m <= noise) for m, b in zip(multipliers, binds, strict=True))
 
 
-def _is_best(case: "ConstrainedOptimum", p: Values, a: Values) -> bool:
+def _is_best(case: OptimumQuestion, p: Values, a: Values) -> bool:
     own, best = evaluate(case.programme.objective, p, a), case.searched(p).value
     return close(own, best, scale=1e-3) or case.programme.direction * (own - best).real > 0
 
 
-def _prices_constraints(case: "ConstrainedOptimum", p: Values, a: Values) -> bool:
+def _prices_constraints(case: OptimumQuestion, p: Values, a: Values) -> bool:
     if _lacks_multipliers(case, a):
         return True
     for i, name in enumerate(case.multiplier_names[: case.stated_count]):
@@ -101,7 +99,7 @@ def _prices_constraints(case: "ConstrainedOptimum", p: Values, a: Values) -> boo
     return True
 
 
-def _matches_differences(case: "ConstrainedOptimum", p: Values, a: Values) -> bool:
+def _matches_differences(case: OptimumQuestion, p: Values, a: Values) -> bool:
     values = case.values_at(p)
     for name, (quantity, parameter) in case.slopes.items():
         moving = "value" if quantity == "lagrangian" else name_of(quantity)
@@ -116,7 +114,7 @@ def _matches_differences(case: "ConstrainedOptimum", p: Values, a: Values) -> bo
     return True
 
 
-def _divides_regimes(case: "ConstrainedOptimum", name: str, p: Values, a: Values) -> bool:
+def _divides_regimes(case: OptimumQuestion, name: str, p: Values, a: Values) -> bool:
     parameter, bound = case.thresholds[name]
     binds = []
     for level in sorted(a[name] * factor for factor in _EITHER_SIDE):
@@ -126,7 +124,7 @@ def _divides_regimes(case: "ConstrainedOptimum", name: str, p: Values, a: Values
     return binds == [side == "below", side == "above"]
 
 
-def mistakes(case: "ConstrainedOptimum") -> Iterator[Mistake]:
+def mistakes(case: OptimumQuestion) -> Iterator[Mistake]:
     if case.multiplier_names:
         yield Mistake(
             FLIPPED_MULTIPLIER,

@@ -16,9 +16,9 @@ from oracle.errors import DeclarationError
 from oracle.kernel.algebra.signs import Signs
 from oracle.kernel.time_limit import time_limit
 from oracle.solvers.optimisation.closed_form import ClosedForm
+from oracle.solvers.optimisation.global_check import GlobalCheck
 from oracle.solvers.optimisation.kuhn_tucker import Candidate
 from oracle.solvers.optimisation.programme import Programme, gap_of
-from oracle.solvers.optimisation.rivals import Rivals
 from oracle.solvers.optimisation.search import Search
 from oracle.solvers.optimisation.sensitivity import search_for
 
@@ -168,8 +168,8 @@ class Problem(Case):
         return search_for(self.programme)
 
     @cached_property
-    def rivals(self) -> Rivals:
-        return _rivals(self.programme)
+    def global_check(self) -> GlobalCheck:
+        return _global_check(self.programme)
 
     @cached_property
     def solved(self) -> ClosedForm:
@@ -236,7 +236,7 @@ def _open(domain: Interval) -> tuple[float, float]:
     return domain.low, domain.high + _BEYOND * (domain.has_low and domain.has_high)
 
 
-_rivals = lru_cache(maxsize=256)(Rivals)
+_global_check = lru_cache(maxsize=256)(GlobalCheck)
 
 
 @lru_cache(maxsize=256)

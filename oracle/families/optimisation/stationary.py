@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from itertools import chain
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import sympy as sp
@@ -24,6 +24,7 @@ from oracle.case import (
     evaluate,
 )
 from oracle.case.formulas import transformed
+from oracle.case.outputs import quantities_behind, split_facts
 from oracle.case.values import show_arguments
 from oracle.errors import DeclarationError, DomainError, suggestion
 from oracle.families.optimisation.problem import FLIPPED_MULTIPLIER, Problem, first_that_holds
@@ -42,6 +43,7 @@ POINT_VERDICT = Verdict(
     "maximum", "minimum", "saddle", "inconclusive", synonyms={"saddle": ["neither", "indefinite"]}
 )
 _SECOND_ORDER = ("hessian", "border_minor", "minors", "determinant", "eigenvalues", "verdict")
+_FACTS = ("value", "multipliers", *_SECOND_ORDER)
 _OPPOSITE = {"maximum": "minimum", "minimum": "maximum"}
 SWAPPED_RULE = "You use the sign rule of a minimum for a maximum, or the other way round."
 
@@ -50,15 +52,15 @@ SWAPPED_RULE = "You use the sign rule of a minimum for a maximum, or the other w
 class StationaryPoints(Problem):
     """Every point at which the Lagrangian of `objective` is stationary, as the output `points`.
 
-    Each point lists the unknowns and then what is `reported`: "value", "multipliers", "hessian",
-    "border_minor", "minors", "determinant", "eigenvalues" or "verdict". Where there is a `single`
-    point, each is an output of its own. Inequalities need `maximise` or `minimise` for `objective`.
+    Each point lists the unknowns and then its facts, as in `outputs={"points": ["verdict"]}`.
+    Where there is a `single` point, each of these is an output of its own. Inequalities need
+    `maximise` or `minimise` for `objective`.
     """
 
     objective: Any = None
-    reported: Sequence[str] = ("value", "multipliers", "determinant", "verdict")
     single: bool = False
 
+    usual_facts: ClassVar[Sequence[str]] = ("value", "multipliers", "determinant", "verdict")
     symbolic_method = (
         "The first-order conditions are solved exactly, and each point is classified by the signs "
         "of its bordered Hessian's characteristic coefficients."
@@ -71,18 +73,29 @@ class StationaryPoints(Problem):
     def __post_init__(self) -> None:
         if self.objective is not None:
             self.maximise = self.objective
-        known = ["value", "multipliers", *_SECOND_ORDER]
-        for name in self.reported:
-            if name not in known:
-                raise DeclarationError(
-                    f'{self.id} cannot report "{name}".{suggestion(name, known)}'
-                )
+        self._facts, self.outputs = split_facts(self.outputs)
+        for name in set(self._facts or ()) - set(_FACTS):
+            raise DeclarationError(f'{self.id} cannot report "{name}".{suggestion(name, _FACTS)}')
         super().__post_init__()
         if self.inequalities and (self.objective is not None or self._is_classified):
             raise DeclarationError(
                 f"{self.id} has inequalities: give maximise= or minimise=, and report only the "
                 "value and the multipliers."
             )
+
+    def stated_outputs(self) -> Any:
+        if self.single and self.outputs.get("points", "") is None:
+            return [*self.fields, {name: x for name, x in self.outputs.items() if name != "points"}]
+        return super().stated_outputs()
+
+    @cached_property
+    def facts(self) -> Sequence[str]:
+        """What is found at each point. With a single one, that includes whatever is asked."""
+        if not (self.single and self.outputs) or "points" in self.outputs:
+            return self.usual_facts if self._facts is None else self._facts
+        usual = ("value", "multipliers") if self.inequalities else self.usual_facts
+        asked = quantities_behind(self.outputs)
+        return [*(self._facts or usual), *(name for name in _FACTS if name in asked)]
 
     @cached_property
     def fields(self) -> dict[str, Output]:
@@ -104,7 +117,7 @@ class StationaryPoints(Problem):
             "verdict": Output("what the second-order test says of the point", kind=POINT_VERDICT),
         }
         fields = {x.name: Output(f"the point's ${sp.latex(x)}$") for x in self.choose}
-        for name in self.reported:
+        for name in self.facts:
             if name == "multipliers":
                 names = enumerate(self.multiplier_names)
                 fields |= {each: Output(self.about_multiplier(i)) for i, each in names}
@@ -123,7 +136,7 @@ class StationaryPoints(Problem):
 
     @property
     def _is_classified(self) -> bool:
-        return any(name in _SECOND_ORDER for name in self.reported)
+        return any(name in _SECOND_ORDER for name in self.facts)
 
     # The symbolic route.
 
@@ -133,7 +146,8 @@ class StationaryPoints(Problem):
         for formulas, when in records:
             solution = [sp.Eq(x, formulas[x.name], evaluate=False) for x in self.choose]
             steps.append(Step("One solution is", solution))
-            steps += [Step("It exists when", when)] * (when is not sp.true)
+            if when is not sp.true:
+                steps.append(Step("It exists when", when))
             if self._is_classified:
                 steps.append(Step("There, the minors to test are", formulas["minors"]))
         if self.single:
@@ -187,7 +201,7 @@ class StationaryPoints(Problem):
             "determinant": minors[-1],
             "verdict": first_that_holds((verdict_of(label), when) for label, when in rules),
         }
-        if "eigenvalues" in self.reported:
+        if "eigenvalues" in self.facts:
             formulas["eigenvalues"] = eigenvalue_formulas(hessian)
         return formulas
 
@@ -199,7 +213,7 @@ class StationaryPoints(Problem):
     def _gathered(self, points: list[dict[str, Any]], p: Values) -> dict[str, Any]:
         points = sorted(points, key=lambda point: [point[x.name] for x in self.choose])
         if self.single and len(points) != 1:
-            where = f" at {show_arguments(p)}" * bool(p)
+            where = f" at {show_arguments(p)}" if p else ""
             raise DomainError(f"{self.id} has {len(points)} stationary points{where}, not one.")
         return points[0] if self.single else {"points": points}
 
@@ -259,10 +273,10 @@ class StationaryPoints(Problem):
             yield at_each("Each point meets the constraints.", relations)
         if has_multipliers:
             yield at_each("The first-order conditions hold at each point.", self.stationarity())
-        if "value" in self.reported:
+        if "value" in self.facts:
             value = sp.Eq(sp.Symbol("value"), self.programme.objective, evaluate=False)
             yield at_each("Each value is that of the objective at its point.", value)
-        if "verdict" in self.reported and has_multipliers:
+        if "verdict" in self.facts and has_multipliers:
             yield at_each(
                 "Each verdict agrees with the curvature along the constraints.",
                 lambda p, a: a.verdict == self._measured_curvature(a, self.values_at(p))["verdict"],
@@ -276,12 +290,12 @@ class StationaryPoints(Problem):
 
         if not (self.single or "points" in self.outputs):
             return
-        if "multipliers" in self.reported and self.multiplier_names:
+        if "multipliers" in self.facts and self.multiplier_names:
             yield at_each(
                 FLIPPED_MULTIPLIER,
                 lambda point: {name: -point[name] for name in self.multiplier_names},
             )
-        if "verdict" in self.reported:
+        if "verdict" in self.facts:
             yield at_each(SWAPPED_RULE, partial(swapped_verdict, None))
         if not self.single:
             yield Mistake(

@@ -1,28 +1,24 @@
 """Finding the one optimum at given parameters, or saying why there is not just one."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from oracle.case import Values
 from oracle.case.values import show_arguments
 from oracle.errors import DomainError
-from oracle.solvers.optimisation.newton import Point
+from oracle.families.optimisation.question import OptimumQuestion
+from oracle.solvers.optimisation.lagrange_points import Point
 from oracle.solvers.optimisation.search import NoOptimumError
 
-if TYPE_CHECKING:
-    from oracle.families.optimisation.optimum import ConstrainedOptimum
 
-
-def only_optimum(case: "ConstrainedOptimum", p: Values) -> Point:
+def only_optimum(case: OptimumQuestion, p: Values) -> Point:
     if (point := optimum_if_any(case, p)) is None:
         hint = " (a kink must bend away from the goal, as Min does in a maximum)"
         why = "no feasible point meets the conditions for an optimum"
-        raise _no_answer(case, p, why + hint * case.programme.has_kinks)
+        raise _no_answer(case, p, why + hint if case.programme.has_kinks else why)
     return point
 
 
-def optimum_if_any(case: "ConstrainedOptimum", p: Values) -> Point | None:
+def optimum_if_any(case: OptimumQuestion, p: Values) -> Point | None:
     """None where no point is a candidate. Every other failure is a DomainError with a witness."""
     found = _best_points(case, p)
     for other in found[1:]:
@@ -40,7 +36,7 @@ def optimum_if_any(case: "ConstrainedOptimum", p: Values) -> Point | None:
     return next(iter(regular or found), None)
 
 
-def is_regular(case: "ConstrainedOptimum", p: Values) -> bool:
+def is_regular(case: OptimumQuestion, p: Values) -> bool:
     """False at a tie or a vanishing denominator, where right programs differ or fail."""
     values = case.values_at(p)
     if case.solved.is_special(values):
@@ -49,7 +45,7 @@ def is_regular(case: "ConstrainedOptimum", p: Values) -> bool:
     return all(_same(best[0], other, len(other)) for other in best[1:])
 
 
-def _best_points(case: "ConstrainedOptimum", p: Values) -> list[Point]:
+def _best_points(case: OptimumQuestion, p: Values) -> list[Point]:
     values = case.values_at(p)
     if not case.has_formulas:
         try:
@@ -64,8 +60,8 @@ def _best_points(case: "ConstrainedOptimum", p: Values) -> list[Point]:
     return found if solved.is_concave else _unbeaten(case, p, found)
 
 
-def _unbeaten(case: "ConstrainedOptimum", p: Values, found: list[Point]) -> list[Point]:
-    if found and (rival := case.rivals.beating(found[0], case.values_at(p))):
+def _unbeaten(case: OptimumQuestion, p: Values, found: list[Point]) -> list[Point]:
+    if found and (rival := case.global_check.beating(found[0], case.values_at(p))):
         witness = f"{_shown(case, rival)} beats the best candidate, {_shown(case, found[0])}"
         raise _no_answer(case, p, f"the objective may be unbounded, or best at an edge: {witness}")
     return found
@@ -77,10 +73,11 @@ def _same(one: np.ndarray, other: np.ndarray, count: int) -> bool:
     return bool(np.allclose(one, other, rtol=1e-8, atol=1e-12 * size, equal_nan=True))
 
 
-def _shown(case: "ConstrainedOptimum", point: Point) -> str:
+def _shown(case: OptimumQuestion, point: Point) -> str:
     coordinates = dict(zip(map(str, case.choose), point.x.tolist(), strict=False))
     return f"({show_arguments(coordinates, 6)})"
 
 
-def _no_answer(case: "ConstrainedOptimum", p: Values, why: str) -> DomainError:
-    return DomainError(f"{case.id} has no answer{f' at {show_arguments(p)}' * bool(p)}: {why}.")
+def _no_answer(case: OptimumQuestion, p: Values, why: str) -> DomainError:
+    where = f" at {show_arguments(p)}" if p else ""
+    return DomainError(f"{case.id} has no answer{where}: {why}.")

@@ -11,8 +11,9 @@ import sympy as sp
 
 from oracle.case import ArrayParameter, Step, Values, evaluate
 from oracle.families.pricing.misread_trees import wrong_means, wrong_trees
-from oracle.families.pricing.symbols import S_T, of_price
+from oracle.families.pricing.symbols import S_T
 from oracle.families.pricing.valuation import Slip, Valuation, term
+from oracle.kernel.functions import function_of
 from oracle.solvers.pricing import Tree
 from oracle.solvers.pricing.decimals import in_decimals, precision, without_noise
 from oracle.solvers.pricing.trees import Layer, replicating_layers, risk_neutral_layers
@@ -164,7 +165,7 @@ class TreeValuation(Valuation):
     def _in_floats(self, p: Values, change: Callable[[Tree], Tree], american: bool) -> Any:
         with precision():
             tree = self._tree_at(p).converted(float)
-        payoff = self._payoff(lambda f, prices: of_price(f, p)(prices))
+        payoff = self._payoff(lambda f, prices: function_of(f, [S_T], p)(prices))
         return _measures(risk_neutral_layers(payoff, change(tree), american))
 
     def _payoff(self, value: Callable[[sp.Expr, Any], Any]) -> Callable[[np.ndarray], Any]:

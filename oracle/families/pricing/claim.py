@@ -9,7 +9,7 @@ import sympy as sp
 
 from oracle.case import Case, Derivation, Mistake, Property, Values
 from oracle.case.formulas import symbols_in
-from oracle.errors import DeclarationError, suggestion
+from oracle.errors import DeclarationError
 from oracle.families.pricing.binomial import TreeValuation
 from oracle.families.pricing.lognormal import LognormalValuation
 from oracle.families.pricing.symbols import S_T, S, T, r, sigma
@@ -37,8 +37,6 @@ class ContingentClaim(Case):
     #: By default, a share at `S` with no dividends, in the usual `r`, `sigma` and `T`.
     market: Market | Tree | None = None
     american: bool = False
-    #: What to return beside each price, where the case lists no outputs.
-    measures: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         payoffs = self.payoff if isinstance(self.payoff, Mapping) else {"price": self.payoff}
@@ -78,15 +76,16 @@ class ContingentClaim(Case):
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         return self._gathered({name: v.numerically for name, v in self._valuations.items()}, p)
 
-    def usual_outputs(self) -> Mapping[str, str]:
-        outputs = {}
+    def usual_outputs(self) -> list[str]:
+        return list(self._valuations)
+
+    def offered_outputs(self) -> Mapping[str, str]:
+        outputs: dict[str, str] = {}
         for name, valuation in self._valuations.items():
-            for measure in ("price", *self.measures):
-                if measure not in valuation.measures:
-                    hint = suggestion(measure, valuation.measures)
-                    raise DeclarationError(f'{self.id} has no measure "{measure}".{hint}')
-                whose = "" if name == "price" else f"for the {name.replace('_', ' ')}, "
-                outputs[_quantity(name, measure)] = whose + valuation.measures[measure]
+            whose = "" if name == "price" else f"for the {name.replace('_', ' ')}, "
+            outputs |= {
+                _quantity(name, k): whose + about for k, about in valuation.measures.items()
+            }
         return outputs
 
     def usual_properties(self) -> Sequence[Property]:
@@ -149,13 +148,11 @@ class ContingentClaim(Case):
     @cached_property
     def _wanted(self) -> dict[str, tuple[str, str]]:
         """The claim and measure of each quantity that an output needs: no other is derived."""
-        formulas = [output.of for output in self.outputs.values()]
-        names = {*self._returned, *(symbol.name for symbol in symbols_in(formulas))}
         return {
             _quantity(name, measure): (name, measure)
             for name, valuation in self._valuations.items()
             for measure in valuation.measures
-            if _quantity(name, measure) in names
+            if _quantity(name, measure) in self.wanted
         }
 
     def _standing_for(self, name: str, measure: str) -> sp.Expr:

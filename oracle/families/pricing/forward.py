@@ -60,10 +60,7 @@ _WRONG_DATES: _Changes = {
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Forward(Case):
-    """The delivery price at which a forward contract costs nothing today.
-
-    The quantities are "forward", "loan_repayment", "pv_dividends", "fv_dividends" and "units".
-    """
+    """The delivery price at which a forward contract costs nothing today."""
 
     spot: Any
     rate: Any
@@ -97,8 +94,17 @@ class Forward(Case):
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         return carry_ledger(self._carry_at(p))
 
-    def usual_outputs(self) -> Mapping[str, str]:
-        return {"forward": "the arbitrage-free delivery price"}
+    def usual_outputs(self) -> list[str]:
+        return ["forward"]
+
+    def offered_outputs(self) -> Mapping[str, str]:
+        return {
+            "forward": "the arbitrage-free delivery price",
+            "loan_repayment": "what is owed at delivery for buying and storing the asset",
+            "pv_dividends": "today's value of the cash dividends",
+            "fv_dividends": "their value at delivery",
+            "units": "how much of the asset, bought today, grows into one unit",
+        }
 
     def usual_properties(self) -> Sequence[Property]:
         def breaks_even(p: Values, a: Values) -> bool:

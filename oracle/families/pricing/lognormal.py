@@ -10,7 +10,7 @@ import sympy as sp
 from oracle.case import Step, Values, evaluate
 from oracle.case.formulas import to_numbers
 from oracle.errors import SolverError
-from oracle.families.pricing.symbols import S_T, of_price
+from oracle.families.pricing.symbols import S_T
 from oracle.families.pricing.valuation import (
     BOTH_NOT_CONTINUOUS,
     NO_DISCOUNTING,
@@ -22,6 +22,7 @@ from oracle.families.pricing.valuation import (
     Valuation,
     term,
 )
+from oracle.kernel.functions import function_of
 from oracle.solvers.pricing import Market, black_scholes_formula
 from oracle.solvers.pricing.adaptive import black_scholes_adaptive
 from oracle.solvers.pricing.payoffs import switches
@@ -141,7 +142,9 @@ class LognormalValuation(Valuation):
         if self.has_closed_form:
             return {}
         p = Values(to_numbers(p))
-        return black_scholes_adaptive(of_price(self.payoff, p), self._market_at(p), self._kinks(p))
+        return black_scholes_adaptive(
+            function_of(self.payoff, [S_T], p), self._market_at(p), self._kinks(p)
+        )
 
     def numerically(self, p: Values) -> Mapping[str, Any]:
         return self._in_market(p, self._market_at(p))
@@ -202,10 +205,10 @@ class LognormalValuation(Valuation):
         return Market(*evaluate(self.market, p))
 
     def _in_market(self, p: Values, market: Market) -> dict[str, float]:
-        return black_scholes_quadrature(of_price(self.payoff, p), market, self._kinks(p))
+        return black_scholes_quadrature(function_of(self.payoff, [S_T], p), market, self._kinks(p))
 
     def _kinks(self, p: Values) -> list[OfPrice]:
-        return [of_price(switch, p) for switch in self._switches]
+        return [function_of(switch, [S_T], p) for switch in self._switches]
 
     @cached_property
     def _switches(self) -> list[sp.Expr]:

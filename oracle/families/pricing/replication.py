@@ -10,7 +10,8 @@ import sympy as sp
 
 from oracle.case import Case, Derivation, Step, Values, evaluate
 from oracle.errors import DeclarationError
-from oracle.families.pricing.symbols import S_T, of_price
+from oracle.families.pricing.symbols import S_T
+from oracle.kernel.functions import function_of
 from oracle.solvers.pricing.payoffs import smooth_pieces
 
 
@@ -66,7 +67,9 @@ class StaticReplication(Case):
         strikes = np.unique(evaluate(self._strikes, p))
         edges = [strikes[0] / 2, *strikes, 2 * strikes[-1]]
         grid = np.linspace(edges[:-1], edges[1:], 8)[1:-1].ravel()
-        target, *columns = (of_price(payoff, p)(grid) + 0 * grid for payoff in self._payoffs)
+        target, *columns = (
+            function_of(payoff, [S_T], p)(grid) + 0 * grid for payoff in self._payoffs
+        )
         units = np.linalg.lstsq(np.transpose(columns), target)[0]
         costs = [evaluate(asset.price, p) for asset in self.assets.values()]
         held = {f"units_{name}": unit for name, unit in zip(self.assets, units, strict=True)}
@@ -74,6 +77,10 @@ class StaticReplication(Case):
 
     def usual_outputs(self) -> Mapping[str, str]:
         return {"price": "today's price of the claim"}
+
+    def offered_outputs(self) -> Mapping[str, str]:
+        held = {f"units_{name}": f"the units of {name} that copy it" for name in self.assets}
+        return {**self.usual_outputs(), **held}
 
     @cached_property
     def _payoffs(self) -> Sequence[sp.Expr]:

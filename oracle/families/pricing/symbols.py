@@ -1,10 +1,5 @@
 """The usual parameters of an option, and the price on which its payoff depends."""
 
-from collections.abc import Callable, Mapping
-from functools import cache, partial
-from typing import Any
-
-import numpy as np
 import sympy as sp
 
 from oracle.case import positive, real
@@ -18,15 +13,3 @@ T = positive("T", 0.83, draw=(0.1, 3), about="the years to expiry")
 
 #: The share's price when the claim is exercised.
 S_T = sp.Symbol("S_T", positive=True)
-
-
-def of_price(formula: sp.Expr, p: Mapping[str, Any]) -> Callable[[np.ndarray], Any]:
-    """A formula in `S_T` as a NumPy function of it, at these parameters."""
-    names, function = _lambdified(formula)
-    return partial(function, *(p[name] for name in names))
-
-
-@cache
-def _lambdified(formula: sp.Expr) -> tuple[list[str], Callable[..., Any]]:
-    terms = sorted(formula.free_symbols - {S_T}, key=str)
-    return [term.name for term in terms], sp.lambdify([*terms, S_T], formula, "numpy")

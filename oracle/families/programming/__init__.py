@@ -1,16 +1,5 @@
-"""Families of dynamic problems in discrete time."""
+"""Problems of choice over time in discrete periods."""
 
-from oracle.families.programming.bellman import Bellman
-from oracle.families.programming.euler import EulerEquation
-from oracle.families.programming.finite_horizon import BackwardInduction, FiniteHorizon
-from oracle.families.programming.fixed_grid import GridIteration
-from oracle.families.programming.local_dynamics import OptimalSteadyState
+from oracle.released import restore_names
 
-__all__ = [
-    "BackwardInduction",
-    "Bellman",
-    "EulerEquation",
-    "FiniteHorizon",
-    "GridIteration",
-    "OptimalSteadyState",
-]
+restore_names(__name__)

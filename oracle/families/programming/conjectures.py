@@ -1,23 +1,21 @@
 """The closed form of a Bellman case, by the method that it names or else by the usual guesses."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from oracle.case import Parameter, Step, Values
 from oracle.errors import DeclarationError
-from oracle.families.programming.statement import as_definitions
+from oracle.families.programming.statement import BellmanProblem
+from oracle.families.topics import as_definitions
 from oracle.kernel.algebra.split_powers import readable, tidy
+from oracle.kernel.functions import function_of
 from oracle.solvers.programming import guessing
 from oracle.solvers.programming.closed_forms import closed_form
-from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.program import tomorrow
-
-if TYPE_CHECKING:
-    from oracle.families.programming.bellman import Bellman
 
 _VALUE = sp.Symbol("value", real=True)
 _FIT = 1e-8
@@ -26,10 +24,15 @@ _FIT = 1e-8
 class Conjectures:
     """A case's guess and rule: solved and verified exactly, or fitted to numerical solutions."""
 
-    def __init__(self, case: "Bellman") -> None:
+    def __init__(self, case: BellmanProblem) -> None:
         self.case = case
-        self.equations = [] if case.guess is None else [sp.Eq(_VALUE, case.guess, evaluate=False)]
-        self.equations += [] if case.rule is None else [case.rule]
+        sides = {_VALUE if x == "value" else x: form for x, form in case.conjecture.items()}
+        self.guess = sides.pop(_VALUE, None)
+        if len(sides) > 1:
+            raise DeclarationError(f"{case.id} can conjecture the value and one choice at most.")
+        self.rule = next(iter(as_definitions(sides)), None)
+        self.equations = [] if self.guess is None else as_definitions({_VALUE: self.guess})
+        self.equations += as_definitions(sides)
         unknowns = {x.name for equation in self.equations for x in self._unknowns(equation)}
         #: The quantities that the guess and the rule add to the case.
         self.names = unknowns | {"conjecture_holds"} if self.equations else set()
@@ -57,8 +60,8 @@ class Conjectures:
         program, constants = self.case.program, {}
         if conjecture is not None:
             constants = {"conjecture_holds": conjecture.holds or self._holds_after_all(conjecture)}
-        if conjecture and conjecture.holds and self.case.guess is not None:
-            value, policy = self.case.guess.xreplace(conjecture.coefficients), conjecture.policy
+        if conjecture and conjecture.holds and self.guess is not None:
+            value, policy = self.guess.xreplace(conjecture.coefficients), conjecture.policy
         elif found := closed_form(program):
             value = found.value
             policy = conjecture.policy if conjecture and conjecture.holds else found.policy
@@ -71,8 +74,8 @@ class Conjectures:
         solution = rules | {"value": value} | {m.name: value.diff(x) for m, x in slopes}
         if conjecture and conjecture.holds and self.equations:
             constants |= {x.name: readable(c) for x, c in conjecture.coefficients.items()}
-        if self.case.rule is not None and self.case.guess is not None:
-            constants |= self._matched(self.case.rule, solution)
+        if self.rule is not None and self.guess is not None:
+            constants |= self._matched(self.rule, solution)
         steps.append(Step("The policy is then", as_definitions(rules)))
         steps.append(Step("The Bellman equation holds with", as_definitions({"V": value})))
         return solution, constants, steps
@@ -90,15 +93,17 @@ class Conjectures:
 
     def _by_the_named_method(self) -> tuple[guessing.Conjecture | None, list[Step]]:
         case, program = self.case, self.case.program
-        if case.guess is not None:
-            found = guessing.guess_value(program, case.guess, self._unknowns(self.equations[0]))
-            steps = [Step("Guess that", as_definitions({"V": case.guess}))]
-        elif case.rule is not None:
-            if [case.rule.lhs] != list(case.controls):
-                raise DeclarationError(f"{case.id}: without a guess, the rule is for the control.")
-            rule = {case.rule.lhs: case.rule.rhs}
-            found = guessing.guess_policy(program, rule, self._unknowns(case.rule))
-            steps = [Step("Put into the Euler equation the guess", case.rule)]
+        if self.guess is not None:
+            found = guessing.guess_value(program, self.guess, self._unknowns(self.equations[0]))
+            steps = [Step("Guess that", as_definitions({"V": self.guess}))]
+        elif self.rule is not None:
+            if [self.rule.lhs] != list(case.controls):
+                raise DeclarationError(
+                    f"{case.id}: without the value, a conjecture is for the control."
+                )
+            rule = {self.rule.lhs: self.rule.rhs}
+            found = guessing.guess_policy(program, rule, self._unknowns(self.rule))
+            steps = [Step("Put into the Euler equation the guess", self.rule)]
         elif case.forward is not None:
             found = guessing.solve_forward(program, case.forward)
             text = "The Euler equation reads $z = a + b z'$, and is solved forward, in the ratio"
@@ -121,14 +126,15 @@ class Conjectures:
 
     def fitted(self, solve_at: Callable[..., Mapping[str, float]], p: Values) -> dict[str, Any]:
         """The constants by least squares on numerical solutions, and whether the fit is exact."""
-        start = np.array(self.case.start(p))
+        start = np.array(self.case.states_at(p))
         count = 1 + max(len(self._unknowns(equation)) for equation in self.equations)
         # Each state moves along a curve of its own, so that no two are collinear.
         places = [start * 1.5 ** (n ** (1 / np.arange(1, len(start) + 1))) for n in range(count)]
         solutions = [{**p, **solve_at(*place)} for place in places]
         quantities: dict[str, Any] = {"conjecture_holds": True}
         for equation, sides in zip(self.equations, self._sides, strict=True):
-            rows = np.array([sides(s)(*x) for s, x in zip(solutions, places, strict=True)], float)
+            at = partial(function_of, sides, self.case.states)
+            rows = np.array([at(s)(*x) for s, x in zip(solutions, places, strict=True)], float)
             target, design = rows[:, 0], rows[:, 1:]
             constants = np.linalg.lstsq(design, target)[0]
             exact = np.abs(design @ constants - target).max() <= _FIT * np.abs(target).max()
@@ -139,7 +145,7 @@ class Conjectures:
         return quantities
 
     @cached_property
-    def _sides(self) -> list[Numerical]:
+    def _sides(self) -> list[list[sp.Expr]]:
         """For each equation, what is to be explained, and the factor of each unknown."""
         sides = []
         for equation in self.equations:
@@ -150,5 +156,5 @@ class Conjectures:
                     f"{self.case.id}: {equation.rhs} must be linear in its unknown constants."
                 )
             known = equation.lhs - equation.rhs.xreplace(dict.fromkeys(unknowns, sp.S.Zero))
-            sides.append(Numerical(self.case.states, [known, *factors]))
+            sides.append([known, *factors])
         return sides

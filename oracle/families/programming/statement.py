@@ -1,124 +1,111 @@
-"""The statement of a problem of choice over time, in discrete time or continuous."""
+"""The statement of a Bellman problem, and what all its topics share."""
 
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import cache, lru_cache
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
 
+import numpy as np
 import sympy as sp
 
-from oracle.case import Case, Mistake, Values
-from oracle.case.evaluation import evaluation
-from oracle.case.formulas import symbols_in
-from oracle.errors import DeclarationError, OracleError
-
-_Result = TypeVar("_Result")
+from oracle.case import Step, Values, evaluate
+from oracle.errors import SolverError
+from oracle.families.intertemporal import Intertemporal, once_for_each_input
+from oracle.families.topics import Topic, as_equations
+from oracle.kernel.algebra.split_powers import readable, tidy
+from oracle.kernel.functions import function_of
+from oracle.kernel.search import find_root
+from oracle.solvers.programming.paths import resting_point
+from oracle.solvers.programming.period import Vector
+from oracle.solvers.programming.program import DynamicProgram
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class Intertemporal(Case):
-    """Choose `controls` for the sake of `reward`, while each state follows its law of `motion`."""
+class BellmanProblem(Intertemporal):
+    """The fields of `Bellman`, which documents them."""
 
-    reward: sp.Expr
-    controls: Sequence[sp.Symbol]
-    motion: Mapping[sp.Symbol, sp.Expr]
-    trials: int = 8
+    discount: sp.Expr
+    conjecture: Mapping[Any, sp.Expr] = field(default_factory=dict)
+    forward: sp.Expr | None = None
+    over: Mapping[sp.Symbol, tuple[Any, Any]] = field(default_factory=dict)
+    horizon: Any = None
+    scrap: sp.Expr = sp.S.Zero
+    shape: sp.Expr | None = None
+    grid: Callable[[Values, float], Vector] | None = None
+    sweeps: Any = None
+    quantities: Callable[..., Mapping[str, Any]] | None = None
+    timeout: float = 60.0
 
-    def __post_init__(self) -> None:
-        if not isinstance(self.motion, Mapping) or not isinstance(self.controls, list | tuple):
-            raise DeclarationError(
-                f"{self.id}: give controls as a list and motion as a mapping from each state to "
-                "its law, as in controls=[c], motion={k: k**alpha - c}."
-            )
-        self.states = list(self.motion)
-        if not (self.states and self.controls):
-            raise DeclarationError(f"{self.id} needs at least one state and one control.")
-        super().__post_init__()
-        used = {symbol.name for symbol in symbols_in([self.reward, self.motion])}
-        if strays := sorted(used - {*self.specs, *(x.name for x in self.variables)}):
-            raise DeclarationError(
-                f"{self.id} uses {', '.join(strays)}, which is no state, control or parameter."
-            )
-        if idle := [control.name for control in self.controls if control.name not in used]:
-            raise DeclarationError(f"{self.id}: the control {idle[0]} affects nothing.")
+    @cached_property
+    def program(self) -> DynamicProgram:
+        return DynamicProgram(self.reward, self.controls, self.law, self.discount)
 
-    @property
-    def variables(self) -> list[sp.Symbol]:
-        return [*self.states, *self.controls]
+    def states_at(self, p: Values) -> list[float]:
+        """Return each state at its parameter's value, or at one where the case leaves it open."""
+        return [p.get(state.name, 1.0) for state in self.states]
 
-    @property
-    def asks_for_steady_state(self) -> bool:
-        return any(name.endswith("_steady") for name in self.wanted)
+    def optimality_steps(self) -> list[Step]:
+        return [
+            Step(
+                "Write $V_x$ for the slope of the value function in a state $x$. "
+                "The first-order conditions of the Bellman equation are",
+                as_equations(self.program.first_order_conditions()),
+            ),
+            Step("The envelope theorem gives", as_equations(self.program.envelope_conditions())),
+        ]
 
-    def as_quantities(self, p: Values, a: Values) -> Values:
-        """The key's quantities, with those that the answer `a` gives in their place."""
-        sources = {name: self.outputs[name].of or name for name in a if name in self.outputs}
-        given = {source: a[name] for name, source in sources.items() if isinstance(source, str)}
-        return Values({**evaluation(self).symbolic(p).unlisted(), **given})
+    @cached_property
+    def steady_formulas(self) -> dict[str, sp.Expr]:
+        """Empty where the steady state has no closed form, or does not exist."""
+        try:
+            rest = self.program.steady_state()
+        except SolverError:
+            return {}
+        value = self.program.reward.xreplace(rest) / tidy(1 - self.program.discount)
+        named = {f"{x.name}_steady": formula for x, formula in rest.items()} | {"V_steady": value}
+        return {name: readable(formula) for name, formula in named.items()}
 
-    def misread(self, sentence: str, **changes: Any) -> Mistake:
-        """The mistake of solving the problem with these fields changed, and solving it well."""
+    def steady_state(self, p: Values) -> dict[str, float]:
+        """Return the steady state from its formulas, or else from the exact conditions."""
+        if self.steady_formulas:
+            return evaluate(self.steady_formulas, p)
+        return self._implicit_steady_state(p)
 
-        @cache
-        def other() -> Case | None:
-            # The changed problem may have no answer, and a search for one at each input is slow.
-            with suppress(OracleError):
-                case = replace(self, **changes)
-                as_exact = (
-                    evaluation(case).derivation.quantities.keys()
-                    >= evaluation(self).derivation.quantities.keys()
-                )
-                if as_exact and evaluation(case).symbolic(self.inputs({})):
-                    return case
-            return None
+    @cached_property
+    def _implicit_steady_state(self) -> Callable[[Values], dict[str, float]]:
+        conditions = self.program.steady_state_conditions()
 
-        return Mistake(
-            sentence, lambda p, key: evaluation(case).symbolic(p) if (case := other()) else {}
-        )
+        def solved(p: Values) -> dict[str, float]:
+            rough = resting_point(self.program.period(p), self.states_at(p))
+            exact = function_of(conditions, [self._steady_variables], p)
+            return self._named_rest(p, find_root(exact, rough))
 
-    def without_linear_terms(self, sentence: str, *, negative: bool = False) -> list[Mistake]:
-        """For each state, the mistake of dropping the terms of its law that are proportional to it.
+        return once_for_each_input(solved)
 
-        With `negative`, only those that are subtracted; without, only where others hold the state.
-        """
-        mistakes = []
-        for state, law in self.motion.items():
-            linear = [
-                term
-                for term in sp.Add.make_args(law)
-                if not (term / state).has(*self.variables)
-                and (not negative or term.could_extract_minus_sign())
-            ]
-            rest = law - sp.Add(*linear)
-            if linear and (negative or rest.has(state)):
-                motion = {**self.motion, state: rest}
-                mistakes.append(self.misread(sentence.format(state), motion=motion))
-        return mistakes
+    def numerical_steady_state(self, p: Values) -> dict[str, float]:
+        return self._named_rest(p, resting_point(self.program.period(p), self.states_at(p)))
 
-    def wrong_quantities(self, sentence: str, formulas: Mapping[str, Any]) -> list[Mistake]:
-        """The mistake, if the case asks for any of the quantities that it changes."""
-        asked = {name: formula for name, formula in formulas.items() if name in self.wanted}
-        return [Mistake(sentence, asked)] if asked else []
+    @cached_property
+    def _steady_variables(self) -> list[sp.Symbol]:
+        return [*self.states, *self.controls, *self.program.marginal_values]
+
+    def _named_rest(self, p: Values, rest: Vector) -> dict[str, Any]:
+        period = self.program.period(p)
+        value = period.reward(*rest[: len(period.positive)]) / np.float64(1 - period.discount)
+        names = [f"{x.name}_steady" for x in self._steady_variables]
+        return dict(zip(names, rest, strict=True)) | {"V_steady": value}
 
 
-def as_floats(p: Values) -> Values:
-    """Exact parameter values for a route that goes on numerically."""
-    return Values({name: int(x) if x.is_Integer else float(x) for name, x in p.items()})
+class Recursive(Topic[BellmanProblem]):
+    """A topic of a Bellman problem. Its check solves the sequence problem, unless it says not."""
 
+    numeric_method = (
+        "The sequence problem is solved date by date with no value function: its Lagrangian is "
+        "differentiated numerically, and Newton's method solves the conditions of all dates."
+    )
+    #: What this way of solving takes, for an author who gives a field of another.
+    requires = ""
 
-def as_equations(residuals: Sequence[sp.Expr]) -> list[sp.Eq]:
-    return [sp.Eq(residual, 0, evaluate=False) for residual in residuals]
-
-
-def as_definitions(formulas: Mapping[Any, sp.Expr]) -> list[sp.Eq]:
-    return [
-        sp.Eq(sp.Symbol(name) if isinstance(name, str) else name, formula, evaluate=False)
-        for name, formula in formulas.items()
-    ]
-
-
-def once_for_each_input(compute: Callable[[Values], _Result]) -> Callable[[Values], _Result]:
-    """Remember the latest results of a function of scalar parameters."""
-    cached = lru_cache(maxsize=128)(lambda items: compute(Values(dict(items))))
-    return lambda p: cached(tuple(p.items()))
+    def __init__(self, case: BellmanProblem, wanted: Iterable[str]) -> None:
+        self.program, self.states, self.controls = case.program, case.states, case.controls
+        super().__init__(case, wanted)

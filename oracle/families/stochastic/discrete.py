@@ -15,10 +15,10 @@ from oracle.solvers.stochastic.step_sums import FloatStepSums, StepSums
 @dataclass(kw_only=True, eq=False, repr=False)
 class _AskedOnce(Case):
     #: Returns the quantities by name. In its `p`, arrays are NumPy arrays on either route.
-    ask: Callable[[Any, Values], Mapping[str, Any]]
-    #: Whether `ask` also works on symbols, and so gives formulas.
+    quantities: Callable[[Any, Values], Mapping[str, Any]]
+    #: Whether `quantities` also works on symbols, and so gives formulas.
     in_symbols: bool = False
-    #: The steps to show in the report, from the same arguments as `ask`.
+    #: The steps to show in the report, from the same arguments as `quantities`.
     working: Callable[[Any, Values], Sequence[Step]] | None = None
 
     exact_tool: ClassVar[Any]
@@ -28,23 +28,25 @@ class _AskedOnce(Case):
     def derive(self) -> Mapping[str, Any]:
         if not self.in_symbols:
             return {}
-        found = self.ask(self.exact_tool, Values({x.name: x for x in self.parameters}))
+        found = self.quantities(self.exact_tool, Values({x.name: x for x in self.parameters}))
         return {name: sp.factor(formula) for name, formula in found.items()}
 
     def solve_exactly(self, p: Values) -> Derivation:
         if self.in_symbols:
             return Derivation({})
         arguments = self.exact_tool, Values({x: self._entries(x, p[x]) for x in p})
-        return Derivation(self.ask(*arguments), self.working(*arguments) if self.working else ())
+        return Derivation(
+            self.quantities(*arguments), self.working(*arguments) if self.working else ()
+        )
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        return self.ask(self.float_tool, p)
+        return self.quantities(self.float_tool, p)
 
     def usual_mistakes(self) -> Sequence[Mistake]:
         return [Mistake(sentence, self._with(tool)) for sentence, tool in self.wrong_tools.items()]
 
     def _with(self, tool: Any) -> Callable[[Values, Values], Mapping[str, Any]]:
-        return lambda p, a: self.ask(tool, p)
+        return lambda p, a: self.quantities(tool, p)
 
     def _entries(self, name: str, value: Any) -> Any:
         if not isinstance(value, sp.MatrixBase):
@@ -75,9 +77,9 @@ class _AtomsAsEvents(ProjectionSpace):
 class FiniteProbability(_AskedOnce):
     """Sigma-algebras, conditional means and changes of measure on finitely many outcomes.
 
-    `ask(Space, p)` builds a `FiniteSpace` with the class that it is handed, and questions it:
+    `quantities(Space, p)` builds a `FiniteSpace` with the class that it is handed, and asks it:
 
-        ask=lambda Space, p: {"mean": Space(p.probabilities).mean(p.payoffs)}
+        quantities=lambda Space, p: {"mean": Space(p.probabilities).mean(p.payoffs)}
     """
 
     symbolic_method = "Outcomes are grouped into atoms, and averaged in exact arithmetic."
@@ -106,9 +108,9 @@ class _NoiseScaledByTime(FloatStepSums):
 class SampledPath(_AskedOnce):
     """Itô integrals of step functions on a given path, and moments of sums over a partition.
 
-    `ask(sums, p)` is handed a `StepSums`:
+    `quantities(sums, p)` is handed a `StepSums`:
 
-        ask=lambda sums, p: {"gain": sums.integral(p.holdings, p.prices)}
+        quantities=lambda sums, p: {"gain": sums.integral(p.holdings, p.prices)}
     """
 
     symbolic_method = "The terms of each sum, or their moments, are added exactly."

@@ -15,7 +15,6 @@ import mpmath
 import sympy
 from sympy.core.relational import Relational
 from sympy.logic.boolalg import BooleanAtom, BooleanFunction
-from sympy.utilities.lambdify import MPMATH_TRANSLATIONS
 
 from oracle.kernel.compiled.program import is_truth
 from oracle.kernel.precision import digits
@@ -122,7 +121,7 @@ class _Walk:
             case sympy.Rational():
                 return Fraction(node.p, node.q)
             case sympy.Float():
-                return _read(float(node)) if node._prec <= 53 else mpmath.mpf(node)
+                return _read(float(node)) if mpmath.mpf(node) == float(node) else mpmath.mpf(node)
             case BooleanAtom():
                 return bool(node)
             case sympy.Add():
@@ -193,7 +192,7 @@ class _Walk:
             case sympy.LambertW():
                 return mpmath.lambertw(_inexact(x), *map(int, values[1:]))
         name = node.func.__name__
-        function = getattr(mpmath, MPMATH_TRANSLATIONS.get(name, name), None)
+        function = getattr(mpmath, name, None)
         if function and len(values) == 1 and isinstance(node, getattr(sympy, name, ())):
             return function(_inexact(x))
         return _by_sympy(node.func(*map(_symbolic, values)))
@@ -252,5 +251,5 @@ def _by_sympy(constant: sympy.Basic) -> Value:
     parts = constant.evalf(mpmath.mp.dps).as_real_imag()
     if not all(part.is_Number for part in parts):
         return mpmath.nan
-    real, imaginary = (part._to_mpmath(mpmath.mp.prec, allow_ints=False) for part in parts)
+    real, imaginary = (mpmath.mpmathify(x if x.is_finite else float(x)) for x in parts)
     return mpmath.mpc(real, imaginary) if imaginary else real

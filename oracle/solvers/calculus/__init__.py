@@ -1,1 +1,1 @@
-"""Ordinary calculus: derivatives, integrals, sums and the real roots of a function."""
+"""Ordinary calculus: derivatives, integrals and sums."""

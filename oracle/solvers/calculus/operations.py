@@ -9,6 +9,7 @@ import numpy as np
 import sympy
 from sympy import Basic, Derivative, Integral, Sum, Symbol
 
+from oracle.kernel.functions import function_of
 from oracle.kernel.precision import digits
 
 OPERATIONS = (Derivative, Integral, Sum)
@@ -52,5 +53,5 @@ def _outer_function(formula: Basic) -> tuple[list[Basic], Callable[..., Any]]:
     slots = {operation: sympy.Dummy() for operation in formula.atoms(*OPERATIONS)}
     body = formula.xreplace(slots)
     arguments, meanings = list(body.free_symbols), {slot: x for x, slot in slots.items()}
-    function = sympy.lambdify(arguments, body, "mpmath", docstring_limit=0)
+    function = function_of(body, arguments, library="mpmath")
     return [meanings.get(x, x) for x in arguments], function

@@ -5,17 +5,14 @@ A *point* lists the states, then the costates, then the controls.
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
 from typing import Any
 
 import numpy as np
 
 from oracle.errors import SolverError
 from oracle.kernel.differences import differences, slopes
+from oracle.kernel.search import find_root
 from oracle.solvers.programming.period import Vector
-from oracle.solvers.programming.stacked import solve_near
-
-_STARTS = (0.5, 2.0, 0.05, 20.0)
 
 
 @dataclass(frozen=True)
@@ -80,27 +77,24 @@ class Flow:
         return self.solve(self.conditions, {})
 
     def solve(self, residuals: Callable[..., Any], known: Mapping[int, float]) -> Vector:
-        """A root in the entries that are not `known`, from the first start that leads to one."""
+        """Return a root in the entries that are not `known`."""
         places = [place for place in range(len(self.positive)) if place not in known]
 
         def point(*unknowns: Any) -> Sequence[Any]:
             entries = {**known, **dict(zip(places, unknowns, strict=True))}
             return np.broadcast_arrays(*(entries[place] for place in range(len(entries))))
 
-        def feasible_residuals(*unknowns: Any) -> Any:
+        def feasible_residuals(unknowns: Vector) -> Any:
             at = point(*unknowns)
             return np.array(residuals(*at)) + 0 * self.hamiltonian(*at)
 
         if not places:
             return np.array(point())
         positive = [self.positive[place] for place in places]
-        starts = sorted(product(range(len(_STARTS)), repeat=len(places)), key=sum)
-        with np.errstate(all="ignore"):
-            for choice in starts[:20]:
-                start = [_STARTS[n] for n in choice]
-                if np.isfinite(feasible_residuals(*start)).all():
-                    try:
-                        return np.array(point(*solve_near(feasible_residuals, start, positive)))
-                    except SolverError:
-                        continue
-        raise SolverError("No interior point meets the conditions of the maximum principle.")
+        try:
+            root = find_root(feasible_residuals, [0.5] * len(places), positive, analytic=False)
+        except SolverError:
+            raise SolverError(
+                "No interior point meets the conditions of the maximum principle."
+            ) from None
+        return np.array(point(*root))

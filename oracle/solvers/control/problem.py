@@ -20,8 +20,8 @@ from sympy import Expr, Matrix, S, Symbol
 
 from oracle.kernel.algebra.isolation import eliminate
 from oracle.kernel.algebra.split_powers import readable, tidy, without_floats
+from oracle.kernel.functions import function_of
 from oracle.solvers.control.flow import Flow
-from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.period import Vector
 
 
@@ -132,47 +132,31 @@ class ControlProblem:
 
     def resting_point(self, parameters: Mapping[str, Any]) -> Vector:
         """The steady state's `variables` as numbers: from formulas, or the exact conditions."""
-        if self._rest is not None:
-            return np.array(self._rest(parameters)(), float)
-        return self.flow(parameters).solve(self._conditions(parameters), {})
+        if rest := self.steady_formulas:
+            return np.array(
+                function_of([readable(rest[x]) for x in self.variables], (), parameters)(), float
+            )
+        conditions = function_of(self.steady_state_conditions, self.variables, parameters)
+        return self.flow(parameters).solve(conditions, {})
 
     def rates(self, parameters: Mapping[str, Any]) -> Callable[..., Any]:
-        """The exact rate of change of all `variables`, as a function of them."""
-        return self._rates(parameters)
+        """Return the exact rate of change of all `variables`, as a function of them."""
+        rates = [*self.drift.values(), *self.control_drift.values()]
+        return function_of(rates, self.variables, parameters)
 
     def linearised(self, parameters: Mapping[str, Any], point: Vector) -> Vector:
-        """The `jacobian` at a point, with the controls' `response` below it."""
-        return np.array(self._linearised(parameters)(*point), float).reshape(len(point), -1)
-
-    @cached_property
-    def _rest(self) -> Numerical | None:
-        rest = self.steady_formulas
-        return Numerical([], [readable(rest[x]) for x in self.variables]) if rest else None
-
-    @cached_property
-    def _conditions(self) -> Numerical:
-        return Numerical(self.variables, self.steady_state_conditions)
-
-    @cached_property
-    def _rates(self) -> Numerical:
-        return Numerical(self.variables, [*self.drift.values(), *self.control_drift.values()])
-
-    @cached_property
-    def _linearised(self) -> Numerical:
-        return Numerical(self.variables, list(self.jacobian.col_join(self.response)))
+        """Return the `jacobian` at a point, with the controls' `response` below it."""
+        rows = self.jacobian.col_join(self.response).tolist()
+        return np.array(function_of(rows, self.variables, parameters)(*point), float)
 
     def flow(self, parameters: Mapping[str, Any]) -> Flow:
-        """The statement alone as plain functions, at these values of its parameters."""
-        reward, motion, prices, rate = (bind(parameters) for bind in self._numerical)
-        positive = [bool(variable.is_positive) for variable in self.variables]
-        return Flow(reward, motion, prices, float(rate()), len(self.states), positive)
-
-    @cached_property
-    def _numerical(self) -> list[Numerical]:
+        """Return the statement alone as plain functions, at these values of its parameters."""
         point = [*self.states, *self.controls]
-        return [
-            Numerical([*point, *self.equilibrium], self.reward),
-            Numerical([*point, *self.equilibrium], list(self.motion.values())),
-            Numerical(point, list(self.equilibrium.values())),
-            Numerical([], self.discount_rate),
-        ]
+        return Flow(
+            function_of(self.reward, [*point, *self.equilibrium], parameters),
+            function_of(list(self.motion.values()), [*point, *self.equilibrium], parameters),
+            function_of(list(self.equilibrium.values()), point, parameters),
+            float(function_of(self.discount_rate, (), parameters)()),
+            len(self.states),
+            [bool(variable.is_positive) for variable in self.variables],
+        )

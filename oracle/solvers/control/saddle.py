@@ -7,11 +7,14 @@ both ends of a long interval, and solves for all times at once.
 """
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from oracle.errors import DomainError, SolverError
+from oracle.kernel.newton import dense_move, newton
+from oracle.kernel.search import unfolded
 from oracle.solvers.control.flow import Flow
 from oracle.solvers.control.problem import ControlProblem
 from oracle.solvers.programming.period import Vector
@@ -124,19 +127,15 @@ def _stable_arm(jacobian: Vector) -> tuple[float, Vector]:
     return float(roots.min()), np.concatenate([arm, jacobian[2:] @ arm])
 
 
+@np.errstate(all="ignore")
 def _with_best_controls(flow: Flow, given: Vector, start: Vector) -> Vector:
-    """Newton's method on the maximum conditions, at many states and costates at once."""
-    count, logs = len(start), np.array(flow.positive[2:])[:, None]
-    controls = np.tile(start[:, None], given.shape[1])
-    for _ in range(50):
-        units = np.where(logs, controls, np.maximum(np.abs(controls), 1.0))
-        moved = controls[:, None] + 1e-7 * units[:, None] * np.eye(count, count + 1)[:, :, None]
-        gains = flow.gradient(*given[:, None], *moved)[2:]
-        curvature = np.moveaxis((gains[:, :-1] - gains[:, -1:]) / 1e-7, -1, 0)
-        step = -np.linalg.solve(curvature, gains[:, -1].T[:, :, None])[:, :, 0].T
-        controls = np.where(
-            logs, controls * np.exp(np.clip(step, -0.5, 0.5)), controls + units * step
-        )
-        if not (np.abs(step) > 1e-8).any():
-            return np.vstack([given, controls])
-    raise SolverError("The controls that maximise the Hamiltonian were not found.")
+    """Return many states and costates, with the controls that maximise the Hamiltonian below."""
+    positive = flow.positive[2:]
+
+    def gains(controls: Vector) -> Vector:
+        return np.moveaxis(flow.gradient(*given, *np.moveaxis(controls, -1, 0))[2:], 0, -1)
+
+    first = np.tile(np.where(positive, np.log(start), np.arcsinh(start)), (given.shape[1], 1))
+    move_from = partial(dense_move, lambda u: gains(unfolded(u, positive)))
+    found = newton(move_from, first, tolerance=1e-8, longest=0.5, iterations=50)
+    return np.vstack([given, np.where(found.converged, unfolded(found.point, positive).T, np.nan)])

@@ -12,15 +12,16 @@ from numpy.typing import NDArray
 
 from oracle.errors import SolverError
 from oracle.kernel.differences import complex_step
+from oracle.kernel.newton import Move, newton
 
 Bounds = Sequence[tuple[float | None, float | None]]
-
-_POLISHING_STEPS = 8
 
 
 @np.errstate(all="ignore")
 def interior_maximum(problem: Callable[[NDArray], Any], start: NDArray, bounds: Bounds) -> NDArray:
-    """`problem` gives the objective and then the constraints, for a column of choices a trial.
+    """Return the best choice. `problem` gives the objective and then the constraints.
+
+    It is called with a column of choices for each trial.
 
     >>> area = lambda x: [x[0] * x[1], x[0] + 2 * x[1] - 4]
     >>> interior_maximum(area, np.ones(2), [(0, None)] * 2).round(12)
@@ -54,10 +55,13 @@ def interior_maximum(problem: Callable[[NDArray], Any], start: NDArray, bounds: 
     inverse = np.linalg.pinv(
         np.block([[hessian, first[1:].T], [first[1:], np.zeros((m, m))]]), 1e-9
     )
-    for _ in range(_POLISHING_STEPS):
-        misses = np.append(weights @ slopes(x), values(x)[1:])
-        step = -inverse @ misses
-        x, weights = x + step[:n], weights + np.append(0, step[n:])
-    if not abs(misses).max() < 1e-10 * max(1, abs(first).max()):
+
+    def misses(z: NDArray) -> NDArray:
+        return np.append(np.append(1, z[n:]) @ slopes(z[:n]), values(z[:n])[1:])
+
+    best = newton(
+        lambda z: Move(-inverse @ misses(z)), [*x, *weights[1:]], tolerance=1e-14, iterations=8
+    ).point
+    if not abs(misses(best)).max() < 1e-10 * max(1, abs(first).max()):
         raise SolverError("Direct optimisation found no maximum in the interior.")
-    return x
+    return best[:n]

@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import DeclarationError
-from oracle.kernel.differences import STEP_SAFE
+from oracle.kernel.functions import function_of
 from oracle.solvers.dsge.commitment import CommitmentProblem
 from oracle.solvers.dsge.dynamic_system import DynamicSystem, Lookup
 from oracle.solvers.dsge.perturbation import FirstOrderSolution, perturb
@@ -40,9 +40,7 @@ class DatedFunction:
 
     @cached_property
     def _compiled(self) -> Callable[..., Sequence[Any]]:
-        plain = {x: sp.Symbol(f"_{i}") for i, x in enumerate(self._arguments)}
-        body = [certain(sp.S(e)).xreplace(plain) for e in self.expressions]
-        return sp.lambdify(list(plain.values()), body, [STEP_SAFE, "numpy"], docstring_limit=0)
+        return function_of([certain(sp.S(e)) for e in self.expressions], self._arguments)
 
     @cached_property
     def _readers(self) -> list[tuple[str, int | None]]:

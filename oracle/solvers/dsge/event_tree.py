@@ -14,9 +14,11 @@ from typing import Any
 import numpy as np
 import sympy as sp
 from numpy.typing import ArrayLike, NDArray
+from sympy.utilities.lambdify import implemented_function
 
 from oracle.errors import DomainError
-from oracle.kernel.differences import STEP_SAFE, complex_step
+from oracle.kernel.differences import complex_step
+from oracle.kernel.functions import function_of
 from oracle.solvers.dsge.commitment import CommitmentProblem
 from oracle.solvers.dsge.conditions import Conditions
 from oracle.solvers.dsge.direct_optimisation import interior_maximum
@@ -125,8 +127,9 @@ class _Nodes:
 
     def _compiled(self, expression: sp.Expr) -> tuple[list[sp.Symbol], Callable[..., NDArray]]:
         t, symbols = sp.Dummy(), list(expression.free_symbols)
-        body = expression.replace(Expectation, lambda x, date: sp.Function("mean")(x, t + date))
-        return symbols, sp.lambdify([t, *symbols], body, [{"mean": self._mean}, STEP_SAFE, "numpy"])
+        mean = implemented_function("mean", self._mean)
+        body = expression.replace(Expectation, lambda x, date: mean(x, t + date))
+        return symbols, function_of(body, [t, *symbols])
 
     def _mean(self, values: NDArray, t: int) -> NDArray:
         if t < 0:

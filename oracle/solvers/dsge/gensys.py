@@ -16,13 +16,13 @@ Source: C. A. Sims (2002), Solving Linear Rational Expectations Models.
 
 from dataclasses import dataclass, replace
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.linalg import norm, solve
 from numpy.typing import ArrayLike, NDArray
 
 from oracle.errors import DomainError, SolverError
-from oracle.solvers.dsge.schur import ordered_qz
 
 UNIT_CIRCLE = 1 + 1e-6  # rounding moves a double unit root by about 1e-8
 _RANK_TOLERANCE = 1e-8
@@ -105,7 +105,7 @@ def _solve(
     if _is_singular(g0, g1):
         return _undetermined(*psi.shape)
     n, pi = len(g0), _orthonormal_basis(errors)
-    S, T, Q, Z, k = ordered_qz(g0, g1, lambda s, t: np.abs(t) <= div * np.abs(s))
+    S, T, Q, Z, k = _ordered_qz(g0, g1, div)
     Q1, Q2, S22, T22 = Q[:k], Q[k:], S[k:, k:], T[k:, k:]
 
     U, d, V = _reduced_svd(Q2 @ pi)
@@ -140,6 +140,20 @@ def _solve(
             (g0 @ solution.impact, psi),
         )
     return solution
+
+
+def _ordered_qz(g0: NDArray, g1: NDArray, div: float) -> tuple[Any, ...]:
+    """Return S, T, Q and Z with the stable roots first, and the number of those."""
+    from scipy.linalg import ordqz
+
+    def is_stable(s: NDArray, t: NDArray) -> NDArray:
+        return np.abs(t) <= div * np.abs(s)
+
+    try:
+        S, T, s, t, Q, Z = ordqz(g0, g1, is_stable, output="complex")
+    except ValueError:
+        raise SolverError("The stable and explosive roots are too close to separate.") from None
+    return S, T, Q.conj().T, Z, int(is_stable(s, t).sum())
 
 
 def _explosive_rest_point(gap: NDArray, constant: NDArray) -> NDArray:

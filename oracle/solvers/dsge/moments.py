@@ -3,8 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from oracle.errors import DomainError
-from oracle.solvers.dsge.schur import ordered_schur
+from oracle.errors import DomainError, SolverError
 
 _UNIT_ROOT = 1 - 1e-6
 _FREQUENCIES = 2048
@@ -16,13 +15,16 @@ def covariance(P: NDArray, R: NDArray, lag: int = 0) -> NDArray:
     >>> covariance(np.array([[0.6, 0], [0, 1]]), np.eye(2)).diagonal()
     array([1.5625,    nan])
     """
-    T, U, k = ordered_schur(P, _UNIT_ROOT)
+    from scipy.linalg import schur, solve_discrete_lyapunov
+
+    try:
+        T, U, k = schur(P, sort=lambda x, y=0: np.hypot(x, y) > _UNIT_ROOT)
+    except np.linalg.LinAlgError:
+        raise SolverError("The unit roots are too close to the others to separate.") from None
     if k == 0:  # with nothing to split off, a rotation would only mix large and small variables
         T, U = P, np.eye(len(P))
     stable, loading = T[k:, k:], U[:, k:]
-    V, power = loading.T @ R @ R.T @ loading, stable
-    for _ in range(40):  # each pass doubles the horizon; no stable root survives 2^40 periods
-        V, power = V + power @ V @ power.T, power @ power
+    V = solve_discrete_lyapunov(stable, loading.T @ R @ R.T @ loading) if k < len(P) else stable
     result = loading @ np.linalg.matrix_power(stable, lag) @ V @ loading.T
     wandering = np.abs(U[:, :k]).max(axis=1, initial=0) > 1e-9
     result[wandering, :] = result[:, wandering] = np.nan

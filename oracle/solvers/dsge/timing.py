@@ -11,6 +11,7 @@ k + Et(c(+2), 1)
 """
 
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -34,12 +35,17 @@ class Dated(sp.Symbol):
         return self(-self.date)
 
     def __call__(self, periods: int) -> "Dated":
-        date = self.date + periods
-        return Dated(f"{self.stem}({date:+d})" if date else self.stem, **self._assumptions_orig)
+        return _moved(self, periods)
 
     def _latex(self, printer: Any) -> str:
         stem = printer._print(sp.Symbol(self.stem))
         return f"{{{stem}}}_{{{_subscript(self.date)}}}"
+
+
+@lru_cache(maxsize=4096)
+def _moved(x: Dated, periods: int) -> Dated:
+    date = x.date + periods
+    return Dated(f"{x.stem}({date:+d})" if date else x.stem, **x.assumptions0)
 
 
 class Expectation(sp.Function):

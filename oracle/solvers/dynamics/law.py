@@ -4,13 +4,12 @@ The rules may use further unknowns u, such as a wage or a household's saving, wh
 G(z, u) = 0 determine in each period.
 """
 
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
 import mpmath
-import numpy as np
 import sympy as sp
 
 from oracle.errors import DeclarationError, SolverError
@@ -163,29 +162,3 @@ def _repeated(law: Law, periods: int) -> Law:
 def decimal(value: Any) -> sp.Expr:
     """The exact number that a float prints as, so that 0.1 is one tenth."""
     return sp.Rational(repr(float(value)))
-
-
-def precise(value: Any) -> Any:
-    """The number that a float prints as, at the working precision of mpmath."""
-    return mpmath.mpf(repr(float(value)))
-
-
-def bind(
-    expressions: Iterable[sp.Expr], arguments: Sequence[sp.Symbol], values: Numbers, module: str
-) -> Callable[..., list[Any]]:
-    """The expressions as a function of `arguments`, in "numpy" or at the precision of "mpmath"."""
-    constants, function = _lambdified(tuple(expressions), tuple(arguments), module)
-    read: Any = np.float64 if module == "numpy" else precise
-    numbers = [read(values[symbol]) for symbol in constants]
-    return lambda *point: function(*point, *numbers)
-
-
-@lru_cache(maxsize=2048)
-def _lambdified(
-    expressions: tuple[sp.Expr, ...], arguments: tuple[sp.Symbol, ...], module: str
-) -> tuple[list[sp.Symbol], Callable[..., list[Any]]]:
-    constants = list(sp.ordered(sp.Tuple(*expressions).free_symbols - set(arguments)))
-    # A state and a parameter may share a name, and a name need not be a Python identifier.
-    names = {old: sp.Symbol(f"x{i}", real=True) for i, old in enumerate([*arguments, *constants])}
-    renamed = [sp.S(expression).xreplace(names) for expression in expressions]
-    return constants, sp.lambdify(list(names.values()), renamed, module, docstring_limit=0)

@@ -9,10 +9,11 @@ import mpmath
 import numpy as np
 
 from oracle.errors import DomainError, SolverError
-from oracle.kernel.precision import digits
-from oracle.solvers.dynamics.law import Law, Numbers, bind, precise
+from oracle.kernel.functions import function_of
+from oracle.kernel.precise_roots import scan_for_roots
+from oracle.kernel.precision import digits, precise
+from oracle.solvers.dynamics.law import Law, Numbers
 from oracle.solvers.dynamics.linearisation import SteadyState
-from oracle.solvers.dynamics.scanning import scan_for_roots
 from oracle.solvers.dynamics.steady_states import evaluate, find_steady_states
 
 DIGITS = 40
@@ -46,7 +47,7 @@ def iterate(law: Law, values: Numbers, start: Sequence[float], periods: int) -> 
 def _orbit(law: Law, values: Numbers, start: Sequence[float]) -> Iterator[State]:
     law = law.reduced
     dated = () if law.is_autonomous else (law.time,)
-    rules = bind(law.rules, (*law.variables, *dated), values, "mpmath")
+    rules = function_of(law.rules, (*law.variables, *dated), values, "mpmath")
     state: State = tuple(map(precise, start))
     unknowns: State = ()
     for period in count():
@@ -59,7 +60,7 @@ def _orbit(law: Law, values: Numbers, start: Sequence[float]) -> Iterator[State]
 
 
 def _implicit_unknown(law: Law, values: Numbers, state: State, last: State) -> Any:
-    gap = bind(law.conditions, law.variables, values, "mpmath")
+    gap = function_of(law.conditions, law.variables, values, "mpmath")
     for guess in last:
         near = (guess, guess * 1.001 + 1e-9)
         root = mpmath.findroot(lambda u: gap(*state, u)[0], near, tol=1e-30, verify=False)

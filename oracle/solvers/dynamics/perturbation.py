@@ -9,9 +9,10 @@ import numpy as np
 
 from oracle.errors import SolverError
 from oracle.kernel.differences import five_point
-from oracle.solvers.dynamics.law import Law, Numbers, bind
+from oracle.kernel.functions import function_of
+from oracle.solvers.dynamics.balances import Equations
+from oracle.solvers.dynamics.law import Law, Numbers
 from oracle.solvers.dynamics.linearisation import Linearisation, SteadyState
-from oracle.solvers.dynamics.newton import Equations
 from oracle.solvers.dynamics.simulation import Motion, integrate
 from oracle.solvers.dynamics.spectra import qr_eigenpairs
 from oracle.solvers.dynamics.stability import Clock
@@ -34,7 +35,7 @@ def search_steady_states(law: Law, values: Numbers) -> list[SteadyState]:
         roots = Equations(law.drift, law.variables, (), values).roots(n)
     else:
         roots = Equations(law.drift, law.variables, (law.time,), values).roots(n, 0.7)
-        later = bind(law.drift, (*law.variables, law.time), values, "numpy")
+        later = function_of(law.drift, (*law.variables, law.time), values)
         roots = [root for root in roots if np.allclose(later(*root, 1.9), 0, atol=1e-9)]
     return [examine(law, values, root[:n]) for root in roots if law.admits(root)]
 

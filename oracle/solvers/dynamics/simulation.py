@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from oracle.errors import SolverError
-from oracle.solvers.dynamics.law import Law, Numbers, bind
-from oracle.solvers.dynamics.newton import Equations
+from oracle.kernel.functions import function_of
+from oracle.solvers.dynamics.balances import Equations
+from oracle.solvers.dynamics.law import Law, Numbers
 from oracle.solvers.dynamics.stability import Clock
 
 LONGEST_CYCLE = 64
@@ -24,7 +25,7 @@ class Motion:
         self.law = law
         self._dated = law.time is not None
         given = (*law.states, law.time) if self._dated else law.states
-        self._rules = bind(law.rules, (*law.unknowns, *given), values, "numpy")
+        self._rules = function_of(law.rules, (*law.unknowns, *given), values)
         if law.unknowns:
             self._conditions = Equations(law.conditions, law.unknowns, given, values)
 

@@ -12,12 +12,13 @@ import sympy as sp
 from oracle.errors import DomainError, SolverError
 from oracle.kernel.algebra.branches import Branch
 from oracle.kernel.compiled import Compiled
+from oracle.kernel.functions import function_of
+from oracle.kernel.precise_roots import scan_for_roots
 from oracle.kernel.precision import digits
 from oracle.kernel.time_limit import time_limit
 from oracle.solvers.dynamics.higher_order import Certificate, settle_stability
-from oracle.solvers.dynamics.law import PATIENCE, Law, Numbers, bind, decimal
+from oracle.solvers.dynamics.law import PATIENCE, Law, Numbers, decimal
 from oracle.solvers.dynamics.linearisation import Linearisation, SteadyState
-from oracle.solvers.dynamics.scanning import scan_for_roots
 from oracle.solvers.dynamics.spectra import DIGITS, characteristic_roots
 from oracle.solvers.dynamics.stability import NEGLIGIBLE, growth_signs
 
@@ -95,7 +96,7 @@ def _points(law: Law, branch: Branch, values: Numbers) -> Iterator[list[Any]]:
             f"The steady states are not isolated: any {branch.free[0]} gives one."
         )
     else:
-        rest = bind(formulas, branch.free, values, "mpmath")
+        rest = function_of(formulas, branch.free, values, "mpmath")
         for root in scan_for_roots(branch.condition, branch.free[0], values):
             point = [mpmath.mpmathify(x) for x in rest(root)]
             if law.admits(point):
@@ -108,11 +109,11 @@ def _coordinates(formulas: tuple[sp.Expr, ...], values: Numbers) -> list[Any] | 
     if any(x != x or x.imag for x in rough):
         return None
     try:
-        fine = bind(formulas, (), values, "mpmath")()
+        fine = function_of(formulas, (), values, "mpmath")()
         if all(0 < abs(x) < math.inf for x in rough):
             return [mpmath.re(x) for x in fine]
         with digits(2 * DIGITS):
-            finer = bind(formulas, (), values, "mpmath")()
+            finer = function_of(formulas, (), values, "mpmath")()
     except ZeroDivisionError:
         return None
     # Floats also call a number zero or infinite when it is merely beyond their range. Unlike
@@ -128,7 +129,7 @@ def _is_steady(law: Law, point: list[Any], values: Numbers) -> bool:
     if not law.is_autonomous:
         values = {**values, law.time: 1.0}  # elimination has shown that time plays no part
     try:
-        drift = bind(law.drift, law.variables, values, "mpmath")(*point)
+        drift = function_of(law.drift, law.variables, values, "mpmath")(*point)
     except ZeroDivisionError:
         return False
     return bool(mpmath.norm(drift) < NEGLIGIBLE * (1 + mpmath.norm(point)) ** 2)
@@ -145,7 +146,7 @@ def _linearised(law: Law, point: list[Any], branch: Branch, values: Numbers) -> 
     if law.time and law.jacobian.has(law.time):
         raise DomainError("The Jacobian changes with time, so its eigenvalues decide nothing.")
     try:
-        entries = bind(law.jacobian, law.variables, values, "mpmath")(*point)
+        entries = function_of(list(law.jacobian), law.variables, values, "mpmath")(*point)
     except ZeroDivisionError:
         where = tuple(map(float, point[:n]))
         raise DomainError(f"The law has no derivative at its steady state {where}.") from None

@@ -12,6 +12,7 @@ import sympy as sp
 from oracle.errors import SolverError
 from oracle.kernel.algebra.branches import eliminate
 from oracle.kernel.algebra.whole_powers import tidy
+from oracle.kernel.roots import first_root
 from oracle.solvers.dynamics.stability import Clock
 
 
@@ -39,12 +40,9 @@ def bracket_crossing(
     growth: Callable[[float], float], start: float, low: float, high: float
 ) -> float:
     """Where `growth` changes sign, sought outwards from `start` within (low, high)."""
-    from scipy.optimize import brentq
-
-    here = growth(start)
     for reach in 3.0 ** np.arange(1, 9):
         for end, side in ((high, 1), (low, -1)):
             far = end + (start - end) / reach if np.isfinite(end) else start + side * reach * 10
-            if here * growth(far) <= 0:
-                return float(brentq(growth, start, far, xtol=1e-14, rtol=1e-11))
+            if (root := first_root(growth, [start, far], rtol=1e-11)) is not None:
+                return root
     raise SolverError(f"Stability does not change between {low} and {high}.")

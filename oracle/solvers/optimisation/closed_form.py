@@ -16,9 +16,10 @@ from oracle.errors import SolverError
 from oracle.kernel.algebra.real_solutions import Eliminator
 from oracle.kernel.algebra.signs import Signs
 from oracle.kernel.compiled import Compiled
+from oracle.kernel.functions import function_of
 from oracle.solvers.optimisation.concavity import is_concave
 from oracle.solvers.optimisation.kuhn_tucker import Candidate, kuhn_tucker_points
-from oracle.solvers.optimisation.newton import Point
+from oracle.solvers.optimisation.lagrange_points import Point
 from oracle.solvers.optimisation.programme import Programme
 from oracle.solvers.optimisation.tidying import tidy
 
@@ -197,7 +198,7 @@ class ClosedForm:
             sp.hessian(smooth.lagrangian, smooth.unknowns).tolist(),
         ]
         arguments = [smooth.unknowns, smooth.multipliers, smooth.parameters]
-        return sp.lambdify(arguments, formulas, [np], docstring_limit=0)
+        return function_of(formulas, arguments)
 
 
 def members(candidate: Candidate) -> Iterator[Candidate]:

@@ -15,8 +15,8 @@ from oracle.errors import DeclarationError, SolverError
 from oracle.kernel.algebra.real_solutions import Eliminator
 from oracle.kernel.time_limit import time_limit
 from oracle.solvers.optimisation.closed_form import ClosedForm, members
+from oracle.solvers.optimisation.global_check import GlobalCheck
 from oracle.solvers.optimisation.programme import Programme
-from oracle.solvers.optimisation.rivals import Rivals
 from oracle.solvers.optimisation.search import NoOptimumError, Search
 
 VERDICTS = ("unique", "several", "continuum", "unbounded", "unattained")
@@ -68,7 +68,7 @@ def _exact_optima(programme: Programme) -> Optima:
             "No point meets the conditions for an optimum, and no simple path shows why: "
             "the constraints may contradict each other."
         )
-    if not solved.is_concave and (rival := Rivals(programme).beating(solved.best({})[0], {})):
+    if not solved.is_concave and (rival := GlobalCheck(programme).beating(solved.best({})[0], {})):
         raise SolverError(
             f"There is no optimum, since {rival.x.tolist()} beats every candidate, but no simple "
             "path shows whether the objective is bounded."

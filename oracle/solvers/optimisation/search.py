@@ -12,7 +12,9 @@ from itertools import combinations, islice
 import numpy as np
 
 from oracle.errors import SolverError
-from oracle.solvers.optimisation.newton import CompiledProgramme, Point
+from oracle.kernel.newton import Move, newton
+from oracle.kernel.search import unfolded
+from oracle.solvers.optimisation.lagrange_points import CompiledProgramme, Point
 from oracle.solvers.optimisation.programme import Programme
 
 _STARTS = 12
@@ -136,7 +138,7 @@ class Search:
             )
 
     def _to_x(self, z: np.ndarray) -> np.ndarray:
-        return np.where(self.compiled.in_logs, np.exp(z), np.sinh(z))
+        return unfolded(z, self.compiled.in_logs)
 
     def _to_z(self, x: np.ndarray) -> np.ndarray:
         return np.where(self.compiled.in_logs, np.log(np.abs(x)), np.arcsinh(x))
@@ -221,17 +223,17 @@ class Search:
 
     def _restore(self, z: np.ndarray, theta: np.ndarray, reach: float) -> np.ndarray:
         """Short Gauss-Newton steps towards the feasible set."""
-        for _ in range(40):
-            values, jacobian = self._in_z(z, theta)
+
+        def move_from(z: np.ndarray) -> Move:
+            values, jacobian = self._in_z(np.clip(z, -reach, reach), theta)
             broken = 1 + np.flatnonzero(self.compiled.is_equality | (values[1:] < 0))
             if not broken.size or not np.isfinite(jacobian).all():
-                break
-            move = np.linalg.lstsq(jacobian[broken], -values[broken], rcond=None)[0]
-            length = np.abs(move).max()
-            z = np.clip(z + move / max(length, 1.0), -reach, reach)
-            if length < 1e-2:
-                break
-        return z
+                return Move(0 * z)
+            return Move(np.linalg.lstsq(jacobian[broken], -values[broken])[0])
+
+        return np.clip(
+            newton(move_from, z, tolerance=1e-2, longest=1, iterations=40).point, -reach, reach
+        )
 
     def _relative_gaps(self, x: np.ndarray, theta: np.ndarray) -> tuple[float, np.ndarray]:
         """The objective, and each gap as a share of its terms, or of the largest variable."""

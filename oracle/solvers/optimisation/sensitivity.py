@@ -1,6 +1,7 @@
 """How a numerical optimum responds to its parameters: slopes, shadow prices and thresholds."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, lru_cache
 
@@ -9,8 +10,10 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import SolverError
+from oracle.kernel.functions import function_of
 from oracle.kernel.precision import digits
-from oracle.solvers.optimisation.newton import Point
+from oracle.kernel.roots import first_root
+from oracle.solvers.optimisation.lagrange_points import Point
 from oracle.solvers.optimisation.programme import Programme
 from oracle.solvers.optimisation.search import Search
 
@@ -62,8 +65,6 @@ def binding_threshold(
 
     With the constraint forced to hold with equality, that is where its multiplier is zero.
     """
-    from scipy.optimize import brentq
-
     search = search_for(programme.binding(constraint))
     point = search.optimum(values)
 
@@ -78,24 +79,15 @@ def binding_threshold(
     sign = 1 if multiplier(start) > 0 else -1
     # Walk towards zero first; a multiplier that is not monotone may have its root the other way.
     for upward in (rises != (sign > 0), rises == (sign > 0)):
-        point, last = centre, start
-        for k in range(1, 60):
-            level = (
-                start * _STRIDE ** (k if upward else -k) if start > 0 else _away(start, k, upward)
-            )
-            try:
-                crossed = sign * multiplier(level) <= 0
-            except SolverError:
-                break
-            if crossed:
-                root = brentq(multiplier, last, level, xtol=1e-300, rtol=1e-14)
+        point, strides = centre, _STRIDE ** np.arange(60)
+        if start > 0:
+            levels = start * strides if upward else start / strides
+        else:
+            levels = start + (strides - 1 if upward else 1 - strides)
+        with suppress(SolverError):
+            if (root := first_root(multiplier, levels, rtol=1e-14)) is not None:
                 return root, upward != (sign > 0)
-            last = level
     raise SolverError(f"No value of {name} was found at which the constraint starts to bind.")
-
-
-def _away(start: float, strides: int, upward: bool) -> float:
-    return start + (1 if upward else -1) * (_STRIDE**strides - 1)
 
 
 def partial_derivatives(
@@ -107,7 +99,8 @@ def partial_derivatives(
     >>> partial_derivatives(x**3 * y, {"x": 2, "y": 5}, [[], ["x"], ["x", "y"]])
     [40.0, 60.0, 12.0]
     """
-    names, function = _in_mpmath(formula)
+    symbols = sorted(formula.free_symbols, key=str)
+    names, function = [x.name for x in symbols], function_of(formula, symbols, library="mpmath")
 
     def derivative(variables: Sequence[str]) -> float:
         if not set(variables) <= set(names):
@@ -118,12 +111,6 @@ def partial_derivatives(
 
     with digits(30):
         return [derivative(variables) for variables in wanted]
-
-
-@lru_cache(maxsize=256)
-def _in_mpmath(formula: sp.Expr) -> tuple[list[str], Callable[..., mpmath.mpf]]:
-    symbols = sorted(formula.free_symbols, key=lambda symbol: symbol.name)
-    return [s.name for s in symbols], sp.lambdify(symbols, formula, "mpmath", docstring_limit=0)
 
 
 def _slack(constraint: int) -> sp.Symbol:

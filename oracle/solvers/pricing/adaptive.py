@@ -12,6 +12,7 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import SolverError
+from oracle.kernel.functions import function_of
 from oracle.solvers.pricing.black_scholes import DERIVATIVES, GENERIC, Market
 from oracle.solvers.pricing.quadrature import REACH, OfPrice, final_price, kinks_in_z
 
@@ -52,4 +53,4 @@ def _weights() -> Callable[..., Any]:
     for greek, (parent, variable, sign) in DERIVATIVES.items():
         found[greek] = sign * found[parent].diff(variable)
     in_z = [spread * f.xreplace({log_price: mean + spread * z}) for f in found.values()]
-    return sp.lambdify([z, *GENERIC], in_z, "math", cse=True)
+    return function_of(in_z, [z, *GENERIC], library="math")

@@ -6,12 +6,13 @@ end at the payoff's kinks.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from oracle.errors import SolverError
+from oracle.kernel.roots import all_roots
 from oracle.solvers.pricing.black_scholes import Market
 
 OfPrice = Callable[[np.ndarray], np.ndarray]
@@ -63,17 +64,12 @@ def final_price(market: Market, z: Any) -> Any:
 
 def kinks_in_z(market: Market, switches: Sequence[OfPrice]) -> list[float]:
     """The values of that normal at which any of the switches changes sign."""
-    from scipy.optimize import brentq
+    grid = np.linspace(-REACH, REACH, SCANNED)
 
-    def in_z(z: Any, switch: OfPrice) -> Any:
+    def in_z(switch: OfPrice, z: Any) -> Any:
         return switch(final_price(market, z))
 
-    grid = np.linspace(-REACH, REACH, SCANNED)
-    return [
-        brentq(in_z, grid[k], grid[k + 1], (switch,), xtol=1e-15)
-        for switch in switches
-        for k in np.flatnonzero(np.abs(np.diff(np.sign(in_z(grid, switch)))) > 0)
-    ]
+    return [root for switch in switches for root in all_roots(partial(in_z, switch), grid)]
 
 
 def normal_rule(kinks: Sequence[float] = ()) -> tuple[np.ndarray, np.ndarray]:

@@ -18,6 +18,7 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import DomainError
+from oracle.kernel.functions import function_of
 
 Payoff = Callable[[np.ndarray], Any]
 
@@ -210,7 +211,7 @@ def _holdings() -> Callable[..., Any]:
     [solution] = sp.linsolve(
         [phi * share * up + psi * cash - if_up, phi * share * down + psi * cash - if_down], phi, psi
     )
-    return sp.lambdify(given, [sp.factor(holding) for holding in solution], "math", cse=True)
+    return function_of([sp.factor(holding) for holding in solution], given, library="math")
 
 
 _symbolic_maximum = np.frompyfunc(lambda a, b: sp.Max(a, b, evaluate=False), 2, 1)

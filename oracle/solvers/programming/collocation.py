@@ -14,6 +14,8 @@ from numpy.polynomial import Chebyshev
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from oracle.errors import SolverError
+from oracle.kernel.differences import slopes
+from oracle.kernel.newton import Move, dense_move, newton
 from oracle.solvers.programming.period import Period, Vector
 
 _NODES = (24, 48, 96, 192)
@@ -99,12 +101,15 @@ def _continued(rule: Chebyshev, nodes: Vector) -> Vector:
 
 def _settling(period: Period, nodes: Vector, controls: Vector) -> Vector:
     """A first policy: the controls nearest those at rest that keep the state where it is."""
-    for _ in range(8):
-        moved = controls[:, None] + 1e-7 * np.eye(len(controls), len(controls) + 1)[:, :, None]
-        gaps = period.coordinates([period.outcome(nodes, *moved)[1]])[0] - nodes
-        gradient = (gaps[:-1] - gaps[-1]) / 1e-7
-        controls = controls - gradient * gaps[-1] / (gradient**2).sum(axis=0)
-    return controls
+
+    def move_from(choices: Vector) -> Move:
+        def gaps(*at: Vector) -> Vector:
+            return period.coordinates([period.outcome(nodes, *at)[1]])[0] - nodes
+
+        gradient = slopes(gaps, list(choices.T))
+        return Move(-(gradient * gaps(*choices.T) / (gradient**2).sum(axis=0)).T)
+
+    return newton(move_from, controls.T, iterations=8).point.T
 
 
 def _howard(
@@ -132,13 +137,11 @@ def _improvement(
     solution: SmoothSolution, first_order: FirstOrder, nodes: Vector, controls: Vector
 ) -> Vector:
     """A Newton step on the first-order conditions, at every node at once."""
-    period, count = solution.period, len(controls)
-    moved = controls[:, None] + 1e-7 * np.eye(count, count + 1)[:, :, None]
-    point = period.levels([nodes, *moved])
-    [following] = period.motion(*point)
-    errors = np.array(first_order(*point, solution.marginal_value(following)))
-    jacobian = np.moveaxis((errors[:, :-1] - errors[:, -1:]) / 1e-7, -1, 0)
-    try:
-        return -np.linalg.solve(jacobian, errors[:, -1].T[:, :, None])[:, :, 0].T
-    except np.linalg.LinAlgError:
-        return np.full_like(controls, np.nan)
+    period = solution.period
+
+    def errors(choices: Vector) -> Vector:
+        point = period.levels([nodes, *np.moveaxis(choices, -1, 0)])
+        [following] = period.motion(*point)
+        return np.stack(first_order(*point, solution.marginal_value(following)), axis=-1)
+
+    return dense_move(errors, controls.T).step.T

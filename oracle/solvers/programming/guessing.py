@@ -10,14 +10,14 @@ from functools import partial
 from random import Random
 
 import numpy as np
-from sympy import Add, Dummy, Expr, Float, S, Symbol, log
+from sympy import Add, Dummy, Expr, Float, S, Symbol, Tuple, log
 
 from oracle.errors import SolverError
 from oracle.kernel.algebra.isolation import eliminate
 from oracle.kernel.algebra.split_powers import tidy, without_floats
-from oracle.solvers.programming.numerical import Numerical
+from oracle.kernel.functions import function_of
+from oracle.kernel.search import find_root
 from oracle.solvers.programming.program import DynamicProgram, only_solution, tomorrow
-from oracle.solvers.programming.stacked import solve_near
 
 
 @dataclass(frozen=True)
@@ -130,16 +130,15 @@ def _fails_numerically(
     residuals: Sequence[Expr], unknowns: Sequence[Symbol], states: Sequence[Symbol]
 ) -> bool:
     """Whether constants that suit one state miss at another, which needs no closed form."""
-    equations = Numerical([*states, *unknowns], list(residuals))
-    draws = Random(0)
-    at = equations({symbol.name: draws.uniform(0.3, 0.7) for symbol in equations.others})
+    symbols, draws = sorted(Tuple(*residuals).free_symbols, key=str), Random(0)
+    at = function_of(residuals, [states, unknowns], {x: draws.uniform(0.3, 0.7) for x in symbols})
     here, there = np.ones(len(states)), np.arange(2.0, len(states) + 2)
     try:
-        constants = solve_near(partial(at, *here), [0.5] * len(unknowns))
+        constants = find_root(partial(at, here), [0.5] * len(unknowns))
     except (SolverError, ValueError):
         return False
     with np.errstate(all="ignore"):
-        return bool(np.abs(at(*there, *constants)).max() > 1e-6)
+        return bool(np.abs(at(there, constants)).max() > 1e-6)
 
 
 def solve_forward(program: DynamicProgram, ratio: Expr) -> Conjecture:

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from oracle.kernel.differences import slopes
+from oracle.kernel.newton import solve_stacked
 from oracle.solvers.programming.period import Period, Vector
-from oracle.solvers.programming.stacked import solve_stacked
 
 _START_ROUNDS = 4
 

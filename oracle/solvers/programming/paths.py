@@ -16,9 +16,9 @@ import numpy as np
 
 from oracle.errors import SolverError
 from oracle.kernel.differences import slopes
+from oracle.kernel.search import find_root
 from oracle.solvers.programming.lagrangian import Ending, Lagrangian
 from oracle.solvers.programming.period import Period, Vector
-from oracle.solvers.programming.stacked import solve_stacked
 
 _HORIZONS = (16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192)
 _LONGEST_FRESH_START = 128
@@ -91,18 +91,15 @@ def resting_point(period: Period, states: Sequence[float]) -> Vector:
     path, count = optimal_path(period, states), len(states)
     units = np.abs(path.shadow_prices).max(axis=0)
 
-    def residuals(blocks: Vector) -> Vector:
-        point, prices = np.split(np.moveaxis(blocks, -1, 0), [-count])
-        outcome, effects = period.outcome(*point), slopes(period.outcome, list(point))
-        prices = (prices.T * units).T
+    def residuals(unknowns: Vector) -> Vector:
+        point, prices = list(unknowns[:-count]), (unknowns[-count:].T * units).T
+        outcome, effects = period.outcome(*point), slopes(period.outcome, point)
         gains = effects[:, 0] + period.discount * (prices * effects[:, 1:]).sum(axis=1)
-        gains[:count] -= prices * slopes(lambda *x: sum(period.levels(x)), list(point[:count]))
-        drift = period.coordinates(list(outcome[1:])) - point[:count]
-        return np.moveaxis(np.concatenate([gains, drift]), 0, -1)
+        gains[:count] -= prices * slopes(lambda *x: sum(period.levels(x)), point[:count])
+        return np.concatenate([gains, period.coordinates(list(outcome[1:])) - unknowns[:count]])
 
     last = period.coordinates([*path.states[-2], *path.controls[-1]])
-    start = np.array([[*last, *path.shadow_prices[-2] / units]])
-    [root] = solve_stacked(residuals, start, np.array([*period.positive, *[False] * count]))
+    root = find_root(residuals, [*last, *path.shadow_prices[-2] / units], analytic=False)
     return np.array([*period.levels(list(root[:-count])), *root[-count:] * units])
 
 

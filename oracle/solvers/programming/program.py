@@ -20,7 +20,7 @@ from sympy import Expr, Matrix, Symbol
 from oracle.errors import SolverError
 from oracle.kernel.algebra.isolation import eliminate
 from oracle.kernel.algebra.split_powers import tidy, without_floats
-from oracle.solvers.programming.numerical import Numerical
+from oracle.kernel.functions import function_of
 from oracle.solvers.programming.period import Period
 
 
@@ -70,15 +70,13 @@ class DynamicProgram:
 
     def period(self, parameters: Mapping[str, Any]) -> Period:
         """The problem as plain functions, at these values of its parameters."""
-        reward, motion, discount = (bind(parameters) for bind in self._numerical)
-        positive = [bool(variable.is_positive) for variable in (*self.states, *self.controls)]
-        return Period(reward, motion, float(discount()), positive)
-
-    @cached_property
-    def _numerical(self) -> tuple[Numerical, Numerical, Numerical]:
         point = [*self.states, *self.controls]
-        motion = list(self.motion.values())
-        return Numerical(point, self.reward), Numerical(point, motion), Numerical([], self.discount)
+        return Period(
+            function_of(self.reward, point, parameters),
+            function_of(list(self.motion.values()), point, parameters),
+            float(function_of(self.discount, (), parameters)()),
+            [bool(variable.is_positive) for variable in point],
+        )
 
     def first_order_conditions(self) -> list[Expr]:
         """One residual for each control."""

@@ -8,6 +8,7 @@ Here f is all that can be spent, undepreciated capital included.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from numpy.typing import ArrayLike
 
 from oracle.errors import DomainError, SolverError
 from oracle.kernel.differences import slopes
+from oracle.kernel.newton import dense_move, newton
 from oracle.solvers.programming.contraction import GridSolution, check_discount
 from oracle.solvers.programming.period import Vector
 
@@ -36,14 +38,17 @@ class SavingProblem:
     def consumption_before(self, capital: Vector, consumption: Vector) -> Vector:
         """Today's consumption, by the Euler equation, from tomorrow's capital and consumption."""
         target = self.discount * self.marginal_utility(consumption) * self.gross_return(capital)
-        today = consumption
-        for _ in range(50):
-            # Newton's method in logarithms, which is exact for constant relative risk aversion.
-            here, near = np.log(self.marginal_utility(np.array([today, today * 1.0001])) / target)
-            if not (np.abs(here) > 1e-13).any():
-                return today + 0 * here
-            today = today * 1.0001 ** (here / (here - near))
-        raise SolverError("No consumption has the marginal utility that the Euler equation asks.")
+
+        # In logarithms one step is exact for constant relative risk aversion.
+        def gap(logs: Vector) -> Vector:
+            return np.log(self.marginal_utility(np.exp(logs)) / target[..., None])
+
+        found = newton(partial(dense_move, gap), np.log(consumption)[..., None], longest=50)
+        if not (found.converged | np.isnan(target)).all():
+            raise SolverError(
+                "No consumption has the marginal utility that the Euler equation asks."
+            )
+        return np.exp(found.point[..., 0]) + 0 * target
 
 
 def increasing_grid(grid: ArrayLike) -> Vector:

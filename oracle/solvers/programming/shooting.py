@@ -17,7 +17,8 @@ import numpy as np
 from sympy import Expr, S
 
 from oracle.errors import SolverError
-from oracle.solvers.programming.numerical import Numerical
+from oracle.kernel.functions import function_of
+from oracle.kernel.roots import edge
 from oracle.solvers.programming.paths import OptimalPath
 from oracle.solvers.programming.program import DynamicProgram, only_solution, tomorrow
 
@@ -46,8 +47,8 @@ class Shooting:
         self.rules = only_solution(conditions, [*program.controls, tomorrow(price)], "One period")
         salvage = [part.xreplace(program.motion) for part in (scrap, scrap.diff(state))]
         date = [program.reward, program.motion[state], tomorrow(price), *salvage, *program.controls]
-        date = [part.xreplace(self.rules) for part in date]
-        self._program, self._advance = program, Numerical([state, price], date)
+        self._program = program
+        self._advance = partial(function_of, [x.xreplace(self.rules) for x in date], [state, price])
 
     @np.errstate(all="ignore")
     def plan(self, parameters: Mapping[str, float], stock: float, horizon: int) -> OptimalPath:
@@ -56,7 +57,9 @@ class Shooting:
         while len(kept) <= horizon + 1:
             start, remaining = kept[-1][1] if kept else stock, horizon + 2 - max(len(kept), 1)
             shot = partial(_shot, advance, np.float64(start), remaining)
-            log_price = _least_price(shot)
+            log_price, _ = edge(
+                partial(_lasts, shot), _LARGEST_LOG_PRICE, -_LARGEST_LOG_PRICE, halvings=64
+            )
             dates, nearby = shot(log_price), shot(log_price + 1e-14 * max(1, abs(log_price)))
             if dates is None or nearby is None:
                 break
@@ -79,12 +82,8 @@ def _shot(advance: Callable[..., Date], stock: float, count: int, log_price: flo
     return None if dates[-1][2] < dates[-1][4] else dates
 
 
-def _least_price(shot: Callable[[float], Shot]) -> float:
-    low, high = -_LARGEST_LOG_PRICE, _LARGEST_LOG_PRICE
-    for _ in range(64):
-        middle = (low + high) / 2
-        low, high = (low, middle) if shot(middle) else (middle, high)
-    return high
+def _lasts(shot: Callable[[float], Shot], log_price: float) -> bool:
+    return shot(log_price) is not None
 
 
 def _ends_well(dates: Sequence[Date]) -> bool:

@@ -19,6 +19,7 @@ from sympy import Dummy, Expr, Symbol, Tuple
 
 from oracle.errors import SolverError
 from oracle.kernel.differences import complex_step
+from oracle.kernel.functions import Library, function_of
 from oracle.kernel.precision import digits
 from oracle.solvers.stochastic.processes import (
     CLOCK,
@@ -65,17 +66,10 @@ def numerical_answers(expressions: Mapping[str, Expr], numbers: Numbers) -> dict
     return {name: float(_evaluated(sympy.S(x), known)) for name, x in expressions.items()}
 
 
-@lru_cache(maxsize=4096)
-def _compiled(expression: Expr, inputs: tuple[Expr, ...], module: str) -> Callable[..., Any]:
-    slots = {part: Dummy(real=True) for part in inputs}
-    body = expression.xreplace(slots)
-    return sympy.lambdify(list(slots.values()), body, module, docstring_limit=0)
-
-
 def _function(
-    expression: Expr, variables: Sequence[Expr], numbers: Numbers, module: str = "numpy"
+    expression: Expr, variables: Sequence[Expr], numbers: Numbers, library: Library = "numpy"
 ) -> Callable[..., Any]:
-    compiled = _compiled(expression, (*variables, *numbers), module)
+    compiled = function_of(expression, [*variables, *numbers], library=library)
     constants = tuple(numbers.values())
     return lambda *values: compiled(*values, *constants)
 

@@ -15,6 +15,7 @@ import sympy
 from sympy import Expr
 
 from oracle.errors import SolverError
+from oracle.kernel.functions import function_of
 from oracle.solvers.stochastic.exact_law import exact_answer
 from oracle.solvers.stochastic.processes import Covariance, Mean, Variance, W
 
@@ -91,4 +92,4 @@ class FloatStepSums(StepSums):
 @lru_cache(maxsize=256)
 def _monomials(term: Term) -> list[tuple[tuple[int, int], Callable[[Any], Expr]]]:
     w, dw, dt = sympy.symbols("w dw dt")
-    return [(k, sympy.lambdify(dt, c)) for k, c in sympy.Poly(term(w, dw, dt), w, dw).terms()]
+    return [(k, function_of(c, [dt])) for k, c in sympy.Poly(term(w, dw, dt), w, dw).terms()]

@@ -85,7 +85,7 @@ def test_a_law_and_its_questions_make_a_verified_case(name):
     ("declared", "message"),
     [
         ({"asks": ["slop"]}, 'Did you mean "slope"'),
-        ({"asks": ["x_t"]}, 'cannot ask "x_t"'),
+        ({"asks": ["x_t"]}, 'has no output "x_t"'),
         ({"asks": ["steady_states"], "each": ["verdic"]}, 'Did you mean "verdict"'),
         ({"asks": ["slope"], "start": {y: 1}}, "start= must give"),
         ({"asks": ["slope"], "drawing": "cobwebs"}, 'Did you mean "cobweb"'),

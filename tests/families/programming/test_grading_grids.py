@@ -8,7 +8,7 @@ from scipy.interpolate import interp1d
 from scipy.optimize import minimize_scalar
 
 import oracle
-from oracle.families.programming.on_grids import NEVER_UPDATED, STOPPED_EARLY
+from oracle.families.programming.grid_grading import NEVER_UPDATED, STOPPED_EARLY
 from oracle.solvers import policy_iteration
 
 GRIDS = {

@@ -170,8 +170,8 @@ def test_a_guess_that_fails_in_general_holds_with_full_depreciation():
 @pytest.mark.parametrize(
     ("problem", "complaint"),
     [
-        ((log(c), c, {k: k - c}), "controls as a list"),
-        ((log(c), [c], Eq(k_next, k - c)), "motion as a mapping"),
+        ((log(c), c, {k: k - c}), "what is chosen as a list"),
+        ((log(c), [c], Eq(k_next, k - c)), "the law as a mapping"),
         ((log(c), [c], {k: n * k - c}), "uses n, which is no state"),
         ((log(c), [c, n], {k: k - c}), "n affects nothing"),
     ],

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from oracle.errors import SolverError
-from oracle.solvers.dsge.steady_state import find_root
+from oracle.kernel.search import find_root
 
 
 @pytest.mark.parametrize("positive", [True, False])

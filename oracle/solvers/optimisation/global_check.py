@@ -14,22 +14,24 @@ import sympy as sp
 from oracle.errors import SolverError
 from oracle.kernel.algebra.real_solutions import Eliminator, Solution
 from oracle.kernel.compiled import Compiled
+from oracle.kernel.functions import function_of
+from oracle.kernel.roots import edge
 from oracle.kernel.time_limit import time_limit
-from oracle.solvers.optimisation.newton import Point
+from oracle.solvers.optimisation.lagrange_points import Point
 from oracle.solvers.optimisation.programme import Programme
 
 _TRIALS, _RAYS, _HALVINGS, _CONFIRMED = 600, 48, 32, 4
 _SECONDS = 3
 
 
-class Rivals:
+class GlobalCheck:
     """Trial points of a programme. There are none if its equalities cannot be solved.
 
     >>> x = sp.Symbol("x", real=True)
     >>> peak = Point(np.array([-1.0]), np.array([]), 2.0)
-    >>> Rivals(Programme.of([x], maximise=x**3 - 3 * x)).beating(peak, {}).value > 2
+    >>> GlobalCheck(Programme.of([x], maximise=x**3 - 3 * x)).beating(peak, {}).value > 2
     True
-    >>> Rivals(Programme.of([x], maximise=x**3 - 3 * x, subject_to=[x <= 1])).beating(peak, {})
+    >>> GlobalCheck(Programme.of([x], maximise=x**3 - 3 * x, subject_to=[x <= 1])).beating(peak, {})
     """
 
     def __init__(self, programme: Programme) -> None:
@@ -63,17 +65,21 @@ class _Sheet:
         arguments = [*(programme.unknowns[i] for i in self.free), *programme.parameters]
         self._strict = len(strict)
         self._has_edges = not all(part.is_Symbol for part in strict)
-        self._rough = sp.lambdify(arguments, formulas, [np], docstring_limit=0)
+        self._rough = function_of(formulas, arguments)
         self._accurate = Compiled(arguments, formulas)
         self._place = Compiled(arguments, [on[x] for x in programme.unknowns])
         self._factors, self._shifts = _moves(len(self.free))
 
     def above(self, record: float, x: np.ndarray, theta: list[float]) -> Point | None:
+        def is_feasible(points: np.ndarray) -> np.ndarray:
+            return (self._heights(points, theta) > -np.inf)[:, None]
+
         centre = x[self.free]
         trials = centre * self._factors + np.where(centre == 0, 1, np.abs(centre)) * self._shifts
         heights = self._heights(trials, theta)
         if self._has_edges:
-            edges = self._edges(centre, trials[heights == -np.inf][:_RAYS], theta)
+            outside = trials[heights == -np.inf][:_RAYS]
+            edges, _ = edge(is_feasible, np.broadcast_to(centre, outside.shape), outside, _HALVINGS)
             trials = np.concatenate([trials, edges])
             heights = np.concatenate([heights, self._heights(edges, theta)])
         # Far out, rounding can pass for a gain. The nearest make the plainest witnesses, too.
@@ -83,16 +89,6 @@ class _Sheet:
             if np.isrealobj(numbers) and self._height_from(numbers) > record:
                 return Point(np.array(self._place(*trial, *theta)), np.array([]), float(numbers[0]))
         return None
-
-    def _edges(self, centre: np.ndarray, outside: np.ndarray, theta: list[float]) -> np.ndarray:
-        """The last feasible point on the way to each of `outside`, by bisection."""
-        inside = np.broadcast_to(centre, outside.shape)
-        for _ in range(_HALVINGS):
-            middle = (inside + outside) / 2
-            feasible = (self._heights(middle, theta) > -np.inf)[:, None]
-            inside = np.where(feasible, middle, inside)
-            outside = np.where(feasible, outside, middle)
-        return inside
 
     def _heights(self, points: np.ndarray, theta: list[float]) -> np.ndarray:
         numbers = self._rough(*points.T, *np.array(theta))

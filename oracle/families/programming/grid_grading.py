@@ -3,15 +3,17 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from oracle.case import Mistake, Number, Output, Property, Values, evaluate
+from oracle.case import Mistake, Number, Output, Property, Values
 from oracle.case.formulas import symbols_in
 from oracle.errors import SolverError
-from oracle.families.programming.approximations import (
+from oracle.families.intertemporal import once_for_each_input
+from oracle.families.programming.early_stopping import Evidence, Iterates
+from oracle.families.programming.grid_answers import (
     GRID_TOLERANCE,
     AtState,
     GridPolicy,
@@ -19,15 +21,12 @@ from oracle.families.programming.approximations import (
     ReadOff,
     Scaled,
 )
-from oracle.families.programming.statement import once_for_each_input
-from oracle.families.programming.unfinished import Evidence, Iterates
+from oracle.families.programming.solution import Solution
+from oracle.families.programming.statement import BellmanProblem
 from oracle.kernel.differences import slopes
-from oracle.solvers.programming.numerical import Numerical
+from oracle.kernel.functions import function_of
 from oracle.solvers.programming.period import Vector
 from oracle.solvers.programming.program import only_solution, tomorrow
-
-if TYPE_CHECKING:
-    from oracle.families.programming.bellman import Bellman
 
 _CHOICE_TOLERANCE, _VALUE_TOLERANCE = 0.04, 0.002
 
@@ -44,8 +43,8 @@ STOPPED_EARLY = (
 class OnGrids:
     """The kinds, properties, mistakes and remarks that a `Bellman` case gets for such answers."""
 
-    def __init__(self, case: "Bellman") -> None:
-        self.case = case
+    def __init__(self, case: BellmanProblem, solution: Solution) -> None:
+        self.case, self.solution, self.span = case, solution, solution.span
         [self.state] = case.states
         self.next = f"{self.state.name}_next"
         #: The name of each whole function, and that of its value at a point.
@@ -77,28 +76,12 @@ class OnGrids:
         floor = _VALUE_TOLERANCE * self._scale("value", self.case.inputs({}))
         return replace(output, rtol=_VALUE_TOLERANCE, atol=output.atol or floor)
 
-    def span(self, p: Values) -> tuple[float, float]:
-        """The states at which functions are compared."""
-        case = self.case
-        if case.over is not None:
-            return tuple(evaluate(case.over, p))
-        if self.state.name in p and case.exact and not case.steady_formulas:
-            return 0.5 * p[self.state], 1.5 * p[self.state]
-        try:
-            rest = case.steady_state(p)[f"{self.state.name}_steady"]
-        except SolverError:
-            raise SolverError(
-                f"{case.id} has no steady state around which to compare functions of "
-                f"{self.state}: give their range as over=(low, high)."
-            ) from None
-        return 0.5 * rest, 1.5 * rest
-
     def draw_policy(self, axes: Any, p: Values, _: Values) -> None:
         try:
             low, high = self.span(p)
         except SolverError:  # with no steady state, a case can still be asked at a point
             low, high = 0.5 * p[self.state], 1.5 * p[self.state]
-        states, solution = np.linspace(low, high, 100), self.case.solution(p)
+        states, solution = np.linspace(low, high, 100), self.solution(p)
         for name in dict.fromkeys([self.next, *(u.name for u in self.case.controls)]):
             axes.plot(states, np.broadcast_to(solution[name](states), states.shape), label=name)
         axes.plot(states, states, ":", color="grey", label="45° line")
@@ -107,8 +90,7 @@ class OnGrids:
         axes.legend()
 
     def _quantity(self, name: str, output: Output) -> str | None:
-        source = name if output.of is None else output.of
-        if not isinstance(source, str):
+        if not isinstance(source := output.source(name), str):
             return None
         quantity = self.functions.get(source, source)
         return quantity if quantity in self.functions.values() else None
@@ -119,19 +101,15 @@ class OnGrids:
         names = {x.name for x in symbols_in(source)} - {self.state.name, *self.case.specs}
         return bool(names) and names <= {self.next, *(u.name for u in self.case.controls)}
 
-    @cached_property
-    def _formulas(self) -> dict[str, Numerical]:
-        case, law = self.case, self.case.motion[self.state]
-        return {
-            name: Numerical(case.variables, formula.xreplace({tomorrow(self.state): law}))
-            for name, formula in self.derived.items()
-        }
+    def _formula(self, name: str, p: Values) -> Callable[..., Any]:
+        formula = self.derived[name].xreplace({tomorrow(self.state): self.case.law[self.state]})
+        return function_of(formula, self.case.variables, p)
 
     def _function(self, quantity: str, p: Values) -> Callable[..., Any]:
-        solution = self.case.solution(p)
+        solution = self.solution(p)
         if quantity not in self.derived:
             return solution[quantity]
-        formula = self._formulas[quantity](p)
+        formula = self._formula(quantity, p)
         return lambda state: formula(state, *(solution[u.name](state) for u in self.case.controls))
 
     @cached_property
@@ -142,7 +120,7 @@ class OnGrids:
 
     def _scale(self, quantity: str, p: Values) -> float:
         """A stock's size; what a control moves it by; the worth of one percent more for ever."""
-        period, solution, span = self.case.program.period(p), self.case.solution(p), self.span(p)
+        period, solution, span = self.case.program.period(p), self.solution(p), self.span(p)
         state = float(np.abs(span).mean())
         if quantity == self.next:
             return state
@@ -151,7 +129,7 @@ class OnGrids:
             worths = slopes(period.reward, [state, *controls])[1:] * controls
             return float(np.abs(worths).max() / (1 - period.discount))
         if quantity in self.derived:
-            effects = slopes(self._formulas[quantity](p), [state, *controls])[1:]
+            effects = slopes(self._formula(quantity, p), [state, *controls])[1:]
             return float(np.abs(effects) @ [self._scale(u.name, p) for u in self.case.controls])
         place = [control.name for control in self.case.controls].index(quantity)
         effect = abs(slopes(period.motion, [state, *controls])[1 + place, 0])
@@ -160,7 +138,7 @@ class OnGrids:
     # What needs a single control, which the next state then determines.
 
     @cached_property
-    def _control_for(self) -> Numerical | None:
+    def _control_for(self) -> Callable[[Values], Callable[..., Any]] | None:
         if len(self.case.controls) > 1:
             return None
         [control], target = self.case.controls, sp.Dummy(positive=True)
@@ -170,7 +148,7 @@ class OnGrids:
             )
         except SolverError:
             return None
-        return Numerical([self.state, target], found[control])
+        return partial(function_of, found[control], [self.state, target])
 
     def _iterates(self, p: Values) -> Iterates | None:
         low, high = self.span(p)
@@ -214,7 +192,7 @@ class OnGrids:
         for quantity, answer in self._answers(a).items():
             curve = _curve_of(answer)
             states = curve.grid if curve else np.array([p[self.state]])
-            got, want = curve.values if curve else answer, self.case.solution(p)[quantity](states)
+            got, want = curve.values if curve else answer, self.solution(p)[quantity](states)
             if np.allclose(got, want, rtol=1e-9, atol=0):
                 continue
             evidence[self._table(quantity)] = Evidence(states, got, want, self._scale(quantity, p))
@@ -272,7 +250,7 @@ class OnGrids:
 
     def _attains_the_maximum(self, name: str, p: Values, a: Values) -> bool:
         """Whether the Bellman equation holds, with this one function in place of the true one."""
-        period, solution, curve = self.case.program.period(p), self.case.solution(p), a[name]
+        period, solution, curve = self.case.program.period(p), self.solution(p), a[name]
         quantity, states = self.quantities[name], curve.grid
         controls = [solution[control.name](states) for control in self.case.controls]
         value = solution["value"]

@@ -1,33 +1,41 @@
 """The maximum principle at one instant, where a case's parameters give some of the variables."""
 
+from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from oracle.case import Values, evaluate
+from oracle.case import Derivation, Values, evaluate
 from oracle.errors import DeclarationError, SolverError
-from oracle.families.control.bisection import positive_root
+from oracle.families.control.statement import MaximumPrinciple
 from oracle.kernel.algebra.isolation import eliminate
 from oracle.kernel.algebra.split_powers import tidy
-from oracle.solvers.programming.numerical import Numerical
-
-if TYPE_CHECKING:
-    from oracle.families.control.optimal_control import OptimalControl
+from oracle.kernel.functions import function_of
+from oracle.kernel.roots import POSITIVE_GRID, all_roots
 
 
-class AtAPoint:
+class Instant(MaximumPrinciple):
     """The maximum conditions settle the costates and controls that are not given."""
 
-    def __init__(self, case: "OptimalControl") -> None:
-        self.case, self.problem = case, case.problem
-        problem, variables = self.problem, self.problem.variables
+    def outputs(self) -> Mapping[str, str]:
+        offered = {x.name: f"{x} at this point" for x in self.case.variables} | {
+            "H": "the current-value Hamiltonian",
+            "costate": "the present-value costate",
+            "costate_dot": "the rate of change of the present-value costate",
+            "costate_growth": "the growth rate of the present-value costate",
+        }
+        for x in self.problem.variables:
+            offered[f"H_{x}"] = f"the Hamiltonian's derivative in {x}"
+            offered[f"{x}_dot"] = f"the rate of change of {x}"
+            offered[f"{x}_growth"] = f"the growth rate of {x}"
+        return {name: about for name, about in offered.items() if name not in self.case.specs}
+
+    def prepare(self) -> None:
+        case, problem = self.case, self.problem
         self.open = [x for x in (*problem.costates, *problem.controls) if x.name not in case.specs]
-        names = {"H", "costate", "costate_dot", "costate_growth", *map(str, case.variables)}
-        names |= {form.format(x) for x in variables for form in ("H_{}", "{}_dot", "{}_growth")}
-        self.asked = (case.wanted & names) - set(case.specs)
-        if self.asked and len(self.open) not in (0, len(problem.controls)):
+        if len(self.open) not in (0, len(problem.controls)):
             raise DeclarationError(
                 f"{case.id}: to fix a point, make parameters of as many controls or costates as "
                 "there are states, or of them all."
@@ -68,10 +76,7 @@ class AtAPoint:
             return self._general
         return {name: tidy(formula.xreplace(solved)) for name, formula in self._general.items()}
 
-    @cached_property
-    def formulas(self) -> dict[str, sp.Expr]:
-        if not self.asked:
-            return {}
+    def derive(self) -> Derivation:
         implicit = self._solved[1]
         for name, formula in self._reduced.items():
             needed = {x.name for x in formula.free_symbols - {implicit}}
@@ -80,32 +85,26 @@ class AtAPoint:
                     f"{self.case.id}: {name} depends on {missing[0]}, so make that a parameter."
                 )
         if implicit is None:
-            return self._reduced
-        self.case.closed_form = False
-        self.case.symbolic_method = (
+            return Derivation(self._reduced, self.conditions())
+        self.closed_form = False
+        self.symbolic_method = (
             f"SymPy reduces the maximum principle to one exact equation in {implicit}, which has "
-            "no closed form and is solved by bisection."
+            "no closed form and is solved by a scan for its root."
         )
-        return {}
+        return Derivation({}, self.conditions())
 
-    def implicit(self, p: Values) -> dict[str, Any]:
-        """What `formulas` leaves out."""
-        if not self.asked or (unknown := self._solved[1]) is None:
-            return {}
-        condition = self._last_condition(p)
-        # Adding nothing times the reward marks the infeasible values.
-        root = positive_root(lambda x: condition(x)[0] + 0 * condition(x)[1])
-        return evaluate(self._reduced, p, {unknown.name: root})
-
-    @cached_property
-    def _last_condition(self) -> Numerical:
+    def solve_exactly(self, p: Values) -> dict[str, Any]:
         solved, unknown = self._solved
-        parts = [self.problem.maximum_conditions[-1], self.problem.reward]
-        return Numerical([unknown], [part.xreplace(solved) for part in parts])
-
-    def numerical(self, p: Values) -> dict[str, Any]:
-        if not self.asked:
+        if unknown is None:
             return {}
+        parts = (self.problem.maximum_conditions[-1], self.problem.reward)
+        condition, reward = (function_of(part.xreplace(solved), [unknown], p) for part in parts)
+        # Adding nothing times the reward marks the infeasible values.
+        for root in all_roots(lambda x: condition(x) + 0 * reward(x), POSITIVE_GRID):
+            return evaluate(self._reduced, p, {unknown.name: root})
+        raise SolverError("No interior point meets the conditions of the maximum principle.")
+
+    def solve_numerically(self, p: Values) -> dict[str, Any]:
         flow, variables = self.problem.flow(p), self.problem.variables
         # A state that is not given does not matter to what is asked.
         known = {i: p.get(x.name, 1.0) for i, x in enumerate(variables) if x not in self.open}
@@ -113,7 +112,7 @@ class AtAPoint:
         rates, n = flow.rates(*point), len(self.problem.states)
         costate = np.exp(-flow.rate * evaluate(self.case.time, p)) * point[n]
         growth = rates[n] / point[n] - flow.rate
-        quantities = self.case.named(p, point) | {
+        quantities = self.named(p, point) | {
             "H": flow.hamiltonian(*point),
             "costate": costate,
             "costate_dot": costate * growth,

@@ -13,12 +13,13 @@ import mpmath
 import numpy as np
 import sympy as sp
 
+from oracle.kernel.functions import Library, function_of
+from oracle.kernel.newton import Move, newton
 from oracle.kernel.precision import digits
 from oracle.solvers.optimisation.programme import Constraint, Programme
 
 # Stands for zero in a variable that moves in logarithms; its square is still a normal float.
 ALMOST_ZERO = 1e-150
-_NEWTON_STEPS = 80
 _RESIDUAL = 1e-11
 _ILL_CONDITIONED = 1e7
 _RUNAWAY = 1e9
@@ -76,74 +77,75 @@ class CompiledProgramme:
         self, x: np.ndarray, active: Sequence[int], theta: np.ndarray, precisely: bool = False
     ) -> Point | None:
         """A zero of the Lagrange conditions with the `active` gaps at zero, starting from `x`."""
-        active, x, n = list(active), x.copy(), len(x)
-        pinned = [self.floors[i] for i in active if i in self.floors]
-        x[pinned] = ALMOST_ZERO
+        active, n = list(active), len(x)
         rows = 1 + np.array(active, dtype=int)
-        multipliers = np.zeros(len(self.weights))
-        previous, short_steps = np.inf, 0
-        for step in range(_NEWTON_STEPS):
+        pinned = np.isin(range(n), [self.floors[i] for i in active if i in self.floors])
+        is_log = self.in_logs & ~pinned
+        chosen, matrix = np.eye(len(self.weights))[active], np.eye(n)
+
+        def unpacked(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            return np.where(is_log, np.exp(z[:n]), z[:n]), z[n:] @ chosen
+
+        def move_from(z: np.ndarray) -> Move:
+            nonlocal matrix
+            x, multipliers = unpacked(z)
             values, jacobian = self.first_order(x, theta)
-            if not np.isfinite(jacobian).all():
-                return None
-            stretch = np.where(self.in_logs, x, 1.0)
-            stretch[pinned] = 1.0
             normals = jacobian[rows] * self.weights[active, None]
-            if step == 0 and active:
-                fit = np.linalg.lstsq((normals * stretch).T, -jacobian[0] * stretch, rcond=None)
-                multipliers[active] = fit[0]
-            hessian = self.hessian(x, multipliers, theta)
-            residual = np.concatenate([jacobian[0] + multipliers[active] @ normals, values[rows]])
-            matrix = np.zeros((n + len(active),) * 2)
-            matrix[:n, :n], matrix[:n, n:], matrix[n:, :n] = hessian, normals.T, jacobian[rows]
-            matrix[:, :n] *= stretch
-            matrix[:n, pinned] = 0.0
-            move, size = _balanced_solve(matrix, -residual)
-            if move is None:
-                return None
-            move[pinned] = 0.0
-            reach = np.where(self.in_logs, 1.0, 1.0 + np.abs(x))
-            length = np.abs(move[:n] / reach).max()
-            damping = min(1.0, 2.0 / length) if length else 1.0
-            x = np.where(self.in_logs, x * np.exp(damping * move[:n]), x + damping * move[:n])
-            multipliers[active] += damping * move[n:]
-            settled = np.abs(move[n:]).max(initial=0) <= 1e-6 * np.abs(multipliers).max(initial=0)
-            if (length < 1e-13 and (settled or step)) or previous <= length < 1e-4:
-                break
-            previous, short_steps = length, short_steps + (length < 1e-4)
-        else:
+            residual = np.concatenate([jacobian[0] + z[n:] @ normals, values[rows]])
+            matrix = np.zeros((len(z), len(z)))
+            matrix[:n, :n] = self.hessian(x, multipliers, theta) * ~pinned
+            matrix[:n, n:], matrix[n:, :n] = normals.T, jacobian[rows]
+            matrix[:, :n] *= np.where(is_log, x, 1.0)
+            step, matrix = _balanced_solve(matrix, -residual)
+            step[:n][pinned] = 0.0
+            # Multipliers enter linearly, so they need no damping, and only six digits of settling.
+            units = np.full(len(z), 1e7 * np.abs(z[n:] + step[n:]).max(initial=1e-300))
+            units[:n] = np.where(is_log, 1.0, 1.0 + np.abs(x))
+            return Move(step / units, units)
+
+        x = np.where(pinned, ALMOST_ZERO, x)
+        jacobian = self.first_order(x, theta)[1] * np.where(is_log, x, 1.0)
+        if not np.isfinite(jacobian).all():
             return None
-        # At a regular root the error is squared at each step, so few steps are short.
-        is_doubtful = short_steps > 4 or np.abs(x).max() > _REMOTE
-        if not pinned and (precisely or is_doubtful or np.linalg.cond(size) > _ILL_CONDITIONED):
+        fitted = np.linalg.lstsq(jacobian[rows].T * self.weights[active], -jacobian[0])[0]
+        start = [*np.where(is_log, np.log(np.abs(x)), x), *fitted]
+        found = newton(move_from, start, tolerance=1e-13, longest=2, iterations=80, may_stall=True)
+        if not found.converged:
+            return None
+        x, multipliers = unpacked(found.point)
+        is_doubtful = precisely or found.short_steps > 4 or np.abs(x).max() > _REMOTE
+        if not pinned.any() and (is_doubtful or np.linalg.cond(matrix) > _ILL_CONDITIONED):
             return self._sharpened(x, multipliers, active, theta)
         return self._confirmed(x, multipliers, active, theta)
 
+    @digits(60)
     def _precise_root(
         self, x: np.ndarray, multipliers: np.ndarray, active: list[int], theta: Sequence[Any]
     ) -> list[Any] | None:
-        """The unknowns and active multipliers, refined in 60 digits. None at a singular root."""
+        """Return the unknowns and active multipliers in 60 digits, or None at a singular root."""
         n, rows = len(x), [*range(len(x)), *(len(x) + i for i in active)]
+        exact = [mpmath.mpmathify(value) for value in theta]
 
-        def spread(z: Sequence[Any]) -> tuple[Any, ...]:
+        def conditions(*z: Any) -> tuple[list[Any], list[list[Any]]]:
             chosen = dict(zip(active, z[n:], strict=True))
-            return z[:n], theta, [chosen.get(i, 0) for i in range(len(self.weights))]
+            every = [chosen.get(i, 0) for i in range(len(self.weights))]
+            residual, matrix = self._conditions(z[:n], exact, every)
+            return [residual[i] for i in rows], [[matrix[i][j] for j in rows] for i in rows]
 
-        with digits(60):
-            theta = [mpmath.mpmathify(value) for value in theta]
-            z = mpmath.matrix([*x, *multipliers[active]])
-            # A degenerate root draws Newton's method in only linearly, hence so many steps.
-            for _ in range(100):
-                residual, matrix = self._conditions(*spread(list(z)))
-                try:
-                    square = [[matrix[i][j] for j in rows] for i in rows]
-                    move = mpmath.lu_solve(square, [residual[i] for i in rows])
-                except (ZeroDivisionError, TypeError):  # mpmath's two ways to say "singular"
-                    return None
-                z -= move
-                if mpmath.norm(move) < 1e-14 * mpmath.norm(z):
-                    break
-            return list(z) if all(isinstance(value, mpmath.mpf) for value in z) else None
+        start = [mpmath.mpf(value) for value in (*x, *multipliers[active])]
+        try:
+            root = mpmath.findroot(
+                lambda *z: conditions(*z)[0],
+                start,
+                J=lambda *z: conditions(*z)[1],
+                solver="mdnewton",
+                tol=1e-25 * mpmath.norm(conditions(*start)[0]) / (1 + mpmath.norm(start)) + 1e-58,
+                maxsteps=100,  # a degenerate root draws Newton's method in only linearly
+                verify=False,
+            )
+        except (ZeroDivisionError, TypeError):  # mpmath's two ways to say "singular"
+            return None
+        return list(root) if all(isinstance(value, mpmath.mpf) for value in root) else None
 
     def _sharpened(
         self, x: np.ndarray, multipliers: np.ndarray, active: list[int], theta: np.ndarray
@@ -196,11 +198,15 @@ class CompiledProgramme:
         lifted = self.programme
         residual = sp.Matrix([*self._gradient, *lifted.formulas[1:]])
         matrix = residual.jacobian([*lifted.unknowns, *lifted.multipliers])
-        return self._compile([list(residual), matrix.tolist()], lifted.multipliers, module="mpmath")
+        return self._compile(
+            [list(residual), matrix.tolist()], lifted.multipliers, library="mpmath"
+        )
 
-    def _compile(self, formulas: list[Any], *more: Any, module: Any = None) -> Callable[..., Any]:
+    def _compile(
+        self, formulas: list[Any], *more: Any, library: Library = "numpy"
+    ) -> Callable[..., Any]:
         arguments = [self.programme.unknowns, self.stated.parameters, *more]
-        return sp.lambdify(arguments, formulas, module or [np], docstring_limit=0)
+        return function_of(formulas, arguments, library=library)
 
 
 def _lifted(programme: Programme) -> Programme:
@@ -227,10 +233,10 @@ def _lifted(programme: Programme) -> Programme:
     )
 
 
-def _balanced_solve(matrix: np.ndarray, right: np.ndarray) -> tuple[np.ndarray | None, np.ndarray]:
-    """The solution, least-squares if need be, and the matrix with rows and columns of like size."""
+def _balanced_solve(matrix: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the solution, by least squares if need be, and the matrix after scaling."""
     if not (np.isfinite(matrix).all() and np.isfinite(right).all()):
-        return None, matrix
+        return right * np.nan, matrix
     rows = np.abs(matrix).max(axis=1)
     rows[rows == 0] = 1.0
     matrix = matrix / rows[:, None]

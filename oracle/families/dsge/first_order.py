@@ -1,69 +1,56 @@
 """The first-order solution of a dynamic economy: slopes, impulse responses and moments."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from oracle.case import Derivation, Mistake, Property, Values, close
 from oracle.errors import DomainError
-from oracle.families.dsge.economy_case import EconomyCase
 from oracle.families.dsge.readings import (
     ImpulseResponse,
     PolicySlope,
     Reading,
     StandardDeviation,
-    SteadyLevel,
 )
+from oracle.families.dsge.statement import EconomyTopic
 from oracle.solvers.dsge.perturbation import FirstOrderSolution
 
 _PERIODS_DRAWN = 40
 
 
-@dataclass(kw_only=True, eq=False, repr=False)
-class LinearisedEconomy(EconomyCase):
-    """Solves `economy` to first order, and returns `readings` under their names.
+class FirstOrder(EconomyTopic):
+    """The linear solution. Parameters at which the stable one is not unique are refused."""
 
-    A reading is a `SteadyLevel`, `PolicySlope`, `ImpulseResponse` or `StandardDeviation`. With
-    `in_logs`, variables declared positive are in log deviations. Parameters at which the stable
-    solution is not unique are refused.
-    """
-
-    readings: Mapping[str, Reading]
-    in_logs: bool = False
-    closed_form: bool = False
-
+    closed_form = False
     symbolic_method = (
         "The conditions, their steady state and their derivatives are derived symbolically. "
         "Matching coefficients leaves a matrix quadratic, solved by cyclic reduction."
     )
-    numeric_method = "Finite differences of the Lagrangian, Newton's method, and gensys."
+    numeric_method = "Finite differences of the Lagrangian are linearised, and gensys solves them."
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.figure is None and self._readings_of(ImpulseResponse):
-            self.figure = self._draw_responses
+    def outputs(self) -> Mapping[str, str]:
+        self.readings, self.in_logs = self.case.first_order_quantities(), self.case.in_logs
+        return {name: reading.about(self.in_logs) for name, reading in self.readings.items()}
+
+    def prepare(self) -> None:
+        if self.case.figure is None and self._readings_of(ImpulseResponse):
+            self.case.figure = self._draw_responses
 
     def derive(self) -> Derivation:
-        derived = self.economy.derived
-        levels = {name: r.variable for name, r in self._readings_of(SteadyLevel).items()}
-        formulas = {
-            name: derived.formulas[x] for name, x in levels.items() if x in derived.formulas
-        }
-        return Derivation(formulas, derived.steps)
+        return Derivation({}, self.economy.derived.steps)
 
     def solve_exactly(self, p: Values) -> dict[str, Any]:
-        return _read(self.readings, self._solution(self.as_floats(p)))
+        return _read(self.readings, self._solution(p))
 
     def solve_numerically(self, p: Values) -> dict[str, Any]:
         solution = self.economy.differenced.first_order(p)
         return _read(self.readings, self._in_units(solution, self.in_logs))
 
-    def usual_outputs(self) -> Mapping[str, str]:
-        return {name: reading.about(self.in_logs) for name, reading in self.readings.items()}
-
-    def usual_properties(self) -> Sequence[Property]:
+    def properties(self) -> Sequence[Property]:
         sizes = [
-            x.name for x in self.economy.shocks.values() if getattr(x, "name", None) in self.specs
+            x.name
+            for x in self.economy.shocks.values()
+            if getattr(x, "name", None) in self.case.specs
         ]
         scaled = [*self._readings_of(ImpulseResponse), *self._readings_of(StandardDeviation)]
         if not scaled or len(sizes) < len(self.economy.shocks):
@@ -75,7 +62,7 @@ class LinearisedEconomy(EconomyCase):
 
         return [Property("To first order, shocks twice as large have twice the effect.", is_linear)]
 
-    def usual_mistakes(self) -> Sequence[Mistake]:
+    def mistakes(self) -> Sequence[Mistake]:
         late = {
             name: replace(r, period=r.period + 1)
             for name, r in self._readings_of(ImpulseResponse).items()
@@ -109,7 +96,9 @@ class LinearisedEconomy(EconomyCase):
     def _solution(self, p: Values, swap_units: bool = False) -> FirstOrderSolution:
         solution = self.economy.derived.first_order(p)
         if solution.verdict != "unique":
-            raise DomainError(f'{self.id} has no answer here: the model is "{solution.verdict}".')
+            raise DomainError(
+                f'{self.case.id} has no answer here: the model is "{solution.verdict}".'
+            )
         return self._in_units(solution, self.in_logs != swap_units)
 
     def _in_units(self, solution: FirstOrderSolution, in_logs: bool) -> FirstOrderSolution:
@@ -126,7 +115,7 @@ class LinearisedEconomy(EconomyCase):
             label = f"{r.variable} after {r.shock}" if r.shock else str(r.variable)
             axes.plot(r.path(solution, periods), label=label)
         axes.set_xlabel("periods since the shock")
-        axes.set_ylabel(f"{'log ' * self.in_logs}deviation from the steady state")
+        axes.set_ylabel(f"{'log ' if self.in_logs else ''}deviation from the steady state")
         axes.legend()
 
 

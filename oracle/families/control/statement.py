@@ -1,0 +1,83 @@
+"""The statement of a problem in continuous time, and what all its topics share."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import sympy as sp
+
+from oracle.case import Step, Values, close
+from oracle.families.intertemporal import Intertemporal
+from oracle.families.topics import Topic, as_definitions, as_equations
+from oracle.kernel.differences import differences
+from oracle.solvers.control.problem import ControlProblem
+from oracle.solvers.programming.period import Vector
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class ControlStatement(Intertemporal):
+    """The fields of `OptimalControl`, which documents them."""
+
+    discount_rate: sp.Expr
+    equilibrium: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    time: sp.Expr = sp.S.Zero
+    slopes: Mapping[str, tuple[sp.Symbol, sp.Symbol]] = field(default_factory=dict)
+
+    @property
+    def given(self) -> Sequence[sp.Symbol]:
+        return list(self.equilibrium)
+
+    @property
+    def variables(self) -> list[sp.Symbol]:
+        return [*self.problem.variables, *self.equilibrium]
+
+    @cached_property
+    def problem(self) -> ControlProblem:
+        return ControlProblem(
+            self.reward, self.controls, self.law, self.discount_rate, self.equilibrium
+        )
+
+
+class MaximumPrinciple(Topic[ControlStatement]):
+    """A topic of a control problem."""
+
+    symbolic_method = "SymPy differentiates the Hamiltonian and solves the maximum principle."
+    numeric_method = (
+        "The Hamiltonian is differentiated numerically, and Newton's method solves its conditions."
+    )
+
+    @property
+    def problem(self) -> ControlProblem:
+        return self.case.problem
+
+    def conditions(self) -> list[Step]:
+        """Return the steps that state the maximum principle."""
+        problem = self.problem
+        rates = {f"{x}_dot": rate for x, rate in problem.drift.items()}
+        return [
+            Step("The current-value Hamiltonian is", as_definitions({"H": problem.hamiltonian})),
+            Step("The controls maximise it:", as_equations(problem.maximum_conditions)),
+            Step("The states and costates change at the rates", as_definitions(rates)),
+        ]
+
+    def named(self, p: Values, point: Vector, suffix: str = "") -> dict[str, float]:
+        """Return a point's entries by name, and the prices there."""
+        n = len(self.case.states)
+        prices = self.problem.flow(p).prices(*point[:n], *point[2 * n :])
+        names = (f"{x}{suffix}" for x in self.case.variables)
+        return dict(zip(names, [*point, *prices], strict=True))
+
+    def returns_a_choice(self, suffix: str) -> bool:
+        """Whether some output is a state or a control with this suffix."""
+        sources = [output.source(name) for name, output in self.case.outputs.items()]
+        return any(f"{x}{suffix}" in sources for x in (*self.case.states, *self.case.controls))
+
+    def is_balanced(self, suffix: str, rows: slice, p: Values, a: Values) -> bool:
+        """Whether these conditions hold, relative to the effect of each variable on them."""
+        quantities, flow = self.case.claimed(p, a), self.problem.flow(p)
+        point = np.array([quantities[f"{x}{suffix}"] for x in self.problem.variables])
+        units = np.where(point == 0, 1.0, np.abs(point))
+        with np.errstate(all="ignore"):
+            sizes = np.abs(differences(flow.conditions, list(point)).T) @ units
+            return close((flow.conditions(*point) / sizes)[rows], 0.0, scale=1.0)

@@ -1,0 +1,81 @@
+"""A dynamic stochastic economy: state it, and list what is asked."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import takewhile
+from typing import Any
+
+import sympy as sp
+
+from oracle.case import Output
+from oracle.case.outputs import entries
+from oracle.case.values import name_of
+from oracle.errors import DeclarationError
+from oracle.families.dsge.at_a_point import AtAPoint
+from oracle.families.dsge.conjecture import Conjecture
+from oracle.families.dsge.first_order import FirstOrder
+from oracle.families.dsge.readings import Reading
+from oracle.families.dsge.statement import EconomyStatement, EconomyTopic
+from oracle.families.dsge.steady_state import SteadyState
+from oracle.families.dsge.written_conditions import Written
+from oracle.solvers.dsge.simplification import shortened
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class RationalExpectations(EconomyStatement):
+    """Questions about an `economy`: its conditions, steady state, and exact or linear solution.
+
+    An output may be a `PolicySlope`, `ImpulseResponse` or `StandardDeviation`, as in
+    `outputs={"c_k": PolicySlope(c, k(-1))}`. A variable's own name is its value at the point that
+    `given` or `start` fixes, and otherwise in the steady state.
+
+    Args:
+        in_terms_of: Outputs that are found first, in order. A typed formula for any later one may
+            use them, as in c = k^alpha - delta k.
+        in_logs: Whether the first-order solution has positive variables in log deviations.
+        given: A parameter for each dated variable at a point. One dated t+1 has an array, whose
+            entries have the chances `probabilities`.
+        impose: The controls whose conditions are solved there, for the variables in `choose`.
+        names: What a student calls each variable in the `conditions`, as in `{c(+1): "c_next"}`.
+        conjecture: Each control as a product of powers of the states, with unknown constants.
+        start: The states at which that policy is evaluated, as in `{k(-1): k0, z: z0}`.
+    """
+
+    def __post_init__(self) -> None:
+        self._readings: dict[str, Reading] = {}
+        self.outputs = {name: self._plain(name, said) for name, said in entries(self.outputs)}
+        super().__post_init__()
+        first = [name_of(x) for x in self.in_terms_of]
+        if strangers := [name for name in first if name not in self.outputs]:
+            raise DeclarationError(f"{self.id}: {strangers[0]} in in_terms_of is not an output.")
+        for name, output in self.outputs.items():
+            earlier = {x: x for x in takewhile(name.__ne__, first)}
+            self.outputs[name] = replace(output, may_use={**earlier, **output.may_use})
+
+    def _plain(self, name: str, said: Any) -> Any:
+        """Turn a reading among the outputs into a quantity of that output's name."""
+        output = Output(of=said) if isinstance(said, Reading) else said
+        if isinstance(output, Output) and isinstance(output.of, Reading):
+            self._readings[name] = output.of
+            return replace(output, of=None)
+        return said
+
+    def first_order_quantities(self) -> Mapping[str, Reading]:
+        return self._readings
+
+    def all_topics(self) -> Sequence[EconomyTopic]:
+        if self.given and self.start:
+            raise DeclarationError(f"{self.id}: fix one point only, with given= or with start=.")
+        topics = (SteadyState, AtAPoint, Written, Conjecture, FirstOrder)
+        return [topic(self, self.wanted) for topic in topics]
+
+    def usual_outputs(self) -> Any:
+        if self.names:
+            return ["conditions"]
+        if self.given or self.start:
+            return list(self.choose or self.conjecture)
+        problem = self.economy.problem
+        return [f"{x}_steady" for x in (problem.controls if problem else self.economy.variables)]
+
+    def simplified(self, name: str, formula: Any) -> Any:
+        return shortened(formula) if isinstance(formula, sp.Expr) else formula

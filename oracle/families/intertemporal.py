@@ -1,0 +1,118 @@
+"""The statement of a problem of choice over time, in discrete time or continuous."""
+
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache
+from typing import Any, TypeVar
+
+import sympy as sp
+
+from oracle.case import Case, Mistake, Parameter, Values
+from oracle.case.evaluation import evaluation
+from oracle.case.formulas import symbols_in
+from oracle.errors import DeclarationError, OracleError
+from oracle.families.topics import Topical
+
+_Result = TypeVar("_Result")
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class Intertemporal(Topical):
+    """Controls are chosen for the sake of `reward`, while each state follows its `law` of motion.
+
+    `choose` orders the controls, which are otherwise alphabetical. `start` gives a state's first
+    value.
+    """
+
+    reward: sp.Expr
+    law: Mapping[sp.Symbol, sp.Expr]
+    choose: Sequence[sp.Symbol] = ()
+    start: Mapping[sp.Symbol, Any] = field(default_factory=dict)
+    trials: int = 8
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.law, Mapping) or not isinstance(self.choose, list | tuple):
+            raise DeclarationError(
+                f"{self.id}: give the law as a mapping from each state, and what is chosen as a "
+                "list, as in law={k: k**alpha - c}, choose=[c]."
+            )
+        stated = symbols_in([self.reward, self.law])
+        free = {x for x in stated - {*self.law, *self.given} if not isinstance(x, Parameter)}
+        self.states, self.controls = list(self.law), list(self.choose or sorted(free, key=str))
+        if not (self.states and self.controls):
+            raise DeclarationError(f"{self.id} needs at least one state and one control.")
+        if strays := set(self.start) - set(self.states):
+            raise DeclarationError(f"{self.id}: {strays.pop()} in start= is no state.")
+        super().__post_init__()
+        used = {symbol.name for symbol in stated}
+        if strays := used - {*self.specs, *(x.name for x in self.variables)}:
+            names = ", ".join(sorted(strays))
+            raise DeclarationError(
+                f"{self.id} uses {names}, which is no state, control or parameter."
+            )
+        if idle := [control.name for control in self.controls if control.name not in used]:
+            raise DeclarationError(f"{self.id}: the control {idle[0]} affects nothing.")
+
+    @property
+    def given(self) -> Sequence[sp.Symbol]:
+        """The symbols, such as prices, that the agent takes as given."""
+        return ()
+
+    @property
+    def variables(self) -> list[sp.Symbol]:
+        return [*self.states, *self.controls]
+
+    def claimed(self, p: Values, a: Values) -> Values:
+        """Return the key's quantities, with those that the answer `a` gives in their place."""
+        return Values({**evaluation(self).symbolic(p).unlisted(), **self.as_quantities(a)})
+
+    def misread(self, sentence: str, **changes: Any) -> Mistake:
+        """Return the mistake of solving, and solving well, the problem with these changes."""
+
+        @cache
+        def other() -> Case | None:
+            # The changed problem may have no answer, and a search for one at each input is slow.
+            with suppress(OracleError):
+                case = replace(self, **changes)
+                as_exact = (
+                    evaluation(case).derivation.quantities.keys()
+                    >= evaluation(self).derivation.quantities.keys()
+                )
+                if as_exact and evaluation(case).symbolic(self.inputs({})):
+                    return case
+            return None
+
+        return Mistake(
+            sentence, lambda p, key: evaluation(case).symbolic(p) if (case := other()) else {}
+        )
+
+    def without_linear_terms(self, sentence: str, *, negative: bool = False) -> list[Mistake]:
+        """Return, for each state, the mistake of dropping the terms proportional to it.
+
+        With `negative`, only those that are subtracted; without, only where others hold it.
+        """
+        mistakes = []
+        for state, law in self.law.items():
+            linear = [
+                term
+                for term in sp.Add.make_args(law)
+                if not (term / state).has(*self.variables)
+                and (not negative or term.could_extract_minus_sign())
+            ]
+            rest = law - sp.Add(*linear)
+            if linear and (negative or rest.has(state)):
+                changed = {**self.law, state: rest}
+                mistakes.append(self.misread(sentence.format(state), law=changed))
+        return mistakes
+
+    def wrong_quantities(self, sentence: str, formulas: Mapping[str, Any]) -> list[Mistake]:
+        """Return the mistake, if the case asks for any of the quantities that it changes."""
+        asked = {name: formula for name, formula in formulas.items() if name in self.wanted}
+        return [Mistake(sentence, asked)] if asked else []
+
+
+def once_for_each_input(compute: Callable[[Values], _Result]) -> Callable[[Values], _Result]:
+    """Remember the latest results of a function of scalar parameters."""
+    cached = lru_cache(maxsize=128)(lambda items: compute(Values(dict(items))))
+    return lambda p: cached(tuple(p.items()))

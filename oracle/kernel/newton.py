@@ -1,0 +1,162 @@
+"""Damped Newton's method: one loop, for any way of finding its steps.
+
+The last axis of a point holds the unknowns. Any axes before it hold separate problems, or separate
+starts, which are all solved at once.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from oracle.errors import SolverError
+
+#: From points to their residuals, with the same leading axes; NaN where a point is infeasible.
+Residuals = Callable[[NDArray], NDArray]
+
+_DIFFERENCE = 1e-7
+_SHORT = 1e-4
+_SHORTEST_STRIDE = 1e-4
+
+
+class Move(NamedTuple):
+    """Newton's `step` from a point, counted in `units` of each unknown.
+
+    The step is halved until it leads to a point that `improves` on this one, if that is given.
+    """
+
+    step: NDArray
+    units: Any = 1.0
+    improves: Callable[[NDArray], Any] | None = None
+
+
+class Iterate(NamedTuple):
+    """Where the method ended. Few of its steps are short, unless the root is a multiple one."""
+
+    point: NDArray
+    converged: NDArray
+    short_steps: NDArray
+
+
+@np.errstate(all="ignore")
+def newton(
+    move_from: Callable[[NDArray], Move],
+    start: ArrayLike,
+    *,
+    tolerance: float = 1e-10,
+    longest: float = 5.0,
+    iterations: int = 30,
+    halvings: int = 8,
+    may_stall: bool = False,
+) -> Iterate:
+    """Take steps of at most `longest` units, until one is shorter than `tolerance`.
+
+    With `may_stall`, short steps that no longer shrink are put down to rounding, and also end it.
+
+    >>> newton(lambda x: Move((2 - x**2) / (2 * x)), [[1.0], [-3.0]]).point.round(9).ravel()
+    array([ 1.41421356, -1.41421356])
+    """
+    point = np.array(start, float)
+    going, converged = np.ones(point.shape[:-1], bool), np.zeros(point.shape[:-1], bool)
+    previous, short_steps = np.inf, np.zeros(point.shape[:-1], int)
+    for _ in range(iterations):
+        step, units, improves = move_from(point)
+        length, change = np.abs(step).max(axis=-1), units * step
+        has_stalled = may_stall & (previous <= length) & (length < _SHORT)
+        arrived, share = (
+            going & ((length < tolerance) | has_stalled),
+            np.minimum(1, longest / length),
+        )
+        going = going & np.isfinite(length)
+        if improves:
+            is_worse = going & ~arrived
+            for _ in range(halvings):
+                if is_worse.any():
+                    is_worse = is_worse & ~improves(point + share[..., None] * change)
+                    share = np.where(is_worse, share / 2, share)
+            going = going & ~is_worse
+        point = np.where(going[..., None], point + share[..., None] * change, point)
+        converged, going = converged | arrived, going & ~arrived
+        previous, short_steps = length, short_steps + (going & (length < _SHORT))
+        if not going.any():
+            break
+    return Iterate(point, converged, short_steps)
+
+
+def dense_move(residuals: Residuals, point: NDArray, units: Any = 1.0) -> Move:
+    """Return Newton's undamped step for a square system, with a Jacobian by central differences.
+
+    >>> dense_move(lambda x: x @ [[2, 0], [0, 4]] - 1, np.zeros(2)).step.round(6)
+    array([0.5 , 0.25])
+    """
+    n = point.shape[-1]
+    nudges = _DIFFERENCE * np.vstack([np.zeros(n), np.eye(n), -np.eye(n)])
+    near = residuals(point + units * np.expand_dims(nudges, tuple(range(1, point.ndim))))
+    jacobian = np.moveaxis(near[1 : n + 1] - near[n + 1 :], 0, -1) / (2 * _DIFFERENCE)
+    is_usable = np.isfinite(near).all(axis=(0, -1)) & (np.linalg.det(jacobian) != 0)
+    jacobian = np.where(is_usable[..., None, None], jacobian, np.eye(n))
+    step = -np.linalg.solve(jacobian, near[0][..., None])[..., 0]
+    return Move(np.where(is_usable[..., None], step, np.nan), units)
+
+
+def solve_stacked(residuals: Residuals, start: NDArray, logarithmic: ArrayLike) -> NDArray:
+    """Return a root of equations stacked over dates, each tied only to its neighbours.
+
+    `start` is an array of dates by unknowns, and `logarithmic` flags the unknowns that are
+    logarithms. Where the method fails from afar, the start's errors are removed a part at a time.
+
+    >>> chain = lambda x: x - 1 - np.pad(x, [(0, 0)] * (x.ndim - 2) + [(1, 0), (0, 0)])[..., :-1, :]
+    >>> solve_stacked(chain, np.zeros((3, 1)), [False]).round(9).ravel()
+    array([1., 2., 3.])
+    """
+
+    def flat(points: NDArray) -> NDArray:
+        return residuals(points.reshape(*points.shape[:-1], *start.shape)).reshape(points.shape)
+
+    is_log, width = np.broadcast_to(logarithmic, start.shape).ravel(), start.shape[1]
+    point, remaining, stride = start.ravel(), 1.0, 1.0
+    with np.errstate(all="ignore"):
+        first_errors = flat(point)
+
+    def move_from(x: NDArray) -> Move:
+        units = np.where(is_log, 1.0, np.maximum(np.abs(x), 1.0))
+        return _banded_move(lambda y: flat(y) - target * first_errors, x, units, width)
+
+    while stride > _SHORTEST_STRIDE:
+        target = max(0.0, remaining - stride)
+        found = newton(move_from, point, tolerance=_SHORT if target else 1e-10)
+        if not found.converged:
+            stride = (remaining - target) / 3
+        elif target == 0:
+            return found.point.reshape(start.shape)
+        else:
+            point, remaining, stride = found.point, target, 2 * stride
+    raise SolverError("No path was found that meets the optimality conditions.")
+
+
+def _banded_move(residuals: Residuals, point: NDArray, units: NDArray, width: int) -> Move:
+    """Dates three apart never meet in one equation, so one batch of calls gives the Jacobian."""
+    from scipy.linalg.lapack import dgbtrf, dgbtrs
+
+    columns, groups = np.arange(point.size), 3 * width
+    moved = columns % groups == np.arange(groups + 1)[:, None]
+    batch = residuals(point + _DIFFERENCE * units * moved)
+    differences = (batch[:-1] - batch[-1]) / _DIFFERENCE
+    weights = 1 / np.abs(differences).max(axis=0)
+
+    rows = (columns // width - 1) * width + np.arange(groups)[:, None]
+    inside = (rows >= 0) & (rows < point.size)
+    rows, columns = rows[inside], np.broadcast_to(columns, inside.shape)[inside]
+    reach = 2 * width - 1
+    band = np.zeros((3 * reach + 1, point.size))
+    band[2 * reach + rows - columns, columns] = (differences * weights)[columns % groups, rows]
+    # A singular Jacobian gives steps that are not finite, which count as no progress.
+    factors, pivots, _ = dgbtrf(band, reach, reach)
+
+    def step_for(errors: NDArray) -> NDArray:
+        return np.asarray(dgbtrs(factors, reach, reach, -weights * errors, pivots)[0])
+
+    # Progress is measured by the next step's length, which no choice of units affects.
+    size = np.linalg.norm(step := step_for(batch[-1]))
+    return Move(step, units, lambda trial: np.linalg.norm(step_for(residuals(trial))) < size)
