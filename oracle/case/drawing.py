@@ -2,8 +2,10 @@
 
 import itertools
 import math
+import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -178,7 +180,6 @@ def quiet_hypothesis(max_examples: int, phases: Sequence[str]) -> Iterator[tuple
     """Hypothesis, and settings with no clock, database or profile to make two runs differ."""
     import hypothesis
     import hypothesis.strategies
-    from hypothesis.internal.conjecture import providers
 
     settings = hypothesis.settings(
         hypothesis.settings.get_profile("default"),
@@ -191,12 +192,36 @@ def quiet_hypothesis(max_examples: int, phases: Sequence[str]) -> Iterator[tuple
         max_examples=max_examples,
         phases=[hypothesis.Phase[name] for name in phases],
     )
-    # No setting stops it from parsing every loaded module for constants, which takes seconds and
-    # leaves a cache in the user's folder.
-    namespace = vars(providers)
-    scan, no_constants = namespace.get("_get_local_constants"), namespace.get("Constants", set)()
-    namespace["_get_local_constants"] = lambda: no_constants
-    try:
+    with _constants_scan.suspended():
         yield hypothesis, settings
-    finally:
-        namespace["_get_local_constants"] = scan
+
+
+class _ConstantsScan:
+    """Hypothesis's scan of every loaded module, which takes seconds and leaves a cache behind.
+
+    No setting turns it off. Where a release lacks the private function, drawing is merely slower.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._users = threading.Lock(), 0
+        self._undo = ExitStack()
+
+    @contextmanager
+    def suspended(self) -> Iterator[None]:
+        with self._lock, suppress(ImportError, AttributeError):
+            self._users += 1
+            if self._users == 1:
+                module: Any = import_module("hypothesis.internal.conjecture.providers")
+                scan, nothing = module._get_local_constants, module.Constants()
+                self._undo.callback(setattr, module, "_get_local_constants", scan)
+                module._get_local_constants = lambda: nothing
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._users -= 1
+                if not self._users:
+                    self._undo.close()
+
+
+_constants_scan = _ConstantsScan()

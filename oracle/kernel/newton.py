@@ -5,6 +5,7 @@ starts, which are all solved at once.
 """
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,55 +50,67 @@ def newton(
     iterations: int = 30,
     halvings: int = 8,
     may_stall: bool = False,
+    of_one_problem: bool = False,
 ) -> Iterate:
     """Take steps of at most `longest` units, until one is shorter than `tolerance`.
 
     With `may_stall`, short steps that no longer shrink are put down to rounding, and also end it.
+    Where the rows are starts `of_one_problem`, those that have ended are left out of later steps.
 
     >>> newton(lambda x: Move((2 - x**2) / (2 * x)), [[1.0], [-3.0]]).point.round(9).ravel()
     array([ 1.41421356, -1.41421356])
     """
     point = np.array(start, float)
     going, converged = np.ones(point.shape[:-1], bool), np.zeros(point.shape[:-1], bool)
-    previous, short_steps = np.inf, np.zeros(point.shape[:-1], int)
+    previous, short_steps = np.full(going.shape, np.inf), np.zeros(going.shape, int)
     for _ in range(iterations):
-        step, units, improves = move_from(point)
+        rows = going.copy() if of_one_problem else ...
+        here, is_live = point[rows], going[rows]
+        step, units, improves = move_from(here)
         length, change = np.abs(step).max(axis=-1), units * step
-        has_stalled = may_stall & (previous <= length) & (length < _SHORT)
-        arrived, share = (
-            going & ((length < tolerance) | has_stalled),
-            np.minimum(1, longest / length),
-        )
-        going = going & np.isfinite(length)
+        has_arrived = length < tolerance
+        if may_stall:
+            is_short = is_live & (length < _SHORT)
+            has_arrived = has_arrived | (is_short & (previous[rows] <= length))
+            previous[rows], short_steps[rows] = (
+                length,
+                short_steps[rows] + (is_short & ~has_arrived),
+            )
+        share, is_live = np.minimum(1, longest / length), is_live & (length < np.inf)
         if improves:
-            is_worse = going & ~arrived
+            is_worse = is_live & ~has_arrived
             for _ in range(halvings):
-                if is_worse.any():
-                    is_worse = is_worse & ~improves(point + share[..., None] * change)
-                    share = np.where(is_worse, share / 2, share)
-            going = going & ~is_worse
-        point = np.where(going[..., None], point + share[..., None] * change, point)
-        converged, going = converged | arrived, going & ~arrived
-        previous, short_steps = length, short_steps + (going & (length < _SHORT))
+                if not is_worse.any():
+                    break
+                is_worse = is_worse & ~improves(here + share[..., None] * change)
+                share = np.where(is_worse, share / 2, share)
+            is_live = is_live & ~is_worse
+        point[rows] = np.where(is_live[..., None], here + share[..., None] * change, here)
+        converged[rows] |= is_live & has_arrived
+        going[rows] = is_live & ~has_arrived
         if not going.any():
             break
     return Iterate(point, converged, short_steps)
 
 
-def dense_move(residuals: Residuals, point: NDArray, units: Any = 1.0) -> Move:
-    """Return Newton's undamped step for a square system, with a Jacobian by central differences.
+def dense_move(residuals: Residuals, point: NDArray) -> Move:
+    """Return Newton's undamped step at each row, with a Jacobian by central differences.
 
-    >>> dense_move(lambda x: x @ [[2, 0], [0, 4]] - 1, np.zeros(2)).step.round(6)
-    array([0.5 , 0.25])
+    >>> dense_move(lambda x: x @ [[2, 0], [0, 4]] - 1, np.zeros((1, 2))).step.round(6)
+    array([[0.5 , 0.25]])
     """
-    n = point.shape[-1]
-    nudges = _DIFFERENCE * np.vstack([np.zeros(n), np.eye(n), -np.eye(n)])
-    near = residuals(point + units * np.expand_dims(nudges, tuple(range(1, point.ndim))))
-    jacobian = np.moveaxis(near[1 : n + 1] - near[n + 1 :], 0, -1) / (2 * _DIFFERENCE)
-    is_usable = np.isfinite(near).all(axis=(0, -1)) & (np.linalg.det(jacobian) != 0)
-    jacobian = np.where(is_usable[..., None, None], jacobian, np.eye(n))
-    step = -np.linalg.solve(jacobian, near[0][..., None])[..., 0]
-    return Move(np.where(is_usable[..., None], step, np.nan), units)
+    n = point.shape[1]
+    near = residuals(point + _nudges(n))
+    jacobian = (near[1 : n + 1] - near[n + 1 :]).transpose(1, 2, 0) / (2 * _DIFFERENCE)
+    is_usable = np.isfinite(near).all(axis=(0, 2)) & (np.linalg.det(jacobian) != 0)
+    step = np.full(point.shape, np.nan)
+    step[is_usable] = -np.linalg.solve(jacobian[is_usable], near[0, is_usable, :, None])[..., 0]
+    return Move(step)
+
+
+@cache
+def _nudges(n: int) -> NDArray:
+    return _DIFFERENCE * np.vstack([np.zeros(n), np.eye(n), -np.eye(n)])[:, None]
 
 
 def solve_stacked(residuals: Residuals, start: NDArray, logarithmic: ArrayLike) -> NDArray:

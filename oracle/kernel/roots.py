@@ -6,6 +6,7 @@ of the domain, and a change of sign across a pole is no root.
 
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import cache
 from itertools import pairwise
 from typing import Any
 
@@ -46,6 +47,7 @@ def first_root(f: Function, points: Iterable[float], rtol: float = 1e-15) -> flo
     2.0
     >>> first_root(lambda x: 1 / (x - 0.3), [0.0, 1.0])
     """
+    f = cache(f)  # which also keeps rounding from giving one point two signs
     for (start, height), (end, last) in pairwise((x, f(x)) for x in points):
         if height == 0 or not np.isfinite(height):
             return float(start) if height == 0 else None
@@ -66,8 +68,8 @@ def _root_between(f: Function, start: Any, end: Any, height: Any, rtol: float) -
         if np.isnan(f(beyond)):
             return None
     # The sign also changes across a pole, but there the function grows on the way.
-    nearly = f(root + 1e-6 * (start - root))
-    return float(root) if abs(f(root)) <= max(abs(height), abs(nearly)) else None
+    on_the_way = (start, root + 1e-6 * (start - root))
+    return float(root) if any(abs(f(root)) <= abs(f(x)) for x in on_the_way) else None
 
 
 def all_roots(f: Function, grid: ArrayLike) -> list[float]:

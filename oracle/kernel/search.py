@@ -49,7 +49,12 @@ def find_root(
     def in_logs(point: NDArray) -> Any:
         return equations(levels(point))
 
-    jacobian = partial(complex_step if analytic else central_differences, in_logs)
+    @lru_cache(maxsize=4)
+    def slopes_at(*point: float) -> NDArray:
+        return (complex_step if analytic else central_differences)(in_logs, np.array(point))
+
+    def jacobian(point: NDArray) -> NDArray:
+        return slopes_at(*point.tolist())
 
     def reach(point: NDArray) -> NDArray:
         # A logarithm too small to move its level must not lend an infinite slope any size.
@@ -134,11 +139,13 @@ class RootSearch:
             np.linalg.lstsq(jacobian, -residuals, rcond=1e-13)[0],
             np.linalg.norm(residuals),
         )
+        if miss <= _TOLERANCE:  # rounding would hide any further progress
+            return Move(step, units)
         return Move(step, units, lambda y: np.linalg.norm(weights * self._residuals(y)) < miss)
 
     def _newton(self, start: NDArray) -> NDArray:
         limits: dict[str, Any] = {"longest": np.inf, "iterations": 100, "halvings": 20}
-        return newton(self._move, start, tolerance=1e-13, **limits).point
+        return newton(self._move, start, tolerance=1e-13, may_stall=True, **limits).point
 
     def _trust_region(self, start: NDArray) -> NDArray:
         from scipy.optimize import least_squares
@@ -174,10 +181,13 @@ def roots_from(residuals: Residuals, positive: Sequence[bool], starts: NDArray) 
     favoured. The starts and the roots are in those coordinates, which `unfolded` undoes.
     """
     move_from = partial(dense_move, lambda u: residuals(unfolded(u, positive)))
-    ends, converged, _ = newton(move_from, starts, tolerance=1e-9, longest=3, iterations=60)
+    ends, converged, _ = newton(
+        move_from, starts, tolerance=1e-9, longest=3, iterations=60, of_one_problem=True
+    )
     return ends[converged]
 
 
+@np.errstate(all="ignore")
 def find_all_roots(residuals: Residuals, positive: Sequence[bool], varied: int) -> list[NDArray]:
     """Return every root that some start leads to. Starts differ in the first `varied` unknowns.
 
@@ -195,7 +205,6 @@ def find_all_roots(residuals: Residuals, positive: Sequence[bool], varied: int) 
     return [unfolded(np.where(positive | (abs(u) > 1e-7), u, 0), positive) for u in found]
 
 
-@np.errstate(over="ignore")
 def unfolded(coordinates: NDArray, positive: ArrayLike) -> NDArray:
     """Return variables from their logarithms, where positive, or else from their asinh."""
     return np.where(positive, np.exp(coordinates), np.sinh(coordinates))

@@ -59,3 +59,10 @@ def test_drawing_leaves_no_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     region(x).inputs(100, 0)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_inputs_are_drawn_where_hypothesis_has_no_scan_to_suspend(monkeypatch):
+    usual = region(x, y).inputs(10, 0)
+    monkeypatch.setattr("oracle.case.drawing.import_module", lambda name: object())
+    drawn = region(x, y).inputs(10, 0)
+    assert len(drawn) == 10 and drawn[0] == usual[0]

@@ -8,7 +8,7 @@ import sympy as sp
 
 from oracle.case import Derivation, Step, Values
 from oracle.errors import SolverError
-from oracle.families.calculus.questions import Questions
+from oracle.families.questions import Questions
 from oracle.solvers.calculus.operations import OPERATIONS, numerical_value
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from numpy.typing import NDArray
 
 from oracle.case import Derivation, Mistake, Property, Step, Values, evaluate
 from oracle.errors import DeclarationError
@@ -14,7 +15,6 @@ from oracle.families.topics import as_definitions
 from oracle.kernel.algebra.split_powers import readable, tidy
 from oracle.kernel.differences import differences
 from oracle.solvers.control.saddle import Path, boundary_value_path, saddle_path
-from oracle.solvers.programming.period import Vector
 
 _ROOTS = {
     "eigenvalue_small": "the smaller eigenvalue at the steady state",
@@ -65,7 +65,7 @@ class SteadyState(MaximumPrinciple):
         return self._read(p, lambda q: flow(q).steady_state(), flow(p).jacobian)
 
     def _read(
-        self, p: Values, rest_at: Callable[[Values], Vector], jacobian: Callable[..., Vector]
+        self, p: Values, rest_at: Callable[[Values], NDArray], jacobian: Callable[..., NDArray]
     ) -> dict[str, Any]:
         def level(name: str, moved: str, x: float) -> float:
             return self.named(p | {moved: x}, rest_at(p | {moved: x}))[name]

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 import sympy as sp
+from numpy.typing import NDArray
 
 from oracle.case import Step, Values, close
 from oracle.families.intertemporal import Intertemporal
 from oracle.families.topics import Topic, as_definitions, as_equations
 from oracle.kernel.differences import differences
 from oracle.solvers.control.problem import ControlProblem
-from oracle.solvers.programming.period import Vector
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -61,7 +61,7 @@ class MaximumPrinciple(Topic[ControlStatement]):
             Step("The states and costates change at the rates", as_definitions(rates)),
         ]
 
-    def named(self, p: Values, point: Vector, suffix: str = "") -> dict[str, float]:
+    def named(self, p: Values, point: NDArray, suffix: str = "") -> dict[str, float]:
         """Return a point's entries by name, and the prices there."""
         n = len(self.case.states)
         prices = self.problem.flow(p).prices(*point[:n], *point[2 * n :])

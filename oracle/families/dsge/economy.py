@@ -186,13 +186,17 @@ class DifferencedEconomy:
         self.economy = economy
         self.agent = NumericalConditions(economy.problem) if economy.problem else None
         self._closing = DatedFunction([residual(e) for e in economy.equations])
+        self._latest: tuple[Values | None, dict[str, float]] = None, {}
         own = self.agent.unknowns if self.agent else []
         self.variables = list(dict.fromkeys([*own, *economy.variables]))
 
     def steady_state(self, p: Values) -> dict[str, float]:
-        system = self._system(p)
-        point = self.economy.root(system.at_rest, self.variables)
-        return dict(zip(system.variables, map(float, point), strict=True))
+        """Return the steady state. The latest is remembered, since several topics ask for it."""
+        if (latest := self._latest)[0] is not p:
+            system = self._system(p)
+            point = self.economy.root(system.at_rest, self.variables)
+            latest = self._latest = p, dict(zip(system.variables, map(float, point), strict=True))
+        return latest[1]
 
     def first_order(self, p: Values) -> FirstOrderSolution:
         point = np.array(list(self.steady_state(p).values()))

@@ -12,7 +12,7 @@ from oracle.case import Derivation, Mistake, Property, Step, Values, evaluate
 from oracle.case.evaluation import evaluation
 from oracle.case.formulas import to_numbers
 from oracle.errors import SolverError
-from oracle.families.calculus.questions import Questions
+from oracle.families.questions import Questions
 from oracle.solvers.stochastic.exact_law import exact_answer
 from oracle.solvers.stochastic.path_quadrature import numerical_answers
 from oracle.solvers.stochastic.processes import (

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oracle.errors import SolverError
 from oracle.kernel.differences import differences, slopes
 from oracle.kernel.search import find_root
-from oracle.solvers.programming.period import Vector
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class Flow:
     def hamiltonian(self, *point: Any) -> Any:
         return self._at_prices(point)(*point)
 
-    def gradient(self, *point: Any) -> Vector:
+    def gradient(self, *point: Any) -> NDArray:
         """The Hamiltonian's slopes with prices held fixed; NaN where it has no value."""
         hamiltonian = self._at_prices(point)
         return slopes(hamiltonian, point) + 0 * hamiltonian(*point)
@@ -51,32 +51,32 @@ class Flow:
 
         return hamiltonian
 
-    def conditions(self, *point: Any) -> Vector:
+    def conditions(self, *point: Any) -> NDArray:
         """The rates of change of the states and costates, and then the slope in each control."""
         n, slope = self.states, self.gradient(*point)
         costates = [self.rate * q - H_x for q, H_x in zip(point[n : 2 * n], slope, strict=False)]
         return np.array([*slope[n : 2 * n], *costates, *slope[2 * n :]])
 
-    def jacobian(self, *point: float) -> Vector:
+    def jacobian(self, *point: float) -> NDArray:
         """How the rates of states and costates, and then the controls, move with those two."""
         n, slope = 2 * self.states, differences(self.conditions, point).T
         response = -np.linalg.solve(slope[n:, n:], slope[n:, :n])
         return np.vstack([slope[:n, :n] + slope[:n, n:] @ response, response])
 
-    def rates(self, *point: float) -> Vector:
+    def rates(self, *point: float) -> NDArray:
         """The rate of change of every variable."""
         n = 2 * self.states
         drift = self.conditions(*point)[:n]
         return np.concatenate([drift, self.jacobian(*point)[n:] @ drift])
 
-    def completed(self, known: Mapping[int, float]) -> Vector:
+    def completed(self, known: Mapping[int, float]) -> NDArray:
         """The point with these entries at which the controls maximise the Hamiltonian."""
         return self.solve(lambda *point: self.gradient(*point)[2 * self.states :], known)
 
-    def steady_state(self) -> Vector:
+    def steady_state(self) -> NDArray:
         return self.solve(self.conditions, {})
 
-    def solve(self, residuals: Callable[..., Any], known: Mapping[int, float]) -> Vector:
+    def solve(self, residuals: Callable[..., Any], known: Mapping[int, float]) -> NDArray:
         """Return a root in the entries that are not `known`."""
         places = [place for place in range(len(self.positive)) if place not in known]
 
@@ -84,7 +84,7 @@ class Flow:
             entries = {**known, **dict(zip(places, unknowns, strict=True))}
             return np.broadcast_arrays(*(entries[place] for place in range(len(entries))))
 
-        def feasible_residuals(unknowns: Vector) -> Any:
+        def feasible_residuals(unknowns: NDArray) -> Any:
             at = point(*unknowns)
             return np.array(residuals(*at)) + 0 * self.hamiltonian(*at)
 

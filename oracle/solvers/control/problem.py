@@ -16,13 +16,13 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from sympy import Expr, Matrix, S, Symbol
 
 from oracle.kernel.algebra.isolation import eliminate
 from oracle.kernel.algebra.split_powers import readable, tidy, without_floats
 from oracle.kernel.functions import function_of
 from oracle.solvers.control.flow import Flow
-from oracle.solvers.programming.period import Vector
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +130,7 @@ class ControlProblem:
         spread = (trace**2 - 4 * det) ** S.Half
         return (trace - spread) / 2, (trace + spread) / 2
 
-    def resting_point(self, parameters: Mapping[str, Any]) -> Vector:
+    def resting_point(self, parameters: Mapping[str, Any]) -> NDArray:
         """The steady state's `variables` as numbers: from formulas, or the exact conditions."""
         if rest := self.steady_formulas:
             return np.array(
@@ -144,7 +144,7 @@ class ControlProblem:
         rates = [*self.drift.values(), *self.control_drift.values()]
         return function_of(rates, self.variables, parameters)
 
-    def linearised(self, parameters: Mapping[str, Any], point: Vector) -> Vector:
+    def linearised(self, parameters: Mapping[str, Any], point: NDArray) -> NDArray:
         """Return the `jacobian` at a point, with the controls' `response` below it."""
         rows = self.jacobian.col_join(self.response).tolist()
         return np.array(function_of(rows, self.variables, parameters)(*point), float)

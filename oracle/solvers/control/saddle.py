@@ -11,16 +11,16 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from oracle.errors import DomainError, SolverError
 from oracle.kernel.newton import dense_move, newton
 from oracle.kernel.search import unfolded
 from oracle.solvers.control.flow import Flow
 from oracle.solvers.control.problem import ControlProblem
-from oracle.solvers.programming.period import Vector
 
 # From a time, or an array of times: the state, the costate and the controls.
-Path = Callable[[Any], Vector]
+Path = Callable[[Any], NDArray]
 
 _OFFSET = 1e-6
 _DECAY_TIMES = 20
@@ -44,13 +44,13 @@ def saddle_path(problem: ControlProblem, parameters: Mapping[str, float], start:
     gap = start - rest[0]
     offset = np.sign(gap) * min(abs(gap), _OFFSET * (abs(rest[0]) or 1.0))
 
-    def near_rest(time: Any) -> Vector:
+    def near_rest(time: Any) -> NDArray:
         return (rest + np.multiply.outer(offset * np.exp(root * time), direction)).T
 
     if offset == gap:
         return near_rest
 
-    def arrives(time: float, point: Vector) -> float:
+    def arrives(time: float, point: NDArray) -> float:
         return float(point[0] - start)
 
     arrives.terminal = True  # type: ignore[attr-defined]
@@ -71,7 +71,7 @@ def saddle_path(problem: ControlProblem, parameters: Mapping[str, float], start:
             f"as {backward.y[0, -1]:g}, and not to {start:g}."
         )
 
-    def path(time: Any) -> Vector:
+    def path(time: Any) -> NDArray:
         clock = np.asarray(time) + backward.t[-1]
         tail = near_rest(np.maximum(clock, 0))
         return np.where(clock < 0, backward.sol(np.minimum(clock, 0)), tail)
@@ -87,7 +87,7 @@ def boundary_value_path(flow: Flow, start: float) -> Path:
     root, direction = _stable_arm(flow.jacobian(*rest))
     units = np.where(np.abs(rest[:2]) > 1e-9, np.abs(rest[:2]), 1.0)[:, None]
 
-    def point(scaled: Vector) -> Vector:
+    def point(scaled: NDArray) -> NDArray:
         return _with_best_controls(flow, scaled * units, rest[2:])
 
     times = _DECAY_TIMES / -root * np.linspace(0, 1, 150) ** 2
@@ -113,7 +113,7 @@ def boundary_value_path(flow: Flow, start: float) -> Path:
     return lambda time: np.squeeze(point(found.sol(np.atleast_1d(np.minimum(time, times[-1])))))
 
 
-def _stable_arm(jacobian: Vector) -> tuple[float, Vector]:
+def _stable_arm(jacobian: NDArray) -> tuple[float, NDArray]:
     """The negative root, and how every variable moves with the state along its eigenvector."""
     if not np.isfinite(jacobian).all():
         raise DomainError("The problem has no interior steady state.")
@@ -128,11 +128,11 @@ def _stable_arm(jacobian: Vector) -> tuple[float, Vector]:
 
 
 @np.errstate(all="ignore")
-def _with_best_controls(flow: Flow, given: Vector, start: Vector) -> Vector:
+def _with_best_controls(flow: Flow, given: NDArray, start: NDArray) -> NDArray:
     """Return many states and costates, with the controls that maximise the Hamiltonian below."""
     positive = flow.positive[2:]
 
-    def gains(controls: Vector) -> Vector:
+    def gains(controls: NDArray) -> NDArray:
         return np.moveaxis(flow.gradient(*given, *np.moveaxis(controls, -1, 0))[2:], 0, -1)
 
     first = np.tile(np.where(positive, np.log(start), np.arcsinh(start)), (given.shape[1], 1))

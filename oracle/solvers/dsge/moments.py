@@ -7,6 +7,7 @@ from oracle.errors import DomainError, SolverError
 
 _UNIT_ROOT = 1 - 1e-6
 _FREQUENCIES = 2048
+_SUMMED = 512
 
 
 def covariance(P: NDArray, R: NDArray, lag: int = 0) -> NDArray:
@@ -24,7 +25,15 @@ def covariance(P: NDArray, R: NDArray, lag: int = 0) -> NDArray:
     if k == 0:  # with nothing to split off, a rotation would only mix large and small variables
         T, U = P, np.eye(len(P))
     stable, loading = T[k:, k:], U[:, k:]
-    V = solve_discrete_lyapunov(stable, loading.T @ R @ R.T @ loading) if k < len(P) else stable
+    # The first responses are squared and summed as they are. The Lyapunov equation gives only the
+    # rest, since in a badly scaled model its solution has cancelled away half of its digits.
+    responses = [loading.T @ R]
+    while len(responses) < _SUMMED:
+        responses.append(stable @ responses[-1])
+    first, power = np.hstack(responses), np.linalg.matrix_power(stable, _SUMMED)
+    V = first @ first.T
+    if k < len(P):
+        V += power @ solve_discrete_lyapunov(stable, responses[0] @ responses[0].T) @ power.T
     result = loading @ np.linalg.matrix_power(stable, lag) @ V @ loading.T
     wandering = np.abs(U[:, :k]).max(axis=1, initial=0) > 1e-9
     result[wandering, :] = result[:, wandering] = np.nan

@@ -30,6 +30,7 @@ class Equations:
         self._positive = [bool(x.is_positive) for x in sought]
         self._last = np.zeros((1, len(sought)))
 
+    @np.errstate(all="ignore")
     def root(self, *given: float) -> np.ndarray:
         """Return one root, sought first from the last one; nan if there is none."""
         n = len(self._positive)

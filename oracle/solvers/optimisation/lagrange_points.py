@@ -121,31 +121,25 @@ class CompiledProgramme:
     @digits(60)
     def _precise_root(
         self, x: np.ndarray, multipliers: np.ndarray, active: list[int], theta: Sequence[Any]
-    ) -> list[Any] | None:
-        """Return the unknowns and active multipliers in 60 digits, or None at a singular root."""
+    ) -> np.ndarray | None:
+        """Return the unknowns and active multipliers by 60-digit steps; None at a singular root."""
         n, rows = len(x), [*range(len(x)), *(len(x) + i for i in active)]
-        exact = [mpmath.mpmathify(value) for value in theta]
+        exact = [mpmath.mpf(value) for value in theta]
 
-        def conditions(*z: Any) -> tuple[list[Any], list[list[Any]]]:
-            chosen = dict(zip(active, z[n:], strict=True))
-            every = [chosen.get(i, 0) for i in range(len(self.weights))]
-            residual, matrix = self._conditions(z[:n], exact, every)
-            return [residual[i] for i in rows], [[matrix[i][j] for j in rows] for i in rows]
+        def move_from(z: np.ndarray) -> Move:
+            every = [*z[:n], *(z[n:] @ np.eye(len(self.weights))[active])]
+            at = [mpmath.mpf(value) for value in every]
+            residual, matrix = self._conditions(at[:n], exact, at[n:])
+            square = [[matrix[i][j] for j in rows] for i in rows]
+            step = np.array(list(mpmath.lu_solve(square, [-residual[i] for i in rows])), float)
+            return Move(step / (size := np.linalg.norm(z) or 1.0), size)
 
-        start = [mpmath.mpf(value) for value in (*x, *multipliers[active])]
         try:
-            root = mpmath.findroot(
-                lambda *z: conditions(*z)[0],
-                start,
-                J=lambda *z: conditions(*z)[1],
-                solver="mdnewton",
-                tol=1e-25 * mpmath.norm(conditions(*start)[0]) / (1 + mpmath.norm(start)) + 1e-58,
-                maxsteps=100,  # a degenerate root draws Newton's method in only linearly
-                verify=False,
-            )
-        except (ZeroDivisionError, TypeError):  # mpmath's two ways to say "singular"
+            # A degenerate root draws Newton's method in only linearly, hence so many steps.
+            start = [*x, *multipliers[active]]
+            return newton(move_from, start, tolerance=1e-14, longest=np.inf, iterations=100).point
+        except (ZeroDivisionError, TypeError):  # mpmath's two ways to say "singular", or a complex
             return None
-        return list(root) if all(isinstance(value, mpmath.mpf) for value in root) else None
 
     def _sharpened(
         self, x: np.ndarray, multipliers: np.ndarray, active: list[int], theta: np.ndarray

@@ -41,14 +41,14 @@ class SavingProblem:
 
         # In logarithms one step is exact for constant relative risk aversion.
         def gap(logs: Vector) -> Vector:
-            return np.log(self.marginal_utility(np.exp(logs)) / target[..., None])
+            return np.log(self.marginal_utility(np.exp(logs)) / target.reshape(-1, 1))
 
-        found = newton(partial(dense_move, gap), np.log(consumption)[..., None], longest=50)
-        if not (found.converged | np.isnan(target)).all():
+        found = newton(partial(dense_move, gap), np.log(consumption).reshape(-1, 1), longest=50)
+        if not (found.converged | np.isnan(target).ravel()).all():
             raise SolverError(
                 "No consumption has the marginal utility that the Euler equation asks."
             )
-        return np.exp(found.point[..., 0]) + 0 * target
+        return np.exp(found.point).reshape(target.shape) + 0 * target
 
 
 def increasing_grid(grid: ArrayLike) -> Vector:
