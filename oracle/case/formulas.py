@@ -47,7 +47,7 @@ def symbols_in(formula: Any) -> set[sp.Symbol]:
 
 
 def with_plain_symbols(formula: Any) -> Any:
-    """For users: their own `Symbol("w")`, or `subs({"w": 2})`, then matches."""
+    """Return the formula in plain symbols, which a user's own `Symbol("w")` matches."""
 
     def plain(part: sp.Basic) -> sp.Basic:
         return part.xreplace({old: sp.Symbol(old.name) for old in part.atoms(sp.Symbol)})
@@ -68,7 +68,7 @@ class Evaluator:
         return Compiled(self.symbols, self._leaves)
 
     def __call__(self, p: Mapping[str, Any], solved: Mapping[str, Any] | None = None) -> Any:
-        """Parameters come from `p`. Any other symbol is looked for in `solved` first."""
+        """Evaluate with parameters from `p`, and other symbols from `solved` if they are there."""
         arguments = [
             solved[symbol.name]
             if solved is not None and not isinstance(symbol, Parameter) and symbol.name in solved

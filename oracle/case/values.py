@@ -147,7 +147,7 @@ def show(value: Any, digits: int = 6, entries: int = 12) -> str:
         return f"({show_arguments(value, digits)})"
     if isinstance(value, list | tuple):
         shown = [show(entry, digits, entries) for entry in value[:entries]]
-        return f"[{', '.join(shown)}{', ...' * (len(value) > entries)}]"
+        return f"[{', '.join(shown)}{', ...' if len(value) > entries else ''}]"
     if isinstance(value, complex):
         return f"{value:.{digits}g}" if value.imag else show(value.real, digits)
     if isinstance(value, float):

@@ -50,7 +50,10 @@ def _normal_probability(x: Any, mean: Any = 0, std: Any = 1) -> Any:
 
 
 def _power(base: Any, exponent: Any) -> Any:
-    """A negative base needs its sign set aside, or rounding error would swamp the tiny step."""
+    """Return a power through which a complex step passes.
+
+    A negative base needs its sign set aside, or rounding error would swamp the tiny step.
+    """
     if np.iscomplexobj(base) and not np.any(np.imag(exponent)):
         n = np.real(exponent)
         return _with_slope(lambda x: x**n, lambda x: np.where(n == 0, 0, n * x ** (n - 1)))(base)

@@ -69,7 +69,7 @@ class ModelFile:
         return [*self.variables, *self.shocks, *self.parameters]
 
     def equations_without(self, tag: str) -> list[Equation]:
-        """The dynamic model is that without the tag "static", and the other way round."""
+        """Return the equations that lack a tag. The dynamic model is those without "static"."""
         return [equation for equation in self.equations if tag not in equation.tags]
 
     def system(self, equations: Sequence[Equation], values: Mapping[str, float]) -> DynamicSystem:

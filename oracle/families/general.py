@@ -71,7 +71,7 @@ class Reference(Case):
             with seeded(0):  # a key that is simulated must still be the same in every run
                 value = self._binding.call(self.function, {name: copy(p[name]) for name in p})
         except (Exception, SystemExit) as error:
-            place = f" at {show_arguments(p)}" * bool(p)
+            place = f" at {show_arguments(p)}" if p else ""
             raise DomainError(
                 f"The function of {self.id} failed{place}: {explain(error).rstrip('.')}."
             ) from error

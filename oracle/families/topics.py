@@ -156,7 +156,7 @@ class Topical(Case):
         }
 
     def _describe_methods(self) -> None:
-        """A topic may learn only as it derives that it has no closed form."""
+        """Take the methods from the topics, which may learn only as they derive what those are."""
         self.closed_form &= all(topic.closed_form for topic in self.topics)
         for name in ("symbolic_method", "numeric_method"):
             if text := " ".join(dict.fromkeys(getattr(x, name) for x in self.topics)).strip():

@@ -149,7 +149,10 @@ def solve_stacked(residuals: Residuals, start: NDArray, logarithmic: ArrayLike) 
 
 
 def _banded_move(residuals: Residuals, point: NDArray, units: NDArray, width: int) -> Move:
-    """Dates three apart never meet in one equation, so one batch of calls gives the Jacobian."""
+    """Return Newton's step for stacked equations, whose Jacobian is banded.
+
+    Dates three apart never meet in one equation, so one batch of calls gives the Jacobian.
+    """
     from scipy.linalg.lapack import dgbtrf, dgbtrs
 
     columns, groups = np.arange(point.size), 3 * width

@@ -22,7 +22,10 @@ def check_key_passes(key: ProblemKey) -> Check:
 
 
 def check_mistake(key: ProblemKey, mistake: Mistake) -> Check | None:
-    """None for a mistake of the family that this case cannot show, or cannot tell from another."""
+    """Check that the grader rejects and names a mistake.
+
+    None for a mistake of the family that this case cannot show, or cannot tell from another.
+    """
     result = _graded(key, lambda example: key.mistaken(mistake, example))
     if result.mistake == mistake.sentence:
         return Check("mistake", mistake.sentence, True, inputs=len(key.inputs))
@@ -40,7 +43,10 @@ def check_mistake(key: ProblemKey, mistake: Mistake) -> Check | None:
 
 
 def _fault(key: ProblemKey, mistake: Mistake) -> str | None:
-    """Grading passes over a mistake where it is undefined, which would hide one that is broken."""
+    """Return why the mistake can be computed on no input, or None.
+
+    Grading passes over a mistake where it is undefined, which would hide one that is broken.
+    """
     fault = None
     for example in key.examples:
         try:

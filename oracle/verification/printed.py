@@ -107,7 +107,7 @@ def _adopt(kind: Kind, value: Any, p: Values) -> Any:
 
 
 def _kind_of(quantity: Any) -> Kind:
-    """For a quantity that is no output."""
+    """Return the kind by which to compare a quantity that is no output."""
     if isinstance(quantity, str):
         return Verdict(quantity)
     return Array() if np.ndim(quantity) else Number()

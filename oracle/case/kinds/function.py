@@ -104,7 +104,7 @@ class Function(Kind):
         grid, values = grid[order], values[order]
         first, last = points[0][0], points[-1][0]
         if grid[0] > first or grid[-1] < last:
-            start = f"from {first:g} to " * (first < last)
+            start = f"from {first:g} to " if first < last else ""
             raise UnreadableError(f"has a grid that does not reach {start}{last:g}")
         return lambda x: float(np.interp(x, grid, values))
 

@@ -54,7 +54,9 @@ class Solutions(Curve):
             return str(self.formula)
         if self.freedom is None:
             return "curves that do not solve the equation"
-        return f"solutions with {self.freedom} independent constant{'s' * (self.freedom != 1)}"
+        return (
+            f"solutions with {self.freedom} independent constant{'' if self.freedom == 1 else 's'}"
+        )
 
 
 class GeneralSolution(Kind):
@@ -221,7 +223,10 @@ def _constants_in(trees: list[Any], known: set[str], needed: int) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def _value(tree: Any, point: tuple[tuple[str, float], ...]) -> Any:
-    """A student's formula is the same on every input, and is slow to evaluate."""
+    """Evaluate a solution, remembering the result.
+
+    A student's formula is the same on every input, and is slow to evaluate.
+    """
     from oracle import notation
 
     return notation.evaluate(tree, dict(point))

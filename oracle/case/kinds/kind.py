@@ -73,7 +73,7 @@ def describe(raw: Any) -> str:
     if isinstance(raw, dict):
         return f"a mapping with the keys {', '.join(map(str, raw)):.80}"
     if hasattr(raw, "__len__"):
-        return f"a sequence of {len(raw)} value{'s' * (len(raw) != 1)}"
+        return f"a sequence of {len(raw)} value{'' if len(raw) == 1 else 's'}"
     return f"{raw!s:.60}"
 
 

@@ -85,7 +85,7 @@ class Array(Kind):
     components: Sequence[str] = ()
 
     def __init__(self, *, components: Sequence[Any] = ()) -> None:
-        """Where a vector's `components` have names, a mapping may give them in any order."""
+        """Name a vector's `components`, if a mapping may give them in any order."""
         self.components = [name_of(component) for component in components]
 
     def read(self, raw: Any, p: Values) -> np.ndarray:

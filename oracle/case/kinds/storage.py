@@ -42,7 +42,7 @@ _PLAIN: dict[str, type[Kind]] = {
 
 
 def kind_to_json(kind: Any, inputs: Sequence[Values]) -> dict[str, Any] | None:
-    """None for a kind that holds code or formulas of the case's own."""
+    """Return a kind as JSON, or None if it holds code or formulas of the case's own."""
     name = type(kind).__name__
     if type(kind) is Array and kind.components:
         return {"is": name, "components": kind.components}

@@ -63,7 +63,7 @@ class Conjecture(EconomyTopic):
         return Derivation(solved | verdict, steps)
 
     def solve_exactly(self, p: Values) -> Mapping[Any, Any]:
-        """A verified guess passes through the steady state, which fixes any constant left over."""
+        """Return the controls, with any constant that is left over fixed by the steady state."""
         derived = evaluation(self.case).derivation.quantities
         if not self.state or all(x.name in derived for x in self.guess):
             return {}

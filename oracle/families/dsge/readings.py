@@ -88,7 +88,7 @@ class StandardDeviation(Reading):
     """A variable's unconditional standard deviation."""
 
     def about(self, in_logs: bool) -> str:
-        return f"the standard deviation of {'log ' * in_logs}{self.name}"
+        return f"the standard deviation of {'log ' if in_logs else ''}{self.name}"
 
     def read(self, solution: FirstOrderSolution) -> float:
         return solution.std()[self.variable.stem]

@@ -71,7 +71,7 @@ _FATE = Verdict(
 
 
 def facts(system: System) -> dict[str, Output]:
-    """Each name is an attribute of `Linearisation`."""
+    """Return what can be asked of a steady state. Each name is an attribute of `Linearisation`."""
     n = len(system.states)
     rule = "the map" if system.is_map else "the rate of change"
     offered = {

@@ -87,7 +87,7 @@ class _SteadyTopic(SystemTopic):
     def properties(self) -> Claims:
         tests = {
             "The state stays put at a steady state.": (self._rests, ()),
-            "A small push is carried on as the derivatives say.": (
+            "The derivatives match how the law changes when the state moves a little.": (
                 self._responds,
                 ("slope", "jacobian", "trace", "determinant"),
             ),
@@ -137,7 +137,7 @@ class OneSteadyState(_SteadyTopic):
 
     @property
     def _may_be_missing(self) -> bool:
-        """On the whole line, "there is none" is an answer."""
+        """Whether "there is none" is an answer, as it is on the whole line."""
         return len(self.system.states) == 1 and not self.system.states[0].is_positive
 
     @property
@@ -151,7 +151,7 @@ class OneSteadyState(_SteadyTopic):
 
     def outputs(self) -> dict[str, Output]:
         system = self.system
-        which = "positive " * any(x.is_positive for x in system.states) + "steady state"
+        which = f"{system.qualifier}steady state"
         offered = {
             name: Output(f"{x} in the {which}")
             for name, x in zip(self._coordinates, system.states, strict=True)

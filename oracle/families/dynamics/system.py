@@ -47,6 +47,11 @@ class System:
         return self.clock is Clock.DISCRETE
 
     @property
+    def qualifier(self) -> str:
+        """What a sentence puts before "steady state"."""
+        return "positive " if any(x.is_positive for x in self.states) else ""
+
+    @property
     def listed(self) -> str:
         """The state in a sentence: "x", or "(x, y)"."""
         names = ", ".join(x.name for x in self.states)
@@ -111,8 +116,7 @@ class System:
 
     def only(self, found: Sequence[SteadyState]) -> SteadyState:
         if len(found) != 1:
-            positive = "positive " * any(x.is_positive for x in self.states)
-            raise DomainError(f"There are {len(found) or 'no'} {positive}steady states.")
+            raise DomainError(f"There are {len(found) or 'no'} {self.qualifier}steady states.")
         return found[0]
 
 

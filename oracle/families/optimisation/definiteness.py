@@ -144,7 +144,7 @@ def _classified(matrix: sp.Matrix) -> Derivation:
 
 
 def _sylvester(minors: Sequence[Any]) -> list[tuple[str, Any]]:
-    """What leading minors show is the first label that holds: none, for a singular matrix."""
+    """Return each label with its test by leading minors. The first that holds counts, if any."""
     return [
         ("positive definite", sp.And(*(sp.Gt(minor, 0) for minor in minors))),
         ("negative definite", sp.And(*(sp.Gt((-1) ** j * m, 0) for j, m in enumerate(minors, 1)))),

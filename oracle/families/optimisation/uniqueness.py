@@ -19,7 +19,7 @@ def only_optimum(case: OptimumQuestion, p: Values) -> Point:
 
 
 def optimum_if_any(case: OptimumQuestion, p: Values) -> Point | None:
-    """None where no point is a candidate. Every other failure is a DomainError with a witness."""
+    """Return the optimum, or None if no point is a candidate. Other failures raise DomainError."""
     found = _best_points(case, p)
     for other in found[1:]:
         if not _same(found[0].x, other.x, len(case.choose)):
@@ -37,7 +37,7 @@ def optimum_if_any(case: OptimumQuestion, p: Values) -> Point | None:
 
 
 def is_regular(case: OptimumQuestion, p: Values) -> bool:
-    """False at a tie or a vanishing denominator, where right programs differ or fail."""
+    """Whether the input is clear of ties and zero denominators, where right programs differ."""
     values = case.values_at(p)
     if case.solved.is_special(values):
         return False

@@ -177,7 +177,10 @@ class TreeValuation(Valuation):
 
 
 def _with_its_digits(value: Decimal) -> Fraction | float:
-    """An output may be the small difference of two prices, which floats would spoil."""
+    """Return the number with all of its digits.
+
+    An output may be the small difference of two prices, which floats would spoil.
+    """
     if not 0 < abs(float(value)) < np.inf:
         return float(value) + 0.0  # never -0.0
     # The prices at the nodes lost ten digits already, and equal values have to stay equal.

@@ -216,7 +216,7 @@ class LognormalValuation(Valuation):
 
 
 def _with_phi(formula: sp.Expr) -> sp.Expr:
-    """For readers: the normal distribution function in place of erfc."""
+    """Return the formula with the normal distribution function in place of erfc, for readers."""
     Phi = sp.Function("Phi")
     tails = formula.atoms(sp.erfc)
     return formula.xreplace({tail: 2 * Phi(-sp.sqrt(2) * tail.args[0]) for tail in tails})

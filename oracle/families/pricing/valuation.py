@@ -29,7 +29,7 @@ class Valuation:
 
     @cached_property
     def has_closed_form(self) -> bool:
-        """False where the first route, too, is a numerical method."""
+        """Whether the first route is a formula, and not a second numerical method."""
         return True
 
     def formula(self, measure: str) -> sp.Expr | None:
@@ -60,5 +60,5 @@ class Valuation:
 
 
 def term(measure: str) -> sp.Symbol:
-    """Stands for a measure in an identity. No parameter can have its name."""
+    """Return the symbol for a measure in an identity. No parameter can have its name."""
     return sp.Symbol(f"<{measure}>", real=True)

@@ -40,7 +40,7 @@ class Evidence:
         return np.mean(errors**2, axis=-1)
 
     def lags_in_level_only(self) -> bool:
-        """A late iterate has nearly the value's shape, and is still on its way from zero."""
+        """Whether this is a late iterate: nearly of the value's shape, but short of its level."""
         errors = self.got - self.want
         rough = 1e-6 * np.ptp(self.want) < np.ptp(errors) < 0.1 * abs(errors.mean())
         return bool(rough and 0 < self.got.mean() / self.want.mean() < 1)

@@ -56,7 +56,7 @@ class BellmanProblem(Intertemporal):
 
     @cached_property
     def steady_formulas(self) -> dict[str, sp.Expr]:
-        """Empty where the steady state has no closed form, or does not exist."""
+        """The steady state's formulas by name; empty where it has none, or does not exist."""
         try:
             rest = self.program.steady_state()
         except SolverError:

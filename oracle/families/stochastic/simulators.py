@@ -139,7 +139,7 @@ class PathSimulator(_Simulation):
 
     @cached_property
     def _one_step(self) -> dict[str, sp.Expr]:
-        """A step's mean is linear in Y, so steps from Y = 0 and from Y = 1 fix it."""
+        """The law of one step. Its mean is linear in Y, so steps from Y = 0 and Y = 1 fix it."""
 
         def after(y: sp.Expr) -> sp.Expr:
             start = sp.exp(y) if self._in_logarithms else y

@@ -101,5 +101,5 @@ def _solved_for(x: Dated, equation: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]
 
 
 def _complexity(slope: sp.Expr, value: sp.Expr) -> tuple[bool, bool, int]:
-    """Dividing by a variable comes last, since it might be zero."""
+    """Return the cost of an elimination. Dividing by a variable, which may be zero, comes last."""
     return slope.has(Dated), value.has(Expectation), sp.count_ops(value)

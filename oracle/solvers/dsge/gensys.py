@@ -165,7 +165,7 @@ def _explosive_rest_point(gap: NDArray, constant: NDArray) -> NDArray:
 
 
 def _check_residuals(pi: NDArray, *sides: tuple[NDArray, NDArray]) -> None:
-    """The two sides of the system may differ by an expectational error, and by nothing else."""
+    """Raise SolverError unless each pair of sides differs by an expectational error alone."""
     for left, right in sides:
         gap = left - right
         residual = norm(gap - pi @ pi.T @ gap)

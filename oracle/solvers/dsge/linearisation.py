@@ -103,7 +103,7 @@ class Linearisation:
         return Rule(verdict, units * P / units.T, units * Q)
 
     def _reduced(self) -> Rule:
-        """Each pass eliminates every other date, which squares the roots."""
+        """Solve by cyclic reduction: each pass drops every other date, and squares the roots."""
         A, B, C, first = self.A, self.B, self.C, self.B
         try:
             with np.errstate(all="ignore"):
@@ -119,7 +119,10 @@ class Linearisation:
         raise SolverError("Cyclic reduction found no gap between stable and explosive roots.")
 
     def _judged(self, P: NDArray) -> Rule:
-        """P holds the smallest roots; the others are the inverse eigenvalues of (A P + B)^-1 A."""
+        """Return the rule with this P, and its verdict.
+
+        P holds the smallest roots; the others are the inverse eigenvalues of (A P + B)^-1 A.
+        """
         today = self.A @ P + self.B
         verdict: Determinacy = "unique"
         if _spectral_radius(P) > UNIT_CIRCLE:

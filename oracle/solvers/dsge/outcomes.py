@@ -26,7 +26,7 @@ class Outcomes:
         return {x: sp.S(v[outcome] if x.date > 0 else v) for x, v in self.given.items()}
 
     def evaluate(self, expression: sp.Expr, outcome: int = 0) -> sp.Expr:
-        """Expectations become sums. A future variable outside them takes its value in `outcome`."""
+        """Return the expression with sums for expectations, and other leads at `outcome`."""
 
         def mean(inside: sp.Expr, _: sp.Integer) -> sp.Expr:
             return sum(

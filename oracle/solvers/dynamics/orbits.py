@@ -130,7 +130,7 @@ def converges(law: Law, values: Numbers, start: Sequence[float]) -> bool:
 
 
 def limit_on_the_line(law: Law, values: Numbers, start: float) -> float:
-    """A flow on the line never turns back, so it ends at the next steady state on its way."""
+    """Return a scalar flow's limit: it never turns back, so that is the next steady state."""
     [x] = law.states
     [rate] = evaluate(law.reduced.rules, {**values, x: start})
     if rate == 0:

@@ -125,7 +125,7 @@ def _coordinates(formulas: tuple[sp.Expr, ...], values: Numbers) -> list[Any] | 
 
 
 def _is_steady(law: Law, point: list[Any], values: Numbers) -> bool:
-    """Elimination also proposes poles."""
+    """Whether the point is a steady state, and not a pole that elimination proposed."""
     if not law.is_autonomous:
         values = {**values, law.time: 1.0}  # elimination has shown that time plays no part
     try:

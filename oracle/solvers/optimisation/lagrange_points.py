@@ -144,7 +144,7 @@ class CompiledProgramme:
     def _sharpened(
         self, x: np.ndarray, multipliers: np.ndarray, active: list[int], theta: np.ndarray
     ) -> Point | None:
-        """Near a degenerate point, double precision fixes only a few digits."""
+        """Return the point refined in 60 digits, as a degenerate one needs; None if it is false."""
         if (root := self._precise_root(x, multipliers, active, list(theta))) is None:
             is_remote = np.abs(x).max() > _REMOTE
             return None if is_remote else self._confirmed(x, multipliers, active, theta)

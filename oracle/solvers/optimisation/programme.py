@@ -183,6 +183,6 @@ def gap_of(relation: sp.Basic, unknowns: Sequence[sp.Symbol]) -> sp.Expr:
 
 
 def _exact(formula: sp.Expr) -> sp.Expr:
-    """x**0.5 means x**(1/2), since factoring needs exact numbers. Derivatives are worked out."""
+    """Return the formula with its derivatives worked out, and x**0.5 as x**(1/2) for factoring."""
     formula = sp.S(formula)
     return without_floats(formula.doit() if formula.has(sp.Derivative) else formula)

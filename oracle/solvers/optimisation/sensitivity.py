@@ -119,7 +119,7 @@ def _slack(constraint: int) -> sp.Symbol:
 
 @lru_cache(maxsize=256)
 def _loosened(programme: Programme) -> Programme:
-    """A parameter added to each gap. A bound on one unknown stays, since that may be a domain's."""
+    """Return the programme with a parameter added to each gap but the bounds on one unknown."""
     constraints = (
         c if c.gap in programme.unknowns else replace(c, gap=c.gap + _slack(i))
         for i, c in enumerate(programme.constraints)

@@ -50,7 +50,7 @@ def closed_form(program: DynamicProgram) -> ClosedForm | None:
 
 
 def _with_symbolic_curvature(program: DynamicProgram) -> tuple[DynamicProgram, dict[Expr, Expr]]:
-    """Power utility with a number for its exponent is easier to solve with a symbol there."""
+    """Return the program with a symbol for utility's exponent, which is easier, and its value."""
     powers = [part for part in program.reward.atoms(Pow) if _curves(part, program)]
     if len(powers) != 1 or not (powers[0].exp.is_Number and powers[0].exp < 1):
         return program, {}

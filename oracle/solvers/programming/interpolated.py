@@ -89,7 +89,10 @@ class InterpolatedBellman:
         return self.problem.utility(resources - choice) + self.problem.discount * future
 
     def _solve(self, values: Vector) -> Vector:
-        """Consumption is constant while k' crosses a segment, and k' is constant at a kink."""
+        """Return the best choices by the first-order condition.
+
+        Consumption is constant while k' crosses a segment, and k' is constant at a kink.
+        """
         assert self._consumption_at is not None
         slopes = self.problem.discount * np.diff(values) / np.diff(self.grid)
         with np.errstate(divide="ignore", over="ignore"):

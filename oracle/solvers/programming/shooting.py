@@ -73,7 +73,7 @@ class Shooting:
 
 
 def _shot(advance: Callable[..., Date], stock: float, count: int, log_price: float) -> Shot:
-    """None if the stock runs out, or ends up worth less than its scrap value."""
+    """Return the plan from a first price; None if the stock runs out or is worth more as scrap."""
     dates: list[Date] = [(0, stock, np.exp(log_price))]
     while len(dates) <= count and dates[-1][2] < 1e305:
         dates.append(advance(*dates[-1][1:3]))
