@@ -12,6 +12,7 @@ from oracle.case.claims import (
     Step,
     close,
 )
+from oracle.case.drawing import Draw
 from oracle.case.formulas import Regimes, evaluate
 from oracle.case.kinds.collections import Maybe, Ordered, Record, Unordered
 from oracle.case.kinds.equations import Equations, System
@@ -19,6 +20,7 @@ from oracle.case.kinds.function import Function
 from oracle.case.kinds.general_solution import GeneralSolution
 from oracle.case.kinds.kind import Kind
 from oracle.case.kinds.numbers import Array, Count, Direction, Number
+from oracle.case.kinds.sample import Sample
 from oracle.case.kinds.verdicts import Flag, Verdict
 from oracle.case.outputs import Output
 from oracle.case.parameters import (
@@ -39,6 +41,7 @@ __all__ = [
     "Count",
     "Derivation",
     "Direction",
+    "Draw",
     "Equations",
     "Erratum",
     "Flag",
@@ -55,6 +58,7 @@ __all__ = [
     "Property",
     "Record",
     "Regimes",
+    "Sample",
     "Size",
     "Source",
     "Step",

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import cycle, islice
 from typing import Any, Literal
 
 import numpy as np
@@ -11,7 +12,7 @@ import sympy as sp
 from oracle.case.parameters import Declaration, DrawingRange, Interval, Parameter, Spec
 from oracle.errors import DeclarationError, DomainError
 
-Form = Literal["symmetric", "increasing", "probabilities", "stochastic"]
+Form = Literal["symmetric", "increasing", "probabilities", "stochastic", "sets"]
 
 _ENTRIES = {
     "real": Interval(),
@@ -50,7 +51,7 @@ class ArraySpec(Spec):
 
     def accept(self, value: Any, case_id: str, sizes: dict[str, int]) -> np.ndarray:
         try:
-            entries = np.array(value, dtype=float)
+            entries = np.array(_filled(value) if self.form == "sets" else value, dtype=float)
         except (TypeError, ValueError):
             raise self._must("hold numbers only, in rows of equal length", case_id) from None
         if entries.ndim == 2 and len(self.shape) == 1 and 1 in entries.shape:
@@ -66,7 +67,7 @@ class ArraySpec(Spec):
         if not inside.all():
             entry = replace(self, name=f"An entry of {self.name}")
             raise entry.outside(entries[~inside][0], case_id)
-        if self.form and not _FORMS[self.form][1](entries):
+        if self.form in _FORMS and not _FORMS[self.form][1](entries):
             raise self._must(_FORMS[self.form][0], case_id)
         entries = entries.astype(int) if self.domain.whole else entries
         entries.flags.writeable = False
@@ -80,7 +81,7 @@ class ArraySpec(Spec):
     def describe(self) -> str:
         lengths = " by ".join(map(str, self.shape))
         noun = f"a vector of {lengths} numbers" if len(self.shape) == 1 else f"a matrix, {lengths}"
-        return f"{noun}, that must {_FORMS[self.form][0]}" if self.form else noun
+        return f"{noun}, that must {_FORMS[self.form][0]}" if self.form in _FORMS else noun
 
     @property
     def has_fixed_shape(self) -> bool:
@@ -107,6 +108,13 @@ class ArraySpec(Spec):
     def _must(self, duty: str, case_id: str, shape: tuple[int, ...] | None = None) -> DomainError:
         found = "" if shape is None else f"; its shape is {shape}"
         return DomainError(f"For {case_id}, {self.name} must {duty}{found}.")
+
+
+def _filled(sets: Any) -> Any:
+    """Return rows of one length, in which a short set repeats its members."""
+    if isinstance(sets, Sequence) and all(isinstance(x, list | tuple | set) for x in sets):
+        return [list(islice(cycle(row), max(map(len, sets)))) for row in sets]
+    return sets
 
 
 class ArrayParameter:
@@ -147,6 +155,7 @@ def array(
     """A vector or matrix, of the default's shape unless `shape` is given.
 
     A pair in `draw` is the range of each entry; for probabilities, of each weight before scaling.
+    With the form "sets", a row may be given short, and is filled by repeating its members.
     """
     if form in ("probabilities", "stochastic") and entries == "real":
         entries = "nonnegative"

@@ -184,7 +184,7 @@ class Case(metaclass=_Declared):
 
     @cached_property
     def all_mistakes(self) -> list[Mistake]:
-        return [*self.mistakes, *self.usual_mistakes()]
+        return sorted([*self.mistakes, *self.usual_mistakes()], key=lambda x: x.optional)
 
     # Inputs.
 

@@ -160,12 +160,16 @@ class Mistake:
     `p` and `a` that returns such a mapping. Or `inputs` gives the wrong problem that was solved,
     as in `inputs={sigma: sigma**2}`. Where those who make the mistake do not all reach the same
     numbers, `recognise(p, a, key)` tells it from a student's answer `a`, and `wrong` is a sample.
+
+    One that several cases share can be `optional`. It is then treated as a family's own are, and
+    comes after them: a case that cannot show it, or tell it from another, passes over it.
     """
 
     sentence: str
     wrong: Mapping[Any, Any] | Callable[[Values, Values], Mapping[Any, Any]] | None = None
     inputs: Mapping[Any, Any] | None = field(default=None, kw_only=True)
     recognise: Callable[[Values, Values, Values], bool] | None = field(default=None, kw_only=True)
+    optional: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if (self.wrong is None) == (self.inputs is None):

@@ -23,7 +23,15 @@ SHARE_AT_EACH_END = 0.02
 
 
 class Draw:
-    """What a parameter's own `draw` function is handed: `draw(0.5, 2)` is such a number."""
+    """What a parameter's own `draw` function is handed, before the earlier parameters `p`.
+
+    `draw(low, high)` is a number in that range, `draw.whole(low, high)` a whole one, and
+    `draw.choice(options)` one of the options.
+
+    >>> draw = Draw(lambda: bytes([0, 128]))  # always the middle
+    >>> draw(1, 2), draw.whole(1, 5), draw.choice("abc")
+    (1.5, 3, 'b')
+    """
 
     def __init__(self, block: Callable[[], bytes]) -> None:
         self._shares = (

@@ -33,6 +33,7 @@ def find_root(
 ) -> NDArray:
     """Return a root near `guess`, sought by the logarithms of the unknowns that are `positive`.
 
+    `equations` maps the unknowns, each a number or an array of trials, to a list of residuals.
     Equations that are not `analytic` take no complex numbers, and are differenced instead.
 
     >>> find_root(lambda x: [x[0] * x[1] - 6, x[0] - x[1] - 1], [1, 1], True).round(9)

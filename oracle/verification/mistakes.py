@@ -22,7 +22,7 @@ def check_key_passes(key: ProblemKey) -> Check:
 
 
 def check_mistake(key: ProblemKey, mistake: Mistake) -> Check | None:
-    """None for a mistake of the family that this case cannot show, or cannot tell from another."""
+    """None for a family's or optional mistake that this case cannot show or tell from another."""
     result = _graded(key, lambda example: key.mistaken(mistake, example))
     if result.mistake == mistake.sentence:
         return Check("mistake", mistake.sentence, True, inputs=len(key.inputs))
@@ -32,9 +32,10 @@ def check_mistake(key: ProblemKey, mistake: Mistake) -> Check | None:
         detail = f'The grader takes it for another: "{result.mistake}"'
     else:
         detail = f"The grader rejects it without naming it. {result.message}"
+    is_required = mistake in key.case.mistakes and not mistake.optional
     if fault := _fault(key, mistake):
         detail = f"It cannot be computed on any input. {fault}"
-    elif mistake not in key.case.mistakes and (result.status == "passed" or result.mistake):
+    elif not is_required and (result.status == "passed" or result.mistake):
         return None
     return Check("mistake", mistake.sentence, False, detail, len(key.inputs))
 

@@ -3,14 +3,16 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from oracle.case.kinds.kind import Kind, Tolerance, UnreadableError
 from oracle.case.kinds.numbers import Array
 from oracle.case.values import Values
-from oracle.solvers.stochastic.laws import Law
+
+if TYPE_CHECKING:
+    from oracle.solvers.stochastic.laws import Law
 
 _ARRAY = Array()
 
@@ -37,10 +39,15 @@ class Draws:
 class Sample(Kind):
     """Draws from a `law`. A route gives the law's fields by name, and the key is that law.
 
-    The case has a parameter `n_paths`. Paths may come as rows or as columns.
+    The case has a parameter `n_paths`. Paths may come as rows or as columns. `noun` tells a student
+    what to return.
+
+    >>> from oracle.solvers.stochastic.laws import ChiSquares
+    >>> Sample(ChiSquares, "a vector").adopt({"weights": [1, 2]}, Values({"n_paths": 100}))
+    ChiSquares(n_paths=100, weights=(1, 2))
     """
 
-    def __init__(self, law: type[Law], noun: str) -> None:
+    def __init__(self, law: "type[Law]", noun: str) -> None:
         self.law = law
         self.noun = noun
 
@@ -61,7 +68,7 @@ class Sample(Kind):
                     return max(fitting, key=np.size)
         return np.squeeze(_ARRAY.read(raw, p))
 
-    def adopt(self, value: Any, p: Values) -> Law:
+    def adopt(self, value: Any, p: Values) -> "Law":
         if not isinstance(value, Mapping):
             return value
         given = {"n_paths": p.n_paths, **value}

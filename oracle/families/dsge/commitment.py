@@ -26,7 +26,7 @@ class CommitmentPolicy(Case):
 
     Outputs are formulas in `rule`, `first_rule` and `steady`; `exists` and `unique` are quantities
     too. The rules may hold only finitely many forecasts. For any other problem, give the exogenous
-    variables laws of motion, and use `LinearisedEconomy` on `problem.recursive()`.
+    variables laws of motion, and use `RationalExpectations` on `problem.recursive()`.
     """
 
     problem: CommitmentProblem

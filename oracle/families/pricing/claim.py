@@ -37,6 +37,9 @@ class ContingentClaim(Case):
     #: By default, a share at `S` with no dividends, in the usual `r`, `sigma` and `T`.
     market: Market | Tree | None = None
     american: bool = False
+    #: Further quantities that are no measures of a claim, by two routes as in `TwoRoutes`.
+    exact_route: Callable[[Values], Mapping[str, Any]] | None = None
+    numeric_route: Callable[[Values], Mapping[str, Any]] | None = None
 
     def __post_init__(self) -> None:
         payoffs = self.payoff if isinstance(self.payoff, Mapping) else {"price": self.payoff}
@@ -71,10 +74,12 @@ class ContingentClaim(Case):
         return Derivation({k: f for k, f in formulas.items() if f is not None}, [*steps.values()])
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
-        return self._gathered({name: each.exactly for name, each in self._valuations.items()}, p)
+        found = self._gathered({name: each.exactly for name, each in self._valuations.items()}, p)
+        return found | dict(self.exact_route(p) if self.exact_route else {})
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        return self._gathered({name: v.numerically for name, v in self._valuations.items()}, p)
+        found = self._gathered({name: v.numerically for name, v in self._valuations.items()}, p)
+        return found | dict(self.numeric_route(p) if self.numeric_route else {})
 
     def usual_outputs(self) -> list[str]:
         return list(self._valuations)

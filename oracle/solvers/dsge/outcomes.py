@@ -13,6 +13,8 @@ from oracle.solvers.dsge.timing import Dated, Expectation
 class Outcomes:
     """`given` maps a variable to its value, or, if it is dated t+1, to its value in each outcome.
 
+    The outcomes have these `probabilities`.
+
     >>> from oracle.solvers import Et, dated
     >>> c = dated("c")
     >>> Outcomes({c: 2, c(+1): [1, 4]}, [0.5, 0.5]).evaluate(Et(c / c(+1)))

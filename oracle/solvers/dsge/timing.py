@@ -110,7 +110,12 @@ def variables_in(expressions: Iterable[sp.Expr]) -> list[Dated]:
 
 
 def shift(expression: sp.Expr, periods: int) -> sp.Expr:
-    """The same expression, `periods` later."""
+    """Return the same `expression`, so many `periods` later.
+
+    >>> k = dated("k")
+    >>> shift(k / k(-1), 1)
+    k(+1)/k
+    """
     moved = expression.xreplace({x: x(periods) for x in expression.atoms(Dated)})
     return moved.replace(Expectation, lambda inside, date: Expectation(inside, date + periods))
 

@@ -55,7 +55,8 @@ def bordered_hessian_test(hessian: Any, jacobian: Any = ()) -> Curvature:
 def null_space_test(hessian: Any, jacobian: Any = (), tolerance: float = 1e-11) -> Curvature:
     """Classify a stationary point in floating point, by eigenvalues on the null space of J.
 
-    An eigenvalue counts as zero below `tolerance` times the size of the Hessian.
+    `jacobian` has a row for each constraint, if any. An eigenvalue counts as zero below `tolerance`
+    times the size of the `hessian`.
 
     >>> null_space_test([[2, 0, 0], [0, 2, 0], [0, 0, 2]], [[3, 1, 1], [1, 1, 1]]).verdict
     'minimum'

@@ -26,7 +26,10 @@ SCANNED = 2000  # points at which to look for a kink
 def black_scholes_quadrature(
     payoff: OfPrice, market: Market, switches: Sequence[OfPrice] = ()
 ) -> dict[str, float]:
-    """The price and the six Greeks. One of `switches` changes sign at each kink or jump.
+    """Return the price and the six Greeks of a claim in a `market`, by name.
+
+    `payoff` takes an array of final prices. So do the `switches`, one of which changes sign at each
+    kink or jump.
 
     >>> call = black_scholes_quadrature(
     ...     lambda x: np.maximum(x - 100, 0), Market(100, 0.05, 0.2, 1), [lambda x: x - 100]

@@ -17,7 +17,13 @@ Sweep = Callable[[Vector], tuple[Vector, Vector]]
 
 @dataclass(frozen=True)
 class GridSolution:
-    """The value and the best choice at each grid point, and the iterations that it took."""
+    """The `values` and the `policy` at each grid point, and the `iterations` that they took.
+
+    >>> from oracle.solvers import policy_iteration
+    >>> solution = policy_iteration([[1.0, 0.0], [0.0, 2.0]], 0.9)
+    >>> solution.values.round(9), solution.policy
+    (array([18., 20.]), array([1, 1]))
+    """
 
     values: Vector
     policy: Vector

@@ -15,6 +15,7 @@ from oracle.solvers.stochastic.processes import (
     Variance,
     W,
 )
+from oracle.solvers.stochastic.step_sums import StepSums
 
 __all__ = [
     "Covariance",
@@ -25,6 +26,7 @@ __all__ = [
     "ItoProcess",
     "Mean",
     "Probability",
+    "StepSums",
     "Value",
     "Variance",
     "W",

@@ -18,6 +18,8 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+__all__ = ["FARTHEST_NORMAL", "AffinePaths", "ChiSquares", "Estimate"]
+
 Array = NDArray[np.float64]
 
 #: The chance, at most, that a law objects to one set of its own draws.

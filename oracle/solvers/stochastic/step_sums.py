@@ -31,7 +31,7 @@ class SumMoments(NamedTuple):
 
 
 class StepSums:
-    """Exact arithmetic.
+    """Sums over steps, in exact arithmetic. A `term` is a function of W, dW and dt on one step.
 
     >>> sums = StepSums()
     >>> sums.integral([1, 2], path=[0, 3, 1])
