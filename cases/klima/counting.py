@@ -5,8 +5,7 @@ from sympy import Eq, Expr
 from oracle.case import Count, Mistake, Output, Property, integer, unknowns
 from oracle.families import TwoRoutes
 from oracle.solvers import Et, RecursiveProblem, dated
-
-from ..sources import KLIMA
+from oracle_cases.sources import KLIMA
 
 N = integer("N", 5, minimum=1, draw=(1, 8), about="the number of controls")
 I = integer("I", 3, draw=(0, 5), about="the number of constraints")

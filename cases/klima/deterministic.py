@@ -3,10 +3,9 @@
 from sympy import Eq, Ne
 
 from oracle.case import Erratum, Mistake, Output, Property, between, positive
-from oracle.families import DynamicEconomy, EconomySteadyState
+from oracle.families import DynamicEconomy, RationalExpectations
 from oracle.solvers import RecursiveProblem, dated
-
-from ..sources import KLIMA
+from oracle_cases.sources import KLIMA
 
 alpha = between("alpha", 0, 1, default=0.31, draw=(0.2, 0.5), about="the capital share")
 beta = between("beta", 0, 1, default=0.96, draw=(0.85, 0.99), about="the discount factor")
@@ -23,7 +22,7 @@ GROWTH = RecursiveProblem(
     constraints={mu: k(-1) ** alpha + (1 - delta) * k(-1) - c - k},
 )
 
-algorithm_2 = EconomySteadyState(
+algorithm_2 = RationalExpectations(
     "klima.algorithm-2",
     title="Algorithm 2 on the growth model",
     source=KLIMA.at("section 6"),

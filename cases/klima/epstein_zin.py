@@ -18,12 +18,8 @@ from oracle.case import (
     positive,
 )
 from oracle.families import TwoRoutes
-from oracle.kernel.differences import complex_step
-from oracle.solvers import Et, RecursiveProblem, dated
-from oracle.solvers.dsge.outcomes import Outcomes
-from oracle.solvers.dsge.timing import shift
-
-from ..sources import KLIMA
+from oracle.solvers import Et, Outcomes, RecursiveProblem, complex_step, dated, shift
+from oracle_cases.sources import KLIMA
 
 beta = between("beta", 0, 1, default=0.96, draw=(0.85, 0.99), about="the discount factor")
 theta = positive("theta", 0.67, draw=(0.3, 3), about="the inverse elasticity of substitution")

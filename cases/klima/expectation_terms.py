@@ -5,22 +5,10 @@ from typing import Any
 import numpy as np
 from sympy import Eq, factor, solve
 
-from oracle.case import (
-    Derivation,
-    Erratum,
-    Mistake,
-    Property,
-    Step,
-    Values,
-    between,
-    close,
-    real,
-)
+from oracle.case import Derivation, Erratum, Mistake, Property, Step, Values, between, close, real
 from oracle.families import TwoRoutes
 from oracle.solvers import Et, RecursiveProblem, dated
-from oracle.solvers.dsge.timing import certain
-
-from ..sources import KLIMA
+from oracle_cases.sources import KLIMA
 
 beta = between("beta", 0, 1, default=0.94, draw=(0.85, 0.99), about="the discount factor")
 kappa = real("kappa", 0.37, draw=(-0.9, 2), about="the weight on last period's control")
@@ -34,9 +22,9 @@ BETTING = RecursiveProblem(U, -(x**2) / 2 + Et(beta * U(+1) + (x + kappa * x(-1)
 
 def derive_bet() -> Derivation:
     condition = BETTING.conditions().reduced().stationarity[x]
-    forecasts = {z(ahead): rho**ahead * z_now for ahead in (1, 2)}
+    forecasts = {Et(z(ahead)): rho**ahead * z_now for ahead in (1, 2)}
     return Derivation(
-        {x: factor(solve(certain(condition).xreplace(forecasts), x)[0])},
+        {x: factor(solve(condition.xreplace(forecasts), x)[0])},
         [
             Step(
                 "Terms M and Q of Algorithm 1 give a condition linear in $z$.",

@@ -19,13 +19,9 @@ from oracle.case import (
     real,
     unknowns,
 )
-from oracle.families import DynamicEconomy, EconomySteadyState, TwoRoutes
-from oracle.kernel.differences import complex_step
-from oracle.solvers import Et, RecursiveProblem, dated
-from oracle.solvers.dsge.outcomes import Outcomes
-from oracle.solvers.dsge.timing import shift
-
-from ..sources import KLIMA
+from oracle.families import DynamicEconomy, RationalExpectations, TwoRoutes
+from oracle.solvers import Et, Outcomes, RecursiveProblem, complex_step, dated, shift
+from oracle_cases.sources import KLIMA
 
 alpha = between("alpha", 0, 1, default=0.34, draw=(0.2, 0.5), about="the capital share")
 beta = between("beta", 0, 1, default=0.97, draw=(0.85, 0.99), about="the discount factor")
@@ -66,7 +62,7 @@ ignores_the_price = Mistake(
     inputs={price: 1},
 )
 
-steady_state = EconomySteadyState(
+steady_state = RationalExpectations(
     "klima.firm",
     title="The firm in its steady state",
     source=KLIMA.at("section 4"),

@@ -3,25 +3,12 @@
 from typing import Any
 
 import numpy as np
-from sympy import Eq, exp
+from sympy import Eq, exp, factor_terms, solve
 
-from oracle.case import (
-    Derivation,
-    Mistake,
-    Property,
-    Step,
-    Values,
-    array,
-    positive,
-    unknowns,
-)
-from oracle.families import DynamicEconomy, TwoRoutes, WrittenConditions
-from oracle.kernel.algebra.power_laws import eliminate
-from oracle.kernel.differences import complex_step
-from oracle.solvers.dsge.outcomes import Outcomes
-
-from ..sources import KLIMA
-from .firm import (
+from oracle.case import Derivation, Mistake, Property, Step, Values, array, positive, unknowns
+from oracle.families import DynamicEconomy, RationalExpectations, TwoRoutes
+from oracle.solvers import Outcomes, complex_step
+from oracle_cases.klima.firm import (
     FIRM,
     SETTING,
     K,
@@ -38,6 +25,7 @@ from .firm import (
     shadow_now,
     technology,
 )
+from oracle_cases.sources import KLIMA
 
 K_prev = positive("K_prev", 6.1, draw=(2, 12), about="$K_{t-1}$")
 K_chosen = positive("K", 6.4, draw=(2, 12), about="$K_t$")
@@ -54,9 +42,9 @@ def evaluate_reduced_conditions() -> Derivation:
     today = {K(-1): K_prev, K: K_chosen, L: hours, P: price, Z: technology, shadow: shadow_now}
     tomorrow = {shadow(+1): shadows_next, P(+1): P_next, Z(+1): Z_next, L(+1): L_next}
     at = Outcomes(today | tomorrow, list(prob.symbols))
-    wage = eliminate([conditions[L]], [W]).solved[W]
+    [wage] = solve(conditions[L], W, check=False, simplify=False, rational=False)
     return Derivation(
-        {discounted_return: at.evaluate(conditions[K] + 1), W: at.evaluate(wage)},
+        {discounted_return: at.evaluate(conditions[K] + 1), W: at.evaluate(factor_terms(wage))},
         [Step("Without multipliers:", [Eq(e, 0) for e in conditions.values()])],
     )
 
@@ -135,7 +123,7 @@ reduced_conditions = TwoRoutes(
     ],
 )
 
-written_conditions = WrittenConditions(
+written_conditions = RationalExpectations(
     "klima.firm-conditions",
     title="Writing the firm's conditions",
     source=KLIMA.at("section 4"),

@@ -1,7 +1,7 @@
 """Backward induction with log utility: by hand over three dates, and on a grid."""
 
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
 
 import numpy as np
 from sympy import Eq, log
@@ -18,8 +18,8 @@ from oracle.case import (
     positive,
     unknowns,
 )
-from oracle.families import BackwardInduction, GridIteration
-from oracle.solvers.programming.contraction import GridSolution
+from oracle.families import Bellman
+from oracle.solvers import GridSolution
 from oracle_cases.lecture.finite_horizon import alpha, beta, c, k, k0
 from oracle_cases.sources import LECTURE
 
@@ -29,12 +29,7 @@ V0_const, V0_slope, V1_const, V1_slope, value = unknowns(
 c_0, c_1, c_2, k_1, k_2, k_3 = unknowns("c_0 c_1 c_2 k_1 k_2 k_3")
 ab = alpha * beta
 
-growth: dict[str, Any] = {
-    "reward": log(c),
-    "controls": [c],
-    "motion": {k: k**alpha - c},
-    "discount": beta,
-}
+growth = partial(Bellman, reward=log(c), law={k: k**alpha - c}, discount=beta)
 THREE_DATES = r"""
     A planner maximises $\ln c_0 + \beta \ln c_1 + \beta^2 \ln c_2$ subject to
     $k_{t+1} = k_t^\alpha - c_t \ge 0$. Capital left at the end is worth nothing. The value of what
@@ -49,15 +44,14 @@ def coefficients(*dates: int) -> dict[str, str]:
     return {f"V{t}_{part}": f"{about} V_{t}" for t in dates for part, about in parts.items()}
 
 
-backward_induction = BackwardInduction(
+backward_induction = growth(
     "lecture.backward-induction",
     title="Backward induction over three dates",
     source=LECTURE.at("the exercise with T = 2"),
     statement=THREE_DATES + "    Solve by backward induction, and follow the plan from $k_0$.",
     parameters=[alpha, beta, k0.at(1.9)],
-    **growth,
     horizon=2,
-    initial=k0,
+    start={k: k0},
     shape=log(k),
     outputs={
         **{f"saving_rate_{t}": f"k_{t + 1} over the output of date {t}" for t in range(3)},
@@ -109,15 +103,14 @@ backward_induction = BackwardInduction(
     ],
 )
 
-stage_0_value = BackwardInduction(
+stage_0_value = growth(
     "lecture.stage-0-value",
     title="The value function at date 0",
     source=LECTURE.at("the exercise with T = 2, last step"),
     statement=THREE_DATES + "    Find $V_0$.",
     parameters=[alpha.at(0.29), beta.at(0.88), k0.at(0.63)],
-    **growth,
     horizon=2,
-    initial=k0,
+    start={k: k0},
     shape=log(k),
     outputs={**coefficients(0), "value": "V_0 at k0"},
     properties=[value_is_V0],
@@ -140,7 +133,7 @@ def at_capital(p: Values, grid: np.ndarray, dates: Sequence[GridSolution]) -> di
     return values | {f"g_{t}": np.interp(p.k, grid, dates[t].policy) for t in (0, 3)}
 
 
-grid_algorithm = GridIteration(
+grid_algorithm = growth(
     "lecture.grid-algorithm",
     title="Backward induction on a grid",
     source=LECTURE.at("the backward induction algorithm"),
@@ -164,10 +157,9 @@ grid_algorithm = GridIteration(
         k_min < k_max: "the grid runs from k_min up to k_max",
         (k_min <= k_read) & (k_read <= k_max): "nothing is computed beyond the ends of the grid",
     },
-    **growth,
     horizon=T,
     grid=lambda p, steady: np.linspace(p.k_min, p.k_max, p.n_grid),
-    read=at_capital,
+    quantities=at_capital,
     examples=5,
     outputs={f"V_{t}": Output(f"V_{t} at capital k", rtol=1e-3) for t in (0, 3, 5)}
     | {

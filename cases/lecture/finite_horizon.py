@@ -1,5 +1,6 @@
 """Optimal growth with a last date, as a sequence problem."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,9 +19,7 @@ from oracle.case import (
     positive,
     unknowns,
 )
-from oracle.families import FiniteHorizon
-from oracle.solvers.programming.paths import finite_path
-from oracle.solvers.programming.period import Period
+from oracle.families import Bellman
 from oracle_cases.sources import LECTURE
 
 alpha = between("alpha", 0, 1, default=0.37, draw=(0.2, 0.7), about="capital's share of output")
@@ -35,21 +34,21 @@ PLANNER = r"""
     $k_{t+1} = f(k_t) - c_t$ and $k_{T+1} \ge 0$. Capital left after date $T$ is worth nothing. Take
     $u(c) = c^{1-\sigma} / (1-\sigma)$ and $f(k) = k^\alpha$.
 """
-planner: dict[str, Any] = {
-    "parameters": [alpha, beta, sigma, k0, T],
-    "requires": {Ne(sigma, 1): "this utility function divides by 1 - sigma"},
-    "draw_if": [Abs(sigma - 1) > 0.05],
-    "reward": c ** (1 - sigma) / (1 - sigma),
-    "controls": [c],
-    "motion": {k: k**alpha - c},
-    "discount": beta,
-    "horizon": T,
-    "initial": k0,
+planner = partial(
+    Bellman,
+    parameters=[alpha, beta, sigma, k0, T],
+    requires={Ne(sigma, 1): "this utility function divides by 1 - sigma"},
+    draw_if=[Abs(sigma - 1) > 0.05],
+    reward=c ** (1 - sigma) / (1 - sigma),
+    law={k: k**alpha - c},
+    discount=beta,
+    horizon=T,
+    start={k: k0},
     # Students solve these with a general optimiser, whose default accuracy is about this.
-    "rtol": 2e-3,
-    "examples": 30,
-    "timeout": 60,
-}
+    rtol=2e-3,
+    examples=30,
+    timeout=60,
+)
 
 
 def utility(p: Values, consumption: Any) -> Any:
@@ -71,7 +70,7 @@ def draw_the_plan(axes: Any, p: Values, a: Values) -> None:
     axes.legend()
 
 
-finite_horizon_euler = FiniteHorizon(
+finite_horizon_euler = planner(
     "lecture.finite-horizon-euler",
     title="Optimal growth with a last date",
     source=LECTURE.at("the planner's problem"),
@@ -79,8 +78,7 @@ finite_horizon_euler = FiniteHorizon(
     + r"""    Put a multiplier $\lambda_t$, in the utility of date 0, on each date's
     resources, and solve the first-order conditions numerically.
     """,
-    **planner,
-    also=lambda p, plan: {"mrs_01": mrs(p, plan(p.k0, p.T).controls[:, 0])},
+    quantities=lambda p, plan: {"mrs_01": mrs(p, plan(p.k0, p.T).controls[:, 0])},
     outputs={
         "c": Output("the array c_0, ..., c_T", "c_path", kind=Array()),
         "k": Output("the array k_1, ..., k_T", "k_path", kind=Array()),
@@ -128,12 +126,11 @@ finite_horizon_euler = FiniteHorizon(
 
 
 def nothing_is_left_for_scrap(p: Values, a: Values) -> bool:
-    """The printed terminal condition, when each unit left over is worth ten."""
-    period = Period(lambda k, c: utility(p, c), lambda k, c: [k**p.alpha - c], p.beta, [True, True])
-    return finite_path(period, p.k0, p.T, lambda left: 10 * left).states[-1, 0] == 0
+    """Whether leaving nothing stays optimal, when each unit left over is worth ten."""
+    return bool(10 * p.beta ** (p.T + 1) <= a.terminal_multiplier)
 
 
-terminal_condition = FiniteHorizon(
+terminal_condition = planner(
     "lecture.terminal-condition",
     title="Complementary slackness at the last date",
     source=LECTURE.at("the terminal condition"),
@@ -141,7 +138,6 @@ terminal_condition = FiniteHorizon(
     + r"""    Use the Kuhn–Tucker conditions of $k_{T+1} \ge 0$ to find final capital
     and that constraint's multiplier.
     """,
-    **planner,
     outputs={
         # An optimiser stops a little inside its bound.
         "k_terminal": Output("k_{T+1}", atol=1e-5),
@@ -172,7 +168,7 @@ terminal_condition = FiniteHorizon(
     ],
 )
 
-bellman_recursion = FiniteHorizon(
+bellman_recursion = planner(
     "lecture.bellman-recursion",
     title="The Bellman recursion and time consistency",
     source=LECTURE.at("the dynamic programming approach"),
@@ -181,8 +177,7 @@ bellman_recursion = FiniteHorizon(
     date, at the optimal $k_t$. Find each $V_t$. Then solve the problem afresh at date 1, from the
     optimal $k_1$, and see what capital it hands on.
     """,
-    **planner,
-    also=lambda p, plan: {
+    quantities=lambda p, plan: {
         "k_2_replanned": plan(plan(p.k0, p.T).states[1, 0], p.T - 1).states[1, 0]
     },
     outputs={

@@ -7,8 +7,7 @@ from sympy import Eq, log
 
 from oracle.case import Mistake, Output, Property, Values, close, positive, unknowns
 from oracle.families import ConstrainedOptimum
-
-from ..sources import LECTURE
+from oracle_cases.sources import LECTURE
 
 w = positive("w", 2.37, draw=(0.1, 10), about="the wage when young")
 R = positive("R", 1.43, draw=(0.5, 3), about="the gross return on saving")

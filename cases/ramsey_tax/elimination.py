@@ -4,10 +4,8 @@ from sympy import Eq
 
 from oracle.case import Erratum, Mistake, Property
 from oracle.families import TwoRoutes
-
-from ..sources import RAMSEY_TAX
-from . import reduction, unreduced
-from .planner import (
+from oracle_cases.ramsey_tax import reduction, unreduced
+from oracle_cases.ramsey_tax.planner import (
     ECONOMY,
     IMPLIED,
     PROMISE,
@@ -23,6 +21,7 @@ from .planner import (
     theta2,
     x,
 )
+from oracle_cases.sources import RAMSEY_TAX
 
 first = STATES[0]
 mean_of_u2 = sum(s.chance * psi * s.c2**-sigma for s in STATES)

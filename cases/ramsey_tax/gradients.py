@@ -7,10 +7,20 @@ from sympy import Eq, Symbol
 
 from oracle.case import Erratum, Mistake, Property, Values, close, evaluate
 from oracle.families import TwoRoutes
-
-from ..sources import RAMSEY_TAX
-from . import reduction, unreduced
-from .planner import ECONOMY, IMPLIED, SETTING, STATES, n1, n2, theta1, theta2, z
+from oracle_cases.ramsey_tax import reduction, unreduced
+from oracle_cases.ramsey_tax.planner import (
+    ECONOMY,
+    FREE,
+    IMPLIED,
+    SETTING,
+    STATES,
+    n1,
+    n2,
+    theta1,
+    theta2,
+    z,
+)
+from oracle_cases.sources import RAMSEY_TAX
 
 SLIPS = ("middle entry", "denominator", "no x", "one psi")
 
@@ -70,16 +80,13 @@ gradients = TwoRoutes(
     requires=reduction.CAN_KEEP_PROMISE,
     draw_if=reduction.WELL_INSIDE,
     outputs=reduction.by_entry(
-        {
-            y: [f"the derivative of {name} in {c.spec.about}" for c in z]
-            for y, name in IMPLIED.items()
-        }
+        {y: [f"the derivative of {name} in {FREE[c]}" for c in z] for y, name in IMPLIED.items()}
     ),
     symbolic_route=lambda: reduction.derived(reduction.by_entry(reduction.gradients())),
-    numeric_route=lambda p: reduction.by_entry(unreduced.differences(p)),
+    numeric_route=lambda p: reduction.by_entry(unreduced.total_derivatives(p)),
     methods=(
         "The constraints are solved exactly, and the chain rule is applied along them.",
-        "Central differences of solutions that meet all nine constraints to 40 digits.",
+        "The implicit function theorem, on numerical derivatives of all nine constraints.",
     ),
     errata=[
         Erratum(

@@ -5,13 +5,11 @@ from typing import Any
 import numpy as np
 
 from oracle.case import Erratum, Mistake, Output, Property, Values, close
-from oracle.case.formulas import to_numbers
 from oracle.families import TwoRoutes
-
-from ..sources import RAMSEY_TAX
-from . import reduction, unreduced
-from .planner import (
+from oracle_cases.ramsey_tax import reduction, unreduced
+from oracle_cases.ramsey_tax.planner import (
     ECONOMY,
+    FREE,
     OBJECTIVE,
     SETTING,
     WELFARE,
@@ -24,6 +22,7 @@ from .planner import (
     v_x,
     z,
 )
+from oracle_cases.sources import RAMSEY_TAX
 
 # An optimiser at its default settings finds the height of a peak far better than its place.
 PLACE_OF_A_PEAK = 5e-4
@@ -66,13 +65,13 @@ objective_gradient = TwoRoutes(
     draw_if=reduction.WELL_INSIDE,
     outputs={
         "objective": "the planner's objective",
-        **{f"d_{c}": f"its derivative in {c.spec.about}" for c in z},
+        **{f"d_{c}": f"its derivative in {FREE[c]}" for c in z},
     },
     symbolic_route=lambda: reduction.derived(reduction.welfare()),
     numeric_route=unreduced.objective_and_slopes,
     methods=(
         "The constraints are solved exactly, and the chain rule is applied along them.",
-        "Central differences of solutions that meet all nine constraints to 40 digits.",
+        "The implicit function theorem, on numerical derivatives of all nine constraints.",
     ),
     errata=[
         Erratum(
@@ -106,7 +105,7 @@ def draw_slices(axes: Any, p: Values, a: Values) -> None:
     axes.legend()
 
 
-optimum: TwoRoutes = TwoRoutes(
+optimum = TwoRoutes(
     "ramsey-tax.optimum",
     title="Ramsey taxation: the optimum",
     source=RAMSEY_TAX.at("the unconstrained problem in z"),
@@ -121,7 +120,7 @@ optimum: TwoRoutes = TwoRoutes(
     requires=reduction.HAS_WELFARE,
     draw_if=reduction.WELL_INSIDE,
     outputs={
-        **{c.name: Output(f"the optimal {c.spec.about}", rtol=PLACE_OF_A_PEAK) for c in z},
+        **{c.name: Output(f"the optimal {FREE[c]}", rtol=PLACE_OF_A_PEAK) for c in z},
         "c2_s2": Output("the $c_2(2)$ that they imply", rtol=PLACE_OF_A_PEAK),
         "objective": "the maximum",
     },
@@ -130,7 +129,7 @@ optimum: TwoRoutes = TwoRoutes(
     trials=10,
     timeout=30,
     symbolic_route=lambda: reduction.derived({}),
-    exact_route=lambda p: reduction.climb(optimum.unchecked(to_numbers(p))),
+    exact_route=reduction.climb,
     numeric_route=unreduced.maximise,
     methods=(
         "Newton's method on the derived gradient of the problem in three unknowns.",

@@ -4,16 +4,7 @@ from typing import NamedTuple
 
 from sympy import Eq, Expr, Symbol, log
 
-from oracle.case import (
-    ArrayParameter,
-    Parameter,
-    array,
-    between,
-    nonnegative,
-    positive,
-    real,
-    unknowns,
-)
+from oracle.case import array, between, nonnegative, positive, real, unknowns
 
 psi = between("psi", 0, 1, default=0.69, draw=(0.55, 0.8), about="the weight on consumption")
 sigma = positive("sigma", 2.1, draw=(1.4, 2.8), about="risk aversion")
@@ -33,11 +24,12 @@ P = array(
 )
 R = positive("R", 3.1, draw=(2.6, 3.6), about="the inherited ratio of marginal utilities")
 x = real("x", 0.7, draw=(-0.5, 1.2), about="inherited assets, in units of marginal utility")
-z = [
-    positive("c1_s1", 1.1, draw=(0.95, 1.2), about="$c_1(1)$"),
-    positive("c1_s2", 1.05, draw=(0.95, 1.2), about="$c_1(2)$"),
-    positive("c2_s1", 0.64, draw=(0.58, 0.75), about="$c_2(1)$"),
-]
+c1_s1 = positive("c1_s1", 1.1, draw=(0.95, 1.2), about="$c_1(1)$")
+c1_s2 = positive("c1_s2", 1.05, draw=(0.95, 1.2), about="$c_1(2)$")
+c2_s1 = positive("c2_s1", 0.64, draw=(0.58, 0.75), about="$c_2(1)$")
+#: The three unknowns that are left free.
+FREE = {c1_s1: "$c_1(1)$", c1_s2: "$c_1(2)$", c2_s1: "$c_2(1)$"}
+z = list(FREE)
 alpha1 = positive("alpha1", 0.61, draw=(0.45, 0.7), about="the Pareto weight of type 1")
 alpha2 = positive("alpha2", 0.39, draw=(0.3, 0.55), about="the Pareto weight of type 2")
 v_x = nonnegative("v_x", 0.27, draw=(0.15, 0.5), about="the curvature of $V$ in $x'$")
@@ -45,27 +37,10 @@ x_bar = real("x_bar", 0.55, draw=(0, 1), about="the $x'$ at which $V$ peaks")
 v_R = nonnegative("v_R", 0.19, draw=(0.1, 0.4), about="the curvature of $V$ in $R'$")
 R_bar = positive("R_bar", 2.9, draw=(2.6, 3.4), about="the $R'$ at which $V$ peaks")
 
-ECONOMY: list[Parameter | ArrayParameter] = [
-    psi,
-    sigma,
-    beta,
-    theta1,
-    theta2,
-    n1,
-    n2,
-    g,
-    P,
-    R,
-    x,
-    *z,
-]
-WELFARE: list[Parameter | ArrayParameter] = [alpha1, alpha2, v_x, x_bar, v_R, R_bar]
+ECONOMY = [psi, sigma, beta, theta1, theta2, n1, n2, g, P, R, x, *z]
+WELFARE = [alpha1, alpha2, v_x, x_bar, v_R, R_bar]
 #: Every number that formulas may hold, apart from z.
-GIVEN: list[Symbol] = [
-    *g.symbols,
-    *P.symbols,
-    *(y for y in ECONOMY + WELFARE if y not in (g, P, *z)),
-]
+GIVEN = [*g.symbols, *P.symbols, psi, sigma, beta, theta1, theta2, n1, n2, R, x, *WELFARE]
 
 c2_s2, Rnext_s1, Rnext_s2 = unknowns("c2_s2 Rnext_s1 Rnext_s2", positive=True)
 l1_s1, l1_s2, l2_s1, l2_s2 = unknowns("l1_s1 l1_s2 l2_s1 l2_s2")
@@ -128,8 +103,8 @@ class State(NamedTuple):
 
 
 STATES = (
-    State(P[0], g[0], z[0], z[2], l1_s1, l2_s1, xnext_s1, Rnext_s1),
-    State(P[1], g[1], z[1], c2_s2, l1_s2, l2_s2, xnext_s2, Rnext_s2),
+    State(P[0], g[0], c1_s1, c2_s1, l1_s1, l2_s1, xnext_s1, Rnext_s1),
+    State(P[1], g[1], c1_s2, c2_s2, l1_s2, l2_s2, xnext_s2, Rnext_s2),
 )
 #: (2)
 PROMISE = Eq(
@@ -137,6 +112,10 @@ PROMISE = Eq(
     R * sum(s.chance * s.c1**-sigma for s in STATES),
     evaluate=False,
 )
+
+
+def residual(equation: Eq) -> Expr:
+    return equation.lhs - equation.rhs
 
 
 def constraints() -> list[Eq]:

@@ -1,28 +1,36 @@
 """The symbolic routes: the constraints solved one after another, and the chain rule along them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from sympy import Eq, Expr, Ne, Symbol, factor, lambdify, linsolve
 
 from oracle.case import Derivation, Step, Values, evaluate
-from oracle.errors import SolverError
-from oracle.kernel.algebra.power_laws import eliminate
-from oracle.kernel.differences import complex_step
-from oracle.solvers.dsge.timing import residual
+from oracle.solvers import SolverError, complex_step, find_root
+from oracle_cases.ramsey_tax.planner import (
+    GIVEN,
+    IMPLIED,
+    PROMISE,
+    STATES,
+    P,
+    c2_s2,
+    g,
+    objective,
+    residual,
+    sigma,
+    z,
+)
 
-from .planner import GIVEN, IMPLIED, PROMISE, STATES, c2_s2, objective, sigma, z
-
-_NEWTON_STEPS = 2000
-_LONGEST_STEP = 0.2  # in logarithms, so that the search stays on the hill where it starts
+#: What the promise leaves for the second state to supply.
+_STILL_PROMISED = PROMISE.rhs - PROMISE.lhs.xreplace({c2_s2**-sigma: 0})
 
 
 @cache
 def in_turn() -> dict[Symbol, Expr]:
     """Each implied unknown in terms of z and of those before it."""
-    solved = dict(eliminate([residual(PROMISE)], [c2_s2]).solved)
+    solved = {c2_s2: (_STILL_PROMISED / P[1]) ** (-1 / sigma)}
     mean_is_promised = {PROMISE.lhs: PROMISE.rhs}
     for s in STATES:
         solved[s.R_next] = s.next_ratio().rhs
@@ -77,7 +85,7 @@ def derived(quantities: Mapping[Any, Expr]) -> Derivation:
     return Derivation(quantities, [Step("The constraints give each unknown in turn.", equations)])
 
 
-def welfare_near(p: Values) -> Callable[[Any], list[Any]]:
+def welfare_near(p: Mapping[str, Any]) -> Callable[[Any], list[Any]]:
     """`welfare` in plain floats, as a function of z. It is NaN where z is not feasible."""
     given = [float(p[y.name]) for y in GIVEN]
     return np.errstate(all="ignore")(lambda chosen: _compiled_welfare()(np.array(chosen), given))
@@ -89,25 +97,32 @@ def _compiled_welfare() -> Callable[..., list[Any]]:
 
 
 def climb(p: Values) -> dict[str, float]:
-    """Newton's method on the derived gradient, in the logarithms of z, never going downhill."""
-    survey, logs = welfare_near(p), np.log([p[c.name] for c in z])
+    """Climb in the logarithms of z, and then solve the first-order conditions at the top."""
+    from scipy.optimize import minimize
 
-    def slopes(at: np.ndarray) -> np.ndarray:
-        return np.exp(at) * survey(np.exp(at))[1:]
+    numbers = {**p, **dict(zip(map(str, [*g.symbols, *P.symbols]), [*p.g, *p.P], strict=True))}
+    given = {y.name: float(numbers[y.name]) for y in (*GIVEN, *z)}
+    survey = welfare_near(given)
 
-    for _ in range(_NEWTON_STEPS):
-        height = survey(np.exp(logs))[0]
-        if not np.isfinite(height):
-            break
-        curvatures, axes = np.linalg.eigh(complex_step(slopes, logs))
-        step = axes @ (axes.T @ slopes(logs) / np.maximum(abs(curvatures), 1e-12))
-        if abs(step).max() < 1e-9 and curvatures.max() < 0:
-            best = {c.name: float(x) for c, x in zip(z, np.exp(logs + step), strict=True)}
-            return best | evaluate(levels(), p | best) | {"objective": height}
-        step /= max(1, abs(step).max() / _LONGEST_STEP)
-        while not survey(np.exp(logs + step))[0] >= height - 1e-12 * abs(height):
-            step /= 2
-        logs = logs + step
+    def depth(logs: np.ndarray) -> float:
+        return np.nan_to_num(-survey(np.exp(logs))[0], nan=np.inf)
+
+    def slopes(logs: np.ndarray) -> np.ndarray:
+        return -np.exp(logs) * survey(np.exp(logs))[1:]
+
+    def curvature(logs: np.ndarray) -> np.ndarray:
+        return np.nan_to_num(complex_step(slopes, logs))
+
+    # Short steps keep the search on the hill where it starts.
+    limits = {"initial_trust_radius": 0.1, "max_trust_radius": 0.2, "gtol": 1e-8, "maxiter": 2000}
+    ascend = partial(minimize, method="trust-exact", options=limits)
+    start = np.log([given[c.name] for c in z])
+    if depth(start) < np.inf:
+        top = ascend(depth, start, jac=slopes, hess=curvature).x
+        peak = find_root(lambda at: survey(at)[1:], np.exp(top), positive=True)
+        if abs(np.log(peak) - top).max() < 0.1 and np.linalg.eigvalsh(curvature(top)).min() > 0:
+            best = {c.name: float(level) for c, level in zip(z, peak, strict=True)}
+            return best | evaluate(levels(), given | best) | {"objective": survey(peak)[0]}
     raise SolverError("The search from this z reached no maximum of the planner's objective.")
 
 

@@ -1,37 +1,30 @@
 """The numeric routes, which take all the constraints at once and eliminate nothing."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
-import mpmath
 import numpy as np
 from sympy import lambdify
 
 from oracle.case import Values
-from oracle.kernel.differences import complex_step
-from oracle.kernel.precision import digits
-from oracle.kernel.search import find_root
-from oracle.solvers.dsge.direct_optimisation import interior_maximum
-from oracle.solvers.dsge.timing import residual
-
-from .planner import GIVEN, IMPLIED, constraints, objective, z
+from oracle.solvers import SolverError, complex_step, find_root
+from oracle_cases.ramsey_tax.planner import GIVEN, IMPLIED, constraints, objective, residual, z
 
 _UNKNOWNS = [*z, *IMPLIED]
-_DIGITS, _STEP = 40, 1e-12
 
 
 @cache
-def _compiled(library: str) -> Callable[..., Any]:
+def _compiled() -> Callable[..., list[Any]]:
     body = [objective(), *map(residual, constraints())]
-    return lambdify([_UNKNOWNS, GIVEN], body, library, cse=True, docstring_limit=0)
+    return lambdify([_UNKNOWNS, GIVEN], body, "numpy", cse=True, docstring_limit=0)
 
 
-def _problem(p: Values, library: str = "numpy") -> Callable[[Any], list[Any]]:
+def _problem(p: Values) -> Callable[[Any], list[Any]]:
     """The objective and then the nine residuals, as a function of all twelve unknowns."""
     # A case about the constraints alone has no welfare parameters, and gets a NaN objective.
     given = [float(p.get(y.name, np.nan)) for y in GIVEN]
-    return lambda unknowns: _compiled(library)(unknowns, given)
+    return lambda unknowns: _compiled()(unknowns, given)
 
 
 def feasible_point(p: Values) -> np.ndarray:
@@ -46,29 +39,44 @@ def solve_constraints(p: Values) -> dict[Any, float]:
     return dict(zip(_UNKNOWNS, feasible_point(p), strict=True))
 
 
-def differences(p: Values) -> dict[Any, np.ndarray]:
-    """Each unknown's and the objective's central differences in z, from 40-digit solutions."""
-    point, precise = feasible_point(p), _problem(p, "mpmath")
-    inverse = np.linalg.inv(complex_step(_problem(p), point)[1:, len(z) :])
-
-    def solved(shift: np.ndarray) -> np.ndarray:
-        trial = np.array([mpmath.mpf(y) for y in point]) + shift
-        for _ in range(4):  # with a Jacobian in floats, each pass gains about twelve digits
-            trial[len(z) :] -= inverse @ np.array(precise(trial)[1:])
-        return np.append(trial, precise(trial)[0])
-
-    with digits(_DIGITS):
-        shifts = _STEP * np.eye(len(z), len(point))
-        slopes = np.array([(solved(h) - solved(-h)) / (2 * _STEP) for h in shifts], dtype=float)
-    return dict(zip([*_UNKNOWNS, "objective"], slopes.T, strict=True))
+def total_derivatives(p: Values) -> dict[Any, np.ndarray]:
+    """Each unknown's and the objective's derivatives in z, by the implicit function theorem."""
+    partials = complex_step(_problem(p), feasible_point(p))
+    in_z, in_the_rest = np.hsplit(partials[1:], [len(z)])
+    slopes = np.vstack([np.eye(len(z)), -np.linalg.solve(in_the_rest, in_z)])
+    return {**dict(zip(_UNKNOWNS, slopes, strict=True)), "objective": partials[0] @ slopes}
 
 
 def objective_and_slopes(p: Values) -> dict[str, float]:
-    slopes = {f"d_{c}": slope for c, slope in zip(z, differences(p)["objective"], strict=True)}
-    return {"objective": _problem(p)(feasible_point(p))[0], **slopes}
+    slopes = zip(z, total_derivatives(p)["objective"], strict=True)
+    return {"objective": _problem(p)(feasible_point(p))[0], **{f"d_{c}": x for c, x in slopes}}
 
 
 def maximise(p: Values) -> dict[Any, float]:
+    """An optimiser finds the peak to half its digits, and Lagrange's conditions give the rest."""
+    from scipy.optimize import minimize, root
+
+    problem = _problem(p)
+    slopes = partial(complex_step, problem)
     limits = {"c": (0.05, None), "R": (0.05, None), "l": (None, 0.99), "x": (None, None)}
-    best = interior_maximum(_problem(p), feasible_point(p), [limits[y.name[0]] for y in _UNKNOWNS])
-    return {**dict(zip(_UNKNOWNS, best, strict=True)), "objective": _problem(p)(best)[0]}
+    found = minimize(
+        lambda y: -problem(y)[0],
+        feasible_point(p),
+        jac=lambda y: -slopes(y)[0],
+        bounds=[limits[y.name[0]] for y in _UNKNOWNS],
+        constraints={"type": "eq", "fun": lambda y: problem(y)[1:], "jac": lambda y: slopes(y)[1:]},
+        method="SLSQP",
+        options={"ftol": 1e-11, "maxiter": 500},
+    )
+
+    def conditions(point: np.ndarray) -> np.ndarray:
+        y, multipliers = np.split(point, [len(_UNKNOWNS)])
+        return np.append([1, *multipliers] @ slopes(y), problem(y)[1:])
+
+    at_the_peak = slopes(found.x)
+    multipliers = np.linalg.lstsq(at_the_peak[1:].T, -at_the_peak[0])[0]
+    polished = root(conditions, [*found.x, *multipliers], tol=1e-13)
+    if not (found.success and abs(polished.fun).max() < 1e-10):
+        raise SolverError("Direct optimisation found no maximum in the interior.")
+    best = polished.x[: len(_UNKNOWNS)]
+    return {**dict(zip(_UNKNOWNS, best, strict=True)), "objective": problem(best)[0]}

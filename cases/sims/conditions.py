@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from sympy import Eq, solve
+from sympy import Eq, Symbol, solve
 
 from oracle.case import (
     Derivation,
@@ -20,12 +20,21 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import TwoRoutes
-from oracle.kernel.differences import complex_step
-from oracle.solvers.dsge.outcomes import Outcomes
-from oracle.solvers.dsge.timing import Dated
-
-from ..sources import SIMS
-from .monetary_authority import AUTHORITY, SETTING, alpha, beta, lam, mu, pi, psi, theta0, theta1, u
+from oracle.solvers import Outcomes, complex_step
+from oracle_cases.sims.monetary_authority import (
+    AUTHORITY,
+    SETTING,
+    alpha,
+    beta,
+    lam,
+    mu,
+    pi,
+    psi,
+    theta0,
+    theta1,
+    u,
+)
+from oracle_cases.sources import SIMS
 
 PARAMETERS = [theta1.at(0.63), alpha.at(1.7), beta.at(0.93)]
 lambda_now = real("lambda_now", 2.9, draw=(0.5, 8), about=r"$\lambda_t$")
@@ -38,7 +47,7 @@ E_eps1 = real("E_eps1", 0.73, draw=(-0.9, 3), about="the mean of next period's d
 weight_pi, weight_nu, weight_u, E_pi_next = unknowns("weight_pi weight_nu weight_u E_pi_next")
 
 
-def lagrangian_slopes(p: Values, choices: Any, prices: Mapping[Dated, Any]) -> np.ndarray:
+def lagrangian_slopes(p: Values, choices: Any, prices: Mapping[Symbol, Any]) -> np.ndarray:
     """Numerical derivatives in today's pi, nu and u, in today's units. Other prices are zero."""
 
     def terms_with_todays_choices(x: np.ndarray) -> list[Any]:
@@ -60,7 +69,7 @@ def solve_euler_equations() -> Derivation:
     )
 
 
-def find_stationary_point(p: Values) -> dict[Dated, float]:
+def find_stationary_point(p: Values) -> dict[Symbol, float]:
     from scipy.optimize import fsolve
 
     given = {lam: p.lambda_now, mu(-1): p.mu_lag, psi(-1): p.psi_lag, lam(+1): p.E_lambda_next}

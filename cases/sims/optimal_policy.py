@@ -5,9 +5,7 @@ from sympy import Eq, latex
 
 from oracle.case import Erratum, Flag, Mistake, Output, Property, close
 from oracle.families import CommitmentPolicy
-
-from ..sources import SIMS
-from .monetary_authority import (
+from oracle_cases.sims.monetary_authority import (
     AUTHORITY,
     SETTING,
     alpha,
@@ -22,6 +20,7 @@ from .monetary_authority import (
     theta1,
     u,
 )
+from oracle_cases.sources import SIMS
 
 rule, first_rule, steady = (
     CommitmentPolicy.rule,

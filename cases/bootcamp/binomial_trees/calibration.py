@@ -18,9 +18,8 @@ from oracle.case import (
     positive,
     unknowns,
 )
-from oracle.families.general import TwoRoutes
+from oracle.families import TwoRoutes
 from oracle.families.pricing import r, sigma
-from oracle.kernel.precision import digits
 from oracle_cases.bootcamp.derivatives.vanilla import mu
 from oracle_cases.sources import BOOTCAMP
 
@@ -76,7 +75,7 @@ def calibrated() -> Derivation:
     return Derivation({u: exp(jump), d: exp(-jump), q: up, log_variance: variance}, steps)
 
 
-@digits(60)
+@mpmath.workdps(60)
 def step_by_search(volatility: float, rate: float, years: Any) -> Values:
     spread = volatility * mpmath.sqrt(years)
     up = mpmath.findroot(lambda x: mpmath.log(x) - spread, (1, 1 + spread))

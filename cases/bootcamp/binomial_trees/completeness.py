@@ -17,7 +17,7 @@ from oracle.case import (
     positive,
     unknowns,
 )
-from oracle.families.general import TwoRoutes
+from oracle.families import TwoRoutes
 from oracle.families.pricing import S_T
 from oracle_cases.bootcamp.binomial_trees.notation import S0, K, d, r, u
 from oracle_cases.bootcamp.derivatives.vanilla import CALL

@@ -8,19 +8,9 @@ import sympy as sp
 from sympy import Expr, Le, exp, sqrt
 
 from oracle import answer
-from oracle.case import (
-    Erratum,
-    Mistake,
-    Property,
-    Values,
-    close,
-    evaluate,
-    real,
-    unknowns,
-)
-from oracle.families.general import TwoRoutes
+from oracle.case import Erratum, Mistake, Property, Values, close, evaluate, real, unknowns
+from oracle.families import TwoRoutes
 from oracle.families.pricing import Claim, ContingentClaim, K, Market, S, T, Tree, r, sigma
-from oracle.kernel.precision import digits
 from oracle.solvers.stochastic import ito_formula
 from oracle_cases.bootcamp.binomial_trees.calibration import (
     INSTANT,
@@ -53,7 +43,7 @@ def residual_exactly() -> dict[Expr, Expr]:
     return {scheme_residual: f * residual, limit: f * as_the_step_shrinks(residual)}
 
 
-@digits(60)
+@mpmath.workdps(60)
 def residual_by_search(x: Values) -> dict[str, float]:
     def test(date: Any, price: Any) -> Any:
         return mpmath.exp(x.k * date) * price**3

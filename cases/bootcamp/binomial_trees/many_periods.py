@@ -1,8 +1,7 @@
 """Trees of any length: European and American options, currencies and dividends."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from functools import partial
 
 import numpy as np
 import sympy as sp
@@ -25,7 +24,6 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families.pricing import S_T, Claim, ContingentClaim, Dividend, T, Tree, sigma
-from oracle.solvers.pricing.trees import moves
 from oracle_cases.bootcamp.binomial_trees.notation import S0, K, d, n, r, u
 from oracle_cases.bootcamp.derivatives.vanilla import CALL, PUT
 from oracle_cases.sources import BOOTCAMP
@@ -33,12 +31,13 @@ from oracle_cases.sources import BOOTCAMP
 call, put, american, european = unknowns("call put american european")
 yearly_rate = r.at(0.05, about="the continuous interest rate a year")
 dt = positive("dt", 1, draw=(0.25, 1.1), about="the years in one step")
-EXAMPLE_9_2: dict[str, Any] = {
-    "parameters": [S0.at(50), K.at(52), yearly_rate, u.at(1.2), d.at(0.8), n, dt],
-    "market": Tree(S0, u, d, r, n, dt),
-}
+on_the_tree = partial(
+    ContingentClaim,
+    parameters=[S0.at(50), K.at(52), yearly_rate, u.at(1.2), d.at(0.8), n, dt],
+    market=Tree(S0, u, d, r, n, dt),
+)
 
-example_9_2 = ContingentClaim(
+example_9_2 = on_the_tree(
     "bootcamp.example-9.2",
     title="A European put on a tree",
     source=BOOTCAMP[9].at("Example 9.2"),
@@ -48,7 +47,6 @@ example_9_2 = ContingentClaim(
         at $K$ that expires after the last step, the risk-neutral probability of an up move, and the
         put's two values after the first step. Round nothing on the way.
     """,
-    **EXAMPLE_9_2,
     payoff=PUT,
     outputs={
         put: Output("today's price of the put", "price"),
@@ -58,7 +56,7 @@ example_9_2 = ContingentClaim(
     },
 )
 
-example_9_3 = ContingentClaim(
+example_9_3 = on_the_tree(
     "bootcamp.example-9.3",
     title="An American put on a tree",
     source=BOOTCAMP[9].at("Example 9.3"),
@@ -68,7 +66,6 @@ example_9_3 = ContingentClaim(
         exercised at every node, today's included. Find its price, its two values after the first
         step, and how much more it is worth than the European put.
     """,
-    **EXAMPLE_9_2,
     payoff={"american": Claim(PUT, american=True), "european": PUT},
     outputs={
         put: Output("today's price of the American put", "american"),
@@ -95,22 +92,19 @@ near_node_k = sp.Lt(
 )
 
 
-class CountedTree(ContingentClaim):
-    """A tree that also counts its final prices, and the paths to them."""
-
-    def solve_exactly(self, p: Values) -> Mapping[str, Any]:
-        paths = [math.comb(p.n, ups) for ups in range(p.n + 1)]
-        return {**super().solve_exactly(p), "n_nodes": len(paths), "n_paths": sum(paths)}
-
-    def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        paths = np.ones(1)
-        for _ in range(p.n):
-            paths = np.convolve(paths, [1, 1])
-        final = moves(Tree(p.S0, p.u, p.d, p.r, p.n))[-1].after
-        return {**super().solve_numerically(p), "n_nodes": final.size, "n_paths": paths.sum()}
+def count_by_combinations(p: Values) -> dict[str, int]:
+    paths = [math.comb(p.n, ups) for ups in range(p.n + 1)]
+    return {"n_nodes": len(paths), "n_paths": sum(paths)}
 
 
-n_period = CountedTree(
+def count_by_branching(p: Values) -> dict[str, float]:
+    paths = np.ones(1)
+    for _ in range(p.n):
+        paths = np.convolve(paths, [1, 1])
+    return {"n_nodes": paths.size, "n_paths": paths.sum()}
+
+
+n_period = ContingentClaim(
     "bootcamp.binomial-n-period",
     title="The recombining tree with n periods",
     source=BOOTCAMP[9].at("§9.1.3"),
@@ -137,6 +131,8 @@ n_period = CountedTree(
         "node": sp.Piecewise((1, near_node_k), (0, True), evaluate=False),
         "call_two_period": Claim(CALL, Tree(S0, u, d, r, 2)),
     },
+    exact_route=count_by_combinations,
+    numeric_route=count_by_branching,
     outputs={
         call: "today's price of the call",
         put: "today's price of the put",

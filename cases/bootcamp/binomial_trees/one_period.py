@@ -4,15 +4,8 @@ import numpy as np
 import sympy as sp
 from sympy import Eq, Expr, Lt, exp
 
-from oracle.case import (
-    Mistake,
-    Output,
-    Property,
-    Values,
-    real,
-    unknowns,
-)
-from oracle.families.general import TwoRoutes
+from oracle.case import Mistake, Output, Property, Values, real, unknowns
+from oracle.families import TwoRoutes
 from oracle.families.pricing import ContingentClaim, Tree
 from oracle_cases.bootcamp.binomial_trees.notation import S0, d, r, u
 from oracle_cases.sources import BOOTCAMP

@@ -1,6 +1,6 @@
 """One call on a two-period tree whose factors depend on the node: price, hedge and gains."""
 
-from typing import Any
+from functools import partial
 
 from sympy import Eq, Max, exp
 
@@ -23,8 +23,9 @@ SETTING = """
     up move, and by `u_down` or `d_down` after a down move. A European call struck at $K$ expires at
     date 2.
 """
-THE_CALL: dict[str, Any] = {
-    "parameters": [
+the_call = partial(
+    ContingentClaim,
+    parameters=[
         S0,
         r,
         u0,
@@ -35,15 +36,15 @@ THE_CALL: dict[str, Any] = {
         d_down,
         K.at(53.5, draw=(0.65 * S0, 1.2 * S0)),
     ],
-    "payoff": CALL,
-    "market": Tree(S0, {"": u0, "u": u_up, "d": u_down}, {"": d0, "u": d_up, "d": d_down}, r, 2),
-}
+    payoff=CALL,
+    market=Tree(S0, {"": u0, "u": u_up, "d": u_down}, {"": d0, "u": d_up, "d": d_down}, r, 2),
+)
 FIRST_FACTORS_AGAIN = Mistake(
     "Your second period moves by the factors of the first.",
     inputs={u_up: u0, d_up: d0, u_down: u0, d_down: d0},
 )
 
-two_period = ContingentClaim(
+two_period = the_call(
     "bootcamp.binomial-two-period",
     title="A call over two periods",
     source=BOOTCAMP[9].at("§9.1.2, (9.5)"),
@@ -52,7 +53,6 @@ two_period = ContingentClaim(
     Find the risk-neutral probability of an up move at each of the three nodes, the call's two
     values at date 1, and its value today.
     """,
-    **THE_CALL,
     outputs={
         "q0": Output("the risk-neutral probability of an up move today", "q"),
         "q_up": "the same, after an up move",
@@ -72,7 +72,7 @@ two_period = ContingentClaim(
 phi0, psi0, phi_up, psi_up = unknowns("phi0 psi0 phi_up psi_up")
 price, phi, phi_down, psi_down = unknowns("price phi phi_down psi_down")
 
-self_financing = ContingentClaim(
+self_financing = the_call(
     "bootcamp.binomial-self-financing",
     title="A self-financing hedge over two periods",
     source=BOOTCAMP[9].at("§9.1.2"),
@@ -82,7 +82,6 @@ self_financing = ContingentClaim(
     down move. Cash is in money of the date at which it is chosen, and negative if borrowed. Check
     that changing the portfolio at date 1 needs no outside money.
     """,
-    **THE_CALL,
     outputs={
         phi0: Output("the shares chosen today", "phi"),
         psi0: Output("the cash chosen today", "psi"),
@@ -115,7 +114,7 @@ gain_1, gain_2, final_value, discounted_payoff = unknowns(
     "gain_1 gain_2 discounted_final_value discounted_payoff"
 )
 
-representation = ContingentClaim(
+representation = the_call(
     "bootcamp.binomial-representation",
     title="The binomial representation theorem",
     source=BOOTCAMP[9].at("§9.1.2"),
@@ -125,7 +124,6 @@ representation = ContingentClaim(
     the change in the share price discounted to date 0. Add both gains to today's value of the call,
     and compare the total with its payoff on that path, discounted to date 0.
     """,
-    **THE_CALL,
     outputs={
         gain_1: Output("the discounted gain in the first step", gains[0]),
         gain_2: Output("the discounted gain in the second step", gains[1]),

@@ -2,21 +2,16 @@
 
 from sympy import Eq, Expr, Ge, Le, Piecewise, exp
 
-from oracle.case import (
-    Erratum,
-    Mistake,
-    Output,
-    Property,
-    unknowns,
-)
-from oracle.families.pricing import S_T, K, S, T, r, sigma
+from oracle.case import Erratum, Mistake, Output, Property, unknowns
+from oracle.families.pricing import S_T, ContingentClaim, K, S, T, r, sigma
 from oracle.solvers.stochastic import normal_cdf as N
-from oracle_cases.bootcamp.black_scholes.slips import TextbookClaim
+from oracle_cases.bootcamp.black_scholes.textbook import d1_and_d2, textbook_mistakes
 from oracle_cases.bootcamp.derivatives.vanilla import CALL, d1_d2
 from oracle_cases.sources import BOOTCAMP
 
 price, prob_exercise = unknowns("price prob_exercise")
 asset_leg, cash_leg, call = unknowns("asset_leg cash_leg call")
+d1, d2 = d1_d2()
 
 
 def on_exercise(amount: Expr) -> Expr:
@@ -27,7 +22,7 @@ def between_zero_and(most: Expr, output: Expr) -> list[Expr]:
     return [Ge(output, 0, evaluate=False), Le(output, most, evaluate=False)]
 
 
-digital_call = TextbookClaim(
+digital_call = ContingentClaim(
     "bootcamp.digital-call",
     title="The digital call",
     source=BOOTCAMP[10].at("§10.1.6"),
@@ -42,7 +37,7 @@ digital_call = TextbookClaim(
         price: "today's price of the claim",
         prob_exercise: Output("the risk-neutral probability that it pays", exp(r * T) * price),
     },
-    printed=lambda: {price: exp(-r * T) * N(d1_d2()[1])},
+    printed={price: exp(-r * T) * N(d2)},
     errata=[
         Erratum(
             kind="misprint",
@@ -54,13 +49,17 @@ digital_call = TextbookClaim(
         )
     ],
     properties=[Property("A probability lies from 0 to 1.", between_zero_and(1, prob_exercise))],
-    price="digital",
-    slips={
-        "Your probability is the call's delta, which is a different number.": {"d2": lambda x: x.d1}
-    },
+    shorthands=d1_and_d2("r"),
+    mistakes=[
+        Mistake(
+            "Your probability is the call's delta, which is a different number.",
+            {price: exp(-r * T) * N(d1)},
+        ),
+        *textbook_mistakes(price="digital"),
+    ],
 )
 
-asset_or_nothing = TextbookClaim(
+asset_or_nothing = ContingentClaim(
     "bootcamp.asset-or-nothing-call",
     title="The asset-or-nothing call",
     source=BOOTCAMP[10].at("§10.1.6"),
@@ -70,17 +69,19 @@ asset_or_nothing = TextbookClaim(
     """,
     parameters=[S, K, r, sigma, T],
     payoff=on_exercise(S_T),
-    printed=lambda: {price: S * N(d1_d2()[0])},
+    printed={price: S * N(d1)},
     properties=[Property("It is worth part of a share.", between_zero_and(S, price))],
-    price="asset_leg",
-    slips={
-        "You multiply the share by the chance of delivery, as if the two were independent.": {
-            "asset_leg": lambda x: x.share * x.N(x.d2)
-        }
-    },
+    shorthands=d1_and_d2("r"),
+    mistakes=[
+        Mistake(
+            "You multiply the share by the chance of delivery, as if the two were independent.",
+            {price: S * N(d2)},
+        ),
+        *textbook_mistakes(price="asset_leg"),
+    ],
 )
 
-call_decomposition = TextbookClaim(
+call_decomposition = ContingentClaim(
     "bootcamp.call-decomposition",
     title="The two legs of a call",
     source=BOOTCAMP[10].at("§10.1.6"),
@@ -96,13 +97,15 @@ call_decomposition = TextbookClaim(
         cash_leg: "today's value of the strike paid on exercise, as a positive amount",
         call: "today's price of the call",
     },
-    printed=lambda: {asset_leg: S * N(d1_d2()[0]), cash_leg: K * exp(-r * T) * N(d1_d2()[1])},
+    printed={asset_leg: S * N(d1), cash_leg: K * exp(-r * T) * N(d2)},
     properties=[
         Property("The call is its two legs.", Eq(call + cash_leg, asset_leg, evaluate=False))
     ],
+    shorthands=d1_and_d2("r"),
     mistakes=[
         Mistake(
             "Your strike is paid whether or not the call is exercised.", {cash_leg: K * exp(-r * T)}
-        )
+        ),
+        *textbook_mistakes(),
     ],
 )

@@ -16,11 +16,11 @@ from oracle.case import (
     close,
     unknowns,
 )
-from oracle.families.general import TwoRoutes
+from oracle.families import TwoRoutes
 from oracle.families.pricing import Claim, ContingentClaim, K, Market, S, T, q, r, sigma
-from oracle.solvers.pricing.quadrature import black_scholes_quadrature
+from oracle.solvers import black_scholes_quadrature
 from oracle.solvers.stochastic import normal_cdf as N, normal_pdf as n
-from oracle_cases.bootcamp.black_scholes.slips import Lines, Program, TextbookClaim
+from oracle_cases.bootcamp.black_scholes.textbook import cdf, d1_and_d2, textbook_mistakes, worked
 from oracle_cases.bootcamp.derivatives.vanilla import CALL, PUT, by_quadrature, d1_d2
 from oracle_cases.sources import BOOTCAMP
 
@@ -75,50 +75,53 @@ def signs_and_parity(q: Expr) -> list[Property]:
     ]
 
 
-SLIPS: dict[str, Lines] = {
-    "Your put gains when the share rises: check its sign.": {
-        "delta_put": lambda x: x.units - x.delta_call
-    },
-    "Your put has the call's delta, though it loses when the share rises.": {
-        "delta_put": lambda x: x.delta_call
-    },
-    "Your put's delta only reverses the call's: check it against put–call parity.": {
-        "delta_put": lambda x: -x.delta_call
-    },
-    "Your delta is built on the probability of exercise, which is a different number.": {
-        "delta_call": lambda x: x.units * x.N(x.d2)
-    },
-    "Your delta uses the normal density where a probability belongs.": {
-        "delta_call": lambda x: x.units * x.n(x.d1)
-    },
-    "You use a probability where the normal density belongs.": {"n": lambda x: x.N},
-    "Your normal density does not integrate to one.": {
-        "n": lambda x: lambda d: math.exp(-d * d / 2)
-    },
-    "Your put has the call's theta, but interest acts on the two in opposite ways.": {
-        "theta_put": lambda x: x.theta_call
-    },
-    "Your theta leaves out the interest on the strike.": {"interest": lambda x: 0},
-    "Your put gains when interest rises: check the sign of its rho.": {
-        "rho_put": lambda x: x.T * x.strike * x.N(-x.d2)
-    },
-    "Your lambda is the elasticity, and the question asks for a derivative in the yield.": {
-        "lambda_call": lambda x: x.delta_call * x.S / x.call,
-        "lambda_put": lambda x: -x.share * x.N(-x.d1) / x.put,
-    },
-}
-YIELD_SLIPS: dict[str, Lines] = {
-    "Your put's delta follows from the parity of a share with no yield.": {
-        "delta_put": lambda x: x.delta_call - 1
-    },
-    "Your deltas allow for the yield in d1 alone.": {
-        "delta_call": lambda x: x.N(x.d1),
-        "delta_put": lambda x: -x.N(-x.d1),
-    },
-    "Your theta leaves out the income that the share pays.": {"income": lambda x: 0},
-}
+def wrong_greeks(q: Expr) -> list[Mistake]:
+    units, (d1, d2) = exp(-q * T), d1_d2(q)
+    # Each price is that of its hedge: delta shares, and a loan of rho / T.
+    call, put = S * delta_call - rho_call / T, S * delta_put - rho_put / T
+    return [
+        Mistake("Your put gains when the share rises: check its sign.", {delta_put: -delta_put}),
+        Mistake(
+            "Your put has the call's delta, though it loses when the share rises.",
+            {delta_put: delta_call},
+        ),
+        Mistake(
+            "Your put's delta only reverses the call's: check it against put–call parity.",
+            {delta_put: -delta_call},
+        ),
+        Mistake(
+            "Your delta is built on the probability of exercise, which is a different number.",
+            {delta_call: units * N(d2), delta_put: units * N(d2) - units},
+        ),
+        Mistake(
+            "Your delta uses the normal density where a probability belongs.",
+            {delta_call: units * n(d1), delta_put: units * n(d1) - units},
+        ),
+        Mistake(
+            "You use a probability where the normal density belongs.", lambda p, a: worked(p, n=cdf)
+        ),
+        Mistake(
+            "Your normal density does not integrate to one.",
+            lambda p, a: worked(p, n=lambda x: math.exp(-x * x / 2)),
+        ),
+        Mistake(
+            "Your put has the call's theta, but interest acts on the two in opposite ways.",
+            lambda p, a: {"theta_put": a.theta_call},
+        ),
+        Mistake(
+            "Your theta leaves out the interest on the strike.", lambda p, a: worked(p, interest=0)
+        ),
+        Mistake(
+            "Your put gains when interest rises: check the sign of its rho.", {rho_put: -rho_put}
+        ),
+        Mistake(
+            "Your lambda is the elasticity, and the question asks for a derivative in the yield.",
+            {lambda_call: S * delta_call / call, lambda_put: S * delta_put / put},
+        ),
+    ]
 
-greeks = TextbookClaim(
+
+greeks = ContingentClaim(
     "bootcamp.greeks",
     title="The Greeks",
     source=BOOTCAMP[10].at("§10.3"),
@@ -140,14 +143,15 @@ greeks = TextbookClaim(
             correct=r"$\Delta_{put} = -e^{-q(T-t)} \Phi(-d_1)$",
             why="The printed formula is positive, while the range beside it is rightly negative. "
             "The minus sign may have been lost in the scanned copy.",
-            claim=lambda p, a: close(a.delta_put, 1 - Program(p).delta_call),
+            claim=lambda p, a: close(a.delta_put, 1 - a.delta_call),
         )
     ],
     properties=signs_and_parity(0),
-    slips=SLIPS,
+    shorthands=d1_and_d2("r"),
+    mistakes=[*wrong_greeks(0), *textbook_mistakes()],
 )
 
-greeks_dividend = TextbookClaim(
+greeks_dividend = ContingentClaim(
     "bootcamp.greeks-dividend",
     title="The Greeks with a dividend yield",
     source=BOOTCAMP[10].at("§10.3"),
@@ -164,7 +168,23 @@ greeks_dividend = TextbookClaim(
     outputs=TEN_GREEKS,
     printed=lambda: printed_greeks(q),
     properties=signs_and_parity(q),
-    slips=SLIPS | YIELD_SLIPS,
+    shorthands=d1_and_d2("r - q"),
+    mistakes=[
+        *wrong_greeks(q),
+        Mistake(
+            "Your put's delta follows from the parity of a share with no yield.",
+            {delta_put: delta_call - 1},
+        ),
+        Mistake(
+            "Your deltas allow for the yield in d1 alone.",
+            {delta_call: exp(q * T) * delta_call, delta_put: exp(q * T) * delta_put},
+        ),
+        Mistake(
+            "Your theta leaves out the income that the share pays.",
+            lambda p, a: worked(p, income=0),
+        ),
+        *textbook_mistakes(has_yield=True),
+    ],
 )
 
 S_call = S.at(143.0, name="S_call", draw=(K, 1.7 * K), about="the share price, for the call")
@@ -243,7 +263,7 @@ exercise_10_1 = TwoRoutes(
     mistakes=[
         Mistake(
             "You use the normal distribution function, where the lemma has the density.",
-            lambda p, a: {lhs: Program(p).asset_leg, rhs: Program(p).cash_leg},
+            lambda p, a: {lhs: worked(p)["asset_leg"], rhs: worked(p)["cash_leg"]},
         ),
         Mistake("Your share pays no dividends.", inputs={q: 0}),
     ],

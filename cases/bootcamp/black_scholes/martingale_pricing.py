@@ -19,11 +19,10 @@ from oracle.case import (
     real,
     unknowns,
 )
-from oracle.families.general import TwoRoutes
+from oracle.families import TwoRoutes
 from oracle.families.pricing import ContingentClaim, K, Market, S, T, q, r, sigma
-from oracle.solvers.pricing.quadrature import final_price, kinks_in_z, normal_rule
 from oracle.solvers.stochastic import gaussian_expectation
-from oracle_cases.bootcamp.black_scholes.slips import Program
+from oracle_cases.bootcamp.black_scholes.textbook import worked
 from oracle_cases.bootcamp.derivatives.vanilla import CALL, CURRENCY, by_quadrature, mu
 from oracle_cases.sources import BOOTCAMP
 
@@ -68,22 +67,31 @@ def change_of_measure(q: Expr) -> Derivation:
 
 
 def reweighted_quadrature(p: Values) -> dict[Expr, float]:
+    from scipy.integrate import fixed_quad
     from scipy.optimize import brentq
+
+    median, spread = p.S * np.exp((p.mu - p.sigma**2 / 2) * p.T), p.sigma * np.sqrt(p.T)
 
     def likelihood_ratio(z: Any, shift: float) -> Any:
         return np.exp((z**2 - (z + shift) ** 2) / 2)
 
-    real_world = Market(p.S, p.mu, p.sigma, p.T)
-    z, weights = normal_rule(kinks_in_z(real_world, [lambda x: x - p.K]))
-    final = final_price(real_world, z)
+    def mean_gain(shift: float, strike: float) -> float:
+        """Return the reweighted mean of max(S_T - strike, 0). Z never passes 37 in floats."""
+
+        def weighted(z: np.ndarray) -> np.ndarray:
+            weights = likelihood_ratio(z, shift) * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+            return weights * (median * np.exp(spread * z) - strike)
+
+        lowest = np.clip(np.log(strike / median) / spread, -37, 37)
+        return fixed_quad(weighted, lowest, 37, n=300)[0]
+
     forward = p.S * np.exp((p.r - p.get("q", 0)) * p.T)
-    shift = brentq(lambda x: weights @ (likelihood_ratio(z, x) * final) - forward, -15, 15)
-    weights = weights * likelihood_ratio(z, shift)
+    shift = brentq(lambda x: mean_gain(x, 0) - forward, -15, 15)
     return {
         gamma: shift / np.sqrt(p.T),
         density: likelihood_ratio(p.get("w", 0) / np.sqrt(p.T), shift),
-        mean_q: weights @ final,
-        call: np.exp(-p.r * p.T) * weights @ np.maximum(final - p.K, 0),
+        mean_q: mean_gain(shift, 0),
+        call: np.exp(-p.r * p.T) * mean_gain(shift, p.K),
     }
 
 
@@ -108,7 +116,7 @@ REAL_WORLD_PRICES = [
     ),
     Mistake(
         "Your d1 and d2 have the real-world drift where the interest rate belongs.",
-        lambda p, a: {call: Program(p, b=lambda x: x.mu - x.q).call},
+        lambda p, a: {call: worked(p, b=p.mu - p.get("q", 0))["call"]},
     ),
 ]
 

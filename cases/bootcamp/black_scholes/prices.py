@@ -7,9 +7,9 @@ from sympy import Eq, Expr, Ge, Le, exp
 
 from oracle import answer
 from oracle.case import Erratum, Mistake, Property, Values, unknowns
-from oracle.families.pricing import K, Market, S, T, q, r, sigma
+from oracle.families.pricing import ContingentClaim, K, Market, S, T, q, r, sigma
 from oracle.solvers.stochastic import normal_cdf as N
-from oracle_cases.bootcamp.black_scholes.slips import Lines, TextbookClaim
+from oracle_cases.bootcamp.black_scholes.textbook import d1_and_d2, textbook_mistakes
 from oracle_cases.bootcamp.derivatives.vanilla import CALL, CURRENCY, PUT, d1_d2
 from oracle_cases.sources import BOOTCAMP
 
@@ -46,20 +46,25 @@ def printed_prices(q: Expr) -> dict[Expr, Expr]:
 
 
 SWAPPED = Mistake("Your call and your put have changed places.", {call: put, put: call})
-PUT_SLIPS: dict[str, Lines] = {
-    "Your put follows from parity, but with a strike that is not discounted.": {
-        "put": lambda x: x.call - x.share + x.K
-    },
-    "Your put follows from parity, but with share and strike on the wrong sides.": {
-        "put": lambda x: x.call + x.share - x.strike
-    },
-    "Your put uses the call's probabilities, though it pays in the other event.": {
-        "put": lambda x: -x.call
-    },
-    "Your put receives the share and pays the strike.": {
-        "put": lambda x: x.share * x.N(-x.d1) - x.strike * x.N(-x.d2)
-    },
-}
+
+
+def wrong_puts(q: Expr) -> list[Mistake]:
+    share, strike = S * exp(-q * T), K * exp(-r * T)
+    return [
+        Mistake(
+            "Your put follows from parity, but with a strike that is not discounted.",
+            {put: call - share + K},
+        ),
+        Mistake(
+            "Your put follows from parity, but with share and strike on the wrong sides.",
+            {put: call + share - strike},
+        ),
+        Mistake(
+            "Your put uses the call's probabilities, though it pays in the other event.",
+            {put: -call},
+        ),
+        Mistake("Your put receives the share and pays the strike.", {put: -put}),
+    ]
 
 
 def against_the_share_price(axes: Any, p: Values, a: Values) -> None:
@@ -73,7 +78,7 @@ def against_the_share_price(axes: Any, p: Values, a: Values) -> None:
     axes.legend()
 
 
-black_scholes = TextbookClaim(
+black_scholes = ContingentClaim(
     "bootcamp.black-scholes",
     title="The Black–Scholes formula",
     source=BOOTCAMP[10].at("§10.1.2, Proposition 1"),
@@ -96,12 +101,12 @@ black_scholes = TextbookClaim(
         )
     ],
     properties=no_arbitrage(0),
-    mistakes=[SWAPPED],
-    slips=PUT_SLIPS,
+    shorthands=d1_and_d2("r"),
+    mistakes=[SWAPPED, *wrong_puts(0), *textbook_mistakes()],
     figure=against_the_share_price,
 )
 
-garman_kohlhagen = TextbookClaim(
+garman_kohlhagen = ContingentClaim(
     "bootcamp.garman-kohlhagen",
     title="The Garman–Kohlhagen formula",
     source=BOOTCAMP[10].at("§10.2, Proposition 2"),
@@ -116,9 +121,11 @@ garman_kohlhagen = TextbookClaim(
     market=Market(S, r, sigma, T, q),
     printed=lambda: printed_prices(q),
     properties=no_arbitrage(q),
+    shorthands=d1_and_d2("r - q"),
     mistakes=[
         Mistake("Your domestic and foreign rates have changed places.", inputs={r: q, q: r}),
         SWAPPED,
+        *wrong_puts(q),
+        *textbook_mistakes(has_yield=True),
     ],
-    slips=PUT_SLIPS,
 )

@@ -9,11 +9,9 @@ import sympy as sp
 from sympy import Eq, Expr, exp
 
 from oracle.case import Derivation, Erratum, Mistake, Property, Step, Values, real, unknowns
-from oracle.families.general import TwoRoutes
+from oracle.families import TwoRoutes
 from oracle.families.pricing import S_T, K, Market, S, T, q, r, sigma
-from oracle.kernel.differences import five_point
-from oracle.solvers.pricing import black_scholes_formula
-from oracle.solvers.pricing.quadrature import black_scholes_quadrature
+from oracle.solvers import black_scholes_formula, black_scholes_quadrature
 from oracle.solvers.stochastic import ito_formula
 from oracle_cases.bootcamp.derivatives.vanilla import CALL, CURRENCY, PUT, by_quadrature, mu
 from oracle_cases.sources import BOOTCAMP
@@ -67,14 +65,18 @@ def hedged_call() -> Derivation:
     return Derivation(quantities, argument.steps[:2])
 
 
+def slope_at_zero(f: Callable[[float], float], h: float = 1e-4) -> float:
+    return (8 * (f(h) - f(-h)) - (f(2 * h) - f(-2 * h))) / (12 * h)
+
+
 def hedged_call_by_differences(p: Values) -> dict[str, float]:
     def call(spot: float) -> float:
         return by_quadrature(p, spot=spot)["price"]
 
     # After h years, the call's real-world mean is its risk-neutral one from a spot that has
     # already had the excess return.
-    drift = five_point(lambda h: np.exp(p.r * h) * call(p.S * np.exp((p.mu - p.r) * h)), 0, 1e-4)
-    diffusion = five_point(lambda w: call(p.S * np.exp(p.sigma * w)), 0, 1e-4)
+    drift = slope_at_zero(lambda h: np.exp(p.r * h) * call(p.S * np.exp((p.mu - p.r) * h)))
+    diffusion = slope_at_zero(lambda w: call(p.S * np.exp(p.sigma * w)))
     today = by_quadrature(p)
     return {
         "call_drift": drift,

@@ -3,17 +3,10 @@
 from sympy import Eq, log
 
 from oracle.case import Erratum, Mistake, Property, between, close, positive
-from oracle.families import (
-    DynamicEconomy,
-    ImpulseResponse,
-    LinearisedEconomy,
-    PolicySlope,
-    SteadyLevel,
-)
+from oracle.families import DynamicEconomy, ImpulseResponse, PolicySlope, RationalExpectations
 from oracle.solvers import Et, dated
-
-from ...sources import BOOTCAMP
-from .calibration import alpha, beta, rho
+from oracle_cases.bootcamp.business_cycles.calibration import alpha, beta, rho
+from oracle_cases.sources import BOOTCAMP
 
 chi = positive("chi", 2, draw=(0.8, 3), about="the weight on leisure")
 delta = between(
@@ -45,7 +38,7 @@ EQUILIBRIUM = DynamicEconomy(
     guess={h: 0.4},
 )
 
-simulation = LinearisedEconomy(
+simulation = RationalExpectations(
     "bootcamp.exercise-4.6b",
     title="The Stata listing: a competitive real business cycle",
     source=BOOTCAMP[4].at("exercise 4.6"),
@@ -62,15 +55,15 @@ simulation = LinearisedEconomy(
     economy=EQUILIBRIUM,
     parameters=[beta.at(0.99), alpha.at(0.36), delta, chi, rho.at(0.9)],
     in_logs=True,
-    readings={
-        **{f"{x}_steady": SteadyLevel(x) for x in (k, y, c, i, h, w, r)},
-        **{
+    outputs=[
+        *(f"{x}_steady" for x in (k, y, c, i, h, w, r)),
+        {
             f"{'knext' if x == k else x}_{state.stem}": PolicySlope(x, state)
             for x in (k, y, c, i, h, w, r)
             for state in (k(-1), z)
         },
-        **ImpulseResponse.table({x.stem: x for x in (y, c, i, h, w, z)}, [20]),
-    },
+        ImpulseResponse.table({x.stem: x for x in (y, c, i, h, w, z)}, [20]),
+    ],
     errata=[
         Erratum(
             kind="misprint",

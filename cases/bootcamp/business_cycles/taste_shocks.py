@@ -3,18 +3,9 @@
 from sympy import Eq, log
 
 from oracle.case import Erratum, Mistake, Property, array, close, positive
-from oracle.families import (
-    ConditionsAtPoint,
-    DynamicEconomy,
-    EconomySteadyState,
-    ImpulseResponse,
-    LinearisedEconomy,
-    PolicySlope,
-)
+from oracle.families import DynamicEconomy, ImpulseResponse, PolicySlope, RationalExpectations
 from oracle.solvers import Et, RecursiveProblem, dated
-
-from ...sources import BOOTCAMP
-from .calibration import (
+from oracle_cases.bootcamp.business_cycles.calibration import (
     TWO_OUTCOMES,
     alpha,
     beta,
@@ -26,6 +17,7 @@ from .calibration import (
     shock_size,
     takes_variance_for_std,
 )
+from oracle_cases.sources import BOOTCAMP
 
 theta = positive("theta", 1.8, draw=(0.4, 4), about="the curvature of utility")
 k_now = positive("k", 3.9, draw=(1, 8), about="$k_t$")
@@ -56,7 +48,7 @@ SETTING = r"""
     has mean zero. (The notes misprint both equations; this is the reading taken.)
 """
 
-first_order_conditions = ConditionsAtPoint(
+first_order_conditions = RationalExpectations(
     "bootcamp.exercise-4.4a",
     title="Taste shocks: first-order conditions",
     source=BOOTCAMP[4].at("exercise 4.4"),
@@ -101,7 +93,7 @@ first_order_conditions = ConditionsAtPoint(
     ],
 )
 
-euler = ConditionsAtPoint(
+euler = RationalExpectations(
     "bootcamp.exercise-4.4b",
     title="Taste shocks: the Euler equation",
     source=BOOTCAMP[4].at("exercise 4.4"),
@@ -116,7 +108,7 @@ euler = ConditionsAtPoint(
     given={v: v_now, k: k_next, v(+1): v_next, c(+1): c_next},
     probabilities=prob,
     impose=[k],
-    solve_for=[c],
+    choose=[c],
     outputs={c: "consumption"},
     properties=[
         Property(
@@ -127,13 +119,13 @@ euler = ConditionsAtPoint(
     mistakes=[
         Mistake(
             "Tastes do not cancel from the Euler equation: tomorrow's differs from today's.",
-            inputs={v_next.name: [v_now, v_now]},
+            inputs={"v_next": [v_now, v_now]},
         ),
         loses_old_capital,
     ],
 )
 
-steady_state = EconomySteadyState(
+steady_state = RationalExpectations(
     "bootcamp.exercise-4.4c",
     title="Taste shocks: the steady state",
     source=BOOTCAMP[4].at("exercise 4.4"),
@@ -149,7 +141,7 @@ steady_state = EconomySteadyState(
     mistakes=[Mistake("It is the logarithm of v that rests at zero.", {v: 0}), never_depreciates],
 )
 
-simulation = LinearisedEconomy(
+simulation = RationalExpectations(
     "bootcamp.exercise-4.6a-taste",
     title="Taste shocks: impulse responses",
     source=BOOTCAMP[4].at("exercise 4.6"),
@@ -163,7 +155,7 @@ simulation = LinearisedEconomy(
     parameters=[alpha, beta, delta, theta, rho, shock_size],
     draw_if=AWAY_FROM_LOG_UTILITY,
     in_logs=True,
-    readings={
+    outputs={
         "knext_k": PolicySlope(k, k(-1)),
         "knext_v": PolicySlope(k, v),
         "c_k": PolicySlope(c, k(-1)),

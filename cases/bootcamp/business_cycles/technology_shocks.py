@@ -4,19 +4,14 @@ from sympy import Eq, Expr, exp, log
 
 from oracle.case import Erratum, Mistake, Property, array, close, positive
 from oracle.families import (
-    ConditionsAtPoint,
     DynamicEconomy,
-    EconomySteadyState,
     ImpulseResponse,
-    LinearisedEconomy,
     PolicySlope,
+    RationalExpectations,
     StandardDeviation,
-    SteadyLevel,
 )
 from oracle.solvers import Et, RecursiveProblem, dated
-
-from ...sources import BOOTCAMP
-from .calibration import (
+from oracle_cases.bootcamp.business_cycles.calibration import (
     TWO_OUTCOMES,
     A_next,
     alpha,
@@ -29,6 +24,7 @@ from .calibration import (
     shock_size,
     takes_variance_for_std,
 )
+from oracle_cases.sources import BOOTCAMP
 
 k_now = positive("k", 3.9, draw=(1, 8), about="$k_t$")
 A_now = positive("A", 1.04, draw=(0.7, 1.3), about="$A_t$")
@@ -54,7 +50,7 @@ SETTING = r"""
 returns = [alpha * A_next[i] * k_next ** (alpha - 1) + 1 - delta for i in range(2)]
 expected_payoff = sum(prob[i] * returns[i] / c_next[i] for i in range(2))
 
-euler = ConditionsAtPoint(
+euler = RationalExpectations(
     "bootcamp.stochastic-euler",
     title="The stochastic Euler equation",
     source=BOOTCAMP[4].at("section 4.8.1"),
@@ -69,7 +65,7 @@ euler = ConditionsAtPoint(
     given={k(-1): k_now, A: A_now, k: k_next, A(+1): A_next, c(+1): c_next},
     probabilities=prob,
     impose=[k],
-    solve_for=[c],
+    choose=[c],
     outputs={c: "consumption", V_k: "the slope of the value function"},
     in_terms_of=[c],
     errata=[
@@ -102,7 +98,7 @@ euler = ConditionsAtPoint(
 
 steady_capital = (alpha * beta / (1 - beta * (1 - delta))) ** (1 / (1 - alpha))
 
-steady_state = EconomySteadyState(
+steady_state = RationalExpectations(
     "bootcamp.stochastic-steady-state",
     title="The steady state of stochastic growth",
     source=BOOTCAMP[4].at("equations (4.25) to (4.28)"),
@@ -150,6 +146,12 @@ RESPONSES_ASKED = r"""
 """
 LISTED = [alpha.at(0.36), beta.at(0.99), delta.at(0.02), rho.at(0.95), shock_size.at(0.1)]
 POSITIVE_SHOCK = listing(e)
+slopes = {
+    "dknext_dk": PolicySlope(k, k(-1)),
+    "dknext_dA": PolicySlope(k, log_A),
+    "dc_dk": PolicySlope(c, k(-1)),
+    "dc_dA": PolicySlope(c, log_A),
+}
 responses = ImpulseResponse.table({"A": log_A, "y": y, "c": c, "knext": k}, [0, 10, 99])
 
 output_is_used = Property(
@@ -157,7 +159,7 @@ output_is_used = Property(
     lambda p, a: close(a.irf_y_0, a.irf_c_0 + a.irf_knext_0),
 )
 
-positive_shock = LinearisedEconomy(
+positive_shock = RationalExpectations(
     "bootcamp.rbc-dynare",
     title="The Dynare listing: policies and impulse responses",
     source=BOOTCAMP[4].at("section 4.8.2"),
@@ -168,16 +170,7 @@ positive_shock = LinearisedEconomy(
     + RESPONSES_ASKED,
     economy=POSITIVE_SHOCK,
     parameters=LISTED,
-    readings={
-        "k_steady": SteadyLevel(k),
-        "c_steady": SteadyLevel(c),
-        "y_steady": SteadyLevel(y),
-        "dknext_dk": PolicySlope(k, k(-1)),
-        "dknext_dA": PolicySlope(k, log_A),
-        "dc_dk": PolicySlope(c, k(-1)),
-        "dc_dA": PolicySlope(c, log_A),
-        **responses,
-    },
+    outputs=["k_steady", "c_steady", "y_steady", slopes, responses],
     printed={
         "k_steady": steady_capital,
         "c_steady": (1 - beta * (1 - (1 - alpha) * delta)) / (alpha * beta) * steady_capital,
@@ -193,14 +186,14 @@ positive_shock = LinearisedEconomy(
     mistakes=[takes_variance_for_std],
 )
 
-negative_shock = LinearisedEconomy(
+negative_shock = RationalExpectations(
     "bootcamp.rbc-dynare-negative",
     title="The Dynare listing: a negative shock",
     source=BOOTCAMP[4].at("section 4.8.2"),
     statement=listing_setting("-") + RESPONSES_ASKED,
     economy=listing(-e),
     parameters=LISTED,
-    readings=responses,
+    outputs=responses,
     properties=[output_is_used, Property("Output falls on impact.", lambda p, a: a.irf_y_0 <= 0)],
     mistakes=[
         Mistake(
@@ -211,7 +204,7 @@ negative_shock = LinearisedEconomy(
     ],
 )
 
-moments = LinearisedEconomy(
+moments = RationalExpectations(
     "bootcamp.rbc-dynare-moments",
     title="The Dynare listing: theoretical moments",
     source=BOOTCAMP[4].at("section 4.8.2"),
@@ -221,7 +214,7 @@ moments = LinearisedEconomy(
     """,
     economy=POSITIVE_SHOCK,
     parameters=LISTED,
-    readings={f"sd_{x}": StandardDeviation(x) for x in (log_A, y, c, k)},
+    outputs={f"sd_{x}": StandardDeviation(x) for x in (log_A, y, c, k)},
     properties=[
         Property(
             "The variance of technology reproduces itself from one period to the next.",

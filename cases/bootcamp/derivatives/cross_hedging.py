@@ -20,7 +20,7 @@ from oracle.case import (
     positive,
     unknowns,
 )
-from oracle.families.general import TwoRoutes
+from oracle.families import TwoRoutes
 from oracle_cases.sources import BOOTCAMP
 
 rho = between(

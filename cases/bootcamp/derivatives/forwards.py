@@ -16,9 +16,9 @@ from oracle.case import (
     real,
     unknowns,
 )
-from oracle.families.general import TwoRoutes
+from oracle.families import TwoRoutes
 from oracle.families.pricing import Forward, T, q, r
-from oracle.solvers.pricing.carry import Carry, carry_ledger, cash_and_carry, growth
+from oracle.solvers import Clock, Law, simulate_law, solve_ode
 from oracle_cases.sources import BOOTCAMP
 
 S0 = positive("S0", 57.3, draw=(10, 200), about="today's spot price")
@@ -41,25 +41,39 @@ forward_price = Forward(
 )
 
 rate = between("rate", -1, math.inf, default=0.06, draw=(0.005, 0.15), about="an effective yield")
+loan, x, t = unknowns("loan x t")
+METHODS = (
+    "A purchase on credit and a forward sale cost nothing, and so earn nothing.",
+    "The loan, the holding and its dividends are integrated up to delivery.",
+)
+
+
+def repayment(amount: Expr, rate: Expr, years: Expr) -> Expr:
+    """Return what is owed on a loan at a continuous rate. The forward price must just repay it."""
+    return solve_ode(x * loan, loan, t, amount, 0).particular.subs({x: rate, t: years})
+
+
+def integrated_repayment(amount: float, rate: float, years: float) -> float:
+    interest = Law((loan,), (x * loan,), Clock.CONTINUOUS)
+    return simulate_law(interest, {x: rate}, [amount], [years]).item()
 
 
 def effective_rate_exactly() -> dict[str, Expr]:
-    [continuous] = solve(growth(continuous_rate, 1) - (1 + rate), continuous_rate, check=False)
-    prices = [cash_and_carry(Carry(S0, x, T))["forward"] for x in (continuous, rate)]
+    [continuous] = solve(
+        repayment(1, continuous_rate, 1) - (1 + rate), continuous_rate, check=False
+    )
+    prices = [repayment(S0, continuous, T), repayment(S0, rate, T)]
     return {"forward": prices[0], "continuous_rate": continuous, "forward_if_continuous": prices[1]}
 
 
 def effective_rate_numerically(p: Values) -> dict[str, float]:
     from scipy.optimize import newton
 
-    def price(x: float, spot: float = p.S0, years: float = p.T) -> float:
-        return carry_ledger(Carry(spot, x, years))["forward"]
-
-    continuous = newton(lambda x: price(x, 1, 1) - (1 + p.rate), p.rate, tol=1e-11)
+    continuous = newton(lambda x: integrated_repayment(1, x, 1) - (1 + p.rate), p.rate, tol=1e-11)
     return {
-        "forward": price(continuous),
+        "forward": integrated_repayment(p.S0, continuous, p.T),
         "continuous_rate": continuous,
-        "forward_if_continuous": price(p.rate),
+        "forward_if_continuous": integrated_repayment(p.S0, p.rate, p.T),
     }
 
 
@@ -81,7 +95,7 @@ example_8_1 = TwoRoutes(
     },
     symbolic_route=effective_rate_exactly,
     numeric_route=effective_rate_numerically,
-    methods=(Forward.symbolic_method, Forward.numeric_method),
+    methods=METHODS,
     printed={"forward_if_continuous": "43.24"},
     errata=[
         Erratum(
@@ -214,12 +228,12 @@ expected_spot = unknowns("expected_spot")[0]
 
 def mean_and_forward(p: Values) -> dict[str, float]:
     # The mean price compounds at alpha just as a loan does at r.
-    mean, price = (carry_ledger(Carry(p.S0, x, p.T))["forward"] for x in (p.alpha, p.r))
+    mean, price = (integrated_repayment(p.S0, x, p.T) for x in (p.alpha, p.r))
     return {"expected_spot": mean, "forward": price, "risk_premium": math.log(mean / price) / p.T}
 
 
 def mean_and_forward_exactly() -> dict[str, Expr]:
-    mean, price = S0 * growth(alpha, T), cash_and_carry(Carry(S0, r, T))["forward"]
+    mean, price = repayment(S0, alpha, T), repayment(S0, r, T)
     premium = (log(mean / price) / T).expand()
     return {"expected_spot": mean, "forward": price, "risk_premium": premium}
 
@@ -242,7 +256,7 @@ forward_bias = TwoRoutes(
     },
     symbolic_route=mean_and_forward_exactly,
     numeric_route=mean_and_forward,
-    methods=(Forward.symbolic_method, Forward.numeric_method),
+    methods=METHODS,
     printed={
         forward: S0 * exp(r * T),
         expected_spot: S0 * exp(alpha * T),

@@ -20,7 +20,7 @@ from oracle.case import (
     real,
     unknowns,
 )
-from oracle.families.general import TwoRoutes
+from oracle.families import TwoRoutes
 from oracle_cases.sources import BOOTCAMP
 
 delta = real("delta", 0.0013, draw=(0.0001, 0.003), about="the continuous interest rate a day")

@@ -1,6 +1,5 @@
 """What options pay, and which way their prices move."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from sympy import Abs, Eq, Expr, Ge, Max, exp, sqrt
@@ -17,7 +16,7 @@ from oracle.case import (
     positive,
     unknowns,
 )
-from oracle.families.general import TwoRoutes
+from oracle.families import TwoRoutes
 from oracle.families.pricing import S_T, Claim, ContingentClaim, K, Market, S, T, Tree, q, r, sigma
 from oracle_cases.bootcamp.derivatives.vanilla import CALL, PUT
 from oracle_cases.sources import BOOTCAMP
@@ -153,23 +152,22 @@ intrinsic_time_value = TwoRoutes(
 
 n = integer("n", 60, minimum=1, maximum=1000, draw=(3, 16), about="the steps in the tree")
 bump = positive("bump", 0.05, draw=(0.02, 0.2), about="the proportional rise in one input")
-OPTIONS = {
-    f"{style}_{kind}": (payoff, style == "american")
-    for style in ("european", "american")
-    for kind, payoff in (("call", CALL), ("put", PUT))
-}
+OPTIONS = ["european_call", "european_put", "american_call", "american_put"]
 #: The signs of the table, for a call and then for a put. The effect of T is not always signed.
 SIGNS = {S: (1, -1), K: (-1, 1), T: None, sigma: (1, 1), r: (1, -1), q: (-1, 1)}
 
 
-def bumped_options() -> Iterator[tuple[str, Claim]]:
-    for x in (None, *SIGNS):
-        S_, K_, T_, sigma_, r_, q_ = (y * (1 + bump) if y == x else y for y in SIGNS)
-        jump = sigma_ * sqrt(T_ / n)
-        tree = Tree(S_, exp(jump), exp(-jump), r_, n, T_ / n, q_)
-        for name, (payoff, american) in OPTIONS.items():
-            paid = payoff.func(*(y.xreplace({K: K_}) for y in payoff.args), evaluate=False)
-            yield f"{name}_at_{x}" if x else name, Claim(paid, tree, american)
+def four_options(S: Expr, K: Expr, T: Expr, sigma: Expr, r: Expr, q: Expr) -> list[Claim]:
+    jump = sigma * sqrt(T / n)
+    tree = Tree(S, exp(jump), exp(-jump), r, n, T / n, q)
+    payoffs = [Max(S_T - K, 0, evaluate=False), Max(K - S_T, 0, evaluate=False)]
+    return [Claim(payoff, tree, american) for american in (False, True) for payoff in payoffs]
+
+
+CLAIMS = dict(zip(OPTIONS, four_options(S, K, T, sigma, r, q), strict=True))
+for raised in SIGNS:
+    bumped = four_options(*(x * (1 + bump) if x == raised else x for x in (S, K, T, sigma, r, q)))
+    CLAIMS |= {f"{name}_at_{raised}": claim for name, claim in zip(OPTIONS, bumped, strict=True)}
 
 
 def change(name: str, x: Expr) -> Output:
@@ -207,7 +205,7 @@ sensitivity_signs = ContingentClaim(
         n,
         bump,
     ],
-    payoff=dict(bumped_options()),
+    payoff=CLAIMS,
     outputs={
         **{name: f"the price of the {name.replace('_', ' ').capitalize()}" for name in OPTIONS},
         **{f"{name}_d{x}": change(name, x) for name in OPTIONS for x in SIGNS},

@@ -1,6 +1,6 @@
 """Put-call parity, from a quoted call and with no model of the share."""
 
-from typing import Any
+from functools import partial
 
 from sympy import Eq, Expr, Ge, Le, Max, exp
 
@@ -13,19 +13,13 @@ put, price, call_minus_put = unknowns("put price call_minus_put")
 strike_today = K * exp(-r * T)
 
 
-def parity(
-    case_id: str, parameters: list[Parameter], quote: float, q: Expr = 0, **own: Any
-) -> StaticReplication:
-    """A put copied by the quoted call, the share and cash."""
+def parity(parameters: list[Parameter], quote: float, q: Expr = 0) -> partial[StaticReplication]:
+    """Return the problem of copying a put by the quoted call, the share and cash."""
     share_today = S * exp(-q * T)
     floor = Max(share_today - strike_today, 0, evaluate=False)
     quotes = (floor + 0.01 * S, floor + 0.2 * S)
     call = nonnegative("call", quote, draw=quotes, about="the quoted price of the call")
     difference = Output("the call's price less the put's", call - price)
-    usual: dict[str, Any] = {
-        "outputs": {put: Output("the put's price", "price"), call_minus_put: difference},
-        "printed": {put: call + strike_today - share_today},
-    }
     mistakes = [
         Mistake("Your strike is paid today, and not at expiry.", inputs={r: 0}),
         Mistake(
@@ -48,8 +42,8 @@ def parity(
                 {price: call + K / (1 + r) ** T - S / (1 + q) ** T},
             ),
         ]
-    return StaticReplication(
-        case_id,
+    return partial(
+        StaticReplication,
         parameters=[*parameters, call],
         requires={
             Ge(call, share_today - strike_today, evaluate=False): (
@@ -63,6 +57,8 @@ def parity(
             "share": Asset(S, exp(q * T) * S_T),
             "cash": Asset(1, exp(r * T)),
         },
+        outputs={put: Output("the put's price", "price"), call_minus_put: difference},
+        printed={put: call + strike_today - share_today},
         properties=[
             Property(
                 "A put is worth something, but no more than its discounted strike.",
@@ -74,11 +70,15 @@ def parity(
             ),
         ],
         mistakes=mistakes,
-        **usual | own,
     )
 
 
-put_call_parity = parity(
+no_dividends = parity([S, K, r, T], quote=14.62)
+with_a_yield = parity([S, K, r, q, T], quote=13.47, q=q)
+EXAMPLE = [S.at(1.23, draw=(0.5, 5)), K.at(1.2), r.at(0.06), q.at(0.12, draw=(0, 0.15)), T.at(0.25)]
+in_the_example = parity(EXAMPLE, quote=0.3, q=q)
+
+put_call_parity = no_dividends(
     "bootcamp.put-call-parity",
     title="Put–call parity",
     source=BOOTCAMP[8].at("§8.4.1, (8.7)"),
@@ -88,11 +88,9 @@ put_call_parity = parity(
         continuously compounded interest rate is $r$. With no model of how the share moves, find
         the price of the put, and the price of the call less that of the put.
     """,
-    parameters=[S, K, r, T],
-    quote=14.62,
 )
 
-with_dividends = parity(
+with_dividends = with_a_yield(
     "bootcamp.put-call-parity-dividend",
     title="Put–call parity with a dividend yield",
     source=BOOTCAMP[8].at("§8.4.1, (8.8)"),
@@ -102,12 +100,9 @@ with_dividends = parity(
         and the continuously compounded interest rate is $r$. With no model of how the share moves,
         find the price of the put, and the price of the call less that of the put.
     """,
-    parameters=[S, K, r, q, T],
-    q=q,
-    quote=13.47,
 )
 
-example_8_3 = parity(
+example_8_3 = in_the_example(
     "bootcamp.example-8.3",
     title="A put priced from a quoted call",
     source=BOOTCAMP[8].at("Example 8.3"),
@@ -116,15 +111,6 @@ example_8_3 = parity(
         costs $S$ and pays dividends continuously at the rate $q$. The force of interest is $r$, and
         all prices are in dollars. Find the fair price of the put with the same strike and expiry.
     """,
-    parameters=[
-        S.at(1.23, draw=(0.5, 5)),
-        K.at(1.2),
-        r.at(0.06),
-        q.at(0.12, draw=(0, 0.15)),
-        T.at(0.25),
-    ],
-    q=q,
-    quote=0.3,
     outputs={put: Output("the put's price in dollars, not rounded", "price")},
     printed={put: "0.29"},
 )

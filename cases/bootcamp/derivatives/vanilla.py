@@ -5,7 +5,7 @@ from sympy import Expr, Max, log, sqrt
 
 from oracle.case import Values, real
 from oracle.families.pricing import S_T, K, Market, S, T, q, r, sigma
-from oracle.solvers.pricing.quadrature import black_scholes_quadrature
+from oracle.solvers import black_scholes_quadrature
 
 CALL = Max(S_T - K, 0, evaluate=False)
 PUT = Max(K - S_T, 0, evaluate=False)

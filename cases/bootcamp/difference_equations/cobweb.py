@@ -19,8 +19,7 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import DifferenceEquation, TwoRoutes
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 alpha = nonnegative("alpha", 1.3, draw=(0.5, 3), about="the linear term of cost")
 beta = positive("beta", 4.7, draw=(2, 8), about="the quadratic term of cost")
@@ -147,7 +146,7 @@ exercise_1_6_3 = _market(
     parameters=[alpha, beta, gamma, delta, N, p0],
     start={p: p0},
     over={p: (alpha, alpha + 10)},
-    asks=["law_of_motion", "p_next"],
+    outputs=["law_of_motion", "p_next"],
 )
 
 exercise_1_6_4 = _market(
@@ -158,7 +157,7 @@ exercise_1_6_4 = _market(
     parameters=[alpha, beta, gamma, delta, N, p0, t],
     start={p: p0},
     time=t,
-    asks=["solution", "p_t"],
+    outputs=["solution", "p_t"],
     drawing="cobweb",
 )
 
@@ -170,6 +169,6 @@ exercise_1_6_5 = _market(
     + """Find the stationary price, the slope $dp_{t+1} / dp_t$ and whether that price is stable.
     At what $N$, taken as a real number, does stability change?""",
     parameters=[alpha, beta, gamma, delta, N.at(27, also=[50])],
-    asks=["p_star", "slope", "verdict", "N_threshold"],
+    outputs=[{"p_star": Output(of="p_steady")}, "slope", "verdict", "N_threshold"],
     drawing="cobweb",
 )

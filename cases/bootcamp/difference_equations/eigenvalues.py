@@ -5,8 +5,7 @@ from sympy import Rational, sqrt
 
 from oracle.case import Erratum, Printed, Values, array, close, unknowns
 from oracle.families import Eigenproblem
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 trace, determinant, discriminant = unknowns("trace determinant discriminant")
 matrix = array(
@@ -31,7 +30,7 @@ characteristic_polynomial = Eigenproblem(
         For a $2 \\times 2$ matrix, find the trace $T$, the determinant $D$, the discriminant
         $T^2 - 4D$ of the characteristic polynomial, and both eigenvalues.""",
     matrix=matrix,
-    asks=["trace", "determinant", "discriminant", "eigenvalues"],
+    outputs=["trace", "determinant", "discriminant", "eigenvalues"],
     errata=[
         Erratum(
             kind="wrong",
@@ -58,7 +57,7 @@ example_1_1 = Eigenproblem(
         Find the eigenvalues of $\begin{pmatrix} 2 & 3 \\ 5 & 4 \end{pmatrix}$, the trace and the
         determinant that check them, and an eigenvector for each.""",
     matrix=[[2, 3], [5, 4]],
-    asks=["eigenvalues", "trace", "determinant", "eigenpairs"],
+    outputs=["eigenvalues", "trace", "determinant", "eigenpairs"],
     printed=[
         Printed({"eigenvalues": [7, -1], trace: 6, determinant: -7}),
         Printed({"eigenpairs": [(7, [Rational(3, 5), 1]), (-1, [-1, 1])]}),

@@ -5,10 +5,9 @@ from functools import partial
 
 from sympy import Eq
 
-from oracle.case import Erratum, Mistake, between, integer, positive, unknowns
+from oracle.case import Erratum, Mistake, Output, between, integer, positive, unknowns
 from oracle.families import DifferenceEquation
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 K, k, I, L, Y, K_1 = unknowns("K k I L Y K_1", positive=True)
 [K_new] = unknowns("K_new")
@@ -44,7 +43,7 @@ exercise_1_2_1 = _harrod_domar(
     statement=HARROD_DOMAR + "Write $K_{t+1}$ as a function of $K_t$, and evaluate it at $K_0$.",
     parameters=[alpha, s, delta, K0],
     start={K: K0},
-    asks=["law_of_motion", "K_next"],
+    outputs=["law_of_motion", "K_next"],
     errata=[
         Erratum(
             kind="misprint",
@@ -63,7 +62,7 @@ exercise_1_2_2 = _harrod_domar(
     title="Harrod–Domar growth: the steady state",
     source=BOOTCAMP[1].at("Exercise 1.2(2)"),
     statement=HARROD_DOMAR + "Find the positive steady state.",
-    asks=["K_star"],
+    outputs={"K_star": Output(of="K_steady")},
     mistakes=[KEPT_FOR_LOST],
 )
 
@@ -73,7 +72,7 @@ exercise_1_2_3 = _harrod_domar(
     source=BOOTCAMP[1].at("Exercise 1.2(3)"),
     statement=HARROD_DOMAR
     + "Find the map's slope at the positive steady state, and say whether that state is stable.",
-    asks=["slope", "verdict"],
+    outputs=["slope", "verdict"],
     drawing="cobweb",
 )
 
@@ -112,7 +111,7 @@ exercise_1_3_1 = _solow(
     Where it cannot be solved for $k_t$ by hand, return a function that solves it numerically.""",
     parameters=[*AN_EXAMPLE, k0],
     start={k: k0},
-    asks=["law_of_motion", "k_next"],
+    outputs=["law_of_motion", "k_next"],
     closed_form=False,
 )
 
@@ -122,7 +121,7 @@ exercise_1_3_2 = _solow(
     source=BOOTCAMP[1].at("Exercise 1.3(2)"),
     statement=SOLOW + "Find the positive steady state of $k$.",
     parameters=AN_EXAMPLE,
-    asks=["k_star"],
+    outputs={"k_star": Output(of="k_steady")},
 )
 
 exercise_1_3_3 = _solow(
@@ -133,7 +132,7 @@ exercise_1_3_3 = _solow(
     parameters=[*THE_TEXTS, k0.at(20), t],
     start={k: k0},
     time=t,
-    asks=["k_star", "k_t"],
+    outputs=[{"k_star": Output(of="k_steady")}, "k_t"],
     closed_form=False,
     drawing="time path",
 )
@@ -145,6 +144,6 @@ exercise_1_3_4 = _solow(
     statement=SOLOW
     + "Find $dk_t / dk_{t-1}$ at the positive steady state, and say whether that state is stable.",
     parameters=THE_TEXTS,
-    asks=["slope", "verdict"],
+    outputs=["slope", "verdict"],
     drawing="cobweb",
 )

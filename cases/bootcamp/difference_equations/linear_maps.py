@@ -1,13 +1,12 @@
 """Linear difference equations in one variable (§1.1.1 and Exercise 1.5)."""
 
-from typing import Any
+from collections.abc import Sequence
 
-from sympy import Lambda
+from sympy import Expr, Lambda
 
 from oracle.case import Erratum, integer, real, unknowns
 from oracle.families import DifferenceEquation
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 [x] = unknowns("x")
 a = real("a", 0.63, draw=(-1.5, 1.5))
@@ -29,7 +28,7 @@ geometric_difference = DifferenceEquation(
     law={x: a * x},
     start={x: x0},
     time=t,
-    asks=["solution", "x_t"],
+    outputs=["solution", "x_t"],
     printed={"solution": Lambda(t, x0 * a**t)},
     also_at=[{a: 0}, {a: 0, t: 0}],
     drawing="time path",
@@ -46,7 +45,7 @@ linear_difference = DifferenceEquation(
     law={x: a * x + b},
     start={x: x0},
     time=t,
-    asks=["solution", "x_t", "steady_state", "converges"],
+    outputs=["solution", "x_t", "steady_state", "converges"],
     printed={
         "solution": Lambda(t, a**t * (x0 - b / (1 - a)) + b / (1 - a)),
         "steady_state": b / (1 - a),
@@ -68,13 +67,15 @@ linear_difference_regimes = DifferenceEquation(
     law={x: a * x + b},
     start={x: x0},
     time=t,
-    asks=["steady_state", "x_t", "motion", "fate"],
+    outputs=["steady_state", "x_t", "motion", "fate"],
     draw_if=OFF_THE_EDGES,
     drawing="time path",
 )
 
 
-def _exercise_1_5(case_id: str, equation: str, rule: Any, start: int, **more: Any) -> Any:
+def _exercise_1_5(
+    case_id: str, equation: str, rule: Expr, start: int, errata: Sequence[Erratum] = ()
+) -> DifferenceEquation:
     return DifferenceEquation(
         case_id,
         title=f"Solving a linear difference equation ({case_id[-1]})",
@@ -86,8 +87,8 @@ def _exercise_1_5(case_id: str, equation: str, rule: Any, start: int, **more: An
         law={x: rule},
         start={x: start},
         time=t,
-        asks=["solution", "x_t", "steady_state"],
-        **more,
+        outputs=["solution", "x_t", "steady_state"],
+        errata=errata,
     )
 
 

@@ -5,8 +5,7 @@ from typing import Any
 
 from oracle.case import Erratum, Values, close, integer, real, unknowns
 from oracle.families import DifferenceEquation
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 x, y = unknowns("x y")
 r = real("r", 1.7, draw=(0.3, 4), also=[2.7, 3.0, 3.3])
@@ -22,8 +21,7 @@ theorem_1_1_1 = DifferenceEquation(
         the point's stability.""",
     parameters=[r],
     law={x: r * x * (1 - x)},
-    asks=["steady_states"],
-    each=["slope", "verdict"],
+    outputs={"steady_states": ["slope", "verdict"]},
     errata=[
         Erratum(
             kind="misprint",
@@ -58,7 +56,7 @@ theorem_1_1_2 = DifferenceEquation(
     parameters=[r.at(3.3, draw=(3.05, 3.9), also=[3.55])],
     requires={(r - 3) * (r + 1) > 0: "the map has no cycle of period 2 otherwise"},
     law={x: r * x * (1 - x)},
-    asks=["cycle", "multiplier", "cycle_verdict"],
+    outputs=["cycle", "multiplier", "cycle_verdict"],
     errata=[
         Erratum(
             kind="wrong",
@@ -103,8 +101,7 @@ def _exercise_1_1(case_id: str, written: str, rule: Any) -> DifferenceEquation:
             Find every fixed point of $y_{{t+1}} = {written}$, the slope of the map there, and
             whether the point is stable.""",
         law={y: rule},
-        asks=["steady_states"],
-        each=["slope", "verdict"],
+        outputs={"steady_states": ["slope", "verdict"]},
         drawing="cobweb",
     )
 
@@ -126,8 +123,7 @@ exercise_1_5e = DifferenceEquation(
     law={x: 3.84 * x * (1 - x)},
     start={x: 0.1},
     time=t,
-    asks=["x_t", "steady_states", "attractor"],
-    each=["slope", "verdict"],
+    outputs=["x_t", {"steady_states": ["slope", "verdict"]}, "attractor"],
     closed_form=False,
     drawing="cobweb",
 )

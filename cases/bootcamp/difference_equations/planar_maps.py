@@ -6,19 +6,17 @@ from typing import Any
 import numpy as np
 from sympy import Abs, Matrix, Piecewise, nan
 
-from oracle.case import Erratum, Maybe, Output, Values, array, integer, real, unknowns
-from oracle.case.drawing import Draw
+from oracle.case import Draw, Erratum, Maybe, Output, Values, array, integer, real, unknowns
 from oracle.families import DifferenceEquation
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 x, y, stable_arm_slope = unknowns("x y stable_arm_slope")
 x0 = real("x0", 1.3, draw=(-3, 3), about="x in period 0")
 y0 = real("y0", 0.7, draw=(-3, 3), about="y in period 0")
 t = integer("t", 8, draw=(2, 12), about="the period")
-matrix = array("matrix", [[0.62, 0.21], [0.13, 0.35]], draw=(-1.5, 1.5))
 SADDLE, SOURCE = [[1.35, 0.4], [0.25, 0.55]], [[1.7, 0.3], [0.2, -1.4]]
-SPIRAL = [[0.55, -0.62], [0.47, 0.71]]
+SINK, SPIRAL = [[0.62, 0.21], [0.13, 0.35]], [[0.55, -0.62], [0.47, 0.71]]
+matrix = array("matrix", SINK, draw=(-1.5, 1.5))
 
 LINEAR = r"Let $z_t = (x_t, y_t)$ follow $z_{t+1} = J z_t$, where $J$ is the `matrix`. "
 _linear = partial(
@@ -41,18 +39,22 @@ theorem_1_2_1 = _linear(
     "monotone or oscillating in the long run? If it is a saddle, which $y_0$ makes the path from "
     "$x_0$ converge?",
     parameters=[
-        matrix.at(matrix.spec.default, also=[[[-0.71, 0.18], [0.24, 0.23]], SOURCE, SADDLE]),
+        matrix.at(SINK, also=[[[-0.71, 0.18], [0.24, 0.23]], SOURCE, SADDLE]),
         x0,
     ],
-    asks=["eigenvalues", "type", "approach"],
-    outputs={
-        "y0": Output(
-            "for a saddle, the y0 from which the path converges",
-            # A vertical arm has no one point above x0.
-            Piecewise((stable_arm_slope * x0, Abs(stable_arm_slope) < 1e300), (nan, True)),
-            kind=Maybe(),
-        )
-    },
+    outputs=[
+        "eigenvalues",
+        "type",
+        "approach",
+        {
+            "y0": Output(
+                "for a saddle, the y0 from which the path converges",
+                # A vertical arm has no one point above x0.
+                Piecewise((stable_arm_slope * x0, Abs(stable_arm_slope) < 1e300), (nan, True)),
+                kind=Maybe(),
+            )
+        },
+    ],
     draw_if=[lambda p: not _spirals(p) and abs(p.matrix[0, 1]) > 0.05],
 )
 
@@ -88,7 +90,7 @@ repeated_eigenvalues = _linear(
     ],
     start={x: x0, y: y0},
     time=t,
-    asks=["eigenvalues", "x_t", "y_t", "verdict"],
+    outputs=["eigenvalues", "x_t", "y_t", "verdict"],
     draw_if=[_is_exact_in_floats, lambda p: abs(abs(np.linalg.eigvals(p.matrix)) - 1).min() > 0.01],
     borderline=True,
 )
@@ -99,7 +101,7 @@ complex_eigenvalues = _linear(
     source=BOOTCAMP[1].at("§1.2.2, complex eigenvalues"),
     statement=LINEAR + "Find the eigenvalues and their modulus, and say if the origin is stable.",
     parameters=[matrix.at(SPIRAL, also=[[[-0.85, -1.1], [0.7, -0.45]]])],
-    asks=["eigenvalues", "modulus", "verdict"],
+    outputs=["eigenvalues", "modulus", "verdict"],
     draw_if=[_spirals],
 )
 
@@ -114,7 +116,7 @@ theorem_1_2_3 = _linear(
     parameters=[
         matrix.at(SADDLE, draw=(-2, 2), also=[SPIRAL, SOURCE, [[-1.6, 0.35], [0.45, 0.3]]])
     ],
-    asks=["trace", "determinant", "type_by_trace", "tests_agree"],
+    outputs=["trace", "determinant", "type_by_trace", "tests_agree"],
 )
 
 example_1_2 = DifferenceEquation(
@@ -125,7 +127,7 @@ example_1_2 = DifferenceEquation(
         Let $x_{t+1} = 0.9x_t - 0.2y_t$ and $y_{t+1} = 0.1x_t + 0.7y_t$. Find the steady state, the
         eigenvalues of the Jacobian and their modulus, and say whether it is stable.""",
     law={x: 0.9 * x - 0.2 * y, y: 0.1 * x + 0.7 * y},
-    asks=["steady_state", "eigenvalues", "modulus", "verdict"],
+    outputs=["steady_state", "eigenvalues", "modulus", "verdict"],
     printed={"steady_state": [0, 0], "verdict": "stable", "jacobian": [[0.9, -0.2], [0.1, 0.7]]},
     errata=[
         Erratum(
@@ -161,8 +163,7 @@ theorem_1_2_2 = DifferenceEquation(
     parameters=[a, b, c, d, x0.at(5.3, draw=(0.05, 6)), y0.at(4.1, draw=(0.05, 5))],
     law={x: a * x + b * y**2, y: c * x + d * y},
     start={x: x0, y: y0},
-    asks=["steady_states", "converges"],
-    each=["eigenvalues", "type"],
+    outputs=[{"steady_states": ["eigenvalues", "type"]}, "converges"],
     errata=[
         Erratum(
             kind="wrong",

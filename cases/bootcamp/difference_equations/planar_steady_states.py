@@ -9,6 +9,7 @@ from oracle.case import (
     Count,
     Derivation,
     Direction,
+    Draw,
     Erratum,
     Maybe,
     Mistake,
@@ -19,10 +20,8 @@ from oracle.case import (
     array,
     close,
 )
-from oracle.case.drawing import Draw
 from oracle.families import TwoRoutes
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 SINGULAR = [[0.4, 0.3], [0.5, 0.75]]
 

@@ -15,8 +15,7 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import TwoRoutes
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 pi = positive("pi", 0.37, draw=(0.1, 3), about="output's response to a price surprise")
 m_bar = real("m_bar", 4.3, draw=(3, 6), about="mean log money")

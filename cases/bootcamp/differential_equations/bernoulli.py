@@ -6,8 +6,7 @@ from sympy import exp, log, sqrt
 
 from oracle.case import Mistake, positive, real, unknowns
 from oracle.families import DifferentialEquation
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 x, K, x_t, K_t = unknowns("x K x_t K_t", positive=True)
 a = real("a", 0.53, draw=(0.1, 1.5))
@@ -28,7 +27,7 @@ bernoulli_equation = DifferentialEquation(
     law={x: b * x**r - a * x},
     start={x: x0},
     time=t,
-    asks=["solution", "x_t"],
+    outputs=["solution", "x_t"],
     mistakes=[Mistake(STILL_TRANSFORMED, {x_t: x_t ** (1 - r)})],
     draw_if=[lambda p: abs(p.r - 1) > 0.05],
     also_at=[{a: 0}],
@@ -48,7 +47,7 @@ def _exercise_3_2(case_id: str, written: str, rate: Any, *dates: Any) -> Differe
         start={x: x0},
         since=dates[0],
         time=dates[1],
-        asks=["general_solution", "x_t"],
+        outputs=["general_solution", "x_t"],
     )
 
 
@@ -98,7 +97,7 @@ exercise_3_3_1 = DifferentialEquation(
     law={K: alpha * PRODUCTIVITY * K**capital_share - alpha * delta * K},
     start={K: K0},
     time=t,
-    asks=["solution", "K_t"],
+    outputs=["solution", "K_t"],
     mistakes=[Mistake(STILL_TRANSFORMED, {K_t: K_t ** (1 - capital_share)})],
 )
 
@@ -117,6 +116,6 @@ exercise_3_3_2 = DifferentialEquation(
     law={K: gamma * beta * K**alpha + theta * K},
     start={K: K0},
     time=t,
-    asks=["solution", "K_t"],
+    outputs=["solution", "K_t"],
     mistakes=[Mistake(STILL_TRANSFORMED, {K_t: K_t ** (1 - alpha)})],
 )

@@ -2,7 +2,7 @@
 
 import math
 
-from sympy import Eq, Matrix
+from sympy import Dummy, Eq, product
 
 from oracle.case import (
     Derivation,
@@ -18,10 +18,8 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import TwoRoutes
-from oracle.solvers.dynamics import Clock, Law, simulate_law, solve_ode
-from oracle.solvers.dynamics.linear_systems import linear_path
-
-from ...sources import BOOTCAMP
+from oracle.solvers import Clock, Law, simulate_law, solve_ode
+from oracle_cases.sources import BOOTCAMP
 
 r = real("r", 0.087, draw=(-0.1, 0.2), about="the annual rate of growth")
 y0 = real("y0", 1.21, draw=(0.5, 10), about="the level at time 0")
@@ -31,7 +29,7 @@ y, compounded, continuous = unknowns("y compounded continuous")
 
 
 def _solved() -> Derivation:
-    [steps] = linear_path(Matrix([1 + r / m]), Matrix([0]), Matrix([y0]), Clock.DISCRETE, m * t)
+    steps = y0 * product(1 + r / m, (Dummy(), 1, m * t))
     flow = solve_ode(r * y, y, t, y0, 0).particular
     return Derivation(
         {compounded: steps, continuous: flow},

@@ -5,10 +5,9 @@ from typing import Any
 
 from sympy import Eq
 
-from oracle.case import Mistake, Printed, between, positive, real, unknowns
+from oracle.case import Mistake, Output, Printed, between, positive, real, unknowns
 from oracle.families import DifferentialEquation
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 x, y = unknowns("x y")
 a = real("a", -0.7, draw=(-2, 0.5))
@@ -29,7 +28,7 @@ linear_saddle_diagram = DifferentialEquation(
         of the saddle path if there is one.""",
     parameters=[a, b, c, d, kappa1, kappa2],
     law={x: a * x + b * y + kappa1, y: c * x + d * y + kappa2},
-    asks=[
+    outputs=[
         "nullcline_slopes",
         "nullcline_intercepts",
         "steady_state",
@@ -58,7 +57,7 @@ def _diagram(case_id: str, section: str, written: str, f: Any, g: Any) -> Differ
             Draw the phase diagram of ${written}$. Give the slope of each nullcline, the steady
             state with its eigenvalues and type, and the slope of each straight-line trajectory.""",
         law={x: f, y: g},
-        asks=["nullcline_slopes", "steady_state", "eigenvalues", "portrait", "ray_slopes"],
+        outputs=["nullcline_slopes", "steady_state", "eigenvalues", "portrait", "ray_slopes"],
         drawing="phase portrait",
     )
 
@@ -126,7 +125,7 @@ exercise_3_7b_1 = _is_lm(
     parameters=[*MARKETS, trial_y, trial_r],
     start={y: trial_y, r: trial_r},
     over={y: (30, 90), r: (2, 20)},
-    asks=["law_of_motion", "y_dot", "r_dot"],
+    outputs=["law_of_motion", "y_dot", "r_dot"],
 )
 
 exercise_3_7b_2 = _is_lm(
@@ -134,7 +133,7 @@ exercise_3_7b_2 = _is_lm(
     title="IS–LM: the fixed point",
     source=BOOTCAMP[3].at("Exercise 3.7(b)(2)"),
     statement=IS_LM + "Find the fixed point.",
-    asks=["y_star", "r_star"],
+    outputs={"y_star": Output(of="y_steady"), "r_star": Output(of="r_steady")},
 )
 
 exercise_3_7b_3 = _is_lm(
@@ -144,6 +143,6 @@ exercise_3_7b_3 = _is_lm(
     statement=IS_LM
     + """Draw the phase diagram, with $r$ on the vertical axis. Give the slope and the intercept
     of each locus, and the eigenvalues and the type of the fixed point.""",
-    asks=["nullcline_slopes", "nullcline_intercepts", "eigenvalues", "portrait"],
+    outputs=["nullcline_slopes", "nullcline_intercepts", "eigenvalues", "portrait"],
     drawing="phase portrait",
 )

@@ -4,8 +4,7 @@ from sympy import Lambda, exp
 
 from oracle.case import Erratum, Mistake, Values, close, real, unknowns
 from oracle.families import DifferentialEquation
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 x, y, x_t = unknowns("x y x_t")
 lam = real("lam", -0.43, draw=(-1.5, 1))
@@ -30,7 +29,7 @@ ode_by_quadrature = DifferentialEquation(
     law={y: a * t * exp(-b * t)},
     start={y: y0},
     time=t,
-    asks=["solution", "y_t"],
+    outputs=["solution", "y_t"],
 )
 
 theorem_3_2_1 = DifferentialEquation(
@@ -44,7 +43,7 @@ theorem_3_2_1 = DifferentialEquation(
     law={x: lam * x},
     start={x: x0},
     time=t,
-    asks=["solution", "x_t", "steady_state"],
+    outputs=["solution", "x_t", "steady_state"],
     printed={"solution": Lambda(t, x0 * exp(lam * t)), "steady_state": 0},
     draw_if=NOT_FLAT,
 )
@@ -66,7 +65,7 @@ theorem_3_2_2 = DifferentialEquation(
     law={x: lam * x + b},
     start={x: x0},
     time=t,
-    asks=["solution", "x_t", "steady_state"],
+    outputs=["solution", "x_t", "steady_state"],
     printed={
         "solution": Lambda(t, -b / lam + (x0 + b / lam) * exp(lam * t)),
         "steady_state": -b / lam,
@@ -94,7 +93,7 @@ theorem_3_2_3 = DifferentialEquation(
     parameters=[lam.at(-0.61, also=[0.29]), b.at(1.3), x0],
     law={x: lam * x + b},
     start={x: x0},
-    asks=["steady_state", "verdict", "limit"],
+    outputs=["steady_state", "verdict", "limit"],
     errata=[
         Erratum(
             kind="wrong",
@@ -118,7 +117,7 @@ theorem_3_2_5 = DifferentialEquation(
     law={x: lam * x + b * t},
     start={x: x0},
     time=t,
-    asks=["solution", "x_t"],
+    outputs=["solution", "x_t"],
     mistakes=[
         Mistake(
             "The forcing term is treated as a constant, though it changes along the path.",
@@ -137,7 +136,7 @@ variable_coefficient_ode = DifferentialEquation(
     law={x: a * t * x + b * t},
     start={x: x0},
     time=t,
-    asks=["solution", "x_t"],
+    outputs=["solution", "x_t"],
     mistakes=[
         Mistake(
             "The integrating factor needs the integral of the growth rate, not the rate times t.",

@@ -5,8 +5,7 @@ from sympy import Lambda, Matrix, Tuple, exp
 
 from oracle.case import Erratum, Values, array, close, positive, real, unknowns
 from oracle.families import DifferentialEquation
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 x, y, a, c, C1, C2 = unknowns("x y a c C1 C2")
 x0 = real("x0", 1.3, draw=(-3, 3), about="x at time 0")
@@ -32,7 +31,7 @@ crra_saving_system = DifferentialEquation(
     start={a: a0, c: c0},
     time=t,
     at={a: 0, c: 0},
-    asks=["eigenvalues", "a_t", "c_t"],
+    outputs=["eigenvalues", "a_t", "c_t"],
     also_at=[{r: 0.04, rho: 0.02, gamma: 0.5}, {r: 0.03, rho: 0.03}],
 )
 
@@ -50,7 +49,7 @@ linear_ode_system = DifferentialEquation(
     start={x: x0, y: y0},
     time=t,
     at=ORIGIN,
-    asks=["eigenvalues", "general_solution", "x_t", "y_t"],
+    outputs=["eigenvalues", "general_solution", "x_t", "y_t"],
     # The usual formula for an eigenvector vanishes when the matrix is triangular.
     draw_if=[lambda p: abs(p.A[0, 1] * p.A[1, 0]) > 0.01],
 )
@@ -76,7 +75,7 @@ exercise_3_4 = DifferentialEquation(
     law={x: -2 * x - 7 * y, y: -x + 4 * y},
     start={x: x0, y: y0},
     time=t,
-    asks=["eigenvalues", "general_solution", "x_t", "y_t"],
+    outputs=["eigenvalues", "general_solution", "x_t", "y_t"],
     printed={"general_solution": HINT, "eigenvalues": [5, -3]},
     errata=[
         Erratum(
@@ -103,7 +102,7 @@ exercise_3_7a_1 = DifferentialEquation(
     law={x: x + y, y: 4 * x + y},
     start={x: kappa1, y: kappa2},
     time=t,
-    asks=["eigenvalues", "solution", "x_t", "y_t"],
+    outputs=["eigenvalues", "solution", "x_t", "y_t"],
 )
 
 matrix = array(
@@ -120,7 +119,7 @@ theorem_3_3_1 = DifferentialEquation(
     parameters=[matrix],
     law=dict(zip((x, y), matrix.symbols * Matrix([x, y]), strict=True)),
     at=ORIGIN,
-    asks=["trace", "determinant", "eigenvalues", "type", "type_by_trace"],
+    outputs=["trace", "determinant", "eigenvalues", "type", "type_by_trace"],
     errata=[
         Erratum(
             kind="misprint",

@@ -8,6 +8,7 @@ from sympy import S, exp
 from oracle.case import (
     Erratum,
     Mistake,
+    Output,
     between,
     close,
     nonnegative,
@@ -16,9 +17,8 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import DifferentialEquation
-from oracle.solvers.dynamics import Clock, Law, find_steady_states
-
-from ...sources import BOOTCAMP
+from oracle.solvers import Clock, Law, find_steady_states
+from oracle_cases.sources import BOOTCAMP
 
 x, y = unknowns("x y")
 a = real("a", 1.3, draw=(0.5, 2))
@@ -35,8 +35,7 @@ theorem_3_3_2 = DifferentialEquation(
         trace and the determinant of the Jacobian there, and its type.""",
     parameters=[a, b, c, d],
     law={x: a * y - b * x, y: c * x - x**2 - d * y},
-    asks=["steady_states"],
-    each=["trace", "determinant", "type"],
+    outputs={"steady_states": ["trace", "determinant", "type"]},
     errata=[
         Erratum(
             kind="wrong",
@@ -77,7 +76,7 @@ def _exercise_3_5(case_id: str, written: str, f: Any, g: Any, at: int) -> Differ
             linearisation settle that? If it does not, decide by other means.""",
         law={x: f, y: g},
         at={x: at, y: at},
-        asks=[
+        outputs=[
             "is_steady",
             "trace",
             "determinant",
@@ -146,7 +145,11 @@ LOCAL_ANALYSIS = """ the positive steady state and the eigenvalues of the Jacobi
     there, and say whether it is stable."""
 _pollution = partial(
     DifferentialEquation,
-    asks=["K_star", "P_star", "eigenvalues", "verdict"],
+    outputs=[
+        {"K_star": Output(of="K_steady"), "P_star": Output(of="P_steady")},
+        "eigenvalues",
+        "verdict",
+    ],
     drawing="phase portrait",
 )
 
@@ -170,7 +173,7 @@ exercise_3_6_2 = DifferentialEquation(
     law={K: CLEAN_GROWTH},
     start={K: K0},
     time=t,
-    asks=["solution", "K_t", "limit"],
+    outputs=["solution", "K_t", "limit"],
     printed={
         "K_t": ((K0 ** (1 - alpha) - s / delta) * exp(-delta * (1 - alpha) * t) + s / delta)
         ** (1 / (1 - alpha))

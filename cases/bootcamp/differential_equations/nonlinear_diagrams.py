@@ -4,12 +4,11 @@ from functools import partial
 
 from sympy import Derivative, Lambda
 
-from oracle.case import Mistake, between, nonnegative, positive, unknowns
+from oracle.case import Mistake, Output, between, nonnegative, positive, unknowns
 from oracle.families import DifferentialEquation
+from oracle_cases.sources import BOOTCAMP
 
-from ...sources import BOOTCAMP
-
-k, c, q, x, y, K, C, k_star, c_star = unknowns("k c q x y K C k_star c_star", positive=True)
+k, c, q, x, y, K, C, k_steady, c_steady = unknowns("k c q x y K C k_steady c_steady", positive=True)
 A = positive("A", 1.3, draw=(0.8, 3), about="productivity")
 alpha = between("alpha", 0, 1, default=0.36, draw=(0.2, 0.6), about="capital's share")
 delta = nonnegative("delta", 0.08, draw=(0.03, 0.15), about="depreciation")
@@ -37,7 +36,13 @@ ramsey_phase_diagram = _ramsey(
     $\dot k$ and $\dot c$ at the trial point $(k, c)$, whose signs are the directions of motion.""",
     parameters=[A, alpha, delta, rho, trial_k, trial_c],
     start={k: trial_k, c: trial_c},
-    asks=["k_nullcline_c", "c_nullcline_k", "k_star", "c_star", "k_dot", "c_dot"],
+    outputs=[
+        "k_nullcline_c",
+        "c_nullcline_k",
+        {"k_star": Output(of="k_steady"), "c_star": Output(of="c_steady")},
+        "k_dot",
+        "c_dot",
+    ],
     printed={"k_nullcline_c": Lambda(k, OUTPUT - delta * k)},
 )
 
@@ -49,10 +54,10 @@ ramsey_linearisation = _ramsey(
     + """Find the trace, determinant and eigenvalues of the Jacobian at the positive steady
     state, and the type of that state.""",
     parameters=[A, alpha, delta, rho],
-    asks=["trace", "determinant", "eigenvalues", "type"],
+    outputs=["trace", "determinant", "eigenvalues", "type"],
     printed={
         "trace": rho,
-        "determinant": c_star * A * alpha * (alpha - 1) * k_star ** (alpha - 2),
+        "determinant": c_steady * A * alpha * (alpha - 1) * k_steady ** (alpha - 2),
         "type": "saddle",
     },
 )
@@ -72,11 +77,10 @@ exercise_3_8 = DifferentialEquation(
     parameters=[r, chi, A.at(2), alpha.at(0.3)],
     law={k: (q - 1) * k / chi, q: r * q - Derivative(OUTPUT, k) - (q - 1) ** 2 / (2 * chi)},
     over={q: (1, 1 + r * chi)},
-    asks=[
+    outputs=[
         "k_nullcline_q",
         "q_nullcline_k",
-        "k_star",
-        "q_star",
+        {"k_star": Output(of="k_steady"), "q_star": Output(of="q_steady")},
         "determinant",
         "eigenvalues",
         "type",
@@ -100,7 +104,13 @@ exercise_3_9c = DifferentialEquation(
         eigenvalues, and the shape of the orbits near it.""",
     parameters=[a, b, h, births],
     law={x: x * (births - a * y), y: y * (b * x - h)},
-    asks=["x_nullcline_y", "y_nullcline_x", "x_star", "y_star", "eigenvalues", "portrait"],
+    outputs=[
+        "x_nullcline_y",
+        "y_nullcline_x",
+        {"x_star": Output(of="x_steady"), "y_star": Output(of="y_steady")},
+        "eigenvalues",
+        "portrait",
+    ],
     mistakes=[
         Mistake(
             "Each equation fixes the other species' level, not its own.",
@@ -121,6 +131,12 @@ exercise_3_9d = DifferentialEquation(
         type.""",
     parameters=[A.at(2), alpha.at(0.5), r.at(0.05)],
     law={K: A * K**alpha - C, C: C * (alpha * A * K ** (alpha - 1) - r)},
-    asks=["K_nullcline_C", "C_nullcline_K", "K_star", "C_star", "eigenvalues", "type"],
+    outputs=[
+        "K_nullcline_C",
+        "C_nullcline_K",
+        {"K_star": Output(of="K_steady"), "C_star": Output(of="C_steady")},
+        "eigenvalues",
+        "type",
+    ],
     drawing="phase portrait",
 )

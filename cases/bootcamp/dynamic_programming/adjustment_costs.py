@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from sympy import Eq, Expr, log
+from sympy import Eq, Expr, cancel, expand_power_base, factor, linsolve, log, powsimp
 
 from oracle.case import (
     Derivation,
@@ -18,8 +18,7 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import Bellman, TwoRoutes
-from oracle.kernel.differences import slopes
-from oracle.solvers.programming.program import DynamicProgram, only_solution, tomorrow
+from oracle.solvers import DynamicProgram, complex_step
 from oracle_cases.bootcamp.dynamic_programming import models
 from oracle_cases.bootcamp.dynamic_programming.models import capital, k_next
 from oracle_cases.sources import BOOTCAMP
@@ -41,7 +40,8 @@ gamma = positive("gamma", 2.3, draw=(1.2, 4), about="the marginal utility of lei
 share_next = between(
     "share_next", 0, 1, default=0.31, draw=(0.05, 0.7), about="next period's investment over output"
 )
-i, n, i_over_c, investment_share = unknowns("i n i_over_c investment_share", positive=True)
+i, i_next, n = unknowns("i i_next n", positive=True)
+i_over_c, investment_share = unknowns("i_over_c investment_share", positive=True)
 E, F = unknowns("E F")
 
 MODEL = r"""
@@ -57,13 +57,12 @@ no_old_capital = Mistake(
 )
 
 
-def planner(state: Expr, hours: Expr | int = 1) -> dict[str, Any]:
-    return {
-        "reward": log(A * state**alpha * hours ** (1 - alpha) - i) + gamma * (1 - hours),
-        "controls": [i] if hours == 1 else [i, hours],
-        "motion": {state: i**delta * state ** (1 - delta)},
-        "discount": beta,
-    }
+def utility(k: Expr, hours: Expr = 1) -> Expr:
+    return log(A * k**alpha * hours ** (1 - alpha) - i) + gamma * (1 - hours)
+
+
+def accumulation(k: Expr) -> dict[Expr, Expr]:
+    return {k: i**delta * k ** (1 - delta)}
 
 
 def choices(output: Expr) -> dict[str, Any]:
@@ -75,14 +74,14 @@ def choices(output: Expr) -> dict[str, Any]:
 
 
 def ratio_by_the_envelope_theorem() -> Derivation:
-    program = DynamicProgram(**planner(capital))
-    [euler], following = program.euler_equations, program.motion[capital]
-    in_shares = euler.xreplace({tomorrow(i): share_next * A * k_next**alpha})
-    in_shares = in_shares.xreplace({k_next: following})
+    law = accumulation(capital)
+    [euler] = DynamicProgram(utility(capital), [i], law, beta).euler_equations
+    in_shares = (i * euler).xreplace({i_next: share_next * A * k_next**alpha})
+    in_shares = in_shares.xreplace({k_next: law[capital]})
     in_shares = in_shares.xreplace({i: A * capital**alpha * i_over_c / (1 + i_over_c)})
-    found = only_solution([in_shares], [i_over_c], "The Euler equation")
+    [(ratio,)] = linsolve([cancel(powsimp(expand_power_base(in_shares)))], i_over_c)
     step = Step("The first-order and envelope conditions give the Euler equation", Eq(euler, 0))
-    return Derivation(found, [step])
+    return Derivation({i_over_c: factor(ratio)}, [step])
 
 
 def ratio_by_variation(p: Values) -> dict[str, float]:
@@ -93,12 +92,12 @@ def ratio_by_variation(p: Values) -> dict[str, float]:
         inherited = today**p.delta
         target = (p.share_next * p.A * inherited**p.alpha) ** p.delta * inherited ** (1 - p.delta)
 
-        def two_periods(invested: complex) -> complex:
+        def two_periods(invested: np.ndarray) -> np.ndarray:
             stock = invested**p.delta
             restoring = (target / stock ** (1 - p.delta)) ** (1 / p.delta)
             return np.log(p.A - invested) + p.beta * np.log(p.A * stock**p.alpha - restoring)
 
-        return slopes(two_periods, [today])[0]
+        return complex_step(two_periods, np.array([today])).item()
 
     invested = brentq(gain, 1e-9 * p.A, (1 - 1e-9) * p.A, xtol=1e-15)
     return {"i_over_c": invested / (p.A - invested)}
@@ -147,8 +146,10 @@ exercise_4_3b = Bellman(
     source=BOOTCAMP[4].at("exercise 4.3, part 2"),
     statement=FIXED_HOURS + r" Guess that $V(k) = E + F \ln k$, and find $E$ and $F$.",
     parameters=[alpha, beta, delta, A],
-    **planner(capital),
-    guess=E + F * log(capital),
+    reward=utility(capital),
+    law=accumulation(capital),
+    discount=beta,
+    conjecture={"value": E + F * log(capital)},
     outputs=coefficients,
     properties=[
         Property(
@@ -165,8 +166,10 @@ exercise_4_3c = Bellman(
     source=BOOTCAMP[4].at("exercise 4.3, part 3"),
     statement=FIXED_HOURS + " Find the optimal choices at inherited capital $k$.",
     parameters=[alpha, beta, delta, A, k],
-    **planner(k),
-    guess=E + F * log(k),
+    reward=utility(k),
+    law=accumulation(k),
+    discount=beta,
+    conjecture={"value": E + F * log(k)},
     outputs=choices(A * k**alpha),
     mistakes=[
         no_old_capital,
@@ -180,7 +183,9 @@ exercise_4_3d = Bellman(
     source=BOOTCAMP[4].at("exercise 4.3, part 4"),
     statement=FIXED_HOURS + " Solve the Euler equation forward to find investment.",
     parameters=[alpha, beta, delta, A, k.at(1.19)],
-    **planner(k),
+    reward=utility(k),
+    law=accumulation(k),
+    discount=beta,
     forward=A * k**alpha / (A * k**alpha - i),
     outputs={
         "investment_share": Output("investment over output", i / (A * k**alpha)),
@@ -204,8 +209,10 @@ exercise_4_3e = Bellman(
     $V(k) = E + F \ln k$, and solve the problem.
     """,
     parameters=[alpha, beta, delta, A, gamma, k],
-    **planner(k, n),
-    guess=E + F * log(k),
+    reward=utility(k, n),
+    law=accumulation(k),
+    discount=beta,
+    conjecture={"value": E + F * log(k)},
     outputs={
         "n": "hours",
         "investment_share": Output("investment over output", i / (A * k**alpha * n ** (1 - alpha))),

@@ -3,14 +3,13 @@
 from sympy import Eq, log
 
 from oracle.case import Erratum, Mistake, Output, Property, close, unknowns
-from oracle.families import BackwardInduction, Bellman
+from oracle.families import Bellman
 from oracle_cases.bootcamp.dynamic_programming.models import (
     A,
     alpha,
     beta,
     c,
     capital,
-    growth,
     k,
     k_next,
     near_steady_state,
@@ -48,10 +47,9 @@ brock_mirman = Bellman(
     """,
     parameters=[alpha, beta, A, near_steady_state(0.57, A, 1)],
     reward=log(c),
-    controls=[c],
-    motion={k: A * k**alpha - c},
+    law={k: A * k**alpha - c},
     discount=beta,
-    guess=log_linear,
+    conjecture={"value": log_linear},
     outputs={
         **choices,
         "value": "V(k)",
@@ -86,7 +84,9 @@ brock_mirman_grid = Bellman(
     parameters=[alpha, beta, A],
     # Policies converge in a few sweeps unless alpha * beta is large.
     also_at=[{alpha: 0.68, beta: 0.96}],
-    **growth(A * capital**alpha, capital),
+    reward=log(c),
+    law={capital: A * capital**alpha - c},
+    discount=beta,
     mistakes=[no_productivity],
 )
 
@@ -100,8 +100,10 @@ guess_policy = Bellman(
         satisfies the Euler equation.
     """,
     parameters=[alpha.at(0.38), beta.at(0.92), near_steady_state(0.47, 1, 1)],
-    **growth(k**alpha),
-    rule=Eq(c, mu * k**alpha),
+    reward=log(c),
+    law={k: k**alpha - c},
+    discount=beta,
+    conjecture={c: mu * k**alpha},
     outputs={"mu": "the share of output that is consumed", **choices},
     printed={c: (1 - alpha * beta) * k**alpha, k_next: alpha * beta * k**alpha},
     properties=[Property("The rule gives consumption.", Eq(c, mu * k**alpha))],
@@ -120,8 +122,10 @@ guess_value = Bellman(
         $V(k) = V_{const} + V_{slope} \ln k$. Match coefficients, and find the policy.
     """,
     parameters=[alpha.at(0.38), beta.at(0.92), near_steady_state(0.47, 1, 1)],
-    **growth(k**alpha),
-    guess=log_linear,
+    reward=log(c),
+    law={k: k**alpha - c},
+    discount=beta,
+    conjecture={"value": log_linear},
     outputs=coefficients | choices,
     printed={
         V_const: (alpha * beta * log(alpha * beta) / (1 - alpha * beta) + log(1 - alpha * beta))
@@ -152,8 +156,10 @@ exercise_4_2b = Bellman(
         $V(k) = V_{const} + V_{slope} \ln k$. Verify the guess, and find the policy.
     """,
     parameters=[alpha.at(0.27), beta.at(0.91), A.at(1.83), near_steady_state(0.74, A, 1)],
-    **growth(A * k**alpha),
-    guess=log_linear,
+    reward=log(c),
+    law={k: A * k**alpha - c},
+    discount=beta,
+    conjecture={"value": log_linear},
     outputs=coefficients | choices,
     errata=[
         Erratum(
@@ -177,7 +183,9 @@ euler_iteration = Bellman(
         solve it forward with the help of the transversality condition.
     """,
     parameters=[alpha.at(0.35), beta.at(0.93), A.at(1.61), near_steady_state(0.52, A, 1)],
-    **growth(A * k**alpha),
+    reward=log(c),
+    law={k: A * k**alpha - c},
+    discount=beta,
     forward=A * k**alpha / c,
     outputs={"z": Output("output over consumption", A * k**alpha / c), **choices},
     printed={
@@ -202,7 +210,7 @@ euler_iteration = Bellman(
     ],
 )
 
-value_iteration_by_hand = BackwardInduction(
+value_iteration_by_hand = Bellman(
     "bootcamp.value-iteration-by-hand",
     title="Three steps of value iteration by hand",
     source=BOOTCAMP[4].at("section 4.5.1"),
@@ -213,7 +221,9 @@ value_iteration_by_hand = BackwardInduction(
         rate $k' / k^\alpha$ of the step that produces each, and the limit of the slopes.
     """,
     parameters=[alpha.at(0.38), beta.at(0.92)],
-    **growth(capital**alpha, capital),
+    reward=log(c),
+    law={capital: capital**alpha - c},
+    discount=beta,
     horizon=2,
     shape=log(capital),
     # The j-th iterate is the value with j dates to go.

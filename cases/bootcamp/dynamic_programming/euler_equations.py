@@ -3,7 +3,7 @@
 from sympy import Eq, log
 
 from oracle.case import Erratum, Mistake, Output, Property, positive, unknowns
-from oracle.families import EulerEquation
+from oracle.families import Bellman
 from oracle_cases.bootcamp.dynamic_programming.models import (
     A,
     alpha,
@@ -15,7 +15,6 @@ from oracle_cases.bootcamp.dynamic_programming.models import (
     crra,
     delta,
     gamma,
-    growth,
     modest_alpha,
     not_logarithmic,
     r,
@@ -37,7 +36,7 @@ as_if_logarithmic = Mistake(
     "Risk aversion has no effect here, as if utility were logarithmic.", {c_growth: c_growth**sigma}
 )
 
-ramsey_lagrangian = EulerEquation(
+ramsey_lagrangian = Bellman(
     "bootcamp.ramsey-lagrangian",
     title="The Ramsey model by the Lagrangian",
     source=BOOTCAMP[4].at("sections 4.1 and 4.2"),
@@ -48,7 +47,9 @@ ramsey_lagrangian = EulerEquation(
         where $k_{t+1}$ is `k_next`, and find the steady state.
     """,
     parameters=[modest_alpha, beta.at(0.96), delta.at(0.08), k_next],
-    **growth(ramsey, capital),
+    reward=log(c),
+    law={capital: ramsey - c},
+    discount=beta,
     outputs=ratio
     | {
         "multiplier_ratio": "lambda_{t+1} / lambda_t",
@@ -76,7 +77,7 @@ ramsey_lagrangian = EulerEquation(
     ],
 )
 
-ramsey_bellman = EulerEquation(
+ramsey_bellman = Bellman(
     "bootcamp.ramsey-bellman",
     title="The Ramsey model by the Bellman equation",
     source=BOOTCAMP[4].at("section 4.3"),
@@ -89,7 +90,9 @@ ramsey_bellman = EulerEquation(
     parameters=[modest_alpha, beta.at(0.96), delta.at(0.08), sigma.at(1.6), k_next],
     requires=not_logarithmic,
     draw_if=[clear_of_log_utility],
-    **growth(ramsey, capital, crra),
+    reward=crra,
+    law={capital: ramsey - c},
+    discount=beta,
     outputs=ratio
     | {
         "V_steady": "the value function at steady-state capital",
@@ -134,7 +137,7 @@ ramsey_bellman = EulerEquation(
     ],
 )
 
-exercise_4_1a = EulerEquation(
+exercise_4_1a = Bellman(
     "bootcamp.exercise-4.1a",
     title="Euler equation of a CRRA saver",
     source=BOOTCAMP[4].at("exercise 4.1, part 1"),
@@ -144,7 +147,9 @@ exercise_4_1a = EulerEquation(
     """,
     parameters=[beta, r, sigma],
     draw_if=[clear_of_log_utility, beta * (1 + r) ** (1 - sigma) < 0.98],
-    **growth((1 + r) * assets, assets, crra),
+    reward=crra,
+    law={assets: (1 + r) * assets - c},
+    discount=beta,
     outputs=ratio,
     mistakes=[
         as_if_logarithmic,
@@ -152,7 +157,7 @@ exercise_4_1a = EulerEquation(
     ],
 )
 
-exercise_4_1b = EulerEquation(
+exercise_4_1b = Bellman(
     "bootcamp.exercise-4.1b",
     title="Euler equation of the Brock–Mirman model",
     source=BOOTCAMP[4].at("exercise 4.1, part 2"),
@@ -161,7 +166,9 @@ exercise_4_1b = EulerEquation(
         the growth of consumption from the Euler equation, where $k_{t+1}$ is `k_next`.
     """,
     parameters=[alpha, beta, A, k_next.at(0.21, draw=(0.1, 2))],
-    **growth(A * capital**alpha, capital),
+    reward=log(c),
+    law={capital: A * capital**alpha - c},
+    discount=beta,
     outputs=ratio,
     mistakes=[
         Mistake(
@@ -170,7 +177,7 @@ exercise_4_1b = EulerEquation(
     ],
 )
 
-exercise_4_1c = EulerEquation(
+exercise_4_1c = Bellman(
     "bootcamp.exercise-4.1c",
     title="Euler equation of the Ramsey–Cass–Koopmans model",
     source=BOOTCAMP[4].at("exercise 4.1, part 3"),
@@ -180,11 +187,13 @@ exercise_4_1c = EulerEquation(
         Euler equation, where $k_{t+1}$ is `k_next`.
     """,
     parameters=[modest_alpha.at(0.31), beta, A, delta, k_next.at(3.3)],
-    **growth(A * capital**alpha + (1 - delta) * capital, capital),
+    reward=log(c),
+    law={capital: A * capital**alpha + (1 - delta) * capital - c},
+    discount=beta,
     outputs=ratio,
 )
 
-exercise_4_1d = EulerEquation(
+exercise_4_1d = Bellman(
     "bootcamp.exercise-4.1d",
     title="Euler equation with habit persistence",
     source=BOOTCAMP[4].at("exercise 4.1, part 4"),
@@ -202,8 +211,7 @@ exercise_4_1d = EulerEquation(
         positive("c", 0.61, draw=(0.2, 3), about="this period's consumption"),
     ],
     reward=log(c) + gamma * log(c_last),
-    controls=[c],
-    motion={capital: A * capital**alpha - c, c_last: c},
+    law={capital: A * capital**alpha - c, c_last: c},
     discount=beta,
     outputs=ratio
     | {"marginal_utility": "the derivative of lifetime utility in c_t, in the utility of date t"},

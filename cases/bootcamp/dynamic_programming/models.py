@@ -1,8 +1,8 @@
-"""The symbols and growth models that the chapter keeps returning to."""
+"""The symbols that the chapter keeps returning to."""
 
 from typing import Any
 
-from sympy import Abs, Expr, Ne, log
+from sympy import Abs, Ne
 
 from oracle.case import Parameter, between, positive, unknowns
 
@@ -34,13 +34,3 @@ def near_steady_state(default: float, productivity: Any, depreciation: Any) -> P
     """Capital, drawn where any grid that a student builds around the steady state reaches."""
     rest = (alpha * productivity / (1 / beta - 1 + depreciation)) ** (1 / (1 - alpha))
     return k.at(default, draw=(0.55 * rest, 1.45 * rest))
-
-
-def growth(resources: Expr, state: Expr = k, utility: Expr | None = None) -> dict[str, Any]:
-    """A family's keywords for eating part of `resources` and keeping the rest."""
-    return {
-        "reward": log(c) if utility is None else utility,
-        "controls": [c],
-        "motion": {state: resources - c},
-        "discount": beta,
-    }

@@ -19,7 +19,7 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import TwoRoutes
-from oracle.solvers.programming.markov import advance_law, stationary_law
+from oracle.solvers import advance_law, stationary_law
 from oracle_cases.sources import BOOTCAMP
 
 p1 = between(

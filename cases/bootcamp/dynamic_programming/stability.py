@@ -1,14 +1,15 @@
 """Section 4.7: the steady state of the growth model, and the saddle around it."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
-from sympy import Eq
+from sympy import Eq, log
 
 from oracle.case import Erratum, Flag, Mistake, Output, Property, Values, unknowns
-from oracle.families import OptimalSteadyState
+from oracle.families import Bellman
 from oracle_cases.bootcamp.dynamic_programming import models
-from oracle_cases.bootcamp.dynamic_programming.models import c, capital, growth
+from oracle_cases.bootcamp.dynamic_programming.models import c, capital as k
 from oracle_cases.sources import BOOTCAMP
 
 alpha, beta, delta = models.modest_alpha, models.beta.at(0.96), models.delta.at(0.08)
@@ -17,7 +18,7 @@ J11, J12, J21, J22, trace, det, small, large, saddle_slope = unknowns(
 )
 k_steady, c_steady = unknowns("k_steady c_steady", positive=True)
 
-ramsey = growth(capital**alpha + (1 - delta) * capital, capital)
+ramsey = partial(Bellman, reward=log(c), law={k: k**alpha + (1 - delta) * k - c}, discount=beta)
 MODEL = r"""
     A planner maximises $\sum_t \beta^t \ln c_t$ subject to
     $k_{t+1} = k_t^\alpha + (1-\delta) k_t - c_t$.
@@ -25,13 +26,12 @@ MODEL = r"""
 printed_capital = (alpha * beta / (1 - (1 - delta) * beta)) ** (1 / (1 - alpha))
 bend = c_steady * alpha * (alpha - 1) * k_steady ** (alpha - 2)
 
-steady_state = OptimalSteadyState(
+steady_state = ramsey(
     "bootcamp.steady-state",
     title="The steady state of the growth model",
     source=BOOTCAMP[4].at("section 4.7.1"),
     statement=MODEL + "    Find the steady state with positive capital and consumption.",
     parameters=[alpha, beta, delta],
-    **ramsey,
     outputs={
         "k": Output("steady-state capital", "k_steady"),
         "c": Output("steady-state consumption", "c_steady"),
@@ -43,15 +43,13 @@ steady_state = OptimalSteadyState(
     properties=[
         Property(
             "The return to capital just makes up for impatience.",
-            Eq(beta * (alpha * capital ** (alpha - 1) + 1 - delta), 1),
+            Eq(beta * (alpha * k ** (alpha - 1) + 1 - delta), 1),
         ),
-        Property(
-            "Consumption is output less depreciation.", Eq(c, capital**alpha - delta * capital)
-        ),
+        Property("Consumption is output less depreciation.", Eq(c, k**alpha - delta * k)),
     ],
     mistakes=[
         Mistake("This is the golden rule: it leaves out impatience.", inputs={beta: 1}),
-        Mistake("Worn-out capital has to be replaced out of output.", {c: capital**alpha}),
+        Mistake("Worn-out capital has to be replaced out of output.", {c: k**alpha}),
     ],
 )
 
@@ -66,7 +64,7 @@ def phase_diagram(axes: Any, p: Values, a: Values) -> None:
     axes.legend()
 
 
-stability = OptimalSteadyState(
+stability = ramsey(
     "bootcamp.stability",
     title="Saddle-path stability of the growth model",
     source=BOOTCAMP[4].at("section 4.7.2"),
@@ -76,7 +74,6 @@ stability = OptimalSteadyState(
     describe the dynamics. Deviations are in levels, not logarithms.
     """,
     parameters=[alpha, beta, delta],
-    **ramsey,
     outputs={
         "J11": "the response of next capital to capital",
         "J12": "the response of next capital to consumption",
@@ -87,7 +84,9 @@ stability = OptimalSteadyState(
         "eigenvalue_small": "the smaller eigenvalue of J",
         "eigenvalue_large": "the larger eigenvalue of J",
         "is_saddle": Output("whether the steady state is a saddle", kind=Flag()),
-        "saddle_slope": "dc/dk along the convergent path, at the steady state",
+        "saddle_slope": Output(
+            "dc/dk along the convergent path, at the steady state", "stable_arm_slope"
+        ),
     },
     printed={
         J11: 1 / beta,

@@ -2,9 +2,10 @@
 
 import ast
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import numpy as np
-from sympy import Eq
+from sympy import Eq, log
 
 from oracle.case import (
     Erratum,
@@ -17,10 +18,10 @@ from oracle.case import (
     integer,
     unknowns,
 )
-from oracle.families import Bellman, GridIteration, OptimalSteadyState
-from oracle.solvers.programming.contraction import GridSolution
+from oracle.families import Bellman
+from oracle.solvers import GridSolution
 from oracle_cases.bootcamp.dynamic_programming import models
-from oracle_cases.bootcamp.dynamic_programming.models import capital, growth
+from oracle_cases.bootcamp.dynamic_programming.models import c, capital as k
 from oracle_cases.sources import BOOTCAMP
 
 alpha = models.alpha.at(0.36, draw=(0.25, 0.42))
@@ -44,7 +45,7 @@ high = between(
 numits = integer("numits", 240, draw=(60, 240), minimum=1, about="the number of sweeps")
 k_steady, k_max_sustainable = unknowns("k_steady k_max_sustainable", positive=True)
 
-ramsey = growth(capital**alpha + (1 - delta) * capital, capital)
+ramsey = partial(Bellman, reward=log(c), law={k: k**alpha + (1 - delta) * k - c}, discount=beta)
 BELLMAN_EQUATION = r"""
     Let $V(k) = \max_{k'} \ln(k^\alpha + (1-\delta) k - k') + \beta V(k')$.
 """
@@ -93,7 +94,7 @@ more_capital_is_better = Property(
     "More capital has a higher value.", lambda p, a: a.V_first < a.V_50 <= a.V_last
 )
 
-grid_bounds = OptimalSteadyState(
+grid_bounds = ramsey(
     "bootcamp.grid-bounds",
     title="Where a grid for capital should lie",
     source=BOOTCAMP[4].at("section 4.6.1"),
@@ -102,7 +103,6 @@ grid_bounds = OptimalSteadyState(
     largest stock that can be kept up by consuming nothing. Find both.
     """,
     parameters=[alpha, beta, delta],
-    **ramsey,
     outputs={
         "k_steady": "steady-state capital",
         "k_max_sustainable": "the positive stock that just reproduces itself with no consumption",
@@ -133,7 +133,7 @@ grid_bounds = OptimalSteadyState(
     ],
 )
 
-growth_grid = Bellman(
+growth_grid = ramsey(
     "bootcamp.growth-grid",
     title="The growth model on a grid of your own",
     source=BOOTCAMP[4].at("section 4.6"),
@@ -148,20 +148,18 @@ growth_grid = Bellman(
         beta.at(0.98, draw=(0.96, 0.98)),
         delta.at(0.1, draw=(0.09, 0.25)),
     ],
-    **ramsey,
     trials=3,
     mistakes=[nothing_survives],
 )
 
-vfi_algorithm = GridIteration(
+vfi_algorithm = ramsey(
     "bootcamp.vfi-algorithm",
     title="Value function iteration to convergence",
     source=BOOTCAMP[4].at("section 4.6.1"),
     statement=ON_THE_GRID + "    Sweep until no value changes by more than $10^{-5}$.",
     parameters=[alpha, beta, delta, n_grid, low, high],
-    **ramsey,
     grid=around_the_steady_state,
-    read=final_sweep,
+    quantities=final_sweep,
     outputs=at_three_points(rtol=1e-3, atol=0.01),
     properties=[
         more_capital_is_better,
@@ -172,17 +170,16 @@ vfi_algorithm = GridIteration(
     ],
 )
 
-vfi_python = GridIteration(
+vfi_python = ramsey(
     "bootcamp.vfi-python",
     title="Value function iteration for a fixed number of sweeps",
     source=BOOTCAMP[4].at("section 4.6.2, the Python listing"),
     statement=ON_THE_GRID
     + "    Start from $V = 0$, and report the result of exactly `numits` sweeps.",
     parameters=[alpha, beta, delta, n_grid, low, high, numits],
-    **ramsey,
     grid=around_the_steady_state,
     sweeps=numits,
-    read=final_sweep,
+    quantities=final_sweep,
     outputs={
         "kstar": Output("steady-state capital", "k_steady"),
         "kmin": "the first grid point",
@@ -222,7 +219,7 @@ def contracts(p: Values, a: Values) -> bool:
     return bool((np.abs(changes[1:]) <= 1.1 * p.beta**48 * np.abs(changes[:-1]) + 1e-3).all())
 
 
-vfi_matlab = GridIteration(
+vfi_matlab = ramsey(
     "bootcamp.vfi-matlab",
     title="Watching value function iteration converge",
     source=BOOTCAMP[4].at("section 4.6.2, the MATLAB listings"),
@@ -239,10 +236,9 @@ vfi_matlab = GridIteration(
         high,
         integer("numits", 240, draw=[240], minimum=240, about="the number of sweeps"),
     ],
-    **ramsey,
     grid=around_the_steady_state,
     sweeps=numits,
-    read=plotted,
+    quantities=plotted,
     outputs={
         f"V_50_sweep_{n}": Output(f"its value after {n} sweeps", rtol=2e-4, atol=1e-3)
         for n in PLOTTED_SWEEPS

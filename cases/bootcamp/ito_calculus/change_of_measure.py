@@ -28,12 +28,11 @@ from oracle.solvers.stochastic import (
     along_tosses,
     exact_answer,
 )
-
-from ...sources import BOOTCAMP
-from ..probability import dates
-from ..probability.dates import horizon as t, w
-from ..probability.filtrations import d, p_up, u
-from .geometric import S0, mu, r, share, sigma
+from oracle_cases.bootcamp.ito_calculus.geometric import S0, mu, r, share, sigma
+from oracle_cases.bootcamp.probability import dates
+from oracle_cases.bootcamp.probability.dates import horizon as t, w
+from oracle_cases.bootcamp.probability.filtrations import d, p_up, u
+from oracle_cases.sources import BOOTCAMP
 
 SECTION = BOOTCAMP[10].at("§10.1.4")
 
@@ -67,7 +66,7 @@ radon_nikodym = FiniteProbability(
         and down-down, and $\eta_1 = E_P[dQ/dP \mid F_1]$ after an up move. Use these to find
         $E_Q[S_2]$, and $E_Q[S_2 \mid F_1]$ after an up move, from means under $P$.""",
     parameters=[S0.at(48.3), u, d, p_up.at(0.63), q],
-    ask=_reweighted,
+    quantities=_reweighted,
     in_symbols=True,
     outputs={
         uu: "dQ/dP on up-up",

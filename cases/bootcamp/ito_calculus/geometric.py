@@ -18,9 +18,8 @@ from oracle.case import (
 )
 from oracle.families.stochastic import ItoCalculus
 from oracle.solvers.stochastic import Drift, ItoProcess, Mean, Probability, Value, Variance, W
-
-from ...sources import BOOTCAMP
-from ..probability.dates import horizon as t, w
+from oracle_cases.bootcamp.probability.dates import horizon as t, w
+from oracle_cases.sources import BOOTCAMP
 
 S0 = positive("S0", 103.7, draw=(10, 200), about="the price at date 0")
 mu, alpha = real("mu", 0.091, draw=(-0.1, 0.2)), real("alpha", 0.087, draw=(-0.1, 0.2))

@@ -17,19 +17,25 @@ from oracle.case import (
 )
 from oracle.families.stochastic import ItoCalculus
 from oracle.solvers.stochastic import ItoProcess, Mean, Probability, Value, Variance, W
-from oracle.solvers.stochastic.step_sums import FloatStepSums, SumMoments, Term
-
-from ...sources import BOOTCAMP
-from ..probability import dates
-from ..probability.dates import horizon as t, w
+from oracle_cases.bootcamp.probability import dates
+from oracle_cases.bootcamp.probability.dates import horizon as t, w
+from oracle_cases.sources import BOOTCAMP
 
 mean, variance, value, cond_mean = unknowns("mean variance value cond_mean")
 n = integer("n", 250, draw=(2, 250), minimum=1, about="the number of equal steps")
 I = ItoProcess("I", diffusion=lambda t, I: W(t))
 
 
-def _over_all_steps(term: Term, p: Values) -> SumMoments:
-    return FloatStepSums().moments(term, np.linspace(0, p.t, p.n + 1).tolist())
+def _sums_of_products(p: Values) -> dict[str, float]:
+    """Return moments of sums over all the steps, from the covariance matrix of the changes in W."""
+    times = np.linspace(0, p.t, p.n + 1)
+    lengths, covariances = np.diff(times), np.diff(np.diff(np.minimum.outer(times, times)), axis=0)
+    return {
+        "mean_dw2": covariances.trace(),
+        "variance_dw2": 2 * (covariances**2).sum(),
+        "variance_dwdt": lengths @ covariances @ lengths,
+        "sum_dt2": lengths @ lengths,
+    }
 
 
 ito_integral_w_dw = ItoCalculus(
@@ -48,9 +54,8 @@ ito_integral_w_dw = ItoCalculus(
         # On each step the sum misses an independent copy of the integral over the first step.
         "mse_left_sum": Output("E[(I − Sₙ)²]", n * Mean(I(t / n) ** 2)),
     },
-    numeric_route=lambda p: {
-        "mse_left_sum": _over_all_steps(lambda w, dw, dt: (dw**2 - dt) / 2, p).variance
-    },
+    # The sum misses the integral by half of Σ ΔW² − t.
+    numeric_route=lambda p: {"mse_left_sum": _sums_of_products(p)["variance_dw2"] / 4},
     printed={value: (w**2 - t) / 2},
     properties=[
         Property("An Itô integral has mean zero.", Eq(mean, 0)),
@@ -63,16 +68,6 @@ ito_integral_w_dw = ItoCalculus(
         Mistake("Your integrand has already seen the step.", {value: (w**2 + t) / 2, mean: t})
     ],
 )
-
-
-def _sums_of_products(p: Values) -> dict[str, float]:
-    squares = _over_all_steps(lambda w, dw, dt: dw**2, p)
-    return {
-        "mean_dw2": squares.mean,
-        "variance_dw2": squares.variance,
-        "variance_dwdt": _over_all_steps(lambda w, dw, dt: dw * dt, p).variance,
-        "sum_dt2": _over_all_steps(lambda w, dw, dt: dt**2, p).mean,
-    }
 
 
 dt, dW = t / n, W(t / n)

@@ -5,9 +5,8 @@ from sympy import Eq, Expr, exp, sqrt
 from oracle.case import Mistake, Output, Property, close, nonnegative, positive, real, unknowns
 from oracle.families.stochastic import ItoCalculus
 from oracle.solvers.stochastic import Diffusion, Drift, ItoProcess, Value, W
-
-from ...sources import BOOTCAMP
-from ..probability import dates
+from oracle_cases.bootcamp.probability import dates
+from oracle_cases.sources import BOOTCAMP
 
 t, w = dates.horizon.at(1.37), dates.w.at(0.83)
 value, drift, diffusion, integral = unknowns("value drift diffusion integral")

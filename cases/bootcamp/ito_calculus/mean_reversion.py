@@ -29,9 +29,8 @@ from oracle.solvers.stochastic import (
     Variance,
     exact_answer,
 )
-
-from ...sources import BOOTCAMP
-from ..probability.dates import horizon as t
+from oracle_cases.bootcamp.probability.dates import horizon as t
+from oracle_cases.sources import BOOTCAMP
 
 SECTION = BOOTCAMP[7].at("§7.2.4")
 X0 = real("X0", 0.83, draw=(-2, 2))

@@ -6,6 +6,7 @@ import numpy as np
 
 from oracle.case import (
     ArrayParameter,
+    Draw,
     Erratum,
     Mistake,
     Property,
@@ -16,11 +17,9 @@ from oracle.case import (
     nonnegative,
     real,
 )
-from oracle.case.drawing import Draw
 from oracle.families.stochastic import SampledPath
-from oracle.solvers.stochastic.step_sums import StepSums
-
-from ...sources import BOOTCAMP
+from oracle.solvers.stochastic import StepSums
+from oracle_cases.sources import BOOTCAMP
 
 STEPS = Size("n", draw=(2, 6))
 
@@ -61,7 +60,7 @@ ito_sum_identity = SampledPath(
         $\sum_i \Delta_i^2$. How are the two tied to the path's last value?""",
     parameters=[times, path],
     requires=BROWNIAN,
-    ask=lambda sums, p: {
+    quantities=lambda sums, p: {
         "left_sum": sums.integral(p.W[:-1], p.W),
         "quadratic_variation": sums.integral(np.diff(p.W), p.W),
     },
@@ -105,7 +104,7 @@ quadratic_variation = SampledPath(
         factor of each square.""",
     parameters=[times],
     requires=FROM_ZERO,
-    ask=lambda sums, p: (
+    quantities=lambda sums, p: (
         sums.moments(_square, p.times)._asdict()
         | {"variance_bound": sums.moments(_square, [0, 1])[1] * max(np.diff(p.times)) * p.times[-1]}
     ),
@@ -147,7 +146,7 @@ example_7_1 = SampledPath(
         $\int_0^t 1\,dW$ on this path, and the variance of that integral over all paths.""",
     parameters=[times, path],
     requires=BROWNIAN,
-    ask=lambda sums, p: {
+    quantities=lambda sums, p: {
         "value": sums.integral([1] * (len(p.W) - 1), p.W),
         "variance": sums.moments(_change, p.times).variance,
     },
@@ -199,7 +198,7 @@ simple_process_integral = SampledPath(
     requires=ON_THE_PATH,
     draw_if=[lambda p: 0 < p.t < p.times[-1]],
     also_at=[{t: 0.55, w_t: -0.18}, {t: 0, w_t: 0}, {t: 1.37, w_t: 0.91}],
-    ask=_in_full_and_to_t,
+    quantities=_in_full_and_to_t,
     outputs={"integral_full": "the integral to the last time", "integral_to_t": "that up to t"},
     properties=[
         Property(
@@ -239,7 +238,7 @@ example_7_3 = SampledPath(
         paths.""",
     parameters=[times, path, t.at(1.12), w_t.at(0.67)],
     requires=ON_THE_PATH,
-    ask=_frozen_integral,
+    quantities=_frozen_integral,
     outputs={"value": "the integral on this path", "variance": "its variance over all paths"},
     properties=[
         Property(
@@ -290,7 +289,7 @@ ito_linearity = SampledPath(
             "the path is known only at the times, so split_time must be one of them"
         )
     },
-    ask=_in_two_parts,
+    quantities=_in_two_parts,
     outputs={
         "combined": "the whole integral",
         "first_part": "the integral up to split_time",

@@ -1,40 +1,14 @@
 """Exercise 5.2: elastic labour supply with government spending."""
 
+from functools import partial
+
 from sympy import Eq
 
 from oracle import answer
-from oracle.case import Erratum, Mistake, Property, Values, between, close, real
-from oracle.families import OptimalControl
+from oracle.case import Erratum, Mistake, Property, Values, between, close, real, unknowns
 from oracle_cases.bootcamp.optimal_control import growth, labour
 from oracle_cases.bootcamp.optimal_control.growth import A, alpha, delta, rho
-from oracle_cases.bootcamp.optimal_control.labour import (
-    CLEAR_THE_MARKETS,
-    FIND_THE_EULER_EQUATION,
-    FIRM,
-    POINT,
-    WRITE_THE_HAMILTONIAN,
-    R,
-    T,
-    beta,
-    c,
-    economy,
-    euler_part,
-    given_c,
-    given_R,
-    given_w,
-    hamiltonian_part,
-    household,
-    k,
-    k_dot,
-    l,
-    leisure_for_hours,
-    leisure_sign,
-    market_outputs,
-    markets_clear,
-    output,
-    steady_outputs,
-    w,
-)
+from oracle_cases.bootcamp.optimal_control.labour import R, beta, c, k, k_dot, l, output, w
 from oracle_cases.sources import BOOTCAMP
 
 gamma = between(
@@ -47,6 +21,9 @@ gamma = between(
     about="the spending share of output",
 )
 given_T = real("T", 0.14, draw=(0.05, 0.5), about="the tax")
+[T] = unknowns("T", positive=True)
+taxpayer = partial(labour.household, law={k: labour.saving - T})
+EQUILIBRIUM = {**labour.PRICES, T: gamma * output}
 
 TAXPAYER = r"""
     A household maximises $\int_0^\infty e^{-\rho t} [\ln c + \beta \ln(1 - l)] \, dt$ subject to
@@ -69,62 +46,78 @@ def taxed_at_the_margin(p: Values, a: Values) -> dict[str, float]:
     return {**net} | {name: net[name] / (1 - p.gamma) for name in ("y", "R", "w")}
 
 
-exercise_5_2a = OptimalControl(
+exercise_5_2a = taxpayer(
     "bootcamp.exercise-5.2a",
     title="Government spending: the Hamiltonian",
     source=BOOTCAMP[5].at("exercise 5.2, part 1"),
-    statement=TAXPAYER + WRITE_THE_HAMILTONIAN,
-    parameters=[beta, delta, rho, *POINT, given_T],
-    **household(T),
-    **hamiltonian_part,
-    mistakes=[leisure_sign, Mistake("The tax is left out of the budget.", inputs={given_T: 0})],
-)
-
-exercise_5_2b = OptimalControl(
-    "bootcamp.exercise-5.2b",
-    title="Government spending: the Euler equation",
-    source=BOOTCAMP[5].at("exercise 5.2, part 2"),
-    statement=TAXPAYER + FIND_THE_EULER_EQUATION,
-    parameters=[beta, delta, rho, gamma, given_R.at(0.097), given_w, given_c.at(0.63)],
-    # With constant returns, output is what the factors earn.
-    **household(T, {T: gamma * (R * k + w * l)}),
-    **euler_part,
+    statement=TAXPAYER + labour.WRITE_THE_HAMILTONIAN,
+    parameters=[beta, delta, rho, *labour.POINT, given_T],
+    outputs=labour.hamiltonian_outputs,
+    properties=labour.hamiltonian_properties,
     mistakes=[
-        Mistake(
-            DISTORTING,
-            inputs={given_R: (1 - gamma) * given_R, given_w: (1 - gamma) * given_w},
-        ),
-        leisure_for_hours,
+        labour.leisure_sign,
+        Mistake("The tax is left out of the budget.", inputs={given_T: 0}),
     ],
 )
 
-exercise_5_2c = OptimalControl(
+exercise_5_2b = taxpayer(
+    "bootcamp.exercise-5.2b",
+    title="Government spending: the Euler equation",
+    source=BOOTCAMP[5].at("exercise 5.2, part 2"),
+    statement=TAXPAYER + labour.FIND_THE_EULER_EQUATION,
+    parameters=[
+        beta,
+        delta,
+        rho,
+        gamma,
+        labour.given_R.at(0.097),
+        labour.given_w,
+        labour.given_c.at(0.63),
+    ],
+    # With constant returns, output is what the factors earn.
+    equilibrium={T: gamma * (R * k + w * l)},
+    requires=labour.wants_to_work,
+    outputs=labour.euler_outputs,
+    properties=labour.euler_properties,
+    mistakes=[
+        Mistake(
+            DISTORTING,
+            inputs={
+                labour.given_R: (1 - gamma) * labour.given_R,
+                labour.given_w: (1 - gamma) * labour.given_w,
+            },
+        ),
+        labour.leisure_for_hours,
+    ],
+)
+
+exercise_5_2c = taxpayer(
     "bootcamp.exercise-5.2c",
     title="Government spending: market clearing",
     source=BOOTCAMP[5].at("exercise 5.2, part 3"),
-    statement=TAXPAYER + FIRM + CLEAR_THE_MARKETS,
-    parameters=[beta, delta, rho, alpha, A, gamma, growth.k, given_c.at(0.63)],
-    **economy(gamma),
-    outputs=market_outputs,
+    statement=TAXPAYER + labour.FIRM + labour.CLEAR_THE_MARKETS,
+    parameters=[beta, delta, rho, alpha, A, gamma, growth.k, labour.given_c.at(0.63)],
+    equilibrium=EQUILIBRIUM,
+    outputs=labour.market_outputs,
     properties=[
-        *markets_clear,
+        *labour.markets_clear,
         Property(
             "Output is consumed, invested or taxed.",
             Eq((1 - gamma) * output, c + k_dot + delta * k),
         ),
     ],
-    mistakes=[as_if_untaxed, leisure_for_hours],
+    mistakes=[as_if_untaxed, labour.leisure_for_hours],
 )
 
-exercise_5_2d = OptimalControl(
+exercise_5_2d = taxpayer(
     "bootcamp.exercise-5.2d",
     title="Government spending: the steady state",
     source=BOOTCAMP[5].at("exercise 5.2, part 4"),
-    statement=TAXPAYER + FIRM + "    Find the steady state.",
+    statement=TAXPAYER + labour.FIRM + "    Find the steady state.",
     parameters=[beta, delta, rho, alpha, A, gamma],
     requires=something_is_left,
-    **economy(gamma),
-    outputs=steady_outputs,
+    equilibrium=EQUILIBRIUM,
+    outputs=labour.steady_outputs,
     errata=[
         Erratum(
             kind="ill-posed",
@@ -137,22 +130,19 @@ exercise_5_2d = OptimalControl(
     ],
     mistakes=[
         as_if_untaxed,
-        Mistake(
-            DISTORTING,
-            taxed_at_the_margin,
-        ),
+        Mistake(DISTORTING, taxed_at_the_margin),
     ],
 )
 
-exercise_5_2e = OptimalControl(
+exercise_5_2e = taxpayer(
     "bootcamp.exercise-5.2e",
     title="Government spending and the desire to work",
     source=BOOTCAMP[5].at("exercise 5.2, part 5"),
-    statement=TAXPAYER + FIRM + r"    How do steady-state hours respond to $\gamma$?",
+    statement=TAXPAYER + labour.FIRM + r"    How do steady-state hours respond to $\gamma$?",
     parameters=[beta, delta, rho, alpha, A, gamma],
     requires=something_is_left,
-    **economy(gamma),
-    sensitivities={"dl_dgamma": (l, gamma)},
+    equilibrium=EQUILIBRIUM,
+    slopes={"dl_dgamma": (l, gamma)},
     outputs={"dl_dgamma": "the derivative of steady-state hours in gamma"},
     # A student may well take a finite difference.
     rtol=1e-4,

@@ -1,5 +1,6 @@
 """The growth model in continuous time (sections 5.1 to 5.3)."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import OptimalControl
-from oracle.solvers.control import saddle_path
+from oracle.solvers import ControlProblem, saddle_path
 from oracle_cases.sources import BOOTCAMP
 
 alpha = between("alpha", 0, 1, default=0.33, draw=(0.2, 0.5), about="capital's share of output")
@@ -34,15 +35,12 @@ costate, costate_dot, costate_growth, c_growth, k_dot, k_steady, c_steady = unkn
 
 net_return = alpha * k ** (alpha - 1) - delta
 crra = c ** (1 - sigma) / (1 - sigma)
-ramsey: dict[str, Any] = {
-    "controls": [c],
-    "motion": {k: k**alpha - delta * k - c},
-    "discount_rate": rho,
-    "time": t,
-}
+ramsey = partial(
+    OptimalControl, choose=[c], law={k: k**alpha - delta * k - c}, discount_rate=rho, time=t
+)
 CONSTRAINT = r"$\dot k = k^\alpha - \delta k - c$"
 
-continuous_lagrangian = OptimalControl(
+continuous_lagrangian = ramsey(
     "bootcamp.continuous-lagrangian",
     title="The growth model by the integral Lagrangian",
     source=BOOTCAMP[5].at("section 5.1"),
@@ -53,7 +51,6 @@ continuous_lagrangian = OptimalControl(
     """,
     parameters=[alpha, delta, rho, k, c, t],
     reward=log(c),
-    **ramsey,
     outputs={
         "costate": "the positive multiplier lambda(t), in present value",
         "costate_growth": "its rate of change, divided by its level",
@@ -97,7 +94,7 @@ continuous_lagrangian = OptimalControl(
     ],
 )
 
-hamiltonian = OptimalControl(
+hamiltonian = ramsey(
     "bootcamp.hamiltonian",
     title="The growth model by the maximum principle",
     source=BOOTCAMP[5].at("section 5.2"),
@@ -109,7 +106,6 @@ hamiltonian = OptimalControl(
     parameters=[alpha, delta, rho, sigma, k, c, t],
     draw_if=[Abs(sigma - 1) > 0.05],
     reward=crra,
-    **ramsey,
     outputs={
         "costate": "the positive costate lambda(t), in present value",
         "costate_dot": "its rate of change",
@@ -147,11 +143,14 @@ hamiltonian = OptimalControl(
 
 k0 = positive("k0", 2.0, draw=(1, 12), about="capital at time 0")
 capital, consumption = unknowns("k c", positive=True)
+utility = crra.xreplace({c: consumption})
+accumulation = {capital: capital**alpha - delta * capital - consumption}
 
 
 def draw_the_transition(axes: Any, p: Values, a: Values) -> None:
     times = np.linspace(0, max(40, p.t), 200)
-    stock, _, spent = saddle_path(ramsey_saddle_path.problem, p, p.k0)(times)
+    problem = ControlProblem(utility, [consumption], accumulation, rho)
+    stock, _, spent = saddle_path(problem, p, p.k0)(times)
     axes.plot(times, stock / a.k_steady, label="capital")
     axes.plot(times, spent / a.c_steady, label="consumption")
     axes.set(xlabel="time", ylabel="relative to the steady state")
@@ -169,11 +168,10 @@ ramsey_saddle_path = OptimalControl(
     """,
     parameters=[alpha, delta, rho, sigma, k0, t],
     draw_if=[Abs(sigma - 1) > 0.05],
-    reward=crra.xreplace({c: consumption}),
-    controls=[consumption],
-    motion={capital: capital**alpha - delta * capital - consumption},
+    reward=utility,
+    law=accumulation,
     discount_rate=rho,
-    initial=k0,
+    start={capital: k0},
     time=t,
     outputs={
         "c_initial": "consumption at time 0",
@@ -219,8 +217,8 @@ example_5_1 = OptimalControl(
     """,
     parameters=[alpha.at(0.31), rho.at(0.047), A, L, K, C],
     reward=log(C),
-    controls=[C],
-    motion={K: R * K + W * L - C},
+    choose=[C],
+    law={K: R * K + W * L - C},
     discount_rate=rho,
     equilibrium={R: alpha * output / K, W: (1 - alpha) * output / L},
     outputs={

@@ -1,6 +1,6 @@
 """Exercise 5.3: investment with adjustment costs."""
 
-from typing import Any
+from functools import partial
 
 from sympy import Eq
 
@@ -26,22 +26,21 @@ FIRM = r"""
     $\dot k = i$, where investment $i$ may be negative. Its current-value Hamiltonian $H$ is cash
     flow plus the costate $q$ times $\dot k$.
 """
-firm: dict[str, Any] = {
-    "reward": k**alpha - i - chi * i**2 / (2 * k),
-    "controls": [i],
-    "motion": {k: i},
-    "discount_rate": r,
-}
+firm = partial(
+    OptimalControl,
+    reward=k**alpha - i - chi * i**2 / (2 * k),
+    law={k: i},
+    discount_rate=r,
+)
 CHEAPER_TO_ADJUST = "More capital also lowers the cost of adjustment: that term is missing."
 lost_half = Mistake("The factor of one half in the cost is lost.", inputs={chi: 2 * chi})
 
-exercise_5_3a = OptimalControl(
+exercise_5_3a = firm(
     "bootcamp.exercise-5.3a",
     title="Adjustment costs: the Hamiltonian",
     source=BOOTCAMP[5].at("exercise 5.3, part 1"),
     statement=FIRM + "    Evaluate $H$ and its partial derivatives at the given point.",
     parameters=[alpha, r, chi, given_k, given_i, given_q],
-    **firm,
     outputs={
         "H": "the current-value Hamiltonian",
         "H_i": "its partial derivative in i",
@@ -56,13 +55,12 @@ exercise_5_3a = OptimalControl(
     mistakes=[Mistake(CHEAPER_TO_ADJUST, {H_k: alpha * k ** (alpha - 1)}), lost_half],
 )
 
-exercise_5_3b = OptimalControl(
+exercise_5_3b = firm(
     "bootcamp.exercise-5.3b",
     title="Adjustment costs: Tobin's q",
     source=BOOTCAMP[5].at("exercise 5.3, part 2"),
     statement=FIRM + "    Find optimal investment, and the rate of change of $q$, at $(k, q)$.",
     parameters=[alpha, r, chi, given_k, given_q],
-    **firm,
     outputs={"i": "optimal investment", "q_dot": "the rate of change of q"},
     properties=[
         Property("The marginal cost of investing equals q.", Eq(1 + chi * i / k, q)),
@@ -78,13 +76,12 @@ exercise_5_3b = OptimalControl(
     ],
 )
 
-exercise_5_3c = OptimalControl(
+exercise_5_3c = firm(
     "bootcamp.exercise-5.3c",
     title="Adjustment costs: the steady state",
     source=BOOTCAMP[5].at("exercise 5.3, part 3"),
     statement=FIRM + "    Find the steady state, and the eigenvalues of the $(k, q)$ system there.",
     parameters=[alpha, r, chi],
-    **firm,
     outputs={
         "k": Output("steady-state capital", "k_steady"),
         "q": Output("the steady-state costate", "q_steady"),
@@ -101,14 +98,13 @@ exercise_5_3c = OptimalControl(
     ],
 )
 
-investment_saddle_path = OptimalControl(
+investment_saddle_path = firm(
     "bootcamp.investment-saddle-path",
     title="Adjustment costs: the saddle path",
     source=BOOTCAMP[5].at("exercise 5.3"),
     statement=FIRM + "    Find the optimal path from capital $k_0$ numerically, to within 0.1%.",
     parameters=[alpha, r, chi, k0, growth.t],
-    **firm,
-    initial=k0,
+    start={k: k0},
     time=growth.t,
     outputs={
         "q_initial": "the costate at time 0",

@@ -1,19 +1,10 @@
 """Exercise 5.1: elastic labour supply."""
 
-from typing import Any
+from functools import partial
 
-from sympy import Eq, Expr, log
+from sympy import Eq, log
 
-from oracle.case import (
-    Erratum,
-    Mistake,
-    Output,
-    Property,
-    between,
-    positive,
-    real,
-    unknowns,
-)
+from oracle.case import Erratum, Mistake, Output, Property, between, positive, real, unknowns
 from oracle.families import OptimalControl
 from oracle_cases.bootcamp.optimal_control import growth
 from oracle_cases.bootcamp.optimal_control.growth import A, alpha, delta, rho
@@ -28,7 +19,7 @@ given_l = between("l", 0, 1, default=0.37, draw=(0.1, 0.8), about="hours")
 given_q = real("q", 1.29, draw=(0.5, 3), about="the current-value costate")
 POINT = [given_R, given_w, growth.k, given_c, given_l, given_q]
 
-k, c, l, R, w, T, y = unknowns("k c l R w T y", positive=True)
+k, c, l, R, w, y = unknowns("k c l R w y", positive=True)
 q, H, H_c, H_l, H_k, c_growth, k_dot = unknowns("q H H_c H_l H_k c_growth k_dot")
 output = A * k**alpha * l ** (1 - alpha)
 
@@ -38,42 +29,29 @@ HOUSEHOLD = r"""
 """
 FIRM = r"""    A competitive firm produces $y = A k^\alpha l^{1-\alpha}$.
 """
-
-
-def household(tax: Expr | int = 0, prices: dict[Any, Expr] | None = None) -> dict[str, Any]:
-    return {
-        "reward": log(c) + beta * log(1 - l),
-        "controls": [c, l],
-        "motion": {k: R * k + w * l - c - delta * k - tax},
-        "discount_rate": rho,
-        "equilibrium": prices or {},
-    }
-
-
-def economy(share: Expr | int = 0) -> dict[str, Any]:
-    return household(
-        T, {R: alpha * output / k, w: (1 - alpha) * output / l, T: share * output, y: output}
-    )
-
+utility = log(c) + beta * log(1 - l)
+saving = R * k + w * l - c - delta * k
+PRICES = {R: alpha * output / k, w: (1 - alpha) * output / l, y: output}
+household = partial(
+    OptimalControl, reward=utility, choose=[c, l], law={k: saving}, discount_rate=rho
+)
 
 # The parts, which exercise 5.2 repeats.
 
 WRITE_THE_HAMILTONIAN = r"""    Form the current-value Hamiltonian $H$: utility plus the costate $q$
     times $\dot k$. Evaluate it and its partial derivatives at the given point.
 """
-hamiltonian_part: dict[str, Any] = {
-    "outputs": {
-        "H": "the current-value Hamiltonian",
-        **{f"H_{x}": f"its partial derivative in {x}" for x in "clk"},
-    },
-    "properties": [
-        Property(
-            "Hours are worth their wage in consumption, less the leisure that they cost.",
-            Eq(H_l + w * H_c, w / c - beta / (1 - l)),
-        ),
-        Property("Capital is worth its net return.", Eq(H_k, q * (R - delta))),
-    ],
+hamiltonian_outputs = {
+    "H": "the current-value Hamiltonian",
+    **{f"H_{x}": f"its partial derivative in {x}" for x in "clk"},
 }
+hamiltonian_properties = [
+    Property(
+        "Hours are worth their wage in consumption, less the leisure that they cost.",
+        Eq(H_l + w * H_c, w / c - beta / (1 - l)),
+    ),
+    Property("Capital is worth its net return.", Eq(H_k, q * (R - delta))),
+]
 leisure_sign = Mistake(
     "More hours mean less leisure: check the sign of that derivative.",
     {H_l: H_l + 2 * beta / (1 - l)},
@@ -82,19 +60,15 @@ leisure_sign = Mistake(
 FIND_THE_EULER_EQUATION = """    Find the growth of consumption at the rental rate $R$, and the
     hours supplied at the wage $w$ and consumption $c$.
 """
-euler_part: dict[str, Any] = {
-    "requires": {beta * given_c < given_w: "the household would not work otherwise"},
-    "outputs": {
-        "c_growth": "the rate of change of consumption, divided by its level",
-        "l": "hours supplied",
-    },
-    "properties": [
-        Property("The wage is the rate of substitution for leisure.", Eq(w, beta * c / (1 - l))),
-        Property(
-            "Consumption grows at the net return less impatience.", Eq(c_growth + rho, R - delta)
-        ),
-    ],
+wants_to_work = {beta * given_c < given_w: "the household would not work otherwise"}
+euler_outputs = {
+    "c_growth": "the rate of change of consumption, divided by its level",
+    "l": "hours supplied",
 }
+euler_properties = [
+    Property("The wage is the rate of substitution for leisure.", Eq(w, beta * c / (1 - l))),
+    Property("Consumption grows at the net return less impatience.", Eq(c_growth + rho, R - delta)),
+]
 leisure_for_hours = Mistake("This is leisure, not hours.", {l: 1 - l})
 
 CLEAR_THE_MARKETS = """    Given capital $k$ and consumption $c$, clear the factor markets. Hours
@@ -126,35 +100,36 @@ steady_outputs = {
     }.items()
 }
 
-exercise_5_1a = OptimalControl(
+exercise_5_1a = household(
     "bootcamp.exercise-5.1a",
     title="Elastic labour: the Hamiltonian",
     source=BOOTCAMP[5].at("exercise 5.1, part 1"),
     statement=HOUSEHOLD + WRITE_THE_HAMILTONIAN,
     parameters=[beta, delta, rho, *POINT],
-    **household(),
-    **hamiltonian_part,
+    outputs=hamiltonian_outputs,
+    properties=hamiltonian_properties,
     mistakes=[leisure_sign],
 )
 
-exercise_5_1b = OptimalControl(
+exercise_5_1b = household(
     "bootcamp.exercise-5.1b",
     title="Elastic labour: the Euler equation",
     source=BOOTCAMP[5].at("exercise 5.1, part 2"),
     statement=HOUSEHOLD + FIND_THE_EULER_EQUATION,
     parameters=[beta, delta, rho, given_R, given_w, given_c],
-    **household(),
-    **euler_part,
+    requires=wants_to_work,
+    outputs=euler_outputs,
+    properties=euler_properties,
     mistakes=[leisure_for_hours],
 )
 
-exercise_5_1c = OptimalControl(
+exercise_5_1c = household(
     "bootcamp.exercise-5.1c",
     title="Elastic labour: market clearing",
     source=BOOTCAMP[5].at("exercise 5.1, part 3"),
     statement=HOUSEHOLD + FIRM + CLEAR_THE_MARKETS,
     parameters=[beta, delta, rho, alpha, A, growth.k, given_c],
-    **economy(),
+    equilibrium=PRICES,
     outputs=market_outputs,
     errata=[
         Erratum(
@@ -169,12 +144,12 @@ exercise_5_1c = OptimalControl(
     mistakes=[leisure_for_hours],
 )
 
-exercise_5_1d = OptimalControl(
+exercise_5_1d = household(
     "bootcamp.exercise-5.1d",
     title="Elastic labour: the steady state",
     source=BOOTCAMP[5].at("exercise 5.1, part 4"),
     statement=HOUSEHOLD + FIRM + "    Find the steady state.",
     parameters=[beta, delta, rho, alpha, A],
-    **economy(),
+    equilibrium=PRICES,
     outputs=steady_outputs,
 )

@@ -3,11 +3,9 @@
 from sympy import Derivative, Eq, Expr, Symbol, log
 
 from oracle.case import Mistake, Output, Property, between, close, positive, real, unknowns
-from oracle.families import ConstrainedOptimum
-from oracle.families.calculus import Calculus
-
-from ...sources import BOOTCAMP
-from .household import gamma, phi
+from oracle.families import Calculus, ConstrainedOptimum
+from oracle_cases.bootcamp.optimisation.household import gamma, phi
+from oracle_cases.sources import BOOTCAMP
 
 k = positive("k", 2.3, draw=(1, 5), about="productive assets")
 N = positive("N", 1.6, draw=(0.5, 3), about="the population")

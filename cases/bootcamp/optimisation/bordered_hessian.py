@@ -3,17 +3,31 @@
 from typing import Any
 
 import numpy as np
+from sympy import zeros
 
-from oracle.case import Array, Derivation, Mistake, Output, Property, Size, Step, Values, array
-from oracle.case.drawing import Draw
+from oracle.case import (
+    Array,
+    Derivation,
+    Draw,
+    Mistake,
+    Output,
+    Property,
+    Size,
+    Step,
+    Values,
+    Verdict,
+    array,
+)
 from oracle.families import TwoRoutes
-from oracle.families.optimisation.stationary import POINT_VERDICT, SWAPPED_RULE, swapped_verdict
-from oracle.solvers.optimisation.curvature import bordered, bordered_hessian_test, null_space_test
-
-from ...sources import BOOTCAMP
-from .symmetric import symmetric_matrix
+from oracle.solvers import bordered_hessian_test, null_space_test
+from oracle_cases.bootcamp.optimisation.symmetric import symmetric_matrix
+from oracle_cases.sources import BOOTCAMP
 
 n, k = Size("n", draw=(2, 5)), Size("k", draw=(1, 4), minimum=0)
+POINT_VERDICT = Verdict(
+    "maximum", "minimum", "saddle", "inconclusive", synonyms={"saddle": ["neither", "indefinite"]}
+)
+OPPOSITE = {"maximum": "minimum", "minimum": "maximum"}
 
 
 def _gradients(draw: Draw, p: Values) -> list[list[float]]:
@@ -40,8 +54,10 @@ jacobian = array(
 
 def _exactly(p: Values) -> Derivation:
     test = bordered_hessian_test(p.hessian, p.jacobian)
+    top = zeros(p.jacobian.rows).row_join(p.jacobian)
+    bordered = top.col_join(p.jacobian.T.row_join(p.hessian)) if p.jacobian else p.hessian
     steps = [
-        Step("Border the Hessian with the gradients.", bordered(p.hessian, p.jacobian)),
+        Step("Border the Hessian with the gradients.", bordered),
         Step("Its last n − k leading principal minors are", test.minors),
         Step(f"Along the constraints the Hessian is {test.definiteness}."),
     ]
@@ -105,12 +121,15 @@ bordered_hessian = TwoRoutes(
         Property(
             "Negating the objective turns a maximum into a minimum, and back.",
             lambda p, a, solve: (
-                solve(hessian=-p.hessian).verdict == swapped_verdict(p, a)["verdict"]
+                solve(hessian=-p.hessian).verdict == OPPOSITE.get(a.verdict, a.verdict)
             ),
         ),
     ],
     mistakes=[
-        Mistake(SWAPPED_RULE, swapped_verdict),
+        Mistake(
+            "You use the sign rule of a minimum for a maximum, or the other way round.",
+            lambda p, a: {"verdict": OPPOSITE.get(a.verdict, a.verdict)},
+        ),
         Mistake(
             "Your sign rule is that for one constraint: it changes with their number.",
             _rule_for_one_constraint,

@@ -1,7 +1,6 @@
 """A principal who pays a risk-averse agent by results (Exercise 2.5)."""
 
 import math
-from typing import Any
 
 from sympy import Derivative, Eq, Expr
 
@@ -18,8 +17,7 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import ConstrainedOptimum
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 CHAPTER = BOOTCAMP[2]
 kappa = positive("kappa", 1.3, draw=(0.5, 3), about="the scale of the cost of effort")
@@ -43,14 +41,12 @@ NO_RISK = Mistake("You leave out what risk costs the agent.", inputs={r: 0})
 UNSQUARED = Mistake("You use sigma where the variance belongs.", inputs={sigma: sigma**0.5})
 
 
-def _contracting(cost: Expr, variance: Expr = sigma**2) -> dict[str, Any]:
+def _incentive_and_participation(cost: Expr, variance: Expr = sigma**2) -> list[Eq]:
     utility = delta + gamma * a - gamma**2 * r * variance / 2 - cost
-    return {
-        "maximise": (1 - gamma) * a - delta,
-        "subject_to": [Eq(Derivative(utility, a), 0), Eq(utility, w)],
-    }
+    return [Eq(Derivative(utility, a), 0), Eq(utility, w)]
 
 
+profit = (1 - gamma) * a - delta
 piece_rate = positive("gamma", 0.62, draw=(0.1, 1), about="the piece rate")
 fixed_pay = real("delta", 0.1, draw=(0, 1))
 
@@ -84,7 +80,8 @@ exercise_2_5_2 = ConstrainedOptimum(
     The text leaves the cost open; take $c(a) = \kappa a^m / m$. Find the contract and the effort.
     """,
     parameters=[kappa, m, r, sigma, w],
-    **_contracting(kappa * a**m / m),
+    maximise=profit,
+    subject_to=_incentive_and_participation(kappa * a**m / m),
     closed_form=False,
     examples=40,
     trials=10,
@@ -106,7 +103,8 @@ exercise_2_5_3 = ConstrainedOptimum(
     With $c(a) = a^2 / 2$, find the contract and the effort.
     """,
     parameters=[r, sigma, w],
-    **_contracting(a**2 / 2),
+    maximise=profit,
+    subject_to=_incentive_and_participation(a**2 / 2),
     outputs=CONTRACT,
     mistakes=[NO_RISK, UNSQUARED],
 )
@@ -132,8 +130,9 @@ exercise_2_5_4 = ConstrainedOptimum(
     """,
     parameters=[r, w, sigma.at(0, draw=(0, 1.5), also=[0.71])],
     requires={r > 0: "risk does not matter to a risk-neutral agent"},
-    **_contracting(a**2 / 2),
-    alternatives={"riskier": _contracting(a**2 / 2, sigma**2 + 1)},
+    maximise=profit,
+    subject_to=_incentive_and_participation(a**2 / 2),
+    alternatives={"riskier": {"subject_to": _incentive_and_participation(a**2 / 2, sigma**2 + 1)}},
     trials=10,
     outputs={
         gamma: "the piece rate",

@@ -1,6 +1,6 @@
 """Households at a corner: quasi-linear demand and religious time (Exercises 2.13 and 2.14)."""
 
-from typing import Any
+from functools import partial
 
 from sympy import Eq, Tuple, log
 
@@ -16,9 +16,8 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import ConstrainedOptimum
-
-from ...sources import BOOTCAMP
-from .household import w
+from oracle_cases.bootcamp.optimisation.household import w
+from oracle_cases.sources import BOOTCAMP
 
 CHAPTER = BOOTCAMP[2]
 SIDE = Verdict(
@@ -63,10 +62,10 @@ PARENT = r"""
 """
 utility = log(c) + beta * log(h**alpha * (1 + rho) ** (1 - alpha)) + zeta * rho
 budget = Eq(c, (1 - rho) * w)
-DEVOTION: dict[str, Any] = {"maximise": utility, "subject_to": [budget]}
+devotion = partial(ConstrainedOptimum, maximise=utility, subject_to=[budget])
 NO_SCHOOLING = Mistake("You leave out what religious time does for the child.", inputs={beta: 0})
 
-exercise_2_14_1 = ConstrainedOptimum(
+exercise_2_14_1 = devotion(
     "bootcamp.exercise-2.14-1",
     title="Time for religion",
     source=CHAPTER.at("Exercise 2.14(1)"),
@@ -75,7 +74,6 @@ exercise_2_14_1 = ConstrainedOptimum(
     determine it?
     """,
     parameters=[alpha, beta, w.at(1.8), h, zeta],
-    **DEVOTION,
     outputs={
         rho: "the share of time given to religion",
         c: "consumption",
@@ -93,7 +91,7 @@ exercise_2_14_1 = ConstrainedOptimum(
     mistakes=[NO_SCHOOLING],
 )
 
-exercise_2_14_2 = ConstrainedOptimum(
+exercise_2_14_2 = devotion(
     "bootcamp.exercise-2.14-2",
     title="When parents give religion no time",
     source=CHAPTER.at("Exercise 2.14(2)"),
@@ -101,7 +99,6 @@ exercise_2_14_2 = ConstrainedOptimum(
     For which $\zeta$ is $\rho = 0$ optimal?
     """,
     parameters=[alpha, beta],
-    **DEVOTION,
     thresholds={"zeta_threshold": (zeta, rho)},
     outputs={
         "zeta_threshold": r"the $\zeta$ that divides $\rho = 0$ from $\rho > 0$",

@@ -17,8 +17,7 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import ConstrainedOptimum
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 CHAPTER = BOOTCAMP[2]
 w1 = positive("w1", 1.9, draw=(0.5, 5), about="the price of input 1")

@@ -5,9 +5,8 @@ from sympy import Matrix
 
 from oracle.case import Erratum, Size, array, real
 from oracle.families import Definiteness
-
-from ...sources import BOOTCAMP
-from .symmetric import symmetric_matrix
+from oracle_cases.bootcamp.optimisation.symmetric import symmetric_matrix
+from oracle_cases.sources import BOOTCAMP
 
 CHAPTER = BOOTCAMP[2]
 n = Size("n", draw=(2, 4))

@@ -1,6 +1,6 @@
 """The quantity and quality of children (Exercises 2.8 and 2.17)."""
 
-from typing import Any
+from functools import partial
 
 from sympy import Eq, Expr, Ne, log
 
@@ -17,10 +17,9 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import ConstrainedOptimum
-
-from ...sources import BOOTCAMP
-from .firms import alpha, k
-from .household import R, beta, gamma, phi, r, w
+from oracle_cases.bootcamp.optimisation.firms import alpha, k
+from oracle_cases.bootcamp.optimisation.household import R, beta, gamma, phi, r, w
+from oracle_cases.sources import BOOTCAMP
 
 CHAPTER = BOOTCAMP[2]
 theta = positive("theta", 0.09, draw=(0.03, 0.25), about="a child's quality without education")
@@ -46,18 +45,18 @@ BECKER = rf"""{PARENT}
     The parent maximises $\ln c + \beta \ln d + \gamma \ln((\theta + e)^\eta n)$ subject to
     $c + s + en = (1 - \phi n)w$ and $d = (1 + r)s$.
 """
-TRADE_OFF: dict[str, Any] = {
-    "maximise": log(c) + beta * log(d) + gamma * log((theta + e) ** eta * n),
-    "subject_to": [Eq(c + s + e * n, (1 - phi * n) * w), Eq(d, (1 + r) * s)],
-}
+becker = partial(
+    ConstrainedOptimum,
+    maximise=log(c) + beta * log(d) + gamma * log((theta + e) ** eta * n),
+    subject_to=[Eq(c + s + e * n, (1 - phi * n) * w), Eq(d, (1 + r) * s)],
+)
 
-exercise_2_8_1 = ConstrainedOptimum(
+exercise_2_8_1 = becker(
     "bootcamp.exercise-2.8-1",
     title="Becker's trade-off",
     source=CHAPTER.at("Exercise 2.8(1)"),
     statement=f"{BECKER}\n    Find the parent's choice. When do children get no education?",
     parameters=[beta, gamma, phi, theta, eta, r, w.at(0.93, also=[3.4])],
-    **TRADE_OFF,
     thresholds={"w_threshold": (w, e)},
     trials=12,
     outputs={**CHOICE, "w_threshold": "the highest wage at which $e = 0$"},
@@ -65,7 +64,7 @@ exercise_2_8_1 = ConstrainedOptimum(
     mistakes=[Mistake("You take r for the gross return.", inputs={r: r - 1})],
 )
 
-exercise_2_8_2 = ConstrainedOptimum(
+exercise_2_8_2 = becker(
     "bootcamp.exercise-2.8-2",
     title="How the wage moves quantity and quality",
     source=CHAPTER.at("Exercise 2.8(2)"),
@@ -73,7 +72,6 @@ exercise_2_8_2 = ConstrainedOptimum(
     parameters=[beta, gamma, phi, theta, eta, r, w.at(3.4, also=[0.93])],
     requires={Ne(eta * phi * w, theta): "the choice has a kink at this wage"},
     draw_if=[abs(eta * phi * w / theta - 1) > 0.01],
-    **TRADE_OFF,
     slopes=WAGE_EFFECTS,
     trials=12,
     outputs=[

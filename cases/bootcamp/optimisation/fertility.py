@@ -1,25 +1,15 @@
 """Households that choose how many children to have (Exercises 2.3 and 2.16, appendix B.1)."""
 
 import math
+from functools import partial
 
 import numpy as np
 from sympy import Derivative, Eq, log
 
-from oracle.case import (
-    Mistake,
-    Output,
-    Property,
-    Values,
-    close,
-    nonnegative,
-    positive,
-    unknowns,
-)
-from oracle.families import ConstrainedOptimum, StationaryPoints
-from oracle.families.calculus import Calculus
-
-from ...sources import BOOTCAMP
-from .household import R, beta, gamma, phi, r, w
+from oracle.case import Mistake, Output, Property, Values, close, nonnegative, positive, unknowns
+from oracle.families import Calculus, ConstrainedOptimum, StationaryPoints
+from oracle_cases.bootcamp.optimisation.household import R, beta, gamma, phi, r, w
+from oracle_cases.sources import BOOTCAMP
 
 CHAPTER = BOOTCAMP[2]
 n, s = unknowns("n s", positive=True)
@@ -129,7 +119,7 @@ exercise_2_16_household_2 = ConstrainedOptimum(
     mistakes=[FREE_CHILDREN],
 )
 
-AT_THE_OPTIMUM = {"objective": utility, "choose": [s, n], "single": True}
+at_the_optimum = partial(StationaryPoints, objective=utility, choose=[s, n], single=True)
 
 
 def _without_cross_terms(p: Values, a: Values) -> dict[str, object]:
@@ -145,7 +135,7 @@ def _without_cross_terms(p: Values, a: Values) -> dict[str, object]:
 
 SEPARABLE = Mistake("You leave out the cross derivative: s and n meet in c.", _without_cross_terms)
 
-exercise_2_16_household_3 = StationaryPoints(
+exercise_2_16_household_3 = at_the_optimum(
     "bootcamp.exercise-2.16-household-3",
     title="The household's second-order conditions, by minors",
     source=CHAPTER.at("Exercise 2.16, household (3)"),
@@ -153,8 +143,6 @@ exercise_2_16_household_3 = StationaryPoints(
     At its stationary point, test the leading principal minors of the Hessian of $U$ in $(s, n)$.
     """,
     parameters=PREFERENCES,
-    **AT_THE_OPTIMUM,
-    reported=["minors", "verdict"],
     outputs=["minors", "verdict"],
     properties=[
         Property("The minors alternate in sign.", lambda p, a: a.minors[0] < 0 < a.minors[1])
@@ -162,7 +150,7 @@ exercise_2_16_household_3 = StationaryPoints(
     mistakes=[SEPARABLE],
 )
 
-exercise_2_16_household_4 = StationaryPoints(
+exercise_2_16_household_4 = at_the_optimum(
     "bootcamp.exercise-2.16-household-4",
     title="The household's second-order conditions, by eigenvalues",
     source=CHAPTER.at("Exercise 2.16, household (4)"),
@@ -170,8 +158,6 @@ exercise_2_16_household_4 = StationaryPoints(
     At its stationary point, test the eigenvalues of the Hessian of $U$ in $(s, n)$.
     """,
     parameters=PREFERENCES,
-    **AT_THE_OPTIMUM,
-    reported=["eigenvalues", "verdict"],
     outputs=["eigenvalues", "verdict"],
     properties=[
         Property(
@@ -185,7 +171,7 @@ exercise_2_16_household_4 = StationaryPoints(
 U_ss, U_sn, U_nn, determinant = unknowns("U_ss U_sn U_nn determinant")
 L_ss, L_sn, L_nn = unknowns("L_s_s L_s_n L_n_n")
 
-olg_household_solution = StationaryPoints(
+olg_household_solution = at_the_optimum(
     "bootcamp.olg-household-solution",
     title="The household's optimum and its Hessian",
     source=BOOTCAMP["B"].at("§B.1"),
@@ -193,8 +179,6 @@ olg_household_solution = StationaryPoints(
     Find its choice, and the Hessian of $U$ there.
     """,
     parameters=[beta.at(0.57), gamma.at(0.22), phi.at(0.17), w.at(1.9), R.at(1.6)],
-    **AT_THE_OPTIMUM,
-    reported=["determinant"],
     outputs=[
         {
             s: CHOICE[s],

@@ -3,9 +3,8 @@
 from sympy import Derivative, Eq, Expr, Symbol
 
 from oracle.case import Erratum, Flag, Mistake, Output, Property, between, positive, unknowns
-from oracle.families.calculus import Calculus
-
-from ...sources import BOOTCAMP
+from oracle.families import Calculus
+from oracle_cases.sources import BOOTCAMP
 
 CHAPTER = BOOTCAMP[2]
 alpha = between("alpha", 0, 1, default=0.36, draw=(0.15, 0.6), about="capital's share")

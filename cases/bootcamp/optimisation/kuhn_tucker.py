@@ -16,8 +16,7 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import ConstrainedOptimum, GlobalOptima
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 CHAPTER = BOOTCAMP[2]
 x, y = unknowns("x y")
@@ -113,7 +112,7 @@ exercise_2_11 = GlobalOptima(
     """,
     maximise=x**2 + y**2 + y - 1,
     subject_to=[x**2 + y**2 <= 1],
-    reported=["multipliers", "value"],
+    outputs=[{"points": ["multipliers", "value"]}, "outcome", "optimisers", "optimum"],
 )
 
 
@@ -127,7 +126,7 @@ constraint_qualification = GlobalOptima(
     """,
     maximise=x,
     subject_to=[y >= 0, y <= (1 - x) ** 3],
-    reported=["multipliers"],
+    outputs=[{"points": ["multipliers"]}, "outcome", "optimisers", "optimum"],
     mistakes=[
         Mistake(
             "You conclude from the Kuhn–Tucker conditions alone that there is no maximum.",

@@ -5,8 +5,7 @@ from sympy import Eq, Rational
 
 from oracle.case import Erratum, Mistake, Property, Values, close, positive, real, unknowns
 from oracle.families import ConstrainedOptimum, StationaryPoints
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 CHAPTER = BOOTCAMP[2]
 x, y, z = unknowns("x y z")
@@ -202,7 +201,7 @@ theorem_2_2_2 = StationaryPoints(
     objective=x * y * z,
     subject_to=[Eq(a * x + b * y + c * z, m)],
     single=True,
-    reported=["value", "multipliers", "border_minor", "minors", "verdict"],
+    outputs=[x, y, z, "value", "multiplier", "border_minor", "minors", "verdict"],
     errata=[
         Erratum(
             kind="misprint",

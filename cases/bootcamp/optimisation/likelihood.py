@@ -4,9 +4,8 @@ import numpy as np
 from sympy import exp, factorial, pi, sqrt
 
 from oracle.case import Mistake, Property, Size, array, close, unknowns
-from oracle.families.optimisation.likelihood import MaximumLikelihood
-
-from ...sources import BOOTCAMP
+from oracle.families import MaximumLikelihood
+from oracle_cases.sources import BOOTCAMP
 
 x, mean = unknowns("x mean")
 rate, variance = unknowns("rate variance", positive=True)

@@ -1,15 +1,14 @@
 """Endogenous retirement (Exercise 2.15 and appendix B.2)."""
 
-from typing import Any
+from functools import partial
 
 from sympy import Eq, log
 
 from oracle.case import Erratum, Mistake, Output, Printed, Property, between, positive, unknowns
 from oracle.families import ConstrainedOptimum
-
-from ...sources import BOOTCAMP
-from . import household
-from .corners import SIDE
+from oracle_cases.bootcamp.optimisation import household
+from oracle_cases.bootcamp.optimisation.corners import SIDE
+from oracle_cases.sources import BOOTCAMP
 
 CHAPTER = BOOTCAMP[2]
 beta, w, R = household.beta.at(0.74), household.w.at(2.3, draw=(1, 4)), household.R
@@ -31,21 +30,21 @@ ENVIRONMENT = [beta, gamma, pi, tau, w, w_next, R]
 pension = tau * w
 old_income = (1 - l) * (1 - tau) * epsilon * w_next + pension * l
 utility = log(c) + pi * (beta * log(d) + gamma * log(l))
-RETIRING: dict[str, Any] = {
-    "maximise": utility,
-    "subject_to": [Eq(c + s, (1 - tau) * w), Eq(d, R * s / pi + old_income), l <= 1],
-    "trials": 8,
-}
+worker = partial(
+    ConstrainedOptimum,
+    maximise=utility,
+    subject_to=[Eq(c + s, (1 - tau) * w), Eq(d, R * s / pi + old_income), l <= 1],
+    trials=8,
+)
 EULER = Property("The Euler equation holds.", Eq(d, beta * R * c))
 UNTAXED = Mistake("Your old worker pays no tax.", inputs={epsilon: epsilon / (1 - tau)})
 
-exercise_2_15_1 = ConstrainedOptimum(
+exercise_2_15_1 = worker(
     "bootcamp.exercise-2.15-1",
     title="Choosing when to retire",
     source=CHAPTER.at("Exercise 2.15(1)"),
     statement=f"{WORKER}\n    Write down the Kuhn–Tucker conditions, and solve them.",
     parameters=[*ENVIRONMENT, epsilon],
-    **RETIRING,
     conditions={"conditions": [c, d, l]},
     examples=25,
     outputs=[
@@ -61,13 +60,12 @@ exercise_2_15_1 = ConstrainedOptimum(
     mistakes=[UNTAXED],
 )
 
-exercise_2_15_2 = ConstrainedOptimum(
+exercise_2_15_2 = worker(
     "bootcamp.exercise-2.15-2",
     title="The Euler equation with annuities",
     source=CHAPTER.at("Exercise 2.15(2)"),
     statement=f"{WORKER}\n    Derive the Euler equation, and the ratio $d / c$ that it gives.",
     parameters=[*ENVIRONMENT, epsilon.at(0.77, also=[0.19])],
-    **RETIRING,
     conditions={"euler": [c, d]},
     examples=25,
     outputs=["euler", {ratio: Output("$d / c$ at the optimum", of=d / c)}],
@@ -83,7 +81,7 @@ exercise_2_15_2 = ConstrainedOptimum(
     ],
 )
 
-exercise_2_15_3 = ConstrainedOptimum(
+exercise_2_15_3 = worker(
     "bootcamp.exercise-2.15-3",
     title="Full or partial retirement",
     source=CHAPTER.at("Exercise 2.15(3)"),
@@ -91,7 +89,6 @@ exercise_2_15_3 = ConstrainedOptimum(
     Which productivity $\varepsilon$ separates full retirement, $l = 1$, from partial retirement?
     """,
     parameters=ENVIRONMENT,
-    **RETIRING,
     thresholds={"epsilon_threshold": (epsilon, l <= 1)},
     outputs={
         threshold: "that productivity, even if it exceeds 1",

@@ -1,23 +1,13 @@
 """Saving through resources, technology and aspirations (Exercises 2.9, 2.10 and 2.18)."""
 
-from typing import Any
+from functools import partial
 
 from sympy import Eq, log
 
-from oracle.case import (
-    Erratum,
-    Mistake,
-    Output,
-    Property,
-    close,
-    nonnegative,
-    positive,
-    unknowns,
-)
+from oracle.case import Erratum, Mistake, Output, Property, close, nonnegative, positive, unknowns
 from oracle.families import ConstrainedOptimum
-
-from ...sources import BOOTCAMP
-from .household import R, beta, r, w
+from oracle_cases.bootcamp.optimisation.household import R, beta, r, w
+from oracle_cases.sources import BOOTCAMP
 
 CHAPTER = BOOTCAMP[2]
 c, d = unknowns("c d", positive=True)
@@ -87,21 +77,21 @@ COUNTRY = r"""
     capital and a new technology $k_e \ge 0$: $c_0 + k_1 + \lambda k_e = \gamma k_0$. Next period it
     consumes $c_1 = (a k_e + 1) \gamma k_1$.
 """
-INVESTING: dict[str, Any] = {
-    "maximise": log(c0) + beta * log(c1),
-    "subject_to": [Eq(c0 + k1 + lam * k_e, gamma * k0), Eq(c1, (a * k_e + 1) * gamma * k1)],
-    "thresholds": {"a_threshold": (a, k_e)},
-    "trials": 12,
-}
+country = partial(
+    ConstrainedOptimum,
+    maximise=log(c0) + beta * log(c1),
+    subject_to=[Eq(c0 + k1 + lam * k_e, gamma * k0), Eq(c1, (a * k_e + 1) * gamma * k1)],
+    thresholds={"a_threshold": (a, k_e)},
+    trials=12,
+)
 UNIT_COST = Mistake("You price a unit of technology at one.", inputs={lam: 1})
 
-exercise_2_10_1 = ConstrainedOptimum(
+exercise_2_10_1 = country(
     "bootcamp.exercise-2.10-1",
     title="Investing in a new technology",
     source=CHAPTER.at("Exercise 2.10(1)"),
     statement=f"{COUNTRY}\n    Find its plan. When does it invest in the technology?",
     parameters=[beta.at(0.83), gamma, k0, lam, a],
-    **INVESTING,
     outputs={
         c0: "consumption now",
         k1: "ordinary capital",
@@ -112,7 +102,7 @@ exercise_2_10_1 = ConstrainedOptimum(
     mistakes=[UNIT_COST],
 )
 
-exercise_2_10_2 = ConstrainedOptimum(
+exercise_2_10_2 = country(
     "bootcamp.exercise-2.10-2",
     title="The gain from a new technology",
     source=CHAPTER.at("Exercise 2.10(2)"),
@@ -121,7 +111,6 @@ exercise_2_10_2 = ConstrainedOptimum(
     strictly better?
     """,
     parameters=[beta.at(0.83), gamma, k0, lam, a.at(1.45, also=[0.27])],
-    **INVESTING,
     alternatives={"without": {"subject_to": [Eq(c0 + k1, gamma * k0), Eq(c1, gamma * k1)]}},
     outputs={
         "value_without": "maximised utility without the technology",

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from oracle.case.drawing import Draw
+from oracle.case import Draw
 
 
 def symmetric_matrix(draw: Draw, size: int, sides: tuple[int, ...] = (-1, 1)) -> np.ndarray:

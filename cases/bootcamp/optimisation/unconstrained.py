@@ -15,9 +15,8 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import ConstrainedOptimum, GlobalOptima, StationaryPoints
-
-from ...sources import BOOTCAMP
-from .symmetric import symmetric_matrix
+from oracle_cases.bootcamp.optimisation.symmetric import symmetric_matrix
+from oracle_cases.sources import BOOTCAMP
 
 CHAPTER = BOOTCAMP[2]
 x, y, z = unknowns("x y z")
@@ -35,7 +34,7 @@ theorem_2_1_2 = StationaryPoints(
     draw_if=[abs(a) > 0.05, abs(b) > 0.05],
     also_at=[{a: -0.5}],
     objective=x**3 - a * x + y**3 - b * y,
-    reported=["value", "verdict"],
+    outputs={"points": ["value", "verdict"]},
     mistakes=[
         Mistake(
             "The power rule has lost its factor in your derivatives.", inputs={a: 3 * a, b: 3 * b}
@@ -77,7 +76,7 @@ def _quadratic(
         draw_if=[_far_from_singular],
         objective=point.dot(H.symbols * point) / 2 + point.dot(b.symbols),
         single=True,
-        reported=["value", "minors", "verdict"],
+        outputs=[*point, "value", "minors", "verdict"],
         mistakes=[
             Mistake(
                 "Your point has the opposite sign: check the sign of b in its equation.",
@@ -112,7 +111,7 @@ example_2_1 = StationaryPoints(
         Hessian, and say whether the point is a local maximum, a local minimum or a saddle.
     """,
     objective=x**4 + y**2 - x * y,
-    reported=["determinant", "verdict"],
+    outputs={"points": ["determinant", "verdict"]},
     printed={
         "points": [
             [root, root / 2, 24 * root**2 - 1, "minimum" if root else "saddle"]
@@ -198,7 +197,7 @@ exercise_2_1d = GlobalOptima(
     source=CHAPTER.at("Exercise 2.1(d)"),
     statement=f"Maximise $-2x^2 - 3y^2 + 4xy$. {LOCAL} {GLOBAL}",
     maximise=-2 * x**2 - 3 * y**2 + 4 * x * y,
-    reported=["value", "verdict"],
+    outputs=[{"points": ["value", "verdict"]}, "outcome", "optimisers", "optimum"],
 )
 
 exercise_2_1e = GlobalOptima(
@@ -207,7 +206,7 @@ exercise_2_1e = GlobalOptima(
     source=CHAPTER.at("Exercise 2.1(e)"),
     statement=f"Minimise $x^2 + 6xy + y^2 - 3yz + 4z^2 - 10x - 5y - 21z$. {LOCAL} {GLOBAL}",
     minimise=x**2 + 6 * x * y + y**2 - 3 * y * z + 4 * z**2 - 10 * x - 5 * y - 21 * z,
-    reported=["value", "verdict"],
+    outputs=[{"points": ["value", "verdict"]}, "outcome", "optimisers", "optimum"],
     errata=[
         Erratum(
             kind="ill-posed",

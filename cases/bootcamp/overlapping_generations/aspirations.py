@@ -4,11 +4,17 @@ from functools import partial
 
 from sympy import Eq, log
 
-from oracle.case import Mistake, Property, between, nonnegative, positive, unknowns
+from oracle.case import Mistake, Output, Property, between, nonnegative, positive, unknowns
 from oracle.families import DifferenceEquation
-
-from ...sources import BOOTCAMP
-from .markets import alpha, beta, competitive_wage, k, optimal, w
+from oracle_cases.bootcamp.overlapping_generations.markets import (
+    alpha,
+    beta,
+    competitive_wage,
+    k,
+    optimal,
+    w,
+)
+from oracle_cases.sources import BOOTCAMP
 
 a, s, surplus, k_next, a_next = unknowns("a s z k_next a_next", positive=True)
 A = positive("A", 3.4, draw=(2, 6), about="productivity")
@@ -46,7 +52,12 @@ exercise_2_18_3 = _economy(
     requires={theta * a0 < FIRST_WAGE: "the wage cannot even meet the household's aspiration"},
     start={k: k0, a: a0},
     over={k: (0.5, 3), a: (0.05, 0.4)},
-    asks=["law_of_motion", "k_next", "a_next", "k_star", "a_star"],
+    outputs=[
+        "law_of_motion",
+        "k_next",
+        "a_next",
+        {"k_star": Output(of="k_steady"), "a_star": Output(of="a_steady")},
+    ],
     properties=[Property("The young spend or save the wage.", Eq(k_next + a_next, FIRST_WAGE))],
 )
 
@@ -58,5 +69,5 @@ exercise_2_18_4 = _economy(
     + r"""Find the eigenvalues of the Jacobian at the positive steady state, and say whether that
     state is stable. At what $\theta$ in $(0, 1)$ does its stability change?""",
     parameters=[A, alpha, beta.at(0.62), theta.at(0.41, also=[0.87])],
-    asks=["eigenvalues", "verdict", "theta_threshold"],
+    outputs=["eigenvalues", "verdict", "theta_threshold"],
 )

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from sympy import And, Dummy, Expr, factor_terms, limit, oo, sign
+from sympy import And, Dummy, Expr, factor_terms, limit, oo, powsimp, sign
 
 from oracle.case import (
     Count,
@@ -23,15 +23,22 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import TwoRoutes
-from oracle.kernel.algebra.whole_powers import tidy
-
-from ...sources import BOOTCAMP
-from .fertility import ECONOMY, NO_CHILDREN, TASTES, law_of_motion, trial
-from .markets import alpha, k
+from oracle.solvers import Clock, Law, find_steady_states, simulate_law
+from oracle_cases.bootcamp.overlapping_generations import fertility
+from oracle_cases.bootcamp.overlapping_generations.fertility import ECONOMY, TASTES, trial
+from oracle_cases.bootcamp.overlapping_generations.markets import alpha, k, multiplier, w
+from oracle_cases.sources import BOOTCAMP
 
 k_low = positive("k_low", 0.0013, draw=(1e-6, 0.3), about="a small capital stock")
 k_high = positive("k_high", 7.9, draw=(2 * k_low, 20), about="a larger capital stock")
 gap_low, gap_high, first, second = unknowns("gap_low gap_high first_derivative second_derivative")
+LAW = Law(
+    (k,),
+    (fertility.NEXT_K,),
+    Clock.DISCRETE,
+    unknowns=(fertility.c, multiplier, fertility.n, fertility.s, w),
+    conditions=tuple((x.lhs - x.rhs).doit() for x in fertility.EQUILIBRIUM),
+)
 _limits = partial(
     TwoRoutes,
     methods=(
@@ -58,13 +65,8 @@ def _extrapolated(f: Callable[[float], float], direction: int) -> float:
     return math.copysign(math.inf, far) if growth > 1.5 else 0.0 if growth < 0.5 else far
 
 
-def _next() -> Expr:
-    return law_of_motion.system.law.reduced.rules[0]
-
-
 def _next_numerically(p: Values) -> Callable[[float], float]:
-    motion = law_of_motion.system.motion(p)
-    return lambda at: float(motion([at])[0])
+    return lambda at: simulate_law(LAW, p, [at], [1]).item()
 
 
 def _marginal_product(p: Values, at: float) -> float:
@@ -72,7 +74,7 @@ def _marginal_product(p: Values, at: float) -> float:
 
 
 def _gap() -> Derivation:
-    gap = _next() - k
+    gap = LAW.reduced.rules[0] - k
     found = {gap_low: gap.subs(k, k_low), gap_high: gap.subs(k, k_high)}
     found |= {"at_zero": _limit(gap, 0), "at_infinity": _limit(gap, oo)}
     return Derivation(found, [Step("The change in capital per worker is", gap)])
@@ -87,7 +89,7 @@ def _gap_numerically(p: Values) -> dict[Any, float]:
 
 
 def _is_bracketed(p: Values, a: Values) -> bool:
-    [steady] = law_of_motion.system.searched(p)
+    [steady] = find_steady_states(LAW, {x: p[x] for x in TASTES})
     return bool(a.follows == ((p.k_low - steady.point[0]) * (p.k_high - steady.point[0]) < 0))
 
 
@@ -132,7 +134,7 @@ existence = _limits(
 
 
 def _no_trap() -> Derivation:
-    ratio, marginal = tidy(_next() / k), (k**alpha).diff(k)
+    ratio, marginal = powsimp(LAW.reduced.rules[0] / k), (k**alpha).diff(k)
     found = {"ratio_at_zero": _limit(ratio, 0), "product_at_infinity": _limit(marginal, oo)}
     found["both_hold"] = And(found["ratio_at_zero"] > 1, found["product_at_infinity"] == 0)
     return Derivation(found, [Step("Both are negative powers of $k$.", [ratio, marginal])])
@@ -176,7 +178,7 @@ no_poverty_trap = _limits(
 
 
 def _curvature() -> Derivation:
-    slope, bend = (tidy(_next().diff(k, order)) for order in (1, 2))
+    slope, bend = (powsimp(LAW.reduced.rules[0].diff(k, order)) for order in (1, 2))
     found = {first: slope.subs(k, trial), second: bend.subs(k, trial)}
     found |= {
         "first_sign": sign(_for_every_share(slope)),
@@ -215,7 +217,9 @@ uniqueness = _limits(
         "steady_states": Output("the number of positive steady states", kind=Count()),
     },
     symbolic_route=_curvature,
-    exact_route=lambda p: {"steady_states": len(law_of_motion.system.derived(p))},
+    exact_route=lambda p: {
+        "steady_states": len(find_steady_states(LAW, {x: float(p[x]) for x in TASTES}))
+    },
     numeric_route=_curvature_numerically,
     printed={"first_sign": 1, "second_sign": -1},
     properties=[
@@ -225,7 +229,7 @@ uniqueness = _limits(
         )
     ],
     mistakes=[
-        NO_CHILDREN,
+        fertility.NO_CHILDREN,
         Mistake("The trivial steady state at zero is counted too.", {"steady_states": 2}),
     ],
 )

@@ -6,9 +6,17 @@ from sympy import And, Eq, log
 
 from oracle.case import Flag, Mistake, Output, Property, integer, positive, unknowns
 from oracle.families import DifferenceEquation
-
-from ...sources import BOOTCAMP
-from .markets import alpha, beta, competitive_wage, gamma, k, optimal, phi, w
+from oracle_cases.bootcamp.overlapping_generations.markets import (
+    alpha,
+    beta,
+    competitive_wage,
+    gamma,
+    k,
+    optimal,
+    phi,
+    w,
+)
+from oracle_cases.sources import BOOTCAMP
 
 c, s, n, k_next = unknowns("c s n k_next", positive=True)
 slope, s_over_k, w_over_k = unknowns("slope s_over_k w_over_k")
@@ -26,12 +34,9 @@ ECONOMY = r"""
     """
 # The return R adds a constant to utility, so it changes no choice.
 UTILITY = log(c) + beta * log(s) + gamma * log(n)
-_economy = partial(
-    DifferenceEquation,
-    parameters=TASTES,
-    law={k: s / (1 + n)},
-    where=[*optimal([c, s, n], UTILITY, w * (1 - phi * n) - s - c), competitive_wage(k**alpha)],
-)
+EQUILIBRIUM = [*optimal([c, s, n], UTILITY, w * (1 - phi * n) - s - c), competitive_wage(k**alpha)]
+NEXT_K = s / (1 + n)
+_economy = partial(DifferenceEquation, parameters=TASTES, law={k: NEXT_K}, where=EQUILIBRIUM)
 NO_CHILDREN = Mistake(
     "Children are left out: they cost time, and they add to labour.", inputs={gamma: 0}
 )
@@ -43,7 +48,7 @@ law_of_motion = _economy(
     statement=ECONOMY + "Write $k_{t+1}$ as a function of $k_t$, and evaluate it at $k_0$.",
     parameters=[*TASTES, k0],
     start={k: k0},
-    asks=["law_of_motion", "k_next"],
+    outputs=["law_of_motion", "k_next"],
     mistakes=[
         Mistake("Check the factor by which labour grows: it is not n alone.", {k_next: s / n}),
         Mistake("Saving is not spread over the next generation's workers.", {k_next: s}),
@@ -55,7 +60,7 @@ steady_state = _economy(
     title="Endogenous fertility: the steady state",
     source=BOOTCAMP[2].at("Exercise 2.16, dynamics (5)"),
     statement=ECONOMY + "Find the positive steady state of $k$.",
-    asks=["k_star"],
+    outputs={"k_star": Output(of="k_steady")},
     mistakes=[NO_CHILDREN],
 )
 
@@ -65,7 +70,7 @@ stability = _economy(
     source=BOOTCAMP[2].at("Exercise 2.16, dynamics (6)"),
     statement=ECONOMY
     + "Find $dk_{t+1} / dk_t$ at the positive steady state, and say whether that state is stable.",
-    asks=["slope", "verdict"],
+    outputs=["slope", "verdict"],
     drawing="cobweb",
 )
 
@@ -87,8 +92,12 @@ simulation = _economy(
     ],
     start={k: k0},
     time=t,
-    asks=["k_star", "dk_dphi", "k_t"],
-    outputs={"n": "fertility", "saving_share": Output("saving as a share of the wage", s / w)},
+    outputs=[
+        {"k_star": Output(of="k_steady")},
+        "dk_dphi",
+        "k_t",
+        {"n": "fertility", "saving_share": Output("saving as a share of the wage", s / w)},
+    ],
     drawing="time path",
 )
 
@@ -100,12 +109,14 @@ olg_saving_bound = _economy(
     + "At a given $k$, find $s / k$, $w / k$ and next period's $k$. Does $0 < s / k < w / k$ hold?",
     parameters=[alpha.at(0.29), beta.at(0.57), gamma.at(0.22), phi.at(0.17), trial],
     start={k: trial},
-    asks=["k_next"],
-    outputs={
-        s_over_k: Output("saving over capital per worker", s / trial),
-        w_over_k: Output("the wage over capital per worker", w / trial),
-        "bound_holds": Output("whether 0 < s/k < w/k", And(s > 0, s < w), kind=Flag()),
-    },
+    outputs=[
+        "k_next",
+        {
+            s_over_k: Output("saving over capital per worker", s / trial),
+            w_over_k: Output("the wage over capital per worker", w / trial),
+            "bound_holds": Output("whether 0 < s/k < w/k", And(s > 0, s < w), kind=Flag()),
+        },
+    ],
     printed={s_over_k: beta / (1 + beta + gamma) * w / trial, "bound_holds": 1},
     properties=[
         Property(

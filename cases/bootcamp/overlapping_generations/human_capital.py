@@ -4,11 +4,20 @@ from itertools import pairwise
 
 from sympy import Abs, Derivative, Eq, Expr, Max, Symbol, log
 
+from oracle import answer
 from oracle.case import Erratum, Flag, Mistake, Output, Values, between, positive, unknowns
 from oracle.families import DifferenceEquation
-
-from ...sources import BOOTCAMP
-from .markets import alpha, beta, competitive_wage, gamma, k, optimal, phi, w
+from oracle_cases.bootcamp.overlapping_generations.markets import (
+    alpha,
+    beta,
+    competitive_wage,
+    gamma,
+    k,
+    optimal,
+    phi,
+    w,
+)
+from oracle_cases.sources import BOOTCAMP
 
 c, s, n, h, e = unknowns("c s n h e", positive=True)
 wish, tilt, k_next, h_next = unknowns("wish tilt k_next h_next")
@@ -73,12 +82,18 @@ exercise_2_17_4 = DifferenceEquation(
     where=[*EQUILIBRIUM, Eq(tilt, _quantity_over_quality(wish, gamma), evaluate=False)],
     start={k: k0, h: h0},
     over={h: (1, 4)},
-    asks=["law_of_motion", "k_next", "h_next"],
-    outputs={
-        "printed_is_interior": Output(
-            "whether the printed model has an optimum with e > 0", Abs(tilt) < 1e-12, kind=Flag()
-        )
-    },
+    outputs=[
+        "law_of_motion",
+        "k_next",
+        "h_next",
+        {
+            "printed_is_interior": Output(
+                "whether the printed model has an optimum with e > 0",
+                Abs(tilt) < 1e-12,
+                kind=Flag(),
+            )
+        },
+    ],
     errata=[
         Erratum(
             kind="ill-posed",
@@ -102,7 +117,7 @@ exercise_2_17_4 = DifferenceEquation(
 
 def _are_easy_to_find(p: Values) -> bool:
     """No steady state is close to another, or to the kink at which schooling starts."""
-    levels = [steady.point[1] for steady in exercise_2_17_5.system.derived(p)]
+    levels = [h for _, h in answer(exercise_2_17_5, **p).steady_states]
     levels = sorted([*levels, p.theta / (p.eta * p.phi)])
     return all(high > 1.02 * low for low, high in pairwise(levels))
 
@@ -117,7 +132,7 @@ exercise_2_17_5: DifferenceEquation = DifferenceEquation(
     parameters=[*TASTES, mu],
     law=LAW,
     where=EQUILIBRIUM,
-    asks=["steady_states"],
+    outputs=["steady_states"],
     mistakes=[
         Mistake(
             "Only interior schooling is considered: check the corner.",
@@ -142,7 +157,6 @@ exercise_2_17_6 = DifferenceEquation(
     requires={mu ** (-1 / eta) > 1e-25: "schooling would be too small to tell from zero"},
     law={k: s / (n * INHERITED), h: INHERITED},
     where=_equilibrium(e, e),
-    asks=["steady_states"],
-    each=["eigenvalues", "stability", "type"],
+    outputs={"steady_states": ["eigenvalues", "stability", "type"]},
     draw_if=[lambda p: abs(p.eta * p.phi - (1 - p.eta) * p.mu ** (-1 / p.eta)) > 0.005],
 )

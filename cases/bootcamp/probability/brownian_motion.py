@@ -15,9 +15,15 @@ from oracle.case import (
 )
 from oracle.families.stochastic import ItoCalculus
 from oracle.solvers.stochastic import Covariance, Mean, Probability, Variance, W, normal_cdf
-
-from ...sources import BOOTCAMP
-from .dates import FROM_ZERO_IN_ORDER, any_s, any_t, s, s_or_zero, t
+from oracle_cases.bootcamp.probability.dates import (
+    FROM_ZERO_IN_ORDER,
+    any_s,
+    any_t,
+    s,
+    s_or_zero,
+    t,
+)
+from oracle_cases.sources import BOOTCAMP
 
 STANDARD = BOOTCAMP[6].at("§6.2.1")
 mean, variance, covariance, correlation = unknowns("mean variance covariance correlation")

@@ -15,9 +15,8 @@ from oracle.solvers.stochastic import (
     gaussian_expectation,
     normal_cdf,
 )
-
-from ...sources import BOOTCAMP
-from .dates import horizon as t
+from oracle_cases.bootcamp.probability.dates import horizon as t
+from oracle_cases.sources import BOOTCAMP
 
 STANDARD = BOOTCAMP[6].at("§6.2.1")
 

@@ -21,8 +21,7 @@ from oracle.case import (
 )
 from oracle.families.stochastic import FiniteProbability
 from oracle.solvers.stochastic import FiniteSpace, along_tosses
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 S0 = positive("S0", 48.3, draw=(10, 200), about="the price at date 0")
 u = positive("u", 1.17, draw=(1.05, 1.5), about="the factor of an up move")
@@ -71,7 +70,7 @@ adapted_process = FiniteProbability(
         d.at(0.91, draw=(0.5, u - 0.05), about="the factor of the other"),
     ],
     also_at=[{u: 0.95}, {u: 1}, {u: 0.91}, {d: 1.3}],
-    ask=_first_known,
+    quantities=_first_known,
     outputs={
         "date_S2": Output("the date for S₂", kind=Count()),
         "date_S2_squared": Output("the date for S₂²", kind=Count()),
@@ -114,7 +113,7 @@ example_6_2a = FiniteProbability(
         A share moves up or down on each of three days. List the outcomes, and the
         $\sigma$-algebras $F_0, \dots, F_3$ of what is known after 0 to 3 moves. Count the
         outcomes, and the events in each $F_k$, the empty one included.""",
-    ask=_information_sets,
+    quantities=_information_sets,
     working=lambda Space, p: [_listed(Space, f"F_{k}", *F[k]) for k in range(4)],
     outputs={"n_outcomes": Output("the number of outcomes", kind=Count())}
     | {f"size_F{k}": Output(f"the number of events in F{k}", kind=Count()) for k in range(4)},
@@ -147,7 +146,7 @@ example_6_2b = FiniteProbability(
         is a sequence of three moves. List the $\sigma$-algebra that $S_2$ alone generates. Count
         its atoms, its events (the empty one included), and the outcomes in its largest atom.""",
     parameters=[between("u", 1, math.inf, default=1.17, draw=(1.05, 2))],
-    ask=_second_price,
+    quantities=_second_price,
     working=lambda Space, p: [_listed(Space, r"\sigma(S_2)", along_tosses(3, p.u, 1 / p.u)[2])],
     outputs={
         "n_atoms": Output("the number of atoms", kind=Count()),
@@ -191,7 +190,7 @@ conditional_expectation_rules = FiniteProbability(
         up, find the means, given $F_1$, of $c_1 S_2 + c_2 S_3$, $S_3/S_2$, $S_1$, $S_1 S_3$ and
         $E[S_3 \mid F_2]$. Then find the unconditional mean of $E[S_3 \mid F_1]$.""",
     parameters=[S0, u, d, p_up, c1, c2],
-    ask=_six_rules,
+    quantities=_six_rules,
     in_symbols=True,
     outputs={
         "linear": "E[c1 S₂ + c2 S₃ | F₁]",

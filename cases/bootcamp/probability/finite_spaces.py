@@ -1,7 +1,5 @@
 """Events, expectations and conditional expectations (§6.1)."""
 
-from collections.abc import Sequence
-from itertools import cycle, islice
 from typing import Any
 
 import numpy as np
@@ -21,33 +19,20 @@ from oracle.case import (
     real,
     unknowns,
 )
-from oracle.case.arrays import ArraySpec
 from oracle.families.stochastic import FiniteProbability, ItoCalculus
 from oracle.solvers.stochastic import FiniteSpace, Mean, Probability, W, normal_cdf, normal_pdf
+from oracle_cases.sources import BOOTCAMP
 
-from ...sources import BOOTCAMP
-
-
-class _Sets(ArraySpec):
-    """Rows that are sets, so that a short one can be filled by repeating a member."""
-
-    def accept(self, value: Any, case_id: str, sizes: dict[str, int]) -> np.ndarray:
-        if isinstance(value, Sequence) and all(isinstance(x, list | tuple | set) for x in value):
-            longest = max(map(len, value), default=0)
-            value = [list(islice(cycle(row), longest)) for row in value]
-        return super().accept(value, case_id, sizes)
-
-
-_members = array(
+generators = array(
     "generators",
     [[1, 2], [2, 3]],
     draw=(1, 5),
     shape=(Size("k", draw=(1, 3)), Size("m", draw=(2, 3))),
     entries="count",
+    form="sets",
     about="one set of outcomes in each row; a member may be repeated",
     also=[[[1], [2, 3, 4]], [[1, 2, 3, 4, 5]]],
 )
-generators = ArrayParameter(_Sets(**vars(_members.spec)))
 probabilities = array(
     "probabilities",
     [0.13, 0.29, 0.07, 0.34, 0.17],
@@ -82,7 +67,7 @@ sigma_algebra = FiniteProbability(
             "a generator's members must lie between 1 and the number of probabilities"
         )
     },
-    ask=_generated,
+    quantities=_generated,
     outputs={
         "n_events": Output("the number of events", kind=Count()),
         "n_atoms": Output("the number of atoms", kind=Count()),
@@ -179,7 +164,7 @@ tower_rule = FiniteProbability(
         _no_repeated_y: "Y must take two different values",
         (lambda p: p.joint.sum(axis=0) > 0): "each value of Y needs a positive probability",
     },
-    ask=_iterated,
+    quantities=_iterated,
     outputs={
         "cond_mean_y1": "the mean of X given the first value of Y",
         "cond_mean_y2": "the mean of X given the second value of Y",
@@ -228,7 +213,7 @@ conditional_mean_optimal = FiniteProbability(
     ],
     draw_if=[_no_repeated_y, lambda p: p.joint > 0],
     also_at=[{"y_values": [1, 1]}, {"joint": [[0.5, 0], [0.2, 0], [0.3, 0]]}],
-    ask=_prediction_errors,
+    quantities=_prediction_errors,
     outputs={"mse_conditional_mean": "E[(X − E[X | Y])²]", "mse_rival": "E[(X − a − bY)²]"},
     properties=[
         Property(

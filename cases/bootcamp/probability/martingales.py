@@ -5,23 +5,12 @@ import math
 import numpy as np
 from sympy import Eq, Expr, Symbol, exp, solve
 
-from oracle.case import (
-    Mistake,
-    Output,
-    Property,
-    Values,
-    between,
-    close,
-    integer,
-    real,
-    unknowns,
-)
+from oracle.case import Mistake, Output, Property, Values, between, close, integer, real, unknowns
 from oracle.families import TwoRoutes
 from oracle.families.stochastic import ItoCalculus
 from oracle.solvers.stochastic import Drift, Mean, W
-
-from ...sources import BOOTCAMP
-from .dates import IN_ORDER, s, t, w
+from oracle_cases.bootcamp.probability.dates import IN_ORDER, s, t, w
+from oracle_cases.sources import BOOTCAMP
 
 mean, cond_mean, drift = unknowns("mean cond_mean drift")
 

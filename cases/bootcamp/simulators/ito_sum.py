@@ -1,26 +1,23 @@
 """Simulating the sums that approximate the Itô integral of W."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from oracle.case import Mistake, Output, Property, Values
-from oracle.case.kinds.sample import Sample
+from oracle.case import Mistake, Output, Property, Sample, Values
 from oracle.families.stochastic import Simulator
-from oracle.families.stochastic.simulators import averages_to
 from oracle.solvers.stochastic.laws import ChiSquares
-from oracle.solvers.stochastic.step_sums import FloatStepSums, Term
-
-from ...sources import BOOTCAMP
-from .paths import NOT_UNIT_STEPS, T, n_paths, n_steps
+from oracle_cases.bootcamp.simulators.paths import NOT_UNIT_STEPS, T, averages_to, n_paths, n_steps
+from oracle_cases.sources import BOOTCAMP
 
 
 def _left_endpoint(w: Any, dw: Any, dt: Any) -> Any:
     return w * dw
 
 
-def _law_of_sum(term: Term, p: Values) -> dict[str, Any]:
+def _law_of_sum(term: Callable[..., Any], p: Values) -> dict[str, Any]:
     """The sum is a quadratic form in the steps, with one value on its diagonal and one off it.
 
     Equal steps are one eigenvector of such a matrix, and all that are orthogonal to it are too.
@@ -32,12 +29,13 @@ def _law_of_sum(term: Term, p: Values) -> dict[str, Any]:
 
 
 def _eigenvalues(p: Values) -> dict[str, Any]:
-    dates = np.linspace(0, p.T, p.n_steps + 1).tolist()
-    form, _, _ = FloatStepSums().quadratic_form(_left_endpoint, dates)
-    return {"sums": {"weights": np.linalg.eigvalsh(form[1:, 1:])}}
+    # Each row writes one step's dW, or the W before it, in independent standard normals.
+    dw = np.sqrt(p.T / p.n_steps) * np.eye(p.n_steps)
+    form = (np.cumsum(dw, axis=0) - dw).T @ dw
+    return {"sums": {"weights": np.linalg.eigvalsh((form + form.T) / 2)}}
 
 
-def _summing(sentence: str, term: Term) -> Mistake:
+def _summing(sentence: str, term: Callable[..., Any]) -> Mistake:
     return Mistake(sentence, lambda p, a: _law_of_sum(term, p))
 
 

@@ -6,13 +6,11 @@ from typing import Any
 import numpy as np
 from sympy import Max, exp, log, sqrt
 
-from oracle.case import Mistake, Output, Property, Values, integer, positive, real, unknowns
-from oracle.case.kinds.sample import Sample
+from oracle.case import Mistake, Output, Property, Sample, Values, integer, positive, real, unknowns
 from oracle.families.stochastic import Simulator
 from oracle.solvers.stochastic import gaussian_expectation
 from oracle.solvers.stochastic.laws import FARTHEST_NORMAL, Estimate
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 S0 = positive("S0", 103.7, draw=(20, 200), about="the share's price today")
 K = positive("K", 97.5, draw=(0.8 * S0, 1.1 * S0), about="the strike")

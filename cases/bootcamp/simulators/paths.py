@@ -8,10 +8,8 @@ from sympy import S, sqrt
 
 from oracle.case import Mistake, Property, Values, integer, positive, real
 from oracle.families.stochastic import PathSimulator
-from oracle.families.stochastic.simulators import averages_to
 from oracle.solvers.stochastic import ItoProcess
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 T = positive("T", 2.0, draw=(1.5, 3), about="the last date")
 n_steps = integer("n_steps", 8, draw=(2, 12), minimum=1, about="the number of equal steps")
@@ -23,6 +21,11 @@ GRID = """
     which you take random numbers does not matter."""
 # With steps of about one, a step's length could not be told from its square root.
 NOT_UNIT_STEPS = [abs(T / n_steps - 1) > 0.35]
+
+
+def averages_to(draws: np.ndarray, mean: float) -> bool:
+    """Whether the draws' average is within twelve standard errors of `mean`."""
+    return bool(abs(np.mean(draws) - mean) <= 12 * np.std(draws) / np.sqrt(np.size(draws)) + 1e-12)
 
 
 def _some_paths(axes: Any, p: Values, a: Values) -> None:

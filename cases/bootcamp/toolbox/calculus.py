@@ -1,17 +1,7 @@
 """Rules of differentiation and integration, and series (§A.1–A.3, §A.7)."""
 
 import numpy as np
-from sympy import (
-    Derivative,
-    Eq,
-    Expr,
-    ImmutableMatrix,
-    Integral,
-    Sum,
-    exp,
-    factorial,
-    log,
-)
+from sympy import Derivative, Eq, Expr, ImmutableMatrix, Integral, Sum, exp, factorial, log
 
 from oracle.case import (
     Array,
@@ -25,9 +15,8 @@ from oracle.case import (
     real,
     unknowns,
 )
-from oracle.families.calculus import Calculus
-
-from ...sources import BOOTCAMP
+from oracle.families import Calculus
+from oracle_cases.sources import BOOTCAMP
 
 n, c = real("n", 2.3, draw=(-2, 3)), real("c", 0.7, draw=(-3, 3))
 x = positive("x", 1.6, draw=(1.2, 2.5), why="it has no logarithm")

@@ -19,11 +19,9 @@ from oracle.case import (
     real,
     unknowns,
 )
-from oracle.families import TwoRoutes
-from oracle.families.calculus import ImplicitFunction
+from oracle.families import ImplicitFunction, TwoRoutes
 from oracle.solvers import all_roots, function_of, proved_roots
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 a, x = real("a", 1.3, draw=(0.2, 3)), real("x", 0.9, draw=(0.2, 3), also=[0, -5])
 b = positive("b", 4.7, draw=(0.5, 10), why="the curve may then have no positive y, or two")
@@ -37,7 +35,6 @@ implicit_function_theorem = ImplicitFunction(
         $x$, and the slope $dy/dx$ there.""",
     parameters=[a, b, x],
     equation=Eq(y**3 + a * x * y, b),
-    unknown=y,
     argument=x,
     mistakes=[
         Mistake("You hold y fixed in the product x y.", {"slope": -a * y / (3 * y**2)}),
@@ -53,7 +50,6 @@ example_a_1 = ImplicitFunction(
     parameters=[x.at(1.7, also=[-1.7])],
     requires={Ne(x, 0): "the curve never meets the y axis"},
     equation=Eq(x * any_y, 5),
-    unknown=any_y,
     argument=x,
     printed={"slope": -(5 / x) / x},
 )

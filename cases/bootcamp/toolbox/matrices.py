@@ -20,10 +20,8 @@ from oracle.case import (
     close,
     real,
 )
-from oracle.case.values import exact
 from oracle.families import TwoRoutes
-
-from ...sources import BOOTCAMP
+from oracle_cases.sources import BOOTCAMP
 
 SECTION = BOOTCAMP["A"].at("§A.6")
 TWO = [[1.3, -0.7], [0.4, 2.1]]
@@ -142,33 +140,38 @@ determinant_formulas = TwoRoutes(
     mistakes=[
         Mistake(
             "The signs of your terms do not alternate.",
-            lambda p, a: {"determinant": exact(p.matrix).per()},
+            lambda p, a: {"determinant": sp.Matrix(p.matrix).per()},
         )
     ],
 )
 
-INVERTIBLE = {(lambda p: exact(p.A).det() != 0): "A is singular"}
+INVERTIBLE = {
+    (lambda p: sp.Matrix(p.A).applyfunc(lambda x: sp.Rational(str(x))).det() != 0): "A is singular"
+}
 WELL_CONDITIONED = [lambda p: abs(np.linalg.det(p.A)) > 0.2]
 
 
-def _inverse(A: ArrayParameter) -> dict[str, Any]:
-    """All that the two cases about an inverse share."""
-    return {
-        "source": SECTION,
-        "parameters": [A],
-        "requires": INVERTIBLE,
-        "draw_if": WELL_CONDITIONED,
-        "symbolic_route": lambda: {"inverse": A.symbols.adjugate() / A.symbols.det()},
-        "numeric_route": lambda p: {"inverse": np.linalg.inv(p.A)},
-        "methods": ("The cofactors are divided by the determinant.", "Gaussian elimination."),
-        "outputs": {"inverse": Output("the inverse of A", kind=Array())},
-        "properties": [
+def _inverse(case_id: str, A: ArrayParameter, method: str = "") -> TwoRoutes:
+    n, _ = A.symbols.shape
+    return TwoRoutes(
+        case_id,
+        title=f"The inverse of a {n} by {n} matrix",
+        statement=rf"Find the inverse of the ${n} \times {n}$ matrix $A${method}.",
+        source=SECTION,
+        parameters=[A],
+        requires=INVERTIBLE,
+        draw_if=WELL_CONDITIONED,
+        symbolic_route=lambda: {"inverse": A.symbols.adjugate() / A.symbols.det()},
+        numeric_route=lambda p: {"inverse": np.linalg.inv(p.A)},
+        methods=("The cofactors are divided by the determinant.", "Gaussian elimination."),
+        outputs={"inverse": Output("the inverse of A", kind=Array())},
+        properties=[
             Property(
                 "A matrix times its inverse is the identity.",
                 lambda p, a: close(p.A @ a.inverse, np.eye(len(p.A))),
             )
         ],
-        "mistakes": [
+        mistakes=[
             Mistake("Your cofactors are not transposed.", lambda p, a: {"inverse": a.inverse.T}),
             Mistake(
                 "Your product with A is a multiple of the identity, and not the identity.",
@@ -176,21 +179,12 @@ def _inverse(A: ArrayParameter) -> dict[str, Any]:
             ),
             Mistake("You invert entry by entry.", lambda p, a: {"inverse": 1 / p.A}),
         ],
-    }
+    )
 
 
-inverse_2x2 = TwoRoutes(
-    "bootcamp.inverse-2x2",
-    title="The inverse of a 2 by 2 matrix",
-    statement=r"Find the inverse of the $2 \times 2$ matrix $A$.",
-    **_inverse(array("A", TWO, draw=(-3, 3))),
-)
-
-inverse_3x3 = TwoRoutes(
-    "bootcamp.inverse-3x3",
-    title="The inverse of a 3 by 3 matrix",
-    statement=r"Find the inverse of the $3 \times 3$ matrix $A$, from its cofactors.",
-    **_inverse(array("A", THREE, draw=(-3, 3))),
+inverse_2x2 = _inverse("bootcamp.inverse-2x2", array("A", TWO, draw=(-3, 3)))
+inverse_3x3 = _inverse(
+    "bootcamp.inverse-3x3", array("A", THREE, draw=(-3, 3)), ", from its cofactors"
 )
 
 

@@ -14,8 +14,7 @@ taxed_growth = Bellman(
     title="Growth with a tax on output",
     statement=r"Maximise $\sum_t \beta^t \ln c_t$, where $k_{t+1} = (1 - \tau) k_t^\alpha - c_t$.",
     reward=log(c),
-    controls=[c],
-    motion={k: (1 - tau) * k**alpha - c},
+    law={k: (1 - tau) * k**alpha - c},
     discount=beta,
     mistakes=[Mistake("Your planner pays no tax.", inputs={tau: 0})],
 )

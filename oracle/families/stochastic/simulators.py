@@ -20,11 +20,6 @@ from oracle.solvers.stochastic.path_quadrature import numerical_answers
 from oracle.solvers.stochastic.processes import CLOCK, STATE, ItoProcess, Mean, Variance
 
 
-def averages_to(draws: Any, mean: float) -> bool:
-    """For properties: whether the draws' average is within twelve standard errors of `mean`."""
-    return bool(abs(np.mean(draws) - mean) <= 12 * np.std(draws) / np.sqrt(np.size(draws)) + 1e-12)
-
-
 class _Paths(Sample):
     """Nothing is random about date 0, so paths that leave it out are given it."""
 
