@@ -51,7 +51,7 @@ def test_an_integral_without_a_closed_form_is_not_passed_off_as_one():
 
 def test_an_equation_with_two_branches_defines_no_function():
     circle = ImplicitFunction(
-        "test.circle", statement="Solve.", equation=sp.Eq(x**2 + y**2, 1), unknown=y, argument=x
+        "test.circle", statement="Solve.", equation=sp.Eq(x**2 + y**2, 1), argument=x
     )
     with pytest.raises(DomainError, match="2 values of y"):
         oracle.answer(circle)

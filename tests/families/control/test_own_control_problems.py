@@ -14,15 +14,15 @@ c, k = unknowns("c k", positive=True)
 x, u = unknowns("x u")
 
 
-def stated(reward, controls, motion, **more):
-    problem = {"reward": reward, "controls": controls, "motion": motion, "discount_rate": rho}
+def stated(reward, choose, law, **more):
+    problem = {"reward": reward, "choose": choose, "law": law, "discount_rate": rho}
     return OptimalControl("course.own", statement="A problem.", **problem, **more)
 
 
 @pytest.mark.parametrize(
     "case",
     [
-        stated(-(x**2) - u**2, [u], {x: u + 1 - x / 10}, initial=start),
+        stated(-(x**2) - u**2, [u], {x: u + 1 - x / 10}, start={x: start}),
         stated(k**alpha - u - u**2 / 2, [u], {k: u - k / 10}),
     ],
     ids=["a quadratic saddle path", "a steady state with no closed form"],

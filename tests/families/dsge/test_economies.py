@@ -9,13 +9,10 @@ from oracle.case import Output, array, between, positive, unknowns
 from oracle.case.evaluation import evaluation
 from oracle.families import (
     CommitmentPolicy,
-    ConditionsAtPoint,
     DynamicEconomy,
-    EconomySteadyState,
     ImpulseResponse,
-    LinearisedEconomy,
-    LogLinearPolicy,
     PolicySlope,
+    RationalExpectations,
     StandardDeviation,
 )
 from oracle.solvers import CommitmentProblem, Et, RecursiveProblem, dated
@@ -44,10 +41,13 @@ def assert_both_routes_give(case, **expected):
 
 
 def test_a_closing_equation_may_use_a_multiplier():
-    case = EconomySteadyState(
-        "own.rest", statement="", economy=growth(log(c), Eq(x, price * c)), outputs={k: "", x: ""}
+    case = RationalExpectations(
+        "own.rest",
+        statement="",
+        economy=growth(log(c), Eq(x, price * c)),
+        outputs=["k_steady", "x_steady"],
     )
-    assert_both_routes_give(case, k=0.27 ** (1 / 0.7), x=1)
+    assert_both_routes_give(case, k_steady=0.27 ** (1 / 0.7), x_steady=1)
 
 
 def test_slopes_responses_and_moments_are_read_in_logs():
@@ -57,16 +57,16 @@ def test_slopes_responses_and_moments_are_read_in_logs():
         "later": ImpulseResponse(k, 1),
         "std": StandardDeviation(A),
     }
-    case = LinearisedEconomy(
-        "own.rule", statement="", economy=growth(log(c)), readings=readings, in_logs=True
+    case = RationalExpectations(
+        "own.rule", statement="", economy=growth(log(c)), outputs=readings, in_logs=True
     )
     assert_both_routes_give(case, on_k=0.3, on_A=1, later=0.08, std=0.1 / np.sqrt(0.75))
 
 
 def test_parameters_that_leave_the_solution_open_are_refused():
     fisher = DynamicEconomy(equations=[Eq(phi * x, Et(x(+1)) + e)], shocks={e: 1})
-    case = LinearisedEconomy(
-        "own.fisher", statement="", economy=fisher, readings={"impact": PolicySlope(x, e)}
+    case = RationalExpectations(
+        "own.fisher", statement="", economy=fisher, outputs={"impact": PolicySlope(x, e)}
     )
     assert_both_routes_give(case, impact=1 / 1.5)
     with pytest.raises(OracleError, match="indeterminate"):
@@ -77,7 +77,7 @@ def test_an_euler_equation_averages_over_the_outcomes():
     chances = array("prob", [0.25, 0.75], draw=(0.2, 1), form="probabilities")
     later = array("c_next", [1.0, 2.0], draw=(1, 2), entries="positive")
     saver = RecursiveProblem(V, log(c) + beta * Et(V(+1)), [c, k], [phi * k(-1) - c - k])
-    case = ConditionsAtPoint(
+    case = RationalExpectations(
         "own.euler",
         statement="",
         economy=DynamicEconomy(saver),
@@ -85,7 +85,7 @@ def test_an_euler_equation_averages_over_the_outcomes():
         given={c(+1): later},
         probabilities=chances,
         impose=[k],
-        solve_for=[c],
+        choose=[c],
         outputs={c: ""},
     )
     assert_both_routes_give(case, c=1 / (0.9 * 1.5 * 0.625))
@@ -93,13 +93,12 @@ def test_an_euler_equation_averages_over_the_outcomes():
 
 def constant_saving(utility):
     output = A * k(-1) ** alpha
-    return LogLinearPolicy(
+    return RationalExpectations(
         "own.guess",
         statement="",
         economy=growth(utility),
-        guess={c: (1 - s) * output, k: s * output},
-        constants=[s],
-        state={k(-1): phi, A: 2},
+        conjecture={c: (1 - s) * output, k: s * output},
+        start={k(-1): phi, A: 2},
         outputs={k: ""},
     )
 
@@ -110,7 +109,7 @@ def test_a_right_guess_is_verified():
 
 def test_a_wrong_guess_is_rejected():
     with pytest.raises(OracleError, match="holds at every state for no constants"):
-        _ = constant_saving(-1 / c).derivation
+        _ = evaluation(constant_saving(-1 / c)).derivation
 
 
 def test_a_promise_binds_later_but_not_at_first():

@@ -19,7 +19,7 @@ periods = integer("t", 4, draw=(1, 8))
 PROBLEMS = {
     "ricker": (
         DifferenceEquation,
-        {"law": {k: k * exp(3 * a * (1 - k))}, "asks": ["k_star", "slope", "verdict"]},
+        {"law": {k: k * exp(3 * a * (1 - k))}, "outputs": ["k_steady", "slope", "verdict"]},
     ),
     "beverton-holt": (
         DifferenceEquation,
@@ -27,7 +27,7 @@ PROBLEMS = {
             "law": {k: 3 * k / (1 + a * k)},
             "start": {k: 1},
             "time": periods,
-            "asks": ["k_t", "k_star"],
+            "outputs": ["k_t", "k_steady"],
         },
     ),
     "forced-spiral": (
@@ -36,7 +36,7 @@ PROBLEMS = {
             "law": {x: a * x - y / 2 + 1, y: x / 2 + a * y},
             "start": {x: 1, y: 0},
             "time": periods,
-            "asks": ["solution", "steady_state", "modulus", "type"],
+            "outputs": ["solution", "steady_state", "modulus", "type"],
         },
     ),
     "separable": (
@@ -45,7 +45,7 @@ PROBLEMS = {
             "law": {x: a * exp(-x)},
             "start": {x: 0},
             "time": t,
-            "asks": ["general_solution", "solution", "steady_states"],
+            "outputs": ["general_solution", "solution", "steady_states"],
         },
     ),
     "oscillator": (
@@ -54,7 +54,7 @@ PROBLEMS = {
             "law": {x: y, y: 2 - 2 * x - 2 * y},
             "start": {x: a, y: 0},
             "time": t,
-            "asks": ["general_solution", "x_t", "portrait"],
+            "outputs": ["general_solution", "x_t", "portrait"],
         },
     ),
     "solow": (
@@ -62,14 +62,14 @@ PROBLEMS = {
         {
             "law": {k: a * z - k / 10},
             "where": [Eq(z, sqrt(k))],
-            "asks": ["k_star", "slope", "stability", "dk_da"],
+            "outputs": ["k_steady", "slope", "stability", "dk_da"],
         },
     ),
     "three-by-three": (
         Eigenproblem,
         {
             "matrix": array("M", [[2, 1, 0], [0, 3, 1], [1, 0, 5]], draw=(1, 3)),
-            "asks": ["eigenvalues", "eigenpairs"],
+            "outputs": ["eigenvalues", "eigenpairs"],
         },
     ),
 }
@@ -84,11 +84,11 @@ def test_a_law_and_its_questions_make_a_verified_case(name):
 @pytest.mark.parametrize(
     ("declared", "message"),
     [
-        ({"asks": ["slop"]}, 'Did you mean "slope"'),
-        ({"asks": ["x_t"]}, 'has no output "x_t"'),
-        ({"asks": ["steady_states"], "each": ["verdic"]}, 'Did you mean "verdict"'),
-        ({"asks": ["slope"], "start": {y: 1}}, "start= must give"),
-        ({"asks": ["slope"], "drawing": "cobwebs"}, 'Did you mean "cobweb"'),
+        ({"outputs": ["slop"]}, 'Did you mean "slope"'),
+        ({"outputs": ["x_t"]}, 'has no output "x_t"'),
+        ({"outputs": {"steady_states": ["verdic"]}}, 'Did you mean "verdict"'),
+        ({"outputs": ["slope"], "start": {y: 1}}, "start= must give"),
+        ({"outputs": ["slope"], "drawing": "cobwebs"}, 'Did you mean "cobweb"'),
     ],
 )
 def test_a_wrong_declaration_is_explained(declared, message):
@@ -98,7 +98,7 @@ def test_a_wrong_declaration_is_explained(declared, message):
 
 def test_a_point_that_is_not_steady_is_refused():
     case = DifferentialEquation(
-        "own.flow", statement="Solve.", law={x: 1 - x}, at={x: 2}, asks=["verdict"]
+        "own.flow", statement="Solve.", law={x: 1 - x}, at={x: 2}, outputs=["verdict"]
     )
     with pytest.raises(oracle.OracleError, match="not a steady state"):
         oracle.answer(case)

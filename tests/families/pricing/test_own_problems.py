@@ -45,7 +45,7 @@ def assert_verified(case):
 )
 @pytest.mark.parametrize(
     "model",
-    [{"measures": ["delta"]}, {"market": Tree(S, 1.2, 0.8, r, n), "american": True}],
+    [{"outputs": ["price", "delta"]}, {"market": Tree(S, 1.2, 0.8, r, n), "american": True}],
     ids=["black-scholes", "tree"],
 )
 def test_a_new_payoff_is_verified(payoff, model):
@@ -54,7 +54,7 @@ def test_a_new_payoff_is_verified(payoff, model):
 
 @pytest.mark.parametrize("payoff", [sqrt(CALL), Max((S_T - K) * (L - S_T), 0)], ids=str)
 def test_a_payoff_with_no_closed_form_is_verified_and_marked(payoff):
-    case = claim(payoff, measures=["gamma"])
+    case = claim(payoff, outputs=["price", "gamma"])
     assert_verified(case)
     assert not case.closed_form
 
@@ -89,7 +89,7 @@ def test_a_tree_with_an_arbitrage_has_no_answer():
         (Max(sp.Symbol("x") - K, 0), {}, "uses x"),
         ("max(S_T - K, 0)", {}, "must be a SymPy formula"),
         (CALL, {"american": True}, "needs a Tree"),
-        (CALL, {"measures": ["detla"]}, 'Did you mean "delta"'),
+        (CALL, {"outputs": ["price", "detla"]}, 'Did you mean "delta"'),
         (CALL, {"parameters": [S, K, r, T]}, f"uses {sigma}"),
     ],
 )

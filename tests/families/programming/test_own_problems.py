@@ -9,13 +9,7 @@ import oracle
 from oracle.case import Output, between, integer, positive, real, unknowns
 from oracle.case.evaluation import evaluation
 from oracle.errors import DeclarationError, DomainError
-from oracle.families import (
-    BackwardInduction,
-    Bellman,
-    EulerEquation,
-    FiniteHorizon,
-    OptimalSteadyState,
-)
+from oracle.families import Bellman
 from oracle.reporting.figures import figure_svg
 from oracle.solvers import policy_iteration
 from oracle.verification.verify import verify
@@ -31,9 +25,9 @@ u, E, F = unknowns("u E F")
 crra = c ** (1 - sigma) / (1 - sigma)
 
 
-def stated(reward, controls, motion, family=Bellman, **more):
-    problem = {"reward": reward, "controls": controls, "motion": motion, "discount": beta}
-    return family("course.own", statement="A problem.", **problem | more)
+def stated(reward, choose, law, **more):
+    problem = {"reward": reward, "choose": choose, "law": law, "discount": beta}
+    return Bellman("course.own", statement="A problem.", **problem | more)
 
 
 def assert_verified(case):
@@ -85,11 +79,11 @@ def test_an_output_tax_leaves_the_saving_rate_alone():
     assert answer.k_next == pytest.approx(0.3 * 0.95 * 0.8 * 2**0.3)
 
 
-def test_the_other_families_take_new_problems_too():
+def test_the_other_topics_take_new_problems_too():
     problem = (log(c), [c], {stock: (1 - tau) * stock**alpha + 0.9 * stock - c})
-    assert_verified(stated(*problem, OptimalSteadyState))
+    assert_verified(stated(*problem, outputs=["k_steady", "c_steady"]))
     horizon = integer("T", 10, draw=(3, 30))
-    assert_verified(stated(*problem, FiniteHorizon, horizon=horizon, scrap=tau * log(stock)))
+    assert_verified(stated(*problem, horizon=horizon, scrap=tau * log(stock)))
 
 
 @pytest.mark.parametrize(
@@ -103,8 +97,8 @@ def test_the_other_families_take_new_problems_too():
 )
 def test_an_euler_equation_names_the_usual_mistakes(growth, words):
     parameters = [alpha, beta, positive("k_next", 2.0, draw=(1, 4))]
-    motion = {stock: stock**alpha + 0.9 * stock - c}
-    case = stated(log(c), [c], motion, EulerEquation, parameters=parameters)
+    law = {stock: stock**alpha + 0.9 * stock - c}
+    case = stated(log(c), [c], law, outputs=["c_growth"], parameters=parameters)
     assert_verified(case)
 
     def student(alpha, beta, k_next):
@@ -118,8 +112,8 @@ def test_the_golden_rule_is_named_whatever_the_form_of_the_discount_factor():
         k = (10 * alpha) ** (1 / (1 - alpha))
         return k, k**alpha - k / 10
 
-    motion = {stock: stock**alpha + stock - stock / 10 - c}
-    case = stated(log(c), [c], motion, OptimalSteadyState, discount=1 / (1 + tau))
+    law = {stock: stock**alpha + stock - stock / 10 - c}
+    case = stated(log(c), [c], law, outputs=["k_steady", "c_steady"], discount=1 / (1 + tau))
     assert "not discounted" in mistake_of(case, golden_rule)
 
 
@@ -129,14 +123,12 @@ def test_a_plan_that_ends_a_period_early_is_named():
         plan = weights / weights.sum()
         return plan, weights @ np.log(plan)
 
-    case = stated(
-        log(c), [c], {stock: stock - c}, FiniteHorizon, horizon=integer("T", 4, draw=(3, 6))
-    )
+    case = stated(log(c), [c], {stock: stock - c}, horizon=integer("T", 4, draw=(3, 6)))
     assert "a period early" in mistake_of(case, student)
 
 
 def test_backward_induction_names_an_undiscounted_future():
-    case = stated(log(c), [c], {stock: stock - c}, BackwardInduction, horizon=1, shape=log(stock))
+    case = stated(log(c), [c], {stock: stock - c}, horizon=1, shape=log(stock))
     assert_verified(case)
     assert "not discounted" in mistake_of(case, lambda beta: (-2 * np.log(2), 2, 0.5))
 
