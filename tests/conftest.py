@@ -36,6 +36,21 @@ def root():
     return ROOT
 
 
+@pytest.fixture
+def without_aliases(monkeypatch):
+    """Take away the keywords, quantities, families and packages that only earlier releases had."""
+    from oracle import families, released
+
+    monkeypatch.setattr(released, "_KEYWORDS", {})
+    monkeypatch.setattr(released, "_QUANTITIES", {})
+    monkeypatch.setattr(released, "_EVALUATION", "")
+    for name, value in list(vars(families).items()):
+        if getattr(value, "__module__", None) == "oracle.families.released":
+            monkeypatch.delattr(families, name)
+    for name in ("families.released", "families.expectations", "solvers.expectations"):
+        monkeypatch.setitem(sys.modules, f"oracle.{name}", None)
+
+
 @pytest.fixture(scope="session")
 def cli():
     """The `oracle` command's own entry point, in this process, which spares it the imports."""

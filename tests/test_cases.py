@@ -21,7 +21,7 @@ def left_untypeset(page):
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.id)
-def test_case_is_verified_and_presentable(case, tmp_path):
+def test_case_is_verified_and_presentable(case, tmp_path, without_aliases):
     result = Site(tmp_path).add(case)
     assert result.failures == []
     assert result.warnings == []
