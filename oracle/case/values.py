@@ -38,6 +38,9 @@ class Values(Mapping[str, Any]):
             return further[name]
         raise UnknownNameError(f'No value "{name}".{suggestion(name, self._entries)}')
 
+    def get(self, key: Any, default: Any = None) -> Any:
+        return self[key] if key in self else default  # noqa: SIM401
+
     def unlisted(self) -> Mapping[str, Any]:
         return self._behind() if self._behind else {}
 

@@ -38,10 +38,14 @@ class Intertemporal(Topical):
                 "list, as in law={k: k**alpha - c}, choose=[c]."
             )
         stated = symbols_in([self.reward, self.law])
-        free = {x for x in stated - {*self.law, *self.given} if not isinstance(x, Parameter)}
+        listed = {x.name for x in self.parameters}
+        others = (x for x in stated - {*self.law, *self.given} if x.name not in listed)
+        free = [x for x in others if not isinstance(x, Parameter)]
         self.states, self.controls = list(self.law), list(self.choose or sorted(free, key=str))
         if not (self.states and self.controls):
-            raise DeclarationError(f"{self.id} needs at least one state and one control.")
+            raise DeclarationError(
+                f"{self.id} needs a state and a control. List one that is a parameter in choose=."
+            )
         if strays := set(self.start) - set(self.states):
             raise DeclarationError(f"{self.id}: {strays.pop()} in start= is no state.")
         super().__post_init__()

@@ -6,6 +6,7 @@ Nothing bounds their rounding error. A key is evaluated by `oracle.kernel.compil
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, partial
+from itertools import islice
 from typing import Any, Literal
 
 import mpmath
@@ -20,7 +21,7 @@ Library = Literal["numpy", "mpmath", "math"]
 _MODULES: dict[str, list[Any]] = {"numpy": [STEP_SAFE, np], "mpmath": [mpmath], "math": [math]}
 # NumPy's floats turn a step outside the domain into nan, where Python's would raise.
 _NUMBERS: dict[str, Callable[[Any], Any]] = {"numpy": np.float64, "mpmath": precise, "math": float}
-_WORTH_SHARING = 12  # with fewer formulas, finding their common parts costs more than it saves
+_WORTH_SHARING = 300  # in smaller trees, finding the common parts costs more than it saves
 
 
 def function_of(
@@ -60,7 +61,7 @@ def _compiled(
         _nested(part, list, lambda x: sp.S(x).xreplace(slots))
         for part in ([*constants, *variables], formulas)
     )
-    is_long = len(flat) >= _WORTH_SHARING
+    is_long = len(list(islice(sp.preorder_traversal(flat), _WORTH_SHARING))) == _WORTH_SHARING
     return constants, sp.lambdify(
         arguments, body, _MODULES[library], cse=is_long, docstring_limit=0
     )

@@ -18,6 +18,7 @@ from oracle.case import (
     positive,
     unknowns,
 )
+from oracle.case.evaluation import evaluation
 from oracle.case.kinds.kind import Tolerance, UnreadableError
 from oracle.case.values import to_json
 from oracle.families.general import TwoRoutes
@@ -47,7 +48,7 @@ CASE = TwoRoutes(
 
 def matches(raw, key=None, kind=STATIC):
     at = Values({"p": 2.0, "m": 9.0})
-    want = kind.adopt(key, at) if key else CASE.symbolic(at).conditions
+    want = kind.adopt(key, at) if key else evaluation(CASE).symbolic(at).conditions
     return kind.same(kind.read(raw, at), want, Tolerance(1e-6))
 
 
