@@ -38,9 +38,7 @@ class Intertemporal(Topical):
                 "list, as in law={k: k**alpha - c}, choose=[c]."
             )
         stated = symbols_in([self.reward, self.law])
-        listed = {x.name for x in self.parameters}
-        others = (x for x in stated - {*self.law, *self.given} if x.name not in listed)
-        free = [x for x in others if not isinstance(x, Parameter)]
+        free = {x for x in stated - {*self.law, *self.given} if not isinstance(x, Parameter)}
         self.states, self.controls = list(self.law), list(self.choose or sorted(free, key=str))
         if not (self.states and self.controls):
             raise DeclarationError(
