@@ -16,7 +16,7 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import DynamicEconomy, TwoRoutes, WrittenConditions
-from oracle.kernel.algebra.power_laws import eliminate
+from oracle.kernel.algebra.elimination import interior_solution
 from oracle.kernel.differences import complex_step
 from oracle.solvers.dsge.outcomes import Outcomes
 
@@ -54,7 +54,7 @@ def evaluate_reduced_conditions() -> Derivation:
     today = {K(-1): K_prev, K: K_chosen, L: hours, P: price, Z: technology, shadow: shadow_now}
     tomorrow = {shadow(+1): shadows_next, P(+1): P_next, Z(+1): Z_next, L(+1): L_next}
     at = Outcomes(today | tomorrow, list(prob.symbols))
-    wage = eliminate([conditions[L]], [W]).solved[W]
+    wage = interior_solution([conditions[L]], [W]).solved[W]
     return Derivation(
         {discounted_return: at.evaluate(conditions[K] + 1), W: at.evaluate(wage)},
         [Step("Without multipliers:", [Eq(e, 0) for e in conditions.values()])],

@@ -9,7 +9,7 @@ from sympy import Eq, Expr, Ne, Symbol, factor, lambdify, linsolve
 
 from oracle.case import Derivation, Step, Values, evaluate
 from oracle.errors import SolverError
-from oracle.kernel.algebra.power_laws import eliminate
+from oracle.kernel.algebra.elimination import interior_solution
 from oracle.kernel.differences import complex_step
 from oracle.solvers.dsge.timing import residual
 
@@ -22,7 +22,7 @@ _LONGEST_STEP = 0.2  # in logarithms, so that the search stays on the hill where
 @cache
 def in_turn() -> dict[Symbol, Expr]:
     """Each implied unknown in terms of z and of those before it."""
-    solved = dict(eliminate([residual(PROMISE)], [c2_s2]).solved)
+    solved = dict(interior_solution([residual(PROMISE)], [c2_s2]).solved)
     mean_is_promised = {PROMISE.lhs: PROMISE.rhs}
     for s in STATES:
         solved[s.R_next] = s.next_ratio().rhs

@@ -23,7 +23,7 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import TwoRoutes
-from oracle.kernel.algebra.whole_powers import tidy
+from oracle.kernel.algebra.tidying import tidy
 
 from ...sources import BOOTCAMP
 from .fertility import ECONOMY, NO_CHILDREN, TASTES, law_of_motion, trial

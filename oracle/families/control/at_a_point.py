@@ -9,8 +9,8 @@ import sympy as sp
 from oracle.case import Values, evaluate
 from oracle.errors import DeclarationError, SolverError
 from oracle.families.control.bisection import positive_root
-from oracle.kernel.algebra.isolation import eliminate
-from oracle.kernel.algebra.split_powers import tidy
+from oracle.kernel.algebra.elimination import closed_forms
+from oracle.kernel.algebra.tidying import tidy
 from oracle.solvers.programming.numerical import Numerical
 
 if TYPE_CHECKING:
@@ -55,9 +55,9 @@ class AtAPoint:
     def _solved(self) -> tuple[dict[sp.Symbol, sp.Expr], sp.Symbol | None]:
         """Closed forms of the open variables, but for at most one that has to stay implicit."""
         conditions = self.problem.maximum_conditions
-        if found := eliminate(conditions, self.open):
+        if found := closed_forms(conditions, self.open):
             return found[0], None
-        if self.open[-1].is_positive and (found := eliminate(conditions[:-1], self.open[:-1])):
+        if self.open[-1].is_positive and (found := closed_forms(conditions[:-1], self.open[:-1])):
             return found[0], self.open[-1]
         raise SolverError(f"The maximum conditions of {self.case.id} could not be solved.")
 

@@ -17,7 +17,7 @@ from oracle.families.programming.statement import (
     as_equations,
     as_floats,
 )
-from oracle.kernel.algebra.split_powers import readable, tidy
+from oracle.kernel.algebra.tidying import tidy
 from oracle.kernel.differences import differences
 from oracle.solvers.control.problem import ControlProblem
 from oracle.solvers.control.saddle import Path, boundary_value_path, saddle_path
@@ -105,7 +105,7 @@ class OptimalControl(Intertemporal):
         quantities = dict(self._point.formulas)
         if self.asks_for_steady_state and (rest := problem.steady_formulas):
             prices = {x: tidy(value.xreplace(rest)) for x, value in problem.equilibrium.items()}
-            steady = {f"{x}_steady": readable(value) for x, value in (rest | prices).items()}
+            steady = {f"{x}_steady": tidy(value) for x, value in (rest | prices).items()}
             steps.append(Step("Nothing changes where", as_definitions(steady)))
             quantities |= steady
             for name, (variable, parameter) in self.sensitivities.items():

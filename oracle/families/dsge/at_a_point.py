@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from oracle.case import ArrayParameter, Derivation, Mistake, Step, Values
 from oracle.errors import DeclarationError, SolverError
 from oracle.families.dsge.economy_case import EconomyCase
-from oracle.kernel.algebra.power_laws import eliminate
+from oracle.kernel.algebra.elimination import interior_solution
 from oracle.solvers.dsge.dynamic_system import Lookup, later
 from oracle.solvers.dsge.outcomes import Outcomes
 from oracle.solvers.dsge.timing import Dated, substitute
@@ -43,7 +43,8 @@ class ConditionsAtPoint(EconomyCase):
         imposed = [conditions.stationarity[x] for x in self.impose]
         chances = list(self.probabilities.symbols) if self.probabilities else [1]
         point = Outcomes(self.given, chances)
-        solved, left, _ = eliminate([point.evaluate(e) for e in imposed], self.solve_for)
+        found = interior_solution([point.evaluate(e) for e in imposed], self.solve_for)
+        solved, left = found.solved, found.free
         if left:
             raise SolverError(f"The conditions of {self.id} have no closed form for {left[0]}.")
 

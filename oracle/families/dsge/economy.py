@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from oracle.case import Step, Values, evaluate
 from oracle.errors import DomainError
-from oracle.kernel.algebra.power_laws import Elimination, eliminate
+from oracle.kernel.algebra.elimination import Solution, interior_solution
+from oracle.kernel.algebra.tidying import shortened
 from oracle.solvers.dsge.conditions import Conditions
 from oracle.solvers.dsge.dynamic_system import DynamicSystem, Lookup
 from oracle.solvers.dsge.equilibrium import DatedFunction, endogenous
@@ -19,7 +20,6 @@ from oracle.solvers.dsge.linearisation import Linearisation
 from oracle.solvers.dsge.numerical_conditions import NumericalConditions
 from oracle.solvers.dsge.perturbation import FirstOrderSolution, perturb
 from oracle.solvers.dsge.recursive import RecursiveProblem
-from oracle.solvers.dsge.simplification import shortened
 from oracle.solvers.dsge.steady_state import find_root
 from oracle.solvers.dsge.timing import (
     Dated,
@@ -81,7 +81,7 @@ class DerivedEconomy:
         if problem and len(valuing := [e for e in self.equations if e.has(problem.value)]) == 1:
             # Nothing depends on lifetime utility, which may be undefined where choices are not.
             self.equations.remove(valuing[0])
-            lifetime = eliminate([at_rest(valuing[0])], [problem.value]).solved
+            lifetime = interior_solution([at_rest(valuing[0])], [problem.value]).solved
             self._by_products = {
                 **{x: at_rest(e).xreplace(lifetime) for x, e in self._by_products.items()},
                 **lifetime,
@@ -92,16 +92,16 @@ class DerivedEconomy:
         return endogenous(self.equations, list(self.economy.shocks))
 
     @cached_property
-    def at_rest(self) -> Elimination:
+    def at_rest(self) -> Solution:
         equations = [self._without_shocks(at_rest(e)) for e in self.equations]
         # Those with a guess come last: they are the ones to search for if a closed form fails.
         order = sorted(self.variables, key=lambda x: x in self.economy.guess)
-        solved, left, rest = eliminate(equations, order)
+        found = interior_solution(equations, order)
         by_products = {
-            x: self._without_shocks(at_rest(e)).xreplace(solved)
+            x: self._without_shocks(at_rest(e)).xreplace(found.values)
             for x, e in self._by_products.items()
         }
-        return Elimination({**solved, **by_products}, left, rest)
+        return Solution(found.values | by_products, found.unsolved)
 
     @cached_property
     def formulas(self) -> dict[Dated, sp.Expr]:
@@ -110,7 +110,7 @@ class DerivedEconomy:
 
     @property
     def steps(self) -> list[Step]:
-        solved, left, rest = self.at_rest
+        solved, left, rest = self.at_rest.solved, self.at_rest.free, self.at_rest.unsolved
         steps = [
             Step("The model's conditions, with no multipliers.", _equated(self.equations)),
             Step(
@@ -122,7 +122,7 @@ class DerivedEconomy:
 
     def steady_state(self, p: Values) -> dict[str, Any]:
         found: dict[str, Any] = {}
-        if left := self.at_rest.left:
+        if left := self.at_rest.free:
             names = [x.stem for x in left]
             root = self.economy.root(
                 lambda y: self._unsolved(lambda name, _: y[names.index(name)], p), left
@@ -156,7 +156,7 @@ class DerivedEconomy:
 
     @cached_property
     def _unsolved(self) -> DatedFunction:
-        return DatedFunction(self.at_rest.equations)
+        return DatedFunction(self.at_rest.unsolved)
 
     @cached_property
     def _derivatives(self) -> tuple[list[tuple[str, int]], list[sp.Expr]]:

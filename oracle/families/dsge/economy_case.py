@@ -13,9 +13,9 @@ from oracle.case import Case, Values
 from oracle.case.formulas import symbols_in
 from oracle.errors import DeclarationError
 from oracle.families.dsge.economy import DynamicEconomy
+from oracle.kernel.algebra.tidying import shortened
 from oracle.solvers.dsge.dynamic_system import Lookup
 from oracle.solvers.dsge.numerical_conditions import NumericalConditions
-from oracle.solvers.dsge.simplification import shortened
 from oracle.solvers.dsge.timing import Dated
 
 

@@ -15,8 +15,9 @@ from oracle.errors import SolverError
 from oracle.families.dsge.economy import DynamicEconomy
 from oracle.families.dsge.economy_case import EconomyCase
 from oracle.families.dsge.readings import PolicySlope
-from oracle.kernel.algebra.power_laws import Terms, collect_powers, eliminate
-from oracle.solvers.dsge.simplification import shortened
+from oracle.kernel.algebra.elimination import interior_solution
+from oracle.kernel.algebra.normal_form import Terms, collect_powers
+from oracle.kernel.algebra.tidying import shortened
 from oracle.solvers.dsge.timing import Dated, certain, shift
 
 
@@ -38,7 +39,8 @@ class LogLinearPolicy(EconomyCase):
     def derive(self) -> Derivation:
         conditions = under_guess(self.economy, self.guess)
         coefficients = [c for terms in conditions for c in terms.values()]
-        solved, left, rest = eliminate(coefficients, self.constants)
+        found = interior_solution(coefficients, self.constants)
+        solved, left, rest = found.solved, found.free, found.unsolved
         if len(rest) > len(left):
             raise SolverError(f"The guess of {self.id} holds at every state for no constants.")
         policy = {x: e.xreplace(solved).xreplace(dict(self.state)) for x, e in self.guess.items()}

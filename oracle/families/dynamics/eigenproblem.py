@@ -24,7 +24,7 @@ from oracle.case import (
 from oracle.case.formulas import to_numbers
 from oracle.errors import DeclarationError, DomainError, suggestion
 from oracle.families.dynamics.eigen_answers import Eigenpairs, Spectrum
-from oracle.solvers.dynamics.law import decimal
+from oracle.kernel.algebra.monomials import without_floats
 from oracle.solvers.dynamics.spectra import eigenspaces, exact_eigenvalues, qr_eigenpairs
 
 
@@ -110,7 +110,7 @@ class Eigenproblem(Case):
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
         floats = self.unchecked(to_numbers(p))
-        matrix = sp.Matrix(self._numbers(floats)).applyfunc(decimal)
+        matrix = sp.Matrix(self._numbers(floats)).applyfunc(without_floats)
         found: dict[str, Any] = {"eigenvalues": exact_eigenvalues(matrix)}
         if "eigenpairs" in self.outputs:
             spaces = eigenspaces(matrix)

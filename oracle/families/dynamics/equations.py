@@ -19,7 +19,8 @@ from oracle.families.dynamics.nullclines import Nullclines
 from oracle.families.dynamics.one_step import OneStep
 from oracle.families.dynamics.paths import Path
 from oracle.families.dynamics.steady import AllSteadyStates, OneSteadyState
-from oracle.families.dynamics.system import Claims, System, Topic, without_floats
+from oracle.families.dynamics.system import Claims, System, Topic
+from oracle.kernel.algebra.monomials import without_floats
 from oracle.solvers.dynamics.stability import Clock
 
 TOPICS = (

@@ -20,8 +20,8 @@ from oracle.case import (
 )
 from oracle.errors import DomainError, SolverError
 from oracle.families.dynamics.system import TRANSPOSED, Claims, Topic, function_of, one_or_all
+from oracle.kernel.algebra.monomials import without_floats
 from oracle.solvers.dynamics.closed_forms import ClosedForm, affine_parts, closed_form
-from oracle.solvers.dynamics.law import decimal
 from oracle.solvers.dynamics.linear_systems import linear_path
 from oracle.solvers.dynamics.orbits import iterate
 from oracle.solvers.dynamics.simulation import simulate_law
@@ -84,7 +84,7 @@ class Path(Topic):
             if not more:
                 raise DomainError("The solution is undefined there.")
             special |= more
-            numbers = {x: decimal(p[x]) for x in special}
+            numbers = {x: without_floats(p[x]) for x in special}
             *start, since = (x.xreplace(numbers) for x in (*system.start, system.since))
             form = closed_form(system.law.reduced.at(p, special), tuple(start), since)
         return form

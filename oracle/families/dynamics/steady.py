@@ -24,7 +24,7 @@ from oracle.errors import DeclarationError, suggestion
 from oracle.families.dynamics.eigenproblem import spectrum_fits
 from oracle.families.dynamics.facts import VERDICTS, Slip, facts, is_clear_cut, slips
 from oracle.families.dynamics.system import Claims, System, Topic, one_or_all
-from oracle.kernel.algebra.whole_powers import tidy
+from oracle.kernel.algebra.tidying import tidy
 from oracle.solvers.dynamics.linearisation import SteadyState
 from oracle.solvers.dynamics.perturbation import attracts, measured_jacobian
 from oracle.solvers.dynamics.spectra import exact_eigenvalues
@@ -261,7 +261,7 @@ class AllSteadyStates(_SteadyTopic):
         steps = [_conditions(self.system)]
         for branch in law.steady_branches.branches:
             solved = [sp.Eq(x, value) for x, value in branch.values.items() if x != value]
-            left = [] if branch.condition is None else [sp.Eq(branch.condition, 0)]
+            left = [sp.Eq(equation, 0) for equation in branch.unsolved]
             steps.append(Step("Where it is real and in range, one solution has", solved + left))
         if self.facts:
             steps.append(Step(f"{_rule(self.system)} At each, evaluate the Jacobian", law.jacobian))

@@ -11,7 +11,8 @@ from oracle.case import Derivation, Output, Parameter, Values, evaluate
 from oracle.case.formulas import symbols_in
 from oracle.case.parameters import Spec
 from oracle.errors import DomainError
-from oracle.solvers.dynamics.law import Law, Numbers, decimal
+from oracle.kernel.algebra.monomials import without_floats
+from oracle.solvers.dynamics.law import Law, Numbers
 from oracle.solvers.dynamics.linearisation import SteadyState
 from oracle.solvers.dynamics.perturbation import examine, search_steady_states
 from oracle.solvers.dynamics.simulation import Motion
@@ -158,10 +159,6 @@ class Topic:
 
     def mistakes(self) -> Claims:
         yield from ()
-
-
-def without_floats(formula: sp.Expr) -> sp.Expr:
-    return formula.xreplace({x: decimal(x) for x in formula.atoms(sp.Float)})
 
 
 def one_or_all(entries: Sequence[Any]) -> Any:

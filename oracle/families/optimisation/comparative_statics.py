@@ -10,10 +10,10 @@ from oracle.case.values import name_of
 from oracle.errors import DeclarationError
 from oracle.families.optimisation.problem import first_that_holds
 from oracle.kernel.algebra.signs import Signs
+from oracle.kernel.algebra.tidying import tidy
 from oracle.solvers.optimisation.kuhn_tucker import Candidate
 from oracle.solvers.optimisation.newton import Point
 from oracle.solvers.optimisation.sensitivity import binding_threshold, partial_derivatives, slope
-from oracle.solvers.optimisation.tidying import tidy
 
 if TYPE_CHECKING:
     from oracle.families.optimisation.optimum import ConstrainedOptimum

@@ -16,9 +16,9 @@ from oracle.errors import DeclarationError, SolverError, suggestion
 from oracle.families.optimisation import comparative_statics, optimum_claims
 from oracle.families.optimisation.problem import Problem
 from oracle.families.optimisation.uniqueness import is_regular, only_optimum, optimum_if_any
+from oracle.kernel.algebra.tidying import tidy
 from oracle.solvers.optimisation.newton import Point
 from oracle.solvers.optimisation.search import NoOptimumError
-from oracle.solvers.optimisation.tidying import tidy
 
 _REMEMBERED = 256
 

@@ -27,6 +27,7 @@ from oracle.case.formulas import transformed
 from oracle.case.values import show_arguments
 from oracle.errors import DeclarationError, DomainError, suggestion
 from oracle.families.optimisation.problem import FLIPPED_MULTIPLIER, Problem, first_that_holds
+from oracle.kernel.algebra.tidying import tidy
 from oracle.solvers.optimisation.closed_form import ClosedForm
 from oracle.solvers.optimisation.curvature import (
     definiteness_rules,
@@ -36,7 +37,6 @@ from oracle.solvers.optimisation.curvature import (
     verdict_of,
 )
 from oracle.solvers.optimisation.sensitivity import partial_derivatives
-from oracle.solvers.optimisation.tidying import tidy
 
 POINT_VERDICT = Verdict(
     "maximum", "minimum", "saddle", "inconclusive", also={"saddle": ["neither", "indefinite"]}

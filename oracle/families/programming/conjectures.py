@@ -10,7 +10,7 @@ import sympy as sp
 from oracle.case import Parameter, Step, Values
 from oracle.errors import DeclarationError
 from oracle.families.programming.statement import as_definitions
-from oracle.kernel.algebra.split_powers import readable, tidy
+from oracle.kernel.algebra.tidying import tidy
 from oracle.solvers.programming import guessing
 from oracle.solvers.programming.closed_forms import closed_form
 from oracle.solvers.programming.numerical import Numerical
@@ -66,11 +66,11 @@ class Conjectures:
             return {}, constants, [*steps, Step("No usual guess solves these conditions.")]
 
         following = {tomorrow(x): tidy(law.xreplace(policy)) for x, law in program.motion.items()}
-        rules = {x.name: readable(formula) for x, formula in (following | policy).items()}
+        rules = {x.name: tidy(formula) for x, formula in (following | policy).items()}
         slopes = zip(program.marginal_values, program.states, strict=True)
         solution = rules | {"value": value} | {m.name: value.diff(x) for m, x in slopes}
         if conjecture and conjecture.holds and self.equations:
-            constants |= {x.name: readable(c) for x, c in conjecture.coefficients.items()}
+            constants |= {x.name: tidy(c) for x, c in conjecture.coefficients.items()}
         if self.case.rule is not None and self.case.guess is not None:
             constants |= self._matched(self.case.rule, solution)
         steps.append(Step("The policy is then", as_definitions(rules)))

@@ -10,7 +10,7 @@ from oracle.case import Derivation, Mistake, Property, Step, Values, close, eval
 from oracle.errors import DeclarationError
 from oracle.families.programming.recursive import Recursive
 from oracle.families.programming.statement import as_definitions
-from oracle.kernel.algebra.split_powers import readable, tidy
+from oracle.kernel.algebra.tidying import tidy
 from oracle.kernel.differences import slopes
 from oracle.solvers.programming.paths import optimal_path
 from oracle.solvers.programming.program import tomorrow
@@ -44,11 +44,11 @@ class EulerEquation(Recursive):
                 f"{self.id}: the growth of {control} depends on {', '.join(open_)}. Next period's "
                 "state can be a parameter; for any other dependence, use Bellman."
             )
-        quantities = {f"{control}_growth": readable(growth)}
+        quantities = {f"{control}_growth": tidy(growth)}
         if "multiplier_ratio" in self.wanted:
             cost = self.program.reward.diff(control) / program.motion[self.states[0]].diff(control)
             ratio = program.discount * cost.xreplace(program.forward).xreplace(following) / cost
-            quantities["multiplier_ratio"] = readable(tidy(ratio))
+            quantities["multiplier_ratio"] = tidy(ratio)
         if "marginal_utility" in self.wanted:
             later = self.program.reward.xreplace({control: tomorrow(control)}).xreplace(
                 program.motion

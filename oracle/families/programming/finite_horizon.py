@@ -12,7 +12,7 @@ from oracle.case import Array, Derivation, Mistake, Output, Property, Step, Valu
 from oracle.errors import DeclarationError
 from oracle.families.programming.recursive import Recursive
 from oracle.families.programming.statement import as_definitions, as_floats
-from oracle.kernel.algebra.split_powers import tidy
+from oracle.kernel.algebra.tidying import tidy
 from oracle.kernel.differences import slopes
 from oracle.solvers.programming.induction import backward_induction, bellman_step
 from oracle.solvers.programming.numerical import Numerical

@@ -11,7 +11,7 @@ from oracle.case import Derivation, Mistake, Property, Step, Values, close
 from oracle.errors import DeclarationError
 from oracle.families.programming.recursive import Recursive
 from oracle.families.programming.statement import as_definitions
-from oracle.kernel.algebra.split_powers import readable, tidy
+from oracle.kernel.algebra.tidying import tidy
 from oracle.kernel.differences import differences
 from oracle.solvers.programming.program import only_solution
 from oracle.solvers.programming.stacked import solve_near
@@ -62,7 +62,7 @@ class OptimalSteadyState(Recursive):
         state = self.states[0]
         if (name := f"{state}_max_sustainable") in self.wanted:
             idle = self.program.motion[state].xreplace(dict.fromkeys(self.controls, sp.S.Zero))
-            quantities[name] = readable(only_solution([idle - state], [state], "Motion")[state])
+            quantities[name] = tidy(only_solution([idle - state], [state], "Motion")[state])
         if self.wanted & _LINEARISED:
             if len(self.variables) != 2 or not self.steady_formulas:
                 raise DeclarationError(

@@ -17,7 +17,7 @@ from oracle.families.programming.statement import (
     as_floats,
     once_for_each_input,
 )
-from oracle.kernel.algebra.split_powers import readable, tidy
+from oracle.kernel.algebra.tidying import tidy
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.paths import resting_point
 from oracle.solvers.programming.period import Vector
@@ -75,7 +75,7 @@ class Recursive(Intertemporal):
             return {}
         value = self.program.reward.xreplace(rest) / tidy(1 - self.program.discount)
         named = {f"{x.name}_steady": formula for x, formula in rest.items()} | {"V_steady": value}
-        return {name: readable(formula) for name, formula in named.items()}
+        return {name: tidy(formula) for name, formula in named.items()}
 
     def steady_derivation(self) -> Derivation:
         """The steady state's formulas and the step that shows them, if the case asks for any."""

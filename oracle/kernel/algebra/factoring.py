@@ -5,9 +5,13 @@ gcd(a, b) times an irreducible one, so greatest common divisors do almost all of
 """
 
 from functools import lru_cache
+from math import comb, prod
 
 import sympy as sp
 from sympy.polys.rings import PolyElement, ring
+
+#: The most terms that a sum is multiplied out to. A longer one is slow, and no one would read it.
+MOST_TERMS = 600
 
 
 def factor(formula: sp.Expr) -> sp.Expr:
@@ -19,11 +23,22 @@ def factor(formula: sp.Expr) -> sp.Expr:
     >>> factor(x**3 - a**2 * x)
     -x*(a - x)*(a + x)
     """
+    top, bottom = formula.as_numer_denom()
     factors = []
-    for part in sp.Mul.make_args(sp.together(formula)):
+    for part in sp.Mul.make_args(top / bottom):
         base, exponent = part.as_base_exp()
         factors += [each**exponent for each in _factors(base)] if base.is_Add else [part]
     return sp.Mul(*factors)
+
+
+@lru_cache(maxsize=8192)
+def expanded_length(formula: sp.Expr) -> int:
+    """Return a bound on the number of terms in `formula`, once it is multiplied out."""
+    if formula.is_Add or formula.is_Mul:
+        return (sum if formula.is_Add else prod)(map(expanded_length, formula.args))
+    if formula.is_Pow and formula.exp.is_Integer:
+        return comb(expanded_length(formula.base) + abs(formula.exp.p) - 1, abs(formula.exp.p))
+    return 1
 
 
 @lru_cache(maxsize=4096)

@@ -10,6 +10,8 @@ from copy import copy
 
 import sympy as sp
 
+from oracle.kernel.algebra.factoring import MOST_TERMS, expanded_length
+
 
 class Signs:
     """What is known about signs: open `intervals` for symbols, and formulas that are `positive`.
@@ -80,6 +82,8 @@ class Signs:
             terms = {self.of(term) for term in formula.args}
             if terms in ({1}, {-1}):
                 return terms.pop()
+        if expanded_length(formula) > MOST_TERMS:
+            return None
         if not formula.is_rational_function():
             return self._of_mixed_sum(formula)
         fraction = sp.together(formula.xreplace(self._positive_form)).as_numer_denom()
@@ -111,6 +115,10 @@ class Signs:
         if sign == -1 and exponent.is_Integer:
             return 1 if exponent.is_even else -1
         return 1 if sign == 1 else None
+
+
+#: What the symbols' own assumptions say, and no more.
+ASSUMED = Signs()
 
 
 def _evident_sign(formula: sp.Expr) -> int | None:

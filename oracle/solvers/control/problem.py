@@ -18,8 +18,9 @@ from typing import Any
 import numpy as np
 from sympy import Expr, Matrix, S, Symbol
 
-from oracle.kernel.algebra.isolation import eliminate
-from oracle.kernel.algebra.split_powers import readable, tidy, without_floats
+from oracle.kernel.algebra.elimination import closed_forms
+from oracle.kernel.algebra.monomials import without_floats
+from oracle.kernel.algebra.tidying import tidy
 from oracle.solvers.control.flow import Flow
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.period import Vector
@@ -114,7 +115,7 @@ class ControlProblem:
     def steady_formulas(self) -> dict[Symbol, Expr]:
         """Each variable at the steady state; empty unless that is unique and in closed form."""
         unknowns = [*self.costates, *self.controls, *self.states]
-        found = eliminate(self.steady_state_conditions, unknowns)
+        found = closed_forms(self.steady_state_conditions, unknowns)
         return found[0] if len(found) == 1 else {}
 
     @cached_property
@@ -147,7 +148,7 @@ class ControlProblem:
     @cached_property
     def _rest(self) -> Numerical | None:
         rest = self.steady_formulas
-        return Numerical([], [readable(rest[x]) for x in self.variables]) if rest else None
+        return Numerical([], [tidy(rest[x]) for x in self.variables]) if rest else None
 
     @cached_property
     def _conditions(self) -> Numerical:

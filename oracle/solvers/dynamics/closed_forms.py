@@ -5,7 +5,8 @@ from functools import cached_property, lru_cache
 
 import sympy as sp
 
-from oracle.kernel.algebra.whole_powers import coefficients_by_exponent, factored
+from oracle.kernel.algebra.normal_form import collect_powers
+from oracle.kernel.algebra.tidying import shortened
 from oracle.solvers.dynamics.law import Law
 from oracle.solvers.dynamics.linear_systems import linear_path, real_modes
 from oracle.solvers.dynamics.odes import CONSTANT, solve_ode
@@ -62,10 +63,10 @@ def affine_parts(law: Law) -> tuple[sp.Matrix, sp.Matrix]:
 
 def _power_map(law: Law, start: sp.Expr, periods: sp.Expr) -> ClosedForm | None:
     [x], is_plain = law.states, law.is_autonomous and not law.unknowns
-    terms = coefficients_by_exponent(law.rules[0], x) if is_plain and x.is_positive else None
-    if not terms or len(terms) > 1:
+    terms = collect_powers(law.rules[0], [x]) if is_plain and x.is_positive else {}
+    if [list(dict(monomial)) for monomial in terms] != [[x]]:
         return None
-    [(power, factor)] = terms.items()
+    [([(_, power)], factor)] = terms.items()
     steady = factor ** (1 / (1 - power))
     general, path = (steady * gap ** (power**periods) for gap in (CONSTANT, start / steady))
     return ClosedForm("logarithms", (CONSTANT,), [general], [path])
@@ -75,5 +76,5 @@ def _particular(law: Law, matrix: sp.Matrix, shift: sp.Matrix) -> sp.Matrix:
     """The steady state, or else the path from the origin."""
     pull = sp.Matrix(law.drift).jacobian(law.states)
     if pull.det() != 0:
-        return (-pull.adjugate() * shift / pull.det()).applyfunc(factored)
+        return (-pull.adjugate() * shift / pull.det()).applyfunc(shortened)
     return linear_path(matrix, shift, 0 * shift, law.clock, law.time)

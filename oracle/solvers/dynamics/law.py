@@ -7,15 +7,16 @@ G(z, u) = 0 determine in each period.
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import mpmath
 import numpy as np
 import sympy as sp
 
 from oracle.errors import DeclarationError, SolverError
-from oracle.kernel.algebra.branches import Elimination, eliminate
-from oracle.kernel.algebra.whole_powers import factored
+from oracle.kernel.algebra.elimination import Eliminator, Solution
+from oracle.kernel.algebra.monomials import without_floats
+from oracle.kernel.algebra.tidying import shortened
 from oracle.kernel.time_limit import time_limit
 from oracle.solvers.dynamics.stability import Clock
 
@@ -23,6 +24,13 @@ from oracle.solvers.dynamics.stability import Clock
 PATIENCE = 30
 #: The value of each parameter.
 Numbers = Mapping[sp.Symbol, float]
+
+
+class Elimination(NamedTuple):
+    #: Each has at most one unsolved equation, in one free unknown.
+    branches: list[Solution]
+    #: Formulas in the parameters that were taken to be nonzero.
+    divisors: tuple[sp.Expr, ...]
 
 
 @dataclass(frozen=True)
@@ -80,14 +88,13 @@ class Law:
         if not self.unknowns:
             return self
         [branch] = self._substitution.branches
-        rules = tuple(factored(rule.xreplace(branch.values)) for rule in self.rules)
-        left = () if branch.condition is None else (branch.condition,)
-        return Law(self.states, rules, self.clock, self.time, branch.free, left)
+        rules = tuple(shortened(rule.xreplace(branch.values)) for rule in self.rules)
+        return Law(self.states, rules, self.clock, self.time, branch.free, branch.unsolved)
 
     @cached_property
     def _substitution(self) -> Elimination:
         with time_limit(PATIENCE, "The derivation of the law of motion"):
-            found = eliminate(self.conditions, self.unknowns)
+            found = _eliminated(self.conditions, self.unknowns)
         if len(found.branches) != 1:
             raise SolverError(
                 f"The conditions give {len(found.branches)} solutions for {self.unknowns}, not one."
@@ -118,12 +125,12 @@ class Law:
     @cached_property
     def steady_branches(self) -> Elimination:
         with time_limit(PATIENCE, "The search for steady states"):
-            return eliminate(self.drift, self.variables)
+            return _eliminated(self.drift, self.variables)
 
     def at(self, values: Numbers, only: Container[sp.Symbol] | None = None) -> "Law":
         """The law with exact numbers for its parameters, or for `only` some of them."""
         chosen = [x for x in self.parameters if only is None or x in only]
-        return _substituted(self, tuple((x, decimal(values[x])) for x in chosen))
+        return _substituted(self, tuple((x, without_floats(values[x])) for x in chosen))
 
     def repeated(self, periods: int) -> "Law":
         """The map that takes several steps at once."""
@@ -160,9 +167,16 @@ def _repeated(law: Law, periods: int) -> Law:
     return Law(law.states, rules, law.clock)
 
 
-def decimal(value: Any) -> sp.Expr:
-    """The exact number that a float prints as, so that 0.1 is one tenth."""
-    return sp.Rational(repr(float(value)))
+def _eliminated(equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]) -> Elimination:
+    solver = Eliminator()
+    branches = solver.branches(equations, unknowns)
+    for branch in branches:
+        if branch.unsolved and len(branch.unsolved) + len(branch.free) > 2:
+            listed = ", ".join(f"{equation} = 0" for equation in branch.unsolved)
+            raise SolverError(
+                f"Substitution cannot reduce {listed} to one equation in one unknown."
+            )
+    return Elimination(branches, tuple(sp.ordered(solver.assumed_nonzero)))
 
 
 def precise(value: Any) -> Any:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from oracle.kernel.algebra.whole_powers import factored
+from oracle.kernel.algebra.tidying import shortened
 from oracle.solvers.dynamics.spectra import eigenspaces, exact_eigenvalues
 from oracle.solvers.dynamics.stability import Clock
 
@@ -41,7 +41,7 @@ def _putzer(
             share = start
             for other in (z for z in roots if z != root):
                 share = (matrix * share - other * share) / (root - other)
-            path += _mode(clock, root, t) * share.applyfunc(factored)
+            path += _mode(clock, root, t) * share.applyfunc(shortened)
         return path
     for i, root in enumerate(roots):
         path += _divided_difference(clock, roots[: i + 1], t) * direction
@@ -93,7 +93,7 @@ def linear_path(
         return _free_path(matrix, values, start, clock, t)
     pull = rest * sp.eye(n) - matrix
     if pull.det() != 0:
-        steady = (pull.adjugate() * constant / pull.det()).applyfunc(factored)
+        steady = (pull.adjugate() * constant / pull.det()).applyfunc(shortened)
         return steady + _free_path(matrix, values, start - steady, clock, t)
     # With no single steady state, the constant becomes one more state, which stays at 1.
     wider = matrix.row_join(constant).col_join(sp.Matrix([[*[0] * n, rest]]))

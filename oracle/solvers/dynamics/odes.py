@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import sympy as sp
 
 from oracle.errors import SolverError
-from oracle.kernel.algebra.whole_powers import coefficients_by_exponent, factored
+from oracle.kernel.algebra.normal_form import collect_powers
+from oracle.kernel.algebra.tidying import shortened
 
 CONSTANT = sp.Symbol("C", real=True)
 
@@ -38,9 +39,10 @@ def solve_ode(rate: sp.Expr, x: sp.Symbol, t: sp.Symbol, x0: sp.Expr, t0: sp.Exp
     """
     rate, x0, t0 = sp.S(rate), sp.S(x0), sp.S(t0)
     for centre in _centres(rate, x, t):
-        terms = coefficients_by_exponent(rate.subs(x, x + centre), x)
-        if terms is None:
+        collected = collect_powers(rate.subs(x, x + centre), [x])
+        if any(base != x for monomial in collected for base, _ in monomial):
             break
+        terms = {dict(monomial).get(x, sp.S.Zero): c for monomial, c in collected.items()}
         growth = terms.pop(sp.S.One, sp.S.Zero)
         if len(terms) <= 1:
             power, forcing = terms.popitem() if terms else (sp.S.Zero, sp.S.Zero)
@@ -77,7 +79,7 @@ def _antiderivative(integrand: sp.Expr, t: sp.Symbol) -> sp.Expr:
 
 def _combined(expression: sp.Expr) -> sp.Expr:
     """Each term with its exponentials merged."""
-    merged = (factored(sp.powsimp(term, combine="exp")) for term in sp.Add.make_args(expression))
+    merged = (shortened(sp.powsimp(term, combine="exp")) for term in sp.Add.make_args(expression))
     return sp.Add(*merged).replace(sp.exp, lambda power: sp.exp(sp.factor(power)))
 
 

@@ -11,7 +11,8 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from oracle.solvers.dynamics.law import Numbers, bind, decimal
+from oracle.kernel.algebra.monomials import without_floats
+from oracle.solvers.dynamics.law import Numbers, bind
 
 POSITIVE_GRID = np.concatenate(
     [np.logspace(-300, -8, 300), np.logspace(-8, 8, 1500)[1:-1], np.logspace(8, 300, 300)]
@@ -27,7 +28,9 @@ def scan_for_roots(condition: sp.Expr, x: sp.Symbol, values: Numbers) -> list[An
     [0.619061, 1.512135]
     """
     if condition.is_polynomial(x):
-        numbers = {symbol: decimal(values[symbol]) for symbol in condition.free_symbols - {x}}
+        numbers = {
+            symbol: without_floats(values[symbol]) for symbol in condition.free_symbols - {x}
+        }
         polynomial = sp.Poly(condition.xreplace(numbers), x)
         if polynomial.domain.is_QQ or polynomial.domain.is_ZZ:
             roots = polynomial.sqf_part().real_roots(radicals=False)

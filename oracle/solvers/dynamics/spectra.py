@@ -10,6 +10,7 @@ import sympy as sp
 from sympy.polys.matrices import DomainMatrix
 
 from oracle.errors import SolverError
+from oracle.kernel.algebra.tidying import shortened
 
 DIGITS = 60
 
@@ -34,7 +35,7 @@ def exact_eigenvalues(matrix: sp.Matrix) -> list[sp.Expr]:
         roots = list(matrix.diagonal())
     elif matrix.rows == 2:
         (a, b), (c, d) = matrix.tolist()
-        half_gap = sp.sqrt((a - d) ** 2 + 4 * b * c) / 2
+        half_gap = sp.sqrt((a - d) ** 2 + 4 * shortened(b * c)) / 2
         return [(a + d) / 2 - half_gap, (a + d) / 2 + half_gap]
     else:
         _, factors = matrix.charpoly().factor_list()

@@ -10,11 +10,12 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import DomainError, SolverError
-from oracle.kernel.algebra.branches import Branch
+from oracle.kernel.algebra.elimination import Solution
+from oracle.kernel.algebra.monomials import without_floats
 from oracle.kernel.compiled import Compiled
 from oracle.kernel.time_limit import time_limit
 from oracle.solvers.dynamics.higher_order import Certificate, settle_stability
-from oracle.solvers.dynamics.law import PATIENCE, Law, Numbers, bind, decimal
+from oracle.solvers.dynamics.law import PATIENCE, Law, Numbers, bind
 from oracle.solvers.dynamics.linearisation import Linearisation, SteadyState
 from oracle.solvers.dynamics.scanning import scan_for_roots
 from oracle.solvers.dynamics.spectra import DIGITS, characteristic_roots
@@ -39,7 +40,7 @@ def find_steady_states(law: Law, values: Numbers) -> list[SteadyState]:
     law = law.reduced
     while special := special_parameters(law.steady_branches.divisors, values):
         law = law.at(values, special)  # the general formulas divide by zero here, so solve afresh
-    found: list[tuple[list[Any], Branch]] = []
+    found: list[tuple[list[Any], Solution]] = []
     with mpmath.workdps(DIGITS):
         for branch in law.steady_branches.branches:
             for point in _points(law, branch, values):
@@ -51,7 +52,7 @@ def find_steady_states(law: Law, values: Numbers) -> list[SteadyState]:
 
 def steady_state_at(law: Law, values: Numbers, point: Sequence[sp.Expr]) -> SteadyState:
     """The steady state at a point that is given by formulas."""
-    branch = Branch(dict(zip(law.states, point, strict=True)))
+    branch = Solution(dict(zip(law.states, point, strict=True)))
     with mpmath.workdps(DIGITS):
         for numbers in _points(law.reduced, branch, values):
             return _steady_state(law.reduced, numbers, branch, values)
@@ -81,7 +82,7 @@ def _same(one: Sequence[Any], other: Sequence[Any]) -> bool:
     return all(mpmath.almosteq(x, y, 1e-25, 0) for x, y in zip(one, other, strict=True))
 
 
-def _points(law: Law, branch: Branch, values: Numbers) -> Iterator[list[Any]]:
+def _points(law: Law, branch: Solution, values: Numbers) -> Iterator[list[Any]]:
     formulas = tuple(branch.values.values())
     if any(formula.has(law.time) for formula in formulas if law.time):
         return  # a point that moves is no steady state
@@ -89,13 +90,13 @@ def _points(law: Law, branch: Branch, values: Numbers) -> Iterator[list[Any]]:
         point = _coordinates(formulas, values)
         if point and law.admits(point) and _is_steady(law, point, values):
             yield point
-    elif branch.condition is None:
+    elif not branch.unsolved:
         raise NotIsolatedError(
             f"The steady states are not isolated: any {branch.free[0]} gives one."
         )
     else:
         rest = bind(formulas, branch.free, values, "mpmath")
-        for root in scan_for_roots(branch.condition, branch.free[0], values):
+        for root in scan_for_roots(branch.unsolved[0], branch.free[0], values):
             point = [mpmath.mpmathify(x) for x in rest(root)]
             if law.admits(point):
                 yield point
@@ -133,13 +134,13 @@ def _is_steady(law: Law, point: list[Any], values: Numbers) -> bool:
     return bool(mpmath.norm(drift) < NEGLIGIBLE * (1 + mpmath.norm(point)) ** 2)
 
 
-def _steady_state(law: Law, point: list[Any], branch: Branch, values: Numbers) -> SteadyState:
+def _steady_state(law: Law, point: list[Any], branch: Solution, values: Numbers) -> SteadyState:
     states = tuple(map(float, point[: len(law.states)]))
     return SteadyState(states, partial(_linearised, law, point, branch, values))
 
 
 @mpmath.workdps(DIGITS)
-def _linearised(law: Law, point: list[Any], branch: Branch, values: Numbers) -> Linearisation:
+def _linearised(law: Law, point: list[Any], branch: Solution, values: Numbers) -> Linearisation:
     n = len(law.states)
     if law.time and law.jacobian.has(law.time):
         raise DomainError("The Jacobian changes with time, so its eigenvalues decide nothing.")
@@ -167,13 +168,13 @@ def _rounded(number: Any) -> Any:
     return complex(number) if number.imag else float(number.real)
 
 
-def _settled(law: Law, point: list[Any], branch: Branch, values: Numbers) -> str:
+def _settled(law: Law, point: list[Any], branch: Solution, values: Numbers) -> str:
     if law.unknowns:
         raise DomainError("The implicit law is on the boundary of stability, undecided.")
     formulas = tuple(branch.values.values())
     found = None if branch.free else certificate(law, formulas)
     if found is None and (law.parameters or branch.free):
-        numbers = {symbol: decimal(values[symbol]) for symbol in law.parameters}
+        numbers = {symbol: without_floats(values[symbol]) for symbol in law.parameters}
         exact = [sp.Float(x, DIGITS) for x in point] if branch.free else formulas
         found = certificate(law.at(values), tuple(x.xreplace(numbers) for x in exact))
     if found is None:

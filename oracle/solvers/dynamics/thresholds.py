@@ -10,8 +10,7 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import SolverError
-from oracle.kernel.algebra.branches import eliminate
-from oracle.kernel.algebra.whole_powers import tidy
+from oracle.kernel.algebra.elimination import Eliminator
 from oracle.solvers.dynamics.stability import Clock
 
 
@@ -29,7 +28,7 @@ def crossings(jacobian: sp.Matrix, clock: Clock, parameter: sp.Symbol) -> list[s
     conditions = [(jacobian - edge * sp.eye(n)).det() for edge in edges]
     if n == 2:
         conditions.append(jacobian.det() - 1 if clock is Clock.DISCRETE else jacobian.trace())
-    branches = [b for c in conditions for b in eliminate([tidy(c)], [parameter]).branches]
+    branches = [b for c in conditions for b in Eliminator().branches([c], [parameter])]
     if any(branch.free for branch in branches):
         raise SolverError(f"The threshold of {parameter} has no closed form.")
     return [branch.values[parameter] for branch in branches]

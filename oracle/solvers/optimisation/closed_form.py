@@ -13,14 +13,14 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import SolverError
-from oracle.kernel.algebra.real_solutions import Eliminator
+from oracle.kernel.algebra.elimination import Eliminator
 from oracle.kernel.algebra.signs import Signs
+from oracle.kernel.algebra.tidying import tidy
 from oracle.kernel.compiled import Compiled
 from oracle.solvers.optimisation.concavity import is_concave
 from oracle.solvers.optimisation.kuhn_tucker import Candidate, kuhn_tucker_points
 from oracle.solvers.optimisation.newton import Point
 from oracle.solvers.optimisation.programme import Programme
-from oracle.solvers.optimisation.tidying import tidy
 
 _SAMPLES = [sp.Rational(x) for x in ("1", "1/2", "2", "0", "-1", "1/100", "100", "-100", "1/99999")]
 _SAME_VALUE = 1e-13

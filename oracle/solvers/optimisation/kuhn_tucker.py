@@ -12,11 +12,11 @@ from itertools import combinations
 
 import sympy as sp
 
-from oracle.kernel.algebra.real_solutions import Eliminator, Solution
-from oracle.kernel.algebra.signed_powers import gathered
+from oracle.kernel.algebra.elimination import Eliminator, Solution
+from oracle.kernel.algebra.normal_form import factored
 from oracle.kernel.algebra.signs import Signs
+from oracle.kernel.algebra.tidying import tidy
 from oracle.solvers.optimisation.programme import Programme
-from oracle.solvers.optimisation.tidying import tidy
 
 
 @dataclass(frozen=True)
@@ -160,7 +160,7 @@ def _open_conditions(
 
     They are strict, and so each helps with the next, unless strict ones are `given`.
     """
-    doubtful = [gathered(c, signs) for c in dict.fromkeys(conditions) if signs.of(c) != 1]
+    doubtful = [factored(c, signs) for c in dict.fromkeys(conditions) if signs.of(c) != 1]
     cores: list[sp.Expr] = []
     for condition in sorted(map(signs.core, doubtful), key=sp.count_ops):
         known = signs.assuming(cores if given is None else given)

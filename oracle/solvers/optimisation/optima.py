@@ -12,7 +12,7 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import DeclarationError, SolverError
-from oracle.kernel.algebra.real_solutions import Eliminator
+from oracle.kernel.algebra.elimination import Eliminator
 from oracle.kernel.time_limit import time_limit
 from oracle.solvers.optimisation.closed_form import ClosedForm, members
 from oracle.solvers.optimisation.programme import Programme

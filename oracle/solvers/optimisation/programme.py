@@ -13,7 +13,7 @@ from itertools import combinations
 import sympy as sp
 
 from oracle.errors import DeclarationError
-from oracle.kernel.algebra.split_powers import without_floats
+from oracle.kernel.algebra.monomials import without_floats
 
 _MAY_JUMP = (sp.Piecewise, sp.Heaviside, sp.sign, sp.floor, sp.ceiling)
 

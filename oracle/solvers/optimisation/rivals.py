@@ -12,7 +12,7 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import SolverError
-from oracle.kernel.algebra.real_solutions import Eliminator, Solution
+from oracle.kernel.algebra.elimination import Eliminator, Solution
 from oracle.kernel.compiled import Compiled
 from oracle.kernel.time_limit import time_limit
 from oracle.solvers.optimisation.newton import Point

@@ -12,7 +12,7 @@ from itertools import combinations_with_replacement
 from sympy import Add, Dummy, Expr, Mul, Pow, S, Symbol, log
 
 from oracle.errors import SolverError
-from oracle.kernel.algebra.split_powers import tidy
+from oracle.kernel.algebra.tidying import tidy
 from oracle.kernel.time_limit import time_limit
 from oracle.solvers.programming.guessing import guess_value
 from oracle.solvers.programming.program import DynamicProgram

@@ -13,8 +13,9 @@ import numpy as np
 from sympy import Add, Dummy, Expr, Float, S, Symbol, log
 
 from oracle.errors import SolverError
-from oracle.kernel.algebra.isolation import eliminate
-from oracle.kernel.algebra.split_powers import tidy, without_floats
+from oracle.kernel.algebra.elimination import closed_forms
+from oracle.kernel.algebra.monomials import without_floats
+from oracle.kernel.algebra.tidying import tidy
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.program import DynamicProgram, only_solution, tomorrow
 from oracle.solvers.programming.stacked import solve_near
@@ -86,10 +87,10 @@ def _slopes_and_policies(
         # Keeping tomorrow's slopes as unknowns lets the envelope theorem give the policy at once.
         links = [symbol - value for symbol, value in ahead.items()]
         conditions = [c.xreplace(today) for c in first_order + envelope] + links
-        return eliminate(conditions, [*ahead, *program.controls, *slopes])
+        return closed_forms(conditions, [*ahead, *program.controls, *slopes])
 
     candidates = []
-    for policy in eliminate([c.xreplace(ahead) for c in first_order], program.controls):
+    for policy in closed_forms([c.xreplace(ahead) for c in first_order], program.controls):
         gaps = [c.xreplace(today | ahead).xreplace(policy) for c in envelope]
         matched = gaps + [
             gap.diff(state, order)
@@ -97,7 +98,7 @@ def _slopes_and_policies(
             for state in program.states
             for order in range(1, len(slopes))
         ]
-        for found in eliminate([at_unit_state(m, program.states) for m in matched], slopes):
+        for found in closed_forms([at_unit_state(m, program.states) for m in matched], slopes):
             candidates.append(found | {u: rule.xreplace(found) for u, rule in policy.items()})
     return candidates
 

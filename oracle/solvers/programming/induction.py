@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from sympy import Dummy, Expr, Symbol
 
 from oracle.errors import SolverError
-from oracle.kernel.algebra.split_powers import tidy
+from oracle.kernel.algebra.tidying import tidy
 from oracle.solvers.programming.guessing import at_unit_state, is_constant, tidy_terms
 from oracle.solvers.programming.program import DynamicProgram, only_solution, tomorrow
 

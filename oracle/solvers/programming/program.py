@@ -18,8 +18,9 @@ from typing import Any
 from sympy import Expr, Matrix, Symbol
 
 from oracle.errors import SolverError
-from oracle.kernel.algebra.isolation import eliminate
-from oracle.kernel.algebra.split_powers import tidy, without_floats
+from oracle.kernel.algebra.elimination import closed_forms
+from oracle.kernel.algebra.monomials import without_floats
+from oracle.kernel.algebra.tidying import tidy
 from oracle.solvers.programming.numerical import Numerical
 from oracle.solvers.programming.period import Period
 
@@ -112,7 +113,7 @@ class DynamicProgram:
             condition.xreplace(outright).xreplace(later).xreplace(self.forward)
             for condition in self.first_order_conditions() + envelope
         ]
-        solved = eliminate(ahead, [*slopes_next, *later.values()])
+        solved = closed_forms(ahead, [*slopes_next, *later.values()])
         if not solved:
             raise SolverError(
                 "No Euler equation links just two dates of this problem: "
@@ -156,7 +157,7 @@ def only_solution(
     residuals: Sequence[Expr], unknowns: Sequence[Symbol], subject: str
 ) -> dict[Symbol, Expr]:
     """The one closed-form solution of the equations; `subject` names them in the error."""
-    solutions = eliminate(residuals, unknowns)
+    solutions = closed_forms(residuals, unknowns)
     if len(solutions) != 1:
         names = ", ".join(unknown.name for unknown in unknowns)
         count = "several solutions" if solutions else "no closed form that could be found"

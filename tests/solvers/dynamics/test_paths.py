@@ -5,7 +5,7 @@ import pytest
 import sympy as sp
 
 from oracle.errors import SolverError
-from oracle.kernel.algebra.whole_powers import tidy
+from oracle.kernel.algebra.tidying import tidy
 from oracle.solvers.dynamics import Clock, Law, simulate_law, solve_ode
 from oracle.solvers.dynamics.closed_forms import closed_form
 

@@ -1,0 +1,442 @@
+"""Real solutions of a system of equations, by eliminating one unknown at a time.
+
+An equation is kept as a sum of monomials with symbolic exponents. It gives an unknown if it is
+linear or quadratic in a power of it, or of a function that can be undone. The step taken is the
+one an economist would take: a ratio such as x = K y before a budget constraint. Factors split the
+search into branches, and a branch on which no step is left keeps its equations unsolved.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import permutations
+from typing import Any
+
+import sympy as sp
+
+from oracle.errors import SolverError
+from oracle.kernel.algebra.monomials import ONE, Monomial, cancelled, leans_negative
+from oracle.kernel.algebra.normal_form import (
+    Terms,
+    assuming,
+    collect_powers,
+    factored,
+    normal_form,
+    sum_of,
+    vanishes,
+)
+from oracle.kernel.algebra.signs import ASSUMED, Signs
+from oracle.kernel.algebra.tidying import shortened
+
+Formulas = tuple[sp.Expr, ...]
+#: Alternatives, each with the two sides of an equation and the conditions that it adds.
+Sides = list[tuple[sp.Expr, sp.Expr, dict[str, Formulas]]]
+#: The monomial whose coefficient was divided by, and the simpler equations that followed.
+Undone = tuple[Monomial, Sides]
+_UNDEFINED = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I)
+
+
+class NoClosedFormError(SolverError):
+    """The equations have no solution in closed form that elimination can find."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`values` of the unknowns, which solve the system where the other fields' conditions hold.
+
+    A `free` unknown maps to itself. It has to make the `unsolved` formulas zero, and with none
+    of those the solution is a continuum.
+    """
+
+    values: dict[sp.Symbol, sp.Expr]
+    unsolved: Formulas = ()
+    positive: Formulas = ()
+    nonnegative: Formulas = ()
+    nonzero: Formulas = ()
+
+    @property
+    def free(self) -> tuple[sp.Symbol, ...]:
+        return tuple(x for x, value in self.values.items() if value == x)
+
+    @property
+    def solved(self) -> dict[sp.Symbol, sp.Expr]:
+        return {x: value for x, value in self.values.items() if value != x}
+
+    def given(self, **more: Iterable[sp.Expr]) -> "Solution":
+        """The same with more formulas in the fields named."""
+        longer: Any = {name: (*x, *getattr(self, name)) for name, x in more.items()}
+        return replace(self, **longer)
+
+    def at(self, values: dict[sp.Symbol, sp.Expr]) -> "Solution":
+        """The same with `values` substituted throughout."""
+        fields = self.unsolved, self.positive, self.nonnegative, self.nonzero
+        return Solution(
+            {x: value.xreplace(values) for x, value in self.values.items()},
+            *(tuple(dict.fromkeys(x.xreplace(values) for x in formulas)) for formulas in fields),
+        )
+
+
+@dataclass
+class Eliminator:
+    """Solves `equations` = 0 for generic parameters, and keeps what it `assumed_nonzero` of them.
+
+    Where it has the choice, it leaves the earlier unknowns free. Unless it is `thorough`, it
+    never asks whether a divisor is zero, computes no Gröbner basis, and leaves a contradiction
+    among the unsolved equations.
+    """
+
+    signs: Signs = ASSUMED
+    assumed_nonzero: set[sp.Expr] = field(default_factory=set)
+    thorough: bool = True
+
+    def solve(
+        self,
+        equations: Iterable[sp.Expr],
+        unknowns: Sequence[sp.Symbol],
+        positive: Iterable[sp.Expr] = (),
+    ) -> list[Solution]:
+        """Return every real solution at which the `positive` formulas are so, in closed form.
+
+        >>> x, y, rho, m = sp.symbols("x y rho m", positive=True)
+        >>> Eliminator().solve([x**rho - y**rho, x * y - m], [x, y])[0].values
+        {x: sqrt(m), y: sqrt(m)}
+        """
+        return self._run(Eliminator._closed, _start(equations, unknowns, tuple(positive)))
+
+    def branches(
+        self, equations: Iterable[sp.Expr], unknowns: Sequence[sp.Symbol]
+    ) -> list[Solution]:
+        """Return every real solution, with equations left unsolved where closed forms run out.
+
+        >>> x, y, r = sp.symbols("x y r", real=True)
+        >>> system = [x * (r - y - sp.exp(y)), x - y]
+        >>> [(s.values, s.unsolved) for s in Eliminator().branches(system, [x, y])]
+        [({x: 0, y: 0}, ()), ({x: x, y: x}, (-r + x + exp(x),))]
+        """
+        return self._run(Eliminator._search, _start(equations, unknowns))
+
+    def _closed(self, start: Solution) -> Iterator[Solution]:
+        """Branches in which a polynomial with no symbols gives its roots, and nothing is left."""
+        for branch in self._search(start):
+            plain = (e for e in branch.unsolved if len(e.free_symbols) == 1)
+            polynomials = (e.as_poly(*e.free_symbols, domain=sp.QQ) for e in plain)
+            if polynomial := next(filter(None, polynomials), None):
+                for root in polynomial.real_roots():
+                    yield from self._closed(branch.at({polynomial.gen: root}))
+            elif branch.unsolved:
+                raise NoClosedFormError("the equations have no solution in closed form")
+            else:
+                yield branch
+
+    def _run(self, search: Callable[..., Iterator[Solution]], start: Solution) -> list[Solution]:
+        positive = start.positive if self.thorough else start.positive + start.nonnegative
+        inside = replace(self, signs=assuming(self.signs, positive))
+        distinct: dict[tuple[Monomial, ...], Solution] = {}
+        for branch in search(inside, start):
+            values = {x: shortened(value, inside.signs) for x, value in branch.values.items()}
+            formulas = (*branch.values.values(), *branch.unsolved)
+            key = tuple(normal_form(x, inside.signs) for x in formulas)
+            distinct.setdefault(key, replace(branch, values=values))
+        return list(distinct.values())
+
+    def _search(self, branch: Solution) -> Iterator[Solution]:
+        if not self._is_possible(branch):
+            return
+        system: dict[sp.Expr, Terms] = {}
+        for equation in branch.unsolved:
+            branch, terms = self._cleared(branch, equation)
+            if terms and self.thorough and not self._may_vanish(terms, branch):
+                self._is_possible(Solution(branch.values, nonzero=(sum_of(terms),)))
+                return
+            if terms and terms not in system.values():
+                system[equation] = terms
+        following = next((x for x in self._steps(branch, system) if x is not None), None)
+        if following is None:
+            yield replace(branch, unsolved=tuple(map(sum_of, system.values())))
+        for step in following or ():
+            yield from self._search(step)
+
+    def _is_possible(self, branch: Solution) -> bool:
+        """Whether the conditions may hold. Notes the divisors that are now in parameters alone."""
+        bounded = (*branch.positive, *branch.nonnegative)
+        formulas = (*branch.values.values(), *branch.unsolved, *branch.nonzero, *bounded)
+        if sp.Tuple(*formulas).has(*_UNDEFINED) or any(
+            map(vanishes, (*branch.positive, *branch.nonzero))
+        ):
+            return False
+        if self.thorough:
+            # Where a discriminant is zero, two solutions are one.
+            for base, e in self._factors((*branch.nonzero, *branch.nonnegative)):
+                if not (e.is_negative or base.has(*branch.free) or self.signs.of(base**e)):
+                    self.assumed_nonzero.add(base)
+        return -1 not in map(self._sign, bounded)
+
+    def _factors(self, formulas: Formulas) -> list[tuple[sp.Expr, sp.Expr]]:
+        return [power for formula in formulas for power in normal_form(formula, self.signs)]
+
+    def _sign(self, formula: sp.Expr) -> int | None:
+        return self.signs.of(factored(formula, self.signs))
+
+    def _cleared(self, branch: Solution, equation: sp.Expr) -> tuple[Solution, Terms]:
+        """The terms, without denominators or a common factor that cannot vanish."""
+        terms = collect_powers(equation, branch.free, self.signs)
+        # x = 0 solves x (1 - x**e) = 0 only if e is positive.
+        common = Monomial.common(terms or [ONE]).only(
+            lambda base, lowest: (
+                not self._can_be_zero(base, lowest)
+                or any(self._sign(dict(monomial)[base] - lowest) is None for monomial in terms)
+            )
+        )
+        if not common:
+            return branch, terms
+        branch = branch.given(nonzero=sp.ordered(b for b, _ in common if not self.signs.of(b)))
+        return self._cleared(branch, sum_of({m / common: c for m, c in terms.items()}))
+
+    def _can_be_zero(self, base: sp.Expr, exponent: sp.Expr) -> bool:
+        return exponent.is_Integer and exponent > 0 and not self.signs.of(base)
+
+    def _may_vanish(self, terms: Terms, branch: Solution) -> bool:
+        """Whether some value of the unknowns, of those still allowed, may make the sum zero."""
+        if len(terms) == 1:
+            return any(self._can_be_zero(*power) for monomial in terms for power in monomial)
+        divisors = dict(self._factors(branch.nonzero))
+        powers = normal_form(sum_of(terms), self.signs).only(self._can_be_zero)
+        return any(base.has(*branch.free) and base not in divisors for base, _ in powers)
+
+    def _steps(
+        self, branch: Solution, system: dict[sp.Expr, Terms]
+    ) -> Iterator[list[Solution] | None]:
+        """The branches that each step leads to, from the best step on. None is no step."""
+        rests = [replace(branch, unsolved=tuple(e for e in system if e != x)) for x in system]
+        equations = list(system.values())
+        pivots = sorted(
+            (self._cost(terms, x, equations, branch), -position, i)
+            for i, terms in enumerate(equations)
+            for position, x in enumerate(branch.free)
+            if any(base.has(x) for monomial in terms for base, _ in monomial)
+        )
+
+        def isolating(*troubles: int) -> Iterator[list[Solution] | None]:
+            for cost, position, i in pivots:
+                if cost[0] in troubles:
+                    yield self._isolate(rests[i], equations[i], branch.free[-position])
+
+        yield from isolating(0)
+        yield from map(self._split, rests, equations)
+        yield from isolating(1, 2, 3, 4)
+        if self.thorough and (basis := _triangular(tuple(map(sum_of, equations)), branch.free)):
+            yield [replace(branch, unsolved=basis)]
+        yield from isolating(5, 6)
+
+    def _cost(
+        self, terms: Terms, x: sp.Symbol, system: list[Terms], branch: Solution
+    ) -> tuple[int, ...]:
+        """How much trouble solving for x makes for the other equations, and then tie-breakers."""
+        groups, is_ratio = _by_power(terms, x), len(terms) <= 2
+        bases = {base for monomial in terms for base, _ in monomial}
+        alone = not sp.Tuple(*bases).has(*set(branch.free) - {x})
+        is_linear = groups.keys() <= {ONE, Monomial.of(x)}
+        # 0 makes none. 1 is a quadratic. 2 to 4 divide by unknowns, bury a sum under a power, or
+        # both. 5 and 6 take roots of sums of unknowns.
+        if alone:
+            trouble = int(len(groups) > 2)
+        elif is_linear:
+            powers = (power for other in system for monomial in other for power in monomial)
+            buries = any(b.has(x) and not (b == x and e.is_Integer) for b, e in powers)
+            divides = self._may_vanish(groups[Monomial.of(x)], branch)
+            trouble = (0, 2, 3, 4)[2 * (buries and not is_ratio) + divides]
+        elif is_ratio and not any(monomial.only(self._can_be_zero) for monomial in terms):
+            trouble = 0 if all(base == x for own in groups for base, _ in own) else 2
+        else:
+            trouble = 5 if len(groups) == 2 else 6
+        # A value with a base such as 1 - y is clumsy, and inaccurate near y = 1.
+        clumsy, is_signed = any(base.is_Add for base in bases), bool(self.signs.of(x))
+        return trouble, not alone, clumsy, not is_ratio, not is_linear, is_signed, len(terms)
+
+    def _split(self, rest: Solution, terms: Terms) -> list[Solution] | None:
+        """A branch for each factor that can vanish, unless the equation is irreducible."""
+        common = Monomial.common(terms)
+        equation = sum_of({monomial / common: c for monomial, c in terms.items()})
+        # With sqrt(x) as a symbol, x + 2 sqrt(x) + 1 shows its factors.
+        fractions = [(b, e.q) for monomial in terms for b, e in monomial if e.is_Rational]
+        orders = {x: sp.ilcm(1, 1, *(q for b, q in fractions if b == x)) for x in rest.free}
+        roots = {x: (sp.Dummy(x.name, positive=True), q) for x, q in orders.items() if 1 < q <= 6}
+        rooted = equation.xreplace({x: root**q for x, (root, q) in roots.items()})
+        meaning = {root: sp.root(x, q) for x, (root, q) in roots.items()}
+        powers = [(b.xreplace(meaning), e) for b, e in common * normal_form(rooted, self.signs)]
+        whole = {b: e for b, e in sp.ordered(powers) if e.is_Integer and e > 0}
+        if sum(whole.get(base, 1) for base, _ in powers if base.has(*rest.free)) < 2:
+            return None
+        rest = rest.given(nonzero=(base for base in whole if not base.has(*rest.free)))
+        return [rest.given(unsolved=[base]) for base in whole if base.has(*rest.free)]
+
+    def _isolate(self, rest: Solution, terms: Terms, x: sp.Symbol) -> list[Solution] | None:
+        """A branch for each root in x of one equation, or None if they have no closed form."""
+        coefficients = _by_power(terms, x)
+        order = sorted(coefficients, key=lambda own: sp.default_sort_key(own.formula))
+        groups = {own: sum_of(coefficients[own]) for own in order}
+        undone = _without_logs(groups) or self._without_power(groups) or _without_root(groups)
+        if not undone:
+            return None
+        found, (top, simpler) = [], undone
+        for side, root, conditions in simpler:
+            branch = rest.given(nonzero=[groups[top]]).given(**conditions)
+            if side == x:
+                branch = branch.at({x: shortened(self._merged(root, rest), self.signs)})
+                values = {y: self._merged(value, branch) for y, value in branch.values.items()}
+                found.append(replace(branch, values=values))
+                continue
+            branch, inside = self._cleared(branch, side - root)
+            is_no_simpler = _by_power(inside, x).keys() | {ONE} == groups.keys() | {ONE}
+            if is_no_simpler or (more := self._isolate(branch, inside, x)) is None:
+                return None
+            found += more
+        if self.thorough and self._may_vanish(coefficients[top], rest):
+            found.append(rest.given(unsolved=[groups[top], sum_of(groups | {top: 0})]))
+        return found
+
+    def _without_power(self, groups: Terms) -> Undone | None:
+        """Solve c + b z = 0 or c + b z + a z**2 = 0, where z is a power of something simpler."""
+        groups = {ONE: sp.S.Zero} | groups if len(groups) == 1 else groups
+        if len(groups) not in (2, 3) or Monomial.common(groups):
+            return None
+        for low, middle, *high in permutations(groups):
+            c, b, z = groups[low], groups[middle], middle / low
+            if high not in ([], [middle * z]) or not (power := _as_power(z)):
+                continue
+            if not high:
+                return middle, self._inverted(*power, min(-c / b, c / -b, key=sp.count_ops))
+            a = groups[middle * z]
+            discriminant = normal_form(b**2 - 4 * a * c, self.signs)
+            square = discriminant.only(lambda _, e: e.is_Integer and e.is_even)
+            inside = shortened((discriminant / square).formula, self.signs)
+            spread = (square**sp.S.Half).formula * sp.sqrt(inside)
+            roots = [(spread - b) / (2 * a), (-spread - b) / (2 * a)]
+            return middle * z, [x for root in roots for x in self._inverted(*power, root, inside)]
+        return None
+
+    def _inverted(self, inner: sp.Expr, degree: sp.Expr, value: sp.Expr, *real: sp.Expr) -> Sides:
+        """Solve inner**degree = value, where the value is real if `real` is not negative."""
+        conditions = {"nonnegative": real, "positive": (value,), "nonzero": (degree,)}
+        if isinstance(inner, sp.exp):
+            return [(inner.exp, sp.log(value), conditions)]
+        if degree == 1:
+            return [(inner, value, {"nonnegative": real})]
+        if self.signs.of(inner) == 1 or not degree.is_Integer:
+            return [(inner, value ** shortened(1 / degree), conditions)]
+        sizes = [(1, value), (-1, value if degree.is_even else -value)]
+        return [(inner, s * v ** (1 / degree), {"nonnegative": (*real, v)}) for s, v in sizes]
+
+    def _merged(self, value: sp.Expr, branch: Solution) -> sp.Expr:
+        """The value as one monomial if it is one, so that (K y)**a y**(1 - a) reads K**a y."""
+        if value.has(*_UNDEFINED):
+            return value
+        terms = collect_powers(value, branch.free, self.signs)
+        return value if len(terms) > 1 else sum_of(terms)
+
+
+def interior_solution(equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]) -> Solution:
+    """Return the one interior solution as far as it has a closed form, earlier unknowns first.
+
+    What there is a choice of stays unsolved, for a root finder that is told where to look.
+
+    >>> c, k, alpha, r = sp.symbols("c k alpha r", positive=True)
+    >>> interior_solution([(alpha * k ** (alpha - 1) - r) / c, c - k**alpha], [k, c]).values
+    {k: (alpha/r)**(1/(1 - alpha)), c: (alpha/r)**(alpha/(1 - alpha))}
+    """
+    first, *others = _interior(equations, unknowns) or [_start(equations, unknowns)]
+    if not others:
+        return first
+    agreed = {x: v for x, v in first.solved.items() if all(s.values[x] == v for s in others)}
+    left = _start(equations, unknowns).at({x: v for x, v in agreed.items() if not v.has(*unknowns)})
+    return replace(left, unsolved=tuple(e for e in left.unsolved if not vanishes(e)))
+
+
+def closed_forms(
+    equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]
+) -> list[dict[sp.Symbol, sp.Expr]]:
+    """Return the values at each interior solution, or none unless they are all in closed form.
+
+    Equations that are left over once every unknown has its value are not checked.
+
+    >>> x, a = sp.symbols("x a", real=True)
+    >>> closed_forms([x**3 - a * x], [x]), closed_forms([x + sp.exp(x)], [x])
+    ([{x: sqrt(a)}, {x: -sqrt(a)}], [])
+    """
+    found = _interior(equations, unknowns)
+    return [] if any(s.free for s in found) else [s.values for s in found]
+
+
+def _interior(equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]) -> list[Solution]:
+    """The branches with the fewest contradictions, and of those with the fewest zeros."""
+
+    def faults(s: Solution) -> tuple[int, int]:
+        return sum(not e.has(*unknowns) for e in s.unsolved), list(s.values.values()).count(0)
+
+    found = Eliminator(thorough=False).branches(equations, unknowns[::-1])
+    best = [s for s in found if faults(s) == min(map(faults, found))]
+    return [replace(s, values={x: s.values[x] for x in unknowns}) for s in best]
+
+
+def _start(
+    equations: Iterable[sp.Expr], unknowns: Sequence[sp.Symbol], positive: Formulas = ()
+) -> Solution:
+    """The system, with the conditions under which its powers and logarithms are real."""
+    system = sp.Tuple(*equations)
+    positive += tuple(x for x in unknowns if x.is_positive)
+    positive += tuple(x.args[0] for x in sp.ordered(system.atoms(sp.log)) if x.has(*unknowns))
+    bases = sp.ordered({x.base for x in system.atoms(sp.Pow) if not x.exp.is_Integer})
+    weak = tuple(x for x in bases if x.has(*unknowns) and not (x.is_positive or x in positive))
+    return Solution({x: x for x in unknowns}, tuple(system), positive, weak)
+
+
+def _by_power(terms: Terms, x: sp.Symbol) -> dict[Monomial, Terms]:
+    """The terms that multiply each monomial in x."""
+    groups: dict[Monomial, Terms] = defaultdict(dict)
+    for monomial, coefficient in terms.items():
+        own = monomial.only(lambda base, _: base.has(x))
+        groups[own][monomial / own] = coefficient
+    return groups
+
+
+def _as_power(step: Monomial) -> tuple[sp.Expr, sp.Expr] | None:
+    """A base with whole exponents only, and the exponent that takes it to `step`."""
+    if all(isinstance(base, sp.exp) for base, _ in step):
+        argument = sp.Add(*(base.exp * e for base, e in step))
+        return sp.exp(argument, evaluate=False), sp.S.One
+    for _, degree in sp.ordered(step):
+        inner = step ** (1 / degree)
+        is_whole = all(e.is_Integer for _, e in inner)
+        # A fractional power of a product needs each factor to be positive.
+        if is_whole and not leans_negative(degree) and len({e.is_Integer for _, e in step}) == 1:
+            return inner.formula, degree
+    return None
+
+
+def _without_logs(groups: Terms) -> Undone | None:
+    """Turn a log u + b log v + c = 0 into u v**(b / a) = exp(-c / a)."""
+    logs = [own for own in groups if own]
+    if not logs or not all(isinstance(own.formula, sp.log) for own in logs):
+        return None
+    a = groups[logs[0]]
+    product = sp.Mul(*(own.formula.args[0] ** cancelled(groups[own] / a) for own in logs))
+    return logs[0], [(product, sp.exp(-groups.get(ONE, 0) / a), {})]
+
+
+def _without_root(groups: Terms) -> Undone | None:
+    """Square an equation that is a polynomial but for one square root of a sum."""
+    roots = [own for own in groups if own.only(lambda _, e: not e.is_Integer)]
+    if len(roots) != 1 or not all(e.is_Integer or (b.is_Add and 2 * e == 1) for b, e in roots[0]):
+        return None
+    left, right = groups[roots[0]] * roots[0].formula, -sum_of(groups | {roots[0]: 0})
+    return roots[0], [(left**2, right**2, {"nonnegative": (right / left,)})]
+
+
+def _triangular(equations: Formulas, unknowns: Formulas) -> Formulas:
+    """A Gröbner basis, if the system is polynomial and is not one already."""
+    present = [x for x in unknowns if any(equation.has(x) for equation in equations)]
+    if len(equations) < 2 or not all(equation.is_polynomial(*present) for equation in equations):
+        return ()
+    basis = tuple(sp.groebner(equations, *present, order="lex").exprs)
+    before, after = ({sp.Poly(e, *present).monic() for e in x} for x in (equations, basis))
+    return () if before == after else basis
