@@ -9,13 +9,14 @@ search into branches, and a branch on which no step is left keeps its equations 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import permutations
 from typing import Any
 
 import sympy as sp
 
 from oracle.errors import SolverError
-from oracle.kernel.algebra.monomials import ONE, Monomial, cancelled, leans_negative
+from oracle.kernel.algebra.monomials import ONE, Monomial, cancelled, leans_negative, raised
 from oracle.kernel.algebra.normal_form import (
     Terms,
     assuming,
@@ -33,6 +34,7 @@ Formulas = tuple[sp.Expr, ...]
 Sides = list[tuple[sp.Expr, sp.Expr, dict[str, Formulas]]]
 #: The monomial whose coefficient was divided by, and the simpler equations that followed.
 Undone = tuple[Monomial, Sides]
+_LONGEST = 1000  # in operations
 _UNDEFINED = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I)
 
 
@@ -69,11 +71,17 @@ class Solution:
 
     def at(self, values: dict[sp.Symbol, sp.Expr]) -> "Solution":
         """The same with `values` substituted throughout."""
+
+        @cache
+        def put(part: sp.Basic) -> sp.Basic:
+            if part in values or not part.has(*values):
+                return values.get(part, part)
+            is_root = part.is_Pow and not part.exp.is_Integer
+            return (raised if is_root else part.func)(*map(put, part.args))
+
         fields = self.unsolved, self.positive, self.nonnegative, self.nonzero
-        return Solution(
-            {x: value.xreplace(values) for x, value in self.values.items()},
-            *(tuple(dict.fromkeys(x.xreplace(values) for x in formulas)) for formulas in fields),
-        )
+        replaced = (tuple(dict.fromkeys(map(put, formulas))) for formulas in fields)
+        return Solution({x: put(value) for x, value in self.values.items()}, *replaced)
 
 
 @dataclass
@@ -81,8 +89,8 @@ class Eliminator:
     """Solves `equations` = 0 for generic parameters, and keeps what it `assumed_nonzero` of them.
 
     Where it has the choice, it leaves the earlier unknowns free. Unless it is `thorough`, it
-    never asks whether a divisor is zero, computes no Gröbner basis, and leaves a contradiction
-    among the unsolved equations.
+    never asks whether a divisor is zero, computes no Gröbner basis, stops once an equation is
+    very long, and leaves a contradiction among the unsolved equations.
     """
 
     signs: Signs = ASSUMED
@@ -134,8 +142,7 @@ class Eliminator:
         distinct: dict[tuple[Monomial, ...], Solution] = {}
         for branch in search(inside, start):
             values = {x: shortened(value, inside.signs) for x, value in branch.values.items()}
-            formulas = (*branch.values.values(), *branch.unsolved)
-            key = tuple(normal_form(x, inside.signs) for x in formulas)
+            key = tuple(normal_form(x, inside.signs) for x in (*values.values(), *branch.unsolved))
             distinct.setdefault(key, replace(branch, values=values))
         return list(distinct.values())
 
@@ -207,6 +214,8 @@ class Eliminator:
         self, branch: Solution, system: dict[sp.Expr, Terms]
     ) -> Iterator[list[Solution] | None]:
         """The branches that each step leads to, from the best step on. None is no step."""
+        if not self.thorough and max(map(sp.count_ops, system), default=0) > _LONGEST:
+            return
         rests = [replace(branch, unsolved=tuple(e for e in system if e != x)) for x in system]
         equations = list(system.values())
         pivots = sorted(
@@ -265,10 +274,12 @@ class Eliminator:
         meaning = {root: sp.root(x, q) for x, (root, q) in roots.items()}
         powers = [(b.xreplace(meaning), e) for b, e in common * normal_form(rooted, self.signs)]
         whole = {b: e for b, e in sp.ordered(powers) if e.is_Integer and e > 0}
-        if sum(whole.get(base, 1) for base, _ in powers if base.has(*rest.free)) < 2:
+        factors = [base for base in whole if base.has(*rest.free)]
+        is_single = sum(whole[base] for base in factors) == 1
+        if is_single and len(collect_powers(factors[0], rest.free, self.signs)) >= len(terms):
             return None
-        rest = rest.given(nonzero=(base for base in whole if not base.has(*rest.free)))
-        return [rest.given(unsolved=[base]) for base in whole if base.has(*rest.free)]
+        rest = rest.given(nonzero=(base for base in whole if base not in factors))
+        return [rest.given(unsolved=[base]) for base in factors] or None
 
     def _isolate(self, rest: Solution, terms: Terms, x: sp.Symbol) -> list[Solution] | None:
         """A branch for each root in x of one equation, or None if they have no closed form."""
@@ -323,7 +334,7 @@ class Eliminator:
         if degree == 1:
             return [(inner, value, {"nonnegative": real})]
         if self.signs.of(inner) == 1 or not degree.is_Integer:
-            return [(inner, value ** shortened(1 / degree), conditions)]
+            return [(inner, raised(value, 1 / degree), conditions)]
         sizes = [(1, value), (-1, value if degree.is_even else -value)]
         return [(inner, s * v ** (1 / degree), {"nonnegative": (*real, v)}) for s, v in sizes]
 
@@ -400,13 +411,13 @@ def _by_power(terms: Terms, x: sp.Symbol) -> dict[Monomial, Terms]:
 
 
 def _as_power(step: Monomial) -> tuple[sp.Expr, sp.Expr] | None:
-    """A base with whole exponents only, and the exponent that takes it to `step`."""
+    """A base with no roots of sums or functions, and the exponent that takes it to `step`."""
     if all(isinstance(base, sp.exp) for base, _ in step):
         argument = sp.Add(*(base.exp * e for base, e in step))
         return sp.exp(argument, evaluate=False), sp.S.One
     for _, degree in sp.ordered(step):
         inner = step ** (1 / degree)
-        is_whole = all(e.is_Integer for _, e in inner)
+        is_whole = all(e.is_Integer or base.is_Symbol for base, e in inner)
         # A fractional power of a product needs each factor to be positive.
         if is_whole and not leans_negative(degree) and len({e.is_Integer for _, e in step}) == 1:
             return inner.formula, degree

@@ -10,9 +10,6 @@ from math import comb, prod
 import sympy as sp
 from sympy.polys.rings import PolyElement, ring
 
-#: The most terms that a sum is multiplied out to. A longer one is slow, and no one would read it.
-MOST_TERMS = 600
-
 
 def factor(formula: sp.Expr) -> sp.Expr:
     """A rational function with rational coefficients, as a product of irreducible polynomials.
@@ -31,13 +28,17 @@ def factor(formula: sp.Expr) -> sp.Expr:
     return sp.Mul(*factors)
 
 
+def is_too_long(formula: sp.Expr) -> bool:
+    """Whether factoring would be slow, as it is with many terms, and sooner in many symbols."""
+    return _expanded_length(formula) > (600 if len(formula.free_symbols) <= 15 else 30)
+
+
 @lru_cache(maxsize=8192)
-def expanded_length(formula: sp.Expr) -> int:
-    """Return a bound on the number of terms in `formula`, once it is multiplied out."""
+def _expanded_length(formula: sp.Expr) -> int:
     if formula.is_Add or formula.is_Mul:
-        return (sum if formula.is_Add else prod)(map(expanded_length, formula.args))
+        return (sum if formula.is_Add else prod)(map(_expanded_length, formula.args))
     if formula.is_Pow and formula.exp.is_Integer:
-        return comb(expanded_length(formula.base) + abs(formula.exp.p) - 1, abs(formula.exp.p))
+        return comb(_expanded_length(formula.base) + abs(formula.exp.p) - 1, abs(formula.exp.p))
     return 1
 
 

@@ -116,6 +116,20 @@ def exponent_terms(exponent: sp.Expr) -> tuple[sp.Expr, list[tuple[sp.Expr, sp.E
     return whole, [(n, x) if n in range(-8, 9) else (sp.sign(n), abs(n) * x) for n, x in pairs]
 
 
+def raised(formula: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    """Return a positive formula's power, with powers of powers merged.
+
+    SymPy would first work out the real part of each inner base, which can take minutes.
+
+    >>> a, b = sp.symbols("a b")
+    >>> raised((a - b) ** b / a, 1 / b)
+    (a - b)/a**(1/b)
+    """
+    roots = Monomial.of(formula).only(lambda _, e: not e.is_Integer)
+    top, bottom = sp.fraction(rest := (Monomial.of(formula) / roots).formula)
+    return (roots**exponent).formula * (bottom**-exponent if top == 1 else rest**exponent)
+
+
 def without_floats(formula: Any) -> sp.Expr:
     """Return a formula or number with each float as the fraction that it stands for.
 

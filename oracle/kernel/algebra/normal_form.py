@@ -13,8 +13,8 @@ from typing import Any
 
 import sympy as sp
 
-from oracle.kernel.algebra.factoring import MOST_TERMS, expanded_length, factor
-from oracle.kernel.algebra.monomials import ONE, Monomial, cancelled, exponent_terms
+from oracle.kernel.algebra.factoring import factor, is_too_long
+from oracle.kernel.algebra.monomials import ONE, Monomial, exponent_terms, raised
 from oracle.kernel.algebra.signs import ASSUMED, Signs
 
 #: A sum, as the coefficient of each monomial.
@@ -98,10 +98,10 @@ def _sum(terms: list[Monomial], signs: Signs) -> Monomial:
     if not whole.is_Add or whole.has(sp.nan, sp.zoo):
         return Monomial.of(whole)
     powers, rest = _without_common([term for term in terms if term.formula != 0])
-    if expanded_length(rest) > MOST_TERMS:
-        return Monomial.of(whole)
     generators = _Generators()
-    for base, times in Monomial.of(factor(generators.hide(rest))):
+    if is_too_long(rest) or is_too_long(rational := generators.hide(rest)):
+        return Monomial.of(whole)
+    for base, times in Monomial.of(factor(rational)):
         powers *= generators.reveal(base, signs) ** times
     return powers
 
@@ -225,7 +225,10 @@ def _collected(formula: sp.Expr, unknowns: frozenset[sp.Symbol], signs: Signs) -
         terms = [(Monomial.of(formula), sp.S.One)]
     else:
         powers, scale = as_product(base, is_positive=not exponent.is_Integer)
-        terms = [(powers**exponent, scale ** cancelled(exponent))]
+        terms = [(powers**exponent, raised(scale, exponent))]
+    # A root of a sum may have become a whole power, which can be multiplied out.
+    if any(m.only(lambda b, e: b.is_Add and e.is_Integer and e > 0) for m, _ in terms):
+        return terms_of(sp.Add(*(c * m.formula for m, c in terms)))
     signed = ((m, m.only(lambda base, _: base == -1), c) for m, c in terms)
     total = _added((m / sign, sign.formula * c) for m, sign, c in signed)
     return {monomial: c for monomial, c in total.items() if not vanishes(c)}

@@ -10,7 +10,7 @@ from copy import copy
 
 import sympy as sp
 
-from oracle.kernel.algebra.factoring import MOST_TERMS, expanded_length
+from oracle.kernel.algebra.factoring import is_too_long
 
 
 class Signs:
@@ -82,7 +82,7 @@ class Signs:
             terms = {self.of(term) for term in formula.args}
             if terms in ({1}, {-1}):
                 return terms.pop()
-        if expanded_length(formula) > MOST_TERMS:
+        if is_too_long(formula):
             return None
         if not formula.is_rational_function():
             return self._of_mixed_sum(formula)

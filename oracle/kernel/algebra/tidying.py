@@ -13,6 +13,8 @@ from oracle.kernel.algebra.monomials import ONE, Monomial, cancelled, exponent_t
 from oracle.kernel.algebra.normal_form import assuming, normal_form, placeholder
 from oracle.kernel.algebra.signs import ASSUMED, Signs
 
+_LONGEST = 300  # in operations
+
 
 @lru_cache(maxsize=4096)
 def tidy(formula: sp.Expr, signs: Signs = ASSUMED) -> sp.Expr:
@@ -40,19 +42,20 @@ def tidy(formula: sp.Expr, signs: Signs = ASSUMED) -> sp.Expr:
     names = {x: placeholder(i, "log") for i, x in enumerate(sp.ordered(formula.atoms(sp.log)))}
     meaning = {name: sp.log(tidy(x.args[0], signs)) for x, name in names.items()}
     hidden = formula.xreplace(names)
-    by_term = sp.Add(*(shortened(term, signs) for term in sp.Add.make_args(hidden)))
-    forms = [form.xreplace(meaning) for form in (by_term, tidy(hidden, signs))]
-    return min(*forms, tidied, key=_length)
+    forms = ([x.xreplace(meaning) for x in (tidy(t, signs), t)] for t in sp.Add.make_args(hidden))
+    by_term = sp.Add(*(min(pair, key=_length) for pair in forms))
+    return min(by_term, tidy(hidden, signs).xreplace(meaning), tidied, key=_length)
 
 
 def shortened(formula: sp.Expr, signs: Signs = ASSUMED) -> sp.Expr:
-    """Return `formula` tidied, unless it is shorter as it stands.
+    """Return `formula` tidied, unless it is shorter as it stands or too long to be worth it.
 
     >>> a, b = sp.symbols("a b")
     >>> shortened((a * b + a) / a), shortened(a**3 - b**3)
     (b + 1, a**3 - b**3)
     """
-    return min(tidy(formula, signs), formula, key=_length)
+    is_readable = _length(formula)[1] <= _LONGEST
+    return min(tidy(formula, signs), formula, key=_length) if is_readable else formula
 
 
 @lru_cache(maxsize=8192)
@@ -83,7 +86,8 @@ def _product(powers: Monomial, signs: Signs) -> sp.Expr:
 
 
 def _is_fractional(base: sp.Expr, exponent: sp.Expr) -> bool:
-    return base is sp.E or not (exponent.is_Integer or (base**exponent).is_number)
+    is_radical = exponent.is_Rational and not base.is_Symbol
+    return base is sp.E or not (exponent.is_Integer or is_radical)
 
 
 @lru_cache(maxsize=4096)
@@ -99,6 +103,7 @@ def _written(powers: Monomial, signs: Signs) -> sp.Expr:
     return sp.Mul(number, *_grouped(parts, signs))
 
 
+@lru_cache(maxsize=4096)
 def _base(base: sp.Expr, signs: Signs) -> sp.Expr:
     if not base.is_Add:
         return _product(Monomial.of(base), signs) if base.is_Mul else base
@@ -136,8 +141,10 @@ def _under(unit: sp.Expr, group: list[tuple[sp.Expr, sp.Expr]], signs: Signs) ->
     unit = unit * (signs.of(unit) or (-1 if leans_negative(unit) else 1))
     outside, inside = [], []
     for base, exponent in group:
-        splits = ((n, cancelled((exponent - n) / unit)) for n in (0, 1, -1, 2, -2))
-        whole, times = next((x for x in splits if x[1].is_Integer), (0, cancelled(exponent / unit)))
+        m, n = exponent_terms(exponent)[0], exponent_terms(unit)[0]
+        whole, times = 0, cancelled(exponent / unit)
+        if not times.is_Integer and (ratio := cancelled((exponent - m) / (unit - n))).is_Integer:
+            whole, times = m - n * ratio, ratio
         if (left := _poles(times, signs)) and not left < _poles(exponent, signs):
             return []
         outside.append(base**whole)
