@@ -292,14 +292,19 @@ class Eliminator:
         found, (top, simpler) = [], undone
         for side, root, conditions in simpler:
             branch = rest.given(nonzero=[groups[top]]).given(**conditions)
+            if not self._is_possible(branch):
+                continue
             if side == x:
                 branch = branch.at({x: shortened(self._merged(root, rest), self.signs)})
                 values = {y: self._merged(value, branch) for y, value in branch.values.items()}
                 found.append(replace(branch, values=values))
                 continue
             branch, inside = self._cleared(branch, side - root)
-            is_no_simpler = _by_power(inside, x).keys() | {ONE} == groups.keys() | {ONE}
-            if is_no_simpler or (more := self._isolate(branch, inside, x)) is None:
+            before, after = ([m.formula for m in _by_power(t, x)] for t in (terms, inside))
+            if (
+                sp.count_ops(after) >= sp.count_ops(before)
+                or (more := self._isolate(branch, inside, x)) is None
+            ):
                 return None
             found += more
         if self.thorough and self._may_vanish(coefficients[top], rest):

@@ -43,9 +43,7 @@ class Monomial(frozenset[tuple[sp.Expr, sp.Expr]]):
         for other in others:
             pairs = {b: (lowest.get(b, sp.S.Zero), other.get(b, sp.S.Zero)) for b in lowest | other}
             lowest = {b: p if leans_negative(p - q) else q for b, (p, q) in pairs.items()}
-        return cls.merging(lowest.items()).only(
-            lambda base, e: not (base.is_Number and e.is_Number)
-        )
+        return cls.merging((b, e) for b, e in lowest.items() if not (b.is_Number and e.is_Number))
 
     def __mul__(self, other: "Monomial") -> "Monomial":
         return self.merging([*self, *other])

@@ -46,8 +46,8 @@ def normal_form(formula: sp.Expr, signs: Signs) -> Monomial:
     if formula.is_Add:
         return _sum([normal_form(term, signs) for term in formula.args], signs)
     if isinstance(formula, sp.log):
-        total = sp.Add(*(e * sp.log(b) for b, e in _positive_factors(formula.args[0], signs)))
-        return Monomial.of(total) if total == formula else normal_form(total, signs)
+        parts = sp.ordered(_positive_factors(formula.args[0], signs))
+        return _sum([normal_form(e, signs) * Monomial.of(sp.log(b)) for b, e in parts], signs)
     if formula.is_Mul:
         powers = prod((normal_form(part, signs) for part in formula.args), start=ONE)
     elif formula.is_Atom or exponent == 1:
@@ -202,8 +202,9 @@ def _collected(formula: sp.Expr, unknowns: frozenset[sp.Symbol], signs: Signs) -
         if len(terms) == 1 and splits:
             return next(iter(terms.items()))
         powers = (_positive_factors if is_positive else normal_form)(sum_of(terms), signs)
-        own = powers.only(lambda base, e: (base**e).has(*unknowns))
-        return own, (powers / own).formula
+        own = powers.only(lambda base, e: base.has(*unknowns) and not e.has(*unknowns))
+        [(exponentials, scale)] = terms_of((powers / own).formula).items() or [(ONE, sp.S.Zero)]
+        return own * exponentials, scale
 
     base, exponent = formula.as_base_exp()
     if not unknowns:

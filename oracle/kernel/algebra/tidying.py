@@ -13,7 +13,7 @@ from oracle.kernel.algebra.monomials import ONE, Monomial, cancelled, exponent_t
 from oracle.kernel.algebra.normal_form import assuming, normal_form, placeholder
 from oracle.kernel.algebra.signs import ASSUMED, Signs
 
-_LONGEST = 300  # in operations
+_LONGEST = 200  # in operations
 
 
 @lru_cache(maxsize=4096)
@@ -145,7 +145,8 @@ def _under(unit: sp.Expr, group: list[tuple[sp.Expr, sp.Expr]], signs: Signs) ->
         whole, times = 0, cancelled(exponent / unit)
         if not times.is_Integer and (ratio := cancelled((exponent - m) / (unit - n))).is_Integer:
             whole, times = m - n * ratio, ratio
-        if (left := _poles(times, signs)) and not left < _poles(exponent, signs):
+        is_pole = sp.numer(unit).is_number
+        if not (times.is_Rational or (is_pole and _poles(times, signs) < _poles(exponent, signs))):
             return []
         outside.append(base**whole)
         inside.append((base, times))

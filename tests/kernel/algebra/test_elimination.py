@@ -84,6 +84,8 @@ SYSTEMS = {
     "two conics": ([x**2 + x * y + y**2 - 7, x**2 - x * y + y**2 - 3], [x, y], 4),
     "a cubic with no radicals": ([x**3 - 3 * x + 1, y - x**2], [x, y], 3),
     "a pole that is no root": ([(x**2 - a**2) / (x - a)], [x], 1),
+    "a power inside a power": ([(k**alpha - a) ** rho - b * k ** (alpha * rho)], [k], 1),
+    "a power that is a logarithm's": ([log(c * exp(k**alpha)) - m, c - a], [c, k], 1),
     "zero beside a power": ([x * (1 - (x / m) ** rho)], [x], 2),
 }
 
@@ -97,6 +99,12 @@ def test_every_real_solution_is_found_and_satisfies_the_equations(name, factors)
     found = points(Eliminator().solve(equations, unknowns), at)
     assert len(rounded(found)) == len(found) == count
     assert all(abs(number(e, at | point)) < 1e-9 for point in found for e in equations)
+
+
+def test_a_complex_root_is_not_put_into_a_kink():
+    assert [s.values for s in Eliminator().solve([x**3 + 1, y - sp.Max(x, 0)], [x, y])] == [
+        {x: -1, y: 0}
+    ]
 
 
 def test_a_solution_says_where_it_exists():
