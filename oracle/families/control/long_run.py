@@ -12,7 +12,7 @@ from oracle.case import Derivation, Mistake, Property, Step, Values, evaluate
 from oracle.errors import DeclarationError
 from oracle.families.control.statement import MaximumPrinciple
 from oracle.families.topics import as_definitions
-from oracle.kernel.algebra.split_powers import readable, tidy
+from oracle.kernel.algebra.tidying import tidy
 from oracle.kernel.differences import differences
 from oracle.solvers.control.saddle import Path, boundary_value_path, saddle_path
 
@@ -47,7 +47,7 @@ class SteadyState(MaximumPrinciple):
             self.closed_form = False
             return Derivation({}, self.conditions())
         rest = rest | {x: tidy(value.xreplace(rest)) for x, value in problem.equilibrium.items()}
-        steady = {f"{x}_steady": readable(value) for x, value in rest.items()}
+        steady = {f"{x}_steady": tidy(value) for x, value in rest.items()}
         found = {name: tidy(rest[x].diff(by)) for name, (x, by) in self.case.slopes.items()}
         if self.asks(*_ROOTS):
             found |= zip(_ROOTS, problem.eigenvalues(), strict=True)

@@ -11,7 +11,7 @@ from oracle.case import Derivation, Mistake, Step, Values
 from oracle.errors import DeclarationError, SolverError
 from oracle.families.dsge.readings import typeset
 from oracle.families.dsge.statement import EconomyTopic
-from oracle.kernel.algebra.power_laws import eliminate
+from oracle.kernel.algebra.elimination import interior_solution
 from oracle.solvers.dsge.dynamic_system import Lookup, later
 from oracle.solvers.dsge.outcomes import Outcomes
 from oracle.solvers.dsge.timing import Dated, substitute
@@ -43,7 +43,8 @@ class AtAPoint(EconomyTopic):
         imposed = [conditions.stationarity[x] for x in self.case.impose]
         chances = list(self.case.probabilities.symbols) if self.case.probabilities else [1]
         point = Outcomes(self.case.given, chances)
-        solved, left, _ = eliminate([point.evaluate(e) for e in imposed], self.case.choose)
+        found = interior_solution([point.evaluate(e) for e in imposed], self.case.choose)
+        solved, left = found.solved, found.free
         if left:
             raise SolverError(
                 f"The conditions of {self.case.id} have no closed form for {left[0]}."

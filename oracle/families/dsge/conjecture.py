@@ -14,8 +14,9 @@ from oracle.errors import SolverError
 from oracle.families.dsge.economy import DynamicEconomy
 from oracle.families.dsge.readings import PolicySlope, typeset
 from oracle.families.dsge.statement import EconomyTopic
-from oracle.kernel.algebra.power_laws import Terms, collect_powers, eliminate
-from oracle.solvers.dsge.simplification import shortened
+from oracle.kernel.algebra.elimination import interior_solution
+from oracle.kernel.algebra.normal_form import Terms, collect_powers
+from oracle.kernel.algebra.tidying import shortened
 from oracle.solvers.dsge.timing import Dated, certain, shift
 
 
@@ -44,7 +45,8 @@ class Conjecture(EconomyTopic):
         if not self.state:
             return Derivation(verdict, self.economy.derived.steps[:1])
         coefficients = [c for terms in conditions for c in terms.values()]
-        solved, left, rest = eliminate(coefficients, self.constants)
+        found = interior_solution(coefficients, self.constants)
+        solved, left, rest = found.solved, found.free, found.unsolved
         if len(rest) > len(left):
             raise SolverError(f"The guess of {self.case.id} holds at every state for no constants.")
         policy = {x: e.xreplace(solved).xreplace(dict(self.state)) for x, e in self.guess.items()}

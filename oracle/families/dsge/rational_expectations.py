@@ -18,7 +18,7 @@ from oracle.families.dsge.readings import Reading
 from oracle.families.dsge.statement import EconomyStatement, EconomyTopic
 from oracle.families.dsge.steady_state import SteadyState
 from oracle.families.dsge.written_conditions import Written
-from oracle.solvers.dsge.simplification import shortened
+from oracle.kernel.algebra.tidying import shortened
 
 
 @dataclass(kw_only=True, eq=False, repr=False)

@@ -23,7 +23,7 @@ from oracle.case import (
 )
 from oracle.errors import DeclarationError, DomainError
 from oracle.families.dynamics.eigen_answers import Eigenpairs, Spectrum
-from oracle.solvers.dynamics.law import decimal
+from oracle.kernel.algebra.monomials import without_floats
 from oracle.solvers.dynamics.spectra import eigenspaces, exact_eigenvalues, qr_eigenpairs
 
 
@@ -84,7 +84,7 @@ class Eigenproblem(Case):
     def _matrix(self) -> sp.ImmutableMatrix:
         if isinstance(self.matrix, ArrayParameter):
             return self.matrix.symbols
-        return sp.ImmutableMatrix(self.matrix).applyfunc(lambda x: sp.nsimplify(x, rational=True))
+        return sp.ImmutableMatrix(self.matrix).applyfunc(without_floats)
 
     def _numbers(self, p: Values) -> np.ndarray:
         return np.array(evaluate(self._matrix, p), float).reshape(self._matrix.shape)
@@ -105,7 +105,7 @@ class Eigenproblem(Case):
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
         floats = self.as_floats(p)
-        matrix = sp.Matrix(self._numbers(floats)).applyfunc(decimal)
+        matrix = sp.Matrix(self._numbers(floats)).applyfunc(without_floats)
         found: dict[str, Any] = {"eigenvalues": exact_eigenvalues(matrix)}
         if "eigenpairs" in self.outputs:
             spaces = eigenspaces(matrix)

@@ -19,8 +19,9 @@ from oracle.families.dynamics.nullclines import Nullclines
 from oracle.families.dynamics.one_step import OneStep
 from oracle.families.dynamics.paths import Path
 from oracle.families.dynamics.steady import AllSteadyStates, OneSteadyState
-from oracle.families.dynamics.system import System, SystemTopic, without_floats
+from oracle.families.dynamics.system import System, SystemTopic
 from oracle.families.topics import Topical
+from oracle.kernel.algebra.monomials import without_floats
 from oracle.solvers.dynamics.stability import Clock
 
 TOPICS = (

@@ -12,7 +12,8 @@ from oracle.case.formulas import symbols_in
 from oracle.case.parameters import Spec
 from oracle.errors import DomainError
 from oracle.families.topics import Topic
-from oracle.solvers.dynamics.law import Law, Numbers, decimal
+from oracle.kernel.algebra.monomials import without_floats
+from oracle.solvers.dynamics.law import Law, Numbers
 from oracle.solvers.dynamics.linearisation import SteadyState
 from oracle.solvers.dynamics.perturbation import examine, search_steady_states
 from oracle.solvers.dynamics.simulation import Motion
@@ -137,10 +138,6 @@ class SystemTopic(Topic[System]):
     def is_clear(self, p: Values) -> bool:
         """Whether any correct floating-point program gets the answer."""
         return True
-
-
-def without_floats(formula: sp.Expr) -> sp.Expr:
-    return formula.xreplace({x: decimal(x) for x in formula.atoms(sp.Float)})
 
 
 def one_or_all(entries: Sequence[Any]) -> Any:

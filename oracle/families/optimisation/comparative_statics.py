@@ -11,10 +11,10 @@ from oracle.errors import DeclarationError
 from oracle.families.optimisation.problem import first_that_holds
 from oracle.families.optimisation.question import OptimumQuestion
 from oracle.kernel.algebra.signs import Signs
+from oracle.kernel.algebra.tidying import tidy
 from oracle.solvers.optimisation.kuhn_tucker import Candidate
 from oracle.solvers.optimisation.lagrange_points import Point
 from oracle.solvers.optimisation.sensitivity import binding_threshold, partial_derivatives, slope
-from oracle.solvers.optimisation.tidying import tidy
 
 
 def outputs(case: OptimumQuestion) -> dict[str, Any]:

@@ -14,8 +14,8 @@ from oracle.case.formulas import transformed
 from oracle.families.optimisation import comparative_statics, optimum_claims
 from oracle.families.optimisation.question import OptimumQuestion
 from oracle.families.optimisation.uniqueness import is_regular, only_optimum, optimum_if_any
+from oracle.kernel.algebra.tidying import tidy
 from oracle.solvers.optimisation.search import NoOptimumError
-from oracle.solvers.optimisation.tidying import tidy
 
 
 @dataclass(kw_only=True, eq=False, repr=False)

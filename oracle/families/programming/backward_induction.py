@@ -9,7 +9,7 @@ from oracle.case import Derivation, Property, Step, Values, close, evaluate
 from oracle.errors import DeclarationError
 from oracle.families.programming.finite_horizon import Finite
 from oracle.families.topics import as_definitions
-from oracle.kernel.algebra.split_powers import tidy
+from oracle.kernel.algebra.tidying import tidy
 from oracle.kernel.differences import slopes
 from oracle.kernel.functions import function_of
 from oracle.solvers.programming.induction import backward_induction, bellman_step

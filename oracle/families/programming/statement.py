@@ -12,7 +12,7 @@ from oracle.case import Step, Values, evaluate
 from oracle.errors import SolverError
 from oracle.families.intertemporal import Intertemporal, once_for_each_input
 from oracle.families.topics import Topic, as_equations
-from oracle.kernel.algebra.split_powers import readable, tidy
+from oracle.kernel.algebra.tidying import tidy
 from oracle.kernel.functions import function_of
 from oracle.kernel.search import find_root
 from oracle.solvers.programming.paths import resting_point
@@ -63,7 +63,7 @@ class BellmanProblem(Intertemporal):
             return {}
         value = self.program.reward.xreplace(rest) / tidy(1 - self.program.discount)
         named = {f"{x.name}_steady": formula for x, formula in rest.items()} | {"V_steady": value}
-        return {name: readable(formula) for name, formula in named.items()}
+        return {name: tidy(formula) for name, formula in named.items()}
 
     def steady_state(self, p: Values) -> dict[str, float]:
         """Return the steady state from its formulas, or else from the exact conditions."""

@@ -10,7 +10,7 @@ from oracle.case import Derivation, Flag, Mistake, Output, Property, Step, Value
 from oracle.errors import DeclarationError
 from oracle.families.programming.statement import Recursive
 from oracle.families.topics import as_definitions
-from oracle.kernel.algebra.split_powers import readable, tidy
+from oracle.kernel.algebra.tidying import tidy
 from oracle.kernel.differences import differences
 from oracle.kernel.search import find_root
 from oracle.solvers.programming.program import only_solution
@@ -67,7 +67,7 @@ class SteadyState(Recursive):
         state = self.states[0]
         if (name := f"{state}_max_sustainable") in self.case.wanted:
             idle = self.program.motion[state].xreplace(dict.fromkeys(self.controls, sp.S.Zero))
-            quantities[name] = readable(only_solution([idle - state], [state], "Motion")[state])
+            quantities[name] = tidy(only_solution([idle - state], [state], "Motion")[state])
         if self.asks(*_LINEARISED):
             if len(self.case.variables) != 2 or not self.case.steady_formulas:
                 raise DeclarationError(

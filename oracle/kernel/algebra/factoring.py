@@ -5,6 +5,7 @@ gcd(a, b) times an irreducible one, so greatest common divisors do almost all of
 """
 
 from functools import lru_cache
+from math import comb, prod
 
 import sympy as sp
 from sympy.polys.rings import PolyElement, ring
@@ -19,11 +20,26 @@ def factor(formula: sp.Expr) -> sp.Expr:
     >>> factor(x**3 - a**2 * x)
     -x*(a - x)*(a + x)
     """
+    top, bottom = formula.as_numer_denom()
     factors = []
-    for part in sp.Mul.make_args(sp.together(formula)):
+    for part in sp.Mul.make_args(top / bottom):
         base, exponent = part.as_base_exp()
         factors += [each**exponent for each in _factors(base)] if base.is_Add else [part]
     return sp.Mul(*factors)
+
+
+def is_too_long(formula: sp.Expr) -> bool:
+    """Whether factoring would be slow, as it is with many terms, and sooner in many symbols."""
+    return _expanded_length(formula) > (600 if len(formula.free_symbols) <= 15 else 30)
+
+
+@lru_cache(maxsize=8192)
+def _expanded_length(formula: sp.Expr) -> int:
+    if formula.is_Add or formula.is_Mul:
+        return (sum if formula.is_Add else prod)(map(_expanded_length, formula.args))
+    if formula.is_Pow and formula.exp.is_Integer:
+        return comb(_expanded_length(formula.base) + abs(formula.exp.p) - 1, abs(formula.exp.p))
+    return 1
 
 
 @lru_cache(maxsize=4096)

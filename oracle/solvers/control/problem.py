@@ -19,8 +19,9 @@ import numpy as np
 from numpy.typing import NDArray
 from sympy import Expr, Matrix, S, Symbol
 
-from oracle.kernel.algebra.isolation import eliminate
-from oracle.kernel.algebra.split_powers import readable, tidy, without_floats
+from oracle.kernel.algebra.elimination import closed_forms
+from oracle.kernel.algebra.monomials import without_floats
+from oracle.kernel.algebra.tidying import tidy
 from oracle.kernel.functions import function_of
 from oracle.solvers.control.flow import Flow
 
@@ -114,7 +115,7 @@ class ControlProblem:
     def steady_formulas(self) -> dict[Symbol, Expr]:
         """Each variable at the steady state; empty unless that is unique and in closed form."""
         unknowns = [*self.costates, *self.controls, *self.states]
-        found = eliminate(self.steady_state_conditions, unknowns)
+        found = closed_forms(self.steady_state_conditions, unknowns)
         return found[0] if len(found) == 1 else {}
 
     @cached_property
@@ -134,7 +135,7 @@ class ControlProblem:
         """The steady state's `variables` as numbers: from formulas, or the exact conditions."""
         if rest := self.steady_formulas:
             return np.array(
-                function_of([readable(rest[x]) for x in self.variables], (), parameters)(), float
+                function_of([tidy(rest[x]) for x in self.variables], (), parameters)(), float
             )
         conditions = function_of(self.steady_state_conditions, self.variables, parameters)
         return self.flow(parameters).solve(conditions, {})

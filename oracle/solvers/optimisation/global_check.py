@@ -12,7 +12,7 @@ import numpy as np
 import sympy as sp
 
 from oracle.errors import SolverError
-from oracle.kernel.algebra.real_solutions import Eliminator, Solution
+from oracle.kernel.algebra.elimination import Eliminator, Solution
 from oracle.kernel.compiled import Compiled
 from oracle.kernel.functions import function_of
 from oracle.kernel.roots import edge
