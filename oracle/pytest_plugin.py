@@ -41,7 +41,7 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
 
 class AssignmentFile(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
-        from oracle.grading.frozen import key_for_student
+        from oracle.grading.self_check import key_for_student
 
         submission = self.config.getoption("submission")
         if submission is None:
@@ -63,7 +63,7 @@ class AssignmentFile(pytest.File):
 
     @cached_property
     def graded(self) -> "SubmissionResult":
-        from oracle.grading.single import grade_one
+        from oracle.course.one_student import grade_one
 
         return grade_one(self._key, self._submission)
 

@@ -6,8 +6,9 @@ import pytest
 
 import oracle
 from oracle.case.catalogue import Catalogue
+from oracle.course.stubs import function_name, function_stub
 from oracle.grading.problem import Problem
-from oracle.reporting.descriptions import function_name, function_stub, summary
+from oracle.reporting.descriptions import summary
 from oracle.reporting.ledger import ledger_markdown
 from oracle.reporting.listing import stored_summaries
 from oracle.reporting.site import Site

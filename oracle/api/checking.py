@@ -9,9 +9,9 @@ from oracle.api.lookup import find
 from oracle.case import Case
 from oracle.grading.assignment import problem_from
 from oracle.grading.feedback import problem_text, submission_text
-from oracle.grading.frozen import thaw
 from oracle.grading.key import ProblemKey
 from oracle.grading.results import ProblemResult
+from oracle.grading.self_check import load_self_check
 from oracle.grading.submission import grade_answer, grade_submission
 from oracle.sandbox import Batch, Call, Outcome, call
 from oracle.sandbox.plain import from_plain, to_plain
@@ -87,8 +87,8 @@ def check(
 
 
 def self_check(examples: str | Path, names: Mapping[str, Any]) -> None:
-    """Print how the functions and typed answers among `names` do on a kit's frozen examples."""
-    key, cautions = thaw(Path(examples))
+    """Print how the functions and typed answers among `names` do on a kit's stored examples."""
+    key, cautions = load_self_check(Path(examples))
     result = grade_submission(key, _InProcess(names), "you")
     print(submission_text(replace(result, notes=cautions)))
 

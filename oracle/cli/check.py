@@ -15,9 +15,9 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Grade one submission, and say what to fix."""
+    from oracle.course.one_student import grade_one
     from oracle.grading.feedback import submission_text
-    from oracle.grading.frozen import key_for_student
-    from oracle.grading.single import grade_one
+    from oracle.grading.self_check import key_for_student
 
     with prints_aside():
         key, cautions = key_for_student(assignment, file, pack or ())

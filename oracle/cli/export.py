@@ -19,9 +19,9 @@ def gradescope(
     pack: Packs = None,
 ) -> None:
     """Write an autograder zip for Gradescope."""
+    from oracle.course.gradescope.autograder import write_autograder
     from oracle.grading.assignment import load_assignment
     from oracle.grading.key import prepare
-    from oracle.reporting.gradescope.autograder import write_autograder
 
     with prints_aside():
         path = write_autograder(prepare(load_assignment(assignment, pack or ())), out)

@@ -11,9 +11,9 @@ from oracle.cli.output import AsJson, Exit, Jobs, Packs, prints_aside, warn, wit
 from oracle.errors import OracleError
 
 if TYPE_CHECKING:
-    from oracle.grading.classroom.crews import Crew
-    from oracle.grading.classroom.run import Student
-    from oracle.grading.classroom.submissions import Download
+    from oracle.course.downloads.submissions import Download
+    from oracle.course.whole_class import Student
+    from oracle.grading.classroom.pools import Pool
 
 _INTERRUPTED = 130
 
@@ -37,11 +37,11 @@ def grade(
     as_json: AsJson = False,
 ) -> None:
     """Grade a class. Run it again to go on after a stop, or to regrade what has changed."""
+    from oracle.course.downloads.submissions import find_submissions
+    from oracle.course.gradebook import Gradebook
     from oracle.grading.assignment import load_assignment
-    from oracle.grading.classroom.cluster import cluster_crew
-    from oracle.grading.classroom.crews import local_crew, sensible_jobs
-    from oracle.grading.classroom.submissions import find_submissions
-    from oracle.reporting.gradebook import Gradebook
+    from oracle.grading.classroom.cluster import cluster_pool
+    from oracle.grading.classroom.pools import local_pool, sensible_jobs
 
     _check_options(submissions, out, gradebook, column)
     with prints_aside():
@@ -52,14 +52,14 @@ def grade(
         count = len(download.submissions)
         jobs = min(jobs or sensible_jobs(count), count)
         hidden = [submissions, out, *filter(None, [gradebook])]
-        hired = (
-            cluster_crew(loaded, scheduler)
+        starting = (
+            cluster_pool(loaded, scheduler)
             if scheduler
-            else local_crew(loaded, download.submissions, hidden, jobs)
+            else local_pool(loaded, download.sample_of_code(), hidden, jobs)
         )
         try:
-            with hired as crew:
-                students = _graded(download, crew, out, fresh)
+            with starting as pool:
+                students = _graded(download, pool, out, fresh)
         except KeyboardInterrupt:
             warn("Stopped. Finished results are saved, and the same command goes on from there.")
             raise typer.Exit(_INTERRUPTED) from None
@@ -89,28 +89,28 @@ def _check_options(
         raise OracleError(f"{gradebook} would be overwritten. Move it, or give another --out.")
 
 
-def _graded(download: "Download", crew: "Crew", out: Path, fresh: bool) -> list["Student"]:
+def _graded(download: "Download", pool: "Pool", out: Path, fresh: bool) -> list["Student"]:
     """Grade everyone, and write the pages, `results.json` and `grades.csv`."""
-    from oracle.grading.classroom.run import grade_class
+    from oracle.course.grade_files import write_grades, write_results
+    from oracle.course.whole_class import grade_class
     from oracle.reporting.classroom import ClassReport
-    from oracle.reporting.grade_files import write_grades, write_results
 
-    for gap in crew.gaps:
+    for gap in pool.gaps:
         warn(gap)
-    assignment, submissions = crew.key.assignment, download.submissions
-    finishing = grade_class(submissions, crew, out, fresh)
+    assignment, submissions = pool.key.assignment, download.submissions
+    finishing = grade_class(submissions, pool, out, fresh)
     by_name = {x.result.student: x for x in with_progress(finishing, len(submissions), "Grading")}
     # In the class's own order, so that no file depends on who happened to finish first.
     students = [by_name[submission.student] for submission in submissions]
     about = {
         "title": assignment.title,
-        "protections": crew.protections,
+        "protections": pool.protections,
         "not_graded": download.strays,
     }
     write_results(about, students, out / "results.json")
     write_grades(students, out / "grades.csv")
-    in_force = [sentence for sentence in crew.protections if sentence not in crew.gaps]
-    report = ClassReport(out, assignment, in_force, [*crew.gaps, *_strays(download)])
+    in_force = [sentence for sentence in pool.protections if sentence not in pool.gaps]
+    report = ClassReport(out, assignment, in_force, [*pool.gaps, *_strays(download)])
     for student in students:
         report.add(student.result)
     report.finish()

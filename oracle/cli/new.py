@@ -24,8 +24,8 @@ def new(
     force: Force = False,
 ) -> None:
     """Write an assignment, with its starters and a self-check."""
+    from oracle.course import kit
     from oracle.grading.assignment import FILE_NAME, load_assignment
-    from oracle.reporting import kit
 
     if ids:
         assignment = kit.first_draft(folder, matching(ids, pack)[0], pack or [])
@@ -45,7 +45,7 @@ def new(
 def pack(folder: Folder, force: Force = False) -> None:
     """Start a folder for your own cases, with a working example."""
     from oracle.case.catalogue import PACK_FORMAT
-    from oracle.reporting.kit import write_new
+    from oracle.course.kit import write_new
 
     prefix = re.sub(r"[^\w-]+", "-", folder.resolve().name).strip("-").lower() or "own"
     example = files("oracle.reporting").joinpath("templates/pack_example.txt").read_text("utf-8")

@@ -9,7 +9,7 @@ from oracle.case.kinds.kind import UnreadableError
 from oracle.case.values import show
 from oracle.grading.key import Example, ProblemKey
 from oracle.grading.results import OutputResult
-from oracle.grading.returned import split
+from oracle.grading.return_values import split
 from oracle.sandbox import Outcome
 
 

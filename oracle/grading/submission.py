@@ -5,10 +5,10 @@ from functools import partial
 from typing import Protocol
 
 from oracle.errors import explain
-from oracle.grading.frozen import FrozenCase, without_unjudged
 from oracle.grading.functions import grade_function
 from oracle.grading.key import Key, ProblemKey
 from oracle.grading.results import ProblemResult, SubmissionResult
+from oracle.grading.self_check import SelfCheckCase, without_unjudged
 from oracle.sandbox import Batch, Call
 
 
@@ -40,7 +40,7 @@ def grade_problem(key: ProblemKey, work: Work) -> ProblemResult:
 def grade_answer(key: ProblemKey, work: Work) -> ProblemResult:
     ask = partial(work.call, key.problem.name)
     result = _grade_variable(key, work) if key.problem.typed else grade_function(key, ask)
-    return without_unjudged(key, result, ask) if isinstance(key.case, FrozenCase) else result
+    return without_unjudged(key, result, ask) if isinstance(key.case, SelfCheckCase) else result
 
 
 def _grade_variable(key: ProblemKey, work: Work) -> ProblemResult:

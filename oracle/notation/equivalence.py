@@ -11,8 +11,8 @@ from oracle.notation.functions import is_weight, lowered
 from oracle.notation.limits import Budget
 from oracle.notation.precise import ORDERINGS
 from oracle.notation.relations import same_solutions
+from oracle.notation.sampling import Space
 from oracle.notation.sources import source_of
-from oracle.notation.space import Space
 from oracle.notation.tokens import declared
 from oracle.notation.tree import COLLECTIONS, Node, constant, substituted, without_label
 

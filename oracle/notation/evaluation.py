@@ -7,11 +7,11 @@ from functools import lru_cache, partial
 from typing import Any
 
 from oracle.errors import suggestion
+from oracle.notation.adaptive_precision import at_enough_precision
 from oracle.notation.errors import NotationError
 from oracle.notation.functions import is_weight, lowered
 from oracle.notation.limits import Budget
 from oracle.notation.precise import Arithmetic, Ball
-from oracle.notation.settling import settled
 from oracle.notation.tree import COLLECTIONS, Node, without_label
 
 IMAGINARY_UNITS = ("i", "I", "j")
@@ -39,7 +39,7 @@ def evaluate(
         if name not in known:
             raise NotationError(f'The name "{name}" is unknown', suggestion(name, values).strip())
     work = partial(_value, tree, {name: known[name] for name in names})
-    return settled(work, {}, budget, not real, negligible=_NEGLIGIBLE)
+    return at_enough_precision(work, {}, budget, not real, negligible=_NEGLIGIBLE)
 
 
 @lru_cache(maxsize=256)

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from oracle.notation.adaptive_precision import at_enough_precision
 from oracle.notation.errors import MagnitudeError, UndefinedError
 from oracle.notation.limits import MAX_PRECISION, MAX_WORK
 from oracle.notation.roots import roots_along
-from oracle.notation.settling import settled
-from oracle.notation.space import Space, edges, kinks
+from oracle.notation.sampling import Space, edges, kinks
 from oracle.notation.tree import Node
 
 #: Points that are worked out in full although floats agree there, for each piece of a formula.
@@ -137,7 +137,7 @@ class _Comparison:
                 break
             try:
                 point = space.point(points[:, column])
-                gap = settled(
+                gap = at_enough_precision(
                     lambda arithmetic: arithmetic.difference(self._a, self._b),
                     point,
                     space.budget,

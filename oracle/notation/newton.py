@@ -9,7 +9,7 @@ from oracle.notation.errors import MagnitudeError, UndefinedError
 from oracle.notation.floats import Floats
 from oracle.notation.precise import Arithmetic, Ball, context
 from oracle.notation.roots import root_accuracy
-from oracle.notation.space import Space
+from oracle.notation.sampling import Space
 from oracle.notation.tree import Node
 
 _LENGTHS = np.array([1, 0.5, 0.2, 0.05, 0.005])

@@ -9,13 +9,13 @@ from typing import Any
 from lark import Lark, Token, UnexpectedToken
 from lark.lexer import Lexer
 
-from oracle.notation.building import Builder
 from oracle.notation.errors import LimitError, NotationError
 from oracle.notation.functions import CALLS, PREFIXES
 from oracle.notation.limits import MAX_CHARACTERS
 from oracle.notation.names import GREEK_WORD, LETTER, SUBSCRIPT
 from oracle.notation.tokens import Scanner
 from oracle.notation.tree import Node, require_shallow, without_label
+from oracle.notation.tree_builder import Builder
 
 _PARTIAL = r"(?: ∂ | \\partial ) [\w\s^]++"
 # What names an answer without being one symbol: `MC =`, `price =`, `k^{ss} =`, `V(k) =`,

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from oracle.notation.adaptive_precision import at_enough_precision
 from oracle.notation.errors import MagnitudeError, UndefinedError
 from oracle.notation.expressions import spread_out
 from oracle.notation.functions import ZERO
 from oracle.notation.newton import misfit, pinned_together, solutions
 from oracle.notation.precise import ORDERINGS, Arithmetic, Ball, context
 from oracle.notation.roots import Roots, pinned, root_accuracy, roots_along
-from oracle.notation.settling import settled
-from oracle.notation.space import Space, edges, kinks
+from oracle.notation.sampling import Space, edges, kinks
 from oracle.notation.tree import COMPARISONS, Node
 
 _MAX_SUSPECTS = 16
@@ -49,7 +49,7 @@ def _agree(a: Node, b: Node, space: Space, point: _Point) -> bool:
 
     bits, precision = root_accuracy(space)
     if not any(isinstance(value, Ball) for value in point.values()):
-        return settled(work, point, space.budget, space.complex, precision)
+        return at_enough_precision(work, point, space.budget, space.complex, precision)
     if work(Arithmetic(point, precision, space.budget, space.complex)):
         return True
     # A root's own error hides whether the precision sufficed, so that is asked just beside it.

@@ -8,7 +8,7 @@ import numpy as np
 from oracle.notation.errors import MagnitudeError, UndefinedError
 from oracle.notation.limits import MAX_PRECISION
 from oracle.notation.precise import Arithmetic, Ball, context
-from oracle.notation.space import Space
+from oracle.notation.sampling import Space
 from oracle.notation.tree import Node
 
 _MAX_BRACKETS = 120

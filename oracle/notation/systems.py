@@ -10,7 +10,7 @@ from oracle.notation.floats import Floats
 from oracle.notation.functions import ZERO, lowered
 from oracle.notation.limits import Budget
 from oracle.notation.newton import misfit, solutions
-from oracle.notation.space import Space
+from oracle.notation.sampling import Space
 from oracle.notation.tree import Node, symbol
 
 #: Values by name, each an array over the same points.

@@ -1,1 +1,1 @@
-"""Pages, plots and gradebooks."""
+"""Pages and figures."""

@@ -1,12 +1,11 @@
-"""A case in words: for listings, the terminal, and the docstring of a starter."""
+"""A case in words: for listings and the terminal."""
 
-import textwrap
-from collections.abc import Sequence
 from typing import Any
 
 from oracle.case import Case
-from oracle.case.values import show, to_json
-from oracle.grading.problem import Problem, python_name
+from oracle.case.values import to_json
+from oracle.course.stubs import function_name, function_stub
+from oracle.grading.problem import Problem
 
 
 def summary(case: Case) -> dict[str, Any]:
@@ -19,49 +18,7 @@ def summary(case: Case) -> dict[str, Any]:
     }
 
 
-def function_name(case: Case) -> str:
-    return python_name(case.id.partition(".")[2])
-
-
 def case_text(case: Case) -> str:
     problem = Problem(case, function_name(case), list(case.outputs))
     heading = f"{case.id}: {case.title}\n{case.source}"
     return "\n\n".join([heading, case.statement, function_stub(problem)])
-
-
-def parameter_lines(problem: Problem) -> list[str]:
-    lines = []
-    for name, spec in problem.case.specs.items():
-        fixed = problem.fixed.get(name)
-        value = f"such as {show(spec.default)}" if fixed is None else f"here {show(fixed, 12)}"
-        about = f"{spec.about}; " * bool(spec.about)
-        lines.append(f"{name}: {about}{spec.describe()}, {value}")
-    if problem.case.random:
-        lines.append("rng: a numpy.random.Generator to draw from")
-    return lines
-
-
-def output_lines(problem: Problem) -> list[str]:
-    outputs = {name: problem.case.outputs[name] for name in problem.outputs}
-    return [f"{name}: {x.about} ({x.kind.noun})" for name, x in outputs.items()]
-
-
-def function_stub(problem: Problem) -> str:
-    returns = "Return" if len(problem.outputs) == 1 else "Return, as a tuple in order or a dict"
-    sections = [
-        f"{problem.case.title}.",
-        _section("Arguments", parameter_lines(problem)),
-        _section(returns, output_lines(problem)),
-    ]
-    # Raw, for the LaTeX in it.
-    docstring = "\n\n".join(filter(None, sections)).replace('"""', "'''")
-    body = f'r"""{docstring}\n"""\nraise NotImplementedError'
-    arguments = ", ".join(map(python_name, problem.arguments))
-    return f"def {problem.name}({arguments}):\n{textwrap.indent(body, '    ')}"
-
-
-def _section(heading: str, lines: Sequence[str]) -> str:
-    wrapped = [
-        textwrap.fill(line, 92, initial_indent=" " * 4, subsequent_indent=" " * 8) for line in lines
-    ]
-    return "\n".join([f"{heading}:", *wrapped]) if lines else ""

@@ -14,8 +14,8 @@ from oracle.case import Case, Step
 from oracle.case.catalogue import reading_order
 from oracle.case.formulas import is_function, symbols_in
 from oracle.case.values import show
+from oracle.course.stubs import function_name
 from oracle.errors import explain
-from oracle.reporting.descriptions import function_name
 from oracle.reporting.figures import figure_svg
 from oracle.reporting.ledger import PREFACE, ledger_markdown
 from oracle.reporting.pages import write_page

@@ -22,7 +22,7 @@ def serve(requests: int, replies: int) -> NoReturn:
         grader = ChildEnd(requests, replies)
         try:
             start: Start = grader.receive()
-            _settle_in(start)
+            _imitate_notebook(start)
             confinement.confine(start.scratch, start.rules)
         except Exception:
             grader.send("fault", traceback.format_exc())
@@ -39,7 +39,7 @@ def serve(requests: int, replies: int) -> NoReturn:
         os._exit(1)
 
 
-def _settle_in(start: Start) -> None:
+def _imitate_notebook(start: Start) -> None:
     """Make the process look enough like a notebook's for ordinary coursework to run."""
     os.chdir(start.entry.parent)
     tempfile.tempdir = str(start.scratch)

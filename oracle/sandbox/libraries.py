@@ -33,8 +33,8 @@ def preload(modules: Iterable[str]) -> None:
     for name in modules:
         with suppress(Exception):  # not installed: the student's own import will say so
             module = importlib.import_module(name)
-            if name in _REHEARSALS:
-                _REHEARSALS[name](module)
+            if name in _WARM_UPS:
+                _WARM_UPS[name](module)
     # BLAS takes its buffers at first use, and aborts if a memory limit refuses them.
     square = sys.modules["numpy"].eye(2)
     sys.modules["numpy"].linalg.solve(square, square)
@@ -42,16 +42,16 @@ def preload(modules: Iterable[str]) -> None:
         linalg.lu_factor(square)
 
 
-def _rehearse_algebra(sympy: ModuleType) -> None:
-    x = sympy.Symbol("rehearsal")
+def _warm_up_algebra(sympy: ModuleType) -> None:
+    x = sympy.Symbol("warm_up")
     sympy.lambdify(x, sympy.simplify(x + sympy.solve(sympy.diff(sympy.log(x) - x), x)[0]))
 
 
-def _rehearse_plotting(pyplot: ModuleType) -> None:
-    pyplot.plot([0, 1], label="rehearsal")
+def _warm_up_plotting(pyplot: ModuleType) -> None:
+    pyplot.plot([0, 1], label="warm_up")
     pyplot.legend()
     pyplot.close("all")
 
 
 # These import much more at their first use, which every child would otherwise repeat.
-_REHEARSALS = {"sympy": _rehearse_algebra, "matplotlib.pyplot": _rehearse_plotting}
+_WARM_UPS = {"sympy": _warm_up_algebra, "matplotlib.pyplot": _warm_up_plotting}

@@ -1,1 +1,1 @@
-"""Grading a whole class: finding each student's work, sharing it out, and saving the results."""
+"""Grading many submissions: in this process, in workers or on a cluster, with saved results."""

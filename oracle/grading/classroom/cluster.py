@@ -16,9 +16,9 @@ from typing import Any
 from oracle.errors import OracleError
 from oracle.grading.assignment import FILE_NAME, Assignment
 from oracle.grading.classroom.bundles import bundle, bundled_packs, write_bundle
-from oracle.grading.classroom.crews import Crew, as_finished
-from oracle.grading.classroom.parcels import Parcel
-from oracle.grading.classroom.worker import Briefing, Workers
+from oracle.grading.classroom.files import SubmittedFiles
+from oracle.grading.classroom.pools import Pool, as_finished
+from oracle.grading.classroom.worker import Workers, WorkerSetup
 from oracle.grading.key import prepare
 from oracle.grading.results import SubmissionResult
 from oracle.sandbox import Sandbox, confinement
@@ -45,7 +45,7 @@ _jobs_lock = threading.Lock()
 
 
 @contextmanager
-def cluster_crew(assignment: Assignment, address: str) -> Iterator[Crew]:
+def cluster_pool(assignment: Assignment, address: str) -> Iterator[Pool]:
     with _connected(address) as client:
         try:
             machines = client.run(_protections, assignment.memory_mb).values()
@@ -58,16 +58,16 @@ def cluster_crew(assignment: Assignment, address: str) -> Iterator[Crew]:
         job = _Job(uuid.uuid4().hex, bundle(assignment), key.fingerprint, gaps)
         executor = client.get_executor(pure=False)
 
-        def submit(parcel: Parcel) -> Future[SubmissionResult]:
+        def submit(submitted: SubmittedFiles) -> Future[SubmissionResult]:
             if client.status != "running":
                 raise OracleError(f"The scheduler at {address} has gone. Run again to go on.")
-            future: Future[SubmissionResult] = executor.submit(_grade, job, parcel)
+            future: Future[SubmissionResult] = executor.submit(_grade, job, submitted)
             return future
 
         places = sum(client.nthreads().values()) + _PLACES_FOR_LATECOMERS
         shared_out = partial(as_finished, assignment, submit, places)
         try:
-            yield Crew(key, shared_out, everywhere + gaps, gaps)
+            yield Pool(key, shared_out, everywhere + gaps, gaps)
         finally:
             with suppress(Exception):  # the scheduler may be what failed
                 client.run(_release, job.id, on_error="ignore")
@@ -96,19 +96,19 @@ def _protections(memory_mb: int) -> tuple[list[str], list[str]]:
     return sandbox.protections, sandbox.gaps
 
 
-def _grade(job: _Job, parcel: Parcel) -> SubmissionResult:
+def _grade(job: _Job, submitted: SubmittedFiles) -> SubmissionResult:
     from distributed import get_worker
 
     with _jobs_lock:
         if job.id not in _jobs:
             folder = Path(tempfile.mkdtemp(prefix="oracle-", dir=get_worker().local_directory))
             write_bundle(job.files, folder)
-            briefing = Briefing(
+            setup = WorkerSetup(
                 folder / FILE_NAME, bundled_packs(folder), [folder], job.fingerprint
             )
-            _jobs[job.id] = folder, Workers(briefing)
+            _jobs[job.id] = folder, Workers(setup)
         _, workers = _jobs[job.id]
-    result = workers.grade(parcel)
+    result = workers.grade(submitted)
     unannounced = [gap for gap in confinement.gaps() if gap not in job.gaps]  # it joined late
     return replace(result, notes=[*result.notes, *unannounced])
 

@@ -1,13 +1,18 @@
 """A student's files, wherever they are kept, and how much of them a submission may hold."""
 
+import hashlib
+import json
 import os
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 MAX_SUBMISSION_MB = 200
 MAX_SUBMISSION_FILES = 2000
 _MAX_DEPTH = 32
+_CODE = re.compile(r".+\.(py|ipynb)(\.txt|\.json)?", re.IGNORECASE)
+_TYPED = {".txt", ".md"}
 _CLUTTER = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini", "site-packages", "node_modules"}
 
 
@@ -24,9 +29,39 @@ class File:
     read: Callable[[], bytes]
 
 
+@dataclass(frozen=True)
+class SubmittedFiles:
+    """`entries` gives the file of `contents` in which to look for each function or variable.
+
+    `graded` and `not_graded` name files as the download does.
+    """
+
+    student: str
+    contents: Mapping[str, bytes]
+    entries: Mapping[str, str]
+    graded: Sequence[str]
+    not_graded: Sequence[str]
+    notes: Sequence[str]
+
+    def digest(self, setting: str) -> str:
+        """Of these files, together with all else that its grade depends on."""
+        files = {name: hashlib.sha256(data).hexdigest() for name, data in self.contents.items()}
+        text = json.dumps(vars(self) | {"contents": files}, sort_keys=True)
+        return hashlib.sha256((setting + text).encode()).hexdigest()
+
+
 def is_clutter(name: str) -> bool:
     """Whether an editor, an archiver or the system made this file or folder, not the student."""
     return name.startswith((".", "~$")) or name in _CLUTTER
+
+
+def is_code(name: PurePosixPath) -> bool:
+    return bool(_CODE.fullmatch(name.name))
+
+
+def is_typed(name: PurePosixPath) -> bool:
+    """Whether it could be a sheet of `q1 = ...` lines."""
+    return name.suffix.lower() in _TYPED and not is_code(name)
 
 
 def own_files(folder: Path) -> Iterator[File]:

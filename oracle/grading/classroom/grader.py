@@ -1,4 +1,4 @@
-"""Grading parcels one after another, in the process that holds the key."""
+"""Grading submissions one after another, in the process that holds the key."""
 
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -7,8 +7,7 @@ from pathlib import Path, PurePosixPath
 
 from oracle.errors import explain
 from oracle.grading.assignment import Assignment
-from oracle.grading.classroom.contents import is_typed
-from oracle.grading.classroom.parcels import Parcel
+from oracle.grading.classroom.files import SubmittedFiles, is_typed
 from oracle.grading.key import Key
 from oracle.grading.results import SubmissionResult
 from oracle.grading.submission import Work, grade_submission
@@ -20,18 +19,18 @@ def sandbox_for(assignment: Assignment, hidden: Sequence[Path] = ()) -> Sandbox:
     return Sandbox(assignment.timeout, assignment.memory_mb, secrets)
 
 
-def grade_parcel(key: Key, sandbox: Sandbox, parcel: Parcel) -> SubmissionResult:
-    if not parcel.entries:
+def grade_submitted(key: Key, sandbox: Sandbox, submitted: SubmittedFiles) -> SubmissionResult:
+    if not submitted.entries:
         message = "Your submission holds no script or notebook that could be graded."
         problems = [problem.result("missing", message) for problem in key.assignment.problems]
-        return SubmissionResult(parcel.student, problems, notes=list(parcel.notes))
+        return SubmissionResult(submitted.student, problems, notes=list(submitted.notes))
     try:
         with ExitStack() as sessions:
-            work = _Files(parcel, sandbox, sessions)
-            result = grade_submission(key, work, parcel.student, ", ".join(parcel.graded))
+            work = _Files(submitted, sandbox, sessions)
+            result = grade_submission(key, work, submitted.student, ", ".join(submitted.graded))
     except Exception as error:
-        return ungraded(key.assignment, parcel.student, f"The grader failed. {explain(error)}")
-    return replace(result, notes=[*parcel.notes, *work.notes_of_files()])
+        return ungraded(key.assignment, submitted.student, f"The grader failed. {explain(error)}")
+    return replace(result, notes=[*submitted.notes, *work.notes_of_files()])
 
 
 def ungraded(assignment: Assignment, student: str, cause: str) -> SubmissionResult:
@@ -40,11 +39,11 @@ def ungraded(assignment: Assignment, student: str, cause: str) -> SubmissionResu
 
 
 class _Files:
-    """A parcel's files as one piece of work. Each is loaded when a problem first needs it."""
+    """A submission's files as one piece of work. Each is loaded when a problem first needs it."""
 
-    def __init__(self, parcel: Parcel, sandbox: Sandbox, sessions: ExitStack) -> None:
+    def __init__(self, submitted: SubmittedFiles, sandbox: Sandbox, sessions: ExitStack) -> None:
         self.notes: list[str] = []
-        self._parcel, self._sandbox, self._sessions = parcel, sandbox, sessions
+        self._submitted, self._sandbox, self._sessions = submitted, sandbox, sessions
         self._loaded: dict[str, Work] = {}
 
     def call(self, function: str, calls: Sequence[Call], timeout: float) -> Batch:
@@ -61,12 +60,14 @@ class _Files:
         ]
 
     def _holder(self, name: str) -> Work:
-        entry = self._parcel.entries[name]
+        entry = self._submitted.entries[name]
         if entry not in self._loaded and is_typed(PurePosixPath(entry)):
             from oracle.grading.typed import AnswerSheet
 
-            self._loaded[entry] = AnswerSheet(self._parcel.contents[entry], self._parcel.entries)
+            self._loaded[entry] = AnswerSheet(
+                self._submitted.contents[entry], self._submitted.entries
+            )
         elif entry not in self._loaded:
-            session = self._sandbox.open(entry, self._parcel.contents)
+            session = self._sandbox.open(entry, self._submitted.contents)
             self._loaded[entry] = self._sessions.enter_context(session)
         return self._loaded[entry]

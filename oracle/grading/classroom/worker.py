@@ -1,4 +1,4 @@
-"""A process of its own that grades parcels, for `--jobs` and for a cluster.
+"""A process of its own that grades submissions, for `--jobs` and for a cluster.
 
 It works out the key again, since a case cannot be pickled, and proves that it got the same one.
 It is a process and not a thread because SymPy, mpmath and Hypothesis keep global state.
@@ -20,18 +20,18 @@ from typing import IO, Any
 
 from oracle.errors import OracleError
 from oracle.grading.assignment import load_assignment
-from oracle.grading.classroom.grader import grade_parcel, sandbox_for
-from oracle.grading.classroom.parcels import Parcel
+from oracle.grading.classroom.files import SubmittedFiles
+from oracle.grading.classroom.grader import grade_submitted, sandbox_for
 from oracle.grading.key import Key, prepare
 from oracle.grading.results import SubmissionResult
 
 
 class WorkerLostError(Exception):
-    """A worker ended twice over one parcel."""
+    """A worker ended twice over one submission."""
 
 
 @dataclass(frozen=True)
-class Briefing:
+class WorkerSetup:
     assignment: Path
     packs: Sequence[Path]
     hidden: Sequence[Path]
@@ -48,20 +48,20 @@ class Briefing:
 
 
 class Workers:
-    """One process for each thread that calls `grade`, started at its first parcel."""
+    """One process for each thread that calls `grade`, started at its first submission."""
 
-    def __init__(self, briefing: Briefing) -> None:
-        self._briefing = briefing
+    def __init__(self, setup: WorkerSetup) -> None:
+        self._setup = setup
         self._processes: dict[int, subprocess.Popen[bytes]] = {}
         self._lock = threading.Lock()
         self._closed = False
 
-    def grade(self, parcel: Parcel) -> SubmissionResult:
+    def grade(self, submitted: SubmittedFiles) -> SubmissionResult:
         for _ in range(2):
             process = self._process()
             assert process.stdin and process.stdout
             with suppress(OSError, ValueError):
-                _send(process.stdin, parcel)
+                _send(process.stdin, submitted)
                 reply = json.loads(process.stdout.readline())
                 if "refusal" in reply:
                     raise OracleError(reply["refusal"])
@@ -81,21 +81,21 @@ class Workers:
                 raise WorkerLostError("the run has ended")
             process = self._processes.get(threading.get_ident())
             if process is None or process.poll() is not None:
-                process = self._processes[threading.get_ident()] = _start(self._briefing)
+                process = self._processes[threading.get_ident()] = _start(self._setup)
             return process
 
 
-def _start(briefing: Briefing) -> subprocess.Popen[bytes]:
+def _start(setup: WorkerSetup) -> subprocess.Popen[bytes]:
     # Without -P, a student's file in the working folder could be imported beside the key.
     command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
     pipe = subprocess.PIPE
     process = subprocess.Popen(command, stdin=pipe, stdout=pipe, start_new_session=True)
     assert process.stdin
-    _send(process.stdin, briefing)
+    _send(process.stdin, setup)
     return process
 
 
-def _send(pipe: IO[bytes], request: Briefing | Parcel) -> None:
+def _send(pipe: IO[bytes], request: WorkerSetup | SubmittedFiles) -> None:
     pickle.dump(request, pipe)
     pipe.flush()
 
@@ -113,26 +113,26 @@ def _end(process: subprocess.Popen[bytes]) -> None:
 
 
 def serve() -> None:
-    """Answer each parcel on standard input with a line of JSON, until the input closes."""
+    """Answer each submission on standard input with a line of JSON, until the input closes."""
     requests = SimpleQueue[Any]()
     with suppress(KeyboardInterrupt, BrokenPipeError), open(os.dup(1), "w", buffering=1) as replies:
         os.dup2(2, 1)  # a pack may print
         signal.signal(signal.SIGINT, signal.default_int_handler)
         threading.Thread(target=_listen, args=[requests], daemon=True).start()
-        briefing: Briefing = requests.get()
+        setup: WorkerSetup = requests.get()
         try:
-            key = briefing.key()
+            key = setup.key()
         except OracleError as error:
             while requests.get():
                 print(json.dumps({"refusal": str(error)}), file=replies)
-        with sandbox_for(key.assignment, briefing.hidden) as sandbox:
-            while parcel := requests.get():
-                print(json.dumps(grade_parcel(key, sandbox, parcel).to_json()), file=replies)
+        with sandbox_for(key.assignment, setup.hidden) as sandbox:
+            while submitted := requests.get():
+                print(json.dumps(grade_submitted(key, sandbox, submitted).to_json()), file=replies)
     os._exit(0)
 
 
 def _listen(requests: SimpleQueue[Any]) -> None:
-    """However the parent ends, its pipe closes, and that stops this process in mid-parcel too."""
+    """However the parent ends, its pipe closes, and that stops this process at once."""
     with suppress(EOFError, pickle.UnpicklingError):
         while True:
             requests.put(pickle.load(sys.stdin.buffer))

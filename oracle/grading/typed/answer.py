@@ -26,8 +26,14 @@ from oracle.errors import suggestion
 from oracle.grading.key import ProblemKey
 from oracle.grading.typed import valid_domain
 from oracle.grading.typed.definitions import Definitions
-from oracle.grading.typed.habits import as_value
-from oracle.grading.typed.parts import Labelled, assigned, labelled_parts, list_items, meant
+from oracle.grading.typed.parts import (
+    Labelled,
+    as_value,
+    assigned,
+    labelled_parts,
+    list_items,
+    meant,
+)
 from oracle.notation import NotationError, evaluate, read, written
 from oracle.notation.dates import undated
 from oracle.notation.entries import entry

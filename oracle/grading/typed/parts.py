@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from oracle.case import Kind, Record
 from oracle.case.kinds.kind import UnreadableError, describe
 from oracle.notation.entries import Entry, entries, entry
 from oracle.notation.tokens import declared
+from oracle.notation.tree import Node, without_label
 
 Labelled = Sequence[tuple[str | None, Any]]
 
@@ -71,3 +73,17 @@ def list_items(text: str, kind: Kind) -> list[str]:
     parts = [x.text for x in entries(text)]
     is_one_record = isinstance(kind, Record) and any(len(entries(x)) == 1 for x in parts)
     return [text] if is_one_record else parts
+
+
+def as_value(tree: Node, known: Sequence[str]) -> Node:
+    """The values in `x = 1 or x = 2` or `x = 1, y = 2`, or the first in `c = w/3 ≈ 0.67`."""
+    links = tree.args if tree.op in ("or", "and", "list", "set") else (tree,)
+    if not links or any(link.op != "=" for link in links):
+        return tree
+    if tree.op in ("=", "and") and all(x.args[1] == y.args[0] for x, y in pairwise(links)):
+        first, *others = links[0].args[0], *(link.args[1] for link in links)
+        is_value = first.op != "symbol" and first.symbols <= {*known}
+        return first if is_value else others[0]
+    if all(link.args[0].symbols.isdisjoint(known) for link in links):
+        return Node("set" if tree.op in ("or", "set") else "list", tuple(map(without_label, links)))
+    return tree

@@ -14,7 +14,7 @@ from oracle.case.parameters import Interval
 from oracle.case.values import scalars
 from oracle.errors import OracleError
 from oracle.grading.key import Example, ProblemKey
-from oracle.notation.pieces import turning_points
+from oracle.notation.kinks import turning_points
 from oracle.notation.tree import Node
 
 WIDER_INPUTS = 48

@@ -7,7 +7,7 @@ import numpy as np
 from oracle.notation.functions import lowered
 from oracle.notation.limits import Budget
 from oracle.notation.roots import roots_along
-from oracle.notation.space import Space, edges, kinks
+from oracle.notation.sampling import Space, edges, kinks
 from oracle.notation.tree import Node, constant
 
 _MAX_SWITCHES = 8

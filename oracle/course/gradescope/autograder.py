@@ -3,10 +3,10 @@
 from importlib.metadata import version
 from pathlib import Path
 
+from oracle.course.gradescope.wheels import wheels, zipped
 from oracle.errors import AssignmentError
 from oracle.grading.classroom.bundles import bundle
 from oracle.grading.key import Key
-from oracle.reporting.gradescope.wheels import wheels, zipped
 
 _SCRIPTS = {"setup.sh": "setup.sh", "run_autograder": "run_autograder.sh"}
 # These decide which inputs are drawn and what the answers are, and they install on any Python.

@@ -3,12 +3,12 @@
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
+from oracle.course.downloads.contents import scan
+from oracle.course.downloads.submissions import one_submission
+from oracle.course.downloads.unpacking import unpack
 from oracle.errors import AssignmentError
-from oracle.grading.classroom.contents import scan
 from oracle.grading.classroom.files import File, own_files
-from oracle.grading.classroom.grader import grade_parcel, sandbox_for
-from oracle.grading.classroom.parcels import read_parcel
-from oracle.grading.classroom.submissions import one_submission
+from oracle.grading.classroom.grader import grade_submitted, sandbox_for
 from oracle.grading.key import Key
 from oracle.grading.results import SubmissionResult
 
@@ -22,10 +22,10 @@ def grade_one(key: Key, path: Path) -> SubmissionResult:
         submission, modules = one_submission(path.stem, [file]), _modules_imported(path)
     else:
         raise AssignmentError(f"{path}: no such file or folder.")
-    parcel = read_parcel(submission, key.assignment.problems)
-    parcel = replace(parcel, contents={**modules, **parcel.contents})
+    submitted = unpack(submission, key.assignment.problems)
+    submitted = replace(submitted, contents={**modules, **submitted.contents})
     with sandbox_for(key.assignment) as sandbox:
-        result = grade_parcel(key, sandbox, parcel)
+        result = grade_submitted(key, sandbox, submitted)
     return replace(result, notes=[*result.notes, *sandbox.gaps])
 
 

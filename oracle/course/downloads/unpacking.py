@@ -1,18 +1,22 @@
 """A submission read into memory, ready to be graded in any process on any machine."""
 
-import hashlib
-import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from pathlib import PurePosixPath
 
-from oracle.grading.classroom.archives import is_zip, zipped_files
-from oracle.grading.classroom.choosing import choose, recency
-from oracle.grading.classroom.contents import is_code, is_typed
-from oracle.grading.classroom.files import MAX_SUBMISSION_MB, RefusedFileError, gather
-from oracle.grading.classroom.naming import Upload, original_stem
-from oracle.grading.classroom.submissions import Submission
+from oracle.course.downloads.archives import is_zip, zipped_files
+from oracle.course.downloads.choosing import choose, recency
+from oracle.course.downloads.file_names import Upload, original_stem
+from oracle.course.downloads.submissions import Submission
+from oracle.grading.classroom.files import (
+    MAX_SUBMISSION_MB,
+    RefusedFileError,
+    SubmittedFiles,
+    gather,
+    is_code,
+    is_typed,
+)
 from oracle.grading.problem import Problem
 from oracle.sandbox.messages import printable
 
@@ -20,28 +24,7 @@ MAX_ZIPS = 10
 _FILES_IN_A_NOTE = 12
 
 
-@dataclass(frozen=True)
-class Parcel:
-    """`entries` gives the file of `contents` in which to look for each function or variable.
-
-    `graded` and `not_graded` name files as the download does.
-    """
-
-    student: str
-    contents: Mapping[str, bytes]
-    entries: Mapping[str, str]
-    graded: Sequence[str]
-    not_graded: Sequence[str]
-    notes: Sequence[str]
-
-    def digest(self, setting: str) -> str:
-        """Of the parcel, together with all else that its grade depends on."""
-        files = {name: hashlib.sha256(data).hexdigest() for name, data in self.contents.items()}
-        text = json.dumps(vars(self) | {"contents": files}, sort_keys=True)
-        return hashlib.sha256((setting + text).encode()).hexdigest()
-
-
-def read_parcel(submission: Submission, problems: Sequence[Problem]) -> Parcel:
+def unpack(submission: Submission, problems: Sequence[Problem]) -> SubmittedFiles:
     """Raises OSError if the disk or the class's zip fails, which is no fault of the student's."""
     uploads = [upload for upload in submission.uploads if not upload.is_receipt]
     notes = ["The course site marks this submission as late."] * submission.late
@@ -63,7 +46,7 @@ def read_parcel(submission: Submission, problems: Sequence[Problem]) -> Parcel:
         more = len(not_graded) - _FILES_IN_A_NOTE
         listed = ", ".join(not_graded[:_FILES_IN_A_NOTE]) + f" and {more} more" * (more > 0)
         notes.append(f"Also handed in, but not the graded file: {listed}.")
-    return Parcel(
+    return SubmittedFiles(
         submission.student,
         _with_original_names(contents, serials, set(entries.values())),
         entries,

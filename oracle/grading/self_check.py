@@ -1,4 +1,4 @@
-"""A kit's self-check: a few frozen examples, which need neither the case nor its pack."""
+"""A kit's self-check: a few stored examples, which need neither the case nor its pack."""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
@@ -26,7 +26,7 @@ FILE_NAME = "self_check.json"
 EXAMPLES = 3
 
 
-def freeze(assignment: Assignment) -> str:
+def self_check_text(assignment: Assignment) -> str:
     """The text of the self-check file."""
     graded = [ProblemKey(problem, assignment.seed) for problem in assignment.problems]
     # Where a problem has only a few inputs, the answers at those are its key.
@@ -36,13 +36,15 @@ def freeze(assignment: Assignment) -> str:
         # Another seed, so that the examples are not the inputs on which the work is graded.
         drawn = key.region.inputs(EXAMPLES + len(secret), assignment.seed + 1)
         harmless = [p for p in drawn if (key.case, identity(p)) not in secret]
-        problems.append(_frozen(ProblemKey(key.problem, inputs=harmless[:EXAMPLES] or drawn[:1])))
+        problems.append(
+            _stored_problem(ProblemKey(key.problem, inputs=harmless[:EXAMPLES] or drawn[:1]))
+        )
     limits = {"timeout": assignment.timeout, "memory_mb": assignment.memory_mb}
     stored = {"format": SELF_CHECK_FORMAT, "title": assignment.title, **limits}
     return json.dumps(stored | {"problems": problems}, indent=1) + "\n"
 
 
-def _frozen(key: ProblemKey) -> dict[str, Any]:
+def _stored_problem(key: ProblemKey) -> dict[str, Any]:
     if key.fault:
         raise AssignmentError(key.fault)
     problem = key.problem
@@ -56,11 +58,11 @@ def _frozen(key: ProblemKey) -> dict[str, Any]:
         "timeout": key.timeout,
         "inputs": to_json(key.inputs),
         "on_grids": [name for name, kind in key.kinds.items() if kind.takes_a_grid],
-        "outputs": {name: _frozen_output(key, name) for name in key.kinds},
+        "outputs": {name: _stored_output(key, name) for name in key.kinds},
     }
 
 
-def _frozen_output(key: ProblemKey, name: str) -> dict[str, Any] | None:
+def _stored_output(key: ProblemKey, name: str) -> dict[str, Any] | None:
     """None where the examples would give the key away, or could not be judged without the case."""
     kind, (first, *others) = key.kinds[name], key.examples
     stored = kind_to_json(kind, key.inputs)
@@ -84,7 +86,7 @@ def _frozen_output(key: ProblemKey, name: str) -> dict[str, Any] | None:
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
-class FrozenCase(Case):
+class SelfCheckCase(Case):
     """Has answers at its examples, and nowhere else."""
 
     answers: Mapping[str, Values]
@@ -131,17 +133,17 @@ def key_for_student(
 ) -> tuple[Key, list[str]]:
     """An assignment's key or, for one who lacks its private pack, that of its self-check."""
     if path.suffix == ".json":
-        return thaw(path)
+        return load_self_check(path)
     try:
         return prepare(load_assignment(path, packs, work=work)), []
     except AssignmentError as error:
         self_check = (path if path.is_dir() else path.parent) / FILE_NAME
         if packs or not isinstance(error.__context__, MissingPackError) or not self_check.is_file():
             raise
-    return thaw(self_check)
+    return load_self_check(self_check)
 
 
-def thaw(path: Path) -> tuple[Key, list[str]]:
+def load_self_check(path: Path) -> tuple[Key, list[str]]:
     """The key of a self-check file, and what a student must be told of it."""
     text = read_text(path)
     try:
@@ -150,7 +152,7 @@ def thaw(path: Path) -> tuple[Key, list[str]]:
             raise OracleError(
                 f"its format is {found!r}, and this release reads {SELF_CHECK_FORMAT}"
             )
-        keys = [_thawed(problem) for problem in stored["problems"]]
+        keys = [_loaded_problem(problem) for problem in stored["problems"]]
         limits = {name: stored[name] for name in ("timeout", "memory_mb")}
         assignment = Assignment(path, stored["title"], [x.problem for x in keys], [], **limits)
     except (OracleError, ValueError, LookupError, TypeError, AttributeError) as error:
@@ -159,9 +161,9 @@ def thaw(path: Path) -> tuple[Key, list[str]]:
     return Key(assignment, keys), [caution]
 
 
-def _thawed(stored: Mapping[str, Any]) -> ProblemKey:
+def _loaded_problem(stored: Mapping[str, Any]) -> ProblemKey:
     inputs = [_values(given) for given in stored["inputs"]]
-    outputs = {name: _thawed_output(output, inputs) for name, output in stored["outputs"].items()}
+    outputs = {name: _loaded_output(output, inputs) for name, output in stored["outputs"].items()}
 
     for name in stored["on_grids"]:
         outputs[name].kind.takes_a_grid = True
@@ -173,7 +175,7 @@ def _thawed(stored: Mapping[str, Any]) -> ProblemKey:
             for own, entry in outputs[name].may_use.items():
                 yield entry, output["may_use"][own][index]
 
-    case = FrozenCase(
+    case = SelfCheckCase(
         stored["case"],
         statement="",
         parameters=[
@@ -190,7 +192,7 @@ def _thawed(stored: Mapping[str, Any]) -> ProblemKey:
     return ProblemKey(problem, inputs=inputs)
 
 
-def _thawed_output(stored: Mapping[str, Any] | None, inputs: Sequence[Values]) -> Output:
+def _loaded_output(stored: Mapping[str, Any] | None, inputs: Sequence[Values]) -> Output:
     if stored is None:
         return Output("", kind=Unjudged())
     kind = kind_from_json(stored["kind"], inputs)

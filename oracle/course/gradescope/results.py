@@ -6,12 +6,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from oracle.course.one_student import grade_one
 from oracle.grading.assignment import load_assignment
 from oracle.grading.classroom.bundles import bundled_packs
 from oracle.grading.feedback import problem_text
 from oracle.grading.key import prepare
 from oracle.grading.results import SubmissionResult
-from oracle.grading.single import grade_one
 from oracle.sandbox import confinement
 
 

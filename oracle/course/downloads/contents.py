@@ -6,13 +6,12 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
+from oracle.grading.classroom.files import is_typed
 from oracle.sandbox.charsets import decode, with_plain_newlines
 from oracle.sandbox.sources import is_notebook, notebook_cells
 
 # Parsed JSON can take thirty times the memory of its text.
 _MAX_SCANNED_BYTES = 64 * 2**20
-_CODE = re.compile(r".+\.(py|ipynb)(\.txt|\.json)?", re.IGNORECASE)
-_TYPED = {".txt", ".md"}
 _DEFINITION = re.compile(r"(?:def\s++(\w++)\s*+\(|(\w++)\s*+(?::[^=]*+)?=(?!=))")
 _IMPORT = re.compile(r"^[ \t]*+(?:from|import)[ \t]++([\w.]++)(?:[ \t]++import\b(.*+))?", re.M)
 _RETURNS_A_VALUE = re.compile(r"\breturn\b ?+(?!None\b|\.\.\.|$)")
@@ -29,15 +28,6 @@ class Contents:
     written: set[str] = field(default_factory=set)
     imported_modules: set[str] = field(default_factory=set)
     imported_names: set[str] = field(default_factory=set)
-
-
-def is_code(name: PurePosixPath) -> bool:
-    return bool(_CODE.fullmatch(name.name))
-
-
-def is_typed(name: PurePosixPath) -> bool:
-    """Whether it could be a sheet of `q1 = ...` lines."""
-    return name.suffix.lower() in _TYPED and not is_code(name)
 
 
 def scan(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Contents:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from statistics import mode
 
+from oracle.course.downloads.file_names import Site
+from oracle.course.gradebook.table import Row, Table
 from oracle.errors import OracleError
-from oracle.grading.classroom.naming import Site
-from oracle.reporting.gradebook.table import Row, Table
 
 _CANVAS_IDS = ("id", "sis user id", "sis login id", "integration id")
 _CANVAS_COLUMN = re.compile(r"(.*?)\s*\(\d+\)")
@@ -19,7 +19,7 @@ _MOODLE_IDS = ("email address", "id number", "username")
 
 
 @dataclass(frozen=True)
-class Pupil:
+class StudentRow:
     """A student's row. The first of `ids` is the one in the site's downloads."""
 
     row: Row
@@ -38,7 +38,7 @@ class Layout:
     site: Site
     header: Row
     column: int
-    pupils: list[Pupil]
+    student_rows: list[StudentRow]
     maximum: str
     maxima: Row | None = None
 
@@ -104,10 +104,10 @@ def _canvas(sheet: _Sheet) -> Layout | None:
     if column is None:
         column = next(iter(sheet.find(sheet.title)), len(sheet.header.written))
     maximum = maxima[column] if maxima else ""
-    pupils = [
-        Pupil(row, ", ".join(row[x] for x in names), [row[x] for x in ids]) for row in students
+    student_rows = [
+        StudentRow(row, ", ".join(row[x] for x in names), [row[x] for x in ids]) for row in students
     ]
-    return Layout("Canvas", sheet.header, column, pupils, maximum, maxima)
+    return Layout("Canvas", sheet.header, column, student_rows, maximum, maxima)
 
 
 def _blackboard(sheet: _Sheet) -> Layout | None:
@@ -123,12 +123,12 @@ def _blackboard(sheet: _Sheet) -> Layout | None:
     described = _BLACKBOARD_COLUMN.fullmatch(sheet.header[column])
     total = re.search(r"\d[\d.,]*", described[2] or "") if described else None
     maximum = total[0] if total else ""
-    pupils = [
-        Pupil(row, ", ".join(row[x] for x in names), [row[x] for x in ids])
+    student_rows = [
+        StudentRow(row, ", ".join(row[x] for x in names), [row[x] for x in ids])
         for row in sheet.body
         if row[ids[0]]
     ]
-    return Layout("Blackboard", sheet.header, column, pupils, maximum)
+    return Layout("Blackboard", sheet.header, column, student_rows, maximum)
 
 
 def _moodle(sheet: _Sheet) -> Layout | None:
@@ -146,8 +146,8 @@ def _moodle(sheet: _Sheet) -> Layout | None:
     english = bool(sheet.find("identifier"))
     maxima = sheet.find("maximum grade") if english else [grade[0] + 1]
     names = sheet.find("full name") if english else [1]
-    pupils = [
-        Pupil(
+    student_rows = [
+        StudentRow(
             row,
             row[names[0]] if names else row[identifier],
             [number[1], *(row[x] for x in sheet.find(*_MOODLE_IDS))],
@@ -157,7 +157,7 @@ def _moodle(sheet: _Sheet) -> Layout | None:
         if number
     ]
     stated = [row[x] for row in sheet.body for x in maxima if row[x][:1].isdigit()]
-    return Layout("Moodle", sheet.header, grade[0], pupils, mode(stated or [""]))
+    return Layout("Moodle", sheet.header, grade[0], student_rows, mode(stated or [""]))
 
 
 def _folded(title: str) -> str:

@@ -1,11 +1,11 @@
 import pytest
 
+from oracle.course.downloads.file_names import Owner
+from oracle.course.downloads.submissions import Submission
+from oracle.course.gradebook import Gradebook
+from oracle.course.whole_class import Student
 from oracle.errors import OracleError
-from oracle.grading.classroom.naming import Owner
-from oracle.grading.classroom.run import Student
-from oracle.grading.classroom.submissions import Submission
 from oracle.grading.results import ProblemResult, SubmissionResult
-from oracle.reporting.gradebook import Gradebook
 
 CANVAS = "Student,ID,SIS Login ID,Section,PS1 (5)\nPoints Possible,,,,4\nRow,12,login,A,{}\n"
 MOODLE = "Identifier,Full name,Group,Grade\nParticipant 7,In,Team,{}\nParticipant 8,Out,Other,{}\n"

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from oracle.course.downloads.submissions import Submission
+from oracle.course.downloads.unpacking import unpack
 from oracle.errors import explain
-from oracle.grading.classroom.crews import Crew
+from oracle.grading.classroom.files import SubmittedFiles
 from oracle.grading.classroom.grader import ungraded
-from oracle.grading.classroom.parcels import Parcel, read_parcel
+from oracle.grading.classroom.pools import Pool
 from oracle.grading.classroom.saved import SavedResults
-from oracle.grading.classroom.submissions import Submission
 from oracle.grading.results import SubmissionResult
 from oracle.sandbox.confinement.readable import library_folders
 from oracle.sandbox.messages import printable
@@ -33,33 +34,33 @@ class Student:
 
 
 def grade_class(
-    submissions: Sequence[Submission], crew: Crew, out: Path, fresh: bool = False
+    submissions: Sequence[Submission], pool: Pool, out: Path, fresh: bool = False
 ) -> Iterator[Student]:
     """Each student, as their result comes. `fresh` ignores those that are saved in `out`."""
-    key, saved = crew.key, SavedResults(out)
-    setting = " ".join([key.fingerprint, *crew.gaps, _installed_libraries()])
+    key, saved = pool.key, SavedResults(out)
+    setting = " ".join([key.fingerprint, *pool.gaps, _installed_libraries()])
     digests: list[str] = []
     sent: dict[str, tuple[Submission, Sequence[str], str]] = {}
     ready: list[Student] = []
 
-    def unsaved() -> Iterator[Parcel]:
+    def unsaved() -> Iterator[SubmittedFiles]:
         for submission in submissions:
             try:
-                parcel = read_parcel(submission, key.assignment.problems)
+                submitted = unpack(submission, key.assignment.problems)
             except Exception as error:
                 cause = f"The submission could not be read. {printable(explain(error))}"
                 ready.append(
                     Student(submission, ungraded(key.assignment, submission.student, cause))
                 )
                 continue
-            digests.append(digest := parcel.digest(setting))
+            digests.append(digest := submitted.digest(setting))
             if not fresh and (earlier := saved.get(digest)):
-                ready.append(Student(submission, earlier, parcel.not_graded, reused=True))
+                ready.append(Student(submission, earlier, submitted.not_graded, reused=True))
             else:
-                sent[parcel.student] = submission, parcel.not_graded, digest
-                yield parcel
+                sent[submitted.student] = submission, submitted.not_graded, digest
+                yield submitted
 
-    for result in crew.grade(unsaved()):
+    for result in pool.grade(unsaved()):
         submission, not_graded, digest = sent.pop(result.student)
         if result.score is not None:  # a fault of the grader's own is tried again next time
             saved.add(digest, result)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
 
-from oracle.grading.classroom.run import Student
+from oracle.course.whole_class import Student
 from oracle.grading.results import RESULTS_FORMAT
 
 _FORMULA_SIGNS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")

@@ -1,23 +1,26 @@
 """Finding each student's work in a folder or a zip."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path, PurePosixPath
 
+from oracle.course.downloads.archives import is_zip, zipped_files
+from oracle.course.downloads.contents import scan
+from oracle.course.downloads.file_names import Owner, Upload, attribute, original_stem
 from oracle.errors import OracleError, suggestion
 from oracle.grading.assignment import Assignment
-from oracle.grading.classroom.archives import is_zip, zipped_files
-from oracle.grading.classroom.contents import is_code, is_typed, scan
 from oracle.grading.classroom.files import (
     MAX_SUBMISSION_MB,
     File,
     RefusedFileError,
     is_clutter,
+    is_code,
+    is_typed,
     own_files,
 )
-from oracle.grading.classroom.naming import Owner, Upload, attribute, original_stem
 from oracle.grading.classroom.saved import FILE_NAME as SAVED_RESULTS
 from oracle.sandbox.messages import printable
 
@@ -44,6 +47,13 @@ class Download:
 
     submissions: list[Submission]
     strays: list[str]
+
+    def sample_of_code(self) -> Iterator[bytes]:
+        """Yield a few of the class's files, from which to guess the libraries that it uses."""
+        files = (upload.file for student in self.submissions for upload in student.uploads)
+        for file in islice((x for x in files if is_code(x.name) and x.size < 2**22), 5):
+            with suppress(OSError, RefusedFileError):
+                yield file.read()
 
 
 def find_submissions(path: Path, assignment: Assignment, out: Path) -> Download:

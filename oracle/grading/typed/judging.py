@@ -32,8 +32,8 @@ def grade_typed(key: ProblemKey, raw: Any) -> ProblemResult:
     if is_blank(raw):
         return key.problem.result("missing", f"{key.problem.name} is left blank.")
     answer = TypedAnswer(key, raw)
-    examiner = _Examiner(key, answer)
-    attempts = examiner.attempts()
+    comparison = _Comparison(key, answer)
+    attempts = comparison.attempts()
     wrong = [name for name in key.kinds if any(name in attempt.wrong for attempt in attempts)]
     if not wrong:
         return key.problem.result("passed", "Right.", advice=answer.readings())
@@ -44,7 +44,7 @@ def grade_typed(key: ProblemKey, raw: Any) -> ProblemResult:
     judged = [name for name in wrong if name in answer.parts]
     if not judged:
         return key.problem.result(status, " ".join(refusals), right=right, advice=answer.readings())
-    shown = examiner.rounded(max(attempts, key=lambda attempt: len(attempt.wrong)))
+    shown = comparison.rounded(max(attempts, key=lambda attempt: len(attempt.wrong)))
     rows = side_by_side(key, shown, wrong)
     mistake = diagnosis.known_mistake(key, attempts)
     flaws = [f"{name} {flaw}." for name, flaw in shown.flaws.items() if name in judged]
@@ -63,7 +63,7 @@ def grade_typed(key: ProblemKey, raw: Any) -> ProblemResult:
     )
 
 
-class _Examiner:
+class _Comparison:
     """Compares one answer with the key over the valid domain."""
 
     def __init__(self, key: ProblemKey, answer: TypedAnswer) -> None:

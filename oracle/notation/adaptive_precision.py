@@ -11,7 +11,7 @@ from oracle.notation.precise import EXACT, Arithmetic
 _Result = TypeVar("_Result")
 
 
-def settled(
+def at_enough_precision(
     work: Callable[[Arithmetic], _Result],
     point: Mapping[str, Any],
     budget: Budget,

@@ -10,4 +10,4 @@ mkdir -p "$root/results"
 shopt -s nullglob
 chmod go-rwx "$root"/{source,results} "$root"/venv/lib/*/site-packages/{oracle,oracle_cases}*
 
-OPENBLAS_NUM_THREADS=1 exec "$root/venv/bin/python" -P -m oracle.reporting.gradescope.results "$root"
+OPENBLAS_NUM_THREADS=1 exec "$root/venv/bin/python" -P -m oracle.course.gradescope.results "$root"

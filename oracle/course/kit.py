@@ -7,16 +7,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from oracle.case import Case
+from oracle.course.stubs import function_name, function_stub, output_lines, parameter_lines
 from oracle.errors import OracleError
-from oracle.grading import frozen
+from oracle.grading import self_check
 from oracle.grading.assignment import ASSIGNMENT_FORMAT, FILE_NAME, Assignment
 from oracle.grading.problem import Problem
-from oracle.reporting.descriptions import (
-    function_name,
-    function_stub,
-    output_lines,
-    parameter_lines,
-)
 
 # Graded work never runs as __main__, so grading passes over this.
 _SELF_CHECK = """if __name__ == "__main__":
@@ -55,7 +50,7 @@ def handouts(assignment: Assignment) -> dict[str, str]:
     return {
         "starter.py": _script(assignment),
         "starter.ipynb": _notebook(assignment),
-        frozen.FILE_NAME: frozen.freeze(assignment),
+        self_check.FILE_NAME: self_check.self_check_text(assignment),
     }
 
 
@@ -109,7 +104,7 @@ def _script(assignment: Assignment) -> str:
     for heading, problem in _first_uses(assignment):
         statement = _comment([heading, "", *problem.case.statement.splitlines()])
         parts.append(f"{statement}\n{_stub(problem)}")
-    path = f'Path(__file__).with_name("{frozen.FILE_NAME}")'
+    path = f'Path(__file__).with_name("{self_check.FILE_NAME}")'
     parts.append(_SELF_CHECK.format(imports="    from pathlib import Path\n\n", path=path))
     return "\n\n\n".join(parts) + "\n"
 
@@ -123,7 +118,7 @@ def _notebook(assignment: Assignment) -> str:
         cells.append(new_markdown_cell(f"## {heading}\n\n{problem.case.statement}"))
         cells.append(new_code_cell(_stub(problem)))
     cells.append(new_markdown_cell("## Check your work on a few examples"))
-    cells.append(new_code_cell(_SELF_CHECK.format(imports="", path=f'"{frozen.FILE_NAME}"')))
+    cells.append(new_code_cell(_SELF_CHECK.format(imports="", path=f'"{self_check.FILE_NAME}"')))
     for number, cell in enumerate(cells):
         cell["id"] = f"cell-{number}"
     kernel = {"name": "python3", "display_name": "Python 3", "language": "python"}

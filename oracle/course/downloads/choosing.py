@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import PurePosixPath
 
-from oracle.grading.classroom.contents import Contents, is_code, is_typed, scan
-from oracle.grading.classroom.naming import original_stem
+from oracle.course.downloads.contents import Contents, scan
+from oracle.course.downloads.file_names import original_stem
+from oracle.grading.classroom.files import is_code, is_typed
 from oracle.grading.problem import Problem
 
 # Words in a file's name, or its folder's, that say it is not the one to grade.

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from oracle.course.downloads.file_names import Owner
+from oracle.course.grade_files import as_text, points
+from oracle.course.gradebook.layouts import StudentRow, find_layout
+from oracle.course.gradebook.table import Table
+from oracle.course.whole_class import Student
 from oracle.errors import OracleError
-from oracle.grading.classroom.naming import Owner
-from oracle.grading.classroom.run import Student
-from oracle.reporting.grade_files import as_text, points
-from oracle.reporting.gradebook.layouts import Pupil, find_layout
-from oracle.reporting.gradebook.table import Table
 from oracle.sandbox.messages import printable
 
 _EXCUSED = ("ex", "excused", "exempt")
@@ -26,14 +26,14 @@ class Gradebook:
         except OracleError as error:
             raise OracleError(f"{path}: {printable(str(error), 1000)}.") from None
         self._maximum, self._mark = _number(self._layout.maximum, self._table.delimiter)
-        self._by_site_id = defaultdict[str, list[Pupil]](list)
-        self._by_any_id = defaultdict[str, list[Pupil]](list)
-        self._by_group = defaultdict[str, list[Pupil]](list)
-        for pupil in self._layout.pupils:
-            self._by_site_id[_plain_id(pupil.ids[0])].append(pupil)
-            self._by_group[pupil.group].append(pupil)
-            for known_as in set(map(_plain_id, filter(None, pupil.ids))):
-                self._by_any_id[known_as].append(pupil)
+        self._by_site_id = defaultdict[str, list[StudentRow]](list)
+        self._by_any_id = defaultdict[str, list[StudentRow]](list)
+        self._by_group = defaultdict[str, list[StudentRow]](list)
+        for entry in self._layout.student_rows:
+            self._by_site_id[_plain_id(entry.ids[0])].append(entry)
+            self._by_group[entry.group].append(entry)
+            for known_as in set(map(_plain_id, filter(None, entry.ids))):
+                self._by_any_id[known_as].append(entry)
 
     def fill(self, students: Sequence[Student], out: Path) -> tuple[Path, list[str]]:
         """Write a copy with the grades in it. Returns its path, and what to check before upload."""
@@ -41,14 +41,14 @@ class Gradebook:
         claims = defaultdict[int, list[Student]](list)
         unmatched = []
         for student in students:
-            pupils = self._rows_of(student.submission.owner)
-            unmatched += [student.result.student] * (not pupils)
-            for pupil in pupils:
-                claims[id(pupil)].append(student)
+            student_rows = self._rows_of(student.submission.owner)
+            unmatched += [student.result.student] * (not student_rows)
+            for entry in student_rows:
+                claims[id(entry)].append(student)
         left = defaultdict[str, list[str]](list)
-        for pupil in self._layout.pupils:
-            if reason := self._enter(pupil, claims[id(pupil)]):
-                left[reason].append(f"{pupil.name} ({pupil.ids[0]})")
+        for entry in self._layout.student_rows:
+            if reason := self._enter(entry, claims[id(entry)]):
+                left[reason].append(f"{entry.name} ({entry.ids[0]})")
         if unmatched:
             notices.append(f"Not found in the gradebook: {'; '.join(unmatched)}.")
         notices += [f"Left as they were, {why}: {'; '.join(who)}." for why, who in left.items()]
@@ -60,7 +60,7 @@ class Gradebook:
         target.write_bytes(self._table.to_bytes())
         return target, [printable(notice, 100_000) for notice in notices]
 
-    def _rows_of(self, owner: Owner) -> list[Pupil]:
+    def _rows_of(self, owner: Owner) -> list[StudentRow]:
         """A row is found by an id, never by a name: two students can share a name."""
         if owner.site == self._layout.site == "Moodle" and self._by_group.get(owner.name):
             return self._by_group[owner.name]  # its number is then the group's
@@ -71,23 +71,23 @@ class Gradebook:
         else:
             return []
         for known_as in (*owner.longer_ids, owner.id or owner.name):
-            if pupils := index.get(_plain_id(known_as)):
-                return pupils if len({pupil.ids[0] for pupil in pupils}) == 1 else []
+            if student_rows := index.get(_plain_id(known_as)):
+                return student_rows if len({entry.ids[0] for entry in student_rows}) == 1 else []
         return []
 
-    def _enter(self, pupil: Pupil, claimants: Sequence[Student]) -> str | None:
+    def _enter(self, entry: StudentRow, claimants: Sequence[Student]) -> str | None:
         """Put the grade in, or say why not."""
         if not claimants:
             return "with no submission"
         if len(claimants) > 1:
             return "since several submissions carry their id"
-        if pupil.row[self._layout.column].lower() in _EXCUSED:
+        if entry.row[self._layout.column].lower() in _EXCUSED:
             return "being excused"
         result = claimants[0].result
         if result.score is None:
             return "being ungraded"
         factor = self._maximum / result.max_score if self._maximum and result.max_score else 1
-        self._table.put(pupil.row, self._layout.column, self._spelled(result.score * factor))
+        self._table.put(entry.row, self._layout.column, self._spelled(result.score * factor))
         return None
 
     def _prepare_column(self, max_score: float) -> Iterator[str]:

@@ -2,8 +2,8 @@ from pathlib import PurePosixPath
 
 import pytest
 
+from oracle.course.downloads.file_names import Owner, attribute, original_stem
 from oracle.grading.classroom.files import File
-from oracle.grading.classroom.naming import Owner, attribute, original_stem
 
 TIME = "2026-10-01-09-00-00"
 

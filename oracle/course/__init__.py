@@ -1,0 +1,1 @@
+"""All that knows a course site: kits, downloads, gradebooks and Gradescope."""
