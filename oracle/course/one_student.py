@@ -8,9 +8,10 @@ from oracle.course.downloads.submissions import one_submission
 from oracle.course.downloads.unpacking import unpack
 from oracle.errors import AssignmentError
 from oracle.grading.classroom.files import File, own_files
-from oracle.grading.classroom.grader import grade_submitted, sandbox_for
+from oracle.grading.classroom.grader import confine, grade_submitted
 from oracle.grading.key import Key
 from oracle.grading.results import SubmissionResult
+from oracle.sandbox import Sandbox, confinement
 
 
 def grade_one(key: Key, path: Path) -> SubmissionResult:
@@ -24,9 +25,10 @@ def grade_one(key: Key, path: Path) -> SubmissionResult:
         raise AssignmentError(f"{path}: no such file or folder.")
     submitted = unpack(submission, key.assignment.problems)
     submitted = replace(submitted, contents={**modules, **submitted.contents})
-    with sandbox_for(key.assignment) as sandbox:
+    with Sandbox() as sandbox:
+        confine(sandbox, key.assignment)
         result = grade_submitted(key, sandbox, submitted)
-    return replace(result, notes=[*result.notes, *sandbox.gaps])
+    return replace(result, notes=[*result.notes, *confinement.gaps()])
 
 
 def _modules_imported(path: Path) -> dict[str, bytes]:

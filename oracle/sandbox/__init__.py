@@ -5,16 +5,17 @@ This package imports nothing else from the oracle, so that nothing else is in th
 
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Self
 
 from . import confinement, libraries, scratch
 from .calling import RNG, Call, Outcome, call
+from .children import Children
 from .confinement.readable import readable_paths
 from .launchers import Forker, Spawner, can_fork
 from .plain import Opaque, Symbolic, Tabulated
-from .session import Batch, Session, Settings
+from .session import Batch, Session
 from .wire import SandboxError
 
 __all__ = [
@@ -29,58 +30,54 @@ __all__ = [
     "Symbolic",
     "Tabulated",
     "call",
+    "protections",
 ]
 
 
 class Sandbox:
     """A context manager that holds the warm server.
 
-    `timeout` is for each top-level statement. A submission can read only the Python libraries and
-    its own files; `hidden` names what must stay unreadable even if it lies among those libraries.
+    Enter it early, so that the server starts meanwhile. Call `confine` before opening any work.
     """
 
-    def __init__(self, timeout: float, memory_mb: int, hidden: Sequence[Path] = ()) -> None:
-        self._timeout, self._memory_mb, self._hidden = timeout, memory_mb, hidden
-        self._settings: Settings | None = None
-
-    @property
-    def protections(self) -> list[str]:
-        """What is and is not in force on this machine, as sentences."""
-        launcher = Forker if can_fork() else Spawner
-        return [launcher.description, *confinement.in_force(self._memory_mb), *self.gaps]
-
-    @property
-    def gaps(self) -> list[str]:
-        """The protections that this machine lacks, as sentences."""
-        return confinement.gaps()
-
     def __enter__(self) -> Self:
-        root = Path(tempfile.mkdtemp(prefix="oracle-sandbox-")).resolve()
-        launcher = Forker(root) if can_fork() else Spawner()
-        readable = readable_paths([*self._hidden, root])
-        rules = confinement.Rules(confinement.available(), readable, self._memory_mb)
-        self._settings = Settings(launcher, root, rules, self._timeout)
+        self._root = Path(tempfile.mkdtemp(prefix="oracle-sandbox-")).resolve()
+        self._launcher = Forker(self._root) if can_fork() else Spawner()
+        self._children: Children | None = None
         return self
 
-    def __exit__(self, *exception: object) -> None:
-        settings, self._settings = self._settings, None
-        if settings:
-            settings.launcher.close()
-            scratch.remove(settings.root)
+    def __exit__(self, *_: object) -> None:
+        if self._children:
+            self._children.close()
+        self._launcher.close()
+        scratch.remove(self._root)
 
     def expect(self, sources: Iterable[bytes]) -> None:
         """Import in the background the libraries that such code is likely to want."""
-        if self._settings and isinstance(self._settings.launcher, Forker):
-            self._settings.launcher.preload(set().union(*map(libraries.wanted_by, sources)))
+        if isinstance(self._launcher, Forker):
+            self._launcher.preload(libraries.wanted_by(sources))
+
+    def confine(self, timeout: float, memory_mb: int, hidden: Sequence[Path] = ()) -> None:
+        """Set the limits of every submission. `timeout` is for each top-level statement.
+
+        A submission can read only the Python libraries and its own files. `hidden` names what must
+        stay unreadable even if it lies among those libraries.
+        """
+        readable = readable_paths([*hidden, self._root])
+        rules = confinement.Rules(confinement.available(), readable, memory_mb)
+        self._children, self._timeout = Children(self._launcher, self._root, rules), timeout
 
     @contextmanager
     def open(self, entry: str, contents: Mapping[str, bytes]) -> Iterator[Session]:
         """Load the script or notebook `entry`, one of the files that `contents` holds by name."""
-        if self._settings is None:
-            raise SandboxError("Enter the sandbox with a `with` statement before opening a file.")
-        session = Session(self._settings, entry, contents)
-        try:
+        if self._children is None:
+            raise SandboxError("Confine the sandbox before opening a file.")
+        with closing(Session(self._children, self._timeout, entry, contents)) as session:
             session.load()
             yield session
-        finally:
-            session.close()
+
+
+def protections(memory_mb: int) -> list[str]:
+    """Return sentences on what is and is not in force on this machine."""
+    launcher = Forker if can_fork() else Spawner
+    return [launcher.description, *confinement.in_force(memory_mb), *confinement.gaps()]

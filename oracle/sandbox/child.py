@@ -8,6 +8,7 @@ import traceback
 import unicodedata
 import warnings
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NoReturn
 
 from . import confinement
@@ -21,16 +22,16 @@ def serve(requests: int, replies: int) -> NoReturn:
     try:
         grader = ChildEnd(requests, replies)
         try:
-            start: Start = grader.receive()
-            _imitate_notebook(start)
-            confinement.confine(start.scratch, start.rules)
+            scratch, rules = grader.receive()
+            _imitate_notebook(scratch)
+            confinement.confine(scratch, rules)
         except Exception:
             grader.send("fault", traceback.format_exc())
             raise
         grader.send("confined")
         try:
             with repeatable_entropy():
-                program = _load(start, grader)
+                program = _load(scratch, grader)
                 while True:
                     _answer(program, grader, *grader.receive())
         except MemoryError:
@@ -39,23 +40,25 @@ def serve(requests: int, replies: int) -> NoReturn:
         os._exit(1)
 
 
-def _imitate_notebook(start: Start) -> None:
+def _imitate_notebook(scratch: Path) -> None:
     """Make the process look enough like a notebook's for ordinary coursework to run."""
-    os.chdir(start.entry.parent)
-    tempfile.tempdir = str(start.scratch)
-    os.environ.update(dict.fromkeys(["HOME", "USERPROFILE", "TMPDIR", "TEMP"], str(start.scratch)))
+    tempfile.tempdir = str(scratch)
+    os.environ.update(dict.fromkeys(["HOME", "USERPROFILE", "TMPDIR", "TEMP"], str(scratch)))
     nowhere = os.open(os.devnull, os.O_RDWR)
     for stream in (0, 1, 2):
         os.dup2(nowhere, stream)
     os.close(nowhere)
-    sys.argv = [start.entry.name]
     sys.dont_write_bytecode = True
     warnings.simplefilter("ignore")
     vars(builtins).update(display=lambda *values, **options: None, breakpoint=lambda: None)
 
 
-def _load(start: Start, grader: ChildEnd) -> Program:
-    program = Program(start, grader.send)
+def _load(scratch: Path, grader: ChildEnd) -> Program:
+    start: Start = grader.receive()
+    entry = scratch / start.entry
+    os.chdir(entry.parent)
+    sys.argv = [entry.name]
+    program = Program(start, scratch, grader.send)
     seed_generators(0)
     program.load()
     grader.send("loaded")

@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass
@@ -28,7 +29,7 @@ _THREADS = ["OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR"]
 
 
 @dataclass(frozen=True)
-class Child:
+class Process:
     """`reap` kills the process if need be, and returns its exit status."""
 
     pid: int
@@ -40,7 +41,7 @@ class Forker:
     description = "Each submission runs in its own process, forked from one that holds no key."
 
     def __init__(self, root: Path) -> None:
-        self._root = root
+        self._root, self._lock = root, threading.Lock()
         self._start()
 
     def _start(self) -> None:
@@ -55,14 +56,15 @@ class Forker:
             )
 
     def preload(self, modules: Collection[str]) -> None:
-        """Returns at once, while the server imports them."""
-        if self._server.poll() is not None:  # one lost server should not cost the whole class
-            self._socket.close()
-            self._start()
-        with suppress(OSError):  # the next question will find that it has stopped
-            self._socket.send(json.dumps(["import", sorted(modules)]).encode())
+        """Ask the server to import these modules, without waiting for it."""
+        with self._lock:
+            if self._server.poll() is not None:  # one lost server should not cost the whole class
+                self._socket.close()
+                self._start()
+            with suppress(OSError):  # the next question will find that it has stopped
+                self._socket.send(json.dumps(["import", sorted(modules)]).encode())
 
-    def launch(self, modules: Collection[str]) -> Child:
+    def launch(self, modules: Collection[str]) -> Process:
         self.preload(modules)
         (their_requests, requests), (replies, their_replies) = os.pipe(), os.pipe()
         pipes = GraderEnd(os.fdopen(requests, "wb"), os.fdopen(replies, "rb"))
@@ -74,24 +76,21 @@ class Forker:
         finally:
             os.close(their_requests)
             os.close(their_replies)
-        return Child(pid, pipes, lambda: self._ask(["end", pid]))
+        return Process(pid, pipes, lambda: self._ask(["end", pid]))
 
     def _ask(self, message: list[Any], *descriptors: int) -> int:
-        try:
-            socket.send_fds(self._socket, [json.dumps(message).encode()], descriptors)
-            return int(self._socket.recv(64))
-        except (OSError, ValueError) as error:
-            self._server.kill()
-            self._server.wait()
-            raise SandboxError("The process that starts submissions has stopped.") from error
+        with self._lock:
+            try:
+                socket.send_fds(self._socket, [json.dumps(message).encode()], descriptors)
+                return int(self._socket.recv(64))
+            except (OSError, ValueError) as error:
+                self.close()
+                raise SandboxError("The process that starts submissions has stopped.") from error
 
     def close(self) -> None:
         self._socket.close()
-        try:
-            self._server.wait(timeout=5)
-        except subprocess.TimeoutExpired:
-            self._server.kill()
-            self._server.wait()
+        self._server.kill()  # it may be in the middle of a long import
+        self._server.wait()
 
 
 class Spawner:
@@ -100,7 +99,7 @@ class Spawner:
         "This system has no safe fork, so grading is slower."
     )
 
-    def launch(self, modules: Collection[str]) -> Child:
+    def launch(self, modules: Collection[str]) -> Process:
         pipe = subprocess.PIPE
         process = _interpreter(["single", *sorted(modules)], stdin=pipe, stdout=pipe)
         assert process.stdin and process.stdout
@@ -109,7 +108,7 @@ class Spawner:
             process.kill()
             return process.wait()
 
-        return Child(process.pid, GraderEnd(process.stdin, process.stdout), reap)
+        return Process(process.pid, GraderEnd(process.stdin, process.stdout), reap)
 
     def close(self) -> None:
         """Nothing is kept between submissions."""

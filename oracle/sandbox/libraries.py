@@ -23,10 +23,14 @@ _WANTED_BY = {
 _IMPORT = re.compile(rb"(?:import|from) [\w., ()]{1,200}|scipy\.\w+|sp\.\w+")
 
 
-def wanted_by(source: bytes) -> set[str]:
-    lines = _IMPORT.findall(source.replace(b"\0", b""))  # without its zeros, UTF-16 is ASCII
-    words = set(re.findall(r"\w+", b" ".join(lines).decode()))
-    return {module for module, signs in _WANTED_BY.items() if signs <= words}
+def wanted_by(sources: Iterable[bytes]) -> set[str]:
+    """Return the libraries that any of these files seems to import."""
+    found = set()
+    for source in sources:
+        lines = _IMPORT.findall(source.replace(b"\0", b""))  # without its zeros, UTF-16 is ASCII
+        words = set(re.findall(r"\w+", b" ".join(lines).decode()))
+        found |= {module for module, signs in _WANTED_BY.items() if signs <= words}
+    return found
 
 
 def preload(modules: Iterable[str]) -> None:

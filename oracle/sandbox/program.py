@@ -81,20 +81,20 @@ def _parts(node: ast.stmt) -> list[ast.stmt]:
 class Program:
     """A submission's namespace. `send` hears of each statement that starts or fails."""
 
-    def __init__(self, start: Start, send: Callable[..., None]) -> None:
-        self._start, self._entry, self._send = start, start.entry, send
+    def __init__(self, start: Start, scratch: Path, send: Callable[..., None]) -> None:
+        self._start, self._entry, self._send = start, scratch / start.entry, send
         self._unreadable: str | None = None
         self._failures: list[tuple[str, str]] = []
         self._running: list[Statement] = []
         self._overwritten: dict[str, Callable[..., Any]] = {}
         self._loading = True
         module = sys.modules["submission"] = ModuleType("submission")
-        module.__file__ = str(start.entry)
+        module.__file__ = str(self._entry)
         # As a package, it can say `from .tools import ...` too.
-        module.__package__, module.__path__ = "submission", [str(start.entry.parent)]
+        module.__package__, module.__path__ = "submission", [str(self._entry.parent)]
         self.namespace = vars(module)
-        sys.path[:0] = [str(start.entry.parent), str(start.scratch)]
-        sys.meta_path.insert(sys.meta_path.index(PathFinder), _OwnModules(self, start.scratch))
+        sys.path[:0] = [str(self._entry.parent), str(scratch)]
+        sys.meta_path.insert(sys.meta_path.index(PathFinder), _OwnModules(self, scratch))
 
     def load(self) -> None:
         for statement in self._statements():

@@ -35,6 +35,7 @@ def main(mode: str, *arguments: str) -> None:
 def _serve(grader: socket.socket) -> None:
     children: set[int] = set()
     imported: set[str] = set()
+    gc.disable()  # importing makes little garbage, and searching for it takes long
     libraries.preload([])
     if confinement.available().system_calls:
         confinement.seccomp.fixed_rules()  # built once, for every child
@@ -51,8 +52,9 @@ def _serve(grader: socket.socket) -> None:
                     reply = _fork(grader, *pipes)
                     children.add(reply)
                 case ["end", pid]:
-                    reply = _end(pid)
-                    children.remove(pid)
+                    # The child of an earlier server was killed with it.
+                    reply = _end(pid) if pid in children else -signal.SIGKILL
+                    children.discard(pid)
                 case _:
                     return
             grader.send(str(reply).encode())
@@ -65,6 +67,7 @@ def _fork(grader: socket.socket, requests: int, replies: int) -> int:
     gc.freeze()  # or the child's first collection would copy every page of the libraries
     if (pid := os.fork()) == 0:
         try:
+            gc.enable()
             grader.close()
             os.setsid()
             child.serve(requests, replies)

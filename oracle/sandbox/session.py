@@ -1,18 +1,17 @@
 """The grader's side of one submission: load it, call it, and bring it back after a failure."""
 
 import signal
-import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 from typing import Literal
 
-from . import confinement, libraries, scratch
+from . import confinement
 from .calling import Call, Outcome
-from .launchers import STARTUP_SECONDS, Forker, Spawner
+from .children import Child, Children
 from .messages import printable
 from .plain import from_plain
-from .watchdog import Breach, Watchdog, out_of_memory
+from .watchdog import Breach, out_of_memory
 from .wire import BrokenChildError, SandboxError, Start
 
 MAX_NOTES = 30
@@ -37,23 +36,17 @@ class Batch:
     names: list[str] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
-class Settings:
-    """What the sessions of one sandbox share."""
-
-    launcher: Forker | Spawner
-    root: Path
-    rules: confinement.Rules
-    timeout: float
-
-
 class Session:
     """One submission, loaded. `notes` says which parts of it could not be run."""
 
-    def __init__(self, settings: Settings, entry: str, contents: Mapping[str, bytes]) -> None:
+    def __init__(
+        self, children: Children, timeout: float, entry: str, contents: Mapping[str, bytes]
+    ) -> None:
         self.notes: list[str] = []
-        self._settings, self._entry, self._contents = settings, entry, contents
-        self._run: _Run | None = None
+        self._children, self._timeout = children, timeout
+        self._entry, self._contents = entry, contents
+        self._code = [data for x, data in contents.items() if x == entry or x.endswith(".py")]
+        self._child: Child | None = None
         self._skipped: set[str] = set()
         self._definitions_only = False
         self._unloadable: Batch | None = None
@@ -64,57 +57,63 @@ class Session:
 
     def read(self, variable: str) -> Batch:
         """The variable's value, as the one outcome."""
-        return self._ask(variable, None, self._settings.timeout)
+        return self._ask(variable, None, self._timeout)
 
     def close(self) -> None:
-        if self._run:
-            self._stop()
+        child, self._child = self._child, None
+        if child:
+            self._children.discard(child)
 
     def load(self) -> None:
         """Run the top-level code. A statement that has to be stopped is left out of a new try."""
         lost = 0.0
-        while self._run is None and self._unloadable is None:
-            self._run = run = _Run(self._settings, self._entry, self._contents)
-            for note in run.notes:
-                self._note(note)
-            run.start(frozenset(self._skipped), self._definitions_only)
+        while self._child is None and self._unloadable is None:
+            self._child = child = self._children.take(self._code)
+            request = Start(self._entry, frozenset(self._skipped), self._definitions_only)
             try:
-                self._follow_loading(run)
+                notes = child.start(request, self._contents)
+            except SandboxError:
+                self.close()
+                raise
+            for note in notes:
+                self._note(note)
+            try:
+                self._follow_loading(child)
             except BrokenChildError as error:
                 breach = self._stop(error)
-                lost += self._settings.timeout if breach.is_timeout else 0
-                self._skip(run, breach, lost)
+                lost += self._timeout if breach.is_timeout else 0
+                self._skip(child, breach, lost)
 
-    def _follow_loading(self, run: "_Run") -> None:
-        timeout = self._settings.timeout
-        run.watchdog.allow(timeout)
+    def _follow_loading(self, child: Child) -> None:
+        timeout = self._timeout
+        child.watchdog.allow(timeout)
         for _ in range(MAX_LOADING_REPLIES):
-            match run.pipes.receive():
+            match child.pipes.receive():
                 case ["running", str(statement), str(place)]:
                     # Many slow statements must not add up without end.
-                    if run.watchdog.spent > LOADING_LIMITS * timeout:
+                    if child.watchdog.spent > LOADING_LIMITS * timeout:
                         break
-                    run.statement, run.place = statement, printable(place, 60)
-                    run.watchdog.allow(timeout)
+                    child.statement, child.place = statement, printable(place, 60)
+                    child.watchdog.allow(timeout)
                 case ["note", str(note)]:
                     self._note(note)
                 case ["loaded"]:
-                    run.watchdog.allow(None)
+                    child.watchdog.allow(None)
                     return
                 case _:
                     raise BrokenChildError
-        run.statement = None
+        child.statement = None
         raise BrokenChildError("took too long")
 
-    def _skip(self, run: "_Run", breach: Breach, lost: float) -> None:
-        if run.statement:
-            self._skipped.add(run.statement)
-            self._note(f"The statement at {run.place} {breach.phrase} and was skipped.")
+    def _skip(self, child: Child, breach: Breach, lost: float) -> None:
+        if child.statement:
+            self._skipped.add(child.statement)
+            self._note(f"The statement at {child.place} {breach.phrase} and was skipped.")
         allowances = 2 if self._definitions_only else 1
         if (
-            run.statement
+            child.statement
             and len(self._skipped) < allowances * MAX_STOPS
-            and lost < allowances * LOADING_LIMITS * self._settings.timeout
+            and lost < allowances * LOADING_LIMITS * self._timeout
         ):
             return
         if self._definitions_only:
@@ -131,29 +130,30 @@ class Session:
             self.notes.append(line)
 
     def _ask(self, name: str, calls: list[Call] | None, timeout: float) -> Batch:
-        if self._run and self._run.watchdog.breach:  # by a thread left behind by an earlier call
-            self._stop()
+        # A thread that an earlier call left behind may have broken a limit.
+        if self._child and self._child.watchdog.breach:
+            self.close()
         self.load()
-        if self._run is None:
+        if self._child is None:
             assert self._unloadable
             return self._unloadable
-        run, outcomes = self._run, list[Outcome]()
-        run.watchdog.allow(timeout)
+        child, outcomes = self._child, list[Outcome]()
+        child.watchdog.allow(timeout)
         try:
-            run.pipes.send((name, calls))
-            batch = self._collect(run, name, outcomes, 1 if calls is None else len(calls))
+            child.pipes.send((name, calls))
+            batch = self._collect(child, name, outcomes, 1 if calls is None else len(calls))
         except BrokenChildError as error:
             breach = self._stop(error)
             status: Literal["timeout", "crashed"] = "timeout" if breach.is_timeout else "crashed"
             # The input after the last outcome is the one to blame, so there must be one.
             finished = outcomes[: max(len(calls or ()) - 1, 0)]
             return Batch(status, finished, f"Your code {breach.phrase}.")
-        run.watchdog.allow(None)
+        child.watchdog.allow(None)
         return batch
 
-    def _collect(self, run: "_Run", name: str, outcomes: list[Outcome], expected: int) -> Batch:
+    def _collect(self, child: Child, name: str, outcomes: list[Outcome], expected: int) -> Batch:
         while True:
-            match run.pipes.receive():
+            match child.pipes.receive():
                 case ["outcome", data, str() | None as error, bool(guessed)] if (
                     len(outcomes) < expected
                 ):
@@ -170,59 +170,17 @@ class Session:
                 case _:
                     raise BrokenChildError
 
-    def _stop(self, error: BrokenChildError | None = None) -> Breach:
-        """End the child, and say why it failed if it did."""
-        run, self._run = self._run, None
-        assert run
-        status = run.end()
-        if run.watchdog.breach:
-            return run.watchdog.breach
-        if error and error.args:
+    def _stop(self, error: BrokenChildError) -> Breach:
+        """End a child that has failed, and return why it did."""
+        child, self._child = self._child, None
+        assert child
+        status = child.end()
+        if child.watchdog.breach:
+            return child.watchdog.breach
+        if error.args:
             return Breach(error.args[0])
         if status == confinement.OUT_OF_MEMORY:
-            return out_of_memory(self._settings.rules.memory_mb)
+            return out_of_memory(self._children.rules.memory_mb)
         if -status in (signal.SIGSEGV, signal.SIGABRT, signal.SIGFPE, signal.SIGILL):
             return Breach(f"crashed Python ({signal.Signals(-status).name})")
         return Breach("ended the Python process")
-
-
-class _Run:
-    """One child process, with its scratch folder and its watchdog."""
-
-    def __init__(self, settings: Settings, entry: str, contents: Mapping[str, bytes]) -> None:
-        self.statement: str | None = None
-        self.place = ""
-        self._rules = settings.rules
-        try:
-            settings.root.mkdir(mode=0o700, exist_ok=True)
-            self._scratch = Path(tempfile.mkdtemp(dir=settings.root))
-            self.notes = scratch.fill(self._scratch, contents)
-        except OSError as error:
-            raise SandboxError(f"{entry} could not be copied for grading: {error}") from error
-        self._entry = self._scratch / entry
-        code = [data for name, data in contents.items() if name == entry or name.endswith(".py")]
-        self._child = settings.launcher.launch(set().union(*map(libraries.wanted_by, code)))
-        self.pipes = self._child.pipes
-        self.watchdog = Watchdog(self._child, self._scratch, self._rules.memory_mb)
-
-    def start(self, skipped: frozenset[str], definitions_only: bool) -> None:
-        """Nothing of the student's has run when this returns, so a failure here is our own."""
-        self.watchdog.allow(STARTUP_SECONDS)
-        try:
-            self.pipes.send(
-                Start(self._entry, self._scratch, self._rules, skipped, definitions_only)
-            )
-            reply = self.pipes.receive()
-        except BrokenChildError:
-            reply = ["the process ended"]
-        if reply != ["confined"]:
-            raise SandboxError(f"A process could not be prepared for the submission: {reply[-1]}")
-        self.watchdog.begin(childless=self._rules.guards.system_calls)
-
-    def end(self) -> int:
-        self.watchdog.close()
-        self.pipes.close()
-        try:
-            return self._child.reap()
-        finally:
-            scratch.remove(self._scratch)

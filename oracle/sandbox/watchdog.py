@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 
 from . import scratch
-from .launchers import Child
+from .launchers import Process
 
 MAX_THREADS = 64
 MAX_PROCESSES = 16
@@ -43,13 +43,12 @@ class _Clock:
 class Watchdog:
     """Kills the child at its first breach, which also ends any read or write on its pipes."""
 
-    def __init__(self, child: Child, folder: Path, memory_mb: int) -> None:
+    def __init__(self, process: Process, folder: Path, memory_mb: int) -> None:
         self.breach: Breach | None = None
         #: The seconds charged to the student's code since it began.
         self.spent = 0.0
-        self._process, self._pipes = psutil.Process(child.pid), child.pipes
+        self._process, self._pipes = psutil.Process(process.pid), process.pipes
         self._folder, self._memory_mb = folder, memory_mb
-        self._copied = scratch.usage(folder, sys.maxsize)
         self._baseline: int | None = None
         self._descendants: set[psutil.Process] = set()
         self._childless = False
@@ -59,8 +58,9 @@ class Watchdog:
         self._thread.start()
 
     def begin(self, childless: bool) -> None:
-        """Count memory from here. `childless` says that the kernel lets it start no process."""
+        """Start counting memory and files. A `childless` process can start no other."""
         self._childless, self.spent = childless, 0.0
+        self._copied = scratch.usage(self._folder, sys.maxsize)
         with suppress(psutil.Error):
             self._baseline = self._process.memory_info().rss
 
@@ -68,10 +68,17 @@ class Watchdog:
         """Start the clock afresh, or stop it."""
         self._clock = None if seconds is None else _Clock(seconds)
 
+    def is_alive(self) -> bool:
+        with suppress(psutil.Error):
+            return bool(
+                self._process.is_running() and self._process.status() != psutil.STATUS_ZOMBIE
+            )
+        return False
+
     def close(self) -> None:
         self._finished.set()
         self._thread.join()
-        self._kill()
+        self.kill()
 
     def _watch(self) -> None:
         then, worked_then = time.monotonic(), 0.0
@@ -83,7 +90,7 @@ class Watchdog:
                 then, worked_then = now, worked
                 if breach := self._overtime(charged) or self._excess():
                     self.breach = breach
-                    self._kill()
+                    self.kill()
                     return
 
     def _charge(self, elapsed: float, worked: float) -> float:
@@ -132,7 +139,7 @@ class Watchdog:
             return Breach(f"wrote more than {MAX_WRITTEN_FILES} files")
         return None
 
-    def _kill(self) -> None:
+    def kill(self) -> None:
         if not self._childless:
             with suppress(psutil.Error):
                 self._descendants.update(self._process.children(recursive=True))

@@ -7,10 +7,7 @@ that begins with its kind, since the grader may not trust the child.
 import json
 import pickle
 from dataclasses import dataclass
-from pathlib import Path
 from typing import IO, Any
-
-from .confinement import Rules
 
 MAX_REPLY_BYTES = 40 * 2**20
 MAX_BATCH_BYTES = 256 * 2**20
@@ -28,11 +25,9 @@ class BrokenChildError(Exception):
 
 @dataclass(frozen=True)
 class Start:
-    """The first request: confine yourself, then run the submission but for these statements."""
+    """The request to a confined child to run the file `entry`, but for the `skipped` statements."""
 
-    entry: Path
-    scratch: Path
-    rules: Rules
+    entry: str
     skipped: frozenset[str]
     definitions_only: bool
 

@@ -2,6 +2,7 @@ import os
 import sys
 import threading
 import time
+from pathlib import Path
 
 import psutil
 import pytest
@@ -13,7 +14,8 @@ pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="other systems u
 
 @pytest.fixture(scope="module")
 def sandbox():
-    with Sandbox(timeout=0.3, memory_mb=1000) as warm:
+    with Sandbox() as warm:
+        warm.confine(timeout=0.3, memory_mb=1000)
         yield warm
 
 
@@ -97,7 +99,50 @@ def test_root_without_landlock_runs_student_code_as_nobody(monkeypatch, tmp_path
     (tmp_path / "key.txt").write_text("42")
     tmp_path.chmod(0o700)
     code = f"open('own.txt', 'w').close()\ndef f(): return open('{tmp_path}/key.txt').read()"
-    with Sandbox(timeout=5, memory_mb=200) as sandbox:
+    with Sandbox() as sandbox:
+        sandbox.confine(timeout=5, memory_mb=200)
         batch, notes = ask(sandbox, code)
     assert "PermissionError" in batch.outcomes[0].error
     assert not notes
+
+
+WHEREABOUTS = "import os\ndef f(): return [os.getpid(), os.getppid(), os.getcwd()]"
+
+
+def test_nothing_of_one_submission_reaches_the_next(sandbox):
+    leaves_marks = f"import math\nmath.mark = open('mark', 'w')\n{WHEREABOUTS}"
+    looks = "import math, os\ndef f(): return [hasattr(math, 'mark'), os.listdir()]"
+    pid, _, folder = ask(sandbox, leaves_marks)[0].outcomes[0].value
+    assert ask(sandbox, looks)[0].outcomes[0].value == [False, ["work.py"]]
+    ask(sandbox, looks)  # by now the first has been cleared away
+    assert not psutil.pid_exists(pid)
+    assert not os.path.exists(folder)
+
+
+@pytest.mark.skipif(bool(confinement.gaps()), reason="this kernel lacks a guard")
+def test_a_submission_cannot_write_in_the_folder_that_waits_for_the_next(sandbox):
+    code = f"{WHEREABOUTS}\ndef plant(folder): open(folder + '/planted.py', 'w')"
+    with sandbox.open("work.py", {"work.py": code.encode()}) as session:
+        own = Path(session.call("f", [Call({})], 5).outcomes[0].value[2])
+        waiting = sandbox._children._spare.result()._scratch
+        assert waiting.is_dir() and waiting != own
+        [outcome] = session.call("plant", [Call({"folder": str(waiting)})], 5).outcomes
+    assert "PermissionError" in outcome.error
+
+
+def test_a_library_that_only_a_later_submission_wants_is_imported_off_its_clock(sandbox):
+    ask(sandbox, "def f(): pass")
+    code = "import sys\nwas_there = 'mpmath' in sys.modules\nimport mpmath\nf = lambda: was_there"
+    assert ask(sandbox, code)[0].outcomes[0].value is True
+
+
+def test_a_server_that_is_lost_between_submissions_costs_neither():
+    with Sandbox() as sandbox:
+        sandbox.confine(timeout=5, memory_mb=200)
+        server = psutil.Process(ask(sandbox, WHEREABOUTS)[0].outcomes[0].value[1])
+        sandbox._children._background.submit(int).result()  # until the next child waits
+        waiting = server.children()
+        server.kill()
+        psutil.wait_procs([server, *waiting], timeout=2)
+        for _ in range(3):
+            assert ask(sandbox, "def f(): return 1")[0].outcomes[0].value == 1

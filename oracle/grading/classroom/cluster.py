@@ -21,7 +21,7 @@ from oracle.grading.classroom.pools import Pool, as_finished
 from oracle.grading.classroom.worker import Workers, WorkerSetup
 from oracle.grading.key import prepare
 from oracle.grading.results import SubmissionResult
-from oracle.sandbox import Sandbox, confinement
+from oracle.sandbox import confinement, protections
 
 CONNECT_SECONDS = 10
 WAIT_FOR_WORKERS_SECONDS = 60
@@ -52,7 +52,7 @@ def cluster_pool(assignment: Assignment, address: str) -> Iterator[Pool]:
         except Exception as error:
             raise OracleError(f"Every Dask worker needs econ-oracle installed: {error}") from None
         gaps = sorted({gap for _, lacking in machines for gap in lacking})
-        first, *others = (protections for protections, _ in machines)
+        first, *others = (sentences for sentences, _ in machines)
         everywhere = [x for x in first if x not in gaps and all(x in other for other in others)]
         key = prepare(assignment)
         job = _Job(uuid.uuid4().hex, bundle(assignment), key.fingerprint, gaps)
@@ -92,8 +92,7 @@ def _connected(address: str) -> Any:
 
 
 def _protections(memory_mb: int) -> tuple[list[str], list[str]]:
-    sandbox = Sandbox(0, memory_mb)
-    return sandbox.protections, sandbox.gaps
+    return protections(memory_mb), confinement.gaps()
 
 
 def _grade(job: _Job, submitted: SubmittedFiles) -> SubmissionResult:

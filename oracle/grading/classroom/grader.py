@@ -14,9 +14,10 @@ from oracle.grading.submission import Work, grade_submission
 from oracle.sandbox import Batch, Call, Sandbox
 
 
-def sandbox_for(assignment: Assignment, hidden: Sequence[Path] = ()) -> Sandbox:
+def confine(sandbox: Sandbox, assignment: Assignment, hidden: Sequence[Path] = ()) -> None:
+    """Give the sandbox the assignment's limits, and hide the assignment and its packs from it."""
     secrets = [assignment.path, *assignment.packs, *hidden]
-    return Sandbox(assignment.timeout, assignment.memory_mb, secrets)
+    sandbox.confine(assignment.timeout, assignment.memory_mb, secrets)
 
 
 def grade_submitted(key: Key, sandbox: Sandbox, submitted: SubmittedFiles) -> SubmissionResult:

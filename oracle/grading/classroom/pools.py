@@ -13,10 +13,11 @@ import psutil
 from oracle.errors import OracleError, explain
 from oracle.grading.assignment import Assignment
 from oracle.grading.classroom.files import SubmittedFiles
-from oracle.grading.classroom.grader import grade_submitted, sandbox_for, ungraded
+from oracle.grading.classroom.grader import confine, grade_submitted, ungraded
 from oracle.grading.classroom.worker import Workers, WorkerSetup
 from oracle.grading.key import Key, prepare
 from oracle.grading.results import SubmissionResult
+from oracle.sandbox import Sandbox, confinement, protections
 
 # A further process takes about as long to start as this many submissions take to grade.
 _SUBMISSIONS_FOR_A_JOB = 30
@@ -43,13 +44,14 @@ def sensible_jobs(submissions: int) -> int:
 def local_pool(
     assignment: Assignment, sample: Iterable[bytes], hidden: Sequence[Path], jobs: int
 ) -> Iterator[Pool]:
-    sandbox = sandbox_for(assignment, hidden)
+    guards = protections(assignment.memory_mb), confinement.gaps()
     if jobs == 1:
-        with sandbox:
+        with Sandbox() as sandbox:
             sandbox.expect(sample)
+            confine(sandbox, assignment, hidden)
             key = prepare(assignment)
             one_by_one = partial(map, partial(grade_submitted, key, sandbox))
-            yield Pool(key, one_by_one, sandbox.protections, sandbox.gaps)
+            yield Pool(key, one_by_one, *guards)
         return
     key = prepare(assignment)
     setup = WorkerSetup(assignment.path, assignment.packs, hidden, key.fingerprint)
@@ -60,7 +62,7 @@ def local_pool(
             return threads.submit(workers.grade, submitted)
 
         shared_out = partial(as_finished, assignment, submit, jobs)
-        yield Pool(key, shared_out, sandbox.protections, sandbox.gaps)
+        yield Pool(key, shared_out, *guards)
 
 
 def as_finished(

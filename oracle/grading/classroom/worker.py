@@ -21,9 +21,10 @@ from typing import IO, Any
 from oracle.errors import OracleError
 from oracle.grading.assignment import load_assignment
 from oracle.grading.classroom.files import SubmittedFiles
-from oracle.grading.classroom.grader import grade_submitted, sandbox_for
+from oracle.grading.classroom.grader import confine, grade_submitted
 from oracle.grading.key import Key, prepare
 from oracle.grading.results import SubmissionResult
+from oracle.sandbox import Sandbox
 
 
 class WorkerLostError(Exception):
@@ -125,7 +126,8 @@ def serve() -> None:
         except OracleError as error:
             while requests.get():
                 print(json.dumps({"refusal": str(error)}), file=replies)
-        with sandbox_for(key.assignment, setup.hidden) as sandbox:
+        with Sandbox() as sandbox:
+            confine(sandbox, key.assignment, setup.hidden)
             while submitted := requests.get():
                 print(json.dumps(grade_submitted(key, sandbox, submitted).to_json()), file=replies)
     os._exit(0)

@@ -18,6 +18,9 @@ from pathlib import Path
 from . import kernel, landlock, seccomp
 from .readable import library_folders
 
+if sys.platform != "win32":
+    import resource
+
 MAX_FILE_MB = 64
 MAX_OPEN_FILES = 64
 # The exit status of a child that has met its memory limit.
@@ -72,7 +75,9 @@ def confine(scratch: Path, rules: Rules) -> None:
     if sys.platform != "linux":
         return
     if rules.guards.other_user:
-        _become_nobody(scratch)
+        os.setgroups([])
+        os.setgid(_NOBODY)
+        os.setuid(_NOBODY)
     kernel.die_with_parent()
     kernel.forbid_new_privileges()
     if rules.guards.files:
@@ -82,18 +87,15 @@ def confine(scratch: Path, rules: Rules) -> None:
         seccomp.restrict()
 
 
-def _become_nobody(scratch: Path) -> None:
+def give_to_nobody(scratch: Path) -> None:
+    """Make a filled scratch folder the property of the user that its child runs as."""
     scratch.parent.chmod(0o711)
-    for path in [scratch, *scratch.rglob("*")]:
+    # The folder comes last, so that nobody else can change what is in it meanwhile.
+    for path in [*scratch.rglob("*"), scratch]:
         os.chown(path, _NOBODY, _NOBODY)
-    os.setgroups([])
-    os.setgid(_NOBODY)
-    os.setuid(_NOBODY)
 
 
 def _limit_resources(memory_mb: int) -> None:
-    import resource
-
     limits = {
         resource.RLIMIT_CORE: 0,
         resource.RLIMIT_FSIZE: MAX_FILE_MB * 2**20,
