@@ -9,7 +9,7 @@ from oracle.case import Case, Derivation, Values
 from oracle.case.formulas import to_numbers
 from oracle.case.values import show_arguments
 from oracle.errors import DeclarationError, DomainError, explain
-from oracle.sandbox.calling import seeded
+from oracle.sandbox.global_state import seeded
 from oracle.sandbox.signatures import SignatureError, bind
 
 

@@ -17,6 +17,7 @@ from oracle.grading.assignment import Assignment
 from oracle.grading.problem import Problem
 from oracle.grading.tolerance import Scale
 from oracle.sandbox import RNG, Call
+from oracle.sandbox.global_state import seeded
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,8 @@ class ProblemKey:
         self.kinds = {name: self.case.outputs[name].kind for name in problem.outputs}
         self.timeout = problem.timeout or self.case.timeout
         self.region = Region(self.case, problem.ranges)
-        self.inputs = inputs or self.region.inputs(problem.examples or self.case.examples, seed)
+        with seeded(0):  # Hypothesis reseeds the global generators, which threads share
+            self.inputs = inputs or self.region.inputs(problem.examples or self.case.examples, seed)
         #: Shrinking's memory of the path that each run of passes and failures leads down.
         self.shrinking_paths: dict[Any, Any] = {}
         self._examples: dict[str, Example] = {}

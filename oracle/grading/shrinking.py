@@ -17,6 +17,7 @@ from oracle.case.values import identity
 from oracle.errors import OracleError
 from oracle.grading.judging import Attempt
 from oracle.grading.key import Example, ProblemKey
+from oracle.sandbox.global_state import SHORT_TURN, seeded
 
 # Counted in calls and not in seconds, so that a busy machine finds the same input.
 MAX_CALLS = 40
@@ -90,6 +91,7 @@ def _search(key: ProblemKey, start: Values, verdict: Callable[[Values], bool]) -
     seen = {identity(start): True}
     best: tuple[tuple[int, ...], Values] = ((_LAST_POSITION,), start)
 
+    @seeded(0, SHORT_TURN)
     def still_fails(positions: tuple[int, ...]) -> bool:
         nonlocal path, best
         places, p = candidates.at(positions)
@@ -108,7 +110,8 @@ def _search(key: ProblemKey, start: Values, verdict: Callable[[Values], bool]) -
     with quiet_hypothesis(max_examples=50, phases=["generate", "shrink"]) as (hypothesis, settings):
         position = hypothesis.strategies.integers(0, _LAST_POSITION)
         positions = hypothesis.strategies.tuples(*[position] * len(start))
-        with suppress(hypothesis.errors.NoSuchExample, _OutOfCallsError):
+        # Hypothesis reseeds the global generators, which threads share.
+        with seeded(0), suppress(hypothesis.errors.NoSuchExample, _OutOfCallsError):
             hypothesis.find(positions, still_fails, settings=settings, random=Random(key.seed))
     key.shrinking_paths[path] = (True, best[1])
     return best[1]

@@ -144,9 +144,7 @@ class Arithmetic:
         return self._function(node.op, [self._whole_if_near(arg) for arg in args])
 
     def _size(self, value: Any) -> float:
-        """About log2 of the magnitude."""
-        if hasattr(value, "_mpf_") and value._mpf_[1]:
-            return int(value._mpf_[2] + value._mpf_[3])
+        """Return about log2 of the magnitude."""
         return float(self.mp.mag(value))
 
     def _real(self, value: Any) -> Any:
@@ -166,7 +164,7 @@ class Arithmetic:
         if error != EXACT and size <= error + 2:
             self.rounding = max(self.rounding, error)
             return Ball(self.mp.zero, error + 2)
-        if hasattr(value, "_mpc_"):
+        if isinstance(value, self.mp.mpc):
             # Rounding must not choose the side of a branch cut.
             if self._size(value.imag) <= error + 2:
                 return Ball(value.real, error + 2)

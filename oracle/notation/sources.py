@@ -55,6 +55,7 @@ def source_of(answer: Any, depth: int = 0) -> Source:
 
 @cache
 def _printer() -> Any:
+    from sympy import Float
     from sympy.printing.str import StrPrinter
 
     class Printer(StrPrinter):
@@ -67,6 +68,7 @@ def _printer() -> Any:
             return "acos(-1)"
 
         def _print_Float(self, value: Any) -> str:
-            return repr(float(value)) if value._prec == 53 else str(value)
+            # Floats of different precisions are unequal.
+            return repr(float(value)) if value == Float(float(value)) else str(value)
 
     return Printer()

@@ -1,17 +1,13 @@
 """Calling a student's function fairly, in the sandbox's child or in the caller's own process."""
 
 import enum
-import io
-import random
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, redirect_stderr, redirect_stdout
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.random import bit_generator
 
+from .global_state import LONG_TURN, SHORT_TURN, seeded, silenced
 from .messages import describe
 from .plain import Probe, from_plain, to_plain
 from .signatures import Binding, SignatureError, bind
@@ -51,9 +47,10 @@ class Outcome:
 
 
 def call(function: Callable[..., Any], request: Call) -> Outcome:
-    """Call `function` in this process, and leave the global random generators as they were."""
+    """Call `function` in this process, silenced and seeded. Other threads may do so at once."""
+    simulates = any(value is RNG for value in request.arguments.values())
     try:
-        with seeded(request.seed), _silence():
+        with seeded(request.seed, LONG_TURN if simulates else SHORT_TURN), silenced():
             data, error, guessed = Caller(function).call(request)
     except MemoryError as exhausted:
         return Outcome(None, describe(exhausted))
@@ -68,13 +65,12 @@ class Caller:
         self._bindings: dict[tuple[Any, ...], Binding] = {}
 
     def call(self, request: Call) -> tuple[Any, str | None, bool]:
-        """The fields of an `Outcome`, with the value as JSON data."""
+        """Return the fields of an `Outcome`, with the value as JSON data."""
         try:
             binding = self._binding(request)
         except SignatureError as mismatch:
             return None, str(mismatch), False
         values = {name: _fresh(value, request.seed) for name, value in request.arguments.items()}
-        seed_generators(request.seed)
         try:
             value = binding.call(self._function, values)
             return to_plain(value, request.probes), None, binding.guessed
@@ -90,46 +86,6 @@ class Caller:
             names = list(request.arguments)
             self._bindings[key] = bind(self._function, names, generators, request.in_order)
         return self._bindings[key]
-
-
-def seed_generators(seed: int) -> None:
-    random.seed(seed)
-    np.random.seed(seed % 2**32)
-
-
-@contextmanager
-def seeded(seed: int) -> Iterator[None]:
-    """Every random generator follows the seed within, and the global ones are then put back."""
-    states = random.getstate(), np.random.get_state()
-    seed_generators(seed)
-    try:
-        with repeatable_entropy():
-            yield
-    finally:
-        random.setstate(states[0])
-        np.random.set_state(states[1])
-
-
-@contextmanager
-def repeatable_entropy() -> Iterator[None]:
-    """Make every unseeded NumPy generator take its seed from `random`, and not from the system."""
-    namespace = vars(bit_generator)
-    original, namespace["randbits"] = namespace.get("randbits"), random.getrandbits
-    try:
-        yield
-    finally:
-        namespace["randbits"] = original
-
-
-@contextmanager
-def _silence() -> Iterator[None]:
-    with (
-        warnings.catch_warnings(action="ignore"),
-        np.errstate(all="ignore"),
-        redirect_stdout(io.StringIO()),
-        redirect_stderr(io.StringIO()),
-    ):
-        yield
 
 
 def _fresh(value: Any, seed: int) -> Any:

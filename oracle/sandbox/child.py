@@ -12,7 +12,8 @@ from pathlib import Path
 from typing import NoReturn
 
 from . import confinement
-from .calling import Call, Caller, repeatable_entropy, seed_generators
+from .calling import Call, Caller
+from .global_state import repeatable_entropy, seed_generators
 from .program import Program
 from .wire import ChildEnd, Start
 
@@ -30,7 +31,7 @@ def serve(requests: int, replies: int) -> NoReturn:
             raise
         grader.send("confined")
         try:
-            with repeatable_entropy():
+            with repeatable_entropy(lambda: True):
                 program = _load(scratch, grader)
                 while True:
                     _answer(program, grader, *grader.receive())
@@ -85,5 +86,6 @@ def _answer(program: Program, grader: ChildEnd, name: str, calls: Sequence[Call]
         )
         return
     for request in calls:
+        seed_generators(request.seed)
         grader.send("outcome", *caller.call(request))
     grader.send("done")

@@ -10,6 +10,7 @@ import pytest
 import sympy
 
 from oracle.sandbox import RNG, Call, Opaque, Symbolic, Tabulated, call
+from oracle.sandbox.global_state import seeded
 from oracle.sandbox.plain import from_plain
 
 ARGUMENTS = {"S": 1, "sigma": 2, "T": 3}
@@ -108,3 +109,24 @@ def test_a_function_cannot_spoil_the_next_students_input():
 def test_randomness_follows_the_seed(draw):
     first, again, other = (call(draw, Call({"rng": RNG}, seed=n)).value for n in (1, 1, 2))
     assert first == again != other
+
+
+def test_an_unseeded_generator_is_the_same_without_numpys_private_source_of_entropy(monkeypatch):
+    def draws():
+        return [call(lambda: np.random.default_rng().random(), Call({}, seed=n)) for n in (1, 2)]
+
+    usual = draws()
+    monkeypatch.delattr(np.random.bit_generator, "randbits", raising=False)
+    assert draws() == usual
+    assert usual[0] != usual[1]
+
+
+def test_a_seeded_block_inside_a_call_leaves_the_calls_draws_alone():
+    def interrupted():
+        first = [random.random(), np.random.rand()]
+        with seeded(5):
+            random.random(), np.random.rand()
+        return [*first, random.random(), np.random.rand()]
+
+    plain = call(lambda: [f() for f in [random.random, np.random.rand] * 2], Call({}))
+    assert call(interrupted, Call({})) == plain
