@@ -41,7 +41,8 @@ def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Col
 
 class AssignmentFile(pytest.File):
     def collect(self) -> Iterator[pytest.Item]:
-        from oracle.grading.self_check import key_for_student
+        from oracle.grading.key import Key, prepare
+        from oracle.grading.self_check import load_for_student
 
         submission = self.config.getoption("submission")
         if submission is None:
@@ -51,7 +52,8 @@ class AssignmentFile(pytest.File):
             raise self.CollectError(f"{submission}: no such file.")
         try:
             packs = self.config.getoption("pack", None) or ()
-            self._key, cautions = key_for_student(self.path, self._submission, packs)
+            loaded, cautions = load_for_student(self.path, self._submission, packs)
+            self._key = loaded if isinstance(loaded, Key) else prepare(loaded)
         except OracleError as error:
             raise self.CollectError(str(error)) from None
         for caution in cautions:

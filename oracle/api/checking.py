@@ -1,7 +1,7 @@
 """Checking one's own function against a case, in this process."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +10,9 @@ from oracle.case import Case
 from oracle.grading.assignment import problem_from
 from oracle.grading.feedback import problem_text, submission_text
 from oracle.grading.key import ProblemKey
-from oracle.grading.results import ProblemResult
+from oracle.grading.results import ProblemResult, SubmissionResult
 from oracle.grading.self_check import load_self_check
-from oracle.grading.submission import grade_answer, grade_submission
+from oracle.grading.submission import grade_answer, grader_of
 from oracle.sandbox import Batch, Call, Outcome, call
 from oracle.sandbox.plain import from_plain, to_plain
 
@@ -89,8 +89,8 @@ def check(
 def self_check(examples: str | Path, names: Mapping[str, Any]) -> None:
     """Print how the functions and typed answers among `names` do on a kit's stored examples."""
     key, cautions = load_self_check(Path(examples))
-    result = grade_submission(key, _InProcess(names), "you")
-    print(submission_text(replace(result, notes=cautions)))
+    problems = grader_of(key)(_InProcess(names))
+    print(submission_text(SubmissionResult("you", problems, notes=cautions)))
 
 
 class _InProcess:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from oracle.cli.output import AsJson, Exit, Jobs, Packs, prints_aside, warn, with_progress
+from oracle.cli.output import AsJson, Exit, Fresh, Jobs, Packs, prints_aside, warn, with_progress
 from oracle.errors import OracleError
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def grade(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Grade on this Dask cluster.")
     ] = None,
-    fresh: Annotated[bool, typer.Option("--fresh", help="Ignore saved results.")] = False,
+    fresh: Fresh = False,
     pack: Packs = None,
     as_json: AsJson = False,
 ) -> None:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 Item = TypeVar("Item")
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
+Fresh = Annotated[bool, typer.Option("--fresh", help="Ignore saved results.")]
 Packs = Annotated[
     list[Path] | None, typer.Option("--pack", metavar="DIR", help="A folder of your own cases.")
 ]

@@ -7,15 +7,25 @@ from oracle.course.downloads.contents import scan
 from oracle.course.downloads.submissions import one_submission
 from oracle.course.downloads.unpacking import unpack
 from oracle.errors import AssignmentError
+from oracle.grading.assignment import Assignment
 from oracle.grading.classroom.files import File, own_files
 from oracle.grading.classroom.grader import confine, grade_submitted
 from oracle.grading.key import Key
 from oracle.grading.results import SubmissionResult
+from oracle.grading.submission import Grader, grader_of
 from oracle.sandbox import Sandbox, confinement
 
 
 def grade_one(key: Key, path: Path) -> SubmissionResult:
-    """`path` is a folder, a zip, or one file, which may import the modules that lie beside it."""
+    """Grade a folder, a zip, or one file, which may import the modules that lie beside it."""
+    with Sandbox() as sandbox:
+        return grade_in(sandbox, key.assignment, grader_of(key), path)
+
+
+def grade_in(
+    sandbox: Sandbox, assignment: Assignment, grader: Grader, path: Path
+) -> SubmissionResult:
+    """Grade the work at `path` in a sandbox that has been started but not yet confined."""
     if path.is_dir():
         submission, modules = one_submission(path.resolve().name, own_files(path)), {}
     elif path.is_file():
@@ -23,16 +33,15 @@ def grade_one(key: Key, path: Path) -> SubmissionResult:
         submission, modules = one_submission(path.stem, [file]), _modules_imported(path)
     else:
         raise AssignmentError(f"{path}: no such file or folder.")
-    submitted = unpack(submission, key.assignment.problems)
+    submitted = unpack(submission, assignment.problems)
     submitted = replace(submitted, contents={**modules, **submitted.contents})
-    with Sandbox() as sandbox:
-        confine(sandbox, key.assignment)
-        result = grade_submitted(key, sandbox, submitted)
+    confine(sandbox, assignment)
+    result = grade_submitted(assignment, grader, sandbox, submitted)
     return replace(result, notes=[*result.notes, *confinement.gaps()])
 
 
 def _modules_imported(path: Path) -> dict[str, bytes]:
-    """Only these of its neighbours: the folder may hold anything at all."""
+    """Return the file at `path`, and the modules beside it that it imports, directly or not."""
     beside = {x.stem: x for x in path.parent.glob("*.py") if x.is_file() and not x.is_symlink()}
     importers, contents = [path], {}
     for importer in importers:

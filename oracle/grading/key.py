@@ -116,14 +116,17 @@ class Key:
 
 def prepare(assignment: Assignment) -> Key:
     """Draw every problem's inputs and compute its answers."""
-    problems = []
-    for number, problem in enumerate(assignment.problems, start=1):
-        try:
-            problems.append(ProblemKey(problem, assignment.seed))
-        except OracleError as error:
-            raise AssignmentError(f"{assignment.path}, problem {number}: {error}") from None
-        _ = problems[-1].fault
-    return Key(assignment, problems)
+    indices = range(len(assignment.problems))
+    return Key(assignment, [prepare_problem(assignment, index) for index in indices])
+
+
+def prepare_problem(assignment: Assignment, index: int) -> ProblemKey:
+    try:
+        key = ProblemKey(assignment.problems[index], assignment.seed)
+    except OracleError as error:
+        raise AssignmentError(f"{assignment.path}, problem {index + 1}: {error}") from None
+    _ = key.fault
+    return key
 
 
 def _described(key: ProblemKey) -> Any:

@@ -16,7 +16,7 @@ from oracle.grading.assignment import Assignment, load_assignment
 from oracle.grading.decoding import read_text
 from oracle.grading.functions import Ask
 from oracle.grading.judging import judge
-from oracle.grading.key import Key, ProblemKey, prepare
+from oracle.grading.key import Key, ProblemKey
 from oracle.grading.problem import Problem
 from oracle.grading.results import ProblemResult
 from oracle.sandbox.plain import from_plain, to_plain
@@ -128,14 +128,17 @@ def without_unjudged(key: ProblemKey, result: ProblemResult, ask: Ask) -> Proble
     )
 
 
-def key_for_student(
+def load_for_student(
     path: Path, work: Path, packs: Sequence[str | Path] = ()
-) -> tuple[Key, list[str]]:
-    """An assignment's key or, for one who lacks its private pack, that of its self-check."""
+) -> tuple[Assignment | Key, list[str]]:
+    """Return the assignment or, for one who lacks its private pack, the key of its self-check.
+
+    With it comes what the student must be told.
+    """
     if path.suffix == ".json":
         return load_self_check(path)
     try:
-        return prepare(load_assignment(path, packs, work=work)), []
+        return load_assignment(path, packs, work=work), []
     except AssignmentError as error:
         self_check = (path if path.is_dir() else path.parent) / FILE_NAME
         if packs or not isinstance(error.__context__, MissingPackError) or not self_check.is_file():

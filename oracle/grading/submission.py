@@ -1,13 +1,13 @@
 """Grading one submission on every problem of an assignment."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Protocol
 
 from oracle.errors import explain
 from oracle.grading.functions import grade_function
 from oracle.grading.key import Key, ProblemKey
-from oracle.grading.results import ProblemResult, SubmissionResult
+from oracle.grading.results import ProblemResult
 from oracle.grading.self_check import SelfCheckCase, without_unjudged
 from oracle.sandbox import Batch, Call
 
@@ -22,9 +22,12 @@ class Work(Protocol):
     def read(self, variable: str) -> Batch: ...
 
 
-def grade_submission(key: Key, work: Work, student: str, file: str = "") -> SubmissionResult:
-    problems = [grade_problem(problem, work) for problem in key.problems]
-    return SubmissionResult(student, problems, file, list(work.notes))
+#: Returns a piece of work's result on each problem of an assignment.
+Grader = Callable[[Work], list[ProblemResult]]
+
+
+def grader_of(key: Key) -> Grader:
+    return lambda work: [grade_problem(problem, work) for problem in key.problems]
 
 
 def grade_problem(key: ProblemKey, work: Work) -> ProblemResult:

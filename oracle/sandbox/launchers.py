@@ -131,8 +131,12 @@ def _interpreter(arguments: list[str], **streams: Any) -> subprocess.Popen[bytes
         raise SandboxError(f"Python could not be started for a submission: {error}") from error
 
 
-def _environment() -> dict[str, str]:
+def cache_folder(name: str) -> Path:
     cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return Path(cache, "econ-oracle", name)
+
+
+def _environment() -> dict[str, str]:
     return {
         **{name: os.environ[name] for name in _INHERITED if name in os.environ},
         **{f"{library}_NUM_THREADS": "1" for library in _THREADS},
@@ -142,5 +146,5 @@ def _environment() -> dict[str, str]:
         "MALLOC_ARENA_MAX": "1",
         "MPLBACKEND": "Agg",
         # Matplotlib's list of fonts takes seconds to build, so it is kept between runs.
-        "MPLCONFIGDIR": os.path.join(cache, "econ-oracle", "matplotlib"),
+        "MPLCONFIGDIR": str(cache_folder("matplotlib")),
     }

@@ -2,36 +2,38 @@
 
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from oracle.errors import explain
 from oracle.grading.assignment import Assignment
 from oracle.grading.classroom.files import SubmittedFiles, is_typed
-from oracle.grading.key import Key
 from oracle.grading.results import SubmissionResult
-from oracle.grading.submission import Work, grade_submission
+from oracle.grading.submission import Grader, Work
 from oracle.sandbox import Batch, Call, Sandbox
+from oracle.sandbox.launchers import cache_folder
 
 
 def confine(sandbox: Sandbox, assignment: Assignment, hidden: Sequence[Path] = ()) -> None:
-    """Give the sandbox the assignment's limits, and hide the assignment and its packs from it."""
-    secrets = [assignment.path, *assignment.packs, *hidden]
+    """Give the sandbox the assignment's limits, and hide all that holds a key from it."""
+    secrets = [assignment.path, *assignment.packs, cache_folder("verdicts"), *hidden]
     sandbox.confine(assignment.timeout, assignment.memory_mb, secrets)
 
 
-def grade_submitted(key: Key, sandbox: Sandbox, submitted: SubmittedFiles) -> SubmissionResult:
+def grade_submitted(
+    assignment: Assignment, grader: Grader, sandbox: Sandbox, submitted: SubmittedFiles
+) -> SubmissionResult:
     if not submitted.entries:
         message = "Your submission holds no script or notebook that could be graded."
-        problems = [problem.result("missing", message) for problem in key.assignment.problems]
+        problems = [problem.result("missing", message) for problem in assignment.problems]
         return SubmissionResult(submitted.student, problems, notes=list(submitted.notes))
     try:
         with ExitStack() as sessions:
             work = _Files(submitted, sandbox, sessions)
-            result = grade_submission(key, work, submitted.student, ", ".join(submitted.graded))
+            problems = grader(work)
     except Exception as error:
-        return ungraded(key.assignment, submitted.student, f"The grader failed. {explain(error)}")
-    return replace(result, notes=[*submitted.notes, *work.notes_of_files()])
+        return ungraded(assignment, submitted.student, f"The grader failed. {explain(error)}")
+    notes = [*submitted.notes, *work.notes_of_files()]
+    return SubmissionResult(submitted.student, problems, ", ".join(submitted.graded), notes)
 
 
 def ungraded(assignment: Assignment, student: str, cause: str) -> SubmissionResult:

@@ -17,6 +17,7 @@ from oracle.grading.classroom.grader import confine, grade_submitted, ungraded
 from oracle.grading.classroom.worker import Workers, WorkerSetup
 from oracle.grading.key import Key, prepare
 from oracle.grading.results import SubmissionResult
+from oracle.grading.submission import grader_of
 from oracle.sandbox import Sandbox, confinement, protections
 
 # A further process takes about as long to start as this many submissions take to grade.
@@ -50,7 +51,7 @@ def local_pool(
             sandbox.expect(sample)
             confine(sandbox, assignment, hidden)
             key = prepare(assignment)
-            one_by_one = partial(map, partial(grade_submitted, key, sandbox))
+            one_by_one = partial(map, partial(grade_submitted, assignment, grader_of(key), sandbox))
             yield Pool(key, one_by_one, *guards)
         return
     key = prepare(assignment)

@@ -24,6 +24,7 @@ from oracle.grading.classroom.files import SubmittedFiles
 from oracle.grading.classroom.grader import confine, grade_submitted
 from oracle.grading.key import Key, prepare
 from oracle.grading.results import SubmissionResult
+from oracle.grading.submission import grader_of
 from oracle.sandbox import Sandbox
 
 
@@ -129,7 +130,8 @@ def serve() -> None:
         with Sandbox() as sandbox:
             confine(sandbox, key.assignment, setup.hidden)
             while submitted := requests.get():
-                print(json.dumps(grade_submitted(key, sandbox, submitted).to_json()), file=replies)
+                result = grade_submitted(key.assignment, grader_of(key), sandbox, submitted)
+                print(json.dumps(result.to_json()), file=replies)
     os._exit(0)
 
 
