@@ -148,7 +148,9 @@ def main() -> None:
     parser.add_argument("--otter", type=Path, help="the otter command, in its own environment")
     parser.add_argument("--large", action="store_true", help="also grade ten times the class")
     options = parser.parse_args()
-    classes = [(CLASS_SIZE, False), (CLASS_SIZE, True), *[(10 * CLASS_SIZE, False)] * options.large]
+    classes = [(CLASS_SIZE, False), (CLASS_SIZE, True)]
+    if options.large:
+        classes.append((10 * CLASS_SIZE, False))
     with tempfile.TemporaryDirectory() as scratch:
         otter = options.otter and otter_seconds(Path(scratch), options.otter.absolute())
         if otter:
@@ -157,7 +159,7 @@ def main() -> None:
             cost = oracle_cost(Path(scratch), size, a_third_wrong)
             each = cost.seconds / size
             print(
-                f"oracle grade, {size} notebooks{', a third wrong' * a_third_wrong}: "
+                f"oracle grade, {size} notebooks{', a third wrong' if a_third_wrong else ''}: "
                 f"{cost.seconds:.1f} s ({cost.processor_seconds:.1f} s of processor), "
                 f"{each:.3f} s a notebook, {cost.megabytes:.0f} MB"
                 + (f", {otter / each:.0f} times Otter's speed" if otter else "")

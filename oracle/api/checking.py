@@ -43,7 +43,7 @@ class CheckFailed(AssertionError):
         return type(self), (self.result,)
 
     def _render_traceback_(self) -> list[str]:
-        """IPython shows this in place of a traceback through the oracle's own code."""
+        """Return what IPython shows in place of a traceback through the oracle's own code."""
         from oracle.reporting.notebook import display_failure
 
         return display_failure(self.result)
@@ -63,8 +63,13 @@ def check(
 ) -> Checked:
     """Raise AssertionError, with the simplest failing input, unless `function` is right.
 
-    A typed answer may stand in place of the function. The options are those of a problem in an
-    assignment. The function runs in this process, with no limits: use it on code that you trust.
+    `case` is an id or a case, and a typed answer may stand in place of the function. `outputs`,
+    `parameters`, `rtol`, `atol` and `examples` are the keys of a problem in an assignment, and
+    `seed` seeds the inputs. The function runs in this process, with no limits: use it on code that
+    you trust. Several threads may check at once.
+
+    >>> check("lecture.olg-demands", lambda w, R, beta: w / (1 + beta), outputs="c_young")
+    lecture.olg-demands: Right on all 100 inputs.
     """
     __tracebackhide__ = True
     is_typed = not callable(function) or hasattr(function, "free_symbols")

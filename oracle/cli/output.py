@@ -41,12 +41,12 @@ def warn(message: str) -> None:
 
 
 def prints_aside() -> AbstractContextManager[Any]:
-    """Whatever a pack prints goes to standard error, where it cannot spoil the JSON."""
+    """Send whatever a pack prints to standard error, where it cannot spoil the JSON."""
     return redirect_stdout(sys.stderr)
 
 
 def matching(patterns: Iterable[str], packs: list[Path] | None) -> tuple[list["Case"], list[str]]:
-    """The cases, and the modules that could not be loaded, which are reported here."""
+    """Return the matching cases, and the modules that could not be loaded, which it reports."""
     from oracle.case.catalogue import Catalogue
 
     catalogue = Catalogue(packs or ())
@@ -67,7 +67,7 @@ def one_case(case_id: str, packs: list[Path] | None) -> "Case":
 
 
 def with_progress(items: Iterable[Item], total: int, description: str) -> Iterator[Item]:
-    """A bar on standard error, where that is a terminal."""
+    """Yield the items, with a progress bar on standard error if that is a terminal."""
     if not sys.stderr.isatty():
         yield from items
         return

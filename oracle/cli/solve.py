@@ -78,7 +78,7 @@ def _print_tables(results: "DynareResults") -> None:
 
 
 def _print_table(rows: list[list[str]]) -> None:
-    """Plain columns, which never cut a figure short to fit the terminal."""
+    """Print plain columns, and never cut a figure short to fit the terminal."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     typer.echo()
     for name, *cells in rows:

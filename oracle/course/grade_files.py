@@ -15,12 +15,12 @@ _FORMULA_SIGNS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
 def write_results(about: Mapping[str, Any], students: Sequence[Student], path: Path) -> None:
-    """One submission a line, so that a class of thousands is never in memory twice."""
+    """Write `results.json` a submission at a time, so that no class is in memory twice."""
     heading = json.dumps({"format": RESULTS_FORMAT, **about})
     with _replacing(path) as file:
         file.write(heading.removesuffix("}") + ', "submissions": [')
         for number, student in enumerate(students):
-            file.write(f"{',' * (number > 0)}\n{json.dumps(student.to_json())}")
+            file.write(f"{',' if number else ''}\n{json.dumps(student.to_json())}")
         file.write("\n]}\n")
 
 
@@ -37,7 +37,7 @@ def write_grades(students: Sequence[Student], path: Path) -> None:
         for student in students:
             result, submission = student.result, student.submission
             scores = [result.score, result.max_score, *(x.score for x in result.problems)]
-            about = [submission.owner.id or "", "late" * submission.late, result.file]
+            about = [submission.owner.id or "", "late" if submission.late else "", result.file]
             sheet.writerow([as_text(result.student), *map(points, scores), *map(as_text, about)])
 
 
@@ -56,7 +56,7 @@ def points(score: float | None, places: int = 6) -> str:
 
 @contextmanager
 def _replacing(path: Path) -> Iterator[TextIO]:
-    """A run that is killed leaves the old file whole, never half of a new one."""
+    """Open a draft that replaces `path` once it is whole, so that a kill leaves the old file."""
     draft = path.with_name(f".{path.name}.new")
     with draft.open("w", encoding="utf-8", newline="") as file:
         yield file

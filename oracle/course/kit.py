@@ -91,10 +91,10 @@ def _comment(paragraphs: Sequence[str]) -> str:
 
 
 def _first_uses(assignment: Assignment) -> list[tuple[str, Problem]]:
-    """Each problem under its heading. One that grades a function again needs no second stub."""
+    """Return each problem with its heading, but for those that grade a function again."""
     first: dict[str, tuple[str, Problem]] = {}
     for number, problem in enumerate(assignment.problems, start=1):
-        points = f"{problem.points:g} point{'s' * (problem.points != 1)}"
+        points = f"{problem.points:g} point{'' if problem.points == 1 else 's'}"
         first.setdefault(problem.name, (f"{number}. {problem.case.title} ({points})", problem))
     return list(first.values())
 

@@ -17,7 +17,7 @@ def parameter_lines(problem: Problem) -> list[str]:
     for name, spec in problem.case.specs.items():
         fixed = problem.fixed.get(name)
         value = f"such as {show(spec.default)}" if fixed is None else f"here {show(fixed, 12)}"
-        about = f"{spec.about}; " * bool(spec.about)
+        about = f"{spec.about}; " if spec.about else ""
         lines.append(f"{name}: {about}{spec.describe()}, {value}")
     if problem.case.random:
         lines.append("rng: a numpy.random.Generator to draw from")

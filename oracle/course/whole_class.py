@@ -21,7 +21,7 @@ from oracle.sandbox.messages import printable
 
 @dataclass(frozen=True)
 class Student:
-    """`reused` says that an earlier run had saved the result."""
+    """A submission with its result, which is `reused` if an earlier run had saved it."""
 
     submission: Submission
     result: SubmissionResult
@@ -36,7 +36,7 @@ class Student:
 def grade_class(
     submissions: Sequence[Submission], pool: Pool, out: Path, fresh: bool = False
 ) -> Iterator[Student]:
-    """Each student, as their result comes. `fresh` ignores those that are saved in `out`."""
+    """Yield each student as their result comes. `fresh` ignores the results saved in `out`."""
     key, saved = pool.key, SavedResults(out)
     setting = " ".join([key.fingerprint, *pool.gaps, _installed_libraries()])
     digests: list[str] = []
@@ -71,7 +71,7 @@ def grade_class(
 
 
 def _installed_libraries() -> str:
-    """A submission that failed for want of pandas is graded again once pandas is installed."""
+    """Return the versions of Python and every package, so that an install prompts a regrade."""
     folders = filter(os.path.isdir, library_folders())
     names = [name for folder in folders for name in os.listdir(folder) if name.endswith("-info")]
     return " ".join([sys.version, *sorted(names)])

@@ -86,10 +86,11 @@ def load_assignment(
     only_these_packs: bool = False,
     work: Path | None = None,
 ) -> Assignment:
-    """`path` is the file, or its folder. `packs` come beside those that the file lists.
+    """Read the assignment at `path`, a file or its folder, and load its cases.
 
-    With `only_these_packs` they replace them, as they must once the files have been moved.
-    `work` is the students' file or folder, which must not be loaded as part of a pack.
+    `packs` come beside those that the file lists. With `only_these_packs` they replace them,
+    as they must once the files have been moved. `work` is the students' file or folder, which must
+    not be loaded as part of a pack.
     """
     path = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
     text, place = read_text(path), str(path)
@@ -114,7 +115,7 @@ def load_assignment(
 
 
 def _check_is_a_pack(folder: Path, assignment: Path) -> None:
-    """In a student's copy of a kit, ".." exists too, but holds whatever they have downloaded."""
+    """Raise if a folder around the assignment holds no case, as ".." in a student's kit does."""
     if assignment.is_relative_to(folder) and not (folder / "pack.toml").is_file():
         sources = (path.read_bytes() for path in folder.glob("*.py") if path.is_file())
         if not any(re.search(rb"oracle\.(case|families)\b", source) for source in sources):
@@ -136,7 +137,7 @@ def _settings(text: str) -> dict[str, Any]:
     try:
         settings = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        curly = " Use straight quotes, not curly ones." * any(mark in text for mark in "“”")
+        curly = " Use straight quotes, not curly ones." if "“" in text or "”" in text else ""
         raise OracleError(f"not valid TOML: {error}.{curly}") from None
     # First, since a later format may have keys that this one lacks.
     if (found := settings.get("format", ASSIGNMENT_FORMAT)) != ASSIGNMENT_FORMAT:

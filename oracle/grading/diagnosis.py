@@ -9,7 +9,7 @@ import numpy as np
 
 from oracle.case import Mistake, Number, Values
 from oracle.case.kinds.kind import Tolerance
-from oracle.grading.judging import Attempt
+from oracle.grading.judging import Attempt, wrong_outputs
 from oracle.grading.key import ProblemKey
 
 # A mistake can be slow to compute, and a match on this many inputs is no accident.
@@ -34,7 +34,7 @@ def _fit(key: ProblemKey, mistake: Mistake, attempts: Sequence[Attempt]) -> tupl
     failures = [attempt for attempt in attempts if attempt.wrong and attempt.values]
     if not failures:
         return 0, 0
-    wrong = [name for name in key.kinds if any(name in attempt.wrong for attempt in failures)]
+    wrong = wrong_outputs(key, failures)
     if mistake.recognise and all(_recognised(mistake, x) for x in failures[:FAILURES_COMPARED]):
         return len(wrong), -len(key.kinds)
     explained = sum(_explains(key, mistake, name, attempts) for name in wrong)
@@ -60,7 +60,7 @@ def _explains(key: ProblemKey, mistake: Mistake, name: str, attempts: Sequence[A
 
 
 def _agrees(key: ProblemKey, mistake: Mistake, name: str, attempt: Attempt) -> bool | None:
-    """None where the mistake, or the student, gives no value to compare."""
+    """Whether the student's output is the mistake's, or None if either has no value."""
     wrong = key.mistaken(mistake, attempt.example)
     if name not in wrong or name not in attempt.values:
         return None
@@ -95,7 +95,7 @@ def broken_properties(key: ProblemKey, attempt: Attempt) -> list[str]:
 
 
 def _plain(sentence: str) -> str:
-    """Feedback is plain text, in which `$\\beta R$` reads better as `beta R`."""
+    """Return the sentence as plain text, with `$\\beta R$` as `beta R`."""
     return re.sub(r"\$|\\(?=[A-Za-z])", "", sentence)
 
 
@@ -115,8 +115,7 @@ def exchanged(key: ProblemKey, attempts: Sequence[Attempt]) -> list[str]:
             attempt.values[place], example.answer[name], example.tolerances[name]
         )
 
-    wrong = {name for attempt in attempts for name in attempt.wrong}
-    numbers = [name for name in key.kinds if name in wrong and type(key.kinds[name]) is Number]
+    numbers = [name for name in wrong_outputs(key, attempts) if type(key.kinds[name]) is Number]
     return [
         f"{one} and {other} have changed places: the order is {', '.join(key.kinds)}."
         for one, other in combinations(numbers, 2)

@@ -11,7 +11,7 @@ def points(score: float | None, max_score: float) -> str:
         return "not graded"
     if not max_score:
         return "no points at stake"
-    return f"{round(score, 2):g} of {round(max_score, 2):g} point{'s' * (max_score != 1)}"
+    return f"{round(score, 2):g} of {round(max_score, 2):g} point{'' if max_score == 1 else 's'}"
 
 
 def failing_call(result: ProblemResult) -> str:

@@ -4,11 +4,18 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from oracle.case.values import show_arguments, to_json
+from oracle.case.values import to_json
 from oracle.grading import diagnosis
-from oracle.grading.judging import Attempt, answers_digest, judge, side_by_side
+from oracle.grading.judging import (
+    Attempt,
+    answers_digest,
+    judge,
+    side_by_side,
+    summary,
+    wrong_outputs,
+)
 from oracle.grading.key import Example, ProblemKey
-from oracle.grading.results import OutputResult, ProblemResult
+from oracle.grading.results import ProblemResult
 from oracle.grading.shrinking import simplest
 from oracle.sandbox import Batch, Call
 
@@ -17,9 +24,9 @@ Ask = Callable[[Sequence[Call], float], Batch]
 
 
 def grade_function(key: ProblemKey, ask: Ask, *, explains: bool = True) -> ProblemResult:
-    """Without `explains`, a wrong answer gets its score and its mistake, and no more."""
+    """Grade a function. Without `explains`, a wrong one gets only its score and its mistake."""
     batch, attempts = _attempts(key, ask)
-    if any(outcome.guessed for outcome in batch.outcomes) and _wrong(key, attempts):
+    if any(outcome.guessed for outcome in batch.outcomes) and wrong_outputs(key, attempts):
         # The signature can be read in two ways, and the student gets the better one.
         in_order = _in_order(ask)
         other_batch, others = _attempts(key, in_order)
@@ -29,7 +36,7 @@ def grade_function(key: ProblemKey, ask: Ask, *, explains: bool = True) -> Probl
         return _unfinished(key, ask, batch)
     if all((outcome.error or "").startswith("NotImplementedError") for outcome in batch.outcomes):
         return key.problem.result("missing", f"{key.problem.name} is not written yet.")
-    if not (wrong := _wrong(key, attempts)):
+    if not (wrong := wrong_outputs(key, attempts)):
         count = f"all {len(attempts)} inputs" if len(attempts) > 1 else "the one input"
         advice = diagnosis.remarks(key, attempts[0]) if explains else []
         return key.problem.result("passed", f"Right on {count}.", advice=advice)
@@ -45,10 +52,12 @@ def grade_function(key: ProblemKey, ask: Ask, *, explains: bool = True) -> Probl
         if not mistake:
             advice += diagnosis.exchanged(key, attempts) or diagnosis.near_miss(key, attempts)
         advice += [*diagnosis.broken_properties(key, shown), *diagnosis.remarks(key, shown)]
+    total = len(key.examples)
+    count = f"Wrong on {len(failures)} of {total} inputs. " if total > 1 else ""
     rows = [] if shown.failure else side_by_side(key, shown, wrong)
     return key.problem.result(
         "error" if shown.raised else "wrong",
-        _summary(key, shown, rows, len(failures)),
+        count + summary(shown, rows, "unusable"),
         right=len(key.kinds) - len(wrong),
         advice=advice,
         counterexample=to_json(shown.example.p),
@@ -66,10 +75,6 @@ def _attempts(key: ProblemKey, ask: Ask) -> tuple[Batch, list[Attempt]]:
 
 def _in_order(ask: Ask) -> Ask:
     return lambda calls, seconds: ask([replace(call, in_order=True) for call in calls], seconds)
-
-
-def _wrong(key: ProblemKey, attempts: Sequence[Attempt]) -> list[str]:
-    return [name for name in key.kinds if any(name in attempt.wrong for attempt in attempts)]
 
 
 def _demerit(attempts: Sequence[Attempt]) -> tuple[int, int]:
@@ -95,17 +100,3 @@ def _unfinished(key: ProblemKey, ask: Ask, batch: Batch) -> ProblemResult:
 def _attempt_at(key: ProblemKey, ask: Ask, example: Example) -> Attempt | None:
     batch = ask([example.call], key.timeout)
     return judge(key, example, batch.outcomes[0]) if batch.status == "done" else None
-
-
-def _summary(key: ProblemKey, shown: Attempt, rows: Sequence[OutputResult], failures: int) -> str:
-    total = len(key.examples)
-    count = f"Wrong on {failures} of {total} inputs. " * (total > 1)
-    place = f"At {show_arguments(shown.example.p)}, your" if shown.example.p else "Your"
-    if shown.failure:
-        return f"{count}{place} function {shown.failure}."
-    differences = [
-        f"{row.name} is {row.got or 'unusable'} (expected {row.expected})"
-        for row in rows
-        if row.expected
-    ]
-    return f"{count}{place} {' and '.join(differences)}."

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from oracle.case.kinds.kind import UnreadableError
-from oracle.case.values import show
+from oracle.case.values import show, show_arguments
 from oracle.grading.key import Example, ProblemKey
 from oracle.grading.results import OutputResult
 from oracle.grading.return_values import split
@@ -58,6 +58,19 @@ def compared(key: ProblemKey, example: Example, parts: dict[str, Any]) -> Attemp
             attempt.flaws[name] = str(error)
         attempt.wrong.append(name)
     return attempt
+
+
+def wrong_outputs(key: ProblemKey, attempts: Sequence[Attempt]) -> list[str]:
+    return [name for name in key.kinds if any(name in attempt.wrong for attempt in attempts)]
+
+
+def summary(shown: Attempt, rows: Sequence[OutputResult], valueless: str) -> str:
+    """Return a sentence on what is wrong at this attempt. `valueless` stands for no value."""
+    place = f"At {show_arguments(shown.example.p)}, your" if shown.example.p else "Your"
+    if shown.failure:
+        return f"{place} function {shown.failure}."
+    gaps = [f"{x.name} is {x.got or valueless} (expected {x.expected})" for x in rows if x.expected]
+    return f"{place} {' and '.join(gaps)}."
 
 
 def side_by_side(key: ProblemKey, attempt: Attempt, wrong: list[str]) -> list[OutputResult]:

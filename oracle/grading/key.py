@@ -69,7 +69,7 @@ class ProblemKey:
         return next(rtol for rtol in choices if rtol is not None)
 
     def example_at(self, p: Values) -> Example:
-        """An input beyond those drawn. OracleError says that the case has no answer there."""
+        """Return the example at any input, or raise OracleError if the case has no answer there."""
         known = self._examples.get(identity(p))
         return known or self._example(p, self.case.symbolic(p), 0)
 
@@ -106,7 +106,7 @@ class Key:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes whenever a saved grade may no longer stand."""
+        """A digest that changes whenever a saved grade may no longer stand."""
         from importlib.metadata import version
 
         assignment = self.assignment

@@ -14,7 +14,7 @@ from oracle.grading.results import ProblemResult, Status
 
 @dataclass(frozen=True)
 class Problem:
-    """Settings left at None are the case's own."""
+    """A case as an assignment sets it. Settings left at None are the case's own."""
 
     case: Case
     #: The student's function, or their variable if the answer is `typed`.
@@ -36,7 +36,7 @@ class Problem:
     @property
     def arguments(self) -> list[str]:
         """The parameters of the student's function, in order."""
-        return [*self.case.specs, *["rng"] * self.case.random]
+        return [*self.case.specs, "rng"] if self.case.random else [*self.case.specs]
 
     def result(
         self,
@@ -72,6 +72,6 @@ class Problem:
 
 
 def python_name(text: str) -> str:
-    """`example-2.4` as `example_2_4`, and `lambda` as `lambda_`."""
+    """Return a valid Python name: `example_2_4` for `example-2.4`, and `lambda_` for `lambda`."""
     name = re.sub(r"\W|^(?=\d)", "_", text)
-    return name + "_" * keyword.iskeyword(name)
+    return f"{name}_" if keyword.iskeyword(name) else name

@@ -20,7 +20,7 @@ class OutputResult:
 
 @dataclass(frozen=True)
 class ProblemResult:
-    """`message` tells the whole story but the mistake, and ends with the sentences of `advice`."""
+    """One problem's grade. `message` tells all but the mistake, and ends with the `advice`."""
 
     case: str
     status: Status
@@ -54,7 +54,7 @@ class SubmissionResult:
 
     @property
     def score(self) -> float | None:
-        """None while any problem is ungraded, so that a part is never taken for the total."""
+        """The total, or None while any problem is ungraded."""
         scores = [problem.score for problem in self.problems if problem.score is not None]
         return round(sum(scores), 9) if len(scores) == len(self.problems) else None
 

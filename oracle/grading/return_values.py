@@ -30,7 +30,7 @@ def split(raw: Any, case: Case, outputs: Sequence[str], p: Values) -> dict[str, 
 
 
 def _is_labelled_vector(raw: Any, case: Case, output: str) -> bool:
-    """Such as portfolio weights in a pandas Series, under the assets' names."""
+    """Whether `raw` is a vector with named entries, such as weights in a pandas Series."""
     return (
         isinstance(case.outputs[output].kind, Array)
         and isinstance(raw, dict)
@@ -56,7 +56,7 @@ def _parts(raw: Any, case: Case, outputs: Sequence[str], p: Values) -> dict[str,
 
 
 def _with_its_grid(raw: Any, case: Case, outputs: Sequence[str]) -> Any:
-    """(grid, policy, values) is as natural as ((grid, policy), (grid, values))."""
+    """Pair each output with a shared grid, as in (grid, policy, values), if there is one."""
     tabulated = [name for name, output in case.outputs.items() if output.kind.takes_a_grid]
     if not (set(outputs) <= set(tabulated) and isinstance(raw, dict | list | tuple | np.ndarray)):
         return raw
@@ -94,7 +94,7 @@ def _by_name(
 
 
 def _sharing_words(own_names: Sequence[str], case: Case, matched: dict[str, str]) -> dict[str, str]:
-    """`young` for `c_young`, and `call_price` for `call`, where neither could mean another."""
+    """Match names that share words, as `young` and `c_young` do, where only one match fits."""
 
     def words(name: str) -> set[str]:
         return set(re.findall(r"[^\W_]+", name.lower())) or {name}

@@ -63,7 +63,7 @@ def _stored_problem(key: ProblemKey) -> dict[str, Any]:
 
 
 def _stored_output(key: ProblemKey, name: str) -> dict[str, Any] | None:
-    """None where the examples would give the key away, or could not be judged without the case."""
+    """Return an output's JSON, or None if it would give the key away or needs the case."""
     kind, (first, *others) = key.kinds[name], key.examples
     stored = kind_to_json(kind, key.inputs)
     may_use = key.case.outputs[name].may_use if key.problem.typed else {}
@@ -87,7 +87,7 @@ def _stored_output(key: ProblemKey, name: str) -> dict[str, Any] | None:
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class SelfCheckCase(Case):
-    """Has answers at its examples, and nowhere else."""
+    """A case that has answers at the stored examples, and nowhere else."""
 
     answers: Mapping[str, Values]
 
@@ -98,7 +98,7 @@ class SelfCheckCase(Case):
 
 
 def without_unjudged(key: ProblemKey, result: ProblemResult, ask: Ask) -> ProblemResult:
-    """An output that the self-check cannot judge neither earns points nor is called right."""
+    """Return the result without the points and rows of outputs that cannot be judged."""
     values: dict[str, Any] = {}
     # Whether a number came as a whole function shows only in what is returned.
     if not key.problem.typed and result.status in ("passed", "wrong"):
@@ -114,8 +114,8 @@ def without_unjudged(key: ProblemKey, result: ProblemResult, ask: Ask) -> Proble
     judged = [name for name in key.kinds if name not in unjudged]
     rows = [row for row in result.outputs if row.name in judged]
     right = len(judged) if result.status == "passed" else sum(row.right for row in rows)
-    caution = [f"Not judged, so perhaps wrong: {', '.join(unjudged)}. Only grading can tell."]
-    caution *= result.status in ("passed", "wrong")
+    doubt = f"Not judged, so perhaps wrong: {', '.join(unjudged)}. Only grading can tell."
+    caution = [doubt] if result.status in ("passed", "wrong") else []
     story = [result.message] if judged or result.status != "passed" else []
     share = key.problem.points / len(key.kinds)
     return replace(

@@ -28,13 +28,13 @@ _LAST_POSITION = 99
 
 
 class _OutOfCallsError(BaseException):
-    """Not an Exception, which Hypothesis would take for a failure to shrink."""
+    """Ends the search. Hypothesis would take an Exception for a failure to shrink."""
 
 
 def simplest(
     key: ProblemKey, failure: Attempt, attempt_at: Callable[[Example], Attempt | None]
 ) -> Attempt:
-    """An attempt at a rounder input that fails in the same way. None ends the search."""
+    """Return a like failure at a rounder input. The search ends if `attempt_at` gives None."""
     found = {identity(failure.example.p): failure}
     gave_up = False
 
@@ -141,7 +141,7 @@ class _Candidates:
         return places, self._inputs[places]
 
     def _followed(self, name: str, p: Values) -> Values:
-        """A value whose range has moved with an earlier parameter keeps its place in that range."""
+        """Return `p` with one value kept in its place in a range that an earlier one moves."""
         declared, spec = self._region.ranges[name], self._region.case.specs[name]
         if not isinstance(declared, tuple) or np.ndim(p[name]):
             return p

@@ -31,7 +31,7 @@ def grader_of(key: Key) -> Grader:
 
 
 def grade_problem(key: ProblemKey, work: Work) -> ProblemResult:
-    """A fault of the grader's own leaves the problem ungraded, and never costs the student."""
+    """Grade one problem, and leave it ungraded if the grader itself fails."""
     if key.fault:
         return key.problem.result("ungraded", key.fault)
     try:

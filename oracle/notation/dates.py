@@ -1,4 +1,4 @@
-"""People write k_t, k_{t+1} and k_{t-1} for what a program calls k, k_next and k_prev."""
+"""Reading k_t, k_{t+1} and k_{t-1} as what a program calls k, k_next and k_prev."""
 
 import re
 from collections.abc import Sequence

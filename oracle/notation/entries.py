@@ -19,7 +19,7 @@ _TUPLES = re.compile(r"(?s)[(\[]([^()\[\]=]+)[)\]]\s*=\s*[(\[](.*)[)\]]")
 
 
 class Entry(NamedTuple):
-    """`label` is the name before `=` or `:`, if there is one, and `value` is what follows."""
+    """One part of an answer: any `label` before `=` or `:`, and the `value` that follows."""
 
     text: str
     label: str | None
@@ -38,7 +38,7 @@ def entry(text: str) -> Entry:
 
 
 def with_definitions(text: str) -> tuple[str, list[Entry]]:
-    """`S N(d1), where d1 = ...` as the answer and its definitions."""
+    """Split `S N(d1), where d1 = ...` into the answer and its definitions."""
     require_short(text)
     answer, *rest = _WHERE.split(with_backslashes(text), maxsplit=1)
     if not rest:
@@ -47,7 +47,7 @@ def with_definitions(text: str) -> tuple[str, list[Entry]]:
 
 
 def _each_sign(definition: Entry) -> list[Entry]:
-    """`d_{1,2} = a ± b` defines two names."""
+    """Split a definition such as `d_{1,2} = a ± b` into one for each sign."""
     names = re.fullmatch(r"(.+)_\{(\w+),\s*(\w+)\}", definition.label or "")
     if not names or "±" not in definition.value:
         return [definition]

@@ -104,7 +104,7 @@ def _in_kind_of(other: Node, tree: Node) -> Node:
 
 
 def _as_equations(tree: Node, other: Node) -> Node:
-    """`(x, y) = (1, 2)` says that x = 1 and y = 2. Under the other's label, only values count."""
+    """Rewrite `(x, y) = (1, 2)` as x = 1 and y = 2, or drop a label that `other` shares."""
     names, values = tree.args
     if names.op == values.op == "list" and len(names.args) == len(values.args):
         pairs = zip(names.args, values.args, strict=True)

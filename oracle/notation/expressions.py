@@ -25,7 +25,7 @@ class _DifferentError(Exception):
 
 
 def same_value(a: Node, b: Node, space: Space) -> bool:
-    """Floats look everywhere for a difference, and mpmath confirms it or finds a smaller one."""
+    """Whether two expressions are equal. Floats look for a difference, and mpmath decides."""
     try:
         return _Comparison(a, b, space).has_common_domain()
     except _DifferentError:
@@ -33,7 +33,7 @@ def same_value(a: Node, b: Node, space: Space) -> bool:
 
 
 def spread_out(indices: np.ndarray, count: int) -> np.ndarray:
-    """At most `count` of them, in an order that soon covers their whole range."""
+    """Return at most `count` of the indices, in an order that soon covers their whole range."""
     return indices[np.argsort(np.arange(len(indices)) * _GOLDEN % 1)[:count]]
 
 

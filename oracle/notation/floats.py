@@ -29,7 +29,7 @@ def _real(values: np.ndarray) -> np.ndarray:
 
 
 def _from_math(function: Callable[[float], float]) -> Callable[..., Any]:
-    """For the normal distribution, which is too common to wait for SciPy's import."""
+    """Vectorise a function of `math`, which spares the normal distribution SciPy's import."""
     each = np.frompyfunc(function, 1, 1)
     return lambda x: np.asarray(each(_real(x)), dtype=float)
 

@@ -16,7 +16,7 @@ _MAX_SWITCHES = 8
 def turning_points(
     tree: Node, bases: Sequence[Mapping[str, float]], moving: Collection[str]
 ) -> list[tuple[int, str, float]]:
-    """Each is the index of a base, one name to move from there, and the value where it turns."""
+    """Return each kink as the index of a base, the name to move from there, and its value."""
     nodes = list(lowered(tree).walk())
     switches = [*kinks(nodes), *edges(x for x in nodes if not _is_whole_power(x))]
     found = []

@@ -65,7 +65,7 @@ def solutions(
 
 
 def _moved(points: np.ndarray, steps: np.ndarray, is_positive: np.ndarray) -> np.ndarray:
-    """A step is relative: a positive variable moves in logarithms, and so stays positive."""
+    """Return the points after relative steps, taken in logarithms for a positive variable."""
     in_logs = is_positive.reshape(-1, *[1] * (points.ndim - 1))
     return np.where(in_logs, points * np.exp(steps.real), points + steps * _scale(points))
 
@@ -88,7 +88,7 @@ def _linearised(
 def pinned_together(
     space: Space, gaps: Sequence[Node], column: np.ndarray
 ) -> dict[str, Any] | None:
-    """A solution in floats as narrow Balls, unless the equations only touch there."""
+    """Refine a solution in floats to narrow Balls, unless the equations only touch there."""
     bits, precision = root_accuracy(space)
     mp = context(precision)
     slopes = _linearised(space.floats, gaps, column[:, None], space.is_positive)[1][0]

@@ -37,7 +37,7 @@ class Ball(NamedTuple):
 
 
 def context(precision: int) -> MPContext:
-    """mpmath at this precision, apart from its global setting and from other threads."""
+    """Return this thread's own mpmath context at a precision, apart from the global one."""
     made = vars(_contexts).setdefault("by_precision", {})
     if precision not in made:
         made[precision] = MPContext()
@@ -93,7 +93,7 @@ class Arithmetic:
         return bool(ORDERINGS[op](self._real(gap), 0))
 
     def _decided(self, relations: tuple[Node, ...], deciding: bool) -> bool:
-        """One true part makes an `or` true, though another part be undefined."""
+        """Whether an `or` or an `and` holds. One `deciding` part outweighs an undefined one."""
         undefined = None
         for relation in relations:
             try:
@@ -195,7 +195,7 @@ class Arithmetic:
         return self._rounded(value, error + len(factors).bit_length())
 
     def _whole_if_near(self, x: Ball) -> Ball:
-        """Poles, jumps and the ends of domains lie at whole numbers."""
+        """Round to a whole number within the error: poles, jumps and domains' ends lie there."""
         if x.error == EXACT:
             return x
         self.span = max(self.span, x.error + self.precision)
@@ -237,7 +237,7 @@ class Arithmetic:
             self.span = max(self.span, 1.5 * float(min(abs(args[0].value), 2**_NORMAL_TAIL)) ** 2)
         if name == "erfc" and max(sizes, default=0) > _NORMAL_TAIL:
             is_low = self._real(args[0].value) < 0
-            return self._rounded(self.mp.mpf(2 * is_low), -(4**_NORMAL_TAIL))
+            return self._rounded(self.mp.mpf(2 if is_low else 0), -(4**_NORMAL_TAIL))
         if max(sizes, default=0) > _REACH.get(name, MAX_MAGNITUDE):
             raise MagnitudeError
         if is_special and self.precision > _SPECIAL_PRECISION:

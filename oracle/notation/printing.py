@@ -16,7 +16,7 @@ _BINDING = {
 
 
 def written(tree: Node) -> str:
-    """The reading of `a/2b` is written `(a/2)*b`. Reading that again gives the same value."""
+    """Return the tree as text that reads back to the same value, with `a/2b` as `(a/2)*b`."""
     op, args = tree.op, tree.args
     match op:
         case "number":

@@ -110,7 +110,7 @@ def _unexpected(token: Token, text: str) -> NotationError:
 
 
 class _Scanned(Lexer):
-    """Lark wants a lexer, though it is handed finished tokens."""
+    """An empty lexer, which Lark requires though it is handed finished tokens."""
 
     def __init__(self, _: Any) -> None:
         pass

@@ -27,7 +27,7 @@ _Point = dict[str, Any]
 
 
 def same_solutions(a: Node, b: Node, space: Space) -> bool:
-    """Compare the two all over the space, on every boundary, and on either side of each."""
+    """Whether two relations agree all over the space, on every boundary, and beside each."""
     is_common, refusal = False, None
     for point in _Search(a, b, space).trials():
         try:
@@ -101,7 +101,7 @@ class _Search:
         return map(self._space.point, points.T[self._worth_trying(points, witnesses)])
 
     def _distant_roots(self, function: Node) -> Roots:
-        """A small curve far from the origin meets none of the lines."""
+        """Find roots by Newton steps, for a small, distant curve that meets none of the lines."""
         space = self._space
         points, is_solved = solutions(space.floats, [function], space.sample(8), space.is_positive)
         points, count = points[:, is_solved][:, :2], len(space.names)
@@ -168,7 +168,7 @@ class _Search:
 
 
 def _as_decimals(space: Space, column: np.ndarray) -> _Point:
-    """Where curves only touch, no method converges well, but the point is usually a round one."""
+    """Round a point to four decimals: where curves only touch, it is usually a round one."""
     bits, precision = root_accuracy(space)
     mp = context(precision)
     scaled = column * 10_000

@@ -24,7 +24,7 @@ class Source(NamedTuple):
 
 
 def source_of(answer: Any, depth: int = 0) -> Source:
-    """For a string, a number, a SymPy object, or a list, array or set of them."""
+    """Return the source of a string, a number, a SymPy object, or a list, array or set of them."""
     require_shallow(depth)
     if isinstance(answer, str):
         return Source(answer)
@@ -59,7 +59,7 @@ def _printer() -> Any:
     from sympy.printing.str import StrPrinter
 
     class Printer(StrPrinter):
-        """Constants in forms that no symbol named E, I or pi can hide, and floats as typed."""
+        """Prints floats as typed, and constants in forms that no symbol E, I or pi can hide."""
 
         def _print_Exp1(self, _: Any) -> str:
             return "exp(1)"

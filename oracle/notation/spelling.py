@@ -182,7 +182,7 @@ _STAGES = [
 
 @dataclass(frozen=True)
 class Plain:
-    """`origins[i]` is the place in the typed text of `text[i]`, and has one more for the end."""
+    """Rewritten text. `origins[i]` is where `text[i]` was typed, with one more for the end."""
 
     text: str
     origins: list[int]
@@ -206,7 +206,7 @@ def _unescaped(found: re.Match[str]) -> str:
 
 
 def with_backslashes(typed: str) -> str:
-    r"""In a Python string that is not raw, `\beta` has become a backspace and `eta`."""
+    """Restore the backslashes that a Python string has turned into control characters."""
     return _ESCAPED.sub(_unescaped, typed)
 
 

@@ -127,7 +127,7 @@ def _dated(name: str) -> tuple[str, int]:
 
 
 def _is_consistent(own: str, name: str, sign: int, chosen: Mapping[str, tuple[str, int]]) -> bool:
-    """One multiplier at two dates keeps its dates, and takes one name and one sign at both."""
+    """Whether a renaming keeps dates, and gives a multiplier one name and sign at all dates."""
     if _dated(own)[1] != _dated(name)[1]:
         return False
     for other, (its_name, its_sign) in chosen.items():

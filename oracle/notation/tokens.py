@@ -67,7 +67,7 @@ def declared(names: tuple[str, ...]) -> Declared:
 
 
 class Scanner:
-    """With `sympy`, the text is SymPy's own print: no run of letters in it is a product."""
+    """Cuts text into tokens. In SymPy's print (`sympy`), no run of letters is a product."""
 
     def __init__(
         self, typed: str, names: tuple[str, ...], functions: tuple[str, ...], sympy: bool

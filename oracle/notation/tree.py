@@ -61,7 +61,7 @@ class Node:
         return Node("^", (self, other))
 
     def parts(self, op: str) -> tuple["Node", ...]:
-        """The terms of a sum, say. Anything else is its own only term."""
+        """Return the operands if this node is an `op`, such as a sum's terms, and else the node."""
         return self.args if self.op == op else (self,)
 
     def walk(self) -> Iterator["Node"]:
@@ -97,7 +97,7 @@ def symbol(name: str) -> Node:
 
 
 def constant(name: str) -> Node:
-    """One of "e", "pi", "inf" and "I"."""
+    """Return the node for "e", "pi", "inf" or "I"."""
     return Node("constant", value=name)
 
 

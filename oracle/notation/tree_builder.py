@@ -27,7 +27,7 @@ class _Rows(NamedTuple):
 
 
 def _ungrouped(node: Node, brackets: Sequence[str] = ("list", "set")) -> Node:
-    """Brackets and braces around a single thing only group it, once it is used."""
+    """Return the node without brackets or braces that only group a single thing."""
     while node.op in brackets and len(node.args) == 1:
         node = node.args[0]
     return node
@@ -60,7 +60,7 @@ def _joined(op: str, relations: Sequence[Node]) -> Node:
 
 
 def _entrywise(change: Callable[[Node], Node], node: Node) -> Node:
-    """Scaling a vector or a matrix scales each entry."""
+    """Apply `change` to a node, or to each entry of a vector or a matrix."""
     node = _ungrouped(node)
     if node.op in ("list", "matrix"):
         return Node(node.op, tuple(_entry_or_row(change, node.op, arg) for arg in node.args))
@@ -74,7 +74,7 @@ def _entry_or_row(change: Callable[[Node], Node], parent: str, node: Node) -> No
 
 
 def _added(terms: Sequence[Node]) -> Node:
-    """Vectors or matrices of one shape add entry by entry."""
+    """Return the sum, entry by entry for vectors or matrices of one shape."""
     terms = [_ungrouped(term) for term in terms]
     op, size = terms[0].op, len(terms[0].args)
     if op in ("list", "matrix") and size and all((x.op, len(x.args)) == (op, size) for x in terms):
@@ -86,7 +86,7 @@ def _added(terms: Sequence[Node]) -> Node:
 
 
 def _collection(op: str, items: Sequence[Node]) -> Node:
-    """A list whose items are lists of one length is a matrix."""
+    """Return a list or a set of the items, or a matrix if they are lists of one length."""
     is_table = all(item.op == "list" for item in items) and len({len(x.args) for x in items}) == 1
     if op == "list" and is_table and items[0].args:
         return Node("matrix", tuple(items))
@@ -126,7 +126,7 @@ def _is_piece(node: Node) -> bool:
 
 
 def _sympy_form(name: str, args: Sequence[Node]) -> Node | None:
-    """What SymPy and Python write as a call, though it is no function of numbers."""
+    """Return the node for what SymPy or Python writes as a call, but is no function of numbers."""
     match name, args:
         case "Eq" | "Ne", [left, right]:
             return _compared(left, "=" if name == "Eq" else "!=", right)
@@ -168,7 +168,7 @@ def _applied(name: str, bracket: Node) -> Node:
 
 @v_args(inline=True)
 class Builder(Transformer[Token, Node]):
-    """Each method is named for a rule in grammar.lark."""
+    """Builds the tree, with a method for each rule in grammar.lark."""
 
     def start(self, found: _Rows) -> Node:
         if all(len(row) == 1 for row in found.rows):

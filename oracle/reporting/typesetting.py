@@ -64,13 +64,13 @@ def markdown(text: str) -> Markup:
 
 
 def sentence(text: str) -> Markup:
-    """Plain text with `$maths$`, in which an asterisk is a product and not emphasis."""
+    """Typeset plain text with `$maths$`, in which an asterisk is a product and not emphasis."""
     parts = _INLINE_MATHS.split(text.replace("$$", "$"))
     return Markup().join(maths(x) if i % 2 else escape(x) for i, x in enumerate(parts))
 
 
 def formulas(value: Any, block: bool = True) -> list[Markup]:
-    """Whatever a step arrives at, as displayed lines."""
+    """Typeset a formula, or a list or mapping of them, as lines of MathML."""
     if isinstance(value, Mapping):
         lines = [f"{_name(name)} = {_latex(entry)}" for name, entry in value.items()]
     elif isinstance(value, list | tuple):
@@ -114,6 +114,6 @@ def _latex(value: Any) -> str:
 
 
 def _with_normal_cdf(formula: sp.Basic) -> sp.Basic:
-    """SymPy computes with the error function, and economists read the normal distribution."""
+    """Rewrite SymPy's error functions in terms of the normal distribution function."""
     formula = formula.replace(sp.erfc, lambda x: 2 * _PHI(-sp.sqrt(2) * x))
     return formula.replace(sp.erf, lambda x: 2 * _PHI(sp.sqrt(2) * x) - 1)

@@ -23,7 +23,10 @@ _ONE_LETTER_WORDS = set("àÀéÉèÈµºª²³½¼¾")
 
 @dataclass(frozen=True)
 class Decoded:
-    """`mark + text.encode(encoding)` is the file again. `doubt` says why it may be misread."""
+    """A file's text and encoding. `doubt` says why it may be misread.
+
+    `mark + text.encode(encoding)` is the file again.
+    """
 
     text: str
     encoding: str
@@ -32,7 +35,7 @@ class Decoded:
 
 
 def decode(data: bytes) -> Decoded:
-    """Raises ValueError, with the cause, for bytes that are not text."""
+    """Return the text that the bytes hold, or raise ValueError with the cause."""
     mark, encoding = next((pair for pair in _MARKS if data.startswith(pair[0])), (b"", "utf-8"))
     body = data[len(mark) :]
     if not mark and body.count(0) > len(body) / 5:
@@ -71,7 +74,7 @@ def _legacy(data: bytes, offset: int, mark: bytes) -> Decoded:
 
 
 def _reads_as_western(text: str) -> bool:
-    """Western words hold a few accented letters. Greek or Cyrillic misread holds nothing else."""
+    """Whether each word has some ASCII letters, as misread Greek or Cyrillic has not."""
     if any(not (c.isascii() or c.isalpha() or c in _WESTERN_SIGNS) for c in set(text)):
         return False
     return all(

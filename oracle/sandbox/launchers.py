@@ -30,7 +30,7 @@ _THREADS = ["OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR"]
 
 @dataclass(frozen=True)
 class Process:
-    """`reap` kills the process if need be, and returns its exit status."""
+    """A launched process. `reap` kills it if need be, and returns its exit status."""
 
     pid: int
     pipes: GraderEnd
@@ -111,7 +111,7 @@ class Spawner:
         return Process(process.pid, GraderEnd(process.stdin, process.stdout), reap)
 
     def close(self) -> None:
-        """Nothing is kept between submissions."""
+        """Do nothing, since nothing is kept between submissions."""
 
 
 def can_fork() -> bool:

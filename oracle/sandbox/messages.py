@@ -30,7 +30,7 @@ def place(filename: str, line: int | None) -> str:
 
 
 def summary(error: BaseException) -> str:
-    """Such as "ZeroDivisionError: division by zero"."""
+    """Return an error's type and message, as in "ZeroDivisionError: division by zero"."""
     try:
         detail = str(error.msg if isinstance(error, SyntaxError) else error)[:300]
     except Exception:

@@ -182,7 +182,7 @@ class _Encoder(_Bounded):
 
 
 def _is_a(value: Any, module: str, *classes: str) -> bool:
-    """`isinstance` that imports nothing: a library that is not loaded has made no values."""
+    """Whether the value is of one of these classes, without importing their module."""
     loaded = sys.modules.get(module)
     return loaded is not None and isinstance(value, tuple(getattr(loaded, c) for c in classes))
 

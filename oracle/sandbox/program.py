@@ -34,7 +34,7 @@ class Statement:
 
     @property
     def key(self) -> str:
-        """What the grader calls it, when it asks for it to be left out."""
+        """The name by which the grader asks for this statement to be left out."""
         return f"{self.node.lineno}:{self.node.col_offset}:{self.filename}"
 
     @property
@@ -52,7 +52,7 @@ class Statement:
         return [x.id for target in targets for x in ast.walk(target) if isinstance(x, ast.Name)]
 
     def execute(self, namespace: dict[str, Any]) -> str | None:
-        """The error, if it fails."""
+        """Run the statement, and return its error if it fails."""
         module = ast.Module([self.node], type_ignores=[])
         try:
             exec(compile(module, self.filename, "exec", _FLAGS, True), namespace)
@@ -63,7 +63,7 @@ class Statement:
         return None
 
     def undecorated(self) -> "Statement | None":
-        """A function under `@njit` is as right without it, where Numba is not installed."""
+        """Return this definition without its decorators, such as `@njit`, if it has any."""
         if not (isinstance(self.node, ast.FunctionDef) and self.node.decorator_list):
             return None
         bare = copy.copy(self.node)
@@ -72,7 +72,7 @@ class Statement:
 
 
 def _parts(node: ast.stmt) -> list[ast.stmt]:
-    """`import a, b` as two statements, so that a missing library takes no other with it."""
+    """Split `import a, b` in two, so that a missing library takes no other with it."""
     if isinstance(node, ast.Import):
         return [ast.copy_location(ast.Import([alias]), alias) for alias in node.names]
     return [node]
@@ -107,7 +107,7 @@ class Program:
         self._loading = False
 
     def function(self, name: str) -> Any:
-        """`price = price(100)` tries a function out, and is not meant to withdraw it."""
+        """Return the function of this name, even after `price = price(100)` has replaced it."""
         value = self.namespace[name]
         return value if callable(value) else self._overwritten.get(name, value)
 

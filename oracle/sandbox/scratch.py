@@ -42,7 +42,7 @@ def usage(scratch: Path, max_entries: int) -> tuple[int, int]:
 
 
 def remove(scratch: Path | str) -> None:
-    """Unlike `shutil.rmtree`, this copes with folders that are locked or nested thousands deep."""
+    """Delete the folder, even if it is locked or nested too deep for `shutil.rmtree`."""
     folders = [str(scratch)]
     for current in folders:
         with suppress(OSError):

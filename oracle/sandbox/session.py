@@ -24,7 +24,7 @@ MAX_LOADING_REPLIES = 100_000
 
 @dataclass(frozen=True)
 class Batch:
-    """`outcomes` holds the calls that finished, in order, so the next one is the one that failed.
+    """The reply to some calls. `outcomes` holds those that finished, so the next one failed.
 
     "crashed" also covers code that cannot be run at all. When the status is "missing", `names`
     lists what the submission does define.

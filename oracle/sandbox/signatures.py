@@ -97,7 +97,7 @@ def _passes_arguments_on(code: CodeType) -> bool:
 
 @lru_cache(maxsize=1024)
 def _spelled_out(name: str) -> str:
-    """One spelling for `σ_1`, `sigma1` and `sig_1`."""
+    """Return one spelling for `σ_1`, `sigma1` and `sig_1`."""
     words = "".join(map(_latin, unicodedata.normalize("NFKC", name))).split("_")
     return "".join(_SPELLINGS.get(word, word) for word in words)
 
@@ -115,7 +115,7 @@ def _folded(name: str) -> str:
 
 
 def match_names(own_names: Sequence[str], names: Sequence[str]) -> dict[str, str]:
-    """The student's names that can mean only one argument, by ever looser comparison."""
+    """Map each of the student's names that can mean only one of `names` to that name."""
     matched: dict[str, str] = {}
     for key in (str, _spelled_out, _folded):
         own_left = [own for own in own_names if own not in matched]

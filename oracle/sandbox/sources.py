@@ -21,7 +21,7 @@ _NOT_PYTHON = re.compile(r"(\s*)(?:(?:[\w\s,.]+=\s*)?[%!]|\?|[\w.]+\?+\s*$|(?:pi
 
 @dataclass(frozen=True)
 class Cell:
-    """`filename` is what tracebacks will call this code; see `messages.place`."""
+    """A piece of code, with the `filename` that tracebacks and `messages.place` know it by."""
 
     filename: str
     text: str
@@ -34,7 +34,7 @@ def read_cells(path: Path) -> list[Cell]:
 
 
 def is_notebook(name: str, text: str) -> bool:
-    """The content decides, since browsers and students both rename files."""
+    """Whether a file is a notebook, going by its content, since files get renamed."""
     if name.lower().endswith(".ipynb"):
         return text.lstrip()[:1] in ("{", "<", "")
     return bool(re.match(r'\s*\{\s*"(cells|metadata|nbformat\w*)"', text))

@@ -94,7 +94,7 @@ class Watchdog:
                     return
 
     def _charge(self, elapsed: float, worked: float) -> float:
-        """Time spent computing or asleep counts. Waiting for a busy machine does not."""
+        """Return the seconds spent computing or asleep, but not waiting for a busy machine."""
         if sys.platform != "linux":  # other systems do not say which it was
             return elapsed
         if self._pipes.waiting and self._is_asleep():

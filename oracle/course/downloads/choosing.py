@@ -45,14 +45,14 @@ def choose(
 
 
 def recency(serials: Mapping[str, int], name: PurePosixPath) -> tuple[int, int]:
-    """The site's number for the upload, then the copy's. A file's date is lost in copying."""
+    """Return a sort key: the site's upload number, then the copy's. Dates are lost in copying."""
     return serials[str(name)], original_stem(name)[1]
 
 
 def _last_copies(
     found: Mapping[PurePosixPath, Contents], serials: Mapping[str, int]
 ) -> Iterator[PurePosixPath]:
-    """`problem-1.py` and `problem-2.py` are no copies if they answer different problems."""
+    """Yield the last copy of each file, and any earlier one that answers other problems."""
     covered: dict[tuple[object, ...], set[str]] = {}
     for name in sorted(found, key=lambda x: (bool(found[x].written), recency(serials, x)))[::-1]:
         family, contents = (name.parent, original_stem(name)[0], name.suffix), found[name]

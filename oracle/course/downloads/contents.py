@@ -22,7 +22,7 @@ _PROSE = re.compile(r"""("{3}|'{3})(.*?)(?:\1|\Z)|#[^\n]*+""", re.DOTALL)
 
 @dataclass(frozen=True)
 class Contents:
-    """Of the names asked for, `started` have a definition and `written` more than a placeholder."""
+    """What a file imports and defines. A `written` name has more than a placeholder."""
 
     started: set[str] = field(default_factory=set)
     written: set[str] = field(default_factory=set)
@@ -60,7 +60,7 @@ def scan(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Contents:
 
 
 def _shortened(prose: re.Match[str]) -> str:
-    """Nothing for a comment, and for a long string only whether it is blank."""
+    """Replace a comment by nothing, and a long string by a short one that is blank if it was."""
     return "" if not prose[1] else '"text"' if prose[2].strip() else '""'
 
 

@@ -32,7 +32,7 @@ _COPY_MARK = re.compile(
 
 @dataclass(frozen=True)
 class Owner:
-    """`id` is the one in the site's gradebook.
+    """The student whose file it is, with their `id` in the site's gradebook.
 
     Blackboard runs the assignment's title into the username. Where the two cannot be told apart
     for certain, `longer_ids` are the other readings, for a gradebook to choose from.
@@ -110,7 +110,10 @@ def _by_site(file: File, from_canvas: bool) -> Upload | None:
 
 
 def _without_lookalikes(uploads: Sequence[Upload]) -> Iterator[Upload]:
-    """`ps_1_2026_ann.py` and `ps_1_2026_bo.py` are not Canvas's, which numbers each upload."""
+    """Attribute by name those files that repeat an upload number, as Canvas's never do.
+
+    `ps_1_2026_ann.py` and `ps_1_2026_bo.py` are such files.
+    """
     tops = {(up.owner, up.serial, up.stored.parts[0]) for up in uploads if up.serial}
     counts = Counter((owner, serial) for owner, serial, _ in tops)
     for upload in uploads:
@@ -137,7 +140,7 @@ def _with_usernames(uploads: Sequence[Upload]) -> Iterator[Upload]:
 
 
 def _receipts(receipts: Iterable[Upload]) -> Iterator[tuple[str, str]]:
-    """A receipt's first line ends with the username in brackets."""
+    """Yield each Blackboard name with the username that ends its receipt's first line."""
     for receipt in receipts:
         with suppress(OSError, RefusedFileError, ValueError):
             text = decode(receipt.file.read()).text if receipt.file.size < 2**20 else ""

@@ -30,7 +30,7 @@ _NOT_STUDENTS = {"readme", "requirements", "license", "__init__", "conftest"}
 
 @dataclass(frozen=True)
 class Submission:
-    """`student` is the owner's name, made printable and unique in the class."""
+    """One student's uploads. `student` is their name, made printable and unique in the class."""
 
     student: str
     owner: Owner
@@ -43,7 +43,7 @@ class Submission:
 
 @dataclass(frozen=True)
 class Download:
-    """`strays` are the files that are nobody's submission."""
+    """A class's submissions, and the `strays`: files that are nobody's."""
 
     submissions: list[Submission]
     strays: list[str]
@@ -57,7 +57,7 @@ class Download:
 
 
 def find_submissions(path: Path, assignment: Assignment, out: Path) -> Download:
-    """`out` is where results go, which may lie among the submissions but is none of them."""
+    """Find each student's work in a folder or a zip, passing over the results' folder `out`."""
     wanted = [problem.name for problem in assignment.problems]
     owned = defaultdict[Owner, list[Upload]](list)
     if path.is_dir():
@@ -109,7 +109,7 @@ def _in_zip(path: Path) -> list[File]:
     if not path.exists():
         siblings = [other.name for other in path.parent.glob("*")]
         hint = suggestion(path.name, siblings)
-        raise OracleError(f"{path}: no such folder or zip.{hint * ('Did you' in hint)}")
+        raise OracleError(f"{path}: no such folder or zip.{hint if 'Did you' in hint else ''}")
     if is_code(PurePosixPath(path.name)):
         raise OracleError(f"{path} is one file, not a folder or a zip. Use `oracle check` on it.")
     try:
@@ -163,7 +163,7 @@ def _is_student(owner: Owner, uploads: Sequence[Upload], takes_text: bool) -> bo
 
 
 def _named(owners: Collection[Owner]) -> list[tuple[str, Owner]]:
-    """In order of name. Namesakes get their ids, or failing that a number."""
+    """Return the owners in order of name. Namesakes get their ids, or failing that a number."""
     counts = Counter(printable(owner.name) for owner in owners)
     named: dict[str, Owner] = {}
     for owner in sorted(

@@ -1,4 +1,4 @@
-"""A submission read into memory, ready to be graded in any process on any machine."""
+"""Reading one student's uploads into memory: their last attempt, with its zips opened."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -25,9 +25,9 @@ _FILES_IN_A_NOTE = 12
 
 
 def unpack(submission: Submission, problems: Sequence[Problem]) -> SubmittedFiles:
-    """Raises OSError if the disk or the class's zip fails, which is no fault of the student's."""
+    """Read a submission, and choose the files to grade. OSError is no fault of the student's."""
     uploads = [upload for upload in submission.uploads if not upload.is_receipt]
-    notes = ["The course site marks this submission as late."] * submission.late
+    notes = ["The course site marks this submission as late."] if submission.late else []
     chosen = _last_attempt(uploads)
     unzipped = list(_unzipped(chosen, notes))
     # Code comes first, so that data never crowds it out, and of two namesakes the later stays.
@@ -44,7 +44,9 @@ def unpack(submission: Submission, problems: Sequence[Problem]) -> SubmittedFile
     notes += left_out
     if not_graded:
         more = len(not_graded) - _FILES_IN_A_NOTE
-        listed = ", ".join(not_graded[:_FILES_IN_A_NOTE]) + f" and {more} more" * (more > 0)
+        listed = ", ".join(not_graded[:_FILES_IN_A_NOTE]) + (
+            f" and {more} more" if more > 0 else ""
+        )
         notes.append(f"Also handed in, but not the graded file: {listed}.")
     return SubmittedFiles(
         submission.student,
@@ -57,7 +59,7 @@ def unpack(submission: Submission, problems: Sequence[Problem]) -> SubmittedFile
 
 
 def _last_attempt(uploads: Sequence[Upload]) -> list[Upload]:
-    """An attempt that holds nothing to grade, such as a PDF sent afterwards, replaces none."""
+    """Return the uploads from the last attempt with something to grade, and any after it."""
     with_code = [x for x in uploads if is_code(x.file.name) or is_zip(x.file.name)]
     gradable = with_code or [x for x in uploads if is_typed(x.file.name)]
     last = max((upload.attempt for upload in gradable), default="")
@@ -65,7 +67,7 @@ def _last_attempt(uploads: Sequence[Upload]) -> list[Upload]:
 
 
 def _unzipped(uploads: Sequence[Upload], notes: list[str]) -> Iterator[Upload]:
-    """A student's own zip of code becomes a folder. A zip of data stays as it is."""
+    """Yield the uploads, with each zip of code opened as a folder. A zip of data stays whole."""
     zips = [upload for upload in uploads if is_zip(upload.file.name)]
     zips.sort(key=lambda upload: (upload.serial, original_stem(upload.file.name)[1]))
     last_copies = {x.file.name.parent / original_stem(x.file.name)[0]: x for x in zips}
@@ -90,7 +92,7 @@ def _unzipped(uploads: Sequence[Upload], notes: list[str]) -> Iterator[Upload]:
 def _with_original_names(
     contents: Mapping[str, bytes], serials: Mapping[str, int], entries: set[str]
 ) -> dict[str, bytes]:
-    """Code says `import tools`, though the site renamed the second upload to `tools-1.py`."""
+    """Add each renamed file under its first name, so that `import tools` finds `tools-1.py`."""
     files = dict(contents)
     for name in sorted(map(PurePosixPath, contents), key=partial(recency, serials)):
         original = str(name.with_name(original_stem(name)[0] + name.suffix))

@@ -17,7 +17,7 @@ _EXCUSED = ("ex", "excused", "exempt")
 
 
 class Gradebook:
-    """It is read before any grading, so that a wrong sheet is refused at once."""
+    """A site's exported sheet. It is read first, so that a wrong one is refused before grading."""
 
     def __init__(self, path: Path, title: str, column: str | None = None) -> None:
         self._path, self._title, self._table = path, title, Table(path)
@@ -42,7 +42,8 @@ class Gradebook:
         unmatched = []
         for student in students:
             student_rows = self._rows_of(student.submission.owner)
-            unmatched += [student.result.student] * (not student_rows)
+            if not student_rows:
+                unmatched.append(student.result.student)
             for entry in student_rows:
                 claims[id(entry)].append(student)
         left = defaultdict[str, list[str]](list)
@@ -61,7 +62,7 @@ class Gradebook:
         return target, [printable(notice, 100_000) for notice in notices]
 
     def _rows_of(self, owner: Owner) -> list[StudentRow]:
-        """A row is found by an id, never by a name: two students can share a name."""
+        """Return an owner's rows, found by id and never by name, which two students can share."""
         if owner.site == self._layout.site == "Moodle" and self._by_group.get(owner.name):
             return self._by_group[owner.name]  # its number is then the group's
         if owner.site == self._layout.site:
@@ -128,6 +129,6 @@ def _number(text: str, delimiter: str) -> tuple[float, str]:
 
 
 def _plain_id(text: str) -> str:
-    """A spreadsheet may have turned 001234 into 1234 or 1234.0."""
+    """Return one spelling of an id, since a spreadsheet may turn 001234 into 1234 or 1234.0."""
     whole = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text)
     return whole[1] if whole else text.casefold()

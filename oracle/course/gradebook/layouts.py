@@ -30,7 +30,7 @@ class StudentRow:
 
 @dataclass(frozen=True)
 class Layout:
-    """`column` is the one for the grades. Canvas alone may be given a new one.
+    """Where a sheet keeps its students, and the `column` for grades, which on Canvas may be new.
 
     `maximum` is the most points as the sheet spells it, and `maxima` Canvas's row of them.
     """
@@ -44,7 +44,7 @@ class Layout:
 
 
 def find_layout(table: Table, title: str, asked: str | None) -> Layout:
-    """`title` is the assignment's, and `asked` the column that the user has named."""
+    """Find the layout, with the column that is `asked` for or has the assignment's `title`."""
     rows = [row for row in table.rows if any(row.cells)]
     for start, header in enumerate(rows[:5]):  # someone may have typed a heading above it
         sheet = _Sheet(header, rows[start + 1 :], title, asked)
@@ -72,7 +72,7 @@ class _Sheet:
         return {column: match[1] for column, match in enumerate(matches) if match}
 
     def column(self, titles: Mapping[int, str], students: list[Row]) -> int | None:
-        """The one that is named, or else the only one there is if it holds no grade yet."""
+        """Return the column that is named, or else the only one if it holds no grade yet."""
         if self.asked and (exact := self.find(self.asked)):
             return exact[0]
         wanted = self.asked or self.title
@@ -90,7 +90,7 @@ class _Sheet:
         headers = [self.header[column] for column in titles]
         nearest = ", ".join(f'"{x}"' for x in get_close_matches(wanted, headers, n=4, cutoff=0))
         problem = problem or f'no column is called "{wanted}"'
-        return OracleError(f"{problem}. Name one with --column{f': {nearest}' * bool(nearest)}")
+        return OracleError(f"{problem}. Name one with --column{f': {nearest}' if nearest else ''}")
 
 
 def _canvas(sheet: _Sheet) -> Layout | None:
@@ -132,7 +132,7 @@ def _blackboard(sheet: _Sheet) -> Layout | None:
 
 
 def _moodle(sheet: _Sheet) -> Layout | None:
-    """Moodle translates its headers, so the sheet is known by its "Participant 123" cells."""
+    """Return the layout if the sheet has "Participant 123" cells. Moodle translates its headers."""
     identifier = next(iter(sheet.find("identifier")), 0)
     numbered = [(row, _PARTICIPANT.fullmatch(row[identifier])) for row in sheet.body]
     if not numbered or not numbered[0][1] or len(sheet.header.written) < 3:

@@ -14,7 +14,7 @@ DELIMITERS = ",;\t"
 
 @dataclass
 class Row:
-    """`written` holds the cells as the file spells them, quotes and all."""
+    """One line of the file. `written` holds its cells as the file spells them, quotes and all."""
 
     written: list[str]
     ending: str
@@ -42,7 +42,7 @@ class Table:
         self.rows = list(_rows(decoded.text, self.delimiter))
 
     def put(self, row: Row, column: int, text: str) -> None:
-        """Quoted if it must be, or if the file quotes every cell."""
+        """Set a cell, in quotes if it needs them or if the file quotes every cell."""
         quotes_all = all(cell.startswith('"') for cell in row.written)
         if quotes_all or self.delimiter in text or '"' in text:
             text = '"' + text.replace('"', '""') + '"'

@@ -14,7 +14,7 @@ _PINNED = ("hypothesis", "mpmath", "sympy")
 
 
 def write_autograder(key: Key, out: Path) -> Path:
-    """`out` is the zip's path, or a folder to put it in."""
+    """Write the zip at `out`, or in that folder, and return its path."""
     if fault := next((problem.fault for problem in key.problems if problem.fault), None):
         raise AssignmentError(fault)
     here = Path(__file__).parent

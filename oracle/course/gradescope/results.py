@@ -18,7 +18,7 @@ from oracle.sandbox import confinement
 def gradescope_results(result: SubmissionResult) -> dict[str, Any]:
     # Gradescope's default format would read a student's words as HTML.
     formats = dict.fromkeys(["output_format", "test_output_format", "test_name_format"], "text")
-    graded = [f"Graded: {result.file}"] * bool(result.file)
+    graded = [f"Graded: {result.file}"] if result.file else []
     tests = [
         {
             "name": problem.name,
@@ -35,7 +35,7 @@ def gradescope_results(result: SubmissionResult) -> dict[str, Any]:
 
 
 def main(root: Path) -> None:
-    """What is printed here goes to the course's staff alone."""
+    """Grade the submission under `root`. What is printed goes to the course's staff alone."""
     source, gaps = root / "source", confinement.gaps()
     print(*gaps, sep="\n")
     key = prepare(load_assignment(source, bundled_packs(source), only_these_packs=True))

@@ -16,7 +16,7 @@ _WHEEL = b"Wheel-Version: 1.0\nGenerator: econ-oracle\nRoot-Is-Purelib: true\nTa
 
 
 def wheels(declarations: Sequence[Path]) -> Iterator[tuple[str, bytes]]:
-    """Names and contents: the oracle's, and that of each pack which holds one of these files."""
+    """Yield the name and bytes of the oracle's wheel, and of each pack with one of these files."""
     packages = {"econ-oracle": {"oracle"}}
     for entry in entry_points(group="oracle.packs"):
         package = entry.module.partition(".")[0]

@@ -1,4 +1,4 @@
-"""A student's files, wherever they are kept, and how much of them a submission may hold."""
+"""A student's files, on disk or in memory, and how much of them a submission may hold."""
 
 import hashlib
 import json
@@ -22,7 +22,7 @@ class RefusedFileError(Exception):
 
 @dataclass(frozen=True)
 class File:
-    """`read` raises RefusedFileError or OSError."""
+    """A file's name and size, and a `read` that may raise RefusedFileError or OSError."""
 
     name: PurePosixPath
     size: int
@@ -31,8 +31,9 @@ class File:
 
 @dataclass(frozen=True)
 class SubmittedFiles:
-    """`entries` gives the file of `contents` in which to look for each function or variable.
+    """A submission read into memory, ready to be graded in any process on any machine.
 
+    `entries` gives the file of `contents` in which to look for each function or variable.
     `graded` and `not_graded` name files as the download does.
     """
 
@@ -44,7 +45,7 @@ class SubmittedFiles:
     notes: Sequence[str]
 
     def digest(self, setting: str) -> str:
-        """Of these files, together with all else that its grade depends on."""
+        """Hash these files with `setting`, which is all else that their grade depends on."""
         files = {name: hashlib.sha256(data).hexdigest() for name, data in self.contents.items()}
         text = json.dumps(vars(self) | {"contents": files}, sort_keys=True)
         return hashlib.sha256((setting + text).encode()).hexdigest()

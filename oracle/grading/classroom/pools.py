@@ -1,4 +1,4 @@
-"""Who does the grading: this process, or several on this machine. See also `cluster`."""
+"""Grading a class in this process, or in several on this machine. See also `cluster`."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -27,7 +27,10 @@ _MOST_JOBS_UNASKED = 8
 
 @dataclass(frozen=True)
 class Pool:
-    """`grade` yields results as they finish. `protections` ends with the sentences of `gaps`."""
+    """The processes that grade a class. `grade` yields results as they finish.
+
+    `protections` ends with the sentences of `gaps`.
+    """
 
     key: Key
     grade: Callable[[Iterable[SubmittedFiles]], Iterator[SubmissionResult]]
@@ -72,7 +75,7 @@ def as_finished(
     places: int,
     submissions: Iterable[SubmittedFiles],
 ) -> Iterator[SubmissionResult]:
-    """Keep each of `places` busy, with no more submissions in memory than that needs."""
+    """Yield results as they finish, reading only enough submissions to keep `places` busy."""
     waiting, running = iter(submissions), dict[Future[SubmissionResult], str]()
     while True:
         for submitted in islice(waiting, 2 * places - len(running)):

@@ -12,7 +12,7 @@ FILE_NAME = ".saved-results.jsonl"
 
 
 class SavedResults:
-    """Each is kept under a digest of all that it depends on, so none is ever out of date."""
+    """The results saved in a folder, each under a digest of all that it depends on."""
 
     def __init__(self, folder: Path) -> None:
         self._path = folder / FILE_NAME

@@ -136,7 +136,7 @@ def serve() -> None:
 
 
 def _listen(requests: SimpleQueue[Any]) -> None:
-    """However the parent ends, its pipe closes, and that stops this process at once."""
+    """Queue the parent's requests, and interrupt this process once the parent's pipe closes."""
     with suppress(EOFError, pickle.UnpicklingError):
         while True:
             requests.put(pickle.load(sys.stdin.buffer))

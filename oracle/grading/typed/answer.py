@@ -67,7 +67,7 @@ class _UnknownNameError(NotationError):
 
 
 class TypedAnswer:
-    """Each output is in `parts`, or else in `unreadable` or `unusable` with the reason."""
+    """A typed answer, with each output in `parts`, or its flaw in `unreadable` or `unusable`."""
 
     def __init__(self, key: ProblemKey, raw: Any) -> None:
         self.parts: dict[str, Any] = {}

@@ -14,14 +14,14 @@ _DENSITIES = ("phi", "n")
 
 
 class Definitions:
-    """Those of one answer. They may replace the case's `shorthands`, but not its `parameters`."""
+    """The names that one answer defines. They may replace `shorthands`, but not `parameters`."""
 
     def __init__(self, parameters: Sequence[str], shorthands: Mapping[str, str]) -> None:
         self._parameters = parameters
         self._entries = {name: Entry(text, name, text) for name, text in shorthands.items()}
 
     def split_off(self, text: str) -> str:
-        """The text without what follows `where`, which is kept."""
+        """Keep the definitions that follow `where`, and return the text before them."""
         text, entries = with_definitions(text)
         for entry in entries:
             if entry.label:
@@ -32,7 +32,7 @@ class Definitions:
         return text
 
     def add(self, labelled: Labelled) -> None:
-        """A part with a name may be used by that name in the others."""
+        """Define each named part, so that the other parts may use it."""
         for name, part in labelled:
             if name and isinstance(part, str):
                 self._keep(name, Entry(part, name, part))
@@ -60,7 +60,7 @@ class Definitions:
     def _expanded(
         self, text: str, known: Sequence[str], left: dict[str, Entry], done: dict[str, Node]
     ) -> Node:
-        """Each definition is used up as it is expanded, so that none can refer to itself."""
+        """Return the tree with its definitions written out. Each is used up, so none can recur."""
         names = [*known, *self._entries]
         densities = [name for name in _DENSITIES if not meant(name, names)]
         functions = [name for name, entry in self._entries.items() if entry.arguments]

@@ -7,12 +7,19 @@ from typing import Any
 
 from oracle.case import Equations
 from oracle.case.kinds.kind import Tolerance
-from oracle.case.values import scalars, show_arguments, to_json
+from oracle.case.values import scalars, to_json
 from oracle.errors import DomainError
 from oracle.grading import diagnosis
-from oracle.grading.judging import Attempt, answers_digest, compared, side_by_side
+from oracle.grading.judging import (
+    Attempt,
+    answers_digest,
+    compared,
+    side_by_side,
+    summary,
+    wrong_outputs,
+)
 from oracle.grading.key import Example, ProblemKey
-from oracle.grading.results import OutputResult, ProblemResult, Status
+from oracle.grading.results import ProblemResult, Status
 from oracle.grading.shrinking import simplest
 from oracle.grading.typed import valid_domain
 from oracle.grading.typed.answer import TypedAnswer, is_blank
@@ -28,13 +35,13 @@ _OUT_OF_REACH = object()
 
 
 def grade_typed(key: ProblemKey, raw: Any) -> ProblemResult:
-    """`raw` is plain data: text, SymPy's print, a number, or a list or mapping of them."""
+    """Grade `raw`, which is text, SymPy's print, a number, or a list or mapping of them."""
     if is_blank(raw):
         return key.problem.result("missing", f"{key.problem.name} is left blank.")
     answer = TypedAnswer(key, raw)
     comparison = _Comparison(key, answer)
     attempts = comparison.attempts()
-    wrong = [name for name in key.kinds if any(name in attempt.wrong for attempt in attempts)]
+    wrong = wrong_outputs(key, attempts)
     if not wrong:
         return key.problem.result("passed", "Right.", advice=answer.readings())
 
@@ -53,7 +60,7 @@ def grade_typed(key: ProblemKey, raw: Any) -> ProblemResult:
         advice += _hints(key, answer, attempts, judged)
     return key.problem.result(
         status,
-        _summary(shown, [row for row in rows if row.name in judged]),
+        summary(shown, [row for row in rows if row.name in judged], "without a value"),
         right=right,
         advice=[*advice, *diagnosis.broken_properties(key, shown)],
         counterexample=to_json(shown.example.p),
@@ -98,7 +105,7 @@ class _Comparison:
         return simplest(self._key, failure, attempt_at)
 
     def _inputs(self) -> Iterator[tuple[Example, bool]]:
-        """Each with whether it is one of the key's own. The easiest to read come first."""
+        """Yield the examples to try, simplest first, each with whether it is the key's own."""
         key = self._key
         drawn = ((example, True) for example in key.examples)
         yield from islice(drawn, FEW_INPUTS)
@@ -125,7 +132,7 @@ class _Comparison:
         return replace(attempt, example=example, flaws=attempt.flaws | flaws)
 
     def _value(self, name: str, example: Example) -> Any:
-        """At a lone point where the formula is 0/0, its value close by stands in."""
+        """Return an output's value, or the value close by at a lone point where it is 0/0."""
         try:
             return self._answer.value(name, example.p, self._budget)
         except UndefinedError:
@@ -155,7 +162,7 @@ class _Comparison:
         return name not in compared(self._key, example, {name: value}).wrong
 
     def _tolerance(self, name: str, example: Example) -> Tolerance:
-        """A formula has to be exact, as far as the key is. Numbers get the problem's tolerance."""
+        """Return the key's own accuracy for a formula, and the problem's tolerance for a number."""
         key, case = self._key, self._key.case
         is_key_exact = case.closed_form and (name in case.formulas or not case.outputs[name].rtol)
         is_set = key.problem.rtol is not None or key.problem.atol is not None
@@ -163,16 +170,6 @@ class _Comparison:
             return example.tolerances[name]
         rtol = min(case.agreement, key.rtol(name))
         return key.scales[name].tolerance(rtol, example.answer[name], example.p)
-
-
-def _summary(shown: Attempt, rows: list[OutputResult]) -> str:
-    place = f"At {show_arguments(shown.example.p)}, your" if shown.example.p else "Your"
-    differences = [
-        f"{row.name} is {row.got or 'without a value'} (expected {row.expected})"
-        for row in rows
-        if row.expected
-    ]
-    return f"{place} {' and '.join(differences)}."
 
 
 def _hints(

@@ -27,7 +27,7 @@ def labelled_parts(raw: Any) -> list[tuple[str | None, Any]]:
 
 
 def meant(own: str | None, names: Sequence[str]) -> str | None:
-    """The one of `names` that a label spells. A star on it, as on an optimum, makes no odds."""
+    """Return the one of `names` that a label spells, ignoring a star such as an optimum's."""
     if own is None or own in names:
         return own
     spellings = (own, re.sub(r"_?\{?star\}?|\^?\*", "", own))
@@ -69,14 +69,14 @@ def _short_for(own: str | None, names: Sequence[str]) -> str:
 
 
 def list_items(text: str, kind: Kind) -> list[str]:
-    """The entries of a list, of which a lone record needs no second pair of brackets."""
+    """Split a list into its entries. A lone record needs no second pair of brackets."""
     parts = [x.text for x in entries(text)]
     is_one_record = isinstance(kind, Record) and any(len(entries(x)) == 1 for x in parts)
     return [text] if is_one_record else parts
 
 
 def as_value(tree: Node, known: Sequence[str]) -> Node:
-    """The values in `x = 1 or x = 2` or `x = 1, y = 2`, or the first in `c = w/3 ≈ 0.67`."""
+    """Strip the names and working from `x = 1 or x = 2`, `x = 1, y = 2` or `c = w/3 ≈ 0.67`."""
     links = tree.args if tree.op in ("or", "and", "list", "set") else (tree,)
     if not links or any(link.op != "=" for link in links):
         return tree

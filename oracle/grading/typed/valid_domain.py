@@ -31,7 +31,7 @@ def varying(key: ProblemKey) -> list[str]:
 
 
 def wider(key: ProblemKey) -> list[Example]:
-    """The same for every student. A range that the assignment sets is never left."""
+    """Return examples beyond the case's drawing ranges, but within any that the assignment sets."""
     if key not in _wider:
         # A key that is found by iteration is slow out there, and nothing has verified it.
         changes = _strays(key) if _free(key) and key.case.closed_form else ()
@@ -93,7 +93,7 @@ def _anywhere(domain: Interval, size: float, random: Random) -> float:
     if domain.whole:
         # The work of a key grows with a count, so a count stays near those drawn.
         return random.randint(int(max(low, -size - 2)), int(min(high, size + 2)))
-    ends = [low] * domain.has_low + [high] * domain.has_high
+    ends = [end for end, has_it in [(low, domain.has_low), (high, domain.has_high)] if has_it]
     if ends and random.random() < 0.1:
         return random.choice(ends)
     factor = 10 ** random.uniform(-DECADES, DECADES - 1)

@@ -30,7 +30,7 @@ _NOBODY = 65534
 
 @dataclass(frozen=True)
 class Available:
-    """`other_user` is the second best to Landlock, which only root has."""
+    """The guards that a machine has. `other_user` is root's second best to Landlock."""
 
     files: bool = False
     system_calls: bool = False
@@ -39,7 +39,7 @@ class Available:
 
 @dataclass(frozen=True)
 class Rules:
-    """Each of `readable` is a path, and whether its files may be read or only listed."""
+    """What a child is confined to. `readable` is as `readable_paths` returns it."""
 
     guards: Available
     readable: Sequence[tuple[str, bool]]
@@ -69,7 +69,7 @@ def _can_be_nobody() -> bool:
 
 
 def confine(scratch: Path, rules: Rules) -> None:
-    """Apply all that is available. A failure raises, so that nothing is left out quietly."""
+    """Apply every available guard to this process, and raise if one of them fails."""
     if sys.platform != "win32":
         _limit_resources(rules.memory_mb)
     if sys.platform != "linux":

@@ -36,6 +36,6 @@ def forbid_new_privileges() -> None:
 
 
 def drop_capabilities() -> None:
-    """Root keeps its user id, but loses the power to raise a limit or to override a permission."""
+    """Give up root's power to raise a limit or to override a permission."""
     header = ctypes.create_string_buffer(struct.pack("Ii", _CAPABILITY_VERSION_3, 0))
     invoke("capset", header, bytes(24))

@@ -29,10 +29,11 @@ def version() -> int:
 
 
 def restrict(scratch: Path, readable: Sequence[tuple[str, bool]]) -> None:
-    """Each of `readable` is a path, and whether its files may be read or only listed."""
+    """Allow only `scratch`, and the `readable` paths that `readable_paths` returns."""
     abi = version()
     known = (1 << _RIGHTS.get(abi, 16)) - 1
-    handled = struct.pack("QQQ", known, _TCP * (abi >= 4), _SIGNALS_AND_SOCKETS * (abi >= 6))
+    network, scopes = _TCP if abi >= 4 else 0, _SIGNALS_AND_SOCKETS if abi >= 6 else 0
+    handled = struct.pack("QQQ", known, network, scopes)
     ruleset = invoke("syscall", _CREATE_RULESET, handled, len(handled), 0)
     for path, whole in readable:
         _allow(ruleset, path, _READ if whole else _READ_DIR)

@@ -18,14 +18,14 @@ _OWN_PACKAGES = ["oracle", "oracle_cases"]
 
 
 def library_folders() -> list[str]:
-    """Where installed packages are. The rest of `sys.path` may be the instructor's own work."""
+    """Return the folders of installed packages, and none of the instructor's own work."""
     folders = [entry for entry in sys.path if entry.endswith(("site-packages", "dist-packages"))]
     folders += [str(path.parent) for name in ("numpy", "scipy", "sympy") for path in _find(name)]
     return list(dict.fromkeys(os.path.abspath(folder) for folder in folders))
 
 
 def readable_paths(hidden: Iterable[Path]) -> list[tuple[str, bool]]:
-    """Paths, each with whether its files may be read or only listed."""
+    """Return the libraries' paths, each with whether its files may be read or only listed."""
     prefixes = [os.path.join(prefix, "lib") for prefix in (sys.prefix, sys.base_prefix)]
     standard = [sysconfig.get_path("stdlib"), sysconfig.get_config_var("DESTSHARED")]
     names = [*_SYSTEM, *prefixes, *filter(None, standard), *library_folders()]
@@ -58,7 +58,7 @@ def _find(name: str) -> list[Path]:
 
 
 def _around(path: Path, secrets: set[Path]) -> Iterator[tuple[str, bool]]:
-    """Landlock can only allow, so a folder that holds a secret is allowed entry by entry."""
+    """Yield rules that allow all under `path` but the secrets, since Landlock cannot deny."""
     if path in secrets:
         return
     inside = {secret for secret in secrets if secret.is_relative_to(path)}
