@@ -15,7 +15,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -156,7 +156,7 @@ class _Recorder:
 def _encoded(value: Any) -> Any:
     """Return JSON data for a call or an array, and None for `RNG`."""
     if isinstance(value, Call):
-        return vars(value)
+        return {field.name: getattr(value, field.name) for field in fields(value)}
     return value.tolist() if isinstance(value, np.ndarray) else None
 
 

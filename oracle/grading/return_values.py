@@ -17,6 +17,8 @@ def split(raw: Any, case: Case, outputs: Sequence[str], p: Values) -> dict[str, 
 
     UnreadableError completes "Your function returned ...".
     """
+    if type(raw) is float and len(outputs) == 1:
+        return {outputs[0]: raw}
     parts = _parts(_with_its_grid(raw, case, outputs), case, outputs, p)
     if len(outputs) == 1 and _is_labelled_vector(raw, case, outputs[0]):
         is_named = match_names(list(raw), list(case.outputs))

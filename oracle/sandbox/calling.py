@@ -1,8 +1,10 @@
 """Calling a student's function fairly, in the sandbox's child or in the caller's own process."""
 
 import enum
+import pickle
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,6 +34,11 @@ class Call:
     probes: Sequence[Probe] = ()
     seed: int = 0
     in_order: bool = False
+
+    @cached_property
+    def pickled(self) -> bytes:
+        """The fields as they are sent to a child, made once for the whole class."""
+        return pickle.dumps((self.arguments, self.probes, self.seed, self.in_order))
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import builtins
 import os
+import pickle
 import sys
 import tempfile
 import traceback
@@ -66,7 +67,7 @@ def _load(scratch: Path, grader: ChildEnd) -> Program:
     return program
 
 
-def _answer(program: Program, grader: ChildEnd, name: str, calls: Sequence[Call] | None) -> None:
+def _answer(program: Program, grader: ChildEnd, name: str, calls: Sequence[bytes] | None) -> None:
     """Call the function `name` with each of `calls`, or without them read the variable."""
     name = unicodedata.normalize("NFKC", name)  # as Python does to identifiers
     if name not in program.namespace:
@@ -77,7 +78,7 @@ def _answer(program: Program, grader: ChildEnd, name: str, calls: Sequence[Call]
         return
     value = program.namespace[name] if calls is None else program.function(name)
     if calls is None:
-        caller, calls = Caller(lambda: value), [Call({})]
+        caller, calls = Caller(lambda: value), [Call({}).pickled]
     elif callable(value):
         caller = Caller(value)
     else:
@@ -85,7 +86,8 @@ def _answer(program: Program, grader: ChildEnd, name: str, calls: Sequence[Call]
             "unusable", f"{name} must be a function, but is of type {type(value).__name__}."
         )
         return
-    for request in calls:
+    for pickled in calls:
+        request = Call(*pickle.loads(pickled))
         seed_generators(request.seed)
         grader.send("outcome", *caller.call(request))
     grader.send("done")

@@ -88,6 +88,10 @@ class _Encoder(_Bounded):
         self.count(depth)
         if value is None or type(value) in (float, bool):
             return value
+        if type(value) in (list, tuple):
+            return self._sequence(value, depth)
+        if type(value) is np.float64:
+            return float(value)
         if isinstance(value, str):
             if len(value) > MAX_CHARACTERS:
                 raise _TooLargeError

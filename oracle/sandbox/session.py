@@ -53,7 +53,7 @@ class Session:
 
     def call(self, function: str, calls: Sequence[Call], timeout: float) -> Batch:
         """Make every call, within `timeout` seconds for all of them together."""
-        return self._ask(function, list(calls), timeout)
+        return self._ask(function, [call.pickled for call in calls], timeout)
 
     def read(self, variable: str) -> Batch:
         """The variable's value, as the one outcome."""
@@ -129,7 +129,7 @@ class Session:
         if len(self.notes) < MAX_NOTES and (line := printable(note)) not in self.notes:
             self.notes.append(line)
 
-    def _ask(self, name: str, calls: list[Call] | None, timeout: float) -> Batch:
+    def _ask(self, name: str, calls: list[bytes] | None, timeout: float) -> Batch:
         # A thread that an earlier call left behind may have broken a limit.
         if self._child and self._child.watchdog.breach:
             self.close()
@@ -153,7 +153,7 @@ class Session:
 
     def _collect(self, child: Child, name: str, outcomes: list[Outcome], expected: int) -> Batch:
         while True:
-            match child.pipes.receive():
+            match child.pipes.receive(more_follow=len(outcomes) + 10 < expected):
                 case ["outcome", data, str() | None as error, bool(guessed)] if (
                     len(outcomes) < expected
                 ):

@@ -6,6 +6,7 @@ that begins with its kind, since the grader may not trust the child.
 
 import json
 import pickle
+import time
 from dataclasses import dataclass
 from typing import IO, Any
 
@@ -13,6 +14,7 @@ MAX_REPLY_BYTES = 40 * 2**20
 MAX_BATCH_BYTES = 256 * 2**20
 # Parsed JSON can take thirty times the memory of its text, so its parts are counted first.
 MAX_BATCH_PARTS = 3_000_000
+_GATHERING_SECONDS = 0.0005
 
 
 class SandboxError(Exception):
@@ -33,28 +35,29 @@ class Start:
 
 
 class GraderEnd:
-    def __init__(self, requests: IO[bytes], replies: IO[bytes]) -> None:
+    def __init__(self, requests: IO[bytes], replies: Any) -> None:
         self._requests, self._replies = requests, replies
-        self._bytes = self._parts = 0
+        self._bytes = self._parts = self._buffered = 0
         #: Whether the grader is waiting for the child, and not the child for the grader.
         self.waiting = False
 
     def send(self, request: Any) -> None:
-        try:
-            data = pickle.dumps(request)
-        except (pickle.PicklingError, TypeError, AttributeError) as error:
-            raise SandboxError(f"An input cannot be sent to the submission: {error}") from error
         self._bytes = self._parts = 0
         self.waiting = True
         try:
-            self._requests.write(data)
+            self._requests.write(pickle.dumps(request))
             self._requests.flush()
         except OSError:
             raise BrokenChildError from None
 
-    def receive(self) -> list[Any]:
+    def receive(self, more_follow: bool = False) -> list[Any]:
         self.waiting = True
+        if self._buffered <= 0:
+            if more_follow:  # being woken for each costs both sides more than most answers do
+                time.sleep(_GATHERING_SECONDS)
+            self._buffered = len(self._replies.peek())
         line = self._replies.readline(MAX_REPLY_BYTES)
+        self._buffered -= len(line)
         self.waiting = False
         self._bytes += len(line)
         self._parts += 1 + line.count(b",") + line.count(b"[") + line.count(b"{")
