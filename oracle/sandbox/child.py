@@ -10,12 +10,13 @@ import unicodedata
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from . import confinement
 from .calling import Call, Caller
 from .global_state import repeatable_entropy, seed_generators
-from .program import Program
+from .program import Program, Statement
+from .sources import notebook_cells, parse
 from .wire import ChildEnd, Start
 
 
@@ -55,7 +56,17 @@ def _imitate_notebook(scratch: Path) -> None:
     vars(builtins).update(display=lambda *values, **options: None, breakpoint=lambda: None)
 
 
+def _warm_up() -> None:
+    """Run and call a function of our own, so that a fork copies these pages while it waits."""
+    namespace: dict[str, Any] = {}
+    [cell] = notebook_cells('{"cells": [{"cell_type": "code", "source": "def f(x): return x, 1"}]}')
+    Statement(cell.filename, *parse(cell)).execute(namespace)
+    seed_generators(0)
+    Caller(namespace["f"]).call(Call({"x": 1.0}))
+
+
 def _load(scratch: Path, grader: ChildEnd) -> Program:
+    _warm_up()
     start: Start = grader.receive()
     entry = scratch / start.entry
     os.chdir(entry.parent)
