@@ -91,12 +91,13 @@ def _parsed(tokens: list[Token], text: str) -> Node:
     try:
         for token in tokens:
             parser.feed_token(token)
-        tree: Node = parser.feed_eof(token)
+        return parser.feed_eof(token)
     except UnexpectedToken as error:
-        raise _unexpected(error.token, text) from None
+        token = error.token
     except NotationError as error:
         raise type(error)(error.problem, error.hint, token.start_pos, text) from None
-    return tree
+    # Raised out here, since Dask pickles an error's context, and Lark's holds the whole parser.
+    raise _unexpected(token, text)
 
 
 def _unexpected(token: Token, text: str) -> NotationError:
