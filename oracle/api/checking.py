@@ -1,7 +1,7 @@
 """Checking one's own function against a case, in this process."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +9,10 @@ from oracle.api.lookup import find
 from oracle.case import Case
 from oracle.grading.assignment import problem_from
 from oracle.grading.feedback import problem_text, submission_text
-from oracle.grading.frozen import thaw
 from oracle.grading.key import ProblemKey
-from oracle.grading.results import ProblemResult
-from oracle.grading.submission import grade_answer, grade_submission
+from oracle.grading.results import ProblemResult, SubmissionResult
+from oracle.grading.self_check import load_self_check
+from oracle.grading.submission import grade_answer, grader_of
 from oracle.sandbox import Batch, Call, Outcome, call
 from oracle.sandbox.plain import from_plain, to_plain
 
@@ -43,7 +43,7 @@ class CheckFailed(AssertionError):
         return type(self), (self.result,)
 
     def _render_traceback_(self) -> list[str]:
-        """IPython shows this in place of a traceback through the oracle's own code."""
+        """Return what IPython shows in place of a traceback through the oracle's own code."""
         from oracle.reporting.notebook import display_failure
 
         return display_failure(self.result)
@@ -63,8 +63,13 @@ def check(
 ) -> Checked:
     """Raise AssertionError, with the simplest failing input, unless `function` is right.
 
-    A typed answer may stand in place of the function. The options are those of a problem in an
-    assignment. The function runs in this process, with no limits: use it on code that you trust.
+    `case` is an id or a case, and a typed answer may stand in place of the function. `outputs`,
+    `parameters`, `rtol`, `atol` and `examples` are the keys of a problem in an assignment, and
+    `seed` seeds the inputs. The function runs in this process, with no limits: use it on code that
+    you trust. Several threads may check at once.
+
+    >>> check("lecture.olg-demands", lambda w, R, beta: w / (1 + beta), outputs="c_young")
+    lecture.olg-demands: Right on all 100 inputs.
     """
     __tracebackhide__ = True
     is_typed = not callable(function) or hasattr(function, "free_symbols")
@@ -87,10 +92,10 @@ def check(
 
 
 def self_check(examples: str | Path, names: Mapping[str, Any]) -> None:
-    """Print how the functions and typed answers among `names` do on a kit's frozen examples."""
-    key, cautions = thaw(Path(examples))
-    result = grade_submission(key, _InProcess(names), "you")
-    print(submission_text(replace(result, notes=cautions)))
+    """Print how the functions and typed answers among `names` do on a kit's stored examples."""
+    key, cautions = load_self_check(Path(examples))
+    problems = grader_of(key)(_InProcess(names))
+    print(submission_text(SubmissionResult("you", problems, notes=cautions)))
 
 
 class _InProcess:

@@ -18,6 +18,7 @@ from oracle.grading.assignment import Assignment
 from oracle.grading.problem import Problem
 from oracle.grading.tolerance import Scale
 from oracle.sandbox import RNG, Call
+from oracle.sandbox.global_state import seeded
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +38,8 @@ class ProblemKey:
         self.kinds = {name: self.case.outputs[name].kind for name in problem.outputs}
         self.timeout = problem.timeout or self.case.timeout
         self.region = Region(self.case, problem.ranges)
-        self.inputs = inputs or self.region.inputs(problem.examples or self.case.examples, seed)
+        with seeded(0):  # Hypothesis reseeds the global generators, which threads share
+            self.inputs = inputs or self.region.inputs(problem.examples or self.case.examples, seed)
         #: Shrinking's memory of the path that each run of passes and failures leads down.
         self.shrinking_paths: dict[Any, Any] = {}
         self._examples: dict[str, Example] = {}
@@ -68,7 +70,7 @@ class ProblemKey:
         return next(rtol for rtol in choices if rtol is not None)
 
     def example_at(self, p: Values) -> Example:
-        """An input beyond those drawn. OracleError says that the case has no answer there."""
+        """Return the example at any input, or raise OracleError if the case has no answer there."""
         known = self._examples.get(identity(p))
         return known or self._example(p, evaluation(self.case).symbolic(p), 0)
 
@@ -107,7 +109,7 @@ class Key:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Changes whenever a saved grade may no longer stand."""
+        """A digest that changes whenever a saved grade may no longer stand."""
         from importlib.metadata import version
 
         assignment = self.assignment
@@ -117,14 +119,17 @@ class Key:
 
 def prepare(assignment: Assignment) -> Key:
     """Draw every problem's inputs and compute its answers."""
-    problems = []
-    for number, problem in enumerate(assignment.problems, start=1):
-        try:
-            problems.append(ProblemKey(problem, assignment.seed))
-        except OracleError as error:
-            raise AssignmentError(f"{assignment.path}, problem {number}: {error}") from None
-        _ = problems[-1].fault
-    return Key(assignment, problems)
+    indices = range(len(assignment.problems))
+    return Key(assignment, [prepare_problem(assignment, index) for index in indices])
+
+
+def prepare_problem(assignment: Assignment, index: int) -> ProblemKey:
+    try:
+        key = ProblemKey(assignment.problems[index], assignment.seed)
+    except OracleError as error:
+        raise AssignmentError(f"{assignment.path}, problem {index + 1}: {error}") from None
+    _ = key.fault
+    return key
 
 
 def _described(key: ProblemKey) -> Any:

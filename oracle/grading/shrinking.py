@@ -17,6 +17,7 @@ from oracle.case.values import identity
 from oracle.errors import OracleError
 from oracle.grading.judging import Attempt
 from oracle.grading.key import Example, ProblemKey
+from oracle.sandbox.global_state import SHORT_TURN, seeded
 
 # Counted in calls and not in seconds, so that a busy machine finds the same input.
 MAX_CALLS = 40
@@ -27,13 +28,13 @@ _LAST_POSITION = 99
 
 
 class _OutOfCallsError(BaseException):
-    """Not an Exception, which Hypothesis would take for a failure to shrink."""
+    """Ends the search. Hypothesis would take an Exception for a failure to shrink."""
 
 
 def simplest(
     key: ProblemKey, failure: Attempt, attempt_at: Callable[[Example], Attempt | None]
 ) -> Attempt:
-    """An attempt at a rounder input that fails in the same way. None ends the search."""
+    """Return a like failure at a rounder input. The search ends if `attempt_at` gives None."""
     found = {identity(failure.example.p): failure}
     gave_up = False
 
@@ -90,6 +91,7 @@ def _search(key: ProblemKey, start: Values, verdict: Callable[[Values], bool]) -
     seen = {identity(start): True}
     best: tuple[tuple[int, ...], Values] = ((_LAST_POSITION,), start)
 
+    @seeded(0, SHORT_TURN)
     def still_fails(positions: tuple[int, ...]) -> bool:
         nonlocal path, best
         places, p = candidates.at(positions)
@@ -108,7 +110,8 @@ def _search(key: ProblemKey, start: Values, verdict: Callable[[Values], bool]) -
     with quiet_hypothesis(max_examples=50, phases=["generate", "shrink"]) as (hypothesis, settings):
         position = hypothesis.strategies.integers(0, _LAST_POSITION)
         positions = hypothesis.strategies.tuples(*[position] * len(start))
-        with suppress(hypothesis.errors.NoSuchExample, _OutOfCallsError):
+        # Hypothesis reseeds the global generators, which threads share.
+        with seeded(0), suppress(hypothesis.errors.NoSuchExample, _OutOfCallsError):
             hypothesis.find(positions, still_fails, settings=settings, random=Random(key.seed))
     key.shrinking_paths[path] = (True, best[1])
     return best[1]
@@ -138,7 +141,7 @@ class _Candidates:
         return places, self._inputs[places]
 
     def _followed(self, name: str, p: Values) -> Values:
-        """A value whose range has moved with an earlier parameter keeps its place in that range."""
+        """Return `p` with one value kept in its place in a range that an earlier one moves."""
         declared, spec = self._region.ranges[name], self._region.case.specs[name]
         if not isinstance(declared, tuple) or np.ndim(p[name]):
             return p

@@ -1,14 +1,14 @@
 """Grading one submission on every problem of an assignment."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Protocol
 
 from oracle.errors import explain
-from oracle.grading.frozen import FrozenCase, without_unjudged
 from oracle.grading.functions import grade_function
 from oracle.grading.key import Key, ProblemKey
-from oracle.grading.results import ProblemResult, SubmissionResult
+from oracle.grading.results import ProblemResult
+from oracle.grading.self_check import SelfCheckCase, without_unjudged
 from oracle.sandbox import Batch, Call
 
 
@@ -22,13 +22,16 @@ class Work(Protocol):
     def read(self, variable: str) -> Batch: ...
 
 
-def grade_submission(key: Key, work: Work, student: str, file: str = "") -> SubmissionResult:
-    problems = [grade_problem(problem, work) for problem in key.problems]
-    return SubmissionResult(student, problems, file, list(work.notes))
+#: Returns a piece of work's result on each problem of an assignment.
+Grader = Callable[[Work], list[ProblemResult]]
+
+
+def grader_of(key: Key) -> Grader:
+    return lambda work: [grade_problem(problem, work) for problem in key.problems]
 
 
 def grade_problem(key: ProblemKey, work: Work) -> ProblemResult:
-    """A fault of the grader's own leaves the problem ungraded, and never costs the student."""
+    """Grade one problem, and leave it ungraded if the grader itself fails."""
     if key.fault:
         return key.problem.result("ungraded", key.fault)
     try:
@@ -40,7 +43,7 @@ def grade_problem(key: ProblemKey, work: Work) -> ProblemResult:
 def grade_answer(key: ProblemKey, work: Work) -> ProblemResult:
     ask = partial(work.call, key.problem.name)
     result = _grade_variable(key, work) if key.problem.typed else grade_function(key, ask)
-    return without_unjudged(key, result, ask) if isinstance(key.case, FrozenCase) else result
+    return without_unjudged(key, result, ask) if isinstance(key.case, SelfCheckCase) else result
 
 
 def _grade_variable(key: ProblemKey, work: Work) -> ProblemResult:

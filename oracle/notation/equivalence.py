@@ -11,8 +11,8 @@ from oracle.notation.functions import is_weight, lowered
 from oracle.notation.limits import Budget
 from oracle.notation.precise import ORDERINGS
 from oracle.notation.relations import same_solutions
+from oracle.notation.sampling import Space
 from oracle.notation.sources import source_of
-from oracle.notation.space import Space
 from oracle.notation.tokens import declared
 from oracle.notation.tree import COLLECTIONS, Node, constant, substituted, without_label
 
@@ -104,7 +104,7 @@ def _in_kind_of(other: Node, tree: Node) -> Node:
 
 
 def _as_equations(tree: Node, other: Node) -> Node:
-    """`(x, y) = (1, 2)` says that x = 1 and y = 2. Under the other's label, only values count."""
+    """Rewrite `(x, y) = (1, 2)` as x = 1 and y = 2, or drop a label that `other` shares."""
     names, values = tree.args
     if names.op == values.op == "list" and len(names.args) == len(values.args):
         pairs = zip(names.args, values.args, strict=True)

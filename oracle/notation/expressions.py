@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from oracle.notation.adaptive_precision import at_enough_precision
 from oracle.notation.errors import MagnitudeError, UndefinedError
 from oracle.notation.limits import MAX_PRECISION, MAX_WORK
 from oracle.notation.roots import roots_along
-from oracle.notation.settling import settled
-from oracle.notation.space import Space, edges, kinks
+from oracle.notation.sampling import Space, edges, kinks
 from oracle.notation.tree import Node
 
 #: Points that are worked out in full although floats agree there, for each piece of a formula.
@@ -25,7 +25,7 @@ class _DifferentError(Exception):
 
 
 def same_value(a: Node, b: Node, space: Space) -> bool:
-    """Floats look everywhere for a difference, and mpmath confirms it or finds a smaller one."""
+    """Whether two expressions are equal. Floats look for a difference, and mpmath decides."""
     try:
         return _Comparison(a, b, space).has_common_domain()
     except _DifferentError:
@@ -33,7 +33,7 @@ def same_value(a: Node, b: Node, space: Space) -> bool:
 
 
 def spread_out(indices: np.ndarray, count: int) -> np.ndarray:
-    """At most `count` of them, in an order that soon covers their whole range."""
+    """Return at most `count` of the indices, in an order that soon covers their whole range."""
     return indices[np.argsort(np.arange(len(indices)) * _GOLDEN % 1)[:count]]
 
 
@@ -137,7 +137,7 @@ class _Comparison:
                 break
             try:
                 point = space.point(points[:, column])
-                gap = settled(
+                gap = at_enough_precision(
                     lambda arithmetic: arithmetic.difference(self._a, self._b),
                     point,
                     space.budget,

@@ -9,13 +9,13 @@ from typing import Any
 from lark import Lark, Token, UnexpectedToken
 from lark.lexer import Lexer
 
-from oracle.notation.building import Builder
 from oracle.notation.errors import LimitError, NotationError
 from oracle.notation.functions import CALLS, PREFIXES
 from oracle.notation.limits import MAX_CHARACTERS
 from oracle.notation.names import GREEK_WORD, LETTER, SUBSCRIPT
 from oracle.notation.tokens import Scanner
 from oracle.notation.tree import Node, require_shallow, without_label
+from oracle.notation.tree_builder import Builder
 
 _PARTIAL = r"(?: ∂ | \\partial ) [\w\s^]++"
 # What names an answer without being one symbol: `MC =`, `price =`, `k^{ss} =`, `V(k) =`,
@@ -91,12 +91,13 @@ def _parsed(tokens: list[Token], text: str) -> Node:
     try:
         for token in tokens:
             parser.feed_token(token)
-        tree: Node = parser.feed_eof(token)
+        return parser.feed_eof(token)
     except UnexpectedToken as error:
-        raise _unexpected(error.token, text) from None
+        token = error.token
     except NotationError as error:
         raise type(error)(error.problem, error.hint, token.start_pos, text) from None
-    return tree
+    # Raised out here, since Dask pickles an error's context, and Lark's holds the whole parser.
+    raise _unexpected(token, text)
 
 
 def _unexpected(token: Token, text: str) -> NotationError:
@@ -110,7 +111,7 @@ def _unexpected(token: Token, text: str) -> NotationError:
 
 
 class _Scanned(Lexer):
-    """Lark wants a lexer, though it is handed finished tokens."""
+    """An empty lexer, which Lark requires though it is handed finished tokens."""
 
     def __init__(self, _: Any) -> None:
         pass

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from oracle.notation.adaptive_precision import at_enough_precision
 from oracle.notation.errors import MagnitudeError, UndefinedError
 from oracle.notation.expressions import spread_out
 from oracle.notation.functions import ZERO
 from oracle.notation.newton import misfit, pinned_together, solutions
 from oracle.notation.precise import ORDERINGS, Arithmetic, Ball, context
 from oracle.notation.roots import Roots, pinned, root_accuracy, roots_along
-from oracle.notation.settling import settled
-from oracle.notation.space import Space, edges, kinks
+from oracle.notation.sampling import Space, edges, kinks
 from oracle.notation.tree import COMPARISONS, Node
 
 _MAX_SUSPECTS = 16
@@ -27,7 +27,7 @@ _Point = dict[str, Any]
 
 
 def same_solutions(a: Node, b: Node, space: Space) -> bool:
-    """Compare the two all over the space, on every boundary, and on either side of each."""
+    """Whether two relations agree all over the space, on every boundary, and beside each."""
     is_common, refusal = False, None
     for point in _Search(a, b, space).trials():
         try:
@@ -49,7 +49,7 @@ def _agree(a: Node, b: Node, space: Space, point: _Point) -> bool:
 
     bits, precision = root_accuracy(space)
     if not any(isinstance(value, Ball) for value in point.values()):
-        return settled(work, point, space.budget, space.complex, precision)
+        return at_enough_precision(work, point, space.budget, space.complex, precision)
     if work(Arithmetic(point, precision, space.budget, space.complex)):
         return True
     # A root's own error hides whether the precision sufficed, so that is asked just beside it.
@@ -101,7 +101,7 @@ class _Search:
         return map(self._space.point, points.T[self._worth_trying(points, witnesses)])
 
     def _distant_roots(self, function: Node) -> Roots:
-        """A small curve far from the origin meets none of the lines."""
+        """Find roots by Newton steps, for a small, distant curve that meets none of the lines."""
         space = self._space
         points, is_solved = solutions(space.floats, [function], space.sample(8), space.is_positive)
         points, count = points[:, is_solved][:, :2], len(space.names)
@@ -168,7 +168,7 @@ class _Search:
 
 
 def _as_decimals(space: Space, column: np.ndarray) -> _Point:
-    """Where curves only touch, no method converges well, but the point is usually a round one."""
+    """Round a point to four decimals: where curves only touch, it is usually a round one."""
     bits, precision = root_accuracy(space)
     mp = context(precision)
     scaled = column * 10_000

@@ -2,17 +2,21 @@
 
 import builtins
 import os
+import pickle
 import sys
 import tempfile
 import traceback
 import unicodedata
 import warnings
 from collections.abc import Sequence
-from typing import NoReturn
+from pathlib import Path
+from typing import Any, NoReturn
 
 from . import confinement
-from .calling import Call, Caller, repeatable_entropy, seed_generators
-from .program import Program
+from .calling import Call, Caller
+from .global_state import repeatable_entropy, seed_generators
+from .program import Program, Statement
+from .sources import notebook_cells, parse
 from .wire import ChildEnd, Start
 
 
@@ -21,16 +25,16 @@ def serve(requests: int, replies: int) -> NoReturn:
     try:
         grader = ChildEnd(requests, replies)
         try:
-            start: Start = grader.receive()
-            _settle_in(start)
-            confinement.confine(start.scratch, start.rules)
+            scratch, rules = grader.receive()
+            _imitate_notebook(scratch)
+            confinement.confine(scratch, rules)
         except Exception:
             grader.send("fault", traceback.format_exc())
             raise
         grader.send("confined")
         try:
-            with repeatable_entropy():
-                program = _load(start, grader)
+            with repeatable_entropy(lambda: True):
+                program = _load(scratch, grader)
                 while True:
                     _answer(program, grader, *grader.receive())
         except MemoryError:
@@ -39,30 +43,42 @@ def serve(requests: int, replies: int) -> NoReturn:
         os._exit(1)
 
 
-def _settle_in(start: Start) -> None:
+def _imitate_notebook(scratch: Path) -> None:
     """Make the process look enough like a notebook's for ordinary coursework to run."""
-    os.chdir(start.entry.parent)
-    tempfile.tempdir = str(start.scratch)
-    os.environ.update(dict.fromkeys(["HOME", "USERPROFILE", "TMPDIR", "TEMP"], str(start.scratch)))
+    tempfile.tempdir = str(scratch)
+    os.environ.update(dict.fromkeys(["HOME", "USERPROFILE", "TMPDIR", "TEMP"], str(scratch)))
     nowhere = os.open(os.devnull, os.O_RDWR)
     for stream in (0, 1, 2):
         os.dup2(nowhere, stream)
     os.close(nowhere)
-    sys.argv = [start.entry.name]
     sys.dont_write_bytecode = True
     warnings.simplefilter("ignore")
     vars(builtins).update(display=lambda *values, **options: None, breakpoint=lambda: None)
 
 
-def _load(start: Start, grader: ChildEnd) -> Program:
-    program = Program(start, grader.send)
+def _warm_up() -> None:
+    """Run and call a function of our own, so that a fork copies these pages while it waits."""
+    namespace: dict[str, Any] = {}
+    [cell] = notebook_cells('{"cells": [{"cell_type": "code", "source": "def f(x): return x, 1"}]}')
+    Statement(cell.filename, *parse(cell)).execute(namespace)
+    seed_generators(0)
+    Caller(namespace["f"]).call(Call({"x": 1.0}))
+
+
+def _load(scratch: Path, grader: ChildEnd) -> Program:
+    _warm_up()
+    start: Start = grader.receive()
+    entry = scratch / start.entry
+    os.chdir(entry.parent)
+    sys.argv = [entry.name]
+    program = Program(start, scratch, grader.send)
     seed_generators(0)
     program.load()
     grader.send("loaded")
     return program
 
 
-def _answer(program: Program, grader: ChildEnd, name: str, calls: Sequence[Call] | None) -> None:
+def _answer(program: Program, grader: ChildEnd, name: str, calls: Sequence[bytes] | None) -> None:
     """Call the function `name` with each of `calls`, or without them read the variable."""
     name = unicodedata.normalize("NFKC", name)  # as Python does to identifiers
     if name not in program.namespace:
@@ -73,7 +89,7 @@ def _answer(program: Program, grader: ChildEnd, name: str, calls: Sequence[Call]
         return
     value = program.namespace[name] if calls is None else program.function(name)
     if calls is None:
-        caller, calls = Caller(lambda: value), [Call({})]
+        caller, calls = Caller(lambda: value), [Call({}).pickled]
     elif callable(value):
         caller = Caller(value)
     else:
@@ -81,6 +97,8 @@ def _answer(program: Program, grader: ChildEnd, name: str, calls: Sequence[Call]
             "unusable", f"{name} must be a function, but is of type {type(value).__name__}."
         )
         return
-    for request in calls:
+    for pickled in calls:
+        request = Call(*pickle.loads(pickled))
+        seed_generators(request.seed)
         grader.send("outcome", *caller.call(request))
     grader.send("done")

@@ -88,6 +88,10 @@ class _Encoder(_Bounded):
         self.count(depth)
         if value is None or type(value) in (float, bool):
             return value
+        if type(value) in (list, tuple):
+            return self._sequence(value, depth)
+        if type(value) is np.float64:
+            return float(value)
         if isinstance(value, str):
             if len(value) > MAX_CHARACTERS:
                 raise _TooLargeError
@@ -182,7 +186,7 @@ class _Encoder(_Bounded):
 
 
 def _is_a(value: Any, module: str, *classes: str) -> bool:
-    """`isinstance` that imports nothing: a library that is not loaded has made no values."""
+    """Whether the value is of one of these classes, without importing their module."""
     loaded = sys.modules.get(module)
     return loaded is not None and isinstance(value, tuple(getattr(loaded, c) for c in classes))
 

@@ -34,7 +34,7 @@ class Statement:
 
     @property
     def key(self) -> str:
-        """What the grader calls it, when it asks for it to be left out."""
+        """The name by which the grader asks for this statement to be left out."""
         return f"{self.node.lineno}:{self.node.col_offset}:{self.filename}"
 
     @property
@@ -52,7 +52,7 @@ class Statement:
         return [x.id for target in targets for x in ast.walk(target) if isinstance(x, ast.Name)]
 
     def execute(self, namespace: dict[str, Any]) -> str | None:
-        """The error, if it fails."""
+        """Run the statement, and return its error if it fails."""
         module = ast.Module([self.node], type_ignores=[])
         try:
             exec(compile(module, self.filename, "exec", _FLAGS, True), namespace)
@@ -63,7 +63,7 @@ class Statement:
         return None
 
     def undecorated(self) -> "Statement | None":
-        """A function under `@njit` is as right without it, where Numba is not installed."""
+        """Return this definition without its decorators, such as `@njit`, if it has any."""
         if not (isinstance(self.node, ast.FunctionDef) and self.node.decorator_list):
             return None
         bare = copy.copy(self.node)
@@ -72,7 +72,7 @@ class Statement:
 
 
 def _parts(node: ast.stmt) -> list[ast.stmt]:
-    """`import a, b` as two statements, so that a missing library takes no other with it."""
+    """Split `import a, b` in two, so that a missing library takes no other with it."""
     if isinstance(node, ast.Import):
         return [ast.copy_location(ast.Import([alias]), alias) for alias in node.names]
     return [node]
@@ -81,20 +81,20 @@ def _parts(node: ast.stmt) -> list[ast.stmt]:
 class Program:
     """A submission's namespace. `send` hears of each statement that starts or fails."""
 
-    def __init__(self, start: Start, send: Callable[..., None]) -> None:
-        self._start, self._entry, self._send = start, start.entry, send
+    def __init__(self, start: Start, scratch: Path, send: Callable[..., None]) -> None:
+        self._start, self._entry, self._send = start, scratch / start.entry, send
         self._unreadable: str | None = None
         self._failures: list[tuple[str, str]] = []
         self._running: list[Statement] = []
         self._overwritten: dict[str, Callable[..., Any]] = {}
         self._loading = True
         module = sys.modules["submission"] = ModuleType("submission")
-        module.__file__ = str(start.entry)
+        module.__file__ = str(self._entry)
         # As a package, it can say `from .tools import ...` too.
-        module.__package__, module.__path__ = "submission", [str(start.entry.parent)]
+        module.__package__, module.__path__ = "submission", [str(self._entry.parent)]
         self.namespace = vars(module)
-        sys.path[:0] = [str(start.entry.parent), str(start.scratch)]
-        sys.meta_path.insert(sys.meta_path.index(PathFinder), _OwnModules(self, start.scratch))
+        sys.path[:0] = [str(self._entry.parent), str(scratch)]
+        sys.meta_path.insert(sys.meta_path.index(PathFinder), _OwnModules(self, scratch))
 
     def load(self) -> None:
         for statement in self._statements():
@@ -107,7 +107,7 @@ class Program:
         self._loading = False
 
     def function(self, name: str) -> Any:
-        """`price = price(100)` tries a function out, and is not meant to withdraw it."""
+        """Return the function of this name, even after `price = price(100)` has replaced it."""
         value = self.namespace[name]
         return value if callable(value) else self._overwritten.get(name, value)
 

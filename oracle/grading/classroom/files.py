@@ -1,13 +1,18 @@
-"""A student's files, wherever they are kept, and how much of them a submission may hold."""
+"""A student's files, on disk or in memory, and how much of them a submission may hold."""
 
+import hashlib
+import json
 import os
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 MAX_SUBMISSION_MB = 200
 MAX_SUBMISSION_FILES = 2000
 _MAX_DEPTH = 32
+_CODE = re.compile(r".+\.(py|ipynb)(\.txt|\.json)?", re.IGNORECASE)
+_TYPED = {".txt", ".md"}
 _CLUTTER = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini", "site-packages", "node_modules"}
 
 
@@ -17,16 +22,47 @@ class RefusedFileError(Exception):
 
 @dataclass(frozen=True)
 class File:
-    """`read` raises RefusedFileError or OSError."""
+    """A file's name and size, and a `read` that may raise RefusedFileError or OSError."""
 
     name: PurePosixPath
     size: int
     read: Callable[[], bytes]
 
 
+@dataclass(frozen=True)
+class SubmittedFiles:
+    """A submission read into memory, ready to be graded in any process on any machine.
+
+    `entries` gives the file of `contents` in which to look for each function or variable.
+    `graded` and `not_graded` name files as the download does.
+    """
+
+    student: str
+    contents: Mapping[str, bytes]
+    entries: Mapping[str, str]
+    graded: Sequence[str]
+    not_graded: Sequence[str]
+    notes: Sequence[str]
+
+    def digest(self, setting: str) -> str:
+        """Hash these files with `setting`, which is all else that their grade depends on."""
+        files = {name: hashlib.sha256(data).hexdigest() for name, data in self.contents.items()}
+        text = json.dumps(vars(self) | {"contents": files}, sort_keys=True)
+        return hashlib.sha256((setting + text).encode()).hexdigest()
+
+
 def is_clutter(name: str) -> bool:
     """Whether an editor, an archiver or the system made this file or folder, not the student."""
     return name.startswith((".", "~$")) or name in _CLUTTER
+
+
+def is_code(name: PurePosixPath) -> bool:
+    return bool(_CODE.fullmatch(name.name))
+
+
+def is_typed(name: PurePosixPath) -> bool:
+    """Whether it could be a sheet of `q1 = ...` lines."""
+    return name.suffix.lower() in _TYPED and not is_code(name)
 
 
 def own_files(folder: Path) -> Iterator[File]:

@@ -1,37 +1,39 @@
-"""Grading parcels one after another, in the process that holds the key."""
+"""Grading submissions one after another, in the process that holds the key."""
 
 from collections.abc import Sequence
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from oracle.errors import explain
 from oracle.grading.assignment import Assignment
-from oracle.grading.classroom.contents import is_typed
-from oracle.grading.classroom.parcels import Parcel
-from oracle.grading.key import Key
+from oracle.grading.classroom.files import SubmittedFiles, is_typed
 from oracle.grading.results import SubmissionResult
-from oracle.grading.submission import Work, grade_submission
+from oracle.grading.submission import Grader, Work
 from oracle.sandbox import Batch, Call, Sandbox
+from oracle.sandbox.launchers import cache_folder
 
 
-def sandbox_for(assignment: Assignment, hidden: Sequence[Path] = ()) -> Sandbox:
-    secrets = [assignment.path, *assignment.packs, *hidden]
-    return Sandbox(assignment.timeout, assignment.memory_mb, secrets)
+def confine(sandbox: Sandbox, assignment: Assignment, hidden: Sequence[Path] = ()) -> None:
+    """Give the sandbox the assignment's limits, and hide all that holds a key from it."""
+    secrets = [assignment.path, *assignment.packs, cache_folder("verdicts"), *hidden]
+    sandbox.confine(assignment.timeout, assignment.memory_mb, secrets)
 
 
-def grade_parcel(key: Key, sandbox: Sandbox, parcel: Parcel) -> SubmissionResult:
-    if not parcel.entries:
+def grade_submitted(
+    assignment: Assignment, grader: Grader, sandbox: Sandbox, submitted: SubmittedFiles
+) -> SubmissionResult:
+    if not submitted.entries:
         message = "Your submission holds no script or notebook that could be graded."
-        problems = [problem.result("missing", message) for problem in key.assignment.problems]
-        return SubmissionResult(parcel.student, problems, notes=list(parcel.notes))
+        problems = [problem.result("missing", message) for problem in assignment.problems]
+        return SubmissionResult(submitted.student, problems, notes=list(submitted.notes))
     try:
         with ExitStack() as sessions:
-            work = _Files(parcel, sandbox, sessions)
-            result = grade_submission(key, work, parcel.student, ", ".join(parcel.graded))
+            work = _Files(submitted, sandbox, sessions)
+            problems = grader(work)
     except Exception as error:
-        return ungraded(key.assignment, parcel.student, f"The grader failed. {explain(error)}")
-    return replace(result, notes=[*parcel.notes, *work.notes_of_files()])
+        return ungraded(assignment, submitted.student, f"The grader failed. {explain(error)}")
+    notes = [*submitted.notes, *work.notes_of_files()]
+    return SubmissionResult(submitted.student, problems, ", ".join(submitted.graded), notes)
 
 
 def ungraded(assignment: Assignment, student: str, cause: str) -> SubmissionResult:
@@ -40,11 +42,11 @@ def ungraded(assignment: Assignment, student: str, cause: str) -> SubmissionResu
 
 
 class _Files:
-    """A parcel's files as one piece of work. Each is loaded when a problem first needs it."""
+    """A submission's files as one piece of work. Each is loaded when a problem first needs it."""
 
-    def __init__(self, parcel: Parcel, sandbox: Sandbox, sessions: ExitStack) -> None:
+    def __init__(self, submitted: SubmittedFiles, sandbox: Sandbox, sessions: ExitStack) -> None:
         self.notes: list[str] = []
-        self._parcel, self._sandbox, self._sessions = parcel, sandbox, sessions
+        self._submitted, self._sandbox, self._sessions = submitted, sandbox, sessions
         self._loaded: dict[str, Work] = {}
 
     def call(self, function: str, calls: Sequence[Call], timeout: float) -> Batch:
@@ -61,12 +63,14 @@ class _Files:
         ]
 
     def _holder(self, name: str) -> Work:
-        entry = self._parcel.entries[name]
+        entry = self._submitted.entries[name]
         if entry not in self._loaded and is_typed(PurePosixPath(entry)):
             from oracle.grading.typed import AnswerSheet
 
-            self._loaded[entry] = AnswerSheet(self._parcel.contents[entry], self._parcel.entries)
+            self._loaded[entry] = AnswerSheet(
+                self._submitted.contents[entry], self._submitted.entries
+            )
         elif entry not in self._loaded:
-            session = self._sandbox.open(entry, self._parcel.contents)
+            session = self._sandbox.open(entry, self._submitted.contents)
             self._loaded[entry] = self._sessions.enter_context(session)
         return self._loaded[entry]

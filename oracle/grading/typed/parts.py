@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from oracle.case import Kind, Record
 from oracle.case.kinds.kind import UnreadableError, describe
 from oracle.notation.entries import Entry, entries, entry
 from oracle.notation.tokens import declared
+from oracle.notation.tree import Node, without_label
 
 Labelled = Sequence[tuple[str | None, Any]]
 
@@ -25,7 +27,7 @@ def labelled_parts(raw: Any) -> list[tuple[str | None, Any]]:
 
 
 def meant(own: str | None, names: Sequence[str]) -> str | None:
-    """The one of `names` that a label spells. A star on it, as on an optimum, makes no odds."""
+    """Return the one of `names` that a label spells, ignoring a star such as an optimum's."""
     if own is None or own in names:
         return own
     spellings = (own, re.sub(r"_?\{?star\}?|\^?\*", "", own))
@@ -67,7 +69,21 @@ def _short_for(own: str | None, names: Sequence[str]) -> str:
 
 
 def list_items(text: str, kind: Kind) -> list[str]:
-    """The entries of a list, of which a lone record needs no second pair of brackets."""
+    """Split a list into its entries. A lone record needs no second pair of brackets."""
     parts = [x.text for x in entries(text)]
     is_one_record = isinstance(kind, Record) and any(len(entries(x)) == 1 for x in parts)
     return [text] if is_one_record else parts
+
+
+def as_value(tree: Node, known: Sequence[str]) -> Node:
+    """Strip the names and working from `x = 1 or x = 2`, `x = 1, y = 2` or `c = w/3 ≈ 0.67`."""
+    links = tree.args if tree.op in ("or", "and", "list", "set") else (tree,)
+    if not links or any(link.op != "=" for link in links):
+        return tree
+    if tree.op in ("=", "and") and all(x.args[1] == y.args[0] for x, y in pairwise(links)):
+        first, *others = links[0].args[0], *(link.args[1] for link in links)
+        is_value = first.op != "symbol" and first.symbols <= {*known}
+        return first if is_value else others[0]
+    if all(link.args[0].symbols.isdisjoint(known) for link in links):
+        return Node("set" if tree.op in ("or", "set") else "list", tuple(map(without_label, links)))
+    return tree

@@ -1,0 +1,77 @@
+"""One run over a class: reuse the results that still stand, grade the rest, and save each."""
+
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from oracle.course.downloads.submissions import Submission
+from oracle.course.downloads.unpacking import unpack
+from oracle.errors import explain
+from oracle.grading.classroom.files import SubmittedFiles
+from oracle.grading.classroom.grader import ungraded
+from oracle.grading.classroom.pools import Pool
+from oracle.grading.classroom.saved import SavedResults
+from oracle.grading.results import SubmissionResult
+from oracle.sandbox.confinement.readable import library_folders
+from oracle.sandbox.messages import printable
+
+
+@dataclass(frozen=True)
+class Student:
+    """A submission with its result, which is `reused` if an earlier run had saved it."""
+
+    submission: Submission
+    result: SubmissionResult
+    not_graded: Sequence[str] = ()
+    reused: bool = False
+
+    def to_json(self) -> dict[str, Any]:
+        about = {"id": self.submission.owner.id, "late": self.submission.late}
+        return self.result.to_json() | about | {"not_graded": self.not_graded}
+
+
+def grade_class(
+    submissions: Sequence[Submission], pool: Pool, out: Path, fresh: bool = False
+) -> Iterator[Student]:
+    """Yield each student as their result comes. `fresh` ignores the results saved in `out`."""
+    key, saved = pool.key, SavedResults(out)
+    setting = " ".join([key.fingerprint, *pool.gaps, _installed_libraries()])
+    digests: list[str] = []
+    sent: dict[str, tuple[Submission, Sequence[str], str]] = {}
+    ready: list[Student] = []
+
+    def unsaved() -> Iterator[SubmittedFiles]:
+        for submission in submissions:
+            try:
+                submitted = unpack(submission, key.assignment.problems)
+            except Exception as error:
+                cause = f"The submission could not be read. {printable(explain(error))}"
+                ready.append(
+                    Student(submission, ungraded(key.assignment, submission.student, cause))
+                )
+                continue
+            digests.append(digest := submitted.digest(setting))
+            if not fresh and (earlier := saved.get(digest)):
+                ready.append(Student(submission, earlier, submitted.not_graded, reused=True))
+            else:
+                sent[submitted.student] = submission, submitted.not_graded, digest
+                yield submitted
+
+    for result in pool.grade(unsaved()):
+        submission, not_graded, digest = sent.pop(result.student)
+        if result.score is not None:  # a fault of the grader's own is tried again next time
+            saved.add(digest, result)
+        yield from (*ready, Student(submission, result, not_graded))
+        ready.clear()
+    yield from ready
+    saved.keep_only(digests)
+
+
+def _installed_libraries() -> str:
+    """Return the versions of Python and every package, so that an install prompts a regrade."""
+    folders = filter(os.path.isdir, library_folders())
+    names = [name for folder in folders for name in os.listdir(folder) if name.endswith("-info")]
+    return " ".join([sys.version, *sorted(names)])

@@ -1,0 +1,207 @@
+"""A kit's self-check: a few stored examples, which need neither the case nor its pack."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from oracle.case import Case, Output, Values, array, real
+from oracle.case.kinds.storage import UNJUDGED, Unjudged, kind_from_json, kind_to_json
+from oracle.case.values import identity, to_json
+from oracle.errors import AssignmentError, MissingPackError, OracleError, explain
+from oracle.grading.assignment import Assignment, load_assignment
+from oracle.grading.decoding import read_text
+from oracle.grading.functions import Ask
+from oracle.grading.judging import judge
+from oracle.grading.key import Key, ProblemKey
+from oracle.grading.problem import Problem
+from oracle.grading.results import ProblemResult
+from oracle.sandbox.plain import from_plain, to_plain
+
+SELF_CHECK_FORMAT = 1
+FILE_NAME = "self_check.json"
+EXAMPLES = 3
+
+
+def self_check_text(assignment: Assignment) -> str:
+    """The text of the self-check file."""
+    graded = [ProblemKey(problem, assignment.seed) for problem in assignment.problems]
+    # Where a problem has only a few inputs, the answers at those are its key.
+    secret = {(x.case, identity(p)) for x in graded if len(x.inputs) <= EXAMPLES for p in x.inputs}
+    problems = []
+    for key in graded:
+        # Another seed, so that the examples are not the inputs on which the work is graded.
+        drawn = key.region.inputs(EXAMPLES + len(secret), assignment.seed + 1)
+        harmless = [p for p in drawn if (key.case, identity(p)) not in secret]
+        problems.append(
+            _stored_problem(ProblemKey(key.problem, inputs=harmless[:EXAMPLES] or drawn[:1]))
+        )
+    limits = {"timeout": assignment.timeout, "memory_mb": assignment.memory_mb}
+    stored = {"format": SELF_CHECK_FORMAT, "title": assignment.title, **limits}
+    return json.dumps(stored | {"problems": problems}, indent=1) + "\n"
+
+
+def _stored_problem(key: ProblemKey) -> dict[str, Any]:
+    if key.fault:
+        raise AssignmentError(key.fault)
+    problem = key.problem
+    return {
+        "case": key.case.id,
+        "name": problem.name,
+        "typed": problem.typed,
+        "shorthands": dict(key.case.shorthands) if problem.typed else {},
+        "random": key.case.random,
+        "points": problem.points,
+        "timeout": key.timeout,
+        "inputs": to_json(key.inputs),
+        "on_grids": [name for name, kind in key.kinds.items() if kind.takes_a_grid],
+        "outputs": {name: _stored_output(key, name) for name in key.kinds},
+    }
+
+
+def _stored_output(key: ProblemKey, name: str) -> dict[str, Any] | None:
+    """Return an output's JSON, or None if it would give the key away or needs the case."""
+    kind, (first, *others) = key.kinds[name], key.examples
+    stored = kind_to_json(kind, key.inputs)
+    may_use = key.case.outputs[name].may_use if key.problem.typed else {}
+
+    def is_constant(output: str) -> bool:
+        same, known = key.case.outputs[output].kind.same, first.answer[output]
+        return all(same(x.answer[output], known, x.tolerances[name]) for x in others)
+
+    if stored is None or any(map(is_constant, [name, *may_use.values()])):
+        return None
+    return {
+        "kind": stored,
+        "may_use": {own: [x.answer[may_use[own]] for x in key.examples] for own in may_use},
+        "rtol": key.rtol(name),
+        "atol": max(x.tolerances[name].atol for x in key.examples),
+        "answers": [
+            to_plain(kind.impersonate(x.answer[name], x.p), x.call.probes) for x in key.examples
+        ],
+    }
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class SelfCheckCase(Case):
+    """A case that has answers at the stored examples, and nowhere else."""
+
+    answers: Mapping[str, Values]
+
+    def solve_instead(self, p: Values) -> Values:
+        if identity(p) not in self.answers:
+            raise OracleError("The self-check has no answer at this input.")
+        return self.answers[identity(p)]
+
+
+def without_unjudged(key: ProblemKey, result: ProblemResult, ask: Ask) -> ProblemResult:
+    """Return the result without the points and rows of outputs that cannot be judged."""
+    values: dict[str, Any] = {}
+    # Whether a number came as a whole function shows only in what is returned.
+    if not key.problem.typed and result.status in ("passed", "wrong"):
+        for outcome in ask([key.examples[0].call], key.timeout).outcomes:
+            values = judge(key, key.examples[0], outcome).values
+    unjudged = [
+        name
+        for name, kind in key.kinds.items()
+        if isinstance(kind, Unjudged) or values.get(name) is UNJUDGED
+    ]
+    if not unjudged or result.score is None:
+        return result
+    judged = [name for name in key.kinds if name not in unjudged]
+    rows = [row for row in result.outputs if row.name in judged]
+    right = len(judged) if result.status == "passed" else sum(row.right for row in rows)
+    doubt = f"Not judged, so perhaps wrong: {', '.join(unjudged)}. Only grading can tell."
+    caution = [doubt] if result.status in ("passed", "wrong") else []
+    story = [result.message] if judged or result.status != "passed" else []
+    share = key.problem.points / len(key.kinds)
+    return replace(
+        result,
+        score=round(share * right, 9),
+        max_score=round(share * len(judged), 9),
+        message=" ".join(story + caution),
+        outputs=rows,
+        advice=[*result.advice, *caution],
+    )
+
+
+def load_for_student(
+    path: Path, work: Path, packs: Sequence[str | Path] = ()
+) -> tuple[Assignment | Key, list[str]]:
+    """Return the assignment or, for one who lacks its private pack, the key of its self-check.
+
+    With it comes what the student must be told.
+    """
+    if path.suffix == ".json":
+        return load_self_check(path)
+    try:
+        return load_assignment(path, packs, work=work), []
+    except AssignmentError as error:
+        self_check = (path if path.is_dir() else path.parent) / FILE_NAME
+        if packs or not isinstance(error.__context__, MissingPackError) or not self_check.is_file():
+            raise
+    return load_self_check(self_check)
+
+
+def load_self_check(path: Path) -> tuple[Key, list[str]]:
+    """The key of a self-check file, and what a student must be told of it."""
+    text = read_text(path)
+    try:
+        stored = json.loads(text)
+        if (found := stored["format"]) != SELF_CHECK_FORMAT:
+            raise OracleError(
+                f"its format is {found!r}, and this release reads {SELF_CHECK_FORMAT}"
+            )
+        keys = [_loaded_problem(problem) for problem in stored["problems"]]
+        limits = {name: stored[name] for name in ("timeout", "memory_mb")}
+        assignment = Assignment(path, stored["title"], [x.problem for x in keys], [], **limits)
+    except (OracleError, ValueError, LookupError, TypeError, AttributeError) as error:
+        raise AssignmentError(f"{path} is no usable self-check: {explain(error)}.") from None
+    caution = "This is a self-check on a few examples. Grading uses many more inputs."
+    return Key(assignment, keys), [caution]
+
+
+def _loaded_problem(stored: Mapping[str, Any]) -> ProblemKey:
+    inputs = [_values(given) for given in stored["inputs"]]
+    outputs = {name: _loaded_output(output, inputs) for name, output in stored["outputs"].items()}
+
+    for name in stored["on_grids"]:
+        outputs[name].kind.takes_a_grid = True
+
+    def answers(index: int) -> Iterator[tuple[str, Any]]:
+        for name, output in stored["outputs"].items():
+            plain = output and from_plain(output["answers"][index])
+            yield name, outputs[name].kind.read(plain, inputs[index])
+            for own, entry in outputs[name].may_use.items():
+                yield entry, output["may_use"][own][index]
+
+    case = SelfCheckCase(
+        stored["case"],
+        statement="",
+        parameters=[
+            (array if isinstance(value, list) else real)(name, value, draw=[value])
+            for name, value in stored["inputs"][0].items()
+        ],
+        outputs=outputs,
+        shorthands=stored["shorthands"],
+        random=stored["random"],
+        timeout=stored["timeout"],
+        answers={identity(p): Values(dict(answers(index))) for index, p in enumerate(inputs)},
+    )
+    problem = Problem(case, stored["name"], list(outputs), stored["typed"], stored["points"])
+    return ProblemKey(problem, inputs=inputs)
+
+
+def _loaded_output(stored: Mapping[str, Any] | None, inputs: Sequence[Values]) -> Output:
+    if stored is None:
+        return Output("", kind=Unjudged())
+    kind = kind_from_json(stored["kind"], inputs)
+    may_use = {own: f"value of {own}" for own in stored["may_use"]}
+    return Output("", kind=kind, rtol=stored["rtol"], atol=stored["atol"], may_use=may_use)
+
+
+def _values(given: Mapping[str, Any]) -> Values:
+    return Values({name: np.array(x) if isinstance(x, list) else x for name, x in given.items()})

@@ -1,0 +1,190 @@
+"""Grading a typed answer: a formula, a number, a word, or several of them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain, islice, zip_longest
+from typing import Any
+
+from oracle.case import Equations
+from oracle.case.evaluation import evaluation
+from oracle.case.kinds.kind import Tolerance
+from oracle.case.values import scalars, to_json
+from oracle.errors import DomainError
+from oracle.grading import diagnosis
+from oracle.grading.judging import (
+    Attempt,
+    answers_digest,
+    compared,
+    side_by_side,
+    summary,
+    wrong_outputs,
+)
+from oracle.grading.key import Example, ProblemKey
+from oracle.grading.results import ProblemResult, Status
+from oracle.grading.shrinking import simplest
+from oracle.grading.typed import valid_domain
+from oracle.grading.typed.answer import TypedAnswer, is_blank
+from oracle.notation import evaluate
+from oracle.notation.errors import MagnitudeError, NotationError, NotRealError, UndefinedError
+from oracle.notation.limits import MAX_WORK, Budget
+from oracle.notation.sources import source_of
+
+#: Enough to tell a mistake by, and as many as a costly answer is held to.
+FEW_INPUTS = 12
+WORK = 4 * MAX_WORK
+_OUT_OF_REACH = object()
+
+
+def grade_typed(key: ProblemKey, raw: Any) -> ProblemResult:
+    """Grade `raw`, which is text, SymPy's print, a number, or a list or mapping of them."""
+    if is_blank(raw):
+        return key.problem.result("missing", f"{key.problem.name} is left blank.")
+    answer = TypedAnswer(key, raw)
+    comparison = _Comparison(key, answer)
+    attempts = comparison.attempts()
+    wrong = wrong_outputs(key, attempts)
+    if not wrong:
+        return key.problem.result("passed", "Right.", advice=answer.readings())
+
+    right = len(key.kinds) - len(wrong)
+    status: Status = "error" if answer.unreadable else "wrong"
+    refusals = [f"{name} {why}" for name, why in (answer.unreadable | answer.unusable).items()]
+    judged = [name for name in wrong if name in answer.parts]
+    if not judged:
+        return key.problem.result(status, " ".join(refusals), right=right, advice=answer.readings())
+    shown = comparison.rounded(max(attempts, key=lambda attempt: len(attempt.wrong)))
+    rows = side_by_side(key, shown, wrong)
+    mistake = diagnosis.known_mistake(key, attempts)
+    flaws = [f"{name} {flaw}." for name, flaw in shown.flaws.items() if name in judged]
+    advice = [*answer.readings(), *refusals, *flaws]
+    if not mistake:
+        advice += _hints(key, answer, attempts, judged)
+    return key.problem.result(
+        status,
+        summary(shown, [row for row in rows if row.name in judged], "without a value"),
+        right=right,
+        advice=[*advice, *diagnosis.broken_properties(key, shown)],
+        counterexample=to_json(shown.example.p),
+        mistake=mistake and mistake.sentence,
+        outputs=rows,
+        answers_digest=answers_digest(attempts[:FEW_INPUTS], wrong),
+    )
+
+
+class _Comparison:
+    """Compares one answer with the key over the valid domain."""
+
+    def __init__(self, key: ProblemKey, answer: TypedAnswer) -> None:
+        self._key, self._answer = key, answer
+        self._budget = Budget(WORK)
+        self._has_systems = any(isinstance(kind, Equations) for kind in key.kinds.values())
+
+    def attempts(self) -> list[Attempt]:
+        answer = self._answer
+        attempts: list[Attempt] = []
+        wrong: set[str] = set()
+        most = 2 * FEW_INPUTS if self._has_systems else None
+        for example, is_drawn in islice(self._inputs(), most):
+            if attempt := self._attempt(example, is_drawn):
+                attempts.append(attempt)
+                wrong.update(attempt.wrong)
+            is_decided = wrong >= answer.parts.keys()
+            if not answer.parts or (
+                len(attempts) >= FEW_INPUTS and (is_decided or self._budget.is_low)
+            ):
+                break
+        return attempts
+
+    def rounded(self, failure: Attempt) -> Attempt:
+        """The same failure at rounder numbers, unless the answer is costly to try."""
+
+        def attempt_at(example: Example) -> Attempt | None:
+            return None if self._budget.is_low else self._attempt(example, is_drawn=False)
+
+        if self._has_systems or len(self._key.inputs) == 1:
+            return failure
+        return simplest(self._key, failure, attempt_at)
+
+    def _inputs(self) -> Iterator[tuple[Example, bool]]:
+        """Yield the examples to try, simplest first, each with whether it is the key's own."""
+        key = self._key
+        drawn = ((example, True) for example in key.examples)
+        yield from islice(drawn, FEW_INPUTS)
+        near_kinks = valid_domain.around_kinks(key, self._answer.trees())
+        beyond = (((x, False) for x in source) for source in (near_kinks, valid_domain.wider(key)))
+        yield from filter(None, chain.from_iterable(zip_longest(*beyond, drawn)))
+
+    def _attempt(self, example: Example, is_drawn: bool) -> Attempt | None:
+        key, answer = self._key, self._answer
+        values, flaws = {}, {}
+        for name in list(answer.parts):
+            try:
+                values[name] = self._value(name, example)
+            except UndefinedError as error:
+                flaws[name] = f"is undefined there: {error.problem[0].lower()}{error.problem[1:]}"
+            except NotationError as error:
+                if isinstance(error, MagnitudeError) and not is_drawn:
+                    return None
+                answer.refuse(name, error)
+        for name in [name for name, value in values.items() if value is _OUT_OF_REACH]:
+            values[name] = key.kinds[name].impersonate(example.answer[name], example.p)
+        tolerances = {name: self._tolerance(name, example) for name in key.kinds}
+        attempt = compared(key, replace(example, tolerances=tolerances), values)
+        return replace(attempt, example=example, flaws=attempt.flaws | flaws)
+
+    def _value(self, name: str, example: Example) -> Any:
+        """Return an output's value, or the value close by at a lone point where it is 0/0."""
+        try:
+            return self._answer.value(name, example.p, self._budget)
+        except UndefinedError:
+            if self._is_key_complex_inside(name, example):
+                return self._answer.value(name, example.p, self._budget, may_be_complex=True)
+            beside = valid_domain.beside(self._key, example.p)
+            if not beside:
+                raise
+            try:
+                values = [self._answer.value(name, p, self._budget) for p in beside]
+            except (MagnitudeError, DomainError):
+                return _OUT_OF_REACH
+            if not all(self._is_right(name, value, example) for value in values):
+                raise
+            return values[0]
+
+    def _is_key_complex_inside(self, name: str, example: Example) -> bool:
+        """Whether the key's own formula passes through complex numbers, as a real cycle's does."""
+        try:
+            source, known = (
+                source_of(evaluation(self._key.case).formulas.get(name)),
+                scalars(example.p),
+            )
+            evaluate(source.tree(tuple(known)), known, real=True)
+        except NotationError as error:
+            return isinstance(error, NotRealError)
+        return False
+
+    def _is_right(self, name: str, value: Any, example: Example) -> bool:
+        return name not in compared(self._key, example, {name: value}).wrong
+
+    def _tolerance(self, name: str, example: Example) -> Tolerance:
+        """Return the key's own accuracy for a formula, and the problem's tolerance for a number."""
+        key, case = self._key, self._key.case
+        is_key_exact = case.closed_form and (
+            name in evaluation(case).formulas or not case.outputs[name].rtol
+        )
+        is_set = key.problem.rtol is not None or key.problem.atol is not None
+        if is_set or not is_key_exact or self._answer.is_numeric(name):
+            return example.tolerances[name]
+        rtol = min(case.agreement, key.rtol(name))
+        return key.scales[name].tolerance(rtol, example.answer[name], example.p)
+
+
+def _hints(
+    key: ProblemKey, answer: TypedAnswer, attempts: list[Attempt], wrong: list[str]
+) -> list[str]:
+    varying = valid_domain.varying(key)
+    if not all(map(answer.is_numeric, wrong)):
+        is_near = attempts[0].wrong and diagnosis.near_miss(key, attempts)
+        return ["This is close, but a formula has to be exact: round nothing."] if is_near else []
+    if varying and any(name not in attempt.wrong for attempt in attempts for name in wrong):
+        return [f"The answer has to hold for all values of {', '.join(varying)}."]
+    return diagnosis.near_miss(key, attempts)
