@@ -29,7 +29,11 @@ def factor(formula: sp.Expr) -> sp.Expr:
 
 
 def is_too_long(formula: sp.Expr) -> bool:
-    """Whether factoring would be slow, as it is with many terms, and sooner in many symbols."""
+    """Whether factoring would be slow, as it is with many terms, and sooner in many symbols.
+
+    >>> is_too_long(sp.prod(1 + x for x in sp.symbols("x:12")) - 1)
+    True
+    """
     return _expanded_length(formula) > (600 if len(formula.free_symbols) <= 15 else 30)
 
 

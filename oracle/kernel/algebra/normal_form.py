@@ -71,7 +71,12 @@ def normal_form(formula: sp.Expr, signs: Signs) -> Monomial:
 
 @lru_cache(maxsize=1024)
 def assuming(signs: Signs, positive: tuple[sp.Expr, ...]) -> Signs:
-    """Return what is known of signs once the `positive` formulas are so."""
+    """Return what is known of signs once the `positive` formulas are so.
+
+    >>> a = sp.Symbol("a", positive=True)
+    >>> assuming(ASSUMED, (a - a**2,)).of(1 - a)
+    1
+    """
     return signs.assuming([signs.core(factored(x, signs)) for x in positive])
 
 
