@@ -1,5 +1,6 @@
 PYTHON ?= python3
 VENV ?= .venv
+EXTRA ?= dev
 BIN := $(VENV)/bin
 HEADLINE := lecture.olg-demands bootcamp.brock-mirman sims.policy sims.initial-period \
 	bootcamp.example-2.4 bootcamp.example-2.5 bootcamp.bordered-hessian bootcamp.black-scholes \
@@ -18,13 +19,13 @@ test: $(VENV)/installed
 
 test-newest:
 	micromamba create --yes --quiet --prefix $(CURDIR)/.venvs/python --channel conda-forge python
-	$(MAKE) test VENV=.venvs/newest PYTHON=.venvs/python/bin/python
+	$(MAKE) test EXTRA=test VENV=.venvs/newest PYTHON=.venvs/python/bin/python
 
 # Each ">=" among the dependencies becomes "==".
 test-oldest:
 	mkdir -p .venvs
 	sed -n '/^dependencies/,/^]/s/.*"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml > .venvs/oldest.txt
-	$(MAKE) test VENV=.venvs/oldest PINS='--constraint .venvs/oldest.txt'
+	$(MAKE) test EXTRA=test VENV=.venvs/oldest PINS='--constraint .venvs/oldest.txt'
 
 lint: $(VENV)/installed
 	$(BIN)/ruff check
@@ -38,5 +39,5 @@ generated: $(VENV)/installed
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet $(PINS) --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet $(PINS) --editable '.[$(EXTRA)]'
 	touch $@
