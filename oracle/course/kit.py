@@ -13,7 +13,7 @@ from oracle.grading import self_check
 from oracle.grading.assignment import ASSIGNMENT_FORMAT, FILE_NAME, Assignment
 from oracle.grading.problem import Problem
 
-# Graded work never runs as __main__, so grading passes over this.
+# Grading passes over what stands under this guard, since no answer needs it.
 _SELF_CHECK = """if __name__ == "__main__":
 {imports}    import oracle
 

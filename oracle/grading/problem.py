@@ -65,7 +65,10 @@ class Problem:
         """The record of a submission that lacks this function or variable."""
         wanted = self.name if self.typed else f"{self.name}({', '.join(self.arguments)})"
         folded = {name.lower(): name for name in defined}
-        similar = get_close_matches(self.name.lower(), folded, n=1, cutoff=0.7)
+        words = set(self.name.lower().split("_"))
+        similar = get_close_matches(self.name.lower(), folded, n=1, cutoff=0.7) or [
+            name for name in folded if words <= set(name.split("_"))
+        ]
         hint = f' It defines "{folded[similar[0]]}": is that a slip of the name?' if similar else ""
         noun = "variable" if self.typed else "function"
         return self.result("missing", f"Your submission has no {noun} {wanted}.{hint}")

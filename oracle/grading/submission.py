@@ -1,7 +1,7 @@
 """Grading one submission on every problem of an assignment."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
+from dataclasses import replace
 from typing import Protocol
 
 from oracle.errors import explain
@@ -41,9 +41,36 @@ def grade_problem(key: ProblemKey, work: Work) -> ProblemResult:
 
 
 def grade_answer(key: ProblemKey, work: Work) -> ProblemResult:
-    ask = partial(work.call, key.problem.name)
+    """Grade an answer. A function that fails gets one more try, as it was before a name's reuse."""
+    result, reused = _grade_once(key, work, before_reuse=False)
+    if result.status == "passed" or not reused:
+        return result
+    earlier, _ = _grade_once(key, work, before_reuse=True)
+    if _merit(earlier) <= _merit(result):
+        return result
+    remark = f"Later code changes {', '.join(reused)}, so it was graded as it stood before that."
+    return replace(earlier, message=f"{earlier.message} {remark}", advice=[*earlier.advice, remark])
+
+
+def _grade_once(key: ProblemKey, work: Work, before_reuse: bool) -> tuple[ProblemResult, list[str]]:
+    """Return the result, and the names that the function reads and that later code reuses."""
+    reused: list[str] = []
+
+    def ask(calls: Sequence[Call], timeout: float) -> Batch:
+        if before_reuse:
+            calls = [replace(call, before_reuse=True) for call in calls]
+        batch = work.call(key.problem.name, calls, timeout)
+        reused[:] = batch.reused or reused
+        return batch
+
     result = _grade_variable(key, work) if key.problem.typed else grade_function(key, ask)
-    return without_unjudged(key, result, ask) if isinstance(key.case, SelfCheckCase) else result
+    if isinstance(key.case, SelfCheckCase):
+        result = without_unjudged(key, result, ask)
+    return result, reused
+
+
+def _merit(result: ProblemResult) -> tuple[float, bool, bool]:
+    return result.score or 0, result.status == "passed", result.status == "wrong"
 
 
 def _grade_variable(key: ProblemKey, work: Work) -> ProblemResult:

@@ -3,7 +3,7 @@
 import enum
 import pickle
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -34,6 +34,8 @@ class Call:
     probes: Sequence[Probe] = ()
     seed: int = 0
     in_order: bool = False
+    #: Asks a sandbox for the earlier values of the names in `Batch.reused`.
+    before_reuse: bool = field(default=False, kw_only=True)
 
     @cached_property
     def pickled(self) -> bytes:

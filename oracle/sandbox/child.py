@@ -3,21 +3,28 @@
 import builtins
 import os
 import pickle
+import re
 import sys
 import tempfile
 import traceback
 import unicodedata
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
 from . import confinement
-from .calling import Call, Caller
+from .calling import RNG, Call, Caller
 from .global_state import repeatable_entropy, seed_generators
-from .program import Program, Statement
-from .sources import notebook_cells, parse
+from .history import History
+from .program import Program, is_empty
+from .signatures import SignatureError, bind
+from .sources import notebook_cells
+from .statement import Statement
+from .syntax import parse
 from .wire import ChildEnd, Start
+
+_UNKNOWN_NAME = re.compile(r"NameError: name '(\w+)'")
 
 
 def serve(requests: int, replies: int) -> NoReturn:
@@ -60,7 +67,7 @@ def _warm_up() -> None:
     """Run and call a function of our own, so that a fork copies these pages while it waits."""
     namespace: dict[str, Any] = {}
     [cell] = notebook_cells('{"cells": [{"cell_type": "code", "source": "def f(x): return x, 1"}]}')
-    Statement(cell.filename, *parse(cell)).execute(namespace)
+    History(namespace).execute(Statement(cell.filename, *parse(cell)))
     seed_generators(0)
     Caller(namespace["f"]).call(Call({"x": 1.0}))
 
@@ -78,27 +85,68 @@ def _load(scratch: Path, grader: ChildEnd) -> Program:
     return program
 
 
-def _answer(program: Program, grader: ChildEnd, name: str, calls: Sequence[bytes] | None) -> None:
+def _answer(
+    program: Program, grader: ChildEnd, name: str, calls: Sequence[bytes] | None, before_reuse: bool
+) -> None:
     """Call the function `name` with each of `calls`, or without them read the variable."""
     name = unicodedata.normalize("NFKC", name)  # as Python does to identifiers
-    if name not in program.namespace:
-        if reason := program.why_undefined(name):
-            grader.send("unusable", reason)
-        else:
-            grader.send("missing", program.own_names(functions=calls is not None))
-        return
-    value = program.namespace[name] if calls is None else program.function(name)
-    if calls is None:
-        caller, calls = Caller(lambda: value), [Call({}).pickled]
-    elif callable(value):
-        caller = Caller(value)
-    else:
-        grader.send(
-            "unusable", f"{name} must be a function, but is of type {type(value).__name__}."
+    requests = [Call({})] if calls is None else [Call(*pickle.loads(call)) for call in calls]
+    try:
+        function, reused = (
+            _variable(program, name) if calls is None else _function(program, name, requests)
         )
+    except _UnansweredError as error:
+        grader.send(*error.args)
         return
-    for pickled in calls:
-        request = Call(*pickle.loads(pickled))
-        seed_generators(request.seed)
-        grader.send("outcome", *caller.call(request))
+    if reused:
+        grader.send("reused", list(reused))
+    caller = Caller(function)
+    with program.history.restored(reused if before_reuse else {}):
+        for request in requests:
+            seed_generators(request.seed)
+            value, problem, *rest = caller.call(request)
+            unknown = _UNKNOWN_NAME.match(problem) if problem else None
+            if unknown and (reason := program.why_undefined(unknown[1])):
+                problem = f"{problem}. {reason.removesuffix('.')}"
+            grader.send("outcome", value, problem, *rest)
     grader.send("done")
+
+
+class _UnansweredError(Exception):
+    """There is nothing to call or read. The arguments are the reply that says why."""
+
+
+def _variable(program: Program, name: str) -> tuple[Callable[..., Any], dict[str, Any]]:
+    program.supply([name])
+    if name in program.namespace:
+        return lambda: program.namespace[name], {}
+    if reason := program.why_undefined(name):
+        raise _UnansweredError("unusable", reason)
+    raise _UnansweredError("missing", program.own_names(functions=False))
+
+
+def _function(
+    program: Program, name: str, requests: Sequence[Call]
+) -> tuple[Callable[..., Any], dict[str, Any]]:
+    """The last definition that can take the arguments, and the earlier values of reused names."""
+    definitions = program.definitions(name)
+    written = [definition for definition in definitions if not is_empty(definition)]
+    if not written and (reason := program.why_undefined(name) or program.why_misplaced(name)):
+        raise _UnansweredError("unusable", reason)
+    if not definitions and name in program.namespace:
+        kind = type(program.namespace[name]).__name__
+        raise _UnansweredError("unusable", f"{name} must be a function, but is of type {kind}.")
+    if not definitions:
+        raise _UnansweredError("missing", program.own_names(functions=True))
+    fitting = (x for x in written if len(written) > 1 and _takes(x.value, requests[0]))
+    chosen = next(fitting, definitions[0]) if requests else definitions[0]
+    return chosen.value, program.history.reused(name, chosen)
+
+
+def _takes(function: Callable[..., Any], request: Call) -> bool:
+    generators = [name for name, value in request.arguments.items() if value is RNG]
+    try:
+        bind(function, list(request.arguments), generators)
+    except SignatureError:
+        return False
+    return True

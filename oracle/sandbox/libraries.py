@@ -17,10 +17,11 @@ _WANTED_BY = {
     **{f"scipy.{part}": {"scipy", part} for part in _SCIPY},
     **{name: {name} for name in ["sympy", "mpmath", "pandas", "seaborn", "numba", "quantecon"]},
     "matplotlib.pyplot": {"matplotlib"},
+    "pylab": {"pylab"},
     "statsmodels.api": {"statsmodels"},
     "IPython.display": {"IPython"},
 }
-_IMPORT = re.compile(rb"(?:import|from) [\w., ()]{1,200}|scipy\.\w+|sp\.\w+")
+_IMPORT = re.compile(rb"(?:import|from) [\w., ()]{1,200}|scipy\.\w+|sp\.\w+|%pylab")
 
 
 def wanted_by(sources: Iterable[bytes]) -> set[str]:

@@ -1,81 +1,26 @@
 """Running a submission one top-level statement at a time, so that a broken one costs nothing."""
 
-import __future__
-
 import ast
-import copy
+import builtins
 import linecache
 import re
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from collections.abc import Callable, Collection
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from .messages import place, summary
-from .sources import Cell, parse, read_cells, read_source
+from . import without_numba
+from .history import Binding, History
+from .magics import Shell
+from .messages import in_library
+from .own_modules import OwnModules
+from .sources import read_cells, read_source
+from .statement import Statement, split
+from .syntax import SHELL, Cell, Unparsed, statements
 from .wire import Start
 
-_DEFINITIONS = (ast.Import, ast.ImportFrom, ast.FunctionDef, ast.ClassDef)
-# Annotations are never evaluated, so one that names a missing library does no harm.
-_FLAGS = __future__.annotations.compiler_flag
-
-
-@dataclass(frozen=True)
-class Statement:
-    filename: str
-    node: ast.stmt
-
-    @property
-    def place(self) -> str:
-        return place(self.filename, self.node.lineno)
-
-    @property
-    def key(self) -> str:
-        """The name by which the grader asks for this statement to be left out."""
-        return f"{self.node.lineno}:{self.node.col_offset}:{self.filename}"
-
-    @property
-    def is_definition(self) -> bool:
-        """Whether it only gives a name to something, and computes nothing."""
-        if isinstance(self.node, ast.Assign | ast.AnnAssign):
-            return isinstance(self.node.value, ast.Lambda) or not any(
-                isinstance(part, ast.Call | ast.comprehension) for part in ast.walk(self.node)
-            )
-        return isinstance(self.node, _DEFINITIONS)
-
-    @property
-    def assigned(self) -> list[str]:
-        targets = self.node.targets if isinstance(self.node, ast.Assign) else []
-        return [x.id for target in targets for x in ast.walk(target) if isinstance(x, ast.Name)]
-
-    def execute(self, namespace: dict[str, Any]) -> str | None:
-        """Run the statement, and return its error if it fails."""
-        module = ast.Module([self.node], type_ignores=[])
-        try:
-            exec(compile(module, self.filename, "exec", _FLAGS, True), namespace)
-        except MemoryError:
-            raise
-        except BaseException as error:
-            return summary(error)
-        return None
-
-    def undecorated(self) -> "Statement | None":
-        """Return this definition without its decorators, such as `@njit`, if it has any."""
-        if not (isinstance(self.node, ast.FunctionDef) and self.node.decorator_list):
-            return None
-        bare = copy.copy(self.node)
-        bare.decorator_list = []
-        return Statement(self.filename, bare)
-
-
-def _parts(node: ast.stmt) -> list[ast.stmt]:
-    """Split `import a, b` in two, so that a missing library takes no other with it."""
-    if isinstance(node, ast.Import):
-        return [ast.copy_location(ast.Import([alias]), alias) for alias in node.names]
-    return [node]
+_IMPORTS_NUMBA = re.compile(r"(?:import|from)[\w ,]* numba\b")
 
 
 class Program:
@@ -86,68 +31,150 @@ class Program:
         self._unreadable: str | None = None
         self._failures: list[tuple[str, str]] = []
         self._running: list[Statement] = []
-        self._overwritten: dict[str, Callable[..., Any]] = {}
+        #: What stands under a main guard. It is run only if a name that it sets is needed.
+        self._guarded: list[Statement] = []
         self._loading = True
-        module = sys.modules["submission"] = ModuleType("submission")
+        namesake = self._entry.with_name("submission.py")
+        name = "__submission__" if namesake != self._entry and namesake.exists() else "submission"
+        module = sys.modules[name] = ModuleType(name)
         module.__file__ = str(self._entry)
         # As a package, it can say `from .tools import ...` too.
-        module.__package__, module.__path__ = "submission", [str(self._entry.parent)]
+        module.__package__, module.__path__ = name, [str(self._entry.parent)]
         self.namespace = vars(module)
+        self.history = History(self.namespace)
         sys.path[:0] = [str(self._entry.parent), str(scratch)]
-        sys.meta_path.insert(sys.meta_path.index(PathFinder), _OwnModules(self, scratch))
+        OwnModules(scratch, self._run_cell).install()
+        vars(builtins)[SHELL] = Shell(self.namespace, scratch, self._run_cell)
 
     def load(self) -> None:
-        for statement in self._statements():
-            self._overwritten |= {
-                name: self.namespace[name]
-                for name in statement.assigned
-                if callable(self.namespace.get(name))
-            }
-            self.run(statement, self.namespace)
-        self._loading = False
-
-    def function(self, name: str) -> Any:
-        """Return the function of this name, even after `price = price(100)` has replaced it."""
-        value = self.namespace[name]
-        return value if callable(value) else self._overwritten.get(name, value)
-
-    def _note(self, note: str) -> None:
-        self._send("note", note)
-
-    def _statements(self) -> list[Statement]:
         try:
             cells = read_cells(self._entry)
         except (OSError, ValueError, RecursionError) as error:
             cause = getattr(error, "strerror", error)
-            self._unreadable = f"{self._entry.name} cannot be read: {cause}."
+            self._unreadable, cells = f"{self._entry.name} cannot be read: {cause}.", []
             self._note(self._unreadable)
-            return []
-        return [statement for cell in cells for statement in self.parse(cell)]
+        for cell in cells:
+            self._run_cell(cell, self.namespace)
+        self._loading = False
 
-    def parse(self, cell: Cell) -> Iterator[Statement]:
+    def definitions(self, name: str) -> list[Binding]:
+        """The functions that have had this name, from the last back.
+
+        One that a starter left empty, or that a library's `import *` brought, comes after them all.
+        """
+
+        def rank(binding: Binding) -> tuple[bool, bool]:
+            statement = binding.statement
+            is_imported = statement is None or statement.imports_all
+            return is_imported and _is_from_library(binding.value), is_empty(binding)
+
+        if all(map(is_empty, self.history.bindings(name))):
+            self._run_guarded(name)
+        self.supply([name])
+        found = [binding for binding in self.history.bindings(name) if callable(binding.value)]
+        return sorted(found, key=rank) if len(found) > 1 else found
+
+    def supply(self, names: Collection[str], reader: Statement | None = None) -> None:
+        """Run what stands under a main guard, as far as these names, or their `reader`, need it."""
+
+        def is_lacking(name: str) -> bool:
+            return name not in self.namespace and not hasattr(builtins, name)
+
+        def may_help(statement: Statement) -> bool:
+            stored = filter(is_lacking, statement.stored)
+            return statement.imports_all or any(x in names or x in mentioned for x in stored)
+
+        mentioned, count = self.history.mentioned, None
+        while count != len(self._guarded) and any(map(may_help, self._guarded)):
+            count = len(self._guarded)
+            needed = reader.loaded.intersection(names) if reader else names
+            for name in sorted(self.history.reached_from(needed)):
+                if is_lacking(name):
+                    self._run_guarded(name)
+
+    def why_undefined(self, name: str) -> str | None:
+        """The error that kept `name` from being defined, if the student did write it."""
+        word = re.escape(name)
+        setting = rf"(?:def|class)\s+{word}\b|{word}\s*=|(?:from \S+ )?import .*\b{word}\b"
+        for text, problem in reversed(self._failures):
+            if re.search(rf"(?m)^[ \t]*(?:{setting})", text):
+                return f"The code that defines {name} cannot be run: {problem}."
+        return self._unreadable
+
+    def why_misplaced(self, name: str) -> str | None:
+        """Where the student did define the function `name`, if not where it can be called."""
+        wanted = f"Define {name} as a function of its own, with no indentation"
+        for code in self.history.functions_named(name):
+            owner, _, _ = code.co_qualname.rpartition(".")
+            if owner.endswith(".<locals>"):
+                return f"{name} is defined inside {owner.partition('.')[0]}. {wanted}."
+            if owner:
+                return f"{name} is a method of the class {owner}. {wanted} and no self."
+        written = rf'(?m)(?:^|"|\\n)[ \t]*def {re.escape(name)}\('
+        if name not in self.namespace and re.search(written, read_source(self._entry)):
+            return (
+                f"{name} is written where it is never run: in a cell of text, in a string, "
+                "under a cell magic, or in a branch that is not taken."
+            )
+        return None
+
+    def own_names(self, functions: bool) -> list[str]:
+        """The functions, or else the variables, that the student defined."""
+        return [
+            name
+            for name, value in self.namespace.items()
+            if not name.startswith("_")
+            and not isinstance(value, ModuleType)
+            and (callable(value) and self._is_own(name) if functions else not callable(value))
+        ]
+
+    def _is_own(self, name: str) -> bool:
+        value, statement, _, _ = self.history.bindings(name)[0]
+        is_imported = statement is None or isinstance(statement.node, ast.ImportFrom)
+        return not (is_imported and _is_from_library(value))
+
+    def _note(self, note: str) -> None:
+        self._send("note", note)
+
+    def _run_cell(self, cell: Cell, namespace: dict[str, Any]) -> None:
         lines = cell.text.splitlines(keepends=True)
         linecache.cache[cell.filename] = (len(cell.text), None, lines, cell.filename)
-        try:
-            nodes = parse(cell)
-        except (SyntaxError, ValueError, RecursionError) as error:
-            problem = f"{summary(error)} ({place(cell.filename, getattr(error, 'lineno', 1))})"
-            self._failures.append((cell.text, problem))
-            if cell.filename == "<script>":
-                self._unreadable = f"{self._entry.name} cannot be run: {problem}."
-            self._note(self._unreadable or f"Code with a syntax error was skipped: {problem}.")
-            return
-        yield from (Statement(cell.filename, part) for node in nodes for part in _parts(node))
+        if "numba" in cell.text and _IMPORTS_NUMBA.search(cell.text) and without_numba.stand_in():
+            self._note("numba is not installed, so the code ran without being compiled.")
+        for node in statements(cell):
+            if isinstance(node, Unparsed):
+                self._failures.append((node.text, node.problem))
+                self._note(f"A statement with a syntax error was skipped: {node.problem}.")
+                continue
+            for statement in split(cell.filename, node):
+                if namespace is self.namespace:
+                    self._guarded += statement.guarded
+                self._run(statement, namespace)
 
-    def run(self, statement: Statement, namespace: dict[str, Any]) -> None:
+    def _run_guarded(self, name: str) -> None:
+        setters = [statement for statement in self._guarded if name in statement.stored]
+        for statement in setters or [x for x in self._guarded if x.imports_all]:
+            if statement in self._guarded:
+                self._guarded.remove(statement)
+                self._run(statement, self.namespace)
+
+    def _run(self, statement: Statement, namespace: dict[str, Any]) -> None:
         if statement.key in self._start.skipped:
             return
         if self._start.definitions_only and not statement.is_definition:
             return
+        is_main = namespace is self.namespace
+        if is_main and self._guarded and not statement.guarded:
+            self.supply(statement.code.co_names, statement)
+
+        def execute(statement: Statement) -> str | None:
+            return self.history.execute(statement) if is_main else statement.execute(namespace)
+
         self._running.append(statement)
         self._announce()
-        if problem := statement.execute(namespace):
+        if problem := execute(statement):
             bare = statement.undecorated()
-            if bare and not bare.execute(namespace):
+            if bare and not execute(bare):
                 self._note(f"The decorator above {statement.place} was left out: {problem}.")
             else:
                 source = ast.unparse(statement.node)
@@ -160,51 +187,12 @@ class Program:
         if self._loading and self._running:
             self._send("running", self._running[-1].key, self._running[-1].place)
 
-    def why_undefined(self, name: str) -> str | None:
-        """The error that kept `name` from being defined, if the student did write it."""
-        definition = re.compile(rf"^\s*(def\s+{re.escape(name)}\b|{re.escape(name)}\s*=)", re.M)
-        for text, problem in reversed(self._failures):
-            if definition.search(text):
-                return f"The code that defines {name} cannot be run: {problem}."
-        return self._unreadable
 
-    def own_names(self, functions: bool) -> list[str]:
-        """The functions, or else the variables, that the student defined."""
-        return [
-            name
-            for name, value in self.namespace.items()
-            if not name.startswith("_")
-            and not isinstance(value, ModuleType)
-            and (
-                callable(value) and getattr(value, "__module__", None) == "submission"
-                if functions
-                else not callable(value)
-            )
-        ]
+def is_empty(binding: Binding) -> bool:
+    """Whether it is a function as a starter has it, with nothing written in it."""
+    return binding.statement is not None and binding.statement.is_placeholder
 
 
-class _OwnModules:
-    """Imports the student's other modules as leniently as their main file."""
-
-    def __init__(self, program: Program, root: Path) -> None:
-        self._program, self._root = program, root
-
-    def find_spec(
-        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
-    ) -> ModuleSpec | None:
-        spec = PathFinder.find_spec(name, path, target)
-        origin = Path(spec.origin or "") if spec else Path()
-        if spec and origin.suffix == ".py" and origin.is_relative_to(self._root):
-            spec.loader = _LenientLoader(name, str(origin), self._program)
-        return spec
-
-
-class _LenientLoader(SourceFileLoader):
-    def __init__(self, name: str, path: str, program: Program) -> None:
-        super().__init__(name, path)
-        self._program = program
-
-    def exec_module(self, module: ModuleType) -> None:
-        path = Path(self.path)
-        for statement in self._program.parse(Cell(f"<module {path.name}>", read_source(path))):
-            self._program.run(statement, vars(module))
+def _is_from_library(value: Any) -> bool:
+    module = sys.modules.get(str(getattr(value, "__module__", None)))
+    return in_library(getattr(module, "__file__", None) or "<frozen>")

@@ -2,7 +2,7 @@
 
 import signal
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 from typing import Literal
 
@@ -27,13 +27,15 @@ class Batch:
     """The reply to some calls. `outcomes` holds those that finished, so the next one failed.
 
     "crashed" also covers code that cannot be run at all. When the status is "missing", `names`
-    lists what the submission does define.
+    lists what the submission does define. `reused` lists the global names that the function reads
+    and that later code gave other values: a call with `before_reuse` sees the earlier ones.
     """
 
     status: Literal["done", "missing", "timeout", "crashed"]
     outcomes: list[Outcome] = field(default_factory=list)
     message: str = ""
     names: list[str] = field(default_factory=list)
+    reused: list[str] = field(default_factory=list)
 
 
 class Session:
@@ -50,10 +52,14 @@ class Session:
         self._skipped: set[str] = set()
         self._definitions_only = False
         self._unloadable: Batch | None = None
+        self._reused: list[str] = []
 
     def call(self, function: str, calls: Sequence[Call], timeout: float) -> Batch:
         """Make every call, within `timeout` seconds for all of them together."""
-        return self._ask(function, [call.pickled for call in calls], timeout)
+        self._reused = []
+        before_reuse = any(call.before_reuse for call in calls)
+        batch = self._ask(function, [call.pickled for call in calls], timeout, before_reuse)
+        return replace(batch, reused=self._reused) if self._reused else batch
 
     def read(self, variable: str) -> Batch:
         """The variable's value, as the one outcome."""
@@ -129,7 +135,9 @@ class Session:
         if len(self.notes) < MAX_NOTES and (line := printable(note)) not in self.notes:
             self.notes.append(line)
 
-    def _ask(self, name: str, calls: list[bytes] | None, timeout: float) -> Batch:
+    def _ask(
+        self, name: str, calls: list[bytes] | None, timeout: float, before_reuse: bool = False
+    ) -> Batch:
         # A thread that an earlier call left behind may have broken a limit.
         if self._child and self._child.watchdog.breach:
             self.close()
@@ -140,7 +148,7 @@ class Session:
         child, outcomes = self._child, list[Outcome]()
         child.watchdog.allow(timeout)
         try:
-            child.pipes.send((name, calls))
+            child.pipes.send((name, calls, before_reuse))
             batch = self._collect(child, name, outcomes, 1 if calls is None else len(calls))
         except BrokenChildError as error:
             breach = self._stop(error)
@@ -160,6 +168,8 @@ class Session:
                     outcomes.append(Outcome(from_plain(data), error and printable(error), guessed))
                 case ["note", str(note)]:
                     self._note(note)
+                case ["reused", list(names)]:
+                    self._reused = [printable(str(name), 80) for name in names[:8]]
                 case ["done"] if len(outcomes) == expected:
                     return Batch("done", outcomes)
                 case ["missing", list(names)]:

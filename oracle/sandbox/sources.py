@@ -1,36 +1,52 @@
-"""A script or a notebook as cells of Python, with no kernel and no magics."""
+"""A script or a notebook as cells of code, in whatever form it was saved, exported or pasted."""
 
-import ast
 import json
 import re
-import textwrap
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from .charsets import CODE_PAGES, decode, with_plain_newlines
+from .syntax import SHELL, Cell, parse
 
 _DECLARED_CODING = re.compile(rb"\A(?:.*\n)?[ \t]*#.*?coding[:=][ \t]*([-\w.]+)")
 _GREEK_NAME = re.compile(r"(?<![A-Za-z])[Α-Ωα-ω]+(?![A-Za-z])")
-_CELL_MAGIC = re.compile(r"\s*%%(\w+)")
-_MAGICS_AROUND_CODE = {"time", "capture", "prun"}
-_TIMED = re.compile(r"(\s*(?:[\w\s,.]+=\s*)?)%time\s+(.*)")
-_NOT_PYTHON = re.compile(r"(\s*)(?:(?:[\w\s,.]+=\s*)?[%!]|\?|[\w.]+\?+\s*$|(?:pip|conda|cd) )")
-
-
-@dataclass(frozen=True)
-class Cell:
-    """A piece of code, with the `filename` that tracebacks and `messages.place` know it by."""
-
-    filename: str
-    text: str
+_CELL_MAGIC = re.compile(r"\s*%%(\w+)(.*)")
+MAGICS_AROUND_CODE = {"time", "capture", "prun"}
+WRITING_MAGICS = {"writefile", "file"}
+_PROMPTED = re.compile(r"(?:[ \t]*(?:#.*)?\n)*+[ \t]*>>> |(?:.*\n)*?(?:>>> |In \[[\d ]*\]: )")
+_PROMPT = re.compile(r"(?m)^[ \t]*(?:>>>|In \[[\d ]*\]:)(?: |$).*(?:\n[ \t]*\.{3,}:?(?: .*|$))*")
+_PROMPT_START = re.compile(r"(?m)^[ \t]*(?:>>>|In \[[\d ]*\]:|\.{3,}:?) ?")
+_COLAB_MARK = "# Commented out IPython magic to ensure Python compatibility.\n"
+# A whole cell that starts with a cell magic, or else one that runs up to the next cell of text.
+_COLAB_CELL = re.compile(
+    rf'{_COLAB_MARK}(?:((?=(?:# (?:#.*)?\n)*# %%)(?:#.*\n?)+)|(?:(?!"""|{_COLAB_MARK}).*\n?)*)'
+)
 
 
 def read_cells(path: Path) -> list[Cell]:
     """A notebook's code cells, or a script as one cell. Raises ValueError with the cause."""
     text = read_source(path)
-    return notebook_cells(text) if is_notebook(path.name, text) else [Cell("<script>", text)]
+    if is_notebook(path.name, text):
+        return notebook_cells(text)
+    text = _COLAB_CELL.sub(_uncommented, text) if _COLAB_MARK in text else text
+    return [Cell("<script>", _without_prompts(text))]
+
+
+def _uncommented(cell: re.Match[str]) -> str:
+    """Restore the magics that Colab turns into comments when it exports a script."""
+    if cell[1] is None:
+        return re.sub(r"(?m)^# (?=%(?:run|pylab|cd|time)\b|[ \t]+%)", "", cell[0])
+    code = _as_python(re.sub(r"(?m)^# ?", "", cell[1]))
+    return "\n" + code + "\n" * (cell[1].count("\n") - code.count("\n"))
+
+
+def _without_prompts(text: str) -> str:
+    """Strip `>>>` and `In [1]:` from code that was pasted from a console."""
+    if not ((">>> " in text or "In [" in text) and _PROMPTED.match(text)):
+        return text
+    text = _PROMPT.sub(lambda typed: _PROMPT_START.sub("", typed[0]), text)
+    return re.sub(r"(?m)^Out\[\d+\]:.*", "", text)
 
 
 def is_notebook(name: str, text: str) -> bool:
@@ -56,10 +72,18 @@ def notebook_cells(text: str) -> list[Cell]:
 
 
 def _cell_text(cell: dict[str, Any]) -> str:
-    lines = with_plain_newlines("".join(cell.get("source") or cell.get("input") or "")).split("\n")
+    return _as_python(with_plain_newlines("".join(cell.get("source") or cell.get("input") or "")))
+
+
+def _as_python(text: str) -> str:
+    """Return a cell without its prompts and cell magics, on the same lines."""
+    lines = _without_prompts(text).split("\n")
     for number, line in enumerate(lines):
         if magic := _CELL_MAGIC.match(line):
-            if magic[1] not in _MAGICS_AROUND_CODE:
+            if magic[1] in WRITING_MAGICS:
+                body = "\n".join(text.split("\n")[number + 1 :])
+                return "\n" * number + f"{SHELL}.run_cell_magic{(magic[1], magic[2], body)!r}"
+            if magic[1] not in MAGICS_AROUND_CODE:
                 return ""
             lines[number] = ""
         elif line.strip()[:1] not in ("", "#"):
@@ -84,36 +108,3 @@ def read_source(path: Path) -> str:
                     parse(cell)
             return text
     return with_plain_newlines(decoded.text)
-
-
-def parse(cell: Cell) -> list[ast.stmt]:
-    """The cell's statements. Line numbers are kept, and `SyntaxError` is raised as usual.
-
-    Only a line that Python rejects can be a magic, so a `%` in a string or at the start of a
-    continued expression is never touched.
-    """
-    lines = cell.text.split("\n")
-    while True:
-        try:
-            return ast.parse("\n".join(lines), cell.filename).body
-        except SyntaxError as error:
-            before = list(lines)
-            if isinstance(error, IndentationError):
-                lines = textwrap.dedent("\n".join(lines)).split("\n")
-            if error.lineno and error.lineno <= len(lines):
-                _repair(lines, error.lineno - 1)
-            if lines == before:
-                raise
-
-
-def _repair(lines: list[str], index: int) -> None:
-    line = lines[index]
-    if timed := _TIMED.fullmatch(line):
-        lines[index] = timed[1] + timed[2]
-    elif magic := _NOT_PYTHON.match(line):
-        lines[index] = magic[1] + "pass"
-        while line.endswith("\\") and index + 1 < len(lines):
-            index += 1
-            line, lines[index] = lines[index], ""
-    else:  # code pasted from a web page or a slide
-        lines[index] = line.replace("\xa0", " ").replace("\u200b", "").replace("\ufeff", "")

@@ -14,6 +14,7 @@ from oracle.sandbox.sources import is_notebook, notebook_cells
 _MAX_SCANNED_BYTES = 64 * 2**20
 _DEFINITION = re.compile(r"(?:def\s++(\w++)\s*+\(|(\w++)\s*+(?::[^=]*+)?=(?!=))")
 _IMPORT = re.compile(r"^[ \t]*+(?:from|import)[ \t]++([\w.]++)(?:[ \t]++import\b(.*+))?", re.M)
+_RUN = re.compile(r"""(?:%run|%load|'run', ?')[ \t"']*+(?:-\w++ ++)*+(?:\./)?([^.\n"']++)""")
 _RETURNS_A_VALUE = re.compile(r"\breturn\b ?+(?!None\b|\.\.\.|$)")
 # A placeholder such as `""`, `...` or `{"c": "", "l": None}`.
 _BLANK = re.compile(r"""(?:["']\w++["'] ?:|None|\.\.\.|r?["']|[{}, ])*+""")
@@ -45,8 +46,8 @@ def scan(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Contents:
             text = "\n".join(cell.text for cell in notebook_cells(text))
     except (ValueError, RecursionError):
         return Contents()
+    found = Contents(imported_modules=set(_RUN.findall(text)))
     text = _PROSE.sub(_shortened, unicodedata.normalize("NFKC", text))
-    found = Contents()
     for block in _blocks(text):
         if (match := _DEFINITION.match(block)) and (defined := match[1] or match[2]) in wanted:
             found.started.add(defined)

@@ -27,8 +27,11 @@ _REFUSE = _FAIL | errno.EPERM
 _VERDICTS = {"allow": _ALLOW, "ignore": _FAIL | 0, "refuse": _REFUSE}
 
 _CLONE_THREAD = 0x10000
-# Duplicating a descriptor and its flags. Left out: locks, leases, and signals sent to an owner.
-_HARMLESS_FCNTLS = (0, 1, 2, 3, 4, 1030)
+# Duplicating a descriptor, its flags, and asking whether its file is locked. Left out: taking
+# locks and leases, and signals sent to an owner.
+_HARMLESS_FCNTLS = (0, 1, 2, 3, 4, 5, 1030)
+# SQLite insists on locking its file, so it is told that it has. No lock is taken.
+_LOCKING_FCNTLS = (6, 7)
 # TCGETS, TIOCGWINSZ, FIONREAD, FIONBIO, FIONCLEX and FIOCLEX.
 _HARMLESS_IOCTLS = (0x5401, 0x5413, 0x541B, 0x5421, 0x5450, 0x5451)
 
@@ -79,7 +82,8 @@ def _filter(pid: int) -> bytes:
         "kill": _argument(0, [pid]),
         "tgkill": _argument(0, [pid]),
         "prlimit64": _argument(0, [0, pid]),
-        "fcntl": _argument(1, _HARMLESS_FCNTLS),
+        "fcntl": _argument(1, _LOCKING_FCNTLS, then=_VERDICTS["ignore"], otherwise=None)
+        + _argument(1, _HARMLESS_FCNTLS),
         "ioctl": _argument(1, _HARMLESS_IOCTLS),
         # A pair of datagram sockets could be used to write to any other.
         "socketpair": _argument(1, [1], mask=0xF),
@@ -94,12 +98,12 @@ def _argument(
     values: Sequence[int],
     mask: int = 0xFFFFFFFF,
     then: int = _ALLOW,
-    otherwise: int = _REFUSE,
+    otherwise: int | None = _REFUSE,
 ) -> bytes:
-    """Decide by whether the masked argument is one of `values`."""
+    """Decide by whether the masked argument is one of `values`. With no `otherwise`, go on."""
     code = _op(_LOAD, _ARGUMENTS + 8 * position) + _op(_AND, mask)
     code += b"".join(_when(value, _op(_RETURN, then)) for value in values)
-    return code + _op(_RETURN, otherwise)
+    return code if otherwise is None else code + _op(_RETURN, otherwise)
 
 
 def _when(value: int, block: bytes) -> bytes:

@@ -54,6 +54,11 @@ def run(shared_course):
         "slow_module/ps1.py": "from tools import double, square\nimport tools\n",
         "slow_module/tools.py": "import time\ntime.sleep(60)\n" + right,
         "as_main.py": right + "if __name__ == '__main__':\n    double = None\n",
+        "name_reused.ipynb": notebook("k = 2\ndef double(x):\n    return k * x", "k = 50", square),
+        "name_mended.ipynb": notebook("k = 50\ndef double(x):\n    return k * x", "k = 2", square),
+        "last_is_wrong.ipynb": notebook(right, "def double(x):\n    return 3 * x"),
+        "leftover.py": "def double(x):\n    raise NotImplementedError\n    return 2 * x\n"
+        "def my_square_function(x):\n    return x * x\n",
         "bom.py": GREEK.encode("utf-8-sig"),
         "utf16.py": GREEK.encode("utf-16"),
         "utf16_notebook.ipynb": notebook(GREEK).encode("utf-16"),
@@ -85,10 +90,22 @@ def run(shared_course):
         *("zipped", "magics", "plots", "broken_cells", "failing", "slow_top", "slow_module"),
         *("as_main", "bom", "utf16", "utf16_notebook", "greek_code_page", "western_code_page"),
         *("crlf", "lacks_library", "tried_out", "drafts", "package"),
+        *("name_reused", "name_mended"),
     ],
 )
 def test_right_work_gets_full_marks_however_it_comes(run, student):
     assert run.statuses(student) == PASSED, run.students[student]
+
+
+def test_an_earlier_value_counts_and_is_named_but_an_earlier_definition_does_not(run):
+    assert "Later code changes k" in run.students["name_reused"]["problems"][0]["message"]
+    assert run.statuses("last_is_wrong") == ["wrong", "passed"]
+
+
+def test_a_leftover_raise_and_a_longer_name_are_pointed_out(run):
+    double, square = run.students["leftover"]["problems"]
+    assert "delete that line (line 2)" in double["message"]
+    assert 'It defines "my_square_function"' in square["message"]
 
 
 def test_the_run_succeeds_and_prints_its_results_alone(run):
@@ -217,3 +234,9 @@ def test_checking_one_file_finds_the_modules_that_it_imports(course):
         {"ps1.py": "from tools import square\n" + course.DOUBLE, "tools.py": course.SQUARE}
     )
     assert course.finish(course.start("check", "assignment.toml", "ps1.py")).status == 0
+
+
+def test_checking_one_notebook_finds_the_file_that_it_runs(course):
+    notebook = course.notebook("%run -i ./tools.py", course.DOUBLE)
+    course.write({"ps1.ipynb": notebook, "tools.py": course.SQUARE})
+    assert course.finish(course.start("check", "assignment.toml", "ps1.ipynb")).status == 0
