@@ -9,9 +9,16 @@ from oracle.notation.tree import Node, substituted, symbol
 _DATES = {None: ("t", "0"), "next": ("t+1", "prime"), "prev": ("t-1",)}
 
 
-def undated(tree: Node, known: Sequence[str]) -> Node:
-    """The tree with one of the `known` names in place of each dated spelling of it."""
-    spellings = {}
+def undated(tree: Node, known: Sequence[str], parameters: Sequence[str] = ()) -> Node:
+    """The tree with one of the `known` names in place of each dated spelling of it.
+
+    A return among the `parameters` may also be R_{t+1}, as books date it by when it is paid.
+    """
+    spellings = {
+        usual_name(name, ["t+1"]): symbol(name)
+        for name in {"R", "r"}.intersection(parameters)
+        if tree.symbols.isdisjoint([name, f"{name}_t", f"{name}_0"])
+    }
     for name in known:
         suffix = re.search("(?<=.)_?(next|prev)$", name)
         stem = name[: suffix.start()] if suffix else name

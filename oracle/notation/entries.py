@@ -1,9 +1,11 @@
 """Taking apart text that holds several answers, some of which may be words."""
 
 import re
+from functools import partial
 from typing import NamedTuple
 
 from oracle.notation.names import LETTER, SUBSCRIPT
+from oracle.notation.numerals import SEPARATED
 from oracle.notation.reading import require_short
 from oracle.notation.spelling import as_plain, with_backslashes
 
@@ -43,7 +45,9 @@ def with_definitions(text: str) -> tuple[str, list[Entry]]:
     answer, *rest = _WHERE.split(with_backslashes(text), maxsplit=1)
     if not rest:
         return text, []
-    return _BEFORE_WHERE.sub("", answer), [x for both in entries(rest[0]) for x in _each_sign(both)]
+    return _BEFORE_WHERE.sub("", answer), [
+        x for both in entries(rest[0], commas_in_numbers=True) for x in _each_sign(both)
+    ]
 
 
 def _each_sign(definition: Entry) -> list[Entry]:
@@ -57,25 +61,33 @@ def _each_sign(definition: Entry) -> list[Entry]:
     ]
 
 
-def entries(text: str) -> list[Entry]:
-    """The parts between the outermost commas, semicolons or lines, as plain text."""
+def entries(text: str, commas_in_numbers: bool = False) -> list[Entry]:
+    """The parts between the outermost commas, semicolons or lines, as plain text.
+
+    With `commas_in_numbers`, a comma between digits belongs to its number.
+    """
     require_short(text)
+    split = partial(_split, commas_in_numbers=commas_in_numbers)
     plain = as_plain(text).text.strip()
-    parts = _parts(plain)
+    parts = split(plain)
     if len(parts) == 1 and (tuples := _TUPLES.fullmatch(plain)):
-        names, values = _parts(tuples[1]), _parts(tuples[2])
+        names, values = split(tuples[1]), split(tuples[2])
         if len(names) == len(values) > 1:
             return [entry(f"{name} = {value}") for name, value in zip(names, values, strict=True)]
     if len(parts) == 1:
         inside = re.fullmatch(r"(?s)(?:Matrix)?[(\[{](.*)[)\]}]", entry(plain).value)
-        if inside and len(inner := _parts(inside[1])) != 1:
+        if inside and len(inner := split(inside[1])) != 1:
             parts = inner
     return [entry(part) for part in parts]
 
 
-def _parts(plain: str) -> list[str]:
+def _split(plain: str, commas_in_numbers: bool) -> list[str]:
     depth, start, parts = 0, 0, []
+    numbers = SEPARATED.finditer(plain) if commas_in_numbers else ()
+    inside = {place for number in numbers for place in range(*number.span())}
     for mark in _MARK.finditer(plain):
+        if mark.start() in inside:
+            continue
         depth += (mark[0] in "([{") - (mark[0] in ")]}")
         if depth < 0:
             return [plain]

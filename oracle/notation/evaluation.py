@@ -12,11 +12,13 @@ from oracle.notation.errors import NotationError
 from oracle.notation.functions import is_weight, lowered
 from oracle.notation.limits import Budget
 from oracle.notation.precise import Arithmetic, Ball
+from oracle.notation.series import limit_names, written_out
 from oracle.notation.tree import COLLECTIONS, Node, without_label
 
 IMAGINARY_UNITS = ("i", "I", "j")
 # In bits: about 1e-54.
 _NEGLIGIBLE = -180
+_limit_names = lru_cache(maxsize=256)(limit_names)
 
 
 def evaluate(
@@ -31,6 +33,11 @@ def evaluate(
     tree = without_label(tree)
     if tree.op in COLLECTIONS:
         return [evaluate(entry, values, real=real, budget=budget) for entry in tree.args]
+    if limits := _limit_names(tree):
+        if unknown := sorted(limits - values.keys()):
+            raise NotationError(f'The name "{unknown[0]}" is unknown')
+        tree = written_out(tree, values)
+        budget.spend(tree.count)
     tree, names = _prepared(tree)
     known = values if real else {**dict.fromkeys(IMAGINARY_UNITS, 1j), **values}
     for name in names:

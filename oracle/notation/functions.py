@@ -3,7 +3,7 @@
 import zlib
 from collections.abc import Callable
 
-from oracle.notation.errors import LimitError
+from oracle.notation.errors import LimitError, NotationError
 from oracle.notation.limits import MAX_CHARACTERS, MAX_DEPTH
 from oracle.notation.tree import Node, apply, constant, number, symbol
 
@@ -84,16 +84,31 @@ CALLS = {
     **{name: name for name in ("erf", "erfc")},
     "N": "Phi",
 }
+_CAPITALISED = ("abs", "max", "min", "exp", "ln", "log", "sqrt", "sign", "erf", "erfc")
 #: Spellings that are functions only as a whole word before a bracket, as programs write them.
 WORDS = {
     **{name: name for name in ARITY},
     **{
         spelling: name
-        for name in ("abs", "max", "min", "exp", "ln", "log", "sqrt")
+        for name in (*_TRIGONOMETRIC, *INVERSES.values(), *_CAPITALISED)
         for spelling in (name.capitalize(), name.upper())
     },
+    **{f"Arc{name.capitalize()}": f"a{name}" for name in _TRIGONOMETRIC},
     **{name: name for name in ("Eq", "Ne", "Piecewise", "Matrix", "Rational", "pow")},
-    **dict.fromkeys(("binom", "comb"), "binomial"),
+    # Those of Excel, MATLAB, Mathematica and Desmos, and the names that dialects.py gives to some.
+    **{name: name for name in ("IF", "AND", "OR", "SUM", "PRODUCT", "PI", "Sum", "Product")},
+    **{name: name for name in ("NORMSDIST", "NORMDIST", "LOGTEN", "LogBaseFirst", "PiecesOrZero")},
+    **{name: name for name in ("NormalCDF", "NormalPDF", "InverseNormalCDF")},
+    **dict.fromkeys(("POWER", "Power", "power"), "pow"),
+    **dict.fromkeys(("sum", "symsum"), "Sum"),
+    **dict.fromkeys(("FACT", "Factorial"), "factorial"),
+    **dict.fromkeys(("NORMSINV", "qnorm"), "norminv"),
+    **dict.fromkeys(("binom", "comb", "Binomial", "COMBIN", "nchoosek", "nCr"), "binomial"),
+    "If": "IF",
+    "Floor": "floor",
+    "Ceiling": "ceil",
+    "nthroot": "root",
+    "dnorm": "normpdf",
     **dict.fromkeys(("normcdf", "pnorm"), "Phi"),
     "maximum": "max",
     "minimum": "min",
@@ -122,6 +137,8 @@ def lowered(tree: Node) -> Node:
 def _lowered_step(tree: Node, args: tuple[Node, ...]) -> Node:
     if tree.op in DERIVED:
         return DERIVED[tree.op](*args)
+    if tree.op in ("Sum", "Product"):
+        raise NotationError("An operation is left undone", "Work out the sum.")
     if tree.op == "call":
         return _arbitrary(tree.value, args)
     if tree.op == "^" and args[0] == constant("e"):

@@ -4,10 +4,12 @@ from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
+from oracle.notation.errors import NotationError
 from oracle.notation.functions import lowered
 from oracle.notation.limits import Budget
 from oracle.notation.roots import roots_along
 from oracle.notation.sampling import Space, edges, kinks
+from oracle.notation.series import limit_names, written_out
 from oracle.notation.tree import Node, constant
 
 _MAX_SWITCHES = 8
@@ -17,7 +19,10 @@ def turning_points(
     tree: Node, bases: Sequence[Mapping[str, float]], moving: Collection[str]
 ) -> list[tuple[int, str, float]]:
     """Return each kink as the index of a base, the name to move from there, and its value."""
-    nodes = list(lowered(tree).walk())
+    try:
+        nodes = list(lowered(written_out(tree, bases[0]) if limit_names(tree) else tree).walk())
+    except NotationError:  # evaluating it will say why
+        return []
     switches = [*kinks(nodes), *edges(x for x in nodes if not _is_whole_power(x))]
     found = []
     with np.errstate(all="ignore"):

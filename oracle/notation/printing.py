@@ -21,8 +21,12 @@ def written(tree: Node) -> str:
     match op:
         case "number":
             return str(tree.value).lower()
-        case "symbol" | "constant":
+        case "symbol" | "constant" | "index":
             return str(tree.value)
+        case "indexed":
+            return f"{tree.value}_{{{written(args[0]).removesuffix(' + 0')}}}"
+        case "Sum" | "Product":
+            return f"{op}({written(args[0])}, ({tree.value}, {_listed(args[1:])}))"
         case "true" | "false":
             return op.capitalize()
         case "+":

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import cache, lru_cache
+from contextlib import suppress
+from functools import cache, lru_cache, partial
 from importlib.resources import files
 from typing import Any
 
@@ -13,8 +14,10 @@ from oracle.notation.errors import LimitError, NotationError
 from oracle.notation.functions import CALLS, PREFIXES
 from oracle.notation.limits import MAX_CHARACTERS
 from oracle.notation.names import GREEK_WORD, LETTER, SUBSCRIPT
+from oracle.notation.numerals import has_separators
+from oracle.notation.spelling import as_plain
 from oracle.notation.tokens import Scanner
-from oracle.notation.tree import Node, require_shallow, without_label
+from oracle.notation.tree import COLLECTIONS, Node, require_shallow, without_label
 from oracle.notation.tree_builder import Builder
 
 _PARTIAL = r"(?: ∂ | \\partial ) [\w\s^]++"
@@ -40,14 +43,25 @@ def read(
     functions: Iterable[str] = (),
     sympy: bool = False,
     labelled: bool = False,
+    one_number: bool = False,
 ) -> Node:
     """The tree of `text`, in which `names` are symbols whatever they would otherwise mean.
 
     A bracket after one of `functions` is a call. `sympy` says that SymPy printed the text. With
-    `labelled`, a leading `c =` is dropped.
+    `labelled`, a leading `c =` is dropped. With `one_number` no list is wanted, so `0,35` and
+    `1,000,000` are numbers.
     """
     require_short(text)
-    return _read(text, tuple(names), tuple(functions), sympy, labelled)
+    reading = partial(_read, text, tuple(names), tuple(functions), sympy, labelled)
+    if sympy or not (one_number and has_separators(as_plain(text).text)):
+        return reading(False)
+    with suppress(NotationError):
+        if reading(False).op not in COLLECTIONS or re.fullmatch(r"\s*[\[{].*[\]}]\s*", text):
+            return reading(False)
+    tree = reading(True)
+    if any(node.op in ("max", "min") for node in tree.walk()):  # they take any number of arguments
+        raise NotationError("A comma has two readings", "Write decimals with a point.")
+    return tree
 
 
 def require_short(text: str) -> None:
@@ -57,9 +71,14 @@ def require_short(text: str) -> None:
 
 @lru_cache(maxsize=1024)
 def _read(
-    text: str, names: tuple[str, ...], functions: tuple[str, ...], sympy: bool, labelled: bool
+    text: str,
+    names: tuple[str, ...],
+    functions: tuple[str, ...],
+    sympy: bool,
+    labelled: bool,
+    one_number: bool,
 ) -> Node:
-    scanner = Scanner(text, names, functions, sympy)
+    scanner = Scanner(text, names, functions, sympy, one_number)
     label = _LABEL.match(scanner.text) if labelled else None
     # In `x = 1, y = 2` the first name labels only the first entry.
     has_one_label = label and "=" not in re.sub("[<>!]=", "", scanner.text[label.end() :])

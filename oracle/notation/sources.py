@@ -19,8 +19,10 @@ class Source(NamedTuple):
     names: tuple[str, ...] = ()
     sympy: bool = False
 
-    def tree(self, names: tuple[str, ...], labelled: bool = False) -> Node:
-        return read(self.text, names, sympy=self.sympy, labelled=labelled)
+    def tree(
+        self, names: tuple[str, ...], labelled: bool = False, one_number: bool = False
+    ) -> Node:
+        return read(self.text, names, sympy=self.sympy, labelled=labelled, one_number=one_number)
 
 
 def source_of(answer: Any, depth: int = 0) -> Source:

@@ -1,25 +1,25 @@
-"""Rewriting Unicode and LaTeX as plain text, while remembering where each character came from."""
+"""Rewriting Unicode, LaTeX and whatever else was pasted as plain text."""
 
 import re
 import unicodedata
-from collections.abc import Callable
-from dataclasses import dataclass
 
+from oracle.notation import dialects, numerals, prose
 from oracle.notation.functions import CALLS, PREFIXES
 from oracle.notation.names import GREEK, LETTER
+from oracle.notation.rewriting import Plain, Rule, Stage, as_typed, nested, through
 
 #: Bars whose side the writer has told us, as in `\left|`.
 OPEN_BAR, CLOSE_BAR = "⟦", "⟧"
 
 _SIGNS = {
-    **dict.fromkeys("−–—‐‑", "-"),
-    **dict.fromkeys("×·⋅∙•∗⋆", "*"),
+    **dict.fromkeys("−–—‐‑‒⁃➖", "-"),
+    **dict.fromkeys("×·⋅∙•∗⋆✕✖⨯", "*"),
     **dict.fromkeys("÷∕⁄", "/"),
     **dict.fromkeys("′’", "'"),
     **dict.fromkeys("≤⩽≦", "<="),
     **dict.fromkeys("≥⩾≧", ">="),
-    **dict.fromkeys("≈≡≔", "="),
-    **dict.fromkeys("\u200b\u200c\u200d\u2060\u2061\u2062\ufeff", ""),
+    **dict.fromkeys("≈≃≅≡≔", "="),
+    "ß": "β",
     "″": "''",
     "≠": "!=",
     "∣": "|",
@@ -43,13 +43,14 @@ _COMMANDS = {
     **{name: f" {name} " for name in (*PREFIXES, *CALLS) if name != "N"},
     **{name: letter for letter, name in GREEK.items()},
     **dict.fromkeys((*_SPACING.split(), "mleft", "mright", "displaystyle", "textstyle", "rm"), " "),
+    **dict.fromkeys(("nonumber", "notag", "bf", "it", "large", "Large", "small"), " "),
     **dict.fromkeys(("frac", "dfrac", "tfrac", "cfrac", "nicefrac"), r"\frac "),
     **dict.fromkeys(("binom", "dbinom", "tbinom"), r"\binom "),
     **dict.fromkeys(("cdot", "times", "ast", "star"), "*"),
     **dict.fromkeys(("le", "leq", "leqslant"), "<="),
     **dict.fromkeys(("ge", "geq", "geqslant"), ">="),
     **dict.fromkeys(("ne", "neq"), "!="),
-    **dict.fromkeys(("approx", "equiv", "coloneqq"), "="),
+    **dict.fromkeys(("approx", "simeq", "equiv", "coloneqq"), "="),
     **dict.fromkeys(("land", "wedge"), "∧"),
     **dict.fromkeys(("lor", "vee"), "∨"),
     **dict.fromkeys(("lnot", "neg"), "¬"),
@@ -77,7 +78,7 @@ _COMMANDS = {
 KNOWN_COMMANDS = tuple(_COMMANDS)
 _ACCENTS = {"\u0304": "bar", "\u0305": "bar", "\u0302": "hat", "\u0303": "tilde", "\u0307": "dot"}
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱᵃᵇᶜᵈᵉᵏᵐᵖʳˢᵗˣʸᵀᴺᵅᵝᵞᵟᶿ"
-_LOWERED = "₀₁₂₃₄₅₆₇₈₉₊₋ₐₑₒₓₕₖₗₘₙₚₛₜᵢⱼᵣᵤᵥᵦᵧ"
+_LOWERED = "₀₁₂₃₄₅₆₇₈₉₊₋₌ₐₑₒₓₕₖₗₘₙₚₛₜᵢⱼᵣᵤᵥᵦᵧ"
 _FONT = r"\\(?:text(?:rm|it|bf)?|math(?:rm|it|bf|bb|cal|sf)|operatorname|boldsymbol|bm|mbox)\s*"
 _GROUP = r"\{(?:[^{}]|\{[^{}]*\})*\}"
 _SIMPLE = rf"[0-9]+|{LETTER}(?:[0-9]+|_\w|_\{{[^{{}}]*\}})?"
@@ -93,8 +94,6 @@ def _character(found: re.Match[str]) -> str:
     if letter in _SIGNS or letter in GREEK:
         return _SIGNS.get(letter, letter)
     plain = unicodedata.normalize("NFKD", letter)
-    if "⁄" in plain:
-        return f"({plain.replace('⁄', '/')})"
     return plain if len(plain) == 1 or plain[1:] in _ACCENTS else letter
 
 
@@ -102,24 +101,44 @@ def _extreme(found: re.Match[str]) -> str:
     return f" {'min' if found[2] == '∧' else 'max'}({found[1]}, {found[3]})"
 
 
+def _unboxed(found: re.Match[str]) -> str:
+    """What is in a box. It keeps its braces where it is a part of a larger formula."""
+    before, after = found.string[: found.start()].rstrip(), found.string[found.end() :].lstrip()
+    is_part = re.search(r"[-*/^\d)}]$|\\cdot$|\\times$", before) or re.match(r"[*/^\w(]", after)
+    return f" {found[1]}" if is_part and "=" not in found[1] else f" {found[1][1:-1]} "
+
+
+def _series(found: re.Match[str]) -> str:
+    operation = "sum" if found[1].lower() in ("∑", "σ", "sum", r"\sum") else "prod"
+    return rf" \{operation}({found[2]})({found[3]})({found[4].strip('{}')})"
+
+
 def _rows(found: re.Match[str]) -> str:
     """An environment as a call with rows, or as bare rows where it only lines them up."""
     name, body = found[1], re.sub(r"\\\\\s*$", "", found[2]).replace("\\\\", " ;")
     if name.endswith("matrix") or name == "array":
         return f" Matrix[{body.replace('&', ',')};]"
-    if name == "cases" and re.search(r"&(?!\s*=)", body):
+    if name == "cases" and re.search(r"&(?!\s*=)|\b(?:if|otherwise)\b", body):
+        body = re.sub(r"&\s*,?\s*&|(?=\b(?:if|for|when|otherwise)\b)", "&", body)
+        body = re.sub(r",?\s*&(?:[\s,&]|\\q?quad)*+", "&", body)
         body = re.sub(r",?\s*&\s*(?:(?:if|for|when)\b)?", ",", re.sub(r"[,.]\s*(?=;|$)", "", body))
         return f" Piecewise[{re.sub(r'otherwise|else', 'True', body)};]"
     return body.replace("&", " ")
 
 
-_Replacement = str | Callable[[re.Match[str]], str]
 _ESCAPED = re.compile(
     r"[\a\b\f\v](?=[a-z]{2})|\t(?=heta|au(?![a-z])|imes|ext|frac|ilde)|\r(?=ho|ight)"
 )
-_LATEX: list[tuple[str, _Replacement]] = [
-    (r"(?s)\\boxed\s*\{(.*)\}", r" \1"),
-    (r"\\hspace\{[^{}]*\}", " "),
+_LATEX: list[Rule] = [
+    (r"\\(?:hspace|tag|label|color|textcolor)\*?\{[^{}]*\}|\\(?:no)?limits(?![a-z])", " "),
+    (rf"\\(?:boxed|fbox|underline)\s*({nested('{', '}')})", _unboxed),
+    # An array behind a lone brace is a list of cases.
+    (
+        r"(?s)\\left\s*\\(?:\{|lbrace)\s*\\begin\{(array|aligned|matrix)\}(?:\{[lcr| ]*\})?"
+        r"(.*?)\\end\{\1\}\s*\\right\s*\.",
+        r"\\begin{cases}\2\\end{cases}",
+    ),
+    (r"\{dcases\}", "{cases}"),
     (rf"\{{((?:[^{{}}]|{_GROUP})*?)\\over\b((?:[^{{}}]|{_GROUP})*)\}}", r"(\\frac{\1}{\2})"),
     (rf"(?<=[_^]){_FONT}(?=\{{)", ""),
     (rf"{_FONT}(?:\{{([^{{}}]*)\}}|(?<=\s)(\w))", lambda m: f" {m[1] or m[2] or ''} "),
@@ -145,7 +164,7 @@ _LATEX: list[tuple[str, _Replacement]] = [
     (rf"((?:\\frac|\\binom)\s*{_GROUP})\s*(\w)", r"\1{\2}"),
     (r"sqrt\s*\[", r"\\root["),
 ]
-_UNICODE: list[tuple[str, _Replacement]] = [
+_UNICODE: list[Rule] = [
     (f"[{_RAISED}]+", lambda m: f"^{{{_on_the_line(m[0])}}}"),
     (f"[{_LOWERED}]+", lambda m: f"_{{{_on_the_line(m[0])}}}"),
     # Between two names or numbers, with no comparison in sight, ∧ is the smaller and ∨ the larger.
@@ -153,10 +172,9 @@ _UNICODE: list[tuple[str, _Replacement]] = [
     (r"[^\x00-\x7f]", _character),
     (f"[{''.join(_ACCENTS)}]", lambda m: f"_{{{_ACCENTS[m[0]]}}}"),
 ]
-_PLAIN: list[tuple[str, _Replacement]] = [
+_PLAIN: list[Rule] = [
     (rf"[$`]|{_MODULE}|[.;]\s*$", " "),
     (r"\bnorm\.(cdf|pdf|ppf)", lambda m: f"norm{m[1].replace('ppf', 'inv')}"),
-    (r"(?<=\d)\{,\}(?=\d{3})", ""),
     (r"\+/-", "±"),
     (r"^\s*=(?![=<>])", " "),
     (r"\botherwise\b", " if True"),
@@ -168,37 +186,28 @@ _PLAIN: list[tuple[str, _Replacement]] = [
         "_{star}",
     ),
     (rf"(?<={LETTER})(\^(?:{_GROUP}|\d))(_(?:\{{[^{{}}]*\}}|\w))", r"\2\1"),
-    (r"\b(log)(2|10)(?=\s*\()", r"\1_\2"),
+    (r"(?i)\blog(2|10)(?=\s*[(\[])", r"log_\1"),
 ]
+_SERIES = (
+    rf"(\\sum|\\prod|[∑Σ∏Π]|\b[sS]um|\bprod)\s*_\s*[{{(]\s*({LETTER}+)\s*=([^{{}}()]+)[}})]"
+    rf"\s*\^\s*({_GROUP}|{nested('(', ')', 1)}|\d+|inf|{LETTER})"
+)
 _STAGES = [
-    (applies, [(re.compile(pattern), replacement) for pattern, replacement in rules])
-    for applies, rules in (
-        (lambda text: "\\" in text, _LATEX),
-        (lambda text: not text.isascii(), _UNICODE),
-        (lambda _: True, _PLAIN),
-    )
+    dialects.CHARACTERS,
+    dialects.MARKUP,
+    dialects.WORD,
+    dialects.EXCEL,
+    dialects.MATHEMATICA,
+    numerals.WRITTEN,
+    Stage(r"\\", _LATEX),
+    prose.LEAD_IN,
+    Stage(r"[^\x00-\x7f]", _UNICODE),
+    dialects.MATLAB,
+    dialects.DESMOS,
+    Stage("_", [(_SERIES, _series)]),
+    Stage("", _PLAIN),
+    numerals.MIXED,
 ]
-
-
-@dataclass(frozen=True)
-class Plain:
-    """Rewritten text. `origins[i]` is where `text[i]` was typed, with one more for the end."""
-
-    text: str
-    origins: list[int]
-
-    def rewritten(self, pattern: re.Pattern[str], replacement: _Replacement) -> "Plain":
-        pieces, origins, done = [], [], 0
-        for found in pattern.finditer(self.text):
-            new = found.expand(replacement) if isinstance(replacement, str) else replacement(found)
-            start, end = found.span()
-            pieces += [self.text[done:start], new]
-            origins += self.origins[done:start]
-            origins += (self.origins[min(start + i, end - 1)] for i in range(len(new)))
-            done = end
-        if not pieces:
-            return self
-        return Plain("".join(pieces) + self.text[done:], origins + self.origins[done:])
 
 
 def _unescaped(found: re.Match[str]) -> str:
@@ -211,9 +220,5 @@ def with_backslashes(typed: str) -> str:
 
 
 def as_plain(typed: str) -> Plain:
-    plain = Plain(typed, list(range(len(typed) + 1))).rewritten(_ESCAPED, _unescaped)
-    for applies, rules in _STAGES:
-        if applies(plain.text):
-            for pattern, replacement in rules:
-                plain = plain.rewritten(pattern, replacement)
-    return plain
+    plain = as_typed(typed).rewritten(_ESCAPED, _unescaped)
+    return through(_STAGES, plain)

@@ -11,6 +11,10 @@ from oracle.notation.errors import LimitError, NotationError
 from oracle.notation.functions import CALLS, PREFIXES, SYMPY_WORDS, WORDS
 from oracle.notation.limits import MAX_DIGITS
 from oracle.notation.names import GREEK, LETTER, SUBSCRIPT, Declared, spelled_out, usual_name
+from oracle.notation.numerals import ONE_NUMBER
+from oracle.notation.prose import bare
+from oracle.notation.rewriting import through
+from oracle.notation.series import WORK_IT_OUT
 from oracle.notation.spelling import CLOSE_BAR, KNOWN_COMMANDS, OPEN_BAR, as_plain
 from oracle.notation.tree import Node, constant, number, require_shallow, symbol
 
@@ -37,6 +41,7 @@ _PATTERNS = {
     "_FRAC": r"\\frac",
     "_BINOM": r"\\binom",
     "_ROOT": r"\\root",
+    "SERIES": r"\\(?:sum|prod)(?=\()",
     "TILDE": "~",
     "SPACE": r"\s+",
 }
@@ -44,17 +49,17 @@ _TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _PATT
 _KEYWORDS = {"and": "_AND", "or": "_OR", "not": "_NOT", "if": "_IF", "else": "_ELSE"}
 _WHOLE_WORDS = {
     **dict.fromkeys(("inf", "Inf", "infinity", "Infinity", "oo"), constant("inf")),
-    **dict.fromkeys(("True", "true"), Node("true")),
-    **dict.fromkeys(("False", "false"), Node("false")),
+    **dict.fromkeys(("True", "true", "TRUE"), Node("true")),
+    **dict.fromkeys(("False", "false", "FALSE"), Node("false")),
     "EmptySet": Node("set"),
 }
-_UNWORKED = {"sum", "prod", "int", "lim", "partial", "Sum", "Product", "Integral", "Limit"}
-_WORK_IT_OUT = "Work out sums, integrals, limits and derivatives, and give the result."
+_UNWORKED = {"sum", "prod", "int", "lim", "partial", "Integral", "Integrate", "Limit"}
 _KNOWN = re.compile("|".join(sorted({*GREEK.values(), *PREFIXES, *CALLS}, key=len, reverse=True)))
 _WORD = re.compile(rf"{LETTER}(?:{LETTER}|[0-9])*")
 _BRACKET_NEXT = re.compile(r"\s*[(\[{]")
 _INVERSE_NEXT = re.compile(r"\s*\^\s*(?:-1|[{(]\s*-\s*1\s*[})])\s*[(\[{]")
 _PUNCTUATION = re.compile(r"[,()\[\]{}]")
+_STEP = re.compile(r" ?([A-Za-z])(?![A-Za-z0-9_])")
 _DIGITS = re.compile("[0-9]*")
 _PRIMES = re.compile(r"(?:\s*')*")
 _ENDS_OPERAND = {"NUMBER", "NAME", "CLOSE", "_CLOSE_BAR", "FACTORIAL", "PERCENT", "POSITIVE_PART"}
@@ -70,12 +75,18 @@ class Scanner:
     """Cuts text into tokens. In SymPy's print (`sympy`), no run of letters is a product."""
 
     def __init__(
-        self, typed: str, names: tuple[str, ...], functions: tuple[str, ...], sympy: bool
+        self,
+        typed: str,
+        names: tuple[str, ...],
+        functions: tuple[str, ...],
+        sympy: bool,
+        one_number: bool,
     ) -> None:
         self.typed = typed
-        self._plain = as_plain(typed)
-        self.text = self._plain.text
         self._declared = declared(names)
+        plain = as_plain(typed) if sympy else bare(as_plain(typed), self._declared.named)
+        self._plain = through([ONE_NUMBER], plain) if one_number else plain
+        self.text = self._plain.text
         self._functions = functions
         self._sympy = sympy
         self._tokens: list[Token] = []
@@ -121,10 +132,12 @@ class Scanner:
     def _stray(self, start: int) -> NotationError:
         command = re.match(r"\\([a-zA-Z]+)", self.text[start:])
         if self.text[start] in "∑∏∫∂" or (command and command[1] in _UNWORKED):
-            return self._error("An operation is left undone", _WORK_IT_OUT, start)
+            return self._error("An operation is left undone", WORK_IT_OUT, start)
         if command:
             hint = suggestion(command[1], KNOWN_COMMANDS).strip() or "Write it as plain text."
             return self._error("There is an unknown LaTeX command", hint, start)
+        if self.text.startswith(("..", "…"), start):
+            return self._error("Dots leave something out", "Write it in full.", start)
         hint = "Write only the mathematics, with no units or remarks."
         return self._error("There is a character with no meaning here", hint, start)
 
@@ -170,10 +183,21 @@ class Scanner:
         own = self._declared.at(self.text, start)
         if own and own[1] >= end and not (self._sympy and kind == "CALL"):
             kind, value, end = "NAME", symbol(own[0]), own[1]
+        if value == symbol("Delta") and (increment := self._increment(end)):
+            value, end = increment
         if kind == "NAME" and value.op != "set" and value.value:
             return self._name(start, value, end)
         self._add(kind, value, start)
         return end
+
+    def _increment(self, start: int) -> tuple[Node, int] | None:
+        """The one name of `Δt`, given the end of its Δ. Before other letters, Δ is a factor."""
+        found, named = _STEP.match(self.text, start), self._declared.named
+        if not found or self._sympy or (named("Delta") and named(found[1])):
+            return None
+        spellings = (start + found[1] for start in ("Δ", "Delta_", "delta_", "d"))
+        name = next(filter(None, map(named, spellings)), "Δt" if found[1] == "t" else None)
+        return (symbol(name), found.end()) if name else None
 
     def _usual(self, start: int, run: str) -> tuple[str, Any, int]:
         """The token that starts here when no name is declared, and where it ends."""
@@ -196,6 +220,9 @@ class Scanner:
 
     def _whole_word(self, start: int, run: str) -> tuple[str, Any, int] | None:
         end = start + len(run)
+        is_call = run in WORDS and self._last() not in _ENDS_OPERAND and self.text[end:][:1] in "(["
+        if is_call and run.lower() in _KEYWORDS:
+            return "CALL", WORDS[run], end
         if run.lower() in _KEYWORDS and (run.islower() or run.isupper()) and self._is_spaced(end):
             return _KEYWORDS[run.lower()], run, end
         if run in _WHOLE_WORDS and not SUBSCRIPT.match(self.text, end):
@@ -205,8 +232,8 @@ class Scanner:
         word = _WORD.match(self.text, start)
         if word and _BRACKET_NEXT.match(self.text, word.end()):
             functions = WORDS | SYMPY_WORDS if self._sympy else WORDS
-            if word[0] in _UNWORKED:
-                raise self._error("An operation is left undone", _WORK_IT_OUT, start)
+            if word[0] in _UNWORKED and not (word[0] == "sum" and self._has_several_arguments(end)):
+                raise self._error("An operation is left undone", WORK_IT_OUT, start)
             if word[0] in functions and word[0] not in PREFIXES:
                 return "CALL", functions[word[0]], word.end()
         return None

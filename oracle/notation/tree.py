@@ -19,7 +19,8 @@ class Node:
 
     "number" has a Decimal as its `value`; "symbol" and "constant" have a name. "call" applies the
     unknown function named by `value`. "negative" is -x and "inverse" is 1/x. A "matrix" holds a
-    "list" for each row, and "piecewise" holds values and their conditions in turn.
+    "list" for each row, and "piecewise" holds values and their conditions in turn. A "Sum" or a
+    "Product" holds a term and two limits, and `value` names the "index" in that term.
     """
 
     op: str

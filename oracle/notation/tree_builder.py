@@ -10,7 +10,8 @@ from lark import Token, Transformer, v_args
 from oracle.notation.errors import LimitError, NotationError
 from oracle.notation.functions import ARITY, INVERSES, ONE, ZERO
 from oracle.notation.limits import MAX_FACTORS
-from oracle.notation.tree import COLLECTIONS, Node, apply, number, require_shallow
+from oracle.notation.series import WORK_IT_OUT, series
+from oracle.notation.tree import COLLECTIONS, Node, apply, constant, number, require_shallow
 
 _SAME_COMPARISON = {"==": "=", ":=": "=", "<>": "!=", "=<": "<="}
 
@@ -125,9 +126,32 @@ def _is_piece(node: Node) -> bool:
     return node.op == "piecewise" and len(node.args) == 2
 
 
-def _sympy_form(name: str, args: Sequence[Node]) -> Node | None:
-    """Return the node for what SymPy or Python writes as a call, but is no function of numbers."""
+def _program_form(name: str, args: Sequence[Node]) -> Node | None:
+    """Return the node for what a program writes as a call, but is no function of numbers."""
     match name, args:
+        case "IF", [condition, value, otherwise]:
+            pieces = _value(value), _relation(condition), _value(otherwise), Node("true")
+            return Node("piecewise", pieces)
+        case "AND" | "OR", [_, _, *_]:
+            return Node(name.lower(), tuple(map(_relation, args)))
+        case "PiecesOrZero", [Node("set", pieces), *default] if len(default) < 2:
+            rows = [*(x.args for x in pieces), (*(default or [ZERO]), Node("true"))]
+            return _piecewise(Node("matrix", tuple(Node("list", row) for row in rows)))
+        case ("Sum" | "Product", [body, Node("list" | "set", [index, low, high])]) | (
+            "Sum",
+            [body, index, low, high],
+        ):
+            return series(name, _value(body), index, _value(low), _value(high))
+        case "Sum" | "Product", _:
+            raise NotationError("An operation is left undone", WORK_IT_OUT)
+        case "SUM" | "PRODUCT", [_, _, *_]:
+            return Node("+" if name == "SUM" else "*", tuple(map(_value, args)))
+        case "PI", []:
+            return constant("pi")
+        case "LOGTEN", [x, *base] if len(base) < 2:
+            return apply("log", _value(x), _value(base[0]) if base else number(10))
+        case "LogBaseFirst", [*base, x] if len(base) < 2:
+            return apply("log", _value(x), _value(base[0])) if base else apply("ln", _value(x))
         case "Eq" | "Ne", [left, right]:
             return _compared(left, "=" if name == "Eq" else "!=", right)
         case "Rational", [top, bottom]:
@@ -145,13 +169,37 @@ def _sympy_form(name: str, args: Sequence[Node]) -> Node | None:
     return None
 
 
+def _normal_form(name: str, args: Sequence[Node]) -> Node | None:
+    """Return the node for a call of the normal distribution that has more than one argument."""
+    match name, args:
+        case "NORMSDIST", [x]:
+            return apply("Phi", _value(x))
+        case "NORMSDIST", [x, is_cumulative]:
+            return _normal_form("NORMDIST", [x, ZERO, ONE, is_cumulative])
+        case "NORMDIST", [x, mean, deviation, flag] if flag.op in ("true", "false", "number"):
+            name = "normpdf" if flag.op == "false" or flag == ZERO else "Phi"
+            return _normal_form(name, [x, mean, deviation])
+        case "NormalCDF" | "NormalPDF" | "InverseNormalCDF", [Node("list", moments), x]:
+            name = {"NormalCDF": "Phi", "NormalPDF": "normpdf"}.get(name, "norminv")
+            return _normal_form(name, [x, *(moments or (ZERO, ONE))])
+        case "Phi" | "normpdf" | "norminv", [_, _, _]:
+            x, mean, deviation = map(_value, args)
+            if (mean, deviation) == (ZERO, ONE):
+                return apply(name, x)
+            if name == "norminv":
+                return mean + deviation * apply(name, x)
+            standard = apply(name, (x - mean) / deviation)
+            return standard if name == "Phi" else standard / deviation
+    return None
+
+
 def _applied(name: str, bracket: Node) -> Node:
     if name == "Piecewise":
         return _piecewise(bracket)
     if name == "Matrix":
         return bracket
     args = bracket.args if bracket.op in COLLECTIONS else (bracket,)
-    if form := _sympy_form(name, args):
+    if form := _program_form(name, args) or _normal_form(name, args):
         return form
     if name in ("max", "min") and len(args) == 1 and args[0].op in ("list", "set"):
         args = args[0].args
@@ -255,6 +303,10 @@ class Builder(Transformer[Token, Node]):
 
     def absolute(self, operand: Node) -> Node:
         return apply("abs", _value(operand))
+
+    def series(self, sign: Token, index: Node, low: Node, high: Node, body: Node) -> Node:
+        op = "Sum" if sign == r"\sum" else "Product"
+        return series(op, _value(body), index, _value(low), _value(high))
 
     def binomial(self, top: Node, bottom: Node) -> Node:
         return apply("binomial", _value(top), _value(bottom))

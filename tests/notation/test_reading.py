@@ -78,8 +78,8 @@ def test_a_declared_name_does_not_swallow_its_neighbours():
         (r"\alpha + \bta", 9, 'Did you mean "beta"'),
         (r"\sum_t x", 0, "Work out sums"),
         ("1,000", 2, "no separators"),
-        ("2 1/2", 2, "a product with *"),
-        ("5 €", 2, "no units"),
+        ("2 3/2", 2, "a product with *"),
+        ("5 °", 2, "no units"),
         ("__import__('os')", 11, "only the mathematics"),
     ],
 )

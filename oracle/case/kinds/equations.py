@@ -98,7 +98,9 @@ class Equations(Kind):
         texts = [_without_heading(entry.text) for entry in entries(raw)]
         if not any(map(_SHORT_LAMBDA.match, [*parameters, *self.unknowns])):
             texts = [_SHORT_LAMBDA.sub("λ", text) for text in texts]
-        trees = [undated(read(text, names), [*parameters, *self.unknowns]) for text in texts]
+        trees = [
+            undated(read(text, names), [*parameters, *self.unknowns], parameters) for text in texts
+        ]
         return [equation for tree in trees for equation in self._equations(tree, raw)]
 
     def _equations(self, tree: "Node", raw: Any) -> list["Node"]:

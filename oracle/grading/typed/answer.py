@@ -33,16 +33,21 @@ from oracle.grading.typed.parts import (
     labelled_parts,
     list_items,
     meant,
+    numbers_in,
 )
 from oracle.notation import NotationError, evaluate, read, written
 from oracle.notation.dates import undated
+from oracle.notation.dialects import visible
 from oracle.notation.entries import entry
 from oracle.notation.evaluation import IMAGINARY_UNITS
 from oracle.notation.limits import Budget
-from oracle.notation.tree import Node, constant
+from oracle.notation.tree import Node, constant, substituted
 from oracle.sandbox.plain import Symbolic, Tabulated
 
 MAX_ENTRIES = 400
+#: As Mathematica and SymPy write them.
+_CONSTANTS = {"E": constant("e"), "Pi": constant("pi")}
+_EXPECTATION = re.compile(r"E\}?\s*[(\[]")
 _HOLD_FORMULAS = (Number, Array, Ordered, Flag, Function)
 
 
@@ -149,7 +154,9 @@ class TypedAnswer:
             raise NotationError(f"The answer has more than {MAX_ENTRIES} entries")
         if isinstance(raw, str):
             raw = self._definitions.split_off(raw)
-        labelled = labelled_parts(raw)
+        are_numbers = all(isinstance(kind, Number) for kind in self._key.kinds.values())
+        is_text = isinstance(raw, str)
+        labelled = numbers_in(raw, len(asked)) if is_text and are_numbers else labelled_parts(raw)
         if isinstance(raw, str) and (results := self._after_steps(labelled)):
             self._definitions.add(labelled)
             return assigned(results, everything, asked, raw)
@@ -204,8 +211,6 @@ class TypedAnswer:
             return [self._prepared(part, kind, output) for part in raw]
         if isinstance(raw, str | Symbolic) and isinstance(kind, _HOLD_FORMULAS):
             formula = self._formula(raw, kind, output)
-            if isinstance(kind, Number) and re.fullmatch(r"\W*\d+(,\d+)+[.\d]*\W*", str(raw)):
-                raise NotationError("A number has a comma in it", "Write it as in 1234.5.")
             if formula.tree.kind == "relation" and not isinstance(kind, Flag):
                 raise UnreadableError(f"is an equation or inequality, not {kind.noun}")
             return formula
@@ -213,7 +218,9 @@ class TypedAnswer:
 
     def _in_words(self, text: str, kind: Kind) -> str | None:
         """The text, if it is a verdict, a yes or no, or says that there is no answer."""
-        words = entry(re.sub(r"\\text\w*|[${}]", " ", text)).value.strip("\"' .")
+        words = entry(re.sub(r"\\(?:text\w*|boxed)|[${}*`]", " ", visible(text))).value.strip(
+            "\"' ."
+        )
         if isinstance(kind, Verdict):
             return words
         if isinstance(kind, Flag | Maybe) and words.replace(" ", "").isalpha():
@@ -231,8 +238,10 @@ class TypedAnswer:
         if isinstance(raw, Symbolic):
             tree = read(raw.text, known, sympy=True, labelled=True)
         else:
-            tree = self._definitions.tree(raw, known)
-        tree = undated(tree, known)
+            tree = self._definitions.tree(raw, known, isinstance(kind, Number | Flag | Function))
+        tree = undated(tree, known, self._parameters)
+        if not _EXPECTATION.search(str(raw)):
+            tree = substituted(tree, {x: _CONSTANTS[x] for x in _CONSTANTS.keys() - known})
         tree = tree if isinstance(kind, Flag) else as_value(tree, known)
         self._readings[output].append(tree)
         allowed = {*known, *(IMAGINARY_UNITS if output in self._complex else ())}

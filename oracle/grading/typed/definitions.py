@@ -41,30 +41,37 @@ class Definitions:
         """The parts to which no other refers: the answers, as opposed to the steps toward them."""
         names = [*self._parameters, *(name for name, _ in labelled if name)]
         try:
-            used = {x for _, part in labelled for x in read(part, names).symbols}
+            used = {x for _, part in labelled for x in read(part, names, one_number=True).symbols}
         except NotationError:
             return labelled
         return [(name, part) for name, part in labelled if name not in used]
 
-    def tree(self, text: str, known: Sequence[str]) -> Node:
+    def tree(self, text: str, known: Sequence[str], one_number: bool) -> Node:
         """The text's tree, with every defined name written out."""
         text = self.split_off(text)
         if len(self._entries) > MAX_DEFINITIONS:
             raise NotationError(f"The answer defines more than {MAX_DEFINITIONS} names")
-        return self._expanded(text, known, dict(self._entries), {})
+        return self._expanded(text, known, dict(self._entries), {}, one_number)
 
     def _keep(self, name: str, entry: Entry) -> None:
         if not meant(name, self._parameters):
             self._entries[declared(tuple(self._entries)).named(name) or name] = entry
 
     def _expanded(
-        self, text: str, known: Sequence[str], left: dict[str, Entry], done: dict[str, Node]
+        self,
+        text: str,
+        known: Sequence[str],
+        left: dict[str, Entry],
+        done: dict[str, Node],
+        one_number: bool = True,
     ) -> Node:
         """Return the tree with its definitions written out. Each is used up, so none can recur."""
         names = [*known, *self._entries]
         densities = [name for name in _DENSITIES if not meant(name, names)]
         functions = [name for name, entry in self._entries.items() if entry.arguments]
-        tree = read(text, names, functions=[*functions, *densities], labelled=True)
+        tree = read(
+            text, names, functions=[*functions, *densities], labelled=True, one_number=one_number
+        )
         mentioned = {node.value for node in tree.walk() if node.op in ("symbol", "call")}
         for name in sorted(mentioned - {*known}):
             if entry := left.pop(name, None):

@@ -8,28 +8,52 @@ from typing import Any
 from oracle.case import Kind, Record
 from oracle.case.kinds.kind import UnreadableError, describe
 from oracle.notation.entries import Entry, entries, entry
+from oracle.notation.numerals import has_separators
+from oracle.notation.prose import PHRASE, is_prose
+from oracle.notation.spelling import as_plain
 from oracle.notation.tokens import declared
 from oracle.notation.tree import Node, without_label
 
 Labelled = Sequence[tuple[str | None, Any]]
 
 
-def labelled_parts(raw: Any) -> list[tuple[str | None, Any]]:
+def labelled_parts(raw: Any, commas_in_numbers: bool = False) -> list[tuple[str | None, Any]]:
     """The parts of an answer, each with its name if it has one."""
     if isinstance(raw, dict):
         return list(raw.items())
     if isinstance(raw, str):
-        return [(x.label, x.value) for x in entries(raw)]
+        return [_named(x) for x in entries(raw, commas_in_numbers)]
     if isinstance(raw, list):
         parts: list[Entry | Any] = [entry(x) if isinstance(x, str) else x for x in raw]
         return [(x.label, x.value) if isinstance(x, Entry) else (None, x) for x in parts]
     return [(None, raw)]
 
 
+def _named(part: Entry) -> tuple[str | None, str]:
+    """A part with its label, which may be words, as in "the put is 5.57"."""
+    phrase = PHRASE.match(part.value) if part.label is None else None
+    if phrase and is_prose(phrase) and re.search(r"[\d/]", part.value[phrase.end() :]):
+        return phrase["phrase"], part.value[phrase.end() :]
+    return part.label, part.value
+
+
+def numbers_in(text: str, count: int) -> list[tuple[str | None, Any]]:
+    """The parts of an answer of `count` numbers, some of which may have commas in them."""
+    parts = labelled_parts(text)
+    if len(parts) == count or not has_separators(as_plain(text).text):
+        return parts
+    joined = labelled_parts(text, commas_in_numbers=True)
+    return joined if len(joined) == count or all(name for name, _ in joined) else parts
+
+
 def meant(own: str | None, names: Sequence[str]) -> str | None:
     """Return the one of `names` that a label spells, ignoring a star such as an optimum's."""
     if own is None or own in names:
         return own
+    if re.fullmatch(r"[A-Za-z'-]+(?: +[A-Za-z'-]+)+", own):
+        words = set(own.lower().split())
+        said = [x for x in names if (long := set(re.findall("[a-z]{3,}", x))) and long <= words]
+        return said[0] if len(said) == 1 else None
     spellings = (own, re.sub(r"_?\{?star\}?|\^?\*", "", own))
     return next(filter(None, map(declared(tuple(names)).named, spellings)), None)
 

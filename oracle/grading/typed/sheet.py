@@ -1,19 +1,26 @@
 """A plain text file of typed answers, with a line such as `q1 = w/(1+beta)` for each."""
 
 import re
+import unicodedata
 from collections.abc import Collection, Sequence
 
+from oracle.notation.dialects import visible
 from oracle.notation.limits import MAX_CHARACTERS
 from oracle.sandbox import Batch, Call, Outcome
 from oracle.sandbox.charsets import decode, with_plain_newlines
 
 MAX_BYTES = 1_000_000
-# A name at the start of a line, perhaps in a Markdown list, heading or bold type.
+# A name at the start of a line, perhaps in a list, a heading or bold type.
 _START = re.compile(
-    r"""[\s>*_`$#-]*+ (?: \d+[.)]\s++[*_`$]*+ )? (?P<name> [^\W\d]\w*+ ) [*`]*+ \s*+
-    (?: (?P<equals> :?=(?!=) ) | [:)] | \.\s | $ ) (?:\*\*)?""",
+    r"""(?P<marks> [\s>*_`$#+•◦▪‣●○■·–—\uf0a7\uf0b7-]*+
+    (?: (?: \(? (?: \d++(?:\.\d++)*+[a-z]? | [a-zA-Z] | [ivx]{2,4} ) [.)] | \d++\.\d++\s
+            | \[[ xX]\] | o\t ) [\s*_`$]*+ ){0,2} )
+    (?P<name> [^\W\d_] (?: [^\W_] | \\?_++(?=[^\W_]) | _\{\w++\} )*+ ) (?P<closed> [*_`$]*+ ) \s*+
+    (?: (?P<equals> :?=(?!=) | ≈ ) | [:)] | \.\s | $ ) (?P<after> \*\*(?=\s|$) )?""",
     re.VERBOSE,
 )
+_TABLE_ROW = re.compile(r"\s*+\|([^|]++)\|((?:[^|\\]|\\.)*+)\|\s*+")
+_BULLET = re.compile(r"^(?:[*•◦▪‣>]\s++|[-+]\s++(?=[\w*]++\s*+=))")
 _QUOTED = re.compile(r"""(?s)[rR]?("{3}|'{3}|["'“‘])(.*?)(?:\1|[”’])[,;]?""")
 _DEFINITION = re.compile(r"([^\W\d][\w{}]*)\s*=(?!.*(?:[,;=]|\b(?:and|with|where)\b))")
 _UNFINISHED = re.compile(r"(?:[-+/,;=^\\]|(?<!\*)\*|\bwhere|\band)$")
@@ -26,6 +33,7 @@ class AnswerSheet:
         self.notes: list[str] = []
         self._answers: dict[str, str] = {}
         self._others: list[str] = []
+        self._dashed: set[str] = set()
         self._fault: str | None = None
         self._doubt: str | None = None
         try:
@@ -36,7 +44,8 @@ class AnswerSheet:
             self._fault = f"Your file cannot be read: {error}."
         else:
             self._doubt = decoded.doubt
-            self._collect(with_plain_newlines(decoded.text).split("\n"), wanted)
+            lines = with_plain_newlines(decoded.text).split("\n")
+            self._collect([_from_table(visible(line)) for line in lines], wanted)
 
     def call(self, function: str, calls: Sequence[Call], timeout: float) -> Batch:
         return Batch("missing")
@@ -47,6 +56,9 @@ class AnswerSheet:
         if variable not in self._answers:
             return Batch("missing", names=self._others)
         text = self._answers[variable]
+        if variable in self._dashed:
+            advice = f'Write it on one line, after "{variable} =".'
+            return Batch("crashed", message=f"The dash may be a bullet or a minus sign. {advice}")
         if self._doubt and not text.isascii():
             return Batch("crashed", message=f"Save your file as UTF-8: {self._doubt}.")
         quoted = _QUOTED.fullmatch(text)
@@ -72,25 +84,45 @@ class AnswerSheet:
                 if name in assigned and self._answers[name]:
                     self.notes.append(f"{name} is given more than once, and the last one counts.")
                 self._answers[name] = _answer(start, lines[number + 1 : end])
+                is_below = not _bare(start.string[start.end() :])
+                self._dashed.discard(name)
+                if is_below and self._answers[name].startswith("- "):
+                    self._dashed.add(name)
                 assigned.update([name] if start["equals"] else [])
+
+
+def _from_table(line: str) -> str:
+    """Rewrite a row of a Markdown table, `| q1 | w/2 |`, as an answer's line."""
+    row = _TABLE_ROW.fullmatch(line)
+    return f"{row[1].strip()} = {row[2].strip()}".replace("\\|", "|") if row else line
 
 
 def _answer(start: re.Match[str], following: Sequence[str]) -> str:
     """The rest of the first line and the lines that continue it, or else the paragraph below."""
-    taken = [_bare(start.string[start.end() :])]
+    first = _bare(start.string[start.end() :])
+    if not (start["closed"] or start["after"]) and (
+        opened := re.search("[*_]{1,3}$", start["marks"])
+    ):
+        first = first.removesuffix(opened[0]).removeprefix(opened[0])
+    taken = [first]
     is_below, depth = not taken[0].strip("$"), _opened(taken[0])
     for line in following:
         if not (text := _bare(line)):
             is_below &= bool(line.strip()) or not taken[-1].strip("$")
             continue
+        text = _BULLET.sub("", text) if is_below and (len(taken) == 1 or "=" in text) else text
         is_attached = _indent(line) > _indent(start.string) or text.startswith("where ")
-        if not (is_below or is_attached or depth > 0 or _UNFINISHED.search(taken[-1][-9:])):
+        if not (is_below or is_attached or depth > 0 or _is_unfinished(taken[-1])):
             if not _defines_a_name_in(so_far := " ".join(taken), text):
                 break
             text = f", {text}" if "where" in so_far else f"where {text}"
         taken.append(text)
         depth += _opened(text)
     return "\n".join(taken).strip()
+
+
+def _is_unfinished(line: str) -> bool:
+    return not line.startswith("*") and bool(_UNFINISHED.search(line[-9:]))
 
 
 def _defines_a_name_in(answer: str, line: str) -> bool:
@@ -100,7 +132,9 @@ def _defines_a_name_in(answer: str, line: str) -> bool:
 
 
 def _bare(line: str) -> str:
-    return "" if line.lstrip().startswith("```") else line.partition("#")[0].strip().strip("`")
+    return (
+        "" if line.lstrip().startswith("```") else re.split(r"(?<!&)#", line)[0].strip().strip("`")
+    )
 
 
 def _opened(line: str) -> int:
@@ -108,7 +142,7 @@ def _opened(line: str) -> int:
 
 
 def _folded(name: str) -> str:
-    return name.replace("_", "").casefold()
+    return re.sub(r"[_\\{}]", "", unicodedata.normalize("NFKC", name)).casefold()
 
 
 def _indent(line: str) -> int:

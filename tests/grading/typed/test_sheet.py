@@ -23,6 +23,15 @@ def answers(text, encoding="utf-8"):
         "q2 = 3\nq1 =\nβw\n# q1 = w",
         "# Q1: saving\nq1 = βw\n# q1: I am not sure\nq2 = 3",
         "  q_1 = βw\n  q_2 = 3",
+        "(a) q1 = βw\nb. q2 = 3",
+        "•\tq1 = βw\n+ [x] q2 ≈ 3",
+        "1.1 q1 = βw\n2) ii. q2 = 3",
+        "**q1 = βw**\n**q2:** 3",
+        "*q1 = βw*\n__q2__ = 3",
+        "q\\_1 = βw\n$q_{2}$ = 3",
+        "\u200eｑ１＝βw\u202c\nq₂ = 3",
+        "| Problem | Answer |\n|---|---|\n| q1 | βw |\n| **q2** | 3 |",
+        "q1:\n* βw\n\nq2:\n> 3",
     ],
 )
 def test_the_usual_layouts_are_read(text):
@@ -65,3 +74,8 @@ def test_lines_below_an_answer_define_the_names_in_it():
     sheet = AnswerSheet(b"q1 = N(d_2)\nd2 = d1 - s\nd1 = 2\nz = 3\nq2 = 1", ["q1", "q2"])
     answer, definitions = with_definitions(sheet.read("q1").outcomes[0].value)
     assert (answer, [x.label for x in definitions]) == ("N(d_2)", ["d2", "d1"])
+
+
+def test_a_dash_below_a_name_is_not_guessed_at():
+    assert answers("q1:\n- 5\n\nq2 = - 5") == ["crashed", "- 5"]
+    assert answers("q1:\n- a = 1\n- b = 2\n\nq2 =\n-5") == ["a = 1 b = 2", "-5"]

@@ -118,6 +118,20 @@ def graded(outputs, raw, **settings):
         ("c_young c_old", "c_o = βRw/(1+β), c_y = w/(1+β)"),
         ("c_young c_old", "(c1, c2) = (w/(1+β), βRw/(1+β))"),
         ("c_young c_old", "c_young = w/(1+β) with c_old = βRw/(1+β)"),
+        ("c_young", "**w/(1+β)**"),
+        ("c_young", "Therefore, the young consume: w/(1+β) units."),
+        ("c_young", "0,5w/d where d = 0,5 + β/2"),
+        ("c_young", r"w(1-β)/(1-β^4) \sum_{t=0}^{1} β^{2t}"),
+        ("c_young", "w E^(-Log[1 + β])"),
+        ("c_old", "β R_{t+1} w_t/(1+β)"),
+        ("c_young c_old", "When old it is βRw/(1+β), and when young it is w/(1+β)"),
+        ("c_young c_old", "**c_old** = βRw/(1+β), **c_young** = w/(1+β)"),
+        ("c_young c_old", "0,5w/(0,5+β/2); 0,5βRw/(0,5+β/2)"),
+        ("shape", "**maximum**\u200b"),
+        ("saves", "0,5βR > 0,5"),
+        ("roots", "{{x -> -Sqrt[w]}, {x -> Sqrt[w]}}"),
+        ("chain", "[beta 1-beta; 0 1]"),
+        ("chain", "(■(β&1-β@0&1))"),
         ("c_young shape", "w/(1+β), local maximum"),
         ("size", "sqrt(π²)"),
         ("wave", "2cosh(√(R - 2))"),
@@ -163,6 +177,8 @@ def test_a_right_answer_passes_in_any_form(outputs, raw):
         ("c_young c_old", "(βwR/(1+β), w/(1+β))"),
         ("c_young c_old", "c_o = w/(1+β), c_y = βRw/(1+β)"),
         ("c_young c_old", "w/(1+β)"),
+        ("c_young c_old", "When old it is w/(1+β), and when young it is βRw/(1+β)"),
+        ("c_old", "β R_{t+1}^2 w/((1+β) R_t)"),
         ("shape", "saddle"),
         ("saves", "yes"),
         ("roots", "√w"),
@@ -205,6 +221,26 @@ def test_a_number_is_judged_by_the_tolerance_of_the_problem():
     assert graded("c_young", 1.053, parameters=fixed, rtol=1e-3).status == "passed"
 
 
+@pytest.mark.parametrize(
+    ("raw", "w", "status"),
+    [
+        ("2⅔", 4, "passed"),
+        ("4⅔", 4, "wrong"),
+        (r"4\frac{2}{3}", 4, "wrong"),
+        ("2,5", 3.75, "passed"),
+        ("c = 2,5 €", 3.75, "passed"),
+        ("1.000,5", 1500.75, "passed"),
+        ("$1,500", 2250, "passed"),
+        ("1,500", 2250, "error"),
+        ("1,500", 2.25, "error"),
+        ("It is not 2", 3, "error"),
+        ("2 or 3", 3, "error"),
+    ],
+)
+def test_a_number_is_read_as_a_marker_would_or_is_refused(raw, w, status):
+    assert graded("c_young", raw, parameters={"w": w, "beta": 0.5}).status == status
+
+
 def test_feedback_gives_the_reading_a_point_and_the_known_mistake():
     result = graded("c_young c_old", "w/(1+β), βw/(1+β)")
     assert (result.score, result.mistake) == (0.5, NO_RETURN)
@@ -240,7 +276,7 @@ def test_a_name_that_the_problem_does_not_give_is_pointed_out():
 
 @pytest.mark.parametrize(
     ("raw", "hint"),
-    [("w/d", '"where d = ..."'), ("The answer is w", "no words"), ("1,500", "comma")],
+    [("w/d", '"where d = ..."'), ("w over one plus beta", "no words"), ("1,500", "comma")],
 )
 def test_a_habit_that_cannot_be_graded_gets_a_hint(raw, hint):
     assert hint in graded("c_young", raw).message
