@@ -12,13 +12,21 @@ _GREEK_LETTERS = {name: letter for letter, name in GREEK.items()}
 _INVISIBLE = (
     "[\xad\u034f\u061c\u180e\u200b-\u200f\u202a-\u202e\u2060\u2064-\u206f\ufe00-\ufe0f\ufeff]"
 )
+# Greek and Cyrillic letters that look Latin, and Greek ones as Word's Symbol font stores them.
+_LOOKALIKES = {
+    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧАВЕКМНОРСТХаеорсух", "ABEZHIKMNOPTXABEKMHOPCTXaeopcyx", strict=True)),
+    **{chr(0xF061 + place): x for place, x in enumerate("αβχδεφγηιϕκλμνοπθρστυϖωξψζ")},
+}
 _NUMBER = r"[-+]?(?:\d++\.?\d*+|\.\d++)(?:[eE][-+]?\d++|/\d++)?"
+_TABLE_ROW = rf"[ \t]*+{_NUMBER}(?:(?:\t| {{2}})[ \t]*+{_NUMBER})++[ \t]*+(?:\n++|$)"
 _LABEL = r"\s*+(?:[^\W\d]\w*+\s*+=\s*+)?"
 
 CHARACTERS = Stage(
     r"[^\x00-\x7f]",
     [
         (_INVISIBLE, ""),
+        ("[✅✔✓∎□\U0001f300-\U0001f6ff]", " "),
+        ("[\u0391-\u03a7\u0410-\u0445\uf061-\uf07a]", lambda m: _LOOKALIKES.get(m[0], m[0])),
         # A function's application, a product and a separator, as Word and MathML mark them.
         (r"(?<=\d)\u2062(?=\d)", "*"),
         ("[\u2061-\u2063]", " "),
@@ -33,9 +41,9 @@ def visible(text: str) -> str:
     return text if text.isascii() else through([CHARACTERS], as_typed(text)).text
 
 
-_AFTER_EMPHASIS = r"(?=\s*+(?:$|[=≈,;:)]|\.(?!\d))|\s++\(?[A-Za-z]{3})"
+_AFTER_EMPHASIS = r"(?:(?<=:\*\*)|(?=\s*+(?:$|[=≈,;:)]|\.(?!\d))|\s++\(?[A-Za-z]{3}))"
 MARKUP = Stage(
-    r"[*_~<&\\“\"]",
+    r"[#*_~<&\\“\"]",
     [
         (r"&(?:#\d{1,6}|#x[0-9a-fA-F]{1,5}|[A-Za-z]{2,8});", lambda m: html.unescape(m[0])),
         (r"<su([pb])>(.*?)</su\1>", lambda m: f"{'^' if m[1] == 'p' else '_'}{{{m[2]}}}"),
@@ -49,9 +57,10 @@ MARKUP = Stage(
         (r"(?<!\\)\\([-+*=.<>^~`])", r"\1"),
         # Emphasis opens only where an operator cannot stand.
         (
-            rf"(?m)(^|[=≈:,;(]|\b(?:is|and)\s)(\s*+)(\*{{1,3}}+|_{{1,3}}+)(?=\S)(.+?)\3{_AFTER_EMPHASIS}",
+            rf"(?m)(^|[=≈:,;(→⇒∴•]|\b(?:is|and)\s)(\s*+)(\*{{1,3}}+|_{{1,3}}+)(?=\S)(.+?)\3{_AFTER_EMPHASIS}",
             r"\1\2\4",
         ),
+        (r"^\s*+#++ ", " "),
         (r"(?s)^\s*+[“\"]([^“”\"]*+)[”\"]\s*$", r"\1"),
     ],
 )
@@ -89,8 +98,14 @@ def _semicolons_as_commas(found: re.Match[str]) -> str:
 
 
 EXCEL = Stage(
-    r"[A-Z]{2}\(",
+    r"[A-Z]{2}\(|^\s*=",
     [
+        (
+            r"(?i)\bnorm\.?s?\.?dist(?=\()|\bnorm\.s\.inv(?=\()|(?<==)if(?=\()",
+            lambda m: m[0].upper(),
+        ),
+        # Elsewhere these are names for an answer, as in PV(r, n) = ...
+        (r"\b(?:N?PV|FV|PMT)(?=\(\s*[\d.])|(?<==)(?:N?PV|FV|PMT)(?=\()", r"Excel\g<0>"),
         (rf"(?<![\w.])[A-Z][A-Z.]++{_PARENTHESES}", _semicolons_as_commas),
         (r"\bNORM(?:\.S)?\.(?:DIST|INV)(?=\()", lambda m: m[0].replace(".", "")),
         # Excel's LOG is to base ten. A leading = or an LN shows that Excel wrote the text.
@@ -103,6 +118,10 @@ def _named_character(found: re.Match[str]) -> str:
     name = found[2] if found[1] else found[2].lower()
     others = {"exponentiale": "e", "imaginaryi": "I", "infinity": "∞"}
     return _GREEK_LETTERS.get(name) or others.get(name) or found[0]
+
+
+def _normal_distribution(found: re.Match[str]) -> str:
+    return f"{found[1] or ''}Normal{found[2]}DF[{found[3].strip() or '0, 1'},"
 
 
 def _solutions(found: re.Match[str]) -> str:
@@ -118,9 +137,9 @@ _MATHEMATICA_CALLS = (
     "|Subscript|Power|Floor|Ceiling|Sign|Out|(?:Arc)?(?:Sin|Cos|Tan)h?"
 )
 MATHEMATICA = Stage(
-    rf"\\\[[A-Z][A-Za-z]+\]|\b(?:{_MATHEMATICA_CALLS})\[|\d\*\^|\{{\s*\w+\s*(?:->|→)",
+    rf"\\\[[A-Z][A-Za-z]+\]|\b(?:{_MATHEMATICA_CALLS})\[|==.*\|\||\d\*\^|\{{\s*\w+\s*(?:->|→)",
     [
-        (r"^\s*Out\[\d+\]\s*(?://\w+)?=", " "),
+        (r"^\s*Out\[\d+\]\s*(?://\w+)?[=:]", " "),
         (r"\\\[(Capital)?(?:Curly)?([A-Za-z]+)\]", _named_character),
         (r"\bSubscript\[([^\[\],]+),([^\[\]]+)\]", r"\1_{\2}"),
         (r"(?<=[\d.])(?:`[\d.]*)?\*\^", "e"),
@@ -128,9 +147,9 @@ MATHEMATICA = Stage(
         (r"\bPi\b", "pi"),
         (r"\bLog(?=\[)", "LogBaseFirst"),
         (r"\bPiecewise(?=\[\s*\{)", "PiecesOrZero"),
-        (r"\b(Inverse)?([CP])DF\[\s*NormalDistribution\[([^\[\]]*)\]", r"\1Normal\2DF[[\3]"),
+        (r"\b(Inverse)?([CP])DF\[\s*NormalDistribution\[([^\[\]]*)\]\s*,", _normal_distribution),
         (rf"(?=\{{[\s{{]*+[^\W\d][\w{{}}]*\s*(?:->|→)){_BRACES}", _solutions),
-        (r"\|\|", " or "),
+        (r"\s\|\|\s", " or "),
     ],
 )
 
@@ -155,11 +174,24 @@ def _printed_table(found: re.Match[str]) -> str:
     return f"{found[1]}{found[2] or ''}[{'; '.join(rows)}]"
 
 
-_TABLE_ROW = rf"[ \t]*+{_NUMBER}(?:(?:\t| {{2}})[ \t]*+{_NUMBER})++[ \t]*+(?:\n++|$)"
+def _comprehension(found: re.Match[str]) -> str:
+    limits = outermost(found[3][1:-1], ",")
+    if len(limits) > 2:
+        return found[0]
+    first, last = ["0", *limits][-2:]
+    return f"Sum({found[1]}, ({found[2]}, {first}, ({last}) - 1))"
+
+
+#: MATLAB's notation, and what the consoles of Python and R print.
 MATLAB = Stage(
-    r"\.[*/^]|\.\.\.|~=|>>|ans|[\[\t]|\d  |;\s*%|np\.",
+    r"\.[*/^]|\.\.\.|~=|>>|ans|[\[\t#]|\d  |[;\s]%|np\.|range\(",
     [
-        (r"^\s*(?:>>+|ans\s*=)|\.\.\.[ \t]*\n|(?<=;)[ \t]*%.*", " "),
+        (r"^\s*(?:>>+|ans\s*=|\[1\](?=\s++-?\d))|\.\.\.[ \t]*\n", " "),
+        (r"(?<=;)[ \t]*+%.*|(?<=\s)#\s.*", " "),
+        (r"(=[^%=]*[)A-Za-z])[ \t]++%[ \t]*+(?!per\b|ann|comp|cont|year)[A-Za-z]{3}.*", r"\1"),
+        (r"^([^\[;]*+\[[^\[\];]++\])'[\s;]*$", r"\1"),
+        (r"\bnp\.where(?=\()", "IF"),
+        (rf"\bsum\((.+?) for (\w+) in range({_PARENTHESES})\)", _comprehension),
         (r"(?<!\\right)(?<!\\left)\.(?=[*/^])", ""),
         ("~=", "!="),
         (r"\bnp\.(?:float|int|complex)\d+(?=\()", ""),
@@ -184,6 +216,9 @@ DESMOS = Stage(
     ":|normaldist",
     [
         (rf"(?=\{{[^:]*+:){_BRACES}", _desmos_pieces),
-        (r"normaldist\s*\(([^()]*)\)\s*\.\s*cdf\s*\(", r"NormalCDF([\1],"),
+        (
+            r"normaldist\s*\(([^()]*)\)\s*\.\s*cdf\s*\(",
+            lambda m: f"NormalCDF({m[1].strip() or '0, 1'},",
+        ),
     ],
 )

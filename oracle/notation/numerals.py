@@ -12,6 +12,7 @@ _WHOLE = (
     r"(?P<before>(?:[_^/√]|\*\*|sqrt|ln|log|exp|sin|cos|tan|[^\W\d])?\s*+)(?<![\d.])(?P<whole>\d++)"
 )
 _FRACTION = r"(?:\s*+\\frac\s*+\{\s*+(\d++)\s*+\}\s*+\{\s*+(\d++)\s*+\}|[ ]++(\d++)[ ]?/[ ]?(\d++))"
+_POWERS = {"k": 3, "m": 6, "bn": 9}
 _CURRENCY = "[€£¥₹₩₽₺₪]"
 
 
@@ -34,6 +35,15 @@ def _repeating(found: re.Match[str]) -> str:
     return f"({whole}.{fixed}0+{period}/{'9' * len(period)}{'0' * len(fixed)})"
 
 
+def _is_money(found: re.Match[str]) -> bool:
+    """Whether its `sign` is a currency's, and not the last $ of a pair around some LaTeX."""
+    return found["sign"] != "$" or found.string.count("$", 0, found.start()) % 2 == 0
+
+
+def _euros(found: re.Match[str]) -> str:
+    raise NotationError("The point in an amount of euros has two readings", "Leave out the sign.")
+
+
 def _bracketed_sum(found: re.Match[str]) -> str:
     raise NotationError(
         "An amount in brackets may be a loss, as accountants write it", "Write it with its sign."
@@ -50,13 +60,18 @@ WRITTEN = Stage(
         ),
         (r"(?<![\w.])(\d++)\.(\d*+)\\(?:overline|bar)\s*\{(\d++)\}", _repeating),
         (rf"^\s*\(\s*(?:\\?\$|{_CURRENCY})\s*[\d,.]+\s*\)\s*$", _bracketed_sum),
-        # Dollars and pounds have no decimal comma. A $ that has a partner is LaTeX's.
+        (r"€\s*+[1-9]\d{0,2}\.\d00(?![\d.,])|(?<![\d.,])[1-9]\d{0,2}\.\d00\s*+€", _euros),
+        # Dollars, pounds, yen and rupees have no decimal comma.
         (
-            r"(?:\\\$|£|^[^$]*+\$(?![^$]*+\$))\s*+[1-9]\d{0,2}(?:,\d{3})++(?!\d)",
-            lambda m: re.sub(r",(?=\d{3}(?:,\d{3})*$)", "", m[0]),
+            r"(?P<sign>\\\$|[£¥₹]|(?<!R)\$(?=[^$]*+$))\s*+[1-9]\d{0,2}(?:,\d\d(?=,))*+(?:,\d{3})++(?!\d)",
+            lambda m: m[0].replace(",", "") if _is_money(m) else m[0],
         ),
         (
-            rf"\b(?:US|AU|CA|NZ|HK)\\?\$|{_CURRENCY}|\\(?:euro|pounds|yen|textdollar)\b(?:\{{\}})?",
+            r"(?P<sign>\\?\$(?=[^$]*+$)|[£€])([\d.]++)([kK]|[mM]|bn)(?![\w^(])",
+            lambda m: f" {m[2]}e{_POWERS[m[3].lower()]}" if _is_money(m) else m[0],
+        ),
+        (
+            rf"\b(?:US|AU|CA|NZ|HK)\\?\$|^R\$(?=\s*\d)|{_CURRENCY}|\\(?:euro|pounds|yen|textdollar)\b(?:\{{\}})?",
             " ",
         ),
         (r"(?<![\d.])[1-9]\d{0,2}(?:\{,\}\d{3})++(?!\d)", lambda m: m[0].replace("{,}", "")),

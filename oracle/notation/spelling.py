@@ -41,10 +41,12 @@ _SIGNS = {
 _SPACING = "left right big Big bigg Bigg bigl bigr Bigl Bigr biggl biggr Biggl Biggr quad qquad"
 _COMMANDS = {
     **{name: f" {name} " for name in (*PREFIXES, *CALLS) if name != "N"},
-    **{name: letter for letter, name in GREEK.items()},
+    **{start + name: letter for letter, name in GREEK.items() for start in ("", "up")},
     **dict.fromkeys((*_SPACING.split(), "mleft", "mright", "displaystyle", "textstyle", "rm"), " "),
-    **dict.fromkeys(("nonumber", "notag", "bf", "it", "large", "Large", "small"), " "),
-    **dict.fromkeys(("frac", "dfrac", "tfrac", "cfrac", "nicefrac"), r"\frac "),
+    **dict.fromkeys(
+        ("checkmark", "qed", "nonumber", "notag", "bf", "it", "large", "Large", "small"), " "
+    ),
+    **dict.fromkeys(("frac", "dfrac", "tfrac", "cfrac", "sfrac", "nicefrac"), r"\frac "),
     **dict.fromkeys(("binom", "dbinom", "tbinom"), r"\binom "),
     **dict.fromkeys(("cdot", "times", "ast", "star"), "*"),
     **dict.fromkeys(("le", "leq", "leqslant"), "<="),
@@ -130,7 +132,9 @@ _ESCAPED = re.compile(
     r"[\a\b\f\v](?=[a-z]{2})|\t(?=heta|au(?![a-z])|imes|ext|frac|ilde)|\r(?=ho|ight)"
 )
 _LATEX: list[Rule] = [
-    (r"\\(?:hspace|tag|label|color|textcolor)\*?\{[^{}]*\}|\\(?:no)?limits(?![a-z])", " "),
+    (r"\\(?:text)?color\{\w*\}\s*(?=\{)", r"\\boxed"),
+    (r"\\(?:hspace|tag|label|color)\*?\{[^{}]*\}|\\(?:no)?limits(?![a-z])", " "),
+    (r"(?<=\\\\)\[[\d.]+(?:pt|e[mx]|[cm]m)\]", " "),
     (rf"\\(?:boxed|fbox|underline)\s*({nested('{', '}')})", _unboxed),
     # An array behind a lone brace is a list of cases.
     (
@@ -138,6 +142,12 @@ _LATEX: list[Rule] = [
         r"(.*?)\\end\{\1\}\s*\\right\s*\.",
         r"\\begin{cases}\2\\end{cases}",
     ),
+    # As Wikipedia's formulas are copied.
+    (
+        rf"^\s*\{{\\displaystyle\s*+(?:({nested('{', '}')})|(.*))\}}\s*$",
+        lambda m: m[2] or m[1][1:-1],
+    ),
+    (r"\\\\\s*+&?\s*+(?==)", " "),
     (r"\{dcases\}", "{cases}"),
     (rf"\{{((?:[^{{}}]|{_GROUP})*?)\\over\b((?:[^{{}}]|{_GROUP})*)\}}", r"(\\frac{\1}{\2})"),
     (rf"(?<=[_^]){_FONT}(?=\{{)", ""),
@@ -188,8 +198,9 @@ _PLAIN: list[Rule] = [
     (rf"(?<={LETTER})(\^(?:{_GROUP}|\d))(_(?:\{{[^{{}}]*\}}|\w))", r"\2\1"),
     (r"(?i)\blog(2|10)(?=\s*[(\[])", r"log_\1"),
 ]
+_OPERATOR = r"\\sum|\\prod|[∑Σ∏Π]|\b[sS]um|\bprod"
 _SERIES = (
-    rf"(\\sum|\\prod|[∑Σ∏Π]|\b[sS]um|\bprod)\s*_\s*[{{(]\s*({LETTER}+)\s*=([^{{}}()]+)[}})]"
+    rf"({_OPERATOR})\s*_\s*[{{(]\s*({LETTER}+)\s*=([^{{}}()]+)[}})]"
     rf"\s*\^\s*({_GROUP}|{nested('(', ')', 1)}|\d+|inf|{LETTER})"
 )
 _STAGES = [
@@ -204,7 +215,7 @@ _STAGES = [
     Stage(r"[^\x00-\x7f]", _UNICODE),
     dialects.MATLAB,
     dialects.DESMOS,
-    Stage("_", [(_SERIES, _series)]),
+    Stage("_", [(rf"({_OPERATOR})(\^(?:{_GROUP}|\w))(_{_GROUP})", r"\1\3\2"), (_SERIES, _series)]),
     Stage("", _PLAIN),
     numerals.MIXED,
 ]

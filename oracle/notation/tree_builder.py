@@ -7,12 +7,14 @@ from typing import Any, NamedTuple
 
 from lark import Token, Transformer, v_args
 
+from oracle.notation.calls import formula_of
 from oracle.notation.errors import LimitError, NotationError
 from oracle.notation.functions import ARITY, INVERSES, ONE, ZERO
 from oracle.notation.limits import MAX_FACTORS
 from oracle.notation.series import WORK_IT_OUT, series
-from oracle.notation.tree import COLLECTIONS, Node, apply, constant, number, require_shallow
+from oracle.notation.tree import COLLECTIONS, Node, apply, number, require_shallow
 
+_CONDITIONS = {"<", "<=", ">", ">=", "and"}
 _SAME_COMPARISON = {"==": "=", ":=": "=", "<>": "!=", "=<": "<="}
 
 
@@ -142,22 +144,14 @@ def _program_form(name: str, args: Sequence[Node]) -> Node | None:
             [body, index, low, high],
         ):
             return series(name, _value(body), index, _value(low), _value(high))
+        case "Sum" | "Product", [body, Node("set", [index, high])]:
+            return series(name, _value(body), index, ONE, _value(high))
         case "Sum" | "Product", _:
             raise NotationError("An operation is left undone", WORK_IT_OUT)
-        case "SUM" | "PRODUCT", [_, _, *_]:
-            return Node("+" if name == "SUM" else "*", tuple(map(_value, args)))
-        case "PI", []:
-            return constant("pi")
-        case "LOGTEN", [x, *base] if len(base) < 2:
-            return apply("log", _value(x), _value(base[0]) if base else number(10))
-        case "LogBaseFirst", [*base, x] if len(base) < 2:
-            return apply("log", _value(x), _value(base[0])) if base else apply("ln", _value(x))
+        case "ConditionalExpression", [value, condition]:
+            return apply("piecewise", _value(value), _relation(condition))
         case "Eq" | "Ne", [left, right]:
             return _compared(left, "=" if name == "Eq" else "!=", right)
-        case "Rational", [top, bottom]:
-            return _value(top) / _value(bottom)
-        case "pow", [base, exponent]:
-            return _value(base) ** _value(exponent)
         case "Lambda", [_, body]:
             return body
         case "Derivative", [Node("call", [argument]) as call, *variables]:
@@ -169,37 +163,16 @@ def _program_form(name: str, args: Sequence[Node]) -> Node | None:
     return None
 
 
-def _normal_form(name: str, args: Sequence[Node]) -> Node | None:
-    """Return the node for a call of the normal distribution that has more than one argument."""
-    match name, args:
-        case "NORMSDIST", [x]:
-            return apply("Phi", _value(x))
-        case "NORMSDIST", [x, is_cumulative]:
-            return _normal_form("NORMDIST", [x, ZERO, ONE, is_cumulative])
-        case "NORMDIST", [x, mean, deviation, flag] if flag.op in ("true", "false", "number"):
-            name = "normpdf" if flag.op == "false" or flag == ZERO else "Phi"
-            return _normal_form(name, [x, mean, deviation])
-        case "NormalCDF" | "NormalPDF" | "InverseNormalCDF", [Node("list", moments), x]:
-            name = {"NormalCDF": "Phi", "NormalPDF": "normpdf"}.get(name, "norminv")
-            return _normal_form(name, [x, *(moments or (ZERO, ONE))])
-        case "Phi" | "normpdf" | "norminv", [_, _, _]:
-            x, mean, deviation = map(_value, args)
-            if (mean, deviation) == (ZERO, ONE):
-                return apply(name, x)
-            if name == "norminv":
-                return mean + deviation * apply(name, x)
-            standard = apply(name, (x - mean) / deviation)
-            return standard if name == "Phi" else standard / deviation
-    return None
-
-
 def _applied(name: str, bracket: Node) -> Node:
     if name == "Piecewise":
         return _piecewise(bracket)
     if name == "Matrix":
         return bracket
     args = bracket.args if bracket.op in COLLECTIONS else (bracket,)
-    if form := _program_form(name, args) or _normal_form(name, args):
+    if form := _program_form(name, args):
+        return form
+    numbers = [{"true": ONE, "false": ZERO}.get(x.op) or _ungrouped(x) for x in args]
+    if all(x.kind == "expression" for x in numbers) and (form := formula_of(name, numbers)):
         return form
     if name in ("max", "min") and len(args) == 1 and args[0].op in ("list", "set"):
         args = args[0].args
@@ -279,6 +252,11 @@ class Builder(Transformer[Token, Node]):
         return _added([first, *terms])
 
     def times(self, left: Node, right: Node) -> Node:
+        if right.op == "set" and _ungrouped(right).op in _CONDITIONS:  # Desmos's restriction
+            return self.piece(left, right)
+        left, right = (
+            self.conditional(ONE, x, ZERO) if x.op in _CONDITIONS else x for x in (left, right)
+        )
         if _ungrouped(left).op in ("list", "matrix"):
             return _entrywise(lambda entry: entry * _value(right), left)
         return _entrywise(lambda entry: _value(left) * entry, right)

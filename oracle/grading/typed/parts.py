@@ -107,7 +107,8 @@ def as_value(tree: Node, known: Sequence[str]) -> Node:
     if tree.op in ("=", "and") and all(x.args[1] == y.args[0] for x, y in pairwise(links)):
         first, *others = links[0].args[0], *(link.args[1] for link in links)
         is_value = first.op != "symbol" and first.symbols <= {*known}
-        return first if is_value else others[0]
+        values = (x for x in others if x.symbols <= {*known})
+        return first if is_value else next(values, others[0])
     if all(link.args[0].symbols.isdisjoint(known) for link in links):
         return Node("set" if tree.op in ("or", "set") else "list", tuple(map(without_label, links)))
     return tree
