@@ -12,6 +12,7 @@ from oracle.reporting.descriptions import summary
 from oracle.reporting.ledger import ledger_markdown
 from oracle.reporting.listing import stored_summaries
 from oracle.reporting.site import Site
+from oracle.verification.verify import CONSTANT
 
 CASES = oracle.cases()
 
@@ -25,7 +26,8 @@ def left_untypeset(page):
 def test_case_is_verified_and_presentable(case, tmp_path, without_aliases):
     result = Site(tmp_path).add(case)
     assert result.failures == []
-    assert result.warnings == []
+    # Outputs are released, so one that never varies stays.
+    assert [x for x in result.warnings if not x.startswith(CONSTANT)] == []
     assert case.has_two_routes
     assert left_untypeset((tmp_path / "cases" / f"{case.id}.html").read_text("utf-8")) == []
     assert not [x.sentence for x in case.all_mistakes if set(x.sentence) & set("$\\")]

@@ -1,5 +1,6 @@
 """Reference answers, as numbers and as formulas."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,6 +10,7 @@ import sympy as sp
 from oracle.api.lookup import find
 from oracle.case import Case, Number, Values
 from oracle.case.arrays import ArraySpec
+from oracle.case.drawing import Region
 from oracle.case.evaluation import evaluation
 from oracle.case.formulas import evaluator_of, is_function, with_plain_symbols
 from oracle.errors import DomainError, OracleError
@@ -46,7 +48,23 @@ def formula(case: str | Case, /) -> Answer:
             f"{case.id} has no formula in its parameters: it is solved anew at each input. "
             "Use oracle.answer."
         )
+    if not case.formulas_suffice():
+        _warn_where_no_answer_exists(case)
     return Answer(with_plain_symbols(evaluation(case).formulas))
+
+
+def _warn_where_no_answer_exists(case: Case) -> None:
+    """Formulas solve the necessary conditions, which a mere local peak meets too."""
+    region = Region(case)
+    for p in [{}, *region.plain_draws(0, 8)]:
+        if (admitted := region.admit(p)) is not None:
+            try:
+                evaluation(case).symbolic(admitted)
+            except DomainError as error:
+                warnings.warn(
+                    f"These formulas hold only where an answer exists. {error}", stacklevel=3
+                )
+                return
 
 
 def _varies(case: Case, name: str, value: Any) -> bool:

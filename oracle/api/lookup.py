@@ -4,10 +4,14 @@ import warnings
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from oracle.case import Case
+from oracle.case import Case, Values
 from oracle.case.catalogue import Catalogue
 from oracle.errors import OracleError
+
+if TYPE_CHECKING:
+    from hypothesis.strategies import SearchStrategy
 
 _installed = cache(Catalogue)
 
@@ -20,6 +24,25 @@ def cases(pattern: str = "*", *, packs: Iterable[str | Path] = ()) -> list[Case]
     for problem in catalogue.problems:
         warnings.warn(problem, stacklevel=2)
     return found
+
+
+def strategy(case: str | Case, /) -> "SearchStrategy[Values]":
+    """Return a Hypothesis strategy for the inputs in a case's drawing range.
+
+    Args:
+        case: A case, or its id.
+
+    >>> import oracle
+    >>> from hypothesis import given, settings
+    >>> @settings(database=None, deadline=None, max_examples=10)
+    ... @given(oracle.strategy("lecture.olg-demands"))
+    ... def test_the_young_save(p):
+    ...     assert oracle.answer("lecture.olg-demands", **p).c_young < p.w
+    >>> test_the_young_save()
+    """
+    from oracle.case.strategy import inputs_of
+
+    return inputs_of(find(case))
 
 
 def find(case: str | Case) -> Case:

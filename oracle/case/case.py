@@ -51,6 +51,8 @@ class Case(metaclass=_Declared):
     draw_if: Sequence[Any] = ()
     #: Inputs that verification always tries.
     also_at: Sequence[Mapping[Any, Any]] = ()
+    #: Special values that a function is graded at, though `draw_if` keeps other inputs away.
+    knife_edges: Sequence[Mapping[Any, Any]] = ()
     #: A list of names that the family offers, and of mappings from a name to a description or an
     #: `Output`; or one such mapping. It becomes a dict of `Output`s.
     outputs: Any = field(default_factory=dict)

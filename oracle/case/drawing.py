@@ -2,16 +2,19 @@
 
 import itertools
 import math
+import random
 import threading
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import cached_property, partial
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 
 from oracle.case.arrays import ArraySpec, Size
-from oracle.case.borders import beside_borders
+from oracle.case.branches import beside_borders, branches
 from oracle.case.case import Case, satisfied
 from oracle.case.formulas import evaluate
 from oracle.case.parameters import DrawingRange, Spec
@@ -22,6 +25,9 @@ from oracle.errors import DomainError, OracleError
 # are small changes of earlier ones, and a hundred of them leave wide gaps in a range.
 BLOCK_BYTES = 256
 SHARE_AT_EACH_END = 0.02
+# Where a key has branches: how many more draws look for rare ones, and how many inputs each gets.
+DRAWS_FOR_RARE_BRANCHES = 400
+INPUTS_FOR_A_BRANCH = 3
 
 
 class Draw:
@@ -41,7 +47,12 @@ class Draw:
         )
 
     def __call__(self, low: float, high: float) -> float:
-        share = (next(self._shares) - SHARE_AT_EACH_END) / (1 - 2 * SHARE_AT_EACH_END)
+        return self.at(next(self._shares), low, high)
+
+    @staticmethod
+    def at(share: float, low: float, high: float) -> float:
+        """Return a short decimal that lies about this share of the way along the range."""
+        share = (share - SHARE_AT_EACH_END) / (1 - 2 * SHARE_AT_EACH_END)
         if low > 0 and high >= 20 * low:
             value = float(f"{low * (high / low) ** share:.4g}")
         else:
@@ -64,15 +75,19 @@ class Region:
         self.ranges = {name: spec.draw for name, spec in case.specs.items()} | {**(overrides or {})}
         self._obstacle = "its conditions rule out every draw."
 
-    def inputs(self, count: int, seed: int) -> list[Values]:
-        """Up to `count` distinct inputs: the case's own examples that lie inside, then draws."""
-        own = [p for p in examples_of(self.case) if self.within_ranges(p)]
-        own = [p for p in own if self.admit(p) is not None]
+    def inputs(self, count: int, seed: int, knife_edges: bool = True) -> list[Values]:
+        """Return up to `count` distinct inputs: the case's examples that lie inside, then draws.
+
+        The last draws give way to inputs on knife-edges, in rare branches and beside borders.
+        """
+        own = [p for p in examples_of(self.case) if self._inside(p) is not None]
         drawn = self._draws(count, seed) if self.ranges else []
-        near = list(itertools.islice(self._beside_borders(drawn), count // 4))
-        # They take the place of the last draws.
-        kept = max(count - len(own) - len(near), 0)
-        distinct = {identity(p): p for p in [*own, *drawn[:kept], *near, *drawn[kept:]]}
+        edges = self._on_knife_edges([*own[:1], *drawn]) if knife_edges else []
+        rare = list(itertools.islice(self._in_rare_branches(drawn[: count // 2], seed), count // 5))
+        near = list(itertools.islice(self._beside_borders([*drawn, *rare]), count // 4))
+        special = [*edges[: count // 2], *rare, *near]
+        kept = max(count - len(own) - len(special), 0)
+        distinct = {identity(p): p for p in [*own, *drawn[:kept], *special, *drawn[kept:]]}
         if not distinct:
             raise OracleError(f"No input of {self.case.id} can be drawn: {self._obstacle}")
         return list(distinct.values())[:count]
@@ -105,10 +120,58 @@ class Region:
     def within_ranges(self, p: Values) -> bool:
         return all(self.covers(name, p) for name in self.ranges)
 
+    @cached_property
+    def knife_edges(self) -> list[dict[str, Any]]:
+        """The special values that are graded: each a number, or the name of another parameter."""
+        found, forms = [by_name(x) for x in self.case.knife_edges], branches(self.case)
+        candidates = [{name: x} for name, x in dict.fromkeys(forms.special_values())]
+        if not (found or candidates):
+            return []
+        # The same for every seed, since the starter names them.
+        draws = filter(None, map(self.admit, self.plain_draws(0, 10)))
+        usual = [*filter(None, [self._inside(self.case.inputs({}))]), *itertools.islice(draws, 1)]
+        found = [x for x in found if any(self._on(x, p) for p in usual)]
+        for edge in candidates:
+            p = next(filter(None, (self._on(edge, p) for p in usual[:1])), None)
+            if edge not in found and p and forms.is_edge(*edge, p):
+                found.append(edge)
+        return found
+
+    def _on(self, edge: dict[str, Any], p: Values) -> Values | None:
+        """Return the input moved onto a knife-edge, if that lies in the ranges."""
+        values = {**p, **{name: p[x] if isinstance(x, str) else x for name, x in edge.items()}}
+        if edge not in map(by_name, self.case.knife_edges):
+            return self._inside(values)
+        with suppress(DomainError):
+            return moved if self.within_ranges(moved := self.case.inputs(values)) else None
+        return None
+
+    def _on_knife_edges(self, usual: Sequence[Values]) -> list[Values]:
+        each = [filter(None, map(partial(self._on, x), usual[:20])) for x in self.knife_edges]
+        return [p for _ in range(INPUTS_FOR_A_BRANCH) for x in each for p in itertools.islice(x, 1)]
+
+    def _in_rare_branches(self, drawn: Sequence[Values], seed: int) -> Iterator[Values]:
+        forms = branches(self.case)
+        reached = Counter(map(forms.regime, drawn))
+        if not drawn or None in reached:
+            return
+        for values in self.plain_draws(seed, min(DRAWS_FOR_RARE_BRANCHES, 8 * len(drawn))):
+            with suppress(OracleError, ArithmeticError, ValueError):  # it may be no valid input
+                if reached[regime := forms.regime(values)] < INPUTS_FOR_A_BRANCH:
+                    p = self.admit(values)
+                    reached[regime] += 1 if p else 0.1
+                    yield from [p] if p else []
+
     def _beside_borders(self, drawn: Sequence[Values]) -> Iterator[Values]:
-        found = beside_borders(drawn, lambda x: self.case.regime_at(self.case.unchecked(x)))
-        admitted = (self.admit(values) for values in found)
-        return (p for p in admitted if p is not None and self.within_ranges(p))
+        return filter(None, map(self._inside, beside_borders(drawn, branches(self.case).regime)))
+
+    def _inside(self, values: Mapping[str, Any]) -> Values | None:
+        return self.admit(values) if self.within_ranges(self.case.unchecked(values)) else None
+
+    def plain_draws(self, seed: int, count: int) -> Iterator[dict[str, Any]]:
+        """Yield values from the ranges, at little cost. They may break the joint conditions."""
+        draw = Draw(partial(random.Random(seed).randbytes, BLOCK_BYTES))
+        return filter(None, (self._values(draw) for _ in range(count)))
 
     def _draws(self, count: int, seed: int) -> list[Values]:
         found: list[Values] = []
@@ -119,7 +182,7 @@ class Region:
             @settings
             @hypothesis.given(hypothesis.strategies.data())
             def collect(data: Any) -> None:
-                p = self._one(Draw(lambda: data.draw(block)))
+                p = self.one(Draw(lambda: data.draw(block)))
                 hypothesis.assume(p is not None)
                 found.append(p)  # type: ignore[arg-type]
 
@@ -127,7 +190,12 @@ class Region:
                 collect()
         return found
 
-    def _one(self, draw: Draw) -> Values | None:
+    def one(self, draw: Draw) -> Values | None:
+        """Return one drawn input, or None if the case's conditions rule it out."""
+        values = self._values(draw)
+        return None if values is None else self.admit(values)
+
+    def _values(self, draw: Draw) -> dict[str, Any] | None:
         values = {name: spec.default for name, spec in self.case.specs.items()}
         sizes: dict[str, int] = {}
         for name, spec in self.case.specs.items():
@@ -142,7 +210,7 @@ class Region:
                     self._obstacle = f"the range of {name} is empty."
                     return None
                 values[name] = _in_range(spec, low, high, draw, sizes)
-        return self.admit(values)
+        return values
 
 
 def _in_range(spec: Spec, low: float, high: float, draw: Draw, sizes: dict[str, int]) -> Any:

@@ -29,7 +29,7 @@ def verify(
     as_json: AsJson = False,
 ) -> None:
     """Verify cases, and write the report."""
-    from oracle.reporting.site import Site
+    from oracle.reporting.site import Site, tally
     from oracle.verification.running import for_each
 
     site = Site(out, patterns or ["*"], pack or [], seed, trials)
@@ -51,5 +51,5 @@ def verify(
                 typer.echo(f"FAILED {result.id}: {failure}")
             for warning in result.warnings:
                 typer.echo(f"Note on {result.id}: {warning}")
-        typer.echo(f"{passed} of {len(results)} cases verified. Report: {index}")
+        typer.echo(f"{tally(cases, by_id)} Report: {index}")
     raise typer.Exit(Exit.SUCCESS if passed == len(results) and not problems else Exit.FAILED)

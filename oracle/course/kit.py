@@ -11,6 +11,8 @@ from oracle.course.stubs import function_name, function_stub, output_lines, para
 from oracle.errors import OracleError
 from oracle.grading import self_check
 from oracle.grading.assignment import ASSIGNMENT_FORMAT, FILE_NAME, Assignment
+from oracle.grading.constants import constant_outputs
+from oracle.grading.key import ProblemKey
 from oracle.grading.problem import Problem
 
 # Graded work never runs as __main__, so grading passes over this.
@@ -24,10 +26,17 @@ def first_draft(folder: Path, cases: Sequence[Case], packs: Sequence[Path]) -> A
     """An assignment that asks for each case as a function."""
     names = [function_name(case) for case in cases]
     problems = [
-        Problem(case, name if names.count(name) == 1 else f"{name}_{number}", list(case.outputs))
+        Problem(case, name if names.count(name) == 1 else f"{name}_{number}", _worth_asking(case))
         for number, (case, name) in enumerate(zip(cases, names, strict=True), start=1)
     ]
     return Assignment(folder / FILE_NAME, folder.resolve().name, problems, list(packs))
+
+
+def _worth_asking(case: Case) -> list[str]:
+    """Return the outputs that vary with the inputs, or all of them if none does."""
+    key = ProblemKey(Problem(case, "solve", list(case.outputs)))
+    constant = [] if key.fault else constant_outputs(key)
+    return [name for name in case.outputs if name not in constant] or list(case.outputs)
 
 
 def assignment_toml(assignment: Assignment) -> str:

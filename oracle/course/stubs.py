@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Sequence
 
 from oracle.case import Case
+from oracle.case.drawing import Region
 from oracle.case.values import show
 from oracle.grading.problem import Problem, python_name
 
@@ -19,6 +20,9 @@ def parameter_lines(problem: Problem) -> list[str]:
         value = f"such as {show(spec.default)}" if fixed is None else f"here {show(fixed, 12)}"
         about = f"{spec.about}; " if spec.about else ""
         lines.append(f"{name}: {about}{spec.describe()}, {value}")
+    if not problem.typed and (edges := Region(problem.case, problem.ranges).knife_edges):
+        listed = "; ".join(" and ".join(f"{k} = {show(x)}" for k, x in e.items()) for e in edges)
+        lines.append(f"Special cases that are graded too: {listed}")
     if problem.case.random:
         lines.append("rng: a numpy.random.Generator to draw from")
     return lines

@@ -39,7 +39,9 @@ class ProblemKey:
         self.timeout = problem.timeout or self.case.timeout
         self.region = Region(self.case, problem.ranges)
         with seeded(0):  # Hypothesis reseeds the global generators, which threads share
-            self.inputs = inputs or self.region.inputs(problem.examples or self.case.examples, seed)
+            count = problem.examples or self.case.examples
+            # A typed formula is the general one, and need not hold on a knife-edge.
+            self.inputs = inputs or self.region.inputs(count, seed, knife_edges=not problem.typed)
         #: Shrinking's memory of the path that each run of passes and failures leads down.
         self.shrinking_paths: dict[Any, Any] = {}
         self._examples: dict[str, Example] = {}

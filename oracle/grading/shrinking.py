@@ -53,7 +53,7 @@ def simplest(
         found[identity(p)] = attempt
         return _fails_alike(attempt, failure)
 
-    return found[identity(_shrink(key, failure.example.p, fails))]
+    return found[identity(shrink(key, failure.example.p, fails))]
 
 
 def _fails_alike(attempt: Attempt, model: Attempt) -> bool:
@@ -65,8 +65,8 @@ def _fails_alike(attempt: Attempt, model: Attempt) -> bool:
     )
 
 
-def _shrink(key: ProblemKey, start: Values, fails: Callable[[Values], bool]) -> Values:
-    """The simplest input found at which `fails` is true, as it is at `start`."""
+def shrink(key: ProblemKey, start: Values, fails: Callable[[Values], bool]) -> Values:
+    """Return the simplest input found at which `fails` is true, as it is at `start`."""
     verdicts = {identity(start): True}
 
     def verdict(p: Values) -> bool:

@@ -6,6 +6,7 @@ from oracle.case import Case
 from oracle.case.values import to_json
 from oracle.course.stubs import function_name, function_stub
 from oracle.grading.problem import Problem
+from oracle.reporting.declarations import declaration_text
 
 
 def summary(case: Case) -> dict[str, Any]:
@@ -21,4 +22,5 @@ def summary(case: Case) -> dict[str, Any]:
 def case_text(case: Case) -> str:
     problem = Problem(case, function_name(case), list(case.outputs))
     heading = f"{case.id}: {case.title}\n{case.source}"
-    return "\n\n".join([heading, case.statement, function_stub(problem)])
+    declared = (text := declaration_text(case)) and f"As declared:\n{text}"
+    return "\n\n".join(filter(None, [heading, case.statement, declared, function_stub(problem)]))

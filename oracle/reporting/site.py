@@ -17,6 +17,7 @@ from oracle.case.formulas import is_function, symbols_in
 from oracle.case.values import show
 from oracle.course.stubs import function_name
 from oracle.errors import explain
+from oracle.reporting.declarations import declaration
 from oracle.reporting.figures import figure_svg
 from oracle.reporting.ledger import PREFACE, ledger_markdown
 from oracle.reporting.pages import write_page
@@ -82,6 +83,7 @@ class Site:
             "case",
             case=case,
             result=result,
+            declared=declaration(case),
             steps=steps,
             figure=svg,
             ranges={name: _range_text(spec.draw) for name, spec in case.specs.items()},
@@ -89,6 +91,19 @@ class Site:
             function=function_name(case),
             packs=[str(pack) for pack in self.packs] if is_own else [],
         )
+
+
+def tally(cases: Sequence[Case], results: Mapping[str, Verification]) -> str:
+    """Say how many cases are verified. Those whose key nothing checks are counted apart."""
+    checked, unchecked = (
+        [results[x.id].passed for x in cases if x.has_two_routes is has] for has in (True, False)
+    )
+    sentences = [f"{sum(checked)} of {len(checked)} cases verified."] if checked else []
+    if unchecked:
+        has = "case has" if len(unchecked) == 1 else "cases have"
+        failed = f", and {unchecked.count(False)} failed" if not all(unchecked) else ""
+        sentences.append(f"{len(unchecked)} {has} a key that no second route checks{failed}.")
+    return " ".join(sentences)
 
 
 def _steps(case: Case) -> list[Step]:

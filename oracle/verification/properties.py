@@ -1,28 +1,88 @@
 """Each property holds of the key, and could have failed."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from oracle.case import Number, Property, Values
+from oracle.case.drawing import quiet_hypothesis
 from oracle.case.evaluation import evaluation
-from oracle.case.values import show_arguments
+from oracle.case.values import identity, show_arguments
 from oracle.errors import explain
 from oracle.grading.key import Example, ProblemKey
+from oracle.grading.shrinking import shrink
+from oracle.sandbox.global_state import seeded
 from oracle.verification.records import Check, at
 
+INPUTS_FOR_A_FORMULA = 100
 INPUTS_SPOILED = 8
 
 
-def check_property(key: ProblemKey, claim: Property) -> Check:
-    for tried, x in enumerate(key.examples, start=1):
-        try:
-            holds = claim.holds(x.p, x.answer, evaluation(key.case).solver_near(x.p))
-            flaw = "" if holds else f"it fails for {show_arguments(x.answer, 8):.300}."
-        except Exception as error:
-            flaw = f"it could not be tested. {explain(error)}"
-        if flaw:
-            return Check("property", claim.sentence, False, at(show_arguments(x.p)) + flaw, tried)
-    return Check("property", claim.sentence, True, inputs=len(key.examples))
+def check_properties(key: ProblemKey) -> list[Check]:
+    """Test every property on the key's inputs, and then on those that Hypothesis chooses."""
+    case, claims = key.case, key.case.all_properties
+    tried: set[str] = set()
+    broken: dict[int, tuple[Values, int]] = {}
+
+    def test(p: Values) -> None:
+        if identity(p) not in tried:
+            tried.add(identity(p))
+            for i, claim in enumerate(claims):
+                if i not in broken and _flaw(key, claim, p):
+                    broken[i] = p, len(tried)
+
+    for p in key.inputs:
+        test(p)
+    is_formula = len(evaluation(case).formulas) == len(case.outputs)
+    wanted = INPUTS_FOR_A_FORMULA if is_formula else len(tried) + min(case.trials, 20) // 4
+    if claims and case.specs:
+        _explore(key, test, lambda: len(tried) >= wanted or len(broken) == len(claims), wanted)
+    return [
+        _shrunk(key, claim, *broken[i])
+        if i in broken
+        else Check("property", claim.sentence, True, inputs=len(tried))
+        for i, claim in enumerate(claims)
+    ]
+
+
+class _EnoughError(BaseException):
+    """Ends the search. Hypothesis would take an Exception for a failure."""
+
+
+def _explore(
+    key: ProblemKey, test: Callable[[Values], None], is_done: Callable[[], bool], count: int
+) -> None:
+    from oracle.case.strategy import inputs_of
+
+    # Different choices can round to one input, so Hypothesis is allowed more than are needed.
+    with quiet_hypothesis(3 * count, ["generate"]) as (hypothesis, settings), seeded(0):
+
+        @hypothesis.seed(key.seed)
+        @settings
+        @hypothesis.given(inputs_of(key.case))
+        def explore(p: Values) -> None:
+            if is_done():
+                raise _EnoughError
+            test(p)
+
+        with suppress(hypothesis.errors.Unsatisfiable, _EnoughError):
+            explore()
+
+
+def _flaw(key: ProblemKey, claim: Property, p: Values) -> str:
+    try:
+        answer = key.example_at(p).answer
+        if claim.holds(p, answer, evaluation(key.case).solver_near(p)):
+            return ""
+        return f"it fails for {show_arguments(answer, 8):.300}."
+    except Exception as error:
+        return f"it could not be tested. {explain(error)}"
+
+
+def _shrunk(key: ProblemKey, claim: Property, failing: Values, tried: int) -> Check:
+    p = shrink(key, failing, lambda p: bool(_flaw(key, claim, p)))
+    return Check(
+        "property", claim.sentence, False, at(show_arguments(p)) + _flaw(key, claim, p), tried
+    )
 
 
 def can_fail(key: ProblemKey, claim: Property) -> bool:

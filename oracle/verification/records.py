@@ -43,7 +43,13 @@ class Verification:
 
     @property
     def failures(self) -> list[str]:
-        return [f"{x.kind}: {x.name} {x.detail}" for x in self.checks if not x.passed]
+        return [
+            f"{x.kind}: {x.name} {x.detail}"
+            if x.kind == "routes"
+            else f'{x.kind}: The check "{x.name}" fails. {x.detail}'
+            for x in self.checks
+            if not x.passed
+        ]
 
     def of(self, kind: Topic) -> list[Check]:
         return [check for check in self.checks if check.kind == kind]

@@ -8,7 +8,6 @@ from oracle.grading.judging import told_apart
 from oracle.grading.key import Example, ProblemKey
 from oracle.verification.records import Check, Comparison, at
 
-NAME = "The two routes agree."
 MOST_DIGITS = 15
 
 
@@ -41,7 +40,8 @@ def check_routes(key: ProblemKey) -> tuple[Check, list[Comparison]]:
         )
         for name in key.kinds
     ]
-    return Check("routes", NAME, not failure, failure, len(key.examples)), rows
+    name = "The second route does not confirm the key." if failure else "The two routes agree."
+    return Check("routes", name, not failure, failure, len(key.examples)), rows
 
 
 def _agree(key: ProblemKey, example: Example, numeric: Values, name: str, rtol: float) -> bool:

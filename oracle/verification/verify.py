@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from itertools import starmap
 
 import numpy as np
 
@@ -13,13 +14,16 @@ from oracle.case.drawing import Region, examples_of
 from oracle.case.formulas import symbols_in
 from oracle.case.values import by_name, identity, show
 from oracle.errors import explain
+from oracle.grading.constants import constant_outputs
 from oracle.grading.key import ProblemKey
 from oracle.grading.problem import Problem
 from oracle.verification.mistakes import check_key_passes, check_mistake
 from oracle.verification.printed import check_erratum, check_printed, printed_entries
-from oracle.verification.properties import can_fail, check_property
+from oracle.verification.properties import can_fail, check_properties
 from oracle.verification.records import Check, Topic, Verification
 from oracle.verification.routes import check_routes
+
+CONSTANT = "The same on every input, so a guess would pass:"
 
 
 def verify(case: Case, seed: int = 0, trials: int | None = None) -> Verification:
@@ -29,7 +33,7 @@ def verify(case: Case, seed: int = 0, trials: int | None = None) -> Verification
         try:
             found = _verify(_key(case, seed, trials or case.trials))
         except Exception as error:
-            failure = Check("routes", "The case gives an answer.", False, explain(error))
+            failure = Check("routes", "The case gives no answer.", False, explain(error))
             found = Verification(case.id, [failure])
     return replace(found, seconds=time.process_time() - began)
 
@@ -46,11 +50,13 @@ def _verify(key: ProblemKey) -> Verification:
     tests: list[tuple[Topic, str, Callable[[], Check | None]]] = [
         *(("printed", x[0], partial(check_printed, key, *x)) for x in printed_entries(case)),
         *(("erratum", x.printed, partial(check_erratum, key, x)) for x in case.errata),
-        *(("property", x.sentence, partial(check_property, key, x)) for x in case.all_properties),
+    ]
+    gradings: list[tuple[Topic, str, Callable[[], Check | None]]] = [
         ("mistake", "The grader accepts the right answer.", partial(check_key_passes, key)),
         *(("mistake", x.sentence, partial(check_mistake, key, x)) for x in case.all_mistakes),
     ]
-    checks = [agreement, *filter(None, (_guarded(*test) for test in tests))]
+    found = [*starmap(_guarded, tests), *check_properties(key), *starmap(_guarded, gradings)]
+    checks = [agreement, *filter(None, found)]
     printed = _printed_at_defaults(key)
     comparisons = [replace(row, printed=printed.get(row.output, "")) for row in comparisons]
     return Verification(case.id, checks, comparisons, _warnings(key, checks))
@@ -89,4 +95,6 @@ def _warnings(key: ProblemKey, checks: list[Check]) -> list[str]:
             found.append("The case has no property that a wrong answer breaks.")
         if sum(check.kind == "mistake" for check in checks) < 2:
             found.append("The case has no named mistake.")
+    if constant := constant_outputs(key):
+        found.append(f"{CONSTANT} {', '.join(constant)}.")
     return found

@@ -6,8 +6,10 @@ import pytest
 from sympy import Eq, Rational, solve, sqrt
 
 from oracle.case import Erratum, Mistake, Printed, Property, positive, unknowns
+from oracle.course.kit import first_draft
 from oracle.families import Reference, TwoRoutes
-from oracle.verification.verify import verify
+from oracle.reporting.site import tally
+from oracle.verification.verify import CONSTANT, verify
 
 area = positive("area", 2, draw=(0.5, 50))
 (side,) = unknowns("side", positive=True)
@@ -106,3 +108,39 @@ def test_reference_function_is_said_to_have_one_route():
     )
     [check] = verify(case).of("routes")
     assert check.passed and "one route" in check.name
+
+
+def test_false_property_is_reported_at_a_shrunk_input():
+    failed = failure_of(properties=[Property("The side is short.", side < 3)])
+    assert failed.detail.startswith("At area=10, ")
+
+
+def test_property_of_a_formula_sees_a_hundred_inputs():
+    seen = set()
+    claim = Property("Watched.", lambda p, a: seen.add(p.area) or a.side > 0)
+    [check] = verify(square(properties=[claim]), trials=3).of("property")
+    assert len(seen) >= check.inputs >= 100
+
+
+def test_failure_does_not_open_with_what_should_have_held():
+    [failure] = verify(square(numeric_route=lambda p: {side: p.area})).failures
+    assert failure.startswith("routes: The second route does not confirm the key. At area=2")
+
+
+def test_constant_output_is_warned_of_and_left_out_of_a_new_assignment(tmp_path):
+    case = square(
+        outputs={side: "the side", "corners": "how many corners"},
+        symbolic_route=lambda: {side: sqrt(area), "corners": 4},
+        numeric_route=lambda p: {side: p.area**0.5, "corners": 4},
+    )
+    assert verify(case).warnings == [f"{CONSTANT} corners."]
+    assert first_draft(tmp_path, [case], []).problems[0].outputs == ["side"]
+
+
+def test_unchecked_key_is_not_counted_as_verified():
+    own = Reference(
+        "test.own", statement="", parameters=[area], outputs={side: ""}, function=math.sqrt
+    )
+    results = {case.id: verify(case) for case in (own, square())}
+    assert tally([own], results) == "1 case has a key that no second route checks."
+    assert tally([own, square()], results).startswith("1 of 1 cases verified. 1 case has")

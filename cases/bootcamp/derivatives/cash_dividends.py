@@ -9,7 +9,7 @@ payments = Size("n", draw=(1, 5), minimum=0)
 dividend_times = array(
     "dividend_times",
     [0.17, 0.42, 0.67],
-    draw=(0.05 * T, T),
+    draw=(0.05 * T, 1.25 * T),
     shape=(payments,),
     entries="nonnegative",
     about="the years from today to each dividend",
@@ -50,9 +50,10 @@ example_8_2 = Forward(
     source=BOOTCAMP[8].at("Example 8.2"),
     statement="""
         A share costs $S_0$, and pays the same cash `dividend` at each of `dividend_times`; one that
-        falls on the delivery date $T$ is paid just before delivery. The continuously compounded
-        interest rate is $r$. Find the forward price, what the dividends paid by then have grown to
-        at delivery, and what is then owed on a loan that bought the share.
+        falls on the delivery date $T$ is paid just before delivery, and later ones go to the buyer.
+        The continuously compounded interest rate is $r$. Find the forward price, what the dividends
+        paid by then have grown to at delivery, and what is then owed on a loan that bought the
+        share.
     """,
     parameters=[
         S0.at(100),

@@ -46,6 +46,7 @@ theorem_3_2_1 = DifferentialEquation(
     outputs=["solution", "x_t", "steady_state"],
     printed={"solution": Lambda(t, x0 * exp(lam * t)), "steady_state": 0},
     draw_if=NOT_FLAT,
+    knife_edges=[{lam: 0}],
 )
 
 
@@ -80,6 +81,7 @@ theorem_3_2_2 = DifferentialEquation(
         )
     ],
     draw_if=NOT_FLAT,
+    knife_edges=[{lam: 0}],
     drawing="time path",
 )
 

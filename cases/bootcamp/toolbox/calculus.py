@@ -168,9 +168,10 @@ geometric_sum = Calculus(
     source=BOOTCAMP["A"].at("§A.3"),
     statement=r"""
         Find $1 + r + r^2 + \dots + r^n$, by a formula or term by term. The ratio $r$ may be
-        negative, or above one.""",
+        negative, one, or above one.""",
     parameters=[r, last],
     draw_if=[abs(r - 1) > 0.01],
+    knife_edges=[{r: 1}],
     outputs={series: Output("the sum", Sum(r**j, (j, 0, last)))},
     printed={series: (1 - r ** (last + 1)) / (1 - r)},
     properties=[

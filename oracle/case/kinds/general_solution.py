@@ -2,7 +2,8 @@
 
 No two formulas are matched. The constants are given sample values, and an answer is right when the
 curves that result satisfy the equation, and small changes in the constants move them in as many
-directions as there are states.
+directions as there are states. For one state, it must also reach as far as the key does: with C² or
+exp(C) in place of C, it levels off short of some solutions.
 """
 
 from collections import ChainMap
@@ -35,6 +36,9 @@ _STEP = 1e-3
 _STENCIL = {-2: 1 / 12, -1: -2 / 3, 0: 0.0, 1: 2 / 3, 2: -1 / 12}
 #: A residual, relative to the solution and its slope. The stencil's own error is far below it.
 _RESIDUAL = 1e-6
+#: Constants of every size, and how close three states must be to show that a family levels off.
+_SWEEP = [sign * 10 ** (power / 3) for power in range(-15, 16) for sign in (1.0, -1.0)]
+_LEVEL = 1e-3
 
 
 class Solutions(Curve):
@@ -43,6 +47,7 @@ class Solutions(Curve):
     def __init__(self, curve: Curve, count: Callable[[Curve], int | None]) -> None:
         super().__init__(cache(curve._function), curve._written)
         self._count = count
+        self.reached: list[float] | None = None
 
     @cached_property
     def freedom(self) -> int | None:
@@ -90,7 +95,8 @@ class GeneralSolution(Kind):
         samples = _samples(len(self._states))[: 2 * _ENOUGH if self._is_linear else None]
         nudged = [point for sample in samples for pair in _nudged(sample) for point in pair]
         along = [(t, *sample) for sample in samples for t in self._times]
-        return along + [(self._times[0], *point) for point in nudged]
+        sweep = [(self._since, constant) for constant in _SWEEP if len(self._states) == 1]
+        return along + [(self._times[0], *point) for point in nudged] + sweep
 
     @cached_property
     def _is_linear(self) -> bool:
@@ -175,13 +181,38 @@ class GeneralSolution(Kind):
         return int(np.linalg.matrix_rank(moves, tol=1e-7 * max(size, abs(moves).max())))
 
     def same(self, got: Any, want: Any, tolerance: Tolerance) -> bool:
-        return bool(got.freedom == want.freedom == len(self._states))
+        return got.freedom == want.freedom == len(self._states) and not self._is_partial(got, want)
+
+    def _is_partial(self, got: Solutions, want: Solutions) -> bool:
+        """Whether a family levels off on one side, where the key goes further."""
+        own = self._reached(got) if len(self._states) == 1 else []
+        for side in (1, -1) if len(own) > _ENOUGH else ():
+            last = sorted(side * x for x in own)[-_ENOUGH:]
+            margin = _LEVEL * (1 + abs(last[-1]))
+            if last[-1] - last[0] < margin:
+                needed = (
+                    x for x in self._reached(want) if x > 0 or not self._symbols[0].is_positive
+                )
+                if any(side * x > last[-1] + margin for x in needed):
+                    return True
+        return False
+
+    def _reached(self, family: Solutions) -> list[float]:
+        """Return the real states at the first date, for constants of every size."""
+        if family.reached is None:
+            states = (self._states_at(family, [(self._since, constant)]) for constant in _SWEEP)
+            family.reached = [x.item().real for x in states if x is not None and not x.imag.any()]
+        return family.reached
 
     def misfit(self, got: Any, want: Any) -> str | None:
         if got.freedom is None:
             return "does not satisfy the equation"
         if got.freedom < len(self._states):
             return "satisfies the equation, but has too few independent constants to be general"
+        if self._is_partial(got, want):
+            return (
+                "satisfies the equation, but no value of its constant gives some of the solutions"
+            )
         return None
 
     def spoil(self, value: Any) -> Iterator[Any]:

@@ -105,7 +105,7 @@ class Instant(MaximumPrinciple):
         raise SolverError("No interior point meets the conditions of the maximum principle.")
 
     def solve_numerically(self, p: Values) -> dict[str, Any]:
-        flow, variables = self.problem.flow(p), self.problem.variables
+        flow, variables = self.case.flow(p), self.problem.variables
         # A state that is not given does not matter to what is asked.
         known = {i: p.get(x.name, 1.0) for i, x in enumerate(variables) if x not in self.open}
         point = flow.completed(known)

@@ -61,7 +61,7 @@ class SteadyState(MaximumPrinciple):
         return self._read(p, problem.resting_point, lambda *x: problem.linearised(p, np.array(x)))
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        flow = self.problem.flow
+        flow = self.case.flow
         return self._read(p, lambda q: flow(q).steady_state(), flow(p).jacobian)
 
     def _read(
@@ -120,7 +120,7 @@ class SaddlePath(MaximumPrinciple):
         return self._along(p, saddle_path(self.problem, p, evaluate(self._start, p)))
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        return self._along(p, boundary_value_path(self.problem.flow(p), evaluate(self._start, p)))
+        return self._along(p, boundary_value_path(self.case.flow(p), evaluate(self._start, p)))
 
     def _along(self, p: Values, path: Path) -> dict[str, Any]:
         later = self.named(p, path(evaluate(self.case.time, p)), "_later")

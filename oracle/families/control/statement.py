@@ -8,10 +8,12 @@ import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
-from oracle.case import Step, Values, close
+from oracle.case import Step, Values, close, evaluate
 from oracle.families.intertemporal import Intertemporal
 from oracle.families.topics import Topic, as_definitions, as_equations
 from oracle.kernel.differences import differences
+from oracle.kernel.functions import function_of
+from oracle.solvers.control.flow import Flow
 from oracle.solvers.control.problem import ControlProblem
 
 
@@ -36,6 +38,20 @@ class ControlStatement(Intertemporal):
     def problem(self) -> ControlProblem:
         return ControlProblem(
             self.reward, self.controls, self.law, self.discount_rate, self.equilibrium
+        )
+
+    def flow(self, p: Values) -> Flow:
+        """Return the statement as plain functions. Checks use this, and the key uses `problem`."""
+        own = [*self.states, *self.controls]
+        signs = [x.is_positive is True for x in own]
+        n, with_prices = len(self.states), [*own, *self.given]
+        return Flow(
+            reward=function_of(self.reward, with_prices, p),
+            motion=function_of([self.law[x] for x in self.states], with_prices, p),
+            prices=function_of([self.equilibrium[x] for x in self.given], own, p),
+            rate=evaluate(self.discount_rate, p),
+            states=n,
+            positive=[*signs[:n], *[False] * n, *signs[n:]],
         )
 
 
@@ -75,7 +91,7 @@ class MaximumPrinciple(Topic[ControlStatement]):
 
     def is_balanced(self, suffix: str, rows: slice, p: Values, a: Values) -> bool:
         """Whether these conditions hold, relative to the effect of each variable on them."""
-        quantities, flow = self.case.claimed(p, a), self.problem.flow(p)
+        quantities, flow = self.case.claimed(p, a), self.case.flow(p)
         point = np.array([quantities[f"{x}{suffix}"] for x in self.problem.variables])
         units = np.where(point == 0, 1.0, np.abs(point))
         with np.errstate(all="ignore"):

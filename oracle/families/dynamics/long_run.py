@@ -105,7 +105,7 @@ class LongRun(SystemTopic):
         return found
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        law, values, start = self.system.law, self.system.numbers(p), self.system.initial(p)
+        law, values, start = self.system.stated_law, self.system.numbers(p), self.system.initial(p)
         if not self.system.is_map:
             return {"limit": integrated_limit(law, values, start[0])}
         cycle = attractor(law, values, start)

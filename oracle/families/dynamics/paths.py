@@ -160,7 +160,9 @@ class Path(SystemTopic):
         return found | {"solution": lambda t: one_or_all(state_at(t))}
 
     def _moved(self, p: Values, state: Any, since: float, until: float) -> np.ndarray:
-        return simulate_law(self.system.law, self.system.numbers(p), state, [until], since)[0]
+        return simulate_law(self.system.stated_law, self.system.numbers(p), state, [until], since)[
+            0
+        ]
 
     def properties(self) -> Claims:
         system = self.system

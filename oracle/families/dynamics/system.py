@@ -81,6 +81,13 @@ class System:
         conditions = tuple(without_floats((x.lhs - x.rhs).doit()) for x in self.equations)
         return Law(self.states, rules, self.clock, self.time, self.unknowns, conditions)
 
+    @cached_property
+    def stated_law(self) -> Law:
+        """The law as it was written, for the numeric route. The key uses `law`."""
+        rules = [sp.S(self.rules[x]).doit() for x in self.states]
+        gaps = [(right - left).doit() for left, right in (x.args for x in self.equations)]
+        return Law(self.states, tuple(rules), self.clock, self.time, self.unknowns, tuple(gaps))
+
     def range_of(self, state: sp.Symbol) -> Any:
         """Where functions of the state are compared."""
         return self.over.get(state, (0.2, 3))
@@ -89,7 +96,7 @@ class System:
         return {symbol: p[symbol] for symbol in self.law.parameters}
 
     def motion(self, p: Values) -> Motion:
-        return Motion(self.law, self.numbers(p))
+        return Motion(self.stated_law, self.numbers(p))
 
     def initial(self, p: Values) -> list[float]:
         return list(evaluate(self.start, p))
@@ -112,8 +119,8 @@ class System:
 
     def _search(self, values: Numbers, point: Sequence[float]) -> list[SteadyState]:
         if point:
-            return [examine(self.law, values, point)]
-        return search_steady_states(self.law, values)
+            return [examine(self.stated_law, values, point)]
+        return search_steady_states(self.stated_law, values)
 
     def only(self, found: Sequence[SteadyState]) -> SteadyState:
         if len(found) != 1:

@@ -109,7 +109,7 @@ class GlobalOptima(StationaryPoints):
             for optimiser in a["optimisers"] or []:
                 x = [optimiser] if len(self.choose) == 1 else optimiser
                 point = Values(self.named(x, [], None))
-                value = evaluate(self.programme.objective, p, point)
+                value = evaluate(self.stated_objective, p, point)
                 if not (feasible.holds(p, point) and close(value, a["optimum"], scale=1e-3)):
                     return False
             return True

@@ -11,6 +11,7 @@ from oracle.case import Mistake, Property, Values, close, evaluate
 from oracle.case.values import name_of
 from oracle.families.optimisation.problem import FLIPPED_MULTIPLIER
 from oracle.families.optimisation.question import OptimumQuestion
+from oracle.families.optimisation.uniqueness import only_optimum
 from oracle.solvers.optimisation.sensitivity import shadow_price
 
 _EITHER_SIDE = (0.999, 1.001)
@@ -38,7 +39,7 @@ def properties(case: OptimumQuestion) -> Iterator[Property]:
         )
     yield about_quantities(
         "The value is that of the objective at the choice.",
-        sp.Eq(sp.Symbol("value"), programme.objective, evaluate=False),
+        sp.Eq(sp.Symbol("value"), case.stated_objective, evaluate=False),
     )
     yield about_quantities(
         "A numerical search finds no feasible choice that does better.", partial(_is_best, case)
@@ -84,16 +85,19 @@ def _is_complementary(case: OptimumQuestion, p: Values, a: Values) -> bool:
 
 
 def _is_best(case: OptimumQuestion, p: Values, a: Values) -> bool:
-    own, best = evaluate(case.programme.objective, p, a), case.searched(p).value
-    return close(own, best, scale=1e-3) or case.programme.direction * (own - best).real > 0
+    own = evaluate(case.stated_objective, p, a)
+    others = case.neighbourhood.heights([a[x] for x in case.choose], case.values_at(p))
+    better = others[others < own.real if case.maximise is None else others > own.real]
+    return close(better, own, scale=1e-3)
 
 
 def _prices_constraints(case: OptimumQuestion, p: Values, a: Values) -> bool:
     if _lacks_multipliers(case, a):
         return True
+    optimum = only_optimum(case, p) if case.has_formulas else case.searched(p)
     for i, name in enumerate(case.multiplier_names[: case.stated_count]):
         if case.programme.constraints[i].gap not in case.choose:
-            price, error = shadow_price(case.programme, i, case.searched(p), case.values_at(p))
+            price, error = shadow_price(case.programme, i, optimum, case.values_at(p))
             if abs(a[name] - price) > 1e-4 * abs(price) + error:
                 return False
     return True

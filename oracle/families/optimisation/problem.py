@@ -18,6 +18,7 @@ from oracle.kernel.time_limit import time_limit
 from oracle.solvers.optimisation.closed_form import ClosedForm
 from oracle.solvers.optimisation.global_check import GlobalCheck
 from oracle.solvers.optimisation.kuhn_tucker import Candidate
+from oracle.solvers.optimisation.nearby import Neighbourhood
 from oracle.solvers.optimisation.programme import Programme, gap_of
 from oracle.solvers.optimisation.search import Search
 from oracle.solvers.optimisation.sensitivity import search_for
@@ -123,18 +124,23 @@ class Problem(Case):
 
     # Conditions on the quantities, as relations for properties.
 
+    @property
+    def stated_objective(self) -> Any:
+        return self.minimise if self.maximise is None else self.maximise
+
     def feasibility(self) -> list[sp.Basic]:
-        constraints, domain = self.programme.constraints, self.programme.strictly_positive
+        """Return the constraints as they are stated, and the signs that the problem needs."""
+        stated = [x for x in self.subject_to if x is not sp.true]
+        positive = [*self.programme.strictly_positive, *(x for x in self.choose if x.is_positive)]
         return [
-            *(
-                (sp.Eq if c.is_equality else sp.Ge)(_unsigned(c.gap), 0, evaluate=False)
-                for c in constraints
-            ),
-            *(
-                _unsigned(part) > 0
-                for part in [*domain, *(x for x in self.choose if x.is_positive)]
-            ),
+            *(x.func(*map(_unsigned, x.args), evaluate=False) for x in stated),
+            *(_unsigned(x) >= 0 for x in self.choose if x.is_nonnegative and not x.is_positive),
+            *(_unsigned(part) > 0 for part in positive),
         ]
+
+    @cached_property
+    def neighbourhood(self) -> Neighbourhood:
+        return Neighbourhood(self.choose, self.stated_objective, self.subject_to)
 
     def stationarity(self) -> list[sp.Basic]:
         named = dict(

@@ -34,7 +34,6 @@ from oracle.solvers.optimisation.curvature import (
     definiteness_rules,
     eigenvalue_formulas,
     leading_minors,
-    null_space_test,
     verdict_of,
 )
 from oracle.solvers.optimisation.sensitivity import partial_derivatives
@@ -66,8 +65,8 @@ class StationaryPoints(Problem):
         "of its bordered Hessian's characteristic coefficients."
     )
     numeric_method = (
-        "Newton's method runs from many starts, and each root is classified by the eigenvalues of "
-        "a finite-difference Hessian on the constraints' null space."
+        "Newton's method runs from many starts, and each root is classified by whether nearby "
+        "points on the constraints are higher or lower."
     )
 
     def __post_init__(self) -> None:
@@ -238,7 +237,8 @@ class StationaryPoints(Problem):
         jacobian = [partial_derivatives(-gap, at, singles) for gap in programme.formulas[1:]]
         k, normals = len(jacobian), np.reshape(jacobian, (-1, len(names)))
         whole = np.block([[np.zeros((k, k)), normals], [normals.T, hessian]])
-        minors, _, verdict = null_space_test(hessian, jacobian)
+        minors = [np.linalg.det(whole[:m, :m]) for m in range(2 * k + 1, len(whole) + 1)]
+        verdict = self.neighbourhood.verdict([at[x] for x in names], values, hessian, normals)
         return {
             **self._entries(hessian.tolist()),
             "border_minor": np.linalg.det(whole[: 2 * k, : 2 * k]),
@@ -274,11 +274,11 @@ class StationaryPoints(Problem):
         if has_multipliers:
             yield at_each("The first-order conditions hold at each point.", self.stationarity())
         if "value" in self.facts:
-            value = sp.Eq(sp.Symbol("value"), self.programme.objective, evaluate=False)
+            value = sp.Eq(sp.Symbol("value"), self.stated_objective, evaluate=False)
             yield at_each("Each value is that of the objective at its point.", value)
         if "verdict" in self.facts and has_multipliers:
             yield at_each(
-                "Each verdict agrees with the curvature along the constraints.",
+                "Each verdict agrees with the objective at nearby feasible points.",
                 lambda p, a: a.verdict == self._measured_curvature(a, self.values_at(p))["verdict"],
             )
 

@@ -14,7 +14,7 @@ from oracle.families.pricing.misread_trees import wrong_means, wrong_trees
 from oracle.families.pricing.symbols import S_T
 from oracle.families.pricing.valuation import Slip, Valuation, term
 from oracle.kernel.functions import function_of
-from oracle.solvers.pricing import Tree
+from oracle.solvers.pricing import Dividend, Tree, paths
 from oracle.solvers.pricing.decimals import in_decimals, precision, without_noise
 from oracle.solvers.pricing.trees import Layer, replicating_layers, risk_neutral_layers
 
@@ -42,7 +42,7 @@ class TreeValuation(Valuation):
         "The two replication equations are solved exactly, and applied node by node: in formulas "
         "on a short tree, and in 50-digit arithmetic on one whose length varies."
     )
-    numeric_method = "Backward induction in floats, with the risk-neutral probabilities."
+    numeric_method = "Risk-neutral means in floats, taken path by path on a short tree."
 
     def __init__(self, payoff: Any, tree: Tree, american: bool) -> None:
         self.payoff, self.tree, self.american = payoff, tree, american
@@ -62,7 +62,19 @@ class TreeValuation(Valuation):
         return {measure: _with_its_digits(value) for measure, value in found.items()}
 
     def numerically(self, p: Values) -> Mapping[str, Any]:
-        return self._in_floats(p, lambda tree: tree, self.american)
+        if evaluate(self.tree.steps, p) > paths.LONGEST or isinstance(self.payoff, list | tuple):
+            return self._in_floats(p, lambda tree: tree, self.american)
+        dividends = [
+            Dividend(date, evaluate(x.cash, p), evaluate(x.fraction, p))
+            for x in self.tree.dividends
+            for date in (p[x.at] if isinstance(x.at, ArrayParameter) else [evaluate(x.at, p)])
+        ]
+        tree = Tree(*evaluate(self._terms, p))._replace(dividends=dividends)
+        return paths.along_every_path(function_of(self.payoff, [S_T], p), tree, self.american)
+
+    @cached_property
+    def _terms(self) -> list[Any]:
+        return list(self.tree[:-1])
 
     def steps(self, name: str) -> Sequence[Step]:
         if self._is_short and self.tree.steps == 1:

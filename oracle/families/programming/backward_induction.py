@@ -48,7 +48,7 @@ class Induction(Finite):
         return [Property(sentence, self._meets_bellman_equations)]
 
     def _meets_bellman_equations(self, p: Values, a: Values) -> bool:
-        period, shape, said = self.program.period(p), self._shape(p), self.case.claimed(p, a)
+        period, shape, said = self.case.period(p), self._shape(p), self.case.claimed(p, a)
         [state], [control], dates = self.states, self.controls, range(self.case.horizon + 1)
         stocks = [evaluate(self.initial, p), *(said[f"{state}_{t + 1}"] for t in dates)]
         values = [said[f"V{t}_const"] + said[f"V{t}_slope"] * shape(stocks[t]) for t in dates]
@@ -93,7 +93,7 @@ class Induction(Finite):
         return function_of(self.case.shape, self.states, p)
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        period, shape = self.program.period(p), self._shape(p)
+        period, shape = self.case.period(p), self._shape(p)
         [state], [control] = self.states, self.controls
         plan = finite_path(period, evaluate(self.initial, p), self.case.horizon)
         stocks, following = plan.states[:-1, 0], plan.states[1:, 0]

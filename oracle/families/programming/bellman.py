@@ -85,7 +85,7 @@ class Bellman(BellmanProblem):
                 topic.check_feasible(p)
 
     def formulas_suffice(self) -> bool:
-        return not any(isinstance(topic, Policy) for topic in self.topics)
+        return not any(isinstance(topic, Policy | Euler) for topic in self.topics)
 
     def usual_mistakes(self) -> Sequence[Mistake]:
         if any(isinstance(topic, Policy | Sweeps) for topic in self.topics):

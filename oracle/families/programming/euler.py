@@ -1,12 +1,14 @@
 """The Euler equation of a problem in discrete time, evaluated at a point."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
 
 from oracle.case import Derivation, Mistake, Property, Step, Values, close, evaluate
-from oracle.errors import DeclarationError
+from oracle.case.values import show_arguments
+from oracle.errors import DeclarationError, DomainError
 from oracle.families.programming.statement import Recursive
 from oracle.families.topics import as_definitions
 from oracle.kernel.algebra.tidying import tidy
@@ -56,8 +58,27 @@ class Euler(Recursive):
         step = Step("Together they give the Euler equation", as_definitions(following))
         return Derivation(quantities, [*self.case.optimality_steps(), step])
 
+    def check(self, p: Values) -> None:
+        if self._growth_and_return and (pair := evaluate(self._growth_and_return, p))[0] >= pair[1]:
+            raise DomainError(
+                f"{self.case.id} has no answer at {show_arguments(p)}: by the Euler equation "
+                f"{self.controls[0]} would grow at least as fast as untouched {self.states[0]} "
+                "does, so no plan is best."
+            )
+
+    @cached_property
+    def _growth_and_return(self) -> list[sp.Expr]:
+        """The growth of spending and the return on wealth, where both are the same for ever."""
+        if len(self.case.variables) != 2:
+            return []
+        [state], [control] = self.states, self.controls
+        law = self.program.motion[state]
+        pair = [tidy(self.program.next_controls()[tomorrow(control)] / control), law.diff(state)]
+        is_constant = not sp.Tuple(*pair).has(state, control, tomorrow(state))
+        return pair if is_constant and law.diff(control).is_negative else []
+
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        period, [control] = self.program.period(p), self.controls
+        period, [control] = self.case.period(p), self.controls
         ahead = [tomorrow(state).name for state in self.states]
         states = [p.get(name, 1.0) for name in ahead]
         path = optimal_path(period, states, known_at=[int(name in p) for name in ahead])

@@ -72,7 +72,7 @@ class FinitePlan(Finite):
         return [Property("Following the plan attains the value.", self._attains_the_value)]
 
     def _attains_the_value(self, p: Values, a: Values) -> bool:
-        period, said = self.program.period(p), self.case.claimed(p, a)
+        period, said = self.case.period(p), self.case.claimed(p, a)
         stock, total, weight = evaluate(self.initial, p), 0.0, 1.0
         for choice in zip(*(said[f"{u}_path"] for u in self.controls), strict=True):
             total += weight * period.reward(stock, *choice)
@@ -81,7 +81,7 @@ class FinitePlan(Finite):
 
     def mistakes(self) -> Sequence[Mistake]:
         def weights(p: Values) -> Vector:
-            return self.program.period(p).discount ** np.arange(evaluate(self.case.horizon, p) + 1)
+            return self.case.period(p).discount ** np.arange(evaluate(self.case.horizon, p) + 1)
 
         mistakes = [
             self.case.misread(
@@ -114,13 +114,13 @@ class FinitePlan(Finite):
         return self._read_off(p, partial(self._shooting.plan, p))
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        planner = partial(finite_path, self.program.period(p), scrap=self._scrap(p))
+        planner = partial(finite_path, self.case.period(p), scrap=self._scrap(p))
         return self._read_off(p, planner)
 
     def _read_off(self, p: Values, planner: Planner) -> dict[str, Any]:
         horizon, [state] = round(evaluate(self.case.horizon, p)), self.states
         plan = planner(evaluate(self.initial, p), horizon)
-        weights = self.program.period(p).discount ** np.arange(1, horizon + 2)
+        weights = self.case.period(p).discount ** np.arange(1, horizon + 2)
         multipliers, left = weights * plan.shadow_prices[1:, 0], plan.states[-1, 0]
         marginal_scrap = weights[-1] * slopes(self._scrap(p), [left])[0]
         quantities = {

@@ -145,7 +145,7 @@ class Policy(Recursive):
     # The numeric route.
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        period = self.program.period(p)
+        period = self.case.period(p)
         following = [f"{state.name}_next" for state in self.states]
         names = [*following, *(x.name for x in (*self.controls, *self.program.marginal_values))]
 
@@ -193,11 +193,11 @@ class Policy(Recursive):
         return _GRID_SLACK if from_a_grid else 1e-7
 
     def _moves_lawfully(self, p: Values, a: Values) -> bool:
-        following = self.program.period(p).motion(*self._today(p, a))
+        following = self.case.period(p).motion(*self._today(p, a))
         return close([a[f"{x}_next"] for x in self.states], following, self._accuracy(a))
 
     def _meets_first_order_conditions(self, p: Values, a: Values) -> bool:
-        period, point = self.program.period(p), self._today(p, a)
+        period, point = self.case.period(p), self._today(p, a)
         with np.errstate(all="ignore"):
             ahead = period.motion(*point)
             prices = [self._solved(p, slope.name, ahead) for slope in self.program.marginal_values]
@@ -206,7 +206,7 @@ class Policy(Recursive):
         return close(gains, 0 * np.array(costs), self._accuracy(a), scale=np.abs(costs).max())
 
     def _meets_bellman_equation(self, p: Values, a: Values) -> bool:
-        period, point = self.program.period(p), self._today(p, a)
+        period, point = self.case.period(p), self._today(p, a)
         with np.errstate(all="ignore"):
             reward = period.reward(*point)
             future = period.discount * self._solved(p, "value", period.motion(*point))

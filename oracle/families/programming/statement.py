@@ -16,7 +16,7 @@ from oracle.kernel.algebra.tidying import tidy
 from oracle.kernel.functions import function_of
 from oracle.kernel.search import find_root
 from oracle.solvers.programming.paths import resting_point
-from oracle.solvers.programming.period import Vector
+from oracle.solvers.programming.period import Period, Vector
 from oracle.solvers.programming.program import DynamicProgram
 
 
@@ -39,6 +39,15 @@ class BellmanProblem(Intertemporal):
     @cached_property
     def program(self) -> DynamicProgram:
         return DynamicProgram(self.reward, self.controls, self.law, self.discount)
+
+    def period(self, p: Values) -> Period:
+        """Return the statement as plain functions. Checks use this, and the key uses `program`."""
+        return Period(
+            reward=function_of(self.reward, self.variables, p),
+            motion=function_of([self.law[x] for x in self.states], self.variables, p),
+            discount=evaluate(self.discount, p),
+            positive=[x.is_positive is True for x in self.variables],
+        )
 
     def states_at(self, p: Values) -> list[float]:
         """Return each state at its parameter's value, or at one where the case leaves it open."""
@@ -83,7 +92,7 @@ class BellmanProblem(Intertemporal):
         return once_for_each_input(solved)
 
     def numerical_steady_state(self, p: Values) -> dict[str, float]:
-        return self._named_rest(p, resting_point(self.program.period(p), self.states_at(p)))
+        return self._named_rest(p, resting_point(self.period(p), self.states_at(p)))
 
     @cached_property
     def _steady_variables(self) -> list[sp.Symbol]:

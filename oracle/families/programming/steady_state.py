@@ -50,7 +50,7 @@ class SteadyState(Recursive):
     def _reproduces_itself(self, p: Values, a: Values) -> bool:
         said = self.case.claimed(p, a)
         rest = [said[f"{x}_steady"] for x in self.case.variables]
-        return close(self.program.period(p).motion(*rest), rest[: len(self.states)])
+        return close(self.case.period(p).motion(*rest), rest[: len(self.states)])
 
     def mistakes(self) -> Sequence[Mistake]:
         J11, J12, large = sp.symbols("J11 J12 eigenvalue_large")
@@ -85,7 +85,7 @@ class SteadyState(Recursive):
         return {} if self.case.steady_formulas else self.case.steady_state(p)
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        period, quantities = self.program.period(p), self.case.numerical_steady_state(p)
+        period, quantities = self.case.period(p), self.case.numerical_steady_state(p)
         rest = [quantities[f"{x}_steady"] for x in self.case.variables]
         if (name := f"{self.states[0]}_max_sustainable") in self.case.wanted:
             idle = np.zeros(len(self.controls))

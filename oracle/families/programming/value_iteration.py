@@ -17,7 +17,7 @@ from oracle.families.topics import as_definitions
 from oracle.kernel.functions import function_of
 from oracle.solvers.programming.contraction import GridSolution
 from oracle.solvers.programming.interpolated import InterpolatedBellman
-from oracle.solvers.programming.period import Vector
+from oracle.solvers.programming.period import Period, Vector
 from oracle.solvers.programming.program import only_solution
 from oracle.solvers.programming.saving import SavingProblem
 
@@ -72,8 +72,7 @@ class Sweeps(Recursive):
         step = Step(text, as_definitions({self.controls[0]: self._inverse[1]}))
         return Derivation({}, [step])
 
-    def _saving(self, p: Values) -> SavingProblem:
-        period = self.program.period(p)
+    def _saving(self, period: Period) -> SavingProblem:
         return SavingProblem(
             partial(period.reward, None), lambda k: period.motion(k, 0.0)[0], period.discount
         )
@@ -84,7 +83,9 @@ class Sweeps(Recursive):
     def _exact_operator(self, p: Values) -> InterpolatedBellman:
         grid = self._grid(p, self.case.steady_state(p))
         price, choice = self._inverse
-        return InterpolatedBellman(self._saving(p), grid, function_of(choice, [price], p))
+        return InterpolatedBellman(
+            self._saving(self.program.period(p)), grid, function_of(choice, [price], p)
+        )
 
     def _run(self, p: Values, operator: InterpolatedBellman) -> Sequence[GridSolution]:
         if self.case.horizon is not None:
@@ -98,7 +99,7 @@ class Sweeps(Recursive):
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         steady = self.case.numerical_steady_state(p)
-        operator = InterpolatedBellman(self._saving(p), self._grid(p, steady))
+        operator = InterpolatedBellman(self._saving(self.case.period(p)), self._grid(p, steady))
         return {**steady, **self.read(p, operator.grid, self._run(p, operator))}
 
     def mistakes(self) -> Sequence[Mistake]:
@@ -136,7 +137,9 @@ class Sweeps(Recursive):
         )
 
     def _on_the_grid_only(self, p: Values, key: Values) -> Mapping[str, Any]:
-        operator = _DiscreteBellman(self._saving(p), self._exact_operator(p).grid)
+        operator = _DiscreteBellman(
+            self._saving(self.program.period(p)), self._exact_operator(p).grid
+        )
         return self.read(p, operator.grid, self._run(p, operator))
 
 

@@ -2,8 +2,9 @@
 
 import itertools
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -12,10 +13,10 @@ from oracle.kernel.differences import five_point
 from oracle.kernel.functions import function_of
 from oracle.solvers.dynamics.balances import Equations
 from oracle.solvers.dynamics.law import Law, Numbers
-from oracle.solvers.dynamics.linearisation import Linearisation, SteadyState
+from oracle.solvers.dynamics.linearisation import SteadyState
 from oracle.solvers.dynamics.simulation import Motion, integrate
 from oracle.solvers.dynamics.spectra import qr_eigenpairs
-from oracle.solvers.dynamics.stability import Clock
+from oracle.solvers.dynamics.stability import Clock, trace_determinant_type
 
 DOUBLINGS = 36
 SLOWEST_RATE = 1e-7
@@ -43,33 +44,65 @@ def search_steady_states(law: Law, values: Numbers) -> list[SteadyState]:
 def examine(law: Law, values: Numbers, point: Any) -> SteadyState:
     """A steady state whose linearisation is measured."""
     point = np.array(point, float)
-    return SteadyState(tuple(point.tolist()), partial(_measured, Motion(law, values), point))
-
-
-def _measured(motion: Motion, point: np.ndarray) -> Linearisation:
-    jacobian = measured_jacobian(motion, point)
-    eigenvalues = [value for value, _ in qr_eigenpairs(jacobian)]
-    return _Measured(
-        jacobian=jacobian,
-        trace=sum(eigenvalues).real,
-        determinant=float(np.prod(eigenvalues).real),
-        eigenvalues=eigenvalues,
-        signs=deviation_signs(jacobian, motion.law.clock),
-        clock=motion.law.clock,
-        settle=partial(_nonlinear_verdict, motion, point, jacobian),
+    return SteadyState(
+        tuple(point.tolist()), cast(Any, partial(_Observed, Motion(law, values), point))
     )
 
 
-class _Measured(Linearisation):
-    """Reads directions off deviations that have been carried along, and not off eigenvalues."""
+class _Observed:
+    """The facts of a `Linearisation`, found without its code, by carrying deviations along."""
+
+    def __init__(self, motion: Motion, point: np.ndarray) -> None:
+        self._motion, self._point, self.clock = motion, point, motion.law.clock
+        self.jacobian = measured_jacobian(motion, point)
+        self.eigenvalues = [value for value, _ in qr_eigenpairs(self.jacobian)]
+        self.trace = sum(self.eigenvalues).real
+        self.determinant = float(np.prod(self.eigenvalues).real)
+        self.modulus = float(np.abs(self.eigenvalues).max())
+        self.slope = float(self.jacobian[0, 0])
+        self.signs = deviation_signs(self.jacobian, self.clock)
+        self._all_fade, self._some_grow = set(self.signs) == {-1}, 1 in self.signs
+        self.linearisation_decides = self._all_fade or self._some_grow
 
     @property
-    def type_by_trace(self) -> str:
-        return self.type
+    def verdict(self) -> str:
+        return "stable" if self._all_fade else "unstable" if self._some_grow else "inconclusive"
+
+    @property
+    def fate(self) -> str:
+        return "convergent" if self._all_fade else "explosive" if self._some_grow else "bounded"
+
+    @property
+    def stability(self) -> str:
+        if self.linearisation_decides:
+            return self.verdict
+        return _nonlinear_verdict(self._motion, self._point, self.jacobian)
+
+    @property
+    def type(self) -> str:
+        """A sink draws in every nearby path, a source none, and a saddle only some."""
+        if not all(self.signs):
+            return "non-hyperbolic"
+        return "sink" if self._all_fade else "saddle" if -1 in self.signs else "source"
+
+    type_by_trace = type
 
     @property
     def tests_agree(self) -> bool:
-        return self.type == super().type_by_trace
+        # As decimals, a trace of 1.15 is exactly one more than a determinant of 0.15.
+        trace, determinant = (Fraction(f"{x:.9f}") for x in (self.trace, self.determinant))
+        return self.type == trace_determinant_type(trace, determinant, self.clock)
+
+    @property
+    def portrait(self) -> str:
+        if np.isreal(self.eigenvalues).all():
+            return {"sink": "stable node", "source": "unstable node"}.get(self.type, self.type)
+        spirals = {"stable": "stable spiral", "unstable": "unstable spiral"}
+        return spirals.get(self.stability, "centre")
+
+    @property
+    def approach(self) -> str | None:
+        return self.motion if self._all_fade else None
 
     @property
     def motion(self) -> str:
