@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from oracle.solvers import solve_dynare
 
-MODELS = sorted((Path(__file__).parents[4] / "benchmarks" / "dynare_models").glob("*.mod"))
+MODELS = sorted((Path(__file__).parents[2] / "benchmarks" / "dynare_models").glob("*.mod"))
 
 
 @pytest.mark.parametrize("model", MODELS, ids=lambda path: path.stem)
