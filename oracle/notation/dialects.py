@@ -48,7 +48,7 @@ MARKUP = Stage(
         (r"&(?:#\d{1,6}|#x[0-9a-fA-F]{1,5}|[A-Za-z]{2,8});", lambda m: html.unescape(m[0])),
         (r"<su([pb])>(.*?)</su\1>", lambda m: f"{'^' if m[1] == 'p' else '_'}{{{m[2]}}}"),
         (r"<(b|i|em|strong|code|var|span|p)>(.*?)</\1>", r"\2"),
-        (r"~~[^~]+~~", " "),
+        (r"~~[^~]+~~|<!--.*?-->|<br ?/?>\s*$", " "),
         # Markdown doubles the backslashes of LaTeX.
         (
             r"^(?=.*\\\\[a-z]{3})(?!.*\\begin)(?:[^\\]|\\\\)*+$",
@@ -184,9 +184,9 @@ def _comprehension(found: re.Match[str]) -> str:
 
 #: MATLAB's notation, and what the consoles of Python and R print.
 MATLAB = Stage(
-    r"\.[*/^]|\.\.\.|~=|>>|ans|[\[\t#]|\d  |[;\s]%|np\.|range\(",
+    r"\.[*/^]|\.\.\.|~=|>>|ans|[\[\t#@]|\d  |[;\s]%|np\.|range\(",
     [
-        (r"^\s*(?:>>+|ans\s*=|\[1\](?=\s++-?\d))|\.\.\.[ \t]*\n", " "),
+        (r"^\s*(?:>>+|@\([\w, ]*\)|ans\s*=|\[1\](?=\s++-?\d))|\.\.\.[ \t]*\n", " "),
         (r"(?<=;)[ \t]*+%.*|(?<=\s)#\s.*", " "),
         (r"(=[^%=]*[)A-Za-z])[ \t]++%[ \t]*+(?!per\b|ann|comp|cont|year)[A-Za-z]{3}.*", r"\1"),
         (r"^([^\[;]*+\[[^\[\];]++\])'[\s;]*$", r"\1"),

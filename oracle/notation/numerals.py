@@ -88,7 +88,7 @@ _GROUPED = re.compile(r"(?:[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*+)(?:(?!\1)[.,](
 
 def has_separators(text: str) -> bool:
     """Whether a number in it may have a comma or the like in it. `(1,2)` is only ever a pair."""
-    if re.fullmatch(r"[^,]*?(?:^|=)\s*[(\[{][^()\[\]{}]*[)\]}]\s*", text):
+    if re.fullmatch(r"[^,]*?(?:^|=)\s*[(\[{][^()\[\]{};]*[)\]}]\s*", text):
         return False
     return any(not re.fullmatch(r"\d+\.\d+", number) for number in SEPARATED.findall(text))
 

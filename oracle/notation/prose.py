@@ -14,6 +14,8 @@ _LEAD = (
     r"|(?:[a-z]++,?\s){0,9}?(?:we\s(?:get|have|find|obtain)|gives(?:\sus)?|yields))(?:\sthat)?[\s,:]"
     # A bare "So" may be meant for S₀.
     r"|so(?:,|\s(?=[^=]*+=|[a-z]++\s[a-z]{2}))|(?:in|at|by|from|using)\s[a-z]{3,}+(?:\s[a-z]++){0,5},"
+    r"|(?:yes,?\s|it\sholds\s)?(?:if\sand\s)?(?:only\s)?"
+    r"(?:iff?|when(?:ever)?)\s(?=[^,;]*[<>≤≥][^,;]*$)"
     r"|[∴⇒⟹→⇔•]|=>|\\(?:therefore|implies|(?:Long|R)r?ightarrow)\b"
 )
 #: What leads into an answer. It may hold a comma, so it goes before an answer is taken apart.
@@ -41,8 +43,11 @@ _AROUND = Stage(
     [
         (_ROUGHLY, " "),
         (r"(?:,\s*+|\s)(?:for|when|provided(?:\sthat)?)\s(?=[^,;]*[<>])", " if "),
-        (rf"\s\({_REMARK}[^()]*+\)[\s.]*+$", " "),
-        (r",?\s(?:since|because|i\.e|rounded\sto|to\s\w+\s(?:decimal|significant|d\.?p))\b.*", " "),
+        (rf"\s[(\[]{_REMARK}[^()\[\]]*+[)\]][\s.]*+$", " "),
+        (
+            r",?\s(?:since|because|i\.e(?=\.\s[\d.]++%?\.?$)|rounded\sto|to\s\w+\s(?:decimal|significant|d\.?p))\b.*",
+            " ",
+        ),
     ],
 )
 

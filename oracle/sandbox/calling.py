@@ -96,6 +96,14 @@ class Caller:
             self._bindings[key] = bind(self._function, names, generators, request.in_order)
         return self._bindings[key]
 
+    def takes(self, request: Call) -> bool:
+        """Whether the function can be given the arguments at all."""
+        try:
+            self._binding(request)
+        except SignatureError:
+            return False
+        return True
+
 
 def _fresh(value: Any, seed: int) -> Any:
     """The student's own copy of an argument, which they are free to overwrite."""

@@ -14,11 +14,10 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from . import confinement
-from .calling import RNG, Call, Caller
+from .calling import Call, Caller
 from .global_state import repeatable_entropy, seed_generators
 from .history import History
 from .program import Program, is_empty
-from .signatures import SignatureError, bind
 from .sources import notebook_cells
 from .statement import Statement
 from .syntax import parse
@@ -138,15 +137,6 @@ def _function(
         raise _UnansweredError("unusable", f"{name} must be a function, but is of type {kind}.")
     if not definitions:
         raise _UnansweredError("missing", program.own_names(functions=True))
-    fitting = (x for x in written if len(written) > 1 and _takes(x.value, requests[0]))
+    fitting = (x for x in written if len(written) > 1 and Caller(x.value).takes(requests[0]))
     chosen = next(fitting, definitions[0]) if requests else definitions[0]
     return chosen.value, program.history.reused(name, chosen)
-
-
-def _takes(function: Callable[..., Any], request: Call) -> bool:
-    generators = [name for name, value in request.arguments.items() if value is RNG]
-    try:
-        bind(function, list(request.arguments), generators)
-    except SignatureError:
-        return False
-    return True

@@ -83,12 +83,13 @@ def assigned(
 
 
 def _short_for(own: str | None, names: Sequence[str]) -> str:
-    """The one name that starts with this label, as `put` does with P and `c_old` with c_o."""
+    """The one name that this label shortens: P does `put`, and c_o or `old` does `c_old`."""
 
     def letters(name: str) -> str:
         return re.sub(r"[\W_]|star", "", name).casefold()
 
     fitting = [name for name in names if own and letters(name).startswith(letters(own))]
+    fitting = fitting or [name for name in names if own and own.casefold() in name.split("_")[1:]]
     return fitting[0] if len(fitting) == 1 else ""
 
 

@@ -14,13 +14,13 @@ MAX_BYTES = 1_000_000
 _START = re.compile(
     r"""(?P<marks> [\s>*_`$#+•◦▪‣●○■·–—\uf0a7\uf0b7-]*+
     (?: (?: \(? (?: \d++(?:\.\d++)*+[a-z]? | [a-zA-Z] | [ivx]{2,4} ) [.)] | \d++\.\d++\s
-            | \[[ xX]\] | o\t ) [\s*_`$]*+ ){0,2} )
+            | \[[ xX]\] | o\t | (?i:question|problem|answer)\s ) [\s*_`$]*+ ){0,2} )
     (?P<name> [^\W\d_] (?: [^\W_] | \\?_++(?=[^\W_]) | _\{\w++\} )*+ ) (?P<closed> [*_`$]*+ ) \s*+
     (?: (?P<equals> :?=(?!=) | ≈ ) | [:)] | \.\s | $ ) (?P<after> \*\*(?=\s|$) )?""",
     re.VERBOSE,
 )
 _TABLE_ROW = re.compile(r"\s*+\|([^|]++)\|((?:[^|\\]|\\.)*+)\|\s*+")
-_BULLET = re.compile(r"^(?:[*•◦▪‣>]\s++|[-+]\s++(?=[\w*]++\s*+=))")
+_BULLET = re.compile(r"(?:[*•◦▪‣>]|\(?[a-h]\)|\d[.)]|[-+](?=\s++[\w*]++\s*+[=:]))\s++")
 _QUOTED = re.compile(r"""(?s)[rR]?("{3}|'{3}|["'“‘])(.*?)(?:\1|[”’])[,;]?""")
 _DEFINITION = re.compile(r"([^\W\d][\w{}]*)\s*=(?!.*(?:[,;=]|\b(?:and|with|where)\b))")
 _UNFINISHED = re.compile(r"(?:[-+/,;=^\\]|(?<!\*)\*|\bwhere|\band)$")
@@ -105,12 +105,13 @@ def _answer(start: re.Match[str], following: Sequence[str]) -> str:
     ):
         first = first.removesuffix(opened[0]).removeprefix(opened[0])
     taken = [first]
-    is_below, depth = not taken[0].strip("$"), _opened(taken[0])
+    is_below, is_list, depth = not first.strip("$"), False, _opened(first)
     for line in following:
         if not (text := _bare(line)):
             is_below &= bool(line.strip()) or not taken[-1].strip("$")
             continue
-        text = _BULLET.sub("", text) if is_below and (len(taken) == 1 or "=" in text) else text
+        if is_below and (is_list or len(taken) == 1) and (bullet := _BULLET.match(text)):
+            text, is_list = text[bullet.end() :], True
         is_attached = _indent(line) > _indent(start.string) or text.startswith("where ")
         if not (is_below or is_attached or depth > 0 or _is_unfinished(taken[-1])):
             if not _defines_a_name_in(so_far := " ".join(taken), text):

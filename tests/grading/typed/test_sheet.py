@@ -31,6 +31,7 @@ def answers(text, encoding="utf-8"):
         "q\\_1 = βw\n$q_{2}$ = 3",
         "\u200eｑ１＝βw\u202c\nq₂ = 3",
         "| Problem | Answer |\n|---|---|\n| q1 | βw |\n| **q2** | 3 |",
+        "Question q1:\n(a) βw\n\nq2 = 3",
         "q1:\n* βw\n\nq2:\n> 3",
     ],
 )
