@@ -62,7 +62,7 @@ def _imitate_notebook(scratch: Path) -> None:
     vars(builtins).update(display=lambda *values, **options: None, breakpoint=lambda: None)
 
 
-def _warm_up() -> None:
+def warm_up() -> None:
     """Run and call a function of our own, so that a fork copies these pages while it waits."""
     namespace: dict[str, Any] = {}
     [cell] = notebook_cells('{"cells": [{"cell_type": "code", "source": "def f(x): return x, 1"}]}')
@@ -72,7 +72,7 @@ def _warm_up() -> None:
 
 
 def _load(scratch: Path, grader: ChildEnd) -> Program:
-    _warm_up()
+    warm_up()
     start: Start = grader.receive()
     entry = scratch / start.entry
     os.chdir(entry.parent)
@@ -89,10 +89,9 @@ def _answer(
 ) -> None:
     """Call the function `name` with each of `calls`, or without them read the variable."""
     name = unicodedata.normalize("NFKC", name)  # as Python does to identifiers
-    requests = [Call({})] if calls is None else [Call(*pickle.loads(call)) for call in calls]
     try:
         function, reused = (
-            _variable(program, name) if calls is None else _function(program, name, requests)
+            _variable(program, name) if calls is None else _function(program, name, calls)
         )
     except _UnansweredError as error:
         grader.send(*error.args)
@@ -101,13 +100,14 @@ def _answer(
         grader.send("reused", list(reused))
     caller = Caller(function)
     with program.history.restored(reused if before_reuse else {}):
-        for request in requests:
+        for pickled in [Call({}).pickled] if calls is None else calls:
+            request = Call(*pickle.loads(pickled))
             seed_generators(request.seed)
-            value, problem, *rest = caller.call(request)
+            value, problem, signature = caller.call(request)
             unknown = _UNKNOWN_NAME.match(problem) if problem else None
             if unknown and (reason := program.why_undefined(unknown[1])):
                 problem = f"{problem}. {reason.removesuffix('.')}"
-            grader.send("outcome", value, problem, *rest)
+            grader.send("outcome", value, problem, signature)
     grader.send("done")
 
 
@@ -125,7 +125,7 @@ def _variable(program: Program, name: str) -> tuple[Callable[..., Any], dict[str
 
 
 def _function(
-    program: Program, name: str, requests: Sequence[Call]
+    program: Program, name: str, calls: Sequence[bytes]
 ) -> tuple[Callable[..., Any], dict[str, Any]]:
     """The last definition that can take the arguments, and the earlier values of reused names."""
     definitions = program.definitions(name)
@@ -137,6 +137,8 @@ def _function(
         raise _UnansweredError("unusable", f"{name} must be a function, but is of type {kind}.")
     if not definitions:
         raise _UnansweredError("missing", program.own_names(functions=True))
-    fitting = (x for x in written if len(written) > 1 and Caller(x.value).takes(requests[0]))
-    chosen = next(fitting, definitions[0]) if requests else definitions[0]
+    chosen = definitions[0]
+    if len(written) > 1 and calls:
+        request = Call(*pickle.loads(calls[0]))
+        chosen = next((x for x in written if Caller(x.value).takes(request)), chosen)
     return chosen.value, program.history.reused(name, chosen)

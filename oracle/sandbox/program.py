@@ -3,6 +3,7 @@
 import ast
 import builtins
 import linecache
+import os
 import re
 import sys
 from collections.abc import Callable, Collection
@@ -34,8 +35,8 @@ class Program:
         #: What stands under a main guard. It is run only if a name that it sets is needed.
         self._guarded: list[Statement] = []
         self._loading = True
-        namesake = self._entry.with_name("submission.py")
-        name = "__submission__" if namesake != self._entry and namesake.exists() else "submission"
+        is_taken = os.access("submission.py", os.F_OK) and self._entry.name != "submission.py"
+        name = "__submission__" if is_taken else "submission"
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = str(self._entry)
         # As a package, it can say `from .tools import ...` too.
@@ -81,8 +82,10 @@ class Program:
             return name not in self.namespace and not hasattr(builtins, name)
 
         def may_help(statement: Statement) -> bool:
-            stored = filter(is_lacking, statement.stored)
-            return statement.imports_all or any(x in names or x in mentioned for x in stored)
+            lacking = filter(is_lacking, statement.code.co_names)
+            return statement.imports_all or any(
+                (x in names or x in mentioned) and x in statement.stored for x in lacking
+            )
 
         mentioned, count = self.history.mentioned, None
         while count != len(self._guarded) and any(map(may_help, self._guarded)):
@@ -147,12 +150,16 @@ class Program:
                 self._note(f"A statement with a syntax error was skipped: {node.problem}.")
                 continue
             for statement in split(cell.filename, node):
-                if namespace is self.namespace:
+                if namespace is self.namespace and statement.guarded:
                     self._guarded += statement.guarded
+                    if not getattr(node, "orelse", None):
+                        continue
                 self._run(statement, namespace)
 
     def _run_guarded(self, name: str) -> None:
         setters = [statement for statement in self._guarded if name in statement.stored]
+        if setters and not isinstance(setters[0].node, ast.Import | ast.ImportFrom):
+            setters = [x for x in self._guarded if x in setters or x.fills(name)]
         for statement in setters or [x for x in self._guarded if x.imports_all]:
             if statement in self._guarded:
                 self._guarded.remove(statement)
@@ -171,7 +178,8 @@ class Program:
             return self.history.execute(statement) if is_main else statement.execute(namespace)
 
         self._running.append(statement)
-        self._announce()
+        if not statement.is_instant:  # each announcement wakes the grader
+            self._announce()
         if problem := execute(statement):
             bare = statement.undecorated()
             if bare and not execute(bare):
@@ -181,7 +189,8 @@ class Program:
                 self._failures.append((source, f"{problem} ({statement.place})"))
                 self._note(f"The statement at {statement.place} failed and was skipped: {problem}.")
         self._running.pop()
-        self._announce()  # back in the statement that imported this one's module
+        if not statement.is_instant:
+            self._announce()  # back in the statement that imported this one's module
 
     def _announce(self) -> None:
         if self._loading and self._running:

@@ -37,6 +37,8 @@ def _serve(grader: socket.socket) -> None:
     imported: set[str] = set()
     gc.disable()  # importing makes little garbage, and searching for it takes long
     libraries.preload([])
+    for _ in range(20):  # Python rewrites code as it warms, which would copy pages in each child
+        child.warm_up()
     if confinement.available().system_calls:
         confinement.seccomp.fixed_rules()  # built once, for every child
     try:

@@ -1,5 +1,6 @@
 """The grader's side of one submission: load it, call it, and bring it back after a failure."""
 
+import re
 import signal
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -20,6 +21,7 @@ MAX_NOTES = 30
 LOADING_LIMITS = 4
 MAX_STOPS = 12
 MAX_LOADING_REPLIES = 100_000
+_REMEMBERS = re.compile(rb"jit|cache|memo")
 
 
 @dataclass(frozen=True)
@@ -53,11 +55,16 @@ class Session:
         self._definitions_only = False
         self._unloadable: Batch | None = None
         self._reused: list[str] = []
+        self._before_reuse = False
 
     def call(self, function: str, calls: Sequence[Call], timeout: float) -> Batch:
         """Make every call, within `timeout` seconds for all of them together."""
         self._reused = []
         before_reuse = any(call.before_reuse for call in calls)
+        # What was compiled or cached under the names' other values must not be used again.
+        if before_reuse != self._before_reuse and any(map(_REMEMBERS.search, self._code)):
+            self.close()
+        self._before_reuse = before_reuse
         batch = self._ask(function, [call.pickled for call in calls], timeout, before_reuse)
         return replace(batch, reused=self._reused) if self._reused else batch
 

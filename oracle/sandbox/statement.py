@@ -17,6 +17,7 @@ from .syntax import SHELL
 _DEFINITIONS = (ast.Import, ast.ImportFrom, ast.FunctionDef, ast.ClassDef)
 # Annotations are never evaluated, so one that names a missing library does no harm.
 _FLAGS = __future__.annotations.compiler_flag
+_FILLING = {"append", "extend", "insert", "update", "add", "sort", "fill"}
 _NOTHING = compile("", "<string>", "exec")
 
 
@@ -44,6 +45,16 @@ class Statement:
         return isinstance(self.node, _DEFINITIONS) or SHELL in self.code.co_names
 
     @property
+    def is_instant(self) -> bool:
+        """Whether it is a plain `def` or sets a constant, and so cannot take any time."""
+        node = self.node
+        if isinstance(node, ast.FunctionDef):
+            return not (node.decorator_list or node.args.defaults or node.args.kw_defaults)
+        if isinstance(node, ast.Assign) and {type(x) for x in node.targets} != {ast.Name}:
+            return False
+        return isinstance(node, ast.Expr | ast.Assign) and isinstance(node.value, ast.Constant)
+
+    @property
     def is_placeholder(self) -> bool:
         return isinstance(self.node, ast.FunctionDef) and all(map(is_placeholder, self.node.body))
 
@@ -51,13 +62,14 @@ class Statement:
     def imports_all(self) -> bool:
         return isinstance(self.node, ast.ImportFrom) and self.node.names[0].name == "*"
 
-    @property
+    @cached_property
     def guarded(self) -> list["Statement"]:
         """The statements under it, if it is `if __name__ == "__main__":`."""
         if not isinstance(self.node, ast.If):
             return []
         test = self.node.test
-        test = test.values[0] if isinstance(test, ast.BoolOp) else test
+        if isinstance(test, ast.BoolOp) and isinstance(test.op, ast.And):
+            test = test.values[0]
         if not (isinstance(test, ast.Compare) and isinstance(test.ops[0], ast.Eq | ast.In)):
             return []
         words = {getattr(x, "id", None) or getattr(x, "value", None) for x in ast.walk(test)}
@@ -82,6 +94,15 @@ class Statement:
     def loaded(self) -> set[str]:
         """The global names that it reads, or that the functions in it will."""
         return _operands([self.code, *self.functions()], "LOAD_NAME", "LOAD_GLOBAL")
+
+    def fills(self, name: str) -> bool:
+        """Whether it changes the value of `name` in place, as `grid[i] = x` does."""
+        return any(
+            isinstance(x, ast.Subscript | ast.Attribute)
+            and getattr(x.value, "id", None) == name
+            and (isinstance(x.ctx, ast.Store) or getattr(x, "attr", None) in _FILLING)
+            for x in ast.walk(self.node)
+        )
 
     def functions(self) -> list[CodeType]:
         """The code of each function and class in it, at any depth."""

@@ -91,6 +91,36 @@ def test_unreadable_text_has_a_position_and_a_hint(typed, position, hint):
     assert hint in error.hint
 
 
+@pytest.mark.parametrize(
+    ("typed", "why"),
+    [
+        ("1,500", "1500 or 1.500"),
+        ("€1.500", "two readings"),
+        ("27 cents", "two readings"),
+        ("($5.00)", "may be a loss"),
+        ("0,5 + max(1,2)", "two readings"),
+        (r"\sum_{t=0}^{\infty} β^t", "Work out sums"),
+        (r"\sum_{t=0}^{99999} β^t", "too many terms"),
+        ("1 + β + ... + β^T", "in full"),
+    ],
+)
+def test_what_cannot_be_read_in_one_way_is_refused(typed, why):
+    with pytest.raises(NotationError, match=why):
+        read(typed, one_number=True)
+
+
+def test_a_declared_name_is_no_unit_and_no_word():
+    assert written(read("2 years", ["years"])) == "2*years"
+    assert written(read("wage hours = 1", ["wage", "hours"])) == "wage*hours = 1"
+
+
+def test_a_sum_is_worked_out_at_whole_limits_only():
+    total = read(r"\sum_{t=1}^{T} t")
+    assert evaluate(read(written(total)), {"T": 4.0}) == 10
+    with pytest.raises(NotationError, match="not a whole number"):
+        evaluate(total, {"T": 4.5})
+
+
 def test_latex_in_a_string_that_is_not_raw_is_still_read():
     assert read("\frac{\alpha}{\theta} \times \rho^\beta") == read("α/θ * ρ^β")
 

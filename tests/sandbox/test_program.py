@@ -86,6 +86,8 @@ WORKING = {
     "import * under the guard": f"f = lambda x: sqrt(4) * x\n{GUARD}    from math import *",
     "definitions under the guard": f"{STARTER}{GUARD}    import math\n    k = math.sqrt(4)\n"
     "    def f(x):\n        return k * x\n    slow = input()",
+    "filled under the guard": f"f = lambda x: sum(P) * x\n{GUARD}    P = [0]\n    P[0] = 1\n"
+    "    P.append(1)\n    P.index(5)",
     "guard in the middle": f"{GUARD}    import math\nk = math.sqrt(4)\n{USES_K}",
     "guard replaces nothing": f"k = 2\n{USES_K}{GUARD}    k = 5\n    def f(x): return 0",
     "own oracle": "from oracle import f",
@@ -126,6 +128,13 @@ def test_a_reused_name_is_reported_and_can_be_given_its_earlier_value(sandbox, w
     value, _, reused = called(sandbox, work)
     assert (value != 6, reused) == (True, ["k"])
     assert called(sandbox, work, before_reuse=True)[0] == 6
+
+
+def test_what_was_cached_under_a_later_value_is_forgotten(sandbox):
+    code = f"import functools\nk = 2\n@functools.cache\n{USES_K}k = 50"
+    with sandbox.open("work.py", {"work.py": code.encode()}) as session:
+        calls = [Call({"x": 3}, before_reuse=before) for before in (False, True, False)]
+        assert [session.call("f", [x], 20).outcomes[0].value for x in calls] == [150, 6, 150]
 
 
 def test_a_name_that_the_function_does_not_read_is_not_reported(sandbox):
