@@ -94,7 +94,8 @@ def _is_best(case: OptimumQuestion, p: Values, a: Values) -> bool:
 def _prices_constraints(case: OptimumQuestion, p: Values, a: Values) -> bool:
     if _lacks_multipliers(case, a):
         return True
-    optimum = only_optimum(case, p) if case.has_formulas else case.searched(p)
+    is_smooth = case.has_formulas and not case.programme.has_kinks
+    optimum = only_optimum(case, p) if is_smooth else case.searched(p)
     for i, name in enumerate(case.multiplier_names[: case.stated_count]):
         if case.programme.constraints[i].gap not in case.choose:
             price, error = shadow_price(case.programme, i, optimum, case.values_at(p))

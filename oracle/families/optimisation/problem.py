@@ -124,13 +124,13 @@ class Problem(Case):
 
     # Conditions on the quantities, as relations for properties.
 
-    @property
+    @cached_property
     def stated_objective(self) -> Any:
-        return self.minimise if self.maximise is None else self.maximise
+        return _worked_out(self.minimise if self.maximise is None else self.maximise)
 
     def feasibility(self) -> list[sp.Basic]:
         """Return the constraints as they are stated, and the signs that the problem needs."""
-        stated = [x for x in self.subject_to if x is not sp.true]
+        stated = [_worked_out(x) for x in self.subject_to if x is not sp.true]
         positive = [*self.programme.strictly_positive, *(x for x in self.choose if x.is_positive)]
         return [
             *(x.func(*map(_unsigned, x.args), evaluate=False) for x in stated),
@@ -140,7 +140,9 @@ class Problem(Case):
 
     @cached_property
     def neighbourhood(self) -> Neighbourhood:
-        return Neighbourhood(self.choose, self.stated_objective, self.subject_to)
+        return Neighbourhood(
+            self.choose, self.stated_objective, [*map(_worked_out, self.subject_to)]
+        )
 
     def stationarity(self) -> list[sp.Basic]:
         named = dict(
@@ -230,6 +232,10 @@ def first_that_holds(rules: Iterable[tuple[Any, Any]]) -> Any:
                 del branches[-2]
             break
     return Regimes(*branches) if len(branches) > 1 else branches[0][0]
+
+
+def _worked_out(stated: Any) -> Any:
+    return sp.S(stated).replace(lambda x: isinstance(x, sp.Derivative), lambda x: x.doit())
 
 
 def _unsigned(formula: sp.Expr) -> sp.Expr:

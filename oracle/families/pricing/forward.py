@@ -89,7 +89,16 @@ class Forward(Case):
     def solve_exactly(self, p: Values) -> Derivation:
         if not self.dividend_times:
             return Derivation({})
-        return _with_steps(self._carry(p, lambda x: x.xreplace({s: p[s] for s in x.free_symbols})))
+
+        def exactly(term: Any) -> sp.Expr:
+            return sp.S(term).xreplace({x: p[x] for x in sp.S(term).free_symbols})
+
+        dates = list(p[self.dividend_times])
+        varies = isinstance(self.dividends, ArrayParameter)
+        amounts = p[self.dividends] if varies else [exactly(self.dividends)] * len(dates)
+        carry = Carry(*map(exactly, self._terms[:-1]))
+        paid = [(t, cash) for t, cash in zip(dates, amounts, strict=True) if t <= carry.delivery]
+        return _with_steps(carry._replace(dividends=paid))
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         return carry_ledger(self._carry_at(p))
@@ -144,17 +153,15 @@ class Forward(Case):
         return today < spot + storage * np.exp(q * T)
 
     def _carry_at(self, p: Values) -> Carry:
-        return self._carry(p, lambda x: evaluate(x, p))
-
-    def _carry(self, p: Values, number: Callable[[sp.Expr], Any]) -> Carry:
-        carry = Carry(*(number(sp.S(x)) for x in self._terms[:-1]))
+        """Return the terms in floats, read apart from the exact route."""
+        terms = (self.spot, self.rate, self.delivery, self.dividend_yield, self.storage)
+        carry = Carry(*(evaluate(term, p) for term in terms))
         if not self.dividend_times:
             return carry
-        dates = list(p[self.dividend_times])
-        varies = isinstance(self.dividends, ArrayParameter)
-        amounts = p[self.dividends] if varies else [number(sp.S(self.dividends))] * len(dates)
-        paid = zip(dates, amounts, strict=True)
-        return carry._replace(dividends=[(t, cash) for t, cash in paid if t <= carry.delivery])
+        dates = p[self.dividend_times]
+        is_array = isinstance(self.dividends, ArrayParameter)
+        cash = (p[self.dividends] if is_array else evaluate(self.dividends, p)) + 0 * dates
+        return carry._replace(dividends=np.c_[dates, cash][~(dates > carry.delivery)].tolist())
 
 
 def _simple(rate: float, carry: Carry) -> float:

@@ -67,9 +67,38 @@ class FinitePlan(Finite):
 
     def properties(self) -> Sequence[Property]:
         paths = {f"{u}_path" for u in self.controls}
-        if not (paths <= self.case.wanted and self.asks("value")):
-            return []
-        return [Property("Following the plan attains the value.", self._attains_the_value)]
+        found = []
+        if paths <= self.case.wanted and self.asks("value"):
+            found.append(Property("Following the plan attains the value.", self._attains_the_value))
+        if self.asks(f"{self.states[0]}_path", f"{self.states[0]}_terminal"):
+            found.append(Property("The stock follows its law of motion.", self._moves_lawfully))
+        if self.asks("multipliers", "terminal_multiplier"):
+            sentence = "Each multiplier is what a unit of the stock adds to lifetime utility."
+            found.append(Property(sentence, self._prices_the_stock))
+        return found
+
+    def _plan(self, p: Values, said: Values) -> list[Vector]:
+        """Return the stock and then each choice, at every date from 0 to the last."""
+        stocks = np.append(evaluate(self.initial, p), said[f"{self.states[0]}_path"])
+        return [stocks, *(np.asarray(said[f"{u}_path"]) for u in self.controls)]
+
+    def _moves_lawfully(self, p: Values, a: Values) -> bool:
+        said = self.case.claimed(p, a)
+        plan = self._plan(p, said)
+        following = np.append(plan[0][1:], said[f"{self.states[0]}_terminal"])
+        return close(self.case.period(p).motion(*plan)[0], following, scale=plan[0][0])
+
+    def _prices_the_stock(self, p: Values, a: Values) -> bool:
+        period, said = self.case.period(p), self.case.claimed(p, a)
+        plan, prices = self._plan(p, said), np.asarray(said["multipliers"])
+        gain, cost = (
+            slopes(period.reward, plan)[1],
+            slopes(lambda *x: period.motion(*x)[0], plan)[1],
+        )
+        [scrap] = slopes(self._scrap(p), [said[f"{self.states[0]}_terminal"]])
+        last = said["terminal_multiplier"] + period.discount ** len(prices) * scrap
+        weights = period.discount ** np.arange(len(prices))
+        return close(prices * cost, -weights * gain) and close(last, prices[-1])
 
     def _attains_the_value(self, p: Values, a: Values) -> bool:
         period, said = self.case.period(p), self.case.claimed(p, a)
