@@ -132,8 +132,8 @@ class Region:
         usual = [*filter(None, [self._inside(self.case.inputs({}))]), *itertools.islice(draws, 1)]
         found = [x for x in found if any(self._on(x, p) for p in usual)]
         for edge in candidates:
-            p = next(filter(None, (self._on(edge, p) for p in usual[:1])), None)
-            if edge not in found and p and forms.is_edge(*edge, p):
+            moved = (self._on(edge, p) for p in usual)
+            if edge not in found and usual and all(p and forms.is_edge(*edge, p) for p in moved):
                 found.append(edge)
         return found
 

@@ -1,6 +1,8 @@
 """The grader accepts the key, and rejects and names each mistake."""
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
+from functools import partial
 from typing import Any
 
 from oracle.case import Mistake
@@ -13,6 +15,15 @@ from oracle.sandbox import Batch, Call, Outcome
 from oracle.sandbox.plain import from_plain, to_plain
 from oracle.verification.records import Check
 
+FEW = 6
+
+
+def on_few_inputs(key: ProblemKey) -> ProblemKey:
+    """Return the key on a spread of its inputs. The two share what is computed at those."""
+    few, step = copy(key), max(len(key.inputs) // FEW, 1)
+    few.inputs, few.examples = key.inputs[::step], key.examples[::step]
+    return few
+
 
 def check_key_passes(key: ProblemKey) -> Check:
     result = _graded(key, lambda example: {})
@@ -21,14 +32,16 @@ def check_key_passes(key: ProblemKey) -> Check:
     return Check("mistake", "The grader accepts the right answer.", passed, detail, len(key.inputs))
 
 
-def check_mistake(key: ProblemKey, mistake: Mistake) -> Check | None:
+def check_mistake(key: ProblemKey, few: ProblemKey, mistake: Mistake) -> Check | None:
     """Check that the grader rejects and names a mistake.
 
     Return None for a family's or optional one that this case cannot show or tell from another.
+    Most are named on a `few` of the key's inputs already, which saves computing them on all.
     """
-    result = _graded(key, lambda example: key.mistaken(mistake, example))
-    if result.mistake == mistake.sentence:
-        return Check("mistake", mistake.sentence, True, inputs=len(key.inputs))
+    for each in (few, key):
+        result = _graded(each, partial(each.mistaken, mistake))
+        if result.mistake == mistake.sentence:
+            return Check("mistake", mistake.sentence, True, inputs=len(each.inputs))
     if result.status == "passed":
         detail = "The grader accepts it: it changes no output on any input."
     elif result.mistake:

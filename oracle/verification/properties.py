@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
+from typing import Any
 
 from oracle.case import Number, Property, Values
 from oracle.case.drawing import quiet_hypothesis
 from oracle.case.evaluation import evaluation
-from oracle.case.values import identity, show_arguments
+from oracle.case.values import Once, identity, show_arguments
 from oracle.errors import explain
 from oracle.grading.key import Example, ProblemKey
 from oracle.grading.shrinking import shrink
@@ -23,15 +25,16 @@ def check_properties(key: ProblemKey) -> list[Check]:
     tried: set[str] = set()
     broken: dict[int, tuple[Values, int]] = {}
 
-    def test(p: Values) -> None:
-        if identity(p) not in tried:
-            tried.add(identity(p))
+    def test(p: Values, answer_at: Callable[[], Any] | None = None) -> None:
+        if (name := identity(p)) not in tried:
+            tried.add(name)
+            answer_at = answer_at or Once(lambda: evaluation(case).symbolic(p))
             for i, claim in enumerate(claims):
-                if i not in broken and _flaw(key, claim, p):
+                if i not in broken and _flaw(key, claim, p, answer_at):
                     broken[i] = p, len(tried)
 
-    for p in key.inputs:
-        test(p)
+    for example in key.examples:
+        test(example.p, partial(getattr, example, "answer"))
     is_formula = len(evaluation(case).formulas) == len(case.outputs)
     wanted = INPUTS_FOR_A_FORMULA if is_formula else len(tried) + min(case.trials, 20) // 4
     if claims and case.specs:
@@ -68,9 +71,11 @@ def _explore(
             explore()
 
 
-def _flaw(key: ProblemKey, claim: Property, p: Values) -> str:
+def _flaw(
+    key: ProblemKey, claim: Property, p: Values, answer_at: Callable[[], Any] | None = None
+) -> str:
     try:
-        answer = key.example_at(p).answer
+        answer = answer_at() if answer_at else key.example_at(p).answer
         if claim.holds(p, answer, evaluation(key.case).solver_near(p)):
             return ""
         return f"it fails for {show_arguments(answer, 8):.300}."

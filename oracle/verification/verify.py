@@ -17,7 +17,7 @@ from oracle.errors import explain
 from oracle.grading.constants import constant_outputs
 from oracle.grading.key import ProblemKey
 from oracle.grading.problem import Problem
-from oracle.verification.mistakes import check_key_passes, check_mistake
+from oracle.verification.mistakes import check_key_passes, check_mistake, on_few_inputs
 from oracle.verification.printed import check_erratum, check_printed, printed_entries
 from oracle.verification.properties import can_fail, check_properties
 from oracle.verification.records import Check, Topic, Verification
@@ -47,13 +47,14 @@ def _key(case: Case, seed: int, trials: int) -> ProblemKey:
 def _verify(key: ProblemKey) -> Verification:
     case = key.case
     agreement, comparisons = check_routes(key)
+    few = on_few_inputs(key)
     tests: list[tuple[Topic, str, Callable[[], Check | None]]] = [
         *(("printed", x[0], partial(check_printed, key, *x)) for x in printed_entries(case)),
         *(("erratum", x.printed, partial(check_erratum, key, x)) for x in case.errata),
     ]
     gradings: list[tuple[Topic, str, Callable[[], Check | None]]] = [
         ("mistake", "The grader accepts the right answer.", partial(check_key_passes, key)),
-        *(("mistake", x.sentence, partial(check_mistake, key, x)) for x in case.all_mistakes),
+        *(("mistake", x.sentence, partial(check_mistake, key, few, x)) for x in case.all_mistakes),
     ]
     found = [*starmap(_guarded, tests), *check_properties(key), *starmap(_guarded, gradings)]
     checks = [agreement, *filter(None, found)]

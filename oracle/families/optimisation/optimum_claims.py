@@ -94,11 +94,14 @@ def _is_best(case: OptimumQuestion, p: Values, a: Values) -> bool:
 def _prices_constraints(case: OptimumQuestion, p: Values, a: Values) -> bool:
     if _lacks_multipliers(case, a):
         return True
-    is_smooth = case.has_formulas and not case.programme.has_kinks
-    optimum = only_optimum(case, p) if is_smooth else case.searched(p)
+    values = case.values_at(p)
+    is_plain = case.has_formulas and not (
+        case.programme.has_kinks or case.solved.is_special(values)
+    )
+    optimum = only_optimum(case, p) if is_plain else case.searched(p)
     for i, name in enumerate(case.multiplier_names[: case.stated_count]):
         if case.programme.constraints[i].gap not in case.choose:
-            price, error = shadow_price(case.programme, i, optimum, case.values_at(p))
+            price, error = shadow_price(case.programme, i, optimum, values)
             if abs(a[name] - price) > 1e-4 * abs(price) + error:
                 return False
     return True
