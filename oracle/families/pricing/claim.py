@@ -12,9 +12,10 @@ from oracle.case.formulas import symbols_in
 from oracle.errors import DeclarationError
 from oracle.families.pricing.binomial import TreeValuation
 from oracle.families.pricing.lognormal import LognormalValuation
-from oracle.families.pricing.symbols import S_T, S, T, r, sigma
+from oracle.families.pricing.symbols import S_T, S, T, r, sigma, with_zero_allowed
 from oracle.families.pricing.valuation import Slip, Valuation, term
 from oracle.solvers.pricing import Market, Tree
+from oracle.solvers.pricing.black_scholes import no_greek
 
 
 class Claim(NamedTuple):
@@ -57,6 +58,8 @@ class ContingentClaim(Case):
                     "final price as S_T, from oracle.families.pricing."
                 )
         valuations = self._valuations.values()
+        if all(isinstance(each, LognormalValuation) for each in valuations):
+            self.specs |= with_zero_allowed(self.parameters)
         conditions = {k: why for each in valuations for k, why in each.requires().items()}
         self.requires = {**self.requires, **conditions}
         self.symbolic_method = " ".join(dict.fromkeys(v.symbolic_method for v in valuations))
@@ -75,6 +78,9 @@ class ContingentClaim(Case):
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
         found = self._gathered({name: each.exactly for name, each in self._valuations.items()}, p)
+        for quantity, (_, measure) in self._wanted.items():
+            if measure != "price" and found.get(quantity) is sp.nan:
+                raise no_greek(measure)
         return found | dict(self.exact_route(p) if self.exact_route else {})
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:

@@ -1,6 +1,7 @@
 """A European claim in the Black-Scholes model."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property, partial
 from typing import Any, ClassVar
 
@@ -8,8 +9,8 @@ import numpy as np
 import sympy as sp
 
 from oracle.case import Step, Values, evaluate
-from oracle.case.formulas import to_numbers
-from oracle.errors import SolverError
+from oracle.case.formulas import symbols_in, to_numbers
+from oracle.errors import DomainError, SolverError
 from oracle.families.pricing.symbols import S_T
 from oracle.families.pricing.valuation import (
     BOTH_NOT_CONTINUOUS,
@@ -139,6 +140,10 @@ class LognormalValuation(Valuation):
         return black_scholes_formula(self.payoff, S_T, self.market, measure)
 
     def exactly(self, p: Values) -> Mapping[str, Any]:
+        values = {x: p[x.name] for x in symbols_in([self.payoff, self.market]) if x.name in p}
+        market = Market(*(x.xreplace(values) for x in self.market))
+        if (market.volatility * market.maturity).is_zero:
+            return self._without_risk(self.payoff.xreplace(values), market)
         if self.has_closed_form:
             return {}
         p = Values(to_numbers(p))
@@ -200,6 +205,14 @@ class LognormalValuation(Valuation):
             **{why: partial(on, change, asked) for why, change in markets.items()},
             **{why: partial(scaled, *x) for why, x in _WRONG_UNITS.items() if x[0] in asked},
         }
+
+    def _without_risk(self, payoff: sp.Expr, market: Market) -> dict[str, sp.Expr]:
+        """Return the measures at a certain final price. A Greek that does not exist is NaN."""
+        found = dict.fromkeys(self.measures, sp.nan)
+        for measure in self.measures:
+            with suppress(DomainError):
+                found[measure] = black_scholes_formula(payoff, S_T, market, measure)
+        return found
 
     def _market_at(self, p: Values) -> Market:
         return Market(*evaluate(self.market, p))

@@ -1,8 +1,13 @@
 """The usual parameters of an option, and the price on which its payoff depends."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
 import sympy as sp
 
 from oracle.case import positive, real
+from oracle.case.parameters import Interval, Spec
 
 S = positive("S", 103.7, draw=(20, 200), about="today's share price")
 K = positive("K", 97.5, draw=(0.4 * S, 2.5 * S), about="the strike")
@@ -13,3 +18,15 @@ T = positive("T", 0.83, draw=(0.1, 3), about="the years to expiry")
 
 #: The share's price when the claim is exercised.
 S_T = sp.Symbol("S_T", positive=True)
+
+
+def with_zero_allowed(parameters: Iterable[Any]) -> dict[str, Spec]:
+    """Return the specs of the usual `sigma` and `T` among these, widened to take zero.
+
+    A lognormal claim has a price there. The symbols stay positive, for trees and for derivations.
+    """
+    return {
+        x.name: replace(x.spec, domain=Interval(0, has_low=True))
+        for x in parameters
+        if any(x.declaration.descends_from(usual.declaration) for usual in (sigma, T))
+    }

@@ -2,7 +2,7 @@
 
 Under the risk-neutral measure the final price is S exp((r - q - sigma^2/2) T + sigma sqrt(T) Z)
 for a standard normal Z. A claim is worth its mean payoff, discounted at r, and its Greeks are the
-derivatives of that value.
+derivatives of that value. With no time left, or no volatility, the final price is certain.
 """
 
 from functools import cache
@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import Add, Dummy, Expr, Mul, S, Symbol, exp, log, oo, sqrt
 
-from oracle.solvers.pricing.payoffs import smooth_pieces
+from oracle.errors import DomainError
+from oracle.solvers.pricing.payoffs import smooth_pieces, switches
 from oracle.solvers.stochastic import gaussian_expectation, normal_cdf
 
 
@@ -33,6 +34,7 @@ GENERIC = Market(
     Dummy("T", positive=True),
     Dummy("q", real=True),
 )
+_FORWARD = GENERIC.spot * exp((GENERIC.rate - GENERIC.dividend_yield) * GENERIC.maturity)
 
 # Each Greek is a signed derivative of the price, or of another Greek.
 DERIVATIVES = {
@@ -52,13 +54,52 @@ def black_scholes_formula(
 
     Theta is per year of calendar time, and lambda is the derivative in the dividend yield. The
     terms of the contract stay fixed in a Greek, even if they are written with the market's symbols.
+    At a maturity or a volatility of zero, a Greek raises `DomainError` if the share is certain to
+    end on a kink or a jump of the payoff.
 
     >>> x, S, r, sigma, T = sympy.symbols("x S r sigma T", positive=True)
     >>> black_scholes_formula(x**2, x, Market(S, r, sigma, T), "delta")
     2*S*exp(T*r + T*sigma**2)
+    >>> black_scholes_formula(sympy.Max(x - 90, 0), x, Market(100, r, sigma, 0))
+    10
     """
-    generic = _generic_formula(S(payoff), final_price, measure)
-    return generic.xreplace(dict(zip(GENERIC, map(S, market), strict=True)))
+    payoff, given = S(payoff), dict(zip(GENERIC, map(S, market), strict=True))
+    if not (given[GENERIC.volatility] * given[GENERIC.maturity]).is_zero:
+        return _generic_formula(payoff, final_price, measure).xreplace(given)
+    if given[GENERIC.maturity].is_zero and measure in ("vega", "rho", "lambda"):
+        return S.Zero
+    value = _riskless_formula(payoff, final_price, measure).xreplace(given)
+    if measure == "price":
+        return value
+    end = {final_price: _FORWARD.xreplace(given)}
+    gaps = [switch.xreplace(end) for switch in switches(payoff, final_price)]
+    on_a_kink = sympy.Or(*(sympy.Eq(gap, 0) for gap in gaps))
+    if on_a_kink is S.true:
+        raise no_greek(measure)
+    return sympy.Piecewise((S.NaN, on_a_kink), (value, True))
+
+
+def no_greek(measure: str) -> DomainError:
+    return DomainError(
+        f"There is no {measure} here: with no time left or no volatility, the share is certain to "
+        "end exactly on a kink or a jump of the payoff."
+    )
+
+
+@cache
+def _riskless_formula(payoff: Expr, final_price: Symbol, measure: str) -> Expr:
+    """Return a measure that is right where the variance is zero, except on a kink."""
+    _, r, sigma, T, _ = GENERIC
+    if measure == "price":
+        return exp(-r * T) * payoff.xreplace({final_price: _FORWARD})
+    # Theta at expiry needs the mean to first order in the variance.
+    smooth = payoff.rewrite(sympy.Piecewise)
+    mean = smooth + sigma**2 * T * final_price**2 * smooth.diff(final_price, 2) / 2
+    found = {"price": exp(-r * T) * mean.xreplace({final_price: _FORWARD})}
+    for greek, (parent, variable, sign) in DERIVATIVES.items():
+        if greek in (measure, DERIVATIVES[measure][0]):
+            found[greek] = sign * found[parent].diff(variable)
+    return found[measure]
 
 
 @cache

@@ -13,7 +13,7 @@ import numpy as np
 
 from oracle.errors import SolverError
 from oracle.kernel.roots import all_roots
-from oracle.solvers.pricing.black_scholes import Market
+from oracle.solvers.pricing.black_scholes import DERIVATIVES, Market, no_greek
 
 OfPrice = Callable[[np.ndarray], np.ndarray]
 
@@ -29,7 +29,8 @@ def black_scholes_quadrature(
     """Return the price and the six Greeks of a claim in a `market`, by name.
 
     `payoff` takes an array of final prices. So do the `switches`, one of which changes sign at each
-    kink or jump.
+    kink or jump. At a maturity or a volatility of zero, the share may be certain to end on one.
+    Looking up a Greek that does not exist there raises `DomainError`.
 
     >>> call = black_scholes_quadrature(
     ...     lambda x: np.maximum(x - 100, 0), Market(100, 0.05, 0.2, 1), [lambda x: x - 100]
@@ -39,6 +40,8 @@ def black_scholes_quadrature(
     """
     spot, r, sigma, T, q = map(float, market)
     drift, spread = r - q - sigma**2 / 2, sigma * np.sqrt(T)
+    if spread == 0:
+        return _without_risk(payoff, Market(spot, r, sigma, T, q), switches)
     with np.errstate(all="ignore"):
         z, weights = normal_rule(kinks_in_z(market, switches))
         mass = np.exp(-r * T) * weights * payoff(final_price(market, z))
@@ -57,6 +60,38 @@ def black_scholes_quadrature(
         "lambda": -z * T / spread,
     }
     return {name: float(np.sum(mass * score)) for name, score in scores.items()}
+
+
+class _OnAKink(dict[str, float]):
+    def __missing__(self, measure: str) -> float:
+        raise no_greek(measure) if measure in DERIVATIVES else KeyError(measure)
+
+
+def _without_risk(payoff: OfPrice, market: Market, switches: Sequence[OfPrice]) -> dict[str, float]:
+    """Return the measures at a certain final price, from the payoff's slopes short of any kink."""
+    spot, r, sigma, T, q = market
+    end, discount = final_price(market, 0.0), np.exp(-r * T)
+    price = float(discount * np.ravel(payoff(np.array([end])))[0])
+    for reach in 10.0 ** -np.arange(2, 15):
+        near = end * (1 + reach * np.linspace(-1, 1, 9))
+        if all(np.ptp(np.sign(switch(near))) == 0 for switch in switches):
+            break
+    else:
+        return _OnAKink(
+            price=price, **dict.fromkeys(("vega", "rho", "lambda") if T == 0 else (), 0.0)
+        )
+    values = discount * np.broadcast_to(payoff(near), near.shape)
+    curve = np.polynomial.Polynomial.fit(near / end, values - values[4], 6)
+    exposure, convexity = float(curve.deriv()(1)), float(curve.deriv(2)(1))
+    return {
+        "price": price,
+        "delta": exposure / spot,
+        "gamma": convexity / spot**2,
+        "theta": r * price - (r - q) * exposure - sigma**2 * convexity / 2,
+        "vega": 0.0,
+        "rho": T * (exposure - price),
+        "lambda": -T * exposure,
+    }
 
 
 def final_price(market: Market, z: Any) -> Any:
