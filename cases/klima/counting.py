@@ -2,7 +2,7 @@
 
 from sympy import Eq, Expr
 
-from oracle.case import Count, Mistake, Output, Property, integer, unknowns
+from oracle.case import Count, Derivation, Mistake, Output, Property, Step, integer, unknowns
 from oracle.families import TwoRoutes
 from oracle.solvers import Et, RecursiveProblem, dated
 from oracle_cases.sources import KLIMA
@@ -27,18 +27,17 @@ def run_and_count(controls: int, constraints: int, expectations: int) -> dict[Ex
     }
 
 
-def count_symbolically() -> dict[Expr, Expr]:
-    """Each loop of the algorithm runs once an item, so the counts are affine in N, I and J."""
-    smallest = run_and_count(1, 0, 1)
-    larger: dict[Expr, dict[Expr, Expr]] = {
-        N - 1: run_and_count(2, 0, 1),
-        I: run_and_count(1, 1, 1),
-        J - 1: run_and_count(1, 0, 2),
-    }
-    return {
-        name: count + sum(more * (counts[name] - count) for more, counts in larger.items())
-        for name, count in smallest.items()
-    }
+def count_the_lagrangian() -> Derivation:
+    chosen, stated = N + 1 + J, I + 1 + J
+    steps = [
+        Step("The controls, $U$ and each $q^j$ have a first-order condition.", chosen),
+        Step(
+            "The constraints, and the equations for $U$ and each $q^j$, have a multiplier.", stated
+        ),
+    ]
+    return Derivation(
+        {n_focs: chosen} | dict.fromkeys((n_equations, n_unknowns), chosen + stated), steps
+    )
 
 
 equation_count = TwoRoutes(
@@ -57,10 +56,10 @@ equation_count = TwoRoutes(
         n_equations: Output("the number of equations in all", kind=Count()),
         n_unknowns: Output("the number of unknowns", kind=Count()),
     },
-    symbolic_route=count_symbolically,
+    symbolic_route=count_the_lagrangian,
     numeric_route=lambda p: run_and_count(p.N, p.I, p.J),
     methods=(
-        "The formulas follow from what one more control, constraint or expectation adds.",
+        "The Lagrangian's variables and multipliers are counted from the statement.",
         "The algorithm is run on a problem of the given size, and its output counted.",
     ),
     printed={n_focs: N + 1 + J, n_equations: N + I + 2 * J + 2, n_unknowns: N + I + 2 * J + 2},

@@ -48,10 +48,16 @@ algorithm_2 = RationalExpectations(
     errata=[
         Erratum(
             kind="misprint",
-            printed="Constraint (9) has no right side, and steps 9 and 12 garble the date of $x$.",
-            correct="The constraint is $G^i=0$, and both steps differentiate in $x^n_t$.",
-            why="Compare (10) and (12). The slips may come from the scanned copy.",
-        )
+            printed="Constraint (9) has no right side.",
+            correct="The constraint is $G^i=0$.",
+            why="Compare (10) and (12).",
+        ),
+        Erratum(
+            kind="damaged copy",
+            printed="Steps 9 and 12 garble the date of $x$.",
+            correct="Both steps differentiate in $x^n_t$.",
+            why="The steps beside them do, and the subscript is in small type.",
+        ),
     ],
     properties=[
         Property(

@@ -118,10 +118,11 @@ algorithm_1 = TwoRoutes(
     ),
     errata=[
         Erratum(
-            kind="misprint",
+            kind="damaged copy",
             printed="The display before (5) repeats its bracket with scrambled indices.",
             correct="Only the first bracket belongs there, as in (5).",
-            why="The repeats would count terms twice. They seem to come from the scanned copy.",
+            why="The repeats would count terms twice. They break off in the middle of a symbol, "
+            "which no typeset page does.",
         )
     ],
     properties=[

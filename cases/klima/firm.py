@@ -84,12 +84,12 @@ steady_state = RationalExpectations(
     in_terms_of=[K],
     errata=[
         Erratum(
-            kind="misprint",
+            kind="damaged copy",
             printed=r"In $G^2$, lagged capital has the exponent $1-\alpha$.",
             correct=r"Its exponent is $\alpha$.",
-            why="""Problem (7) and the printed conditions both have $\\alpha$. The slip may come
-                from the scanned copy.""",
-            claim=Eq(Y, K ** (1 - alpha) * (hours * exp(technology)) ** (1 - alpha)),
+            why=r"Problem (7) and the printed conditions both have $\alpha$. The superscript 1 "
+            "that marks capital in $x$ has probably run into the exponent.",
+            claim={Y: K ** (1 - alpha) * (hours * exp(technology)) ** (1 - alpha)},
         ),
         Erratum(
             kind="misprint",

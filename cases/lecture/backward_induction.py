@@ -70,18 +70,18 @@ backward_induction = growth(
     },
     errata=[
         Erratum(
-            kind="misprint",
+            kind="damaged copy",
             printed=r"The payoff at date 1 is $\ln(k_1^\alpha) - k_2$.",
             correct=r"It is $\ln(k_1^\alpha - k_2)$.",
-            why=r"As printed it would give $k_2 = \alpha\beta$. The lines that follow are right.",
+            why=r"As we read it, it would give $k_2 = \alpha\beta$. The lines that follow are "
+            "right, so the bracket was probably misread.",
             claim={k_2: ab},
         ),
         Erratum(
-            kind="misprint",
+            kind="damaged copy",
             printed=r"At stage 0, the constant of $V_1$ holds $\ln(\alpha f / (1 + \alpha\beta))$.",
             correct=r"It holds $\ln(\alpha\beta / (1 + \alpha\beta))$.",
-            why="The letter was probably misread in the scanned copy.",
-            claim={V1_const: log(1 / (1 + ab)) + ab * log(alpha * k_1**alpha / (1 + ab))},
+            why=r"Equation (4) has $\beta$ there, which was probably misread as $f$.",
         ),
     ],
     properties=[

@@ -8,6 +8,7 @@ from sympy import Abs, Ne
 
 from oracle.case import (
     Array,
+    Contrast,
     Erratum,
     Mistake,
     Output,
@@ -90,18 +91,18 @@ finite_horizon_euler = planner(
     },
     errata=[
         Erratum(
-            kind="misprint",
+            kind="damaged copy",
             printed="The first transition reads $k_t = f(k_0) - c_0$.",
             correct="$k_1 = f(k_0) - c_0$.",
-            why="It gives capital at date 1 alone; the slip may come from the scanned copy.",
-            claim=lambda p, a: close(a.k, p.k0**p.alpha - a.c[0]),
+            why="It gives capital at date 1 alone, as the planner's problem below it has it. "
+            "The 1 was probably misread as $t$.",
         ),
         Erratum(
-            kind="misprint",
+            kind="damaged copy",
             printed="The utility function is labelled strictly convex.",
             correct="It is strictly concave; the preferences that it represents are convex.",
-            why="With convex utility the first-order conditions would not give a maximum.",
-            claim=lambda p, a: utility(p, a.c.mean()) < utility(p, a.c).mean(),
+            why="With convex utility the first-order conditions would not give a maximum. The "
+            "label is a note in the margin, and our copy has lost what its arrows point at.",
         ),
     ],
     properties=[
@@ -125,11 +126,6 @@ finite_horizon_euler = planner(
 )
 
 
-def nothing_is_left_for_scrap(p: Values, a: Values) -> bool:
-    """Whether leaving nothing stays optimal, when each unit left over is worth ten."""
-    return bool(10 * p.beta ** (p.T + 1) <= a.terminal_multiplier)
-
-
 terminal_condition = planner(
     "lecture.terminal-condition",
     title="Complementary slackness at the last date",
@@ -144,17 +140,6 @@ terminal_condition = planner(
         "terminal_multiplier": "the multiplier, non-negative and in the utility of date 0",
     },
     printed={"k_terminal": 0},
-    errata=[
-        Erratum(
-            kind="ill-posed",
-            printed="The objective has a scrap value $S(k_{T+1})$, and yet $k_{T+1} = 0$ "
-            "is to be shown.",
-            correct="Final capital is zero only if its marginal scrap value is low enough.",
-            why="With a steep scrap value the constraint is slack, and capital is left over.",
-            claim=nothing_is_left_for_scrap,
-            at={},
-        )
-    ],
     properties=[
         Property(
             "The multiplier is positive, so the constraint binds.",
@@ -190,21 +175,26 @@ bellman_recursion = planner(
             printed=r"The tail problem is $\sum_{t=0}^{T-1} \beta^t u(f(k_t) - k_{t+1})$.",
             correct=r"It is $\sum_{t=1}^{T} \beta^{t-1} u(f(k_t) - k_{t+1})$.",
             why="As printed it counts date 0 twice and drops the last date.",
-            claim=lambda p, a: close(a.V[1], p.beta ** np.arange(p.T) @ utility(p, a.c_path[:-1])),
+            claim=lambda p, a: Contrast(
+                "V_1", p.beta ** np.arange(p.T) @ utility(p, a.c_path[:-1]), a.V[1]
+            ),
         ),
         Erratum(
-            kind="misprint",
+            kind="damaged copy",
             printed="At stage $T-1$ the payoff is $u(f(k_T) - k_T)$.",
             correct="It is $u(f(k_{T-1}) - k_T)$.",
-            why="Output at that date comes from that date's capital, as the next line has it.",
-            claim=lambda p, a: close(a.c_path[-2], a.k_path[-1] ** p.alpha - a.k_path[-1]),
+            why="Output at that date comes from that date's capital, as the next line has it. "
+            "The end of the subscript was probably lost.",
+            claim=lambda p, a: Contrast(
+                "consumption at T − 1", a.k_path[-1] ** p.alpha - a.k_path[-1], a.c_path[-2]
+            ),
         ),
         Erratum(
             kind="misprint",
             printed="$V_{T-1}$ is evaluated at $k_T = g_T(k_{T-1})$.",
             correct="It is evaluated at $k_T = g_{T-1}(k_{T-1})$.",
             why="$g_T$ is the last date's rule, which saves nothing.",
-            claim=lambda p, a: a.k_path[-1] == a.k_terminal,
+            claim=lambda p, a: Contrast("k_T", a.k_terminal, a.k_path[-1]),
         ),
         Erratum(
             kind="misprint",

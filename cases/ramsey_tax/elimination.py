@@ -54,11 +54,11 @@ elimination = TwoRoutes(
     },
     errata=[
         Erratum(
-            kind="misprint",
+            kind="damaged copy",
             printed="The objective and (2) weigh state $s$ by $P(s,s)$.",
             correct="The weight is $P(s_-,s)$, the chance of $s$ after last period's state.",
-            why="""The diagonal of a transition matrix need not sum to one, and (6) has the right
-                weights. The minus sign may have been lost in the scanned copy.""",
+            why="The diagonal of a transition matrix need not sum to one, and (6) has the right "
+            "weights. The small minus sign was probably lost.",
         ),
         Erratum(
             kind="misprint",
@@ -84,10 +84,11 @@ elimination = TwoRoutes(
             claim=Eq(PROMISE.lhs, PROMISE.rhs / R, evaluate=False),
         ),
         Erratum(
-            kind="misprint",
+            kind="damaged copy",
             printed=r"The denominator of (10) is $\theta_2(n_2+R(s)n_1)$.",
             correct=r"It is $\theta_2(n_2+R'(s)n_1)$.",
-            why="The ratio comes from (9), where it is next period's. The scan may drop the prime.",
+            why="The ratio comes from (9), where it is next period's, and (11) has it so. The "
+            "prime was probably lost.",
             claim={first.l2: first.l2 * (n2 + first.R_next * n1) / (n2 + R * n1)},
         ),
     ],

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from sympy import Eq, Symbol
 
-from oracle.case import Erratum, Mistake, Property, Values, close, evaluate
+from oracle.case import Erratum, Mistake, Property, Values, evaluate
 from oracle.families import TwoRoutes
 from oracle_cases.ramsey_tax import reduction, unreduced
 from oracle_cases.ramsey_tax.planner import (
@@ -55,11 +55,6 @@ def by_hand(p: Values, *slips: str) -> dict[str, float]:
     return reduction.by_entry(dict(zip(IMPLIED, [d_c2[1], *d_R, *d_l1, *d_l2, *d_x], strict=True)))
 
 
-def as_printed(slip: str) -> Callable[[Values, Values], bool]:
-    """The claim that the gradients are right with this slip alone."""
-    return lambda p, a: all(close(slope, a[name]) for name, slope in by_hand(p, slip).items())
-
-
 def following(*slips: str) -> Callable[[Values, Values], dict[str, float]]:
     return lambda p, a: by_hand(p, *slips)
 
@@ -94,21 +89,21 @@ gradients = TwoRoutes(
             printed=r"The middle entry of (7) is $(R/P_2)\,c_1(2)^{-\sigma-1}$.",
             correct=r"It is $R\,c_1(2)^{-\sigma-1}$.",
             why="The $P_2$ that weighs $c_1(2)$ cancels the $P_2$ that weighs $c_2(2)$.",
-            claim=as_printed("middle entry"),
+            claim=following("middle entry"),
         ),
         Erratum(
             kind="misprint",
             printed=r"The factor in front of (7) is $c_2(s)^{1+\sigma}$.",
             correct=r"It is $c_2(2)^{1+\sigma}$.",
             why="The formula differentiates $c_2(2)$, and does not hold with $s=1$.",
-            claim=as_printed("prefactor"),
+            claim=following("prefactor"),
         ),
         Erratum(
             kind="misprint",
             printed=r"The first term of (11) is $n_1\nabla R'/(n_2+R'n_2)$.",
             correct=r"It is $n_1\nabla R'/(n_2+R'n_1)$.",
             why="All four terms share the denominator of (10). It matters when the masses differ.",
-            claim=as_printed("denominator"),
+            claim=following("denominator"),
         ),
         Erratum(
             kind="wrong",
@@ -116,7 +111,7 @@ gradients = TwoRoutes(
             correct=r"""Each has the factor $x$. The first is
                 $-\sigma\psi c_2(s)^{-\sigma-1}x/(\beta E[\psi c_2^{-\sigma}])$.""",
             why="They come from the first term of (13), which is proportional to $x$.",
-            claim=as_printed("no x"),
+            claim=following("no x"),
         ),
         Erratum(
             kind="wrong",
@@ -125,7 +120,7 @@ gradients = TwoRoutes(
                 factor $\sigma\psi^2c_2(s)^{-\sigma}c_2(r)^{-\sigma-1}\beta P_r\,x/
                 (\beta E[\psi c_2^{-\sigma}])^2$.""",
             why=r"One $\psi$ comes from the numerator, and one from the expectation's derivative.",
-            claim=as_printed("one psi"),
+            claim=following("one psi"),
         ),
     ],
     properties=[

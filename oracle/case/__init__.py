@@ -3,6 +3,7 @@
 from oracle.case.arrays import ArrayParameter, Size, array
 from oracle.case.case import Case
 from oracle.case.claims import (
+    Contrast,
     Derivation,
     Erratum,
     Mistake,
@@ -38,6 +39,7 @@ __all__ = [
     "Array",
     "ArrayParameter",
     "Case",
+    "Contrast",
     "Count",
     "Derivation",
     "Direction",

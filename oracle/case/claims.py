@@ -7,7 +7,7 @@ import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 import sympy as sp
@@ -71,14 +71,35 @@ class Printed:
     at: Mapping[Any, Any] | None = None
 
 
+class Contrast(NamedTuple):
+    """The printed and the true value of a quantity that is no output, for an erratum's claim.
+
+    Args:
+        what: The quantity, in words that can follow "for".
+        printed: Its value if the document were right.
+        true: Its value, found from the answer.
+
+    >>> claim = lambda p, a: Contrast("the sum of the roots", -p.b, sum(a.roots))
+    """
+
+    what: str
+    printed: Any
+    true: Any
+
+
+ErratumKind = Literal["wrong", "misprint", "ill-posed", "damaged copy"]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Erratum:
     """An error in the document. `claim` states what is printed, and verification sees it fail.
 
-    A claim is a mapping like `Printed.values`, a relation, or a function of `p` and `a`.
+    A claim is a mapping like `Printed.values`, a relation or a list of them, or a function like a
+    property's that returns such a mapping, a `Contrast` or a truth value. Leave it out where there
+    is nothing to compute. The kind "damaged copy" blames the copy that was read, not the authors.
     """
 
-    kind: Literal["wrong", "misprint", "ill-posed"]
+    kind: ErratumKind
     printed: str
     correct: str
     why: str
@@ -86,10 +107,14 @@ class Erratum:
     at: Mapping[Any, Any] | None = None
 
     def __post_init__(self) -> None:
-        if self.kind not in ("wrong", "misprint", "ill-posed"):
+        if self.kind not in (kinds := get_args(ErratumKind)):
             raise DeclarationError(
-                f'An erratum is wrong, misprint or ill-posed, not "{self.kind}".'
+                f'The kind of an erratum is one of {", ".join(kinds)}; not "{self.kind}".'
             )
+
+    @property
+    def is_damage(self) -> bool:
+        return self.kind == "damaged copy"
 
 
 @dataclass(frozen=True)

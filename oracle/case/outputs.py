@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import sympy as sp
+
 from oracle.case.formulas import symbols_in
 from oracle.case.kinds.kind import Kind
 from oracle.case.kinds.numbers import Number
@@ -26,6 +28,14 @@ class Output:
     atol: float | None = field(default=None, kw_only=True)
     #: Further names that a typed formula may use, each with the output that it stands for.
     may_use: Mapping[str, str] = field(default_factory=dict, kw_only=True)
+    #: Whether the statement defines this output, so that no route has anything to derive.
+    definition: bool = field(default=False, kw_only=True)
+
+    @property
+    def is_formula(self) -> bool:
+        """Whether `of` computes the output from the routes' quantities, and does not name one."""
+        is_name = isinstance(self.of, str | sp.Symbol) and not isinstance(self.of, Parameter)
+        return self.of is not None and not is_name
 
     def source(self, name: str) -> Any:
         """Return the quantity's name, or the formula, that gives this output when it has `name`."""

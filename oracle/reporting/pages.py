@@ -8,7 +8,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from oracle.case.values import show
 from oracle.grading import feedback
-from oracle.reporting import typesetting
+from oracle.reporting import ledger, typesetting
 
 
 @cache
@@ -26,9 +26,10 @@ def _environment() -> Environment:
         "sentence": typesetting.sentence,
         "formulas": typesetting.formulas,
         "show": show,
+        "tally": ledger.tally,
         "counted": lambda n, noun, plural="": f"{n:,} {noun if n == 1 else plural or noun + 's'}",
     }
-    environment.globals["feedback"] = feedback
+    environment.globals |= {"feedback": feedback, "NOTHING_TO_COMPUTE": ledger.NOTHING_TO_COMPUTE}
     return environment
 
 

@@ -1,4 +1,4 @@
-"""Printed values match the key, and the claim of each erratum does not."""
+"""Printed values match the key."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from oracle.case import Array, Case, Erratum, Kind, Number, Printed, Property, Values, evaluate
-from oracle.case.evaluation import evaluation
+from oracle.case import Array, Case, Kind, Number, Printed, Values, evaluate
 from oracle.case.formulas import symbols_in
 from oracle.case.kinds.kind import Tolerance, UnreadableError
 from oracle.case.kinds.verdicts import Verdict
@@ -24,10 +23,15 @@ EXACT = 1e-9
 
 
 @dataclass(frozen=True)
-class _Finding:
+class Finding:
     inputs: int
-    #: How the printed value differs from the key, if it does.
+    #: How the printed value differs from the key, if it does, and at which input.
     difference: str = ""
+    arguments: str = ""
+
+    @property
+    def sentence(self) -> str:
+        return f"{at(self.arguments)}{self.difference}." if self.difference else ""
 
 
 def printed_entries(case: Case) -> Iterator[tuple[str, Any, Mapping[Any, Any] | None]]:
@@ -39,64 +43,47 @@ def printed_entries(case: Case) -> Iterator[tuple[str, Any, Mapping[Any, Any] | 
 
 
 def check_printed(key: ProblemKey, name: str, value: Any, where: Mapping[Any, Any] | None) -> Check:
-    finding = _compare(key, name, value, where)
+    finding = compare(key, name, value, where)
     title = f"The printed {name} matches" + (
         f" at {show_arguments(by_name(where))}." if where else "."
     )
-    return Check("printed", title, not finding.difference, finding.difference, finding.inputs)
+    flaw = finding.sentence if finding.inputs else f"The printed {name} has no value on any input."
+    return Check("printed", title, not flaw, flaw, finding.inputs)
 
 
-def check_erratum(key: ProblemKey, erratum: Erratum) -> Check:
-    """Passes when the printed claim fails. The detail is the evidence."""
-    if erratum.claim is None:
-        return Check("erratum", erratum.printed, True, "The printed claim cannot be computed.")
-    if isinstance(erratum.claim, Mapping):
-        findings = [_compare(key, *entry, erratum.at) for entry in by_name(erratum.claim).items()]
-    else:
-        findings = [_refute(key, erratum)]
-    evidence = [finding.difference for finding in findings if finding.difference]
-    detail = " ".join(evidence[:3]) or "What is printed holds on every input, so it is no erratum."
-    return Check(
-        "erratum", erratum.printed, bool(evidence), detail, max(x.inputs for x in findings)
-    )
-
-
-def _examples(key: ProblemKey, where: Mapping[Any, Any] | None) -> Sequence[Example]:
+def examples_at(key: ProblemKey, where: Mapping[Any, Any] | None) -> Sequence[Example]:
+    """Return the example at the defaults changed by `where`, or with no `where` all of them."""
     return key.examples if where is None else [key.example_at(key.case.inputs(by_name(where)))]
 
 
-def _refute(key: ProblemKey, erratum: Erratum) -> _Finding:
-    claim, examples = Property(erratum.printed, erratum.claim), _examples(key, erratum.at)
-    for x in examples:
-        if not claim.holds(x.p, x.answer, evaluation(key.case).solver_near(x.p)):
-            answer = show_arguments(dict(list(x.answer.items())[:4]), 6)
-            sentence = f"the printed claim fails on the verified answer ({answer})."
-            return _Finding(len(examples), at(show_arguments(x.p)) + sentence)
-    return _Finding(len(examples))
-
-
-def _compare(key: ProblemKey, name: str, value: Any, where: Mapping[Any, Any] | None) -> _Finding:
+def compare(key: ProblemKey, name: str, value: Any, where: Mapping[Any, Any] | None) -> Finding:
+    """Compare a printed value with the key: a formula on every input, and a number on one."""
     is_formula = bool(symbols_in(value))
-    examples, compared = _examples(key, where if is_formula else where or {}), 0
+    examples, compared = examples_at(key, where if is_formula else where or {}), 0
     for example in examples:
-        right = example.answer[name]
-        kind = key.kinds.get(name) or _kind_of(right)
-        numbers = evaluate(value, example.p, example.answer)
         try:
-            printed = _adopt(kind, _each_decimal(numbers, float), example.p)
+            found = difference(key, example, name, evaluate(value, example.p, example.answer))
         except UnreadableError as error:
             if is_formula:
                 continue  # a general formula, at a value where it is undefined
             raise DeclarationError(f"The printed {name} {error}.") from None
         compared += 1
-        right = kind.adopt(right, example.p)
-        scale = key.scales.get(name) or Scale(kind, [right])
-        tolerance = scale.tolerance(max(EXACT, key.case.agreement), right, example.p)
-        if not _matches(kind, printed, right, tolerance, numbers):
-            text = numbers if isinstance(numbers, str) else show(printed, 8)
-            sentence = f"the document's {name} is {text}, and the verified one is {show(right, 8)}."
-            return _Finding(len(examples), at(show_arguments(example.p)) + sentence)
-    return _Finding(compared, "" if compared else f"The printed {name} has no value on any input.")
+        if found:
+            return Finding(len(examples), found, show_arguments(example.p))
+    return Finding(compared)
+
+
+def difference(key: ProblemKey, example: Example, name: str, numbers: Any) -> str:
+    """Return a clause with the printed and the verified value of a quantity, if they differ."""
+    kind = key.kinds.get(name) or _kind_of(example.answer[name])
+    printed = _adopt(kind, _each_decimal(numbers, float), example.p)
+    right = kind.adopt(example.answer[name], example.p)
+    scale = key.scales.get(name) or Scale(kind, [right])
+    tolerance = scale.tolerance(max(EXACT, key.case.agreement), right, example.p)
+    if _matches(kind, printed, right, tolerance, numbers):
+        return ""
+    text = numbers if isinstance(numbers, str) else show(printed, 8)
+    return f"the document's {name} is {text}, and the verified one is {show(right, 8)}"
 
 
 def _adopt(kind: Kind, value: Any, p: Values) -> Any:

@@ -15,8 +15,10 @@ from oracle.case.values import by_name, identity, show
 from oracle.errors import explain
 from oracle.grading.key import ProblemKey
 from oracle.grading.problem import Problem
+from oracle.verification.errata import check_erratum
+from oracle.verification.formula_outputs import untested_formulas
 from oracle.verification.mistakes import check_key_passes, check_mistake
-from oracle.verification.printed import check_erratum, check_printed, printed_entries
+from oracle.verification.printed import check_printed, printed_entries
 from oracle.verification.properties import can_fail, check_property
 from oracle.verification.records import Check, Topic, Verification
 from oracle.verification.routes import check_routes
@@ -83,6 +85,7 @@ def _warnings(key: ProblemKey, checks: list[Check]) -> list[str]:
     case = key.case
     idle = [claim for claim in case.properties if not can_fail(key, claim)]
     found = [f"No wrong answer that was tried breaks the property: {x.sentence}" for x in idle]
+    found += untested_formulas(key)
     if case.specs:
         usual = case.all_properties[len(case.properties) :]
         if len(idle) == len(case.properties) and not any(can_fail(key, x) for x in usual):

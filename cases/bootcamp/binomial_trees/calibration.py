@@ -225,8 +225,7 @@ example_9_6 = TwoRoutes(
             kind="misprint",
             printed=r"$d \approx e^{0.2\sqrt{1/12}} = 0.94$",
             correct=r"$d \approx e^{-0.2\sqrt{1/12}} = 0.94$",
-            why="Without its minus sign, which the scanned copy may have lost, the expression is "
-            "$u$. The figure beside it is right.",
+            why="Without its minus sign, the expression is $u$. The figure beside it is right.",
             claim={d: exp(sigma * sqrt(months / 12))},
         )
     ],

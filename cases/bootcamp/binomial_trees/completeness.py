@@ -14,6 +14,7 @@ from oracle.case import (
     Step,
     Values,
     Verdict,
+    close,
     positive,
     unknowns,
 )
@@ -134,6 +135,14 @@ fundamental_theorems = TwoRoutes(
         Property(
             "With two states, the discounted share price is a martingale.",
             Eq(q_two_state * u + (1 - q_two_state) * d, exp(r), evaluate=False),
+        ),
+        Property(
+            "Two assets span two states, and no market is complete in which a call has many "
+            "prices.",
+            lambda p, a: (
+                a.complete == "two-state"
+                or (a.complete == "both" and close(a.call_lower, a.call_upper))
+            ),
         ),
     ],
     mistakes=[

@@ -146,7 +146,7 @@ convergence = ContingentClaim(
             kind="misprint",
             printed=r"The limits are taken as $t \to 0$.",
             correct=r"They are taken as $\Delta t \to 0$, with the maturity fixed.",
-            why=r"Only the step shrinks. The $\Delta$ may have been lost in the scanned copy.",
+            why="Only the step shrinks.",
         )
     ],
     properties=[

@@ -18,6 +18,7 @@ from oracle.case import (
     Values,
     array,
     between,
+    close,
     integer,
     nonnegative,
     positive,
@@ -77,7 +78,13 @@ example_9_3 = on_the_tree(
         Property(
             "An American put is worth at least the European one.",
             lambda p, a: a.early_exercise_premium >= 0,
-        )
+        ),
+        Property(
+            "Without its premium, the put is worth what the European one is.",
+            lambda p, a: close(
+                a.put - a.early_exercise_premium, answer(example_9_2, **p).put, scale=p.K
+            ),
+        ),
     ],
 )
 
@@ -187,11 +194,21 @@ example_9_4 = ContingentClaim(
     american=True,
     market=Tree(S0, up, down, r, n, h, r_f),
     outputs={
-        "u": Output("the up factor", up),
-        "d": Output("the down factor", down),
+        "u": Output("the up factor", up, definition=True),
+        "d": Output("the down factor", down, definition=True),
         "q": Output("the risk-neutral probability of an up move", may_use={"u": "u", "d": "d"}),
         put: Output("today's price of the put, in dollars", "price"),
     },
+    properties=[
+        Property(
+            "Over the option's life, the tree is centred on the forward rate and has the "
+            "variance of the exchange rate.",
+            lambda p, a: close(
+                [p.n * np.log(a.u * a.d) / 2, p.n * np.log(a.u / a.d) ** 2 / 4],
+                [(p.r - p.r_f) * p.T, p.sigma**2 * p.T],
+            ),
+        )
+    ],
     mistakes=[
         Mistake("Your euros earn no interest.", inputs={r_f: 0}),
         Mistake("Your dollar and euro rates have changed places.", inputs={r: r_f, r_f: r}),

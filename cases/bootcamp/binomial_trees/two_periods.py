@@ -4,7 +4,7 @@ from functools import partial
 
 from sympy import Eq, Max, exp
 
-from oracle.case import Erratum, Mistake, Output, Property, close, unknowns
+from oracle.case import Erratum, Mistake, Output, Property, close, evaluate, unknowns
 from oracle.families.pricing import ContingentClaim, Tree
 from oracle_cases.bootcamp.binomial_trees.notation import S0, K, d, r, u
 from oracle_cases.bootcamp.derivatives.vanilla import CALL
@@ -113,6 +113,9 @@ gains = phi * (exp(-r) * S1 - S0), phi_down * (exp(-2 * r) * S2 - exp(-r) * S1)
 gain_1, gain_2, final_value, discounted_payoff = unknowns(
     "gain_1 gain_2 discounted_final_value discounted_payoff"
 )
+q_down = (exp(r) - d_down) / (u_down - d_down)
+paid_up, paid_down = (Max(S1 * factor - K, 0, evaluate=False) for factor in (u_down, d_down))
+surprise = exp(-2 * r) * (paid_up - q_down * paid_up - (1 - q_down) * paid_down)
 
 representation = the_call(
     "bootcamp.binomial-representation",
@@ -131,6 +134,7 @@ representation = the_call(
         discounted_payoff: Output(
             "the call's payoff on this path, discounted to date 0",
             exp(-2 * r) * Max(S2 - K, 0, evaluate=False),
+            definition=True,
         ),
     },
     errata=[
@@ -138,8 +142,7 @@ representation = the_call(
             kind="misprint",
             printed="$S_i^* = e^{-r} S_i$ and $V_i^* = e^{-r} V_i$",
             correct="$S_i^* = e^{-ri} S_i$ and $V_i^* = e^{-ri} V_i$",
-            why="Date $i$ lies $i$ periods ahead, as the definition of $V_t^*$ just above has it. "
-            "The index may have been lost in the scanned copy.",
+            why="Date $i$ lies $i$ periods ahead, as the definition of $V_t^*$ just above has it.",
             claim={gain_2: phi_down * exp(-r) * (S2 - S1)},
         )
     ],
@@ -147,7 +150,16 @@ representation = the_call(
         Property(
             "Trading gains turn today's value into the discounted payoff.",
             lambda p, a: close(a.discounted_final_value, a.discounted_payoff, scale=p.S0),
-        )
+        ),
+        Property(
+            "The last gain is the discounted payoff less its forecast, and the first makes up "
+            "the rest.",
+            lambda p, a: close(
+                [a.gain_2, a.price + a.gain_1],
+                [evaluate(surprise, p), a.discounted_payoff - a.gain_2],
+                scale=p.S0,
+            ),
+        ),
     ],
     mistakes=[
         Mistake(

@@ -37,7 +37,7 @@ digital_call = ContingentClaim(
         price: "today's price of the claim",
         prob_exercise: Output("the risk-neutral probability that it pays", exp(r * T) * price),
     },
-    printed={price: exp(-r * T) * N(d2)},
+    printed={price: exp(-r * T) * N(d2), prob_exercise: N(d2)},
     errata=[
         Erratum(
             kind="misprint",

@@ -13,7 +13,6 @@ from oracle.case import (
     Property,
     Step,
     Values,
-    close,
     unknowns,
 )
 from oracle.families import TwoRoutes
@@ -141,9 +140,8 @@ greeks = ContingentClaim(
             kind="misprint",
             printed=r"$\Delta_{put} = e^{-q(T-t)} \Phi(-d_1)$",
             correct=r"$\Delta_{put} = -e^{-q(T-t)} \Phi(-d_1)$",
-            why="The printed formula is positive, while the range beside it is rightly negative. "
-            "The minus sign may have been lost in the scanned copy.",
-            claim=lambda p, a: close(a.delta_put, 1 - a.delta_call),
+            why="The printed formula is positive, while the range beside it is rightly negative.",
+            claim={delta_put: N(-d1_d2()[0])},
         )
     ],
     properties=signs_and_parity(0),
@@ -252,7 +250,10 @@ exercise_10_1 = TwoRoutes(
         $S e^{-qT} \phi(d_1)$ and $K e^{-rT} \phi(d_2)$ separately, and show that they always agree.
     """,
     parameters=[S, K, r, q, sigma, T],
-    outputs={lhs: "the side with the share", rhs: "the side with the strike"},
+    outputs={
+        lhs: Output("the side with the share", definition=True),
+        rhs: Output("the side with the strike", definition=True),
+    },
     symbolic_route=density_lemma,
     numeric_route=sides_from_greeks,
     methods=(

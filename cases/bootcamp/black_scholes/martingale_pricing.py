@@ -229,22 +229,24 @@ martingale_replication = ContingentClaim(
             printed=r"Step 5 sets $\phi_t = V_t^* - \phi_t S_t^*$.",
             correct=r"$\psi_t = V_t^* - \phi_t S_t^*$",
             why="The right side is the holding of cash. The shares were fixed in step 4.",
-            claim=Eq(phi, discounted_value - phi * exp(-r * t) * S_t, evaluate=False),
+            claim={phi: discounted_value - phi * exp(-r * t) * S_t},
         ),
         Erratum(
             kind="misprint",
             printed="The share price at $t + dt$ is discounted by $e^{-r(r + dt)}$.",
             correct="The factor is $e^{-r(t + dt)}$.",
-            why="Discounting runs over the time since date 0. The letter may have been misread in "
-            "the scanned copy.",
-            claim=Eq(discounted_value, exp(-r * r) * value, evaluate=False),
+            why="Discounting runs over the time since date 0.",
         ),
     ],
     properties=[
         Property(
             "The shares and the money account are worth what the call is.",
             Eq(phi * S_t + psi * exp(r * t), value, evaluate=False),
-        )
+        ),
+        Property(
+            "Discounted to date 0, a unit of the account is worth one.",
+            Eq(phi * exp(-r * t) * S_t + psi, discounted_value, evaluate=False),
+        ),
     ],
     mistakes=[
         Mistake("You take T as the time left, but it is a date.", inputs={T: T + t}),

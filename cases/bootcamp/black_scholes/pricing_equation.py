@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from sympy import Eq, Expr, exp
+from sympy import Eq, Expr
 
 from oracle.case import Derivation, Erratum, Mistake, Property, Step, Values, real, unknowns
 from oracle.families import TwoRoutes
@@ -133,12 +133,10 @@ def both_sides(q: Expr) -> Derivation:
     argument = hedging_argument(q)
     lhs = argument.quantities["lhs"]
     found = {"drift_coefficient": lhs.coeff(Delta * S)}
-    final_price = S * exp((r - q - sigma**2 / 2) * T + sigma * sp.sqrt(T) * sp.Symbol("Z"))
     for name, payoff in OPTIONS.items():
         found[f"lhs_{name}"] = for_option(lhs, payoff, q)
         found[f"rhs_{name}"] = for_option(r * f, payoff, q)
-        # The payoff is continuous, so its mean follows the final price to its limit.
-        found[f"terminal_{name}"] = payoff.xreplace({S_T: final_price.subs(T, 0)})
+        found[f"terminal_{name}"] = black_scholes_formula(payoff, S_T, Market(S, r, sigma, 0, q))
     return Derivation(found, argument.steps)
 
 

@@ -116,10 +116,11 @@ logarithmic_conditions = conditions(
     parameters=[alpha, beta, delta, weight, K_now, A_now, L_now],
     errata=[
         Erratum(
-            kind="misprint",
-            printed=r"The shock needs $\rho<1$, and the model $\theta>0$.",
-            correct=r"It needs $|\rho|<1$. The parameter $\theta$ belongs to exercise 4.5.",
-            why=r"With $\rho\le-1$ the shock is not stationary. The bars may be lost in the scan.",
+            kind="damaged copy",
+            printed=r"The shock needs $\rho<1$.",
+            correct=r"It needs $|\rho|<1$.",
+            why=r"With $\rho\le-1$ the shock is not stationary. The condition stands in a table, "
+            "and our copy has blanks where the bars belong.",
         )
     ],
 )
@@ -306,6 +307,10 @@ exact_policy = partial(
         Property(
             "Income and substitution effects cancel, so hours do not depend on the state.",
             lambda p, a, solve: close(a.L, solve(K=2 * p.K, A=p.A / 3).L),
+        ),
+        Property(
+            "What is saved is worth capital's discounted share of next period's output.",
+            lambda p, a: close(a.saving_rate, p.beta * p.alpha),
         ),
     ],
     mistakes=[technology_is_neutral],

@@ -66,11 +66,11 @@ simulation = RationalExpectations(
     ],
     errata=[
         Erratum(
-            kind="misprint",
+            kind="damaged copy",
             printed="The brackets of the Stata equations do not balance.",
             correct="Each equation stands in one pair of brackets, which closes at its end.",
-            why="""Most closing brackets are missing, and two come too early, so the listing does
-                not run. They may have been lost in the scanned copy.""",
+            why="Most closing brackets are missing, and two come too early, so the listing does "
+            "not run. Our copy has lost the listing's layout too.",
         )
     ],
     properties=[

@@ -69,16 +69,13 @@ first_order_conditions = RationalExpectations(
             correct=r"$k_{t+1}=k_t^\alpha+(1-\delta)k_t-c_t$.",
             why="""As printed, nothing limits consumption. An optimum would need a marginal utility
                 of zero, which no consumption gives.""",
-            claim=Eq(v_now * c_now**-theta, 0, evaluate=False),
+            claim={multiplier: 0},
         ),
         Erratum(
             kind="misprint",
             printed=r"$\ln v_t=\rho v_t+u$.",
             correct=r"$\ln v_t=\rho\ln v_{t-1}+u_t$.",
-            why=r"""As printed, the equation has no lag, and with $u=0$ and $\rho=0.87$ no solution.
-                The slip may come from the scanned copy.""",
-            claim=Eq(log(v_now), 0.87 * v_now),
-            at={v_now: 1},
+            why="As printed, the equation has no lag, and so describes no process.",
         ),
     ],
     properties=[

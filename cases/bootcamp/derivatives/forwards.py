@@ -11,6 +11,7 @@ from oracle.case import (
     Property,
     Values,
     between,
+    close,
     nonnegative,
     positive,
     real,
@@ -266,7 +267,11 @@ forward_bias = TwoRoutes(
         Property(
             "The forward price falls short of the mean just when risk earns a premium.",
             lambda p, a: a.bias * a.risk_premium >= 0,
-        )
+        ),
+        Property(
+            "A long forward is expected to earn the risk premium on its price.",
+            lambda p, a: close(a.forward + a.bias, a.forward * math.exp(a.risk_premium * p.T)),
+        ),
     ],
     mistakes=[
         Mistake(

@@ -94,13 +94,15 @@ futures_equal_forward = TwoRoutes(
     exact_route=settlements_summed,
     numeric_route=margin_account,
     methods=("The settlements are summed exactly.", "A margin account is run day by day."),
+    printed={"prices": "equal"},
     errata=[
         Erratum(
-            kind="misprint",
+            kind="damaged copy",
             printed=r"The daily rate is introduced as $r$, but the strategies use $\delta$.",
             correct=r"$\delta$ is that daily rate.",
-            why="With any other $\\delta$ in the holdings, the settlements do not add up as the "
-            "table says.",
+            why=r"With any other $\delta$ in the holdings, the settlements do not add up as the "
+            "table says. The authors' draft has no symbol at that place, so the $r$ is probably "
+            "our copy's.",
         )
     ],
     properties=[
@@ -113,6 +115,14 @@ futures_equal_forward = TwoRoutes(
         Property(
             "Both strategies end with the same wealth.",
             lambda p, a: close(a.wealth_futures, a.wealth_forward),
+        ),
+        Property(
+            "The settlements and the loan, with its interest, buy as many shares as the last "
+            "holding.",
+            lambda p, a: close(
+                np.array([a.futures_gains, a.wealth_futures]) / np.exp(p.delta * (len(p.G) - 1)),
+                [p.G[-1] - p.G[0], p.G[-1]],
+            ),
         ),
     ],
     mistakes=[
@@ -154,9 +164,11 @@ hedge_basis = TwoRoutes(
         the futures price. Ignoring interest, find it at both dates, and the total that you receive.
     """,
     outputs={
-        basis_open: "the basis when the hedge is opened",
-        basis_close: "the basis when it is closed",
-        effective_price: "the sale price, with the gain or loss on the futures",
+        basis_open: Output("the basis when the hedge is opened", definition=True),
+        basis_close: Output("the basis when it is closed", definition=True),
+        effective_price: Output(
+            "the sale price, with the gain or loss on the futures", definition=True
+        ),
     },
     parameters=[S1, F1, S2, F2],
     symbolic_route=lambda: {
@@ -173,7 +185,11 @@ hedge_basis = TwoRoutes(
         Property(
             "The hedge fixes what you receive, but for the closing basis.",
             Eq(effective_price, F1 + basis_close, evaluate=False),
-        )
+        ),
+        Property(
+            "The hedged position gains what the basis does.",
+            Eq(effective_price - S1, basis_close - basis_open, evaluate=False),
+        ),
     ],
     mistakes=[
         Mistake(

@@ -1,7 +1,9 @@
 """What options pay, and which way their prices move."""
 
+from functools import lru_cache
 from typing import Any
 
+import numpy as np
 from sympy import Abs, Eq, Expr, Ge, Max, exp, sqrt
 
 from oracle.case import (
@@ -11,6 +13,7 @@ from oracle.case import (
     Regimes,
     Values,
     Verdict,
+    close,
     integer,
     nonnegative,
     positive,
@@ -54,6 +57,16 @@ def decisions(**trades: tuple[float, float]) -> dict[str, Any]:
 
 call_high, put_high, call_low, put_low = PAYOFFS = unknowns("call_high put_high call_low put_low")
 
+
+def labelled_by_payoff(p: Values, a: Values) -> bool:
+    pairs = [(call_high, put_high), (call_low, put_low)]
+    return all(
+        a[f"{own}_moneyness"] == (IN if a[own] > 0 else OUT if a[other] > 0 else AT)
+        for pair in pairs
+        for own, other in (pair, pair[::-1])
+    )
+
+
 option_payoffs = TwoRoutes(
     "bootcamp.option-payoffs",
     title="Payoffs of calls and puts",
@@ -65,11 +78,14 @@ option_payoffs = TwoRoutes(
     """,
     parameters=[strike, S_high, S_low],
     outputs={
-        call_high: "the call's payoff at S_high",
-        put_high: "the put's payoff at S_high",
-        call_low: "the call's payoff at S_low",
-        put_low: "the put's payoff at S_low",
-        **{f"{x}_moneyness": Output(f"the label for {x}", kind=MONEYNESS) for x in PAYOFFS},
+        call_high: Output("the call's payoff at S_high", definition=True),
+        put_high: Output("the put's payoff at S_high", definition=True),
+        call_low: Output("the call's payoff at S_low", definition=True),
+        put_low: Output("the put's payoff at S_low", definition=True),
+        **{
+            f"{x}_moneyness": Output(f"the label for {x}", kind=MONEYNESS, definition=True)
+            for x in PAYOFFS
+        },
     },
     symbolic_route=lambda: exercised_or_not(
         {
@@ -94,6 +110,10 @@ option_payoffs = TwoRoutes(
                 Eq(call_high - put_high, S_high - K, evaluate=False),
                 Eq(call_low - put_low, S_low - K, evaluate=False),
             ],
+        ),
+        Property(
+            "An option is in the money just when it pays, and at the money when neither kind does.",
+            labelled_by_payoff,
         ),
     ],
     mistakes=[
@@ -124,10 +144,10 @@ intrinsic_time_value = TwoRoutes(
     parameters=[S, K.at(97.5, draw=(0.7 * S, 1.4 * S)), call, put],
     draw_if=[Ge(call, S - K, evaluate=False), Ge(put, K - S, evaluate=False)],
     outputs={
-        call_intrinsic: "the call's intrinsic value, not discounted",
-        put_intrinsic: "the put's intrinsic value, not discounted",
-        "call_time_value": Output("the call's time value", call - call_intrinsic),
-        "put_time_value": Output("the put's time value", put - put_intrinsic),
+        call_intrinsic: Output("the call's intrinsic value, not discounted", definition=True),
+        put_intrinsic: Output("the put's intrinsic value, not discounted", definition=True),
+        "call_time_value": Output("the call's time value", call - call_intrinsic, definition=True),
+        "put_time_value": Output("the put's time value", put - put_intrinsic, definition=True),
     },
     symbolic_route=lambda: exercised_or_not({"call_intrinsic": S - K, "put_intrinsic": K - S}),
     numeric_route=lambda p: decisions(call_intrinsic=(p.S, p.K), put_intrinsic=(p.K, p.S)),
@@ -140,7 +160,15 @@ intrinsic_time_value = TwoRoutes(
         Property(
             "At most one of the two is in the money, by the gap between share and strike.",
             Eq(call_intrinsic + put_intrinsic, Abs(S - K, evaluate=False), evaluate=False),
-        )
+        ),
+        Property(
+            "Time value is the least that the holder loses by exercising or lapsing now.",
+            lambda p, a: close(
+                [a.call_time_value, a.put_time_value],
+                [min(p.call, p.call + p.K - p.S), min(p.put, p.put + p.S - p.K)],
+                scale=p.S,
+            ),
+        ),
     ],
     mistakes=[
         Mistake(
@@ -184,6 +212,30 @@ def follows_the_table(p: Values, a: Values) -> bool:
     )
 
 
+@lru_cache(maxsize=64)
+def rolled_back(S: float, K: float, T: float, sigma: float, r: float, q: float, n: int) -> Any:
+    """The four prices, on a lattice that shares no set-up with the claims."""
+    u, sign = np.exp(sigma * np.sqrt(T / n)), np.array([[1], [-1], [1], [-1]])
+    up = (np.exp((r - q) * T / n) - 1 / u) / (u - 1 / u)
+    gains = sign * (S * u ** np.arange(-n, n + 1) - K)
+    values = np.maximum(gains[:, ::2], 0)
+    for step in range(1, n + 1):
+        values = np.exp(-r * T / n) * (up * values[:, 1:] + (1 - up) * values[:, :-1])
+        values[2:] = np.maximum(values[2:], gains[2:, step:-step:2])
+    return values[:, 0]
+
+
+def reaches_the_new_prices(p: Values, a: Values) -> bool:
+    terms = {x.name: p[x] for x in SIGNS}
+    return all(
+        close(
+            [a[name] + a[f"{name}_d{x}"] for name in OPTIONS],
+            rolled_back(**terms | {x: terms[x] * (1 + p.bump)}, n=p.n),
+        )
+        for x in terms
+    )
+
+
 sensitivity_signs = ContingentClaim(
     "bootcamp.option-sensitivity-signs",
     title="Which way option prices move",
@@ -217,6 +269,10 @@ sensitivity_signs = ContingentClaim(
             lambda p, a: (
                 min(a.american_call - a.european_call, a.american_put - a.european_put) >= -1e-9
             ),
+        ),
+        Property(
+            "A price and its change add up to the price at the raised input.",
+            reaches_the_new_prices,
         ),
     ],
     examples=30,
@@ -275,7 +331,14 @@ maturity_ambiguous = ContingentClaim(
                 r * K * exp(-r * T) - q_low * S_high * exp(-q_low * T),
                 evaluate=False,
             ),
-        )
+        ),
+        Property(
+            "Options with the same terms have the same slope.",
+            lambda p, a, solve: close(
+                [a.call_dT_high_q, a.put_dT_low_S],
+                [solve(q_low=p.q_high).call_dT_low_q, solve(S_high=p.S_low).put_dT_high_S],
+            ),
+        ),
     ],
     mistakes=[
         Mistake(

@@ -58,7 +58,10 @@ def parity(parameters: list[Parameter], quote: float, q: Expr = 0) -> partial[St
             "cash": Asset(1, exp(r * T)),
         },
         outputs={put: Output("the put's price", "price"), call_minus_put: difference},
-        printed={put: call + strike_today - share_today},
+        printed={
+            put: call + strike_today - share_today,
+            call_minus_put: share_today - strike_today,
+        },
         properties=[
             Property(
                 "A put is worth something, but no more than its discounted strike.",

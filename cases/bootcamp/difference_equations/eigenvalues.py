@@ -3,7 +3,7 @@
 import numpy as np
 from sympy import Rational, sqrt
 
-from oracle.case import Erratum, Printed, Values, array, close, unknowns
+from oracle.case import Contrast, Erratum, Printed, Values, array, unknowns
 from oracle.families import Eigenproblem
 from oracle_cases.sources import BOOTCAMP
 
@@ -16,10 +16,11 @@ matrix = array(
 )
 
 
-def _second_system_serves_the_first(p: Values, a: Values) -> bool:
+def _second_system_serves_the_first(p: Values, a: Values) -> Contrast:
     first, second = a.eigenvalues
     vector = np.linalg.svd(p.matrix - second * np.eye(2))[2][-1].conj()
-    return close(p.matrix @ vector, first * vector)
+    stretch = vector.conj() @ p.matrix @ vector
+    return Contrast("the factor by which the matrix stretches that solution", first, stretch)
 
 
 characteristic_polynomial = Eigenproblem(
@@ -68,7 +69,7 @@ example_1_1 = Eigenproblem(
             printed=r"The eigenvector for $\lambda = 7$ has $v_1 = \frac35 v_1$.",
             correct=r"It has $v_1 = \frac35 v_2$.",
             why="As printed, $v_1$ would be zero, and $(0, 1)$ is no eigenvector.",
-            claim=lambda p, a: close(a.eigenpairs[1].vector[0], 0.6 * a.eigenpairs[1].vector[0]),
+            claim={"eigenpairs": [(7, [0, 1]), (-1, [-1, 1])]},
         )
     ],
 )

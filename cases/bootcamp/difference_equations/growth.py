@@ -50,7 +50,7 @@ exercise_1_2_1 = _harrod_domar(
             printed=r"$K_{t+1} = I_t - \delta K_t$.",
             correct=r"$K_{t+1} = I_t + (1 - \delta) K_t$.",
             why="The printed law drops the existing stock, so a large one turns negative at once.",
-            claim=lambda p, a: a.K_next_printed > 0,
+            claim=lambda p, a: {"K_next_usual": a.K_next_printed},
             at={K0: 20},
         )
     ],

@@ -3,13 +3,20 @@
 import math
 from typing import Any
 
-from oracle.case import Erratum, Values, close, integer, real, unknowns
+from oracle.case import Contrast, Erratum, Values, integer, real, unknowns
 from oracle.families import DifferenceEquation
 from oracle_cases.sources import BOOTCAMP
 
 x, y = unknowns("x y")
 r = real("r", 1.7, draw=(0.3, 4), also=[2.7, 3.0, 3.3])
 t = integer("t", 12, draw=(1, 20), about="the period")
+
+
+def _stable_below_a_slope_of_one(p: Values, a: Values) -> Contrast:
+    steady = min(a.steady_states, key=lambda s: s.slope)
+    printed = "stable" if steady.slope < 1 else "unstable"
+    return Contrast(f"the fixed point with the slope {steady.slope:.6g}", printed, steady.verdict)
+
 
 theorem_1_1_1 = DifferenceEquation(
     "bootcamp.theorem-1.1.1",
@@ -28,7 +35,7 @@ theorem_1_1_1 = DifferenceEquation(
             printed="The captions of Figure 1.3 call a fixed point stable when $f' < 1$.",
             correct="It is stable when $|f'| < 1$, as the theorem itself says.",
             why="A slope below $-1$ repels, in ever wider swings.",
-            claim=lambda p, a: all(s.verdict == "stable" for s in a.steady_states if s.slope < 1),
+            claim=_stable_below_a_slope_of_one,
             at={r: 3.3},
         )
     ],
@@ -40,9 +47,9 @@ def _logistic(p: Values, value: float) -> float:
     return float(p.r * value * (1 - value))
 
 
-def _product_obeys_two_steps(p: Values, a: Values) -> bool:
+def _product_obeys_two_steps(p: Values, a: Values) -> Contrast:
     product = math.prod(a.cycle)  # on the cycle, it is the same in every period
-    return close(_logistic(p, _logistic(p, product)), product)
+    return Contrast("the next product on the cycle", _logistic(p, _logistic(p, product)), product)
 
 
 theorem_1_1_2 = DifferenceEquation(
@@ -63,7 +70,9 @@ theorem_1_1_2 = DifferenceEquation(
             printed=r"A 2-cycle arises exactly when $f$ has two fixed points $\xi_i = f(\xi_i)$.",
             correct=r"The points map to each other: $\xi_2 = f(\xi_1)$ and $\xi_1 = f(\xi_2)$.",
             why="A fixed point never moves. The map $2y - y^2$ has two, and no real 2-cycle.",
-            claim=lambda p, a: close([_logistic(p, point) for point in a.cycle], a.cycle),
+            claim=lambda p, a: Contrast(
+                "the images of the cycle's points", a.cycle, [_logistic(p, z) for z in a.cycle]
+            ),
         ),
         Erratum(
             kind="wrong",
@@ -77,7 +86,7 @@ theorem_1_1_2 = DifferenceEquation(
             printed="With $F = f(f(x))$, the cycle is stable if and only if $F' < 1$.",
             correct="It is stable if $|F'| < 1$, and unstable if $|F'| > 1$.",
             why="At $r = 3.55$ the logistic cycle has $F' < -1$, and it repels.",
-            claim=lambda p, a: (a.multiplier < 1) == (a.cycle_verdict == "stable"),
+            claim=lambda p, a: {"cycle_verdict": "stable" if a.multiplier < 1 else "unstable"},
             at={r: 3.55},
         ),
         Erratum(
@@ -85,7 +94,7 @@ theorem_1_1_2 = DifferenceEquation(
             printed=r"$F'(\xi_1) = f'(f(\xi_2)) f'(\xi_1)$.",
             correct=r"$F'(\xi_1) = f'(f(\xi_1)) f'(\xi_1) = f'(\xi_2) f'(\xi_1)$.",
             why=r"Since $f(\xi_2) = \xi_1$, the printed product is $f'(\xi_1)^2$.",
-            claim=lambda p, a: close(a.multiplier, (p.r * (1 - 2 * a.cycle[0])) ** 2),
+            claim=lambda p, a: {"multiplier": (p.r * (1 - 2 * a.cycle[0])) ** 2},
         ),
     ],
     drawing="cobweb",

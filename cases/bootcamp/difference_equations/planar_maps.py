@@ -6,7 +6,19 @@ from typing import Any
 import numpy as np
 from sympy import Abs, Matrix, Piecewise, nan
 
-from oracle.case import Draw, Erratum, Maybe, Output, Values, array, integer, real, unknowns
+from oracle.case import (
+    Draw,
+    Erratum,
+    Maybe,
+    Output,
+    Property,
+    Values,
+    array,
+    close,
+    integer,
+    real,
+    unknowns,
+)
 from oracle.families import DifferenceEquation
 from oracle_cases.sources import BOOTCAMP
 
@@ -28,6 +40,13 @@ _linear = partial(
 
 def _spirals(p: Values) -> bool:
     return bool(np.linalg.eigvals(p.matrix).imag.any())
+
+
+def _starts_on_the_stable_arm(p: Values, a: Values) -> bool:
+    if a.y0 is None:
+        return bool(a.type != "saddle" or p.matrix[0, 1] == 0)
+    start = np.array([p.x0, a.y0])
+    return a.type == "saddle" and close(p.matrix @ start, min(a.eigenvalues, key=abs) * start)
 
 
 theorem_1_2_1 = _linear(
@@ -54,6 +73,12 @@ theorem_1_2_1 = _linear(
                 kind=Maybe(),
             )
         },
+    ],
+    properties=[
+        Property(
+            "From the saddle's starting point, a step shrinks both coordinates by the stable root.",
+            _starts_on_the_stable_arm,
+        )
     ],
     draw_if=[lambda p: not _spirals(p) and abs(p.matrix[0, 1]) > 0.05],
 )

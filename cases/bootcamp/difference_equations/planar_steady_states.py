@@ -6,6 +6,7 @@ import numpy as np
 from sympy import eye
 
 from oracle.case import (
+    Contrast,
     Count,
     Derivation,
     Direction,
@@ -53,9 +54,11 @@ def _by_singular_values(p: Values) -> dict[str, Any]:
     return _described(directions[sizes < 1e-12]) | {"determinant": determinant}
 
 
-def _real_parts_agree_with_moduli(p: Values, a: Values) -> bool:
-    roots = np.linalg.eigvals(p.matrix)
-    return bool((roots.real < 0).all() == (abs(roots) < 1).all())
+def _real_parts_agree_with_moduli(p: Values, a: Values) -> Contrast:
+    fate = {True: "convergence", False: "divergence"}
+    roots, far_on = np.linalg.eigvals(p.matrix), np.linalg.matrix_power(p.matrix, 200)
+    what = f"the paths, with the eigenvalues {roots.round(3).tolist()}"
+    return Contrast(what, fate[max(roots.real) < 0], fate[abs(far_on).max() < 1])
 
 
 linear_system_steady_state = TwoRoutes(
@@ -83,8 +86,6 @@ linear_system_steady_state = TwoRoutes(
             printed=r"Each equation involves the other variable when $b, d \ne 0$.",
             correct=r"That needs $b, c \ne 0$, as the text says further on.",
             why="With $c = 0$, the path of $y$ does not depend on $x$, whatever $b$ and $d$ are.",
-            claim=lambda p, a: (p.matrix @ [1, 0])[1] != 0,
-            at={"matrix": [[0.5, 0.3], [0, 0.8]]},
         ),
         Erratum(
             kind="wrong",

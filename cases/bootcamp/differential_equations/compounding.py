@@ -5,13 +5,13 @@ import math
 from sympy import Dummy, Eq, product
 
 from oracle.case import (
+    Contrast,
     Derivation,
     Erratum,
     Mistake,
     Property,
     Step,
     Values,
-    close,
     integer,
     nonnegative,
     real,
@@ -68,7 +68,9 @@ continuous_growth_limit = TwoRoutes(
             printed=r"The derivative is the limit of the difference quotient as $t \to 0$.",
             correct=r"The limit is taken as $\Delta t \to 0$.",
             why=r"At $t = 0$ the quotient still depends on $\Delta t$, and is not $r y_0$.",
-            claim=lambda p, a: close((a.continuous - p.y0) / p.t, p.r * p.y0),
+            claim=lambda p, a: Contrast(
+                "the slope at 0, with a step of t", (a.continuous - p.y0) / p.t, p.r * p.y0
+            ),
             at={t: 1},
         )
     ],

@@ -2,7 +2,7 @@
 
 from sympy import Lambda, exp
 
-from oracle.case import Erratum, Mistake, Values, close, real, unknowns
+from oracle.case import Contrast, Erratum, Mistake, Values, real, unknowns
 from oracle.families import DifferentialEquation
 from oracle_cases.sources import BOOTCAMP
 
@@ -49,9 +49,9 @@ theorem_3_2_1 = DifferentialEquation(
 )
 
 
-def _slope_is_lambda_x(p: Values, a: Values) -> bool:
+def _slope_is_lambda_x(p: Values, a: Values) -> Contrast:
     slope = (a.solution(p.t + 1e-5) - a.solution(p.t - 1e-5)) / 2e-5
-    return close(slope, p.lam * a.x_t)
+    return Contrast("the solution's slope at t", p.lam * a.x_t, slope)
 
 
 theorem_3_2_2 = DifferentialEquation(

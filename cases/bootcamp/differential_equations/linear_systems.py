@@ -1,9 +1,8 @@
 """Solving linear systems of two differential equations (§3.3.1 and Exercise 3.7(a))."""
 
-import numpy as np
 from sympy import Lambda, Matrix, Tuple, exp
 
-from oracle.case import Erratum, Values, array, close, positive, real, unknowns
+from oracle.case import Contrast, Erratum, Values, array, positive, real, unknowns
 from oracle.families import DifferentialEquation
 from oracle_cases.sources import BOOTCAMP
 
@@ -59,9 +58,9 @@ HINT = Lambda(
 )
 
 
-def _state_is_its_own_derivative(p: Values, a: Values) -> bool:
+def _state_is_its_own_derivative(p: Values, a: Values) -> Contrast:
     before, now, after = (a.general_solution(p.t + step, 1, 1) for step in (-1e-5, 0, 1e-5))
-    return close((after - before) / 2e-5, now)
+    return Contrast("the derivative at t, with both constants 1", now, (after - before) / 2e-5)
 
 
 exercise_3_4 = DifferentialEquation(
@@ -126,8 +125,6 @@ theorem_3_3_1 = DifferentialEquation(
             printed=r"One part of a saddle's solution vanishes, and one explodes, as $t \to 0$.",
             correct=r"Both limits are taken as $t \to \infty$.",
             why=r"As $t \to 0$, each mode $e^{\lambda t}$ tends to 1.",
-            claim=lambda p, a: np.exp(min(a.eigenvalues) * 1e-12) < 0.5,
-            at={"matrix": SADDLE},
         )
     ],
     drawing="phase portrait",

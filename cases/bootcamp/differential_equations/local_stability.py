@@ -3,21 +3,20 @@
 from functools import partial
 from typing import Any
 
-from sympy import S, exp
+from sympy import exp
 
 from oracle.case import (
+    Contrast,
     Erratum,
     Mistake,
     Output,
     between,
-    close,
     nonnegative,
     positive,
     real,
     unknowns,
 )
 from oracle.families import DifferentialEquation
-from oracle.solvers import Clock, Law, find_steady_states
 from oracle_cases.sources import BOOTCAMP
 
 x, y = unknowns("x y")
@@ -38,11 +37,11 @@ theorem_3_3_2 = DifferentialEquation(
     outputs={"steady_states": ["trace", "determinant", "type"]},
     errata=[
         Erratum(
-            kind="wrong",
+            kind="misprint",
             printed="The Jacobian's trace is $f_x + f_y$.",
             correct="It is $f_x + g_y$.",
             why="A trace adds the diagonal. The printed sum can make a sink look unstable.",
-            claim=lambda p, a: all(close(s.trace, p.a - p.b) for s in a.steady_states),
+            claim=lambda p, a: Contrast("the trace", p.a - p.b, a.steady_states[0].trace),
         ),
         Erratum(
             kind="misprint",
@@ -56,9 +55,6 @@ theorem_3_3_2 = DifferentialEquation(
             printed="Theorem 3.3.3 is introduced as showing that an equilibrium point exists.",
             correct="It shows that a solution path exists through each initial point.",
             why=r"The system $\dot x = 1$, $\dot y = 1$ meets its conditions, and never rests.",
-            claim=lambda p, a: bool(
-                find_steady_states(Law((x, y), (S.One, S.One), Clock.CONTINUOUS), {})
-            ),
         ),
     ],
     drawing="phase portrait",
@@ -134,7 +130,7 @@ delta = positive("delta", 0.08, draw=(0.04, 0.2), about="depreciation")
 beta = positive("beta", 1.3, draw=(1.05, 2), about="the elasticity of emissions")
 gamma = positive("gamma", 0.55, draw=(0.2, 1), about="the rate at which pollution decays")
 tau = nonnegative("tau", 0.14, draw=(0.01, 0.9), also=[0], about="the damage from pollution")
-K0 = positive("K0", 1.9, draw=(0.3, 10), about="capital at time 0")
+K0 = nonnegative("K0", 1.9, draw=(0.3, 10), about="capital at time 0")
 t = real("t", 7.3, draw=(1, 30), about="the time")
 
 CLEAN_GROWTH = K * (s * K ** (alpha - 1) - delta)
@@ -167,8 +163,9 @@ exercise_3_6_2 = DifferentialEquation(
     title="Growth and harmless pollution: the path of capital",
     source=BOOTCAMP[3].at("Exercise 3.6(2)"),
     statement=r"""
-        Capital follows $\dot K = K (s K^{\alpha - 1} - \delta)$ from $K(0) = K_0 > 0$. Find its
-        path, evaluate it at $t$, and give its limit as $t \to \infty$.""",
+        Capital follows $\dot K = K (s K^{\alpha - 1} - \delta)$ from $K(0) = K_0 \ge 0$. Find its
+        path, evaluate it at $t$, and give its limit as $t \to \infty$. From $K_0 = 0$ capital could
+        also stay at zero for a while: take the path that is positive at every $t > 0$.""",
     parameters=[s, alpha, delta, K0, t],
     law={K: CLEAN_GROWTH},
     start={K: K0},

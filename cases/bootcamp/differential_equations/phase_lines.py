@@ -2,9 +2,20 @@
 
 from functools import partial
 
+import numpy as np
 from sympy import Ne, exp, sign
 
-from oracle.case import Count, Erratum, Mistake, Output, nonnegative, positive, real, unknowns
+from oracle.case import (
+    Count,
+    Erratum,
+    Mistake,
+    Output,
+    Property,
+    nonnegative,
+    positive,
+    real,
+    unknowns,
+)
 from oracle.families import DifferentialEquation
 from oracle_cases.sources import BOOTCAMP
 
@@ -123,6 +134,12 @@ phase_line = DifferentialEquation(
         {"steady_states": ["stability"]},
         "x_dot",
         {"direction": Output("1 if x rises, -1 if it falls, or 0", sign(x_dot), kind=Count())},
+    ],
+    properties=[
+        Property(
+            "A positive x moves towards the stable equilibrium, and a negative one away from zero.",
+            lambda p, a: a.direction == np.sign(1 - p.x if p.x > 0 else p.x),
+        )
     ],
     mistakes=[Mistake("This is the slope of the curve, not its height.", {x_dot: 1 - 2 * point})],
     drawing="phase line",

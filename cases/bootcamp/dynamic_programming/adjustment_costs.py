@@ -42,7 +42,7 @@ share_next = between(
 )
 i, i_next, n = unknowns("i i_next n", positive=True)
 i_over_c, investment_share = unknowns("i_over_c investment_share", positive=True)
-E, F = unknowns("E F")
+c, E, F = unknowns("c E F")
 
 MODEL = r"""
     A planner who inherits capital $k$ produces $y = A k^\alpha n^{1-\alpha}$ with hours $n$, and
@@ -54,6 +54,11 @@ coefficients = {"E": "the intercept of the value function", "F": "its coefficien
 no_old_capital = Mistake(
     "Inherited capital also builds next period's capital, and that is part of its worth.",
     inputs={delta: 1},
+)
+EULER = "With a constant share of output invested, the Euler equation holds."
+euler_in_levels = Property(EULER, Eq(i, beta * (delta * alpha * (c + i) + (1 - delta) * i)))
+euler_in_shares = Property(
+    EULER, Eq(investment_share, beta * (delta * alpha + (1 - delta) * investment_share))
 )
 
 
@@ -171,6 +176,7 @@ exercise_4_3c = Bellman(
     discount=beta,
     conjecture={"value": E + F * log(k)},
     outputs=choices(A * k**alpha),
+    properties=[euler_in_levels],
     mistakes=[
         no_old_capital,
         Mistake("Next period's capital is not investment alone.", {k_next: i}),
@@ -191,6 +197,7 @@ exercise_4_3d = Bellman(
         "investment_share": Output("investment over output", i / (A * k**alpha)),
         "i": "investment at inherited capital k",
     },
+    properties=[euler_in_shares],
     mistakes=[
         no_old_capital,
         Mistake(
@@ -219,6 +226,13 @@ exercise_4_3e = Bellman(
         **coefficients,
         **choices(A * k**alpha * n ** (1 - alpha)),
     },
+    properties=[
+        euler_in_shares,
+        Property(
+            "An hour's leisure is worth what its product adds to utility.",
+            Eq(gamma * c, (1 - alpha) * A * (k / n) ** alpha),
+        ),
+    ],
     mistakes=[
         no_old_capital,
         Mistake("The wage is valued at output here, not at consumption.", {n: (1 - alpha) / gamma}),

@@ -63,6 +63,10 @@ brock_mirman = Bellman(
             "Steady-state capital reproduces itself.",
             lambda p, a, solve: abs(solve(k=abs(a.k_steady)).k_next / a.k_steady - 1) < 1e-7,
         ),
+        Property(
+            "The same saving rate keeps up the steady state.",
+            lambda p, a: close(a.saving_rate * p.A * abs(a.k_steady) ** p.alpha, a.k_steady),
+        ),
     ],
     mistakes=[
         no_productivity,
@@ -167,7 +171,6 @@ exercise_4_2b = Bellman(
             printed=r"The guess is $V(k) = A + B \ln k$, in a model whose productivity is $A$.",
             correct="The intercept is a constant of its own.",
             why="One letter stands for two different numbers.",
-            claim={V_const: A},
         )
     ],
     mistakes=[no_productivity, one_period_intercept],
@@ -195,10 +198,11 @@ euler_iteration = Bellman(
     },
     errata=[
         Erratum(
-            kind="misprint",
+            kind="damaged copy",
             printed=r"Transversality is a limit in $t$ of $\beta^T k_{t+T} / c_T$, followed by 0.",
             correct=r"$\lim_{T \to \infty} \beta^T k_{T+1} / c_T = 0$.",
-            why="The limit is in the horizon, and an equals sign is lost, perhaps in the scan.",
+            why="The limit is in the horizon. The indices are scrambled and an equals sign is "
+            "lost, as happens when small type is read by machine.",
         )
     ],
     properties=[

@@ -63,7 +63,7 @@ ramsey_lagrangian = Bellman(
             printed=r"Sufficiency needs $\beta^t u'(c_t) k_{t+1} = 0$ at every date.",
             correct="Only the limit of that product is zero.",
             why="Capital and marginal utility are both positive all along the optimal path.",
-            claim=Eq(k_steady / c_steady, 0),
+            claim=Eq(k_steady / c_steady, 0, evaluate=False),
         )
     ],
     properties=[
@@ -116,10 +116,11 @@ ramsey_bellman = Bellman(
             claim=Eq(k_steady**-sigma + beta * V_prime_steady, 0),
         ),
         Erratum(
-            kind="misprint",
+            kind="damaged copy",
             printed=r"Transversality is written with $k_{T+T}$.",
             correct=r"$\lim_{T \to \infty} \beta^T u'(c_T) k_{T+1} = 0$.",
-            why="The stock left after date T is meant; the slip may come from the scanned copy.",
+            why="The stock left after date $T$ is meant. A 1 in small type is easily read as a "
+            "$T$.",
         ),
     ],
     properties=[

@@ -2,7 +2,17 @@
 
 from sympy import Eq, exp, log
 
-from oracle.case import Erratum, Flag, Mistake, Output, Property, Values, positive, unknowns
+from oracle.case import (
+    Contrast,
+    Erratum,
+    Flag,
+    Mistake,
+    Output,
+    Property,
+    Values,
+    positive,
+    unknowns,
+)
 from oracle.families import Bellman
 from oracle_cases.bootcamp.dynamic_programming.models import (
     A,
@@ -30,11 +40,11 @@ V_const, V_coef, V_slope, E, F, G, H, I = unknowns("V_const V_coef V_slope E F G
 impatience = beta * (1 + r) ** (1 - sigma)
 
 
-def waiting_never_pays(p: Values, answer: Values) -> bool:
-    """Whether, at the erratum's values, spending assets at once beats spending them a year on."""
-    point = {beta: 0.95, r: 0.5, sigma: 0.5}
-    now, later = crra.subs(c, p.a), beta * crra.subs(c, (1 + r) * p.a)
-    return bool(now.subs(point) >= later.subs(point))
+def waiting_never_pays(p: Values, answer: Values) -> Contrast:
+    """The erratum's values lie outside the case's domain, so it has no answer to read."""
+    gain = (beta * crra.subs(c, 1 + r) / crra.subs(c, 1)).subs({beta: 0.95, r: 0.5, sigma: 0.5})
+    what = "the factor by which waiting multiplies utility, at beta = 0.95 and r = sigma = 0.5"
+    return Contrast(what, "at most 1", "at most 1" if gain <= 1 else gain)
 
 
 exercise_4_2a = Bellman(

@@ -9,6 +9,7 @@ from oracle.case import (
     Derivation,
     Erratum,
     Mistake,
+    Output,
     Property,
     Step,
     Values,
@@ -146,7 +147,7 @@ ar1_process = TwoRoutes(
     outputs={
         "mean_log": "the stationary mean of ln A",
         "var_log": "the stationary variance of ln A",
-        "A_next": "next period's level of technology, not its logarithm",
+        "A_next": Output("next period's level of technology, not its logarithm", definition=True),
     },
     symbolic_route=moments_that_repeat,
     numeric_route=moments_of_past_shocks,

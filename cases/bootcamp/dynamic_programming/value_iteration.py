@@ -1,12 +1,12 @@
 """Section 4.6: value function iteration on a grid."""
 
-import ast
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 from sympy import Eq, log
 
+from oracle import answer
 from oracle.case import (
     Erratum,
     Mistake,
@@ -80,14 +80,6 @@ def at_three_points(rtol: float, atol: float) -> Mapping[str, Output]:
         f"policy_{name}": Output(f"next period's capital at the {place} grid point", rtol=1e-3)
         for name, (_, place) in POINTS.items()
     }
-
-
-def is_python(line: str) -> bool:
-    try:
-        ast.parse(line)
-    except SyntaxError:
-        return False
-    return True
 
 
 more_capital_is_better = Property(
@@ -170,6 +162,15 @@ vfi_algorithm = ramsey(
     ],
 )
 
+
+def first_sweep_saves_the_least(p: Values, a: Values, solve: Callable[..., Values]) -> bool:
+    """Tests the grid and the three places on it, which both routes share."""
+    once, spacing = solve(numits=1), (a.kmax - a.kmin) / (p.n_grid - 1)
+    stocks = np.array([p.low * a.kstar, a.kmin + (50 - 1) * spacing, p.high * a.kstar])
+    consumed = stocks**p.alpha + (1 - p.delta) * stocks - a.kmin
+    return close([once.V_first, once.V_50, once.V_last], np.log(consumed))
+
+
 vfi_python = ramsey(
     "bootcamp.vfi-python",
     title="Value function iteration for a fixed number of sweeps",
@@ -182,30 +183,34 @@ vfi_python = ramsey(
     quantities=final_sweep,
     outputs={
         "kstar": Output("steady-state capital", "k_steady"),
-        "kmin": "the first grid point",
-        "kmax": "the last grid point",
+        "kmin": Output("the first grid point", definition=True),
+        "kmax": Output("the last grid point", definition=True),
         **at_three_points(rtol=2e-4, atol=1e-3),
     },
     printed={"kstar": (alpha * beta / (1 - (1 - delta) * beta)) ** (1 / (1 - alpha))},
     errata=[
         Erratum(
-            kind="wrong",
+            kind="damaged copy",
             printed="The listing's global statement separates its names with spaces.",
             correct="Python needs commas between them, or no such statement at all.",
-            why="That is MATLAB's syntax. The Python listing does not run as printed.",
-            claim=lambda p, a: is_python("global first second"),
+            why="Without them the listing does not run. The authors' draft of it has the commas.",
         ),
         Erratum(
-            kind="wrong",
+            kind="damaged copy",
             printed="The listing updates the guess once, after the loop over sweeps has ended.",
             correct="The update belongs inside that loop, after each sweep.",
-            why="Every sweep then repeats the first, and the policy stays at the lowest "
-            "grid point. "
-            "The indentation may have been lost in the scanned copy.",
-            claim=lambda p, a, solve: close(a.policy_50, solve(numits=1).policy_50, 0.01),
+            why="Every sweep then repeats the first, and the policy stays at the lowest grid "
+            "point. The authors' draft of the listing has the line indented.",
+            claim=lambda p, a, solve: {"policy_50": solve(numits=1).policy_50},
         ),
     ],
-    properties=[more_capital_is_better],
+    properties=[
+        more_capital_is_better,
+        Property(
+            "In the first sweep the future is worth nothing, so the least is saved.",
+            first_sweep_saves_the_least,
+        ),
+    ],
 )
 
 
@@ -252,5 +257,11 @@ vfi_matlab = ramsey(
             why="The function linspace returns as many points as it is asked for.",
         )
     ],
-    properties=[Property("The changes shrink at the rate of discounting.", contracts)],
+    properties=[
+        Property("The changes shrink at the rate of discounting.", contracts),
+        Property(
+            "The first value is that of an iteration which stops after 48 sweeps.",
+            lambda p, a: close(a.V_50_sweep_48, answer(vfi_python, **p | {"numits": 48}).V_50),
+        ),
+    ],
 )

@@ -5,6 +5,7 @@ from typing import Any
 from sympy import Eq, Ne, exp, sqrt
 
 from oracle.case import (
+    Contrast,
     Erratum,
     Mistake,
     Output,
@@ -82,6 +83,14 @@ radon_nikodym = FiniteProbability(
             Eq(p_up**2 * uu + 2 * p_up * (1 - p_up) * ud + (1 - p_up) ** 2 * dd, 1),
         ),
         Property("Reweighting gives the mean under Q.", Eq(mean_q, S0 * (d + q * (u - d)) ** 2)),
+        Property(
+            "The density turns a path's chance under P into its chance under Q.",
+            [Eq(p_up * eta, q), Eq(p_up**2 * uu, q**2), Eq((1 - p_up) ** 2 * dd, (1 - q) ** 2)],
+        ),
+        Property(
+            "After an up move, one move under Q is left.",
+            Eq(cond_mean_q, S0 * u * (d + q * (u - d))),
+        ),
     ],
     mistakes=[
         Mistake("This is dP/dQ.", {x: 1 / x for x in (uu, ud, dd, eta)}),
@@ -213,9 +222,9 @@ example_10_2 = ItoCalculus(
 )
 
 
-def _constant_mean_makes_a_martingale(p: Values, a: Values) -> bool:
-    cube = W(2) ** 3
-    return exact_answer(Mean(cube)) != 0 or exact_answer(Mean(cube, given={W(1): 1})) == 1
+def _constant_mean_makes_a_martingale(p: Values, a: Values) -> Contrast:
+    forecast = exact_answer(Mean(W(2) ** 3, given={W(1): 1}))
+    return Contrast("the mean of W(2)³ given W(1) = 1", 1, forecast)
 
 
 s, later = dates.s.at(0.35), dates.t.at(0.83)

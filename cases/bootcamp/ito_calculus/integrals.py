@@ -157,10 +157,11 @@ example_7_2 = ItoCalculus(
     errata=[
         Erratum(
             kind="misprint",
-            printed=r"$\int_0^{t_1} dW + \int_{t_1}^t dW + \int_{t_1}^t 2\,dW$",
+            printed=r"$\int_0^{t_1} dW + \int_0^{t_1} dW + \int_{t_1}^t 2\,dW$",
             correct=r"$\int_0^{t_1} dW + \int_{t_1}^t 2\,dW$",
-            why="The spare integral would make the integrand 3. The final expression is right.",
-            claim={value_late: w_t1 + 3 * (w_late - w_t1)},
+            why="One integral is spare, and the final expression is right. These limits are "
+            "those of the authors' draft: in our copy the spare one runs from $t_1$ to $t$.",
+            claim={value_late: 2 * w_t1 + 2 * (w_late - w_t1)},
         )
     ],
     properties=[Property("Itô's isometry holds.", Eq(variance_late, t1 + 4 * (t_late - t1)))],

@@ -71,7 +71,7 @@ ito_sum_identity = SampledPath(
             printed="The partition ends with $t_{n-1} = t$.",
             correct="It ends with $t_n = t$.",
             why="The sums run to index n, and the identity needs t to be the last date in them.",
-            claim=lambda p, a: close(2 * a.left_sum + a.quadratic_variation, p.W[-2] ** 2),
+            claim=lambda p, a: {"left_sum": (p.W[-2] ** 2 - a.quadratic_variation) / 2},
         )
     ],
     properties=[
@@ -115,14 +115,22 @@ quadratic_variation = SampledPath(
             printed="The first sum in the variance runs from 1 to $t$.",
             correct="It runs from 1 to $n$.",
             why="There is one term for each step, whatever the last date is.",
-            claim=lambda p, a: close(
-                a.variance, 2 * sum(np.diff(p.times)[: int(p.times[-1])] ** 2)
-            ),
         )
     ],
     properties=[
         Property("Q is centred on the time elapsed.", lambda p, a: close(a.mean, p.times[-1])),
         Property("The bound holds.", lambda p, a: 0 < a.variance <= a.variance_bound * (1 + 1e-9)),
+        Property(
+            "A squared normal step has twice its squared length as variance, and the bound "
+            "follows.",
+            lambda p, a: close(
+                [a.variance, a.variance_bound],
+                [
+                    2 * np.diff(p.times) @ np.diff(p.times),
+                    2 * np.ptp(p.times) * np.diff(p.times).max(),
+                ],
+            ),
+        ),
     ],
     mistakes=[
         Mistake(
@@ -206,7 +214,13 @@ simple_process_integral = SampledPath(
             lambda p, a, solve: close(
                 a.integral_full, solve(t=p.times[-1], w_t=p.W[-1]).integral_to_t
             ),
-        )
+        ),
+        Property(
+            "Stopping the integral at t is the same as freezing the path there.",
+            lambda p, a: close(
+                a.integral_to_t, p.Z @ np.diff(np.where(p.times < p.t, p.W, p.w_t)), scale=1
+            ),
+        ),
     ],
     mistakes=[
         Mistake(
@@ -246,6 +260,10 @@ example_7_3 = SampledPath(
             lambda p, a: close(2 * a.value + sum(np.diff(_stopped(p)[1]) ** 2), p.w_t**2, scale=1),
         ),
         Property("Freezing the integrand loses variance.", lambda p, a: a.variance <= p.t**2 / 2),
+        Property(
+            "Itô's isometry holds.",
+            lambda p, a: close(a.variance, p.times[:-1] @ np.diff(np.minimum(p.times, p.t))),
+        ),
     ],
     mistakes=[
         Mistake(
@@ -264,6 +282,11 @@ def _in_two_parts(sums: StepSums, p: Values) -> dict[str, Any]:
         "first_part": sums.integral(heights[:cut], p.W[: cut + 1]),
         "second_part": sums.integral(heights[cut:], p.W[cut:]),
     }
+
+
+def _starts_at_the_split(p: Values, a: Values) -> bool:
+    changes = np.diff(p.W) * (p.times[:-1] + p.times[1:] > 2 * p.split_time)
+    return close(a.second_part, p.c1 * (p.Z1 @ changes) + p.c2 * (p.Z2 @ changes), scale=1)
 
 
 ito_linearity = SampledPath(
@@ -305,6 +328,10 @@ ito_linearity = SampledPath(
             lambda p, a, solve: close(
                 a.combined, solve(c1=0).combined + solve(c2=0).combined, scale=1
             ),
+        ),
+        Property(
+            "The second part is the whole integral of an integrand that is zero until the split.",
+            _starts_at_the_split,
         ),
     ],
 )

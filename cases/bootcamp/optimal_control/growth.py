@@ -7,6 +7,7 @@ import numpy as np
 from sympy import Abs, Eq, exp, log
 
 from oracle.case import (
+    Contrast,
     Erratum,
     Mistake,
     Property,
@@ -63,7 +64,7 @@ continuous_lagrangian = ramsey(
             kind="misprint",
             printed=r"The objective is $e^{-\rho t} u(c(t))$, with no integral.",
             correct=r"It is $\int_0^\infty e^{-\rho t} u(c(t)) \, dt$.",
-            why="The Lagrangian has the integral, which the scanned copy may have lost here.",
+            why="The Lagrangian that follows has the integral.",
         ),
         Erratum(
             kind="wrong",
@@ -241,7 +242,9 @@ example_5_1 = OptimalControl(
             correct="The integral is the continuous-time counterpart of the sum, and not "
             "its equal.",
             why=r"For a constant flow of one they are $(1+\rho)/\rho$ and $1/\rho$.",
-            claim=lambda p, a: close(np.sum((1 + p.rho) ** -np.arange(10_000.0)), 1 / p.rho),
+            claim=lambda p, a: Contrast(
+                "the sum of a flow of one", 1 / p.rho, np.sum((1 + p.rho) ** -np.arange(10_000.0))
+            ),
         ),
         Erratum(
             kind="misprint",

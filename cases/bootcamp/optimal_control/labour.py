@@ -137,7 +137,7 @@ exercise_5_1c = household(
             printed=r"The firm maximises $y = f(k) = A k^\alpha l^{1-\alpha} - R k - w l$.",
             correct=r"That is its profit. Output is $y = A k^\alpha l^{1-\alpha}$.",
             why="At competitive prices the printed expression is zero.",
-            claim=Eq(output, output - R * k - w * l),
+            claim=Eq(output, output - R * k - w * l, evaluate=False),
         )
     ],
     properties=markets_clear,

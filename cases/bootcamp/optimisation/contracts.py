@@ -1,6 +1,7 @@
 """A principal who pays a risk-averse agent by results (Exercise 2.5)."""
 
 import math
+from collections.abc import Callable
 
 from sympy import Derivative, Eq, Expr
 
@@ -9,6 +10,7 @@ from oracle.case import (
     Output,
     Property,
     Regimes,
+    Values,
     Verdict,
     between,
     nonnegative,
@@ -120,6 +122,14 @@ DIRECTION = Verdict(
 a_riskier, gamma_riskier, delta_riskier = unknowns("a_riskier gamma_riskier delta_riskier")
 payment, riskier_payment = delta + gamma * a, delta_riskier + gamma_riskier * a_riskier
 
+
+def _moves_as_said(p: Values, answer: Values, solve: Callable[..., Values]) -> bool:
+    riskier = solve(sigma=p.sigma + 0.1)
+    return all(
+        (answer[f"{x}_with_risk"] == "rises") == (riskier[x] > answer[x]) for x in ("gamma", "s")
+    )
+
+
 exercise_2_5_4 = ConstrainedOptimum(
     "bootcamp.exercise-2.5-4",
     title="How risk changes the contract",
@@ -152,7 +162,10 @@ exercise_2_5_4 = ConstrainedOptimum(
         Property(
             "The payment just covers the reservation utility, the risk and the effort.",
             Eq(s, w + gamma**2 * r * sigma**2 / 2 + a**2 / 2),
-        )
+        ),
+        Property(
+            "The contract for a riskier output differs in the directions given.", _moves_as_said
+        ),
     ],
     mistakes=[
         NO_RISK,

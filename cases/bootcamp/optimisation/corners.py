@@ -9,8 +9,10 @@ from oracle.case import (
     Flag,
     Mistake,
     Output,
+    Property,
     Verdict,
     between,
+    close,
     nonnegative,
     positive,
     unknowns,
@@ -86,6 +88,12 @@ exercise_2_14_1 = devotion(
             correct=r"Only $c_t$ and $\rho_t$ are determined.",
             why="$d_{t+1}$ appears in neither the objective nor any constraint.",
             claim={"d_determined": True},
+        )
+    ],
+    properties=[
+        Property(
+            "Old-age consumption is determined only if some income is set aside for it.",
+            lambda p, a: a.d_determined != close(a.c + a.rho * p.w, p.w),
         )
     ],
     mistakes=[NO_SCHOOLING],

@@ -122,9 +122,8 @@ exercise_2_12_2 = ConstrainedOptimum(
             kind="misprint",
             printed=r"The CES technology is $x_1^\rho x_2^\rho = y^\rho$.",
             correct=r"$x_1^\rho + x_2^\rho = y^\rho$",
-            why=r"The plus sign is missing, perhaps from the scan. As printed, $\rho$ cancels and "
-            "leaves $x_1 x_2 = y$.",
-            claim=lambda p, a: close(a.cost_printed, a.cost),
+            why=r"The plus sign is missing. As printed, $\rho$ cancels and leaves $x_1 x_2 = y$.",
+            claim=lambda p, a: {"cost": a.cost_printed},
         )
     ],
     properties=DUALITY,

@@ -1,5 +1,6 @@
 """The quantity and quality of children (Exercises 2.8 and 2.17)."""
 
+from collections.abc import Callable
 from functools import partial
 
 from sympy import Eq, Expr, Ne, log
@@ -11,6 +12,7 @@ from oracle.case import (
     Mistake,
     Output,
     Property,
+    Values,
     between,
     close,
     positive,
@@ -64,6 +66,12 @@ exercise_2_8_1 = becker(
     mistakes=[Mistake("You take r for the gross return.", inputs={r: r - 1})],
 )
 
+
+def _trades_off(p: Values, a: Values, solve: Callable[..., Values]) -> bool:
+    richer = solve(w=1.001 * p.w)
+    return bool(a.trade_off == (richer.e > a.e + 1e-12 and richer.n < a.n))
+
+
 exercise_2_8_2 = becker(
     "bootcamp.exercise-2.8-2",
     title="How the wage moves quantity and quality",
@@ -83,6 +91,12 @@ exercise_2_8_2 = becker(
                 kind=Flag(),
             )
         },
+    ],
+    properties=[
+        Property(
+            "There is a trade-off if a richer parent has fewer children, and educates each more.",
+            _trades_off,
+        )
     ],
     mistakes=[
         Mistake(
@@ -141,13 +155,17 @@ exercise_2_17_1 = ConstrainedOptimum(
             r"maximum. The weight $\gamma \eta$ on education, as in Exercise 2.8, repairs this.",
             why=r"With the other choices at their best, utility is $\gamma \ln((\theta + e) / "
             r"(\phi h + e))$ plus a constant, which is monotone in $e$.",
-            claim=lambda p, a: a.has_maximum,
+            claim={"has_maximum": 1},
         )
     ],
     properties=[
         Property(
             "The factors' pay exhausts output.", lambda p, a: close(a.w + a.R * p.k, p.k**p.alpha)
-        )
+        ),
+        Property(
+            "At these prices, no other ratio of capital to labour earns the firm a profit.",
+            lambda p, a: all(x**p.alpha < a.w + a.R * x for x in (0.999 * p.k, 1.001 * p.k)),
+        ),
     ],
     mistakes=[
         Mistake("You leave out the parent's human capital.", inputs={h: 1}),

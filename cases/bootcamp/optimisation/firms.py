@@ -106,7 +106,7 @@ olg_factor_prices = Calculus(
             kind="misprint",
             printed=r"Output per worker is $y = Y / K = k^\alpha$.",
             correct="$y = Y / L$",
-            why=r"$Y / K$ is $k^{\alpha - 1}$. The letter may have slipped in the scan.",
+            why=r"$Y / K$ is $k^{\alpha - 1}$.",
             claim={f: Y / K},
         )
     ],

@@ -4,6 +4,7 @@ from sympy import E, Eq, Piecewise, exp, log
 
 from oracle import answer
 from oracle.case import (
+    Contrast,
     Erratum,
     Flag,
     Mistake,
@@ -136,8 +137,9 @@ constraint_qualification = GlobalOptima(
 )
 
 
-def _cusp_has_a_kuhn_tucker_point(p: Values, a: Values) -> bool:
-    return bool(answer(constraint_qualification).points)
+def _cusp_has_a_kuhn_tucker_point(p: Values, a: Values) -> Contrast:
+    found = answer(constraint_qualification).points
+    return Contrast("whether that problem has a Kuhn–Tucker point", "yes", "yes" if found else "no")
 
 
 x, y = unknowns("x y", positive=True)
@@ -247,7 +249,7 @@ example_2_8 = ConstrainedOptimum(
             kind="misprint",
             printed="Condition (ii) has $1 / (1 + y) = 0$ when $y > 0$.",
             correct=r"$1 / (1 + y) - \lambda = 0$",
-            why="The multiplier is missing, perhaps from the scan. No $y$ meets the printed form.",
+            why="The multiplier is missing. No $y$ meets the printed form.",
             claim=Eq(1 / (1 + y), 0, evaluate=False),
             at={p: 2.3},
         )

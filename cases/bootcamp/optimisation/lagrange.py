@@ -42,7 +42,7 @@ example_2_3 = ConstrainedOptimum(
             kind="misprint",
             printed="The constraint is rearranged to $y = 100 - x$.",
             correct="$y = 100 - 2x$",
-            why="The factor 2 is dropped, perhaps in the scan. The next line has it again.",
+            why="The factor 2 is dropped. The next line has it again.",
             claim=Eq(y, 100 - x),
         )
     ],
@@ -183,9 +183,9 @@ a, b = positive("a", 1.3, draw=(0.3, 4)), positive("b", 0.7, draw=(0.3, 4))
 c, m = positive("c", 2.1, draw=(0.3, 4)), positive("m", 5.9, draw=(1, 20))
 
 
-def _survives_the_misprint(p: Values, a: Values) -> bool:
+def _with_the_printed_border(p: Values, a: Values) -> dict[str, float]:
     top, left = [0, p.a, p.b, p.c], [[p.a], [p.b], [p.a]]
-    return close(np.linalg.det([top, *np.hstack([left, a.hessian])]), a.determinant)
+    return {"determinant": np.linalg.det([top, *np.hstack([left, a.hessian])])}
 
 
 theorem_2_2_2 = StationaryPoints(
@@ -207,9 +207,9 @@ theorem_2_2_2 = StationaryPoints(
             kind="misprint",
             printed=r"The bottom row of the bordered Hessian holds $\partial h_k / \partial x_1$.",
             correct=r"$\partial h_k / \partial x_n$",
-            why="The left border is the transpose of the top one. As printed, perhaps by a slip of "
-            "the scan, the matrix is not symmetric and its determinant changes.",
-            claim=_survives_the_misprint,
+            why="The left border is the transpose of the top one. As printed, the matrix is not "
+            "symmetric and its determinant changes.",
+            claim=_with_the_printed_border,
         )
     ],
 )

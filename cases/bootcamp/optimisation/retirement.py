@@ -1,10 +1,22 @@
 """Endogenous retirement (Exercise 2.15 and appendix B.2)."""
 
+from collections.abc import Callable
 from functools import partial
 
 from sympy import Eq, log
 
-from oracle.case import Erratum, Mistake, Output, Printed, Property, between, positive, unknowns
+from oracle.case import (
+    Contrast,
+    Erratum,
+    Mistake,
+    Output,
+    Printed,
+    Property,
+    Values,
+    between,
+    positive,
+    unknowns,
+)
 from oracle.families import ConstrainedOptimum
 from oracle_cases.bootcamp.optimisation import household
 from oracle_cases.bootcamp.optimisation.corners import SIDE
@@ -99,6 +111,13 @@ exercise_2_15_3 = worker(
     mistakes=[Mistake("Your old worker pays no tax.", {threshold: (1 - tau) * threshold})],
 )
 
+
+def _multiplier_at_the_threshold(p: Values, a: Values, solve: Callable[..., Values]) -> Contrast:
+    edge = solve(epsilon=a.epsilon_threshold)
+    sign = "a positive number" if edge.multiplier_2 > 1e-9 else round(edge.multiplier_2, 9)
+    return Contrast(f"multiplier_2, with l = {edge.l:.6g}", "a positive number", sign)
+
+
 retirement_multipliers = ConstrainedOptimum(
     "bootcamp.retirement-multipliers",
     title="The multipliers of the retirement problem",
@@ -133,7 +152,7 @@ retirement_multipliers = ConstrainedOptimum(
             printed=r"Full retirement, $l = 1$, comes with $\lambda_2 > 0$.",
             correct=r"It comes with $\lambda_2 \ge 0$.",
             why=r"At the threshold productivity itself, $l = 1$ and $\lambda_2 = 0$.",
-            claim=lambda p, a, solve: solve(epsilon=a.epsilon_threshold).multiplier_2 > 1e-9,
+            claim=_multiplier_at_the_threshold,
         )
     ],
     properties=[EULER],

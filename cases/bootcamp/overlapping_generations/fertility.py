@@ -4,7 +4,7 @@ from functools import partial
 
 from sympy import And, Eq, log
 
-from oracle.case import Flag, Mistake, Output, Property, integer, positive, unknowns
+from oracle.case import Flag, Mistake, Output, Property, close, integer, positive, unknowns
 from oracle.families import DifferenceEquation
 from oracle_cases.bootcamp.overlapping_generations.markets import (
     alpha,
@@ -97,6 +97,13 @@ simulation = _economy(
         "dk_dphi",
         "k_t",
         {"n": "fertility", "saving_share": Output("saving as a share of the wage", s / w)},
+    ],
+    properties=[
+        Property(
+            "Saving and children take shares of the wage in proportion to their weights in "
+            "utility.",
+            lambda p, a: close(a.saving_share / p.beta, p.phi * a.n / p.gamma),
+        )
     ],
     drawing="time path",
 )

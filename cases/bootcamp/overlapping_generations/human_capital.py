@@ -5,7 +5,18 @@ from itertools import pairwise
 from sympy import Abs, Derivative, Eq, Expr, Max, Symbol, log
 
 from oracle import answer
-from oracle.case import Erratum, Flag, Mistake, Output, Values, between, positive, unknowns
+from oracle.case import (
+    Erratum,
+    Flag,
+    Mistake,
+    Output,
+    Property,
+    Values,
+    between,
+    close,
+    positive,
+    unknowns,
+)
 from oracle.families import DifferenceEquation
 from oracle_cases.bootcamp.overlapping_generations.markets import (
     alpha,
@@ -69,6 +80,12 @@ def _equilibrium(schooling: Expr, wished: Symbol) -> list[Eq]:
 SKILL = 1 + mu * Max(0, wish) ** eta
 LAW, EQUILIBRIUM = {k: s / (n * SKILL), h: SKILL}, _equilibrium(Max(0, wish), wish)
 
+
+def _schooling_is_neutral(p: Values, a: Values) -> bool:
+    none, some = ((p.theta + schooling) / (p.phi * p.h0 + schooling) for schooling in (0, 1))
+    return bool(a.printed_is_interior == close(none, some, 1e-11))
+
+
 exercise_2_17_4 = DifferenceEquation(
     "bootcamp.exercise-2.17-4",
     title="Human capital: the laws of motion",
@@ -103,6 +120,13 @@ exercise_2_17_4 = DifferenceEquation(
             why=r"With the printed weight, utility is monotone in $e$ unless $\theta = \phi h$, "
             "and then every $e$ is equally good.",
             claim={"printed_is_interior": 1},
+        )
+    ],
+    properties=[
+        Property(
+            "With equal weights, schooling can be optimal only if it leaves the quality that a "
+            "unit of spending on children buys unchanged.",
+            _schooling_is_neutral,
         )
     ],
     mistakes=[

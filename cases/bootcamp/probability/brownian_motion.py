@@ -99,10 +99,11 @@ brownian_self_similarity = ItoCalculus(
     },
     errata=[
         Erratum(
-            kind="wrong",
+            kind="damaged copy",
             printed=r"$\sqrt{T}\, W_t$ has the law of $W_{t/\sqrt{T}}$.",
             correct=r"$\sqrt{T}\, W_t$ has the law of $W_{Tt}$.",
-            why="As printed, the two sides have different variances unless T = 1.",
+            why="As we read it, the two sides have different variances unless $T = 1$. The "
+            "authors' draft has the right time, $Tt$.",
             claim={time_factor: 1 / sqrt(T)},
         )
     ],

@@ -1,12 +1,14 @@
 """Information on a tree of up and down moves (§6.3.2)."""
 
 import math
+from collections import Counter
 from itertools import product
 from typing import Any
 
 from sympy import Eq
 
 from oracle.case import (
+    Contrast,
     Count,
     Erratum,
     Mistake,
@@ -50,9 +52,15 @@ def _first_known(Space: type[FiniteSpace], p: Values) -> dict[str, int]:
     }
 
 
-def _adapted_process_decides_every_event(p: Values, a: Values) -> bool:
+def _adapted_process_decides_every_event(p: Values, a: Values) -> Contrast:
     space, constant = FiniteSpace(EQUAL_CHANCES), HISTORY[0]
-    return space.measurable(constant, *F[1]) == space.measurable(HISTORY[1], constant)
+    printed, true = space.measurable(HISTORY[1], constant), space.measurable(constant, *F[1])
+    return Contrast("whether a constant process is adapted", bool(printed), bool(true))
+
+
+def _known_after_its_last_move(p: Values, a: Values) -> bool:
+    varies, can_rise = p.u != p.d, max(p.u, p.d) > 1
+    return (a.date_S2, a.date_running_max) == (2 if varies else 0, 3 if varies and can_rise else 0)
 
 
 adapted_process = FiniteProbability(
@@ -90,7 +98,11 @@ adapted_process = FiniteProbability(
         Property(
             "A positive price and its square carry the same information.",
             lambda p, a: a.date_S2 == a.date_S2_squared,
-        )
+        ),
+        Property(
+            "A variable is known once the last move that can change it is made.",
+            _known_after_its_last_move,
+        ),
     ],
     mistakes=[
         Mistake("You count the dates from 1.", lambda p, a: {name: a[name] + 1 for name in a}),
@@ -117,16 +129,16 @@ example_6_2a = FiniteProbability(
     working=lambda Space, p: [_listed(Space, f"F_{k}", *F[k]) for k in range(4)],
     outputs={"n_outcomes": Output("the number of outcomes", kind=Count())}
     | {f"size_F{k}": Output(f"the number of events in F{k}", kind=Count()) for k in range(4)},
-    errata=[
-        Erratum(
-            kind="ill-posed",
-            printed="The outcomes are those of a diagram that is absent.",
-            correct="We take the outcomes to be three successive moves, each up or down.",
-            why="Neither part can be answered without them. The figure may be lost in the scan.",
-        )
-    ],
     properties=[
-        Property("In the end every set is an event.", lambda p, a: a.size_F3 == 2**a.n_outcomes)
+        Property("In the end every set is an event.", lambda p, a: a.size_F3 == 2**a.n_outcomes),
+        Property(
+            "Two events are known at first, and a move splits each atom, which squares their "
+            "number.",
+            lambda p, a: (
+                [a[f"size_F{k}"] for k in range(4)]
+                == [2, *(a[f"size_F{k}"] ** 2 for k in range(3))]
+            ),
+        ),
     ],
 )
 
@@ -135,6 +147,11 @@ def _second_price(Space: type[FiniteSpace], p: Values) -> dict[str, int]:
     space, S2 = Space(EQUAL_CHANCES), along_tosses(3, p.u, 1 / p.u)[2]
     sizes = [len(atom) for atom in space.atoms(S2)]
     return {"n_atoms": len(sizes), "n_events": space.count_events(S2), "largest_atom": max(sizes)}
+
+
+def _grouped_by_early_rises(p: Values, a: Values) -> bool:
+    sizes = Counter(outcome[:2].count("u") for outcome in OUTCOMES).values()
+    return (a.n_atoms, a.largest_atom) == (len(sizes), max(sizes))
 
 
 example_6_2b = FiniteProbability(
@@ -153,7 +170,13 @@ example_6_2b = FiniteProbability(
         "n_events": Output("the number of events", kind=Count()),
         "largest_atom": Output("the number of outcomes in the largest atom", kind=Count()),
     },
-    properties=[Property("An event is a set of atoms.", lambda p, a: a.n_events == 2**a.n_atoms)],
+    properties=[
+        Property("An event is a set of atoms.", lambda p, a: a.n_events == 2**a.n_atoms),
+        Property(
+            "An atom gathers the outcomes with equally many rises in the first two days.",
+            _grouped_by_early_rises,
+        ),
+    ],
     mistakes=[
         Mistake(
             "You tell apart two paths that reach the same price.",

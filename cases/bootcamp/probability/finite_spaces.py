@@ -81,6 +81,18 @@ sigma_algebra = FiniteProbability(
                 a.prob_union + np.delete(p.probabilities, p.generators - 1).sum(), 1
             ),
         ),
+        Property(
+            "Two outcomes share an atom unless some generator parts them.",
+            lambda p, a: (
+                a.n_atoms
+                == len(
+                    {
+                        tuple((p.generators == x + 1).any(axis=1))
+                        for x in range(len(p.probabilities))
+                    }
+                )
+            ),
+        ),
     ],
     mistakes=[
         Mistake(
@@ -199,6 +211,15 @@ def _prediction_errors(Space: type[FiniteSpace], p: Values) -> dict[str, Any]:
     }
 
 
+def _errors_from_moments(p: Values, a: Values) -> bool:
+    chances, sums = p.joint.sum(axis=0), p.x_values @ p.joint
+    levels = [p.y_values == y for y in set(p.y_values[chances > 0])]
+    explained = sum(sums[level].sum() ** 2 / chances[level].sum() for level in levels)
+    square, rival = p.x_values**2 @ p.joint.sum(axis=1), p.a + p.b * p.y_values
+    errors = [square - explained, square - 2 * sums @ rival + chances @ rival**2]
+    return close([a.mse_conditional_mean, a.mse_rival], errors, scale=square)
+
+
 conditional_mean_optimal = FiniteProbability(
     "bootcamp.conditional-mean-optimal",
     title="The conditional mean is the best predictor",
@@ -219,7 +240,11 @@ conditional_mean_optimal = FiniteProbability(
         Property(
             "No rule predicts better than the conditional mean.",
             lambda p, a: 0 <= a.mse_conditional_mean <= a.mse_rival * (1 + 1e-9),
-        )
+        ),
+        Property(
+            "Each error follows from the second moments of X and its predictor.",
+            _errors_from_moments,
+        ),
     ],
     mistakes=[
         Mistake("These are root mean squared errors.", lambda p, a: {k: a[k] ** 0.5 for k in a})

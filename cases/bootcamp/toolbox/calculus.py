@@ -143,13 +143,17 @@ taylor_polynomials = Calculus(
         first: Output("the polynomial of order 1", _taylor(1)),
         second: Output("the polynomial of order 2", _taylor(2)),
         third: Output("the polynomial of order 3", _taylor(3)),
-        exact: Output("f(x)", at * log(at)),
+        exact: Output("f(x)", at * log(at), definition=True),
     },
     properties=[
         Property(
             "The second and fourth derivatives are positive, so odd orders fall short of f.",
             [first <= exact, third <= exact],
-        )
+        ),
+        Property(
+            "A polynomial about x itself has the value of f there.",
+            lambda p, a, solve: close(a.value, solve(a=p.x).order_1),
+        ),
     ],
     mistakes=[
         Mistake(

@@ -33,16 +33,32 @@ def _square(name: str, default: Any, size: Size = TWO_OR_THREE, **notes: Any) ->
     return array(name, default, draw=(-3, 3), shape=(size, size), **notes)
 
 
-def _laws(product: Callable[[Values], Any], laws: Callable[[Values], list[Any]]) -> dict[str, Any]:
-    """Both routes of a case that multiplies two matrices, and compares the sides of some laws."""
+def _laws(laws: Callable[[Any], list[Any]], transposed: bool = False) -> dict[str, Any]:
+    """Both routes of a case that multiplies A by B, and compares the sides of some laws."""
 
-    def route(same: Callable[[Any, Any], bool]) -> Callable[[Values], dict[str, Any]]:
-        return lambda p: {"product": product(p), "laws": [same(*sides) for sides in laws(p)]}
+    def proved() -> dict[str, Any]:
+        n = sp.Symbol("n", integer=True, positive=True)
+        general = {x: sp.MatrixSymbol(x, n, n) for x in "ABC"} | {x: sp.Symbol(x) for x in "cdr"}
+        expanded = [{side.doit().expand().doit() for side in law} for law in laws(Values(general))]
+        return {"laws": [len(sides) == 1 for sides in expanded]}
+
+    def entry_by_entry(p: Values) -> dict[str, Any]:
+        rows, columns = p.A.tolist(), p.B.T.tolist()
+        outer, inner = (columns, rows) if transposed else (rows, columns)
+        return {"product": [[np.dot(u, v) for v in inner] for u in outer]}
+
+    def in_floats(p: Values) -> dict[str, Any]:
+        hold = [all(close(first, side, scale=1) for side in rest) for first, *rest in laws(p)]
+        return {"product": (p.A @ p.B).T if transposed else p.A @ p.B, "laws": hold}
 
     return {
-        "exact_route": route(lambda left, right: left == right),
-        "numeric_route": route(lambda left, right: close(left, right, scale=1)),
-        "methods": ("Exact rational arithmetic.", "NumPy, with sides compared up to rounding."),
+        "symbolic_route": proved,
+        "exact_route": entry_by_entry,
+        "numeric_route": in_floats,
+        "methods": (
+            "The laws are expanded for matrices of any size, and each entry is an exact sum.",
+            "NumPy multiplies the given matrices, and compares the sides up to rounding.",
+        ),
     }
 
 
@@ -65,7 +81,6 @@ matrix_operations = TwoRoutes(
         real("d", -1.6, draw=(-3, 3)),
     ],
     **_laws(
-        lambda p: p.A @ p.B,
         lambda p: [
             (p.A + p.B, p.B + p.A),
             ((p.A + p.B) + p.C, p.A + (p.B + p.C)),
@@ -73,7 +88,7 @@ matrix_operations = TwoRoutes(
             ((p.c + p.d) * p.A, p.c * p.A + p.d * p.A),
             (p.A @ (p.B @ p.C), (p.A @ p.B) @ p.C),
             (p.A @ (p.B + p.C), p.A @ p.B + p.A @ p.C),
-            ([(p.c * p.A) @ p.B, p.A @ (p.c * p.B)], [p.c * (p.A @ p.B)] * 2),
+            ((p.c * p.A) @ p.B, p.A @ (p.c * p.B), p.c * (p.A @ p.B)),
         ],
     ),
     outputs={"product": Output("the matrix AB", kind=Array()), "laws": LAWS},
@@ -99,7 +114,6 @@ transpose_rules = TwoRoutes(
         $(A - B)^T = A^T - B^T$; $(A^T)^T = A$; $(rA)^T = rA^T$; and $(AB)^T = B^T A^T$.""",
     parameters=[_square("A", [[0.9, 1.7], [-1.2, 0.35]]), B, real("r", 0.7, draw=(-3, 3))],
     **_laws(
-        lambda p: (p.A @ p.B).T,
         lambda p: [
             ((p.A + p.B).T, p.A.T + p.B.T),
             ((p.A - p.B).T, p.A.T - p.B.T),
@@ -107,6 +121,7 @@ transpose_rules = TwoRoutes(
             ((p.r * p.A).T, p.r * p.A.T),
             ((p.A @ p.B).T, p.B.T @ p.A.T),
         ],
+        transposed=True,
     ),
     outputs={"transpose": Output("the transpose of AB", "product", kind=Array()), "laws": LAWS},
     printed={"laws": [1] * 5},

@@ -15,7 +15,7 @@ from oracle.solvers.dsge.equilibrium import DatedFunction
 from oracle.solvers.dsge.forward_substitution import substitute_forward
 from oracle.solvers.dsge.linearisation import Linearisation
 from oracle.solvers.dsge.numerical_conditions import NumericalConditions
-from oracle.solvers.dsge.timing import Dated, at_rest, variables_in
+from oracle.solvers.dsge.timing import Dated, at_rest, certain, variables_in
 
 _FORECASTS = 4
 
@@ -78,7 +78,6 @@ class _Stacked:
         first_rules = substitute_forward(self.equations, self.variables, first=at_first)
         calm = [at_rest(e).xreplace(dict.fromkeys(self.exogenous, 0)) for e in self.equations]
         (levels,) = sp.linsolve(calm, self.variables)
-        # Substitution left no freedom, so the solution is unique. But is it stable?
         roots = sp.Matrix(list(rules.values())).jacobian(self.lags).eigenvals()
         stable = Regimes((1, sp.And(*(abs(root) <= 1 for root in roots))), (0, True))
         quantities = {
@@ -86,7 +85,7 @@ class _Stacked:
             **self._coefficients(CommitmentPolicy.first_rule, first_rules),
             **dict(zip(map(CommitmentPolicy.steady, self.variables), levels, strict=True)),
             "exists": stable,
-            "unique": 1,
+            "unique": int(self._has_no_spare_root()),
         }
         steps = [
             Step("The Euler equations and constraints:", [sp.Eq(e, 0) for e in self.equations]),
@@ -94,6 +93,16 @@ class _Stacked:
             Step("At date 0, with no promises:", [*map(sp.Eq, first_rules, first_rules.values())]),
         ]
         return Derivation(quantities, steps)
+
+    def _has_no_spare_root(self) -> bool:
+        """Whether the lags account for every finite root, which leaves none for a sunspot."""
+        z, equations = sp.Dummy(), sp.Matrix([certain(e) for e in self.equations])
+        dated = [x for x in equations.atoms(Dated) if x.today in self.variables]
+        pencil = equations.xreplace({x: x.today * z**x.date for x in dated}).jacobian(
+            self.variables
+        )
+        top, bottom = sp.cancel(pencil.det(method="berkowitz")).as_numer_denom()
+        return bool(top != 0 and sp.degree(top, z) <= sp.degree(bottom, z))
 
     def by_gensys(self, p: Values) -> dict[Any, Any]:
         names, shocks = [x.stem for x in self.variables], [z.stem for z in self.exogenous]

@@ -101,7 +101,8 @@ class Path(SystemTopic):
             return
         form, t = self._form_at(p), self._time
         assert form is not None
-        for date in np.linspace(evaluate(self.system.since, p), p[t], 9)[1:].tolist():
+        since = evaluate(self.system.since, p)
+        for date in np.linspace(since, p[t], 9)[1:].tolist() if p[t] != since else ():
             alive = evaluate(form.alive, p | {t: date})
             if not (alive.imag == 0 and alive.real > 0):
                 raise DomainError(f"The solution reaches zero or infinity before {t} = {date:g}.")

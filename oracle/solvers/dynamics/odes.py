@@ -94,7 +94,8 @@ def _bernoulli(
     z = (x0 ** (1 - r) - forced.subs(t, t0)) * decay + forced
     if r == 0:
         return OdeSolution("linear", general, z, sp.S.One)
-    if x0.is_positive:
+    # From zero, with r < 1, many paths start. This is the one that leaves at once.
+    if x0.is_nonnegative and not x0.is_zero:
         return OdeSolution("Bernoulli", general, z ** (1 / (1 - r)), z)
     # z(t) / z(t0) stays positive whatever the sign of x0, so its root keeps the right branch.
     ratio = decay + x0 ** (r - 1) * (forced - forced.subs(t, t0) * decay)

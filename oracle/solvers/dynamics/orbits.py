@@ -7,6 +7,7 @@ from typing import Any
 
 import mpmath
 import numpy as np
+import sympy as sp
 
 from oracle.errors import DomainError, SolverError
 from oracle.kernel.functions import function_of
@@ -129,10 +130,19 @@ def converges(law: Law, values: Numbers, start: Sequence[float]) -> bool:
     raise SolverError(f"The path from {list(start)} neither settles nor escapes in good time.")
 
 
+def _leaves_zero(law: Law, values: Numbers) -> bool:
+    """Whether growth is infinite at zero, as in x' = sqrt(x), so that a path can leave it."""
+    [x], [rate] = law.states, law.reduced.rules
+    rate = rate.xreplace({name: sp.Rational(str(value)) for name, value in values.items()})
+    return bool((rate / x).expand().limit(x, 0) is sp.oo)
+
+
 def limit_on_the_line(law: Law, values: Numbers, start: float) -> float:
     """Return a scalar flow's limit: it never turns back, so that is the next steady state."""
     [x] = law.states
     [rate] = evaluate(law.reduced.rules, {**values, x: start})
+    if start == 0 and x.is_positive and _leaves_zero(law, values):
+        start, rate = math.ulp(0), 1
     if rate == 0:
         return start
     points = [steady.point[0] for steady in find_steady_states(law, values)]
