@@ -17,7 +17,7 @@ PREFACE = (
 NOTHING_TO_COMPUTE = "There is nothing to compute: this entry rests on reading the text."
 
 
-class Tally(NamedTuple):
+class ErrataCount(NamedTuple):
     """How many entries are errors of the authors, and how many are damage to the copy."""
 
     errors: int
@@ -27,9 +27,9 @@ class Tally(NamedTuple):
         return f"Errors in the documents: {self.errors}. Damage to the copy: {self.damaged}."
 
 
-def tally(cases: Iterable[Case]) -> Tally:
+def count_errata(cases: Iterable[Case]) -> ErrataCount:
     damage = [erratum.is_damage for case in cases for erratum in case.errata]
-    return Tally(damage.count(False), damage.count(True))
+    return ErrataCount(damage.count(False), damage.count(True))
 
 
 def entries(cases: Sequence[Case]) -> list[dict[str, str]]:
@@ -41,7 +41,13 @@ def entries(cases: Sequence[Case]) -> list[dict[str, str]]:
 
 
 def ledger_markdown(cases: Sequence[Case]) -> str:
-    lines = ["# Errata", "", PREFACE, "", f"{tally(cases)} `oracle errata` writes this page."]
+    lines = [
+        "# Errata",
+        "",
+        PREFACE,
+        "",
+        f"{count_errata(cases)} `oracle errata` writes this page.",
+    ]
     for is_damage, heading in ((False, "{}"), (True, "Damage to the copy of {}")):
         found = [(case, x) for case in cases for x in case.errata if x.is_damage == is_damage]
         for document, group in groupby(found, key=lambda entry: entry[0].source.document):

@@ -26,7 +26,7 @@ def _environment() -> Environment:
         "sentence": typesetting.sentence,
         "formulas": typesetting.formulas,
         "show": show,
-        "tally": ledger.tally,
+        "count_errata": ledger.count_errata,
         "counted": lambda n, noun, plural="": f"{n:,} {noun if n == 1 else plural or noun + 's'}",
     }
     environment.globals |= {"feedback": feedback, "NOTHING_TO_COMPUTE": ledger.NOTHING_TO_COMPUTE}
