@@ -95,9 +95,8 @@ def _prices_constraints(case: OptimumQuestion, p: Values, a: Values) -> bool:
     if _lacks_multipliers(case, a):
         return True
     values = case.values_at(p)
-    is_plain = case.has_formulas and not (
-        case.programme.has_kinks or case.solved.is_special(values)
-    )
+    # The exact point will do as a start, unless the search has unknowns of its own.
+    is_plain = case.has_formulas and len(case.search.compiled.in_logs) == len(case.choose)
     optimum = only_optimum(case, p) if is_plain else case.searched(p)
     for i, name in enumerate(case.multiplier_names[: case.stated_count]):
         if case.programme.constraints[i].gap not in case.choose:
