@@ -25,7 +25,7 @@ def along_every_path(
             if dividend.at == date:
                 start = start - dividend.fraction * start - dividend.cash
     interest, income = np.exp(tree.rate * tree.dt), np.exp(tree.dividend_yield * tree.dt)
-    value, found = payoff(start) + 0 * start, {}
+    value, found = payoff(start) + 0 * start, dict[str, float]()
     for date in reversed(range(len(before))):
         if american:  # also just before a dividend is paid
             value = np.maximum(value, payoff(after[date]))
