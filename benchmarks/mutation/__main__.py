@@ -29,6 +29,7 @@ from oracle.case.drawing import examples_of
 from oracle.case.evaluation import evaluation
 from oracle.case.kinds.kind import Tolerance, UnreadableError
 from oracle.errors import OracleError
+from oracle.grading.constants import constant_outputs
 from oracle.grading.functions import grade_function
 from oracle.grading.judging import judge
 from oracle.grading.key import Example, ProblemKey
@@ -170,7 +171,7 @@ def examine_output(key: ProblemKey, source: str, wide: Sequence[Values], found: 
     # The defaults and two more, as the author of a fixed test would choose them.
     fixed = [key.examples[0], *key.examples[1:][-2:]]
     names = [variable(x) for spec in case.specs.values() for x in _symbols_of(spec)]
-    calls = list(_calls(key, wide))
+    calls, is_constant = list(_calls(key, wide)), bool(constant_outputs(key))
     for kind, changed in mutants(source, names):
         mutant = program(case, changed)
         by_fixed = fails(key, right, mutant, fixed)
@@ -179,6 +180,8 @@ def examine_output(key: ProblemKey, source: str, wide: Sequence[Values], found: 
             found.counts["equivalent"] += 1
             continue
         found.counts.update({"mutants": 1, "caught": by_grader, "caught by three": by_fixed})
+        if not is_constant:
+            found.counts.update({"varying": 1, "caught where varying": by_grader})
         if not by_grader:
             found.survivors.append(f"{place} ({kind}): {_difference(source, changed)}")
 
@@ -226,6 +229,8 @@ def main() -> None:
     for label, caught in (("the grader", "caught"), ("three fixed tests", "caught by three")):
         share = counts[caught] / max(counts["mutants"], 1)
         print(f"caught by {label}: {counts[caught]} ({share:.2%})")
+    caught, varying = counts["caught where varying"], counts["varying"]
+    print(f"of outputs that are not constant: {caught} of {varying} ({caught / varying:.2%})")
 
 
 if __name__ == "__main__":

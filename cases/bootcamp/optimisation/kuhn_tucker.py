@@ -36,6 +36,7 @@ theorem_2_3_1 = ConstrainedOptimum(
     """,
     parameters=[a, b, c],
     draw_if=[abs(a + b - c) > 0.01],
+    knife_edges=[{a: 1.25, b: 0.5, c: 1.75}],  # a sum that floats hold exactly
     maximise=-distance,
     subject_to=[x + y <= c],
     outputs=[x, y, "value", "multiplier", {"binds": Output("whether $x + y = c$", kind=Flag())}],

@@ -136,6 +136,7 @@ exercise_2_17_4 = DifferenceEquation(
     ],
     draw_if=[lambda p: all(abs(p.theta - x * p.phi * p.h0) > 1e-3 for x in (1, p.eta))],
     also_at=[{theta: 0.19, h0: 1.1}, {theta: 0.15, h0: 1}],
+    knife_edges=[{theta: 0.1875, phi: 0.125, h0: 1.5}],  # a product that floats hold exactly
 )
 
 

@@ -92,6 +92,7 @@ integration_rules = Calculus(
         $e^{ax}$, $\ln x$ and $x e^{ax}$ over $x$, from `lo` to `hi`.""",
     parameters=[k, n.at(2.3, also=[-1]), a, lo, hi],
     draw_if=[abs(a) > 0.1, abs(n + 1) > 0.1],
+    knife_edges=[{a: 0}, {n: -1}],
     outputs={
         name: Output(f"the integral of {text}", Integral(integrand, (u, lo, hi)))
         for name, (text, integrand) in INTEGRANDS.items()
