@@ -60,8 +60,8 @@ theorem_3_2_2 = DifferentialEquation(
     title="Constant growth plus a constant",
     source=BOOTCAMP[3].at("Theorem 3.2.2"),
     statement=r"""
-        Solve $\dot x = \lambda x + b$ with $x(0) = x_0$, evaluate the solution at $t$, and find the
-        steady state.""",
+        Solve $\dot x = \lambda x + b$ with $\lambda \ne 0$ and $x(0) = x_0$, evaluate the solution
+        at $t$, and find the steady state.""",
     parameters=[lam.at(-0.43, also=[0]), b, x0, t],
     law={x: lam * x + b},
     start={x: x0},
@@ -81,7 +81,6 @@ theorem_3_2_2 = DifferentialEquation(
         )
     ],
     draw_if=NOT_FLAT,
-    knife_edges=[{lam: 0}],
     drawing="time path",
 )
 
