@@ -91,7 +91,7 @@ def test_eigenpairs_may_come_as_a_library_gives_them(decompose):
         "x(t) = k/(k t - 3t^2)",
         r"\frac{1}{t(1 + (c_1 + c_2) t)}",
         "1/(t + t^2 (1/x0 - t0)/t0^2)",
-        1 / (t + sp.exp(A) * t**2),
+        1 / (t + sp.sinh(A) * t**2),
         sp.Eq(sp.Function("x")(t), 1 / (t * (A * t + 1))),
         lambda t, c: 1 / (t - c * t**2),
     ],
