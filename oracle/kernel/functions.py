@@ -18,7 +18,20 @@ from oracle.kernel.precision import precise
 
 Library = Literal["numpy", "mpmath", "math"]
 
-_MODULES: dict[str, list[Any]] = {"numpy": [STEP_SAFE, np], "mpmath": [mpmath], "math": [math]}
+
+def _special(name: str, x: Any) -> Any:
+    from scipy import special
+
+    return getattr(special, name)(x)
+
+
+# NumPy lacks these, and those of `math` take no arrays.
+_SPECIAL = {name: partial(_special, name) for name in ("erf", "erfc", "gamma", "loggamma")}
+_MODULES: dict[str, list[Any]] = {
+    "numpy": [STEP_SAFE | _SPECIAL, np],
+    "mpmath": [mpmath],
+    "math": [math],
+}
 # NumPy's floats turn a step outside the domain into nan, where Python's would raise.
 _NUMBERS: dict[str, Callable[[Any], Any]] = {"numpy": np.float64, "mpmath": precise, "math": float}
 _WORTH_SHARING = 300  # in smaller trees, finding the common parts costs more than it saves

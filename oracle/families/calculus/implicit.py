@@ -1,88 +1,150 @@
-"""A function that one equation defines, and its slope."""
+"""The number that one equation defines, and its slope in a parameter."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import mpmath
 import numpy as np
 import sympy as sp
 
-from oracle.case import Case, Derivation, Mistake, Output, Parameter, Property, Step, Values, close
-from oracle.errors import DeclarationError, DomainError
+from oracle.case import (
+    Case,
+    Derivation,
+    Mistake,
+    Output,
+    Parameter,
+    Property,
+    Step,
+    Values,
+    close,
+    evaluate,
+)
+from oracle.case.values import exact, show, show_arguments
+from oracle.errors import DeclarationError, DomainError, SolverError
+from oracle.kernel.algebra.elimination import closed_forms
 from oracle.kernel.functions import function_of
-from oracle.kernel.precise_roots import proved_roots
+from oracle.kernel.precision import digits
 from oracle.kernel.roots import all_roots
+from oracle.kernel.time_limit import time_limit
+from oracle.solvers.calculus.bounded_roots import roots_between
 
 SLOPE = sp.Symbol("slope", real=True)
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class ImplicitFunction(Case):
-    """The `equation` fixes its one unknown, given the parameter `argument`.
+    """The one root of an `equation` in one unknown. An input with none, or several, has no answer.
 
-    It must have one real root, or one positive root if the unknown is declared positive. The
-    outputs are that root and its `slope` in the argument.
+    Args:
+        argument: A parameter. The `slope` of the root in it is then an output too.
+        bounds: `(low, high)`, strictly between which the root lies. Each is a number, a formula
+            in the parameters or None. The unknown's declared sign is a bound as well.
     """
 
     equation: sp.Eq
-    argument: sp.Symbol
+    argument: sp.Symbol | None = None
+    bounds: tuple[Any, Any] = (None, None)
     choose: Sequence[sp.Symbol] = ()
 
-    symbolic_method = "The root is isolated exactly, and the theorem gives its slope."
+    symbolic_method = (
+        "The equation is solved in closed form if it can be, and otherwise its root is isolated "
+        "to forty digits. The implicit function theorem gives any slope."
+    )
     numeric_method = "A scan finds the root, and it is found again nearby for a finite difference."
 
     def __post_init__(self) -> None:
+        if not isinstance(self.equation, sp.Eq):
+            raise DeclarationError(
+                f"{self.id}: write the equation as Eq(left, right), with sides that can be equal "
+                f"for the signs declared. It is now {self.equation}."
+            )
         found = self.choose or [
             x for x in self.equation.free_symbols if not isinstance(x, Parameter)
         ]
         if len(found) != 1:
             raise DeclarationError(f"The equation of {self.id} has {len(found)} unknowns, not 1.")
         [self.unknown] = found
+        if not isinstance(self.bounds, list | tuple) or len(self.bounds) != 2:
+            raise DeclarationError(f"{self.id}: write bounds=(low, high), with None for no bound.")
         super().__post_init__()
+        stated = sp.Tuple(self.equation, self.argument or 0, *self._ends).free_symbols
+        if strays := sorted(x.name for x in stated - {self.unknown} if x.name not in self.specs):
+            raise DeclarationError(f"{self.id} uses {strays[0]}, so list it in parameters=.")
 
     def usual_outputs(self) -> Mapping[Any, Any]:
         y, x = self.unknown, self.argument
         slope = Output(f"d{y}/d{x}, at the given {x}", may_use={y.name: y.name})
-        return {y: f"the value of {y}", SLOPE: slope}
+        return {y: f"the value of {y}"} | ({} if x is None else {SLOPE: slope})
 
     def derive(self) -> Derivation:
-        steps = [Step("The implicit function theorem gives", sp.Eq(SLOPE, self._slope))]
-        if self._gap.diff(self.unknown).has(self.unknown):
-            return Derivation({}, steps)
-        [root] = sp.solve(self._gap, self.unknown)
-        return Derivation({self.unknown: root, SLOPE: self._slope.subs(self.unknown, root)}, steps)
+        steps = [Step("Solve", self.equation)]
+        if self.argument is not None:
+            steps.append(Step("The implicit function theorem gives", sp.Eq(SLOPE, self._slope)))
+        return Derivation({} if self._formula is None else self._at(self._formula), steps)
 
-    def solve_exactly(self, p: Values) -> Mapping[Any, Any]:
-        numbers = {x: p[x] for x in self.parameters}
-        root = self._only(proved_roots(self._gap.xreplace(numbers), self.unknown)).evalf(40)
-        return {self.unknown: root, SLOPE: self._slope.xreplace(numbers | {self.unknown: root})}
+    def formulas_suffice(self) -> bool:
+        return self._is_linear and self._ends == (-sp.oo, sp.oo)
+
+    def check(self, p: Values) -> None:
+        if not self.formulas_suffice():
+            self._root(tuple(p.items()))
+
+    def solve_instead(self, p: Values) -> Mapping[Any, Any] | None:
+        if self.formulas_suffice():
+            return None
+        root = self._root(tuple(p.items()))
+        if self._formula is not None and close(evaluate(self._formula, p), float(root)):
+            return None
+        numbers = {x: exact(p[x]) for x in self.parameters}
+        found = {x.name: f.xreplace(numbers) for x, f in self._at(root).items()}
+        return {name: float(x) if x.is_real else np.nan for name, x in found.items()}
 
     def solve_numerically(self, p: Values) -> Mapping[Any, Any]:
-        sizes = np.geomspace(1e-9, 1e9, 200)
-        grid = np.concatenate([-sizes[::-1], sizes])
-        root = self._only(all_roots(function_of(self._gap, [self.unknown], p), grid))
-        gap = function_of(self._gap, [self.argument, self.unknown], p, "mpmath")
-
-        def moved(x: Any) -> Any:
-            return mpmath.findroot(partial(gap, x), root)
-
-        return {self.unknown: root, SLOPE: float(mpmath.diff(moved, p[self.argument]))}
+        y, sizes = self.unknown, np.geomspace(1e-30, 1e30, 900)
+        low, high = (
+            side * np.inf if end is None else evaluate(sp.S(end), p)
+            for side, end in zip((-1, 1), self.bounds, strict=True)
+        )
+        low, high = (
+            max(low, 0) if y.is_nonnegative else low,
+            min(high, 0) if y.is_negative else high,
+        )
+        grid = np.unique([-sizes, sizes, low + sizes, high - sizes])
+        gap = self.equation.lhs - self.equation.rhs
+        roots = all_roots(function_of(gap, [y], p), grid[(low < grid) & (grid < high)])
+        if len(roots) != 1:
+            raise DomainError(f"A scan finds {len(roots)} values of {y} for {self.id}, not 1.")
+        if self.argument is None:
+            return {y: roots[0]}
+        with digits(50):
+            precise = function_of(gap, [self.argument, y], p, "mpmath")
+            x, near = mpmath.mpf(p[self.argument]), (roots[0], roots[0] * (1 + 1e-9) + 1e-40)
+            step = 1e-15 * (abs(x) or 1)
+            up, down = (
+                mpmath.findroot(partial(precise, x + h), near, verify=False) for h in (step, -step)
+            )
+            return {y: roots[0], SLOPE: float((up - down) / (2 * step))}
 
     def usual_properties(self) -> Sequence[Property]:
+        on_the_curve = Property("The point lies on the curve.", self.equation)
+        if (argument := self.argument) is None:
+            return [Property("The answer solves the equation.", self.equation)]
+
         def follows_the_root(p: Values, a: Values, solve: Any) -> bool:
-            x = p[self.argument]
+            x = p[argument]
             step = 1e-5 * (abs(x) or 1)
-            up, down = (solve(**{self.argument.name: x + h})[self.unknown] for h in (step, -step))
+            up, down = (solve(**{argument.name: x + h})[self.unknown] for h in (step, -step))
             return close(a[SLOPE], (up - down) / (2 * step), rtol=1e-5, scale=a[self.unknown])
 
-        return [
-            Property("The point lies on the curve.", self.equation),
-            Property("The slope is the rate at which the root moves.", follows_the_root),
-        ]
+        moves = Property("The slope is the rate at which the root moves.", follows_the_root)
+        return [on_the_curve, moves]
 
     def usual_mistakes(self) -> Sequence[Mistake]:
+        if self.argument is None:
+            return []
         return [
             Mistake("A sign is lost in solving for the slope.", {SLOPE: -SLOPE}),
             Mistake("Your ratio of partial derivatives is upside down.", {SLOPE: 1 / SLOPE}),
@@ -96,8 +158,47 @@ class ImplicitFunction(Case):
     def _slope(self) -> sp.Expr:
         return -self._gap.diff(self.argument) / self._gap.diff(self.unknown)
 
-    def _only(self, roots: Sequence[Any]) -> Any:
-        allowed = [root for root in roots if root > 0 or not self.unknown.is_positive]
-        if len(allowed) != 1:
-            raise DomainError(f"{self.id} has {len(allowed)} values of {self.unknown} here, not 1.")
-        return allowed[0]
+    @cached_property
+    def _is_linear(self) -> bool:
+        return bool(self._gap.is_polynomial(self.unknown)) and self._gap.diff(self.unknown, 2) == 0
+
+    @cached_property
+    def _ends(self) -> tuple[sp.Expr, sp.Expr]:
+        y, (low, high) = self.unknown, self.bounds
+        low, high = sp.S(-sp.oo if low is None else low), sp.S(sp.oo if high is None else high)
+        return sp.Max(low, 0) if y.is_nonnegative else low, sp.Min(
+            high, 0
+        ) if y.is_negative else high
+
+    @cached_property
+    def _formula(self) -> sp.Expr | None:
+        y = self.unknown
+        if self._is_linear:
+            return -self._gap.subs(y, 0) / self._gap.diff(y)
+        with suppress(SolverError), time_limit(3, "The search for a closed form"):
+            if len(found := closed_forms([self._gap], [y])) == 1:
+                return found[0][y]
+        return None
+
+    def _at(self, root: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
+        if self.argument is None:
+            return {self.unknown: root}
+        return {self.unknown: root, SLOPE: self._slope.xreplace({self.unknown: root})}
+
+    @cached_property
+    def _root(self) -> Callable[[tuple[tuple[str, Any], ...]], sp.Expr]:
+        @lru_cache(maxsize=512)
+        def root(items: tuple[tuple[str, Any], ...]) -> sp.Expr:
+            p = dict(items)
+            numbers = {x: exact(p[x.name]) for x in self.parameters}
+            roots = roots_between(self._gap, self.unknown, *self._ends, numbers)
+            if len(roots) == 1:
+                return roots[0]
+            listed = show(sorted(map(float, roots)), entries=4)
+            advice = f"Pick one of {listed} with bounds=(low, high)."
+            raise DomainError(
+                f"{self.id} has {len(roots)} values of {self.unknown} at {show_arguments(p)}, not "
+                f"1. {advice if roots else 'Check the inputs, its bounds and its declared sign.'}"
+            )
+
+        return root
