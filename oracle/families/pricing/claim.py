@@ -12,6 +12,7 @@ from oracle.case.formulas import symbols_in
 from oracle.errors import DeclarationError
 from oracle.families.pricing.binomial import TreeValuation
 from oracle.families.pricing.lognormal import LognormalValuation
+from oracle.families.pricing.path_dependent import STATISTICS, PathValuation
 from oracle.families.pricing.symbols import S_T, S, T, r, sigma, with_zero_allowed
 from oracle.families.pricing.valuation import Slip, Valuation, term
 from oracle.solvers.pricing import Market, Tree
@@ -29,6 +30,8 @@ class Claim(NamedTuple):
 @dataclass(kw_only=True, eq=False, repr=False)
 class ContingentClaim(Case):
     """A payoff in `S_T`, priced in a `Market` (Black-Scholes) or on a `Tree`.
+
+    In a `Market` it may also use one of `S_min`, `S_max` and `S_geometric`.
 
     The quantities are "price" and the model's other measures, such as "delta" or "phi". With a
     mapping of payoffs, such as {"call": ...}, they are "call", "delta_call" and so on.
@@ -51,14 +54,14 @@ class ContingentClaim(Case):
             self.market = self.market or self._usual_market()
         self._valuations = {name: self._valuation(claim) for name, claim in claims.items()}
         super().__post_init__()
-        for symbol in symbols_in([self.payoff, self.market]) - {S_T}:
+        for symbol in symbols_in([self.payoff, self.market]) - {S_T, *STATISTICS}:
             if symbol.name not in self.specs:
                 raise DeclarationError(
                     f"{self.id} uses {symbol}, which is not one of its parameters. Write the "
                     "final price as S_T, from oracle.families.pricing."
                 )
         valuations = self._valuations.values()
-        if all(isinstance(each, LognormalValuation) for each in valuations):
+        if all(type(each) is LognormalValuation for each in valuations):
             self.specs |= with_zero_allowed(self.parameters)
         conditions = {k: why for each in valuations for k, why in each.requires().items()}
         self.requires = {**self.requires, **conditions}
@@ -138,6 +141,13 @@ class ContingentClaim(Case):
                 f"{claim.payoff!r:.60}."
             )
         used = symbols_in(claim.payoff)
+        if statistics := used & set(STATISTICS):
+            if len(statistics) > 1 or american or not isinstance(market, Market):
+                raise DeclarationError(
+                    f"{self.id}: a payoff may use one of S_min, S_max and S_geometric, and must "
+                    "then be European, in a Market. Price a sum of such payoffs as several claims."
+                )
+            return PathValuation(claim.payoff, market, statistics.pop())
         if not by_node and S_T not in used and getattr(market, "spot", None) in used:
             raise DeclarationError(
                 f"The payoff of {self.id} depends on today's price alone. The final price is S_T."

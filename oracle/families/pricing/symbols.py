@@ -18,6 +18,8 @@ T = positive("T", 0.83, draw=(0.1, 3), about="the years to expiry")
 
 #: The share's price when the claim is exercised.
 S_T = sp.Symbol("S_T", positive=True)
+#: Its lowest and highest price, and its geometric average, watched continuously until then.
+S_min, S_max, S_geometric = sp.symbols("S_min S_max S_geometric", positive=True)
 
 
 def with_zero_allowed(parameters: Iterable[Any]) -> dict[str, Spec]:

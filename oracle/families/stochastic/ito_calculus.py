@@ -16,8 +16,6 @@ from oracle.families.questions import Questions
 from oracle.solvers.stochastic.exact_law import exact_answer
 from oracle.solvers.stochastic.path_quadrature import numerical_answers
 from oracle.solvers.stochastic.processes import (
-    CLOCK,
-    STATE,
     Coefficient,
     Covariance,
     Drift,
@@ -25,6 +23,7 @@ from oracle.solvers.stochastic.processes import (
     Probability,
     ProcessValue,
     Question,
+    TimeIntegral,
     Value,
     Variance,
     random_values,
@@ -39,6 +38,7 @@ class ItoCalculus(Questions):
         S = ItoProcess("S", S0, drift=lambda t, S: mu * S, diffusion=lambda t, S: sigma * S)
         outputs={"forecast": Output("E[S(t)^2 | S(s) = x]", Mean(S(t) ** 2, given={S(s): x}))}
 
+    A question may hold `Integral(r(u), (u, 0, T))`, and a drift may hold another process.
     `requires={s < t: ...}` puts the dates in order. Any process has a `Drift` and a `Diffusion`.
     Moments and probabilities need it, or its logarithm, to have a linear equation, or need it to
     be an integral of a function of W; otherwise the derivation raises a SolverError.
@@ -54,6 +54,7 @@ class ItoCalculus(Questions):
     def derive(self) -> Derivation:
         answers = {name: self._answer(question) for name, question in self.questions.items()}
         processes = sp.Tuple(*self.questions.values()).atoms(ProcessValue)
+        processes = {x for x in processes if not isinstance(x, TimeIntegral)}
         equations = {str(x.args[0]): _equation(x) for x in sorted(processes, key=str)}
         steps = [Step(f"The process {name} follows", law) for name, law in equations.items()]
         steps += [
@@ -127,8 +128,8 @@ def _by_ordinary_calculus(question: Question) -> sp.Expr:
 
     def uncorrected(value: ProcessValue) -> ProcessValue:
         a, b = value.coefficients()
-        coefficients = sp.Tuple(a + value.ito_correction(), b)
-        return value.func(*value.args[:3], sp.Lambda((CLOCK, STATE), coefficients))
+        a = a.xreplace({x: uncorrected(x) for x in value.inputs()})
+        return value.with_coefficients(a + value.ito_correction(), b)
 
     return question.xreplace({x: uncorrected(x) for x in question.atoms(ProcessValue)})
 

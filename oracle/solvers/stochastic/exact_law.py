@@ -24,6 +24,7 @@ from oracle.solvers.stochastic.processes import (
     Probability,
     ProcessValue,
     Question,
+    TimeIntegral,
     Value,
     W,
     random_values,
@@ -91,17 +92,29 @@ class _GaussianLaw:
         try:
             explicit = self._explicit(subject)
         except _NotGaussian:
+            if not given and (mean := self._mean_under_integrals(subject)) is not None:
+                return mean
             if given or not _polynomial_in_integrals(subject):
                 raise
             return self._mean_by_drift(subject)
         return _collected(joint_expectation(explicit, *self._law(explicit, given)))
 
+    def _mean_under_integrals(self, subject: Expr) -> Expr | None:
+        """By Fubini, the mean of a subject that is linear in integrals over time."""
+        slots, date = {x: Dummy() for x in random_values(subject)}, Dummy(positive=True)
+        form = subject.xreplace(slots)
+        if any(
+            not isinstance(x, TimeIntegral) or form.diff(y).has(*slots.values())
+            for x, y in slots.items()
+        ):
+            return None
+        rates = {x: self._mean(x.coefficients(date)[0], {}).xreplace({date: CLOCK}) for x in slots}
+        return subject.xreplace({x: _accumulated(rate, x.date) for x, rate in rates.items()})
+
     def _mean_by_drift(self, subject: Expr) -> Expr:
         """E f(t) = f(0) + int E[drift] du, which for a squared integral is Itô's isometry."""
         values, date = random_values(subject), Dummy(positive=True)
-        moved = {
-            x: W(date) if isinstance(x, W) else x.func(x.args[0], date, *x.args[2:]) for x in values
-        }
+        moved = {x: W(date) if isinstance(x, W) else x.at(date) for x in values}
         f, states, dynamics = Drift(subject.xreplace(moved)).dynamics()
         drift = sympy.expand_mul(ito_formula(f, date, dynamics).drift.xreplace(states))
         if drift.has(ProcessValue) and _degree(drift) >= _degree(subject):
@@ -172,7 +185,7 @@ class _GaussianLaw:
         if isinstance(value, W):
             return self._wiener(S.One, value.date)
         drift, diffusion = value.coefficients()
-        if not diffusion.has(STATE):
+        if not diffusion.has(STATE) and not random_values(drift.diff(STATE)):
             return self._linear(drift, diffusion, value.start, value.date, value)
         logged = ito_formula(log(STATE), CLOCK, {STATE: (drift, diffusion)})
         drift, diffusion = (sympy.expand(c.xreplace({STATE: exp(STATE)})) for c in logged)
@@ -186,12 +199,14 @@ class _GaussianLaw:
         rate, forcing = drift.diff(STATE), drift.subs(STATE, 0)
         refusal = _NotGaussian(
             f"No exact law is known for {value}: neither it nor its logarithm has a linear "
-            "equation with noise of known size."
+            "equation with noise of known size. A process inside another must enter it as a normal "
+            "variable does, such as a Vasicek rate or the logarithm of a lognormal share."
         )
-        if rate.has(STATE, w) or diffusion.has(STATE):
+        if rate.has(STATE, w, ProcessValue) or diffusion.has(STATE):
             raise refusal
         growth = exp(_accumulated(rate, CLOCK))
         forcing, diffusion, known = forcing / growth, diffusion / growth, S.Zero
+        forcing, inherited = self._without_inputs(forcing, date, refusal)
         if diffusion.has(w):
             # Itô's formula for an antiderivative F(t, W) trades the dW term for a dt term.
             primitive = sympy.integrate(diffusion, w, conds="none")
@@ -203,9 +218,28 @@ class _GaussianLaw:
         if loading.has(w):
             raise refusal
         # By parts, int_0^t c(u) W(u) du is the Wiener integral of int_u^t c.
-        kernel = diffusion + _accumulated(loading, date) - _accumulated(loading, CLOCK)
+        kernel = inherited + diffusion + _accumulated(loading, date) - _accumulated(loading, CLOCK)
         known += _accumulated(forcing.subs(w, 0), date)
         return growth.xreplace({CLOCK: date}) * (start + known + self._wiener(kernel, date))
+
+    def _without_inputs(self, forcing: Expr, date: Expr, refusal: Exception) -> tuple[Expr, Expr]:
+        """Split off the noise that other processes bring, as the kernel of its time integral.
+
+        By Fubini, int_0^t c(v) int_0^v g(u) dW(u) dv has the kernel int_u^t c(v) g(u) dv.
+        """
+        if not forcing.has(ProcessValue):
+            return forcing, S.Zero
+        u, v = Dummy(positive=True), Dummy(positive=True)
+        forcing, kernel = self._explicit(forcing.xreplace({CLOCK: v})), S.Zero
+        normals = {x: g for (g, end), x in self._normals.items() if end == v}
+        for normal, g in normals.items():
+            loading = sympy.expand(forcing.diff(normal))
+            if loading.atoms(Dummy) - {v}:  # it is random itself
+                raise refusal
+            weight = (loading * g).xreplace({CLOCK: u, v: CLOCK})
+            kernel += _accumulated(weight, date) - _accumulated(weight, u)
+        mean = forcing.xreplace(dict.fromkeys(normals, S.Zero) | {v: CLOCK})
+        return mean, kernel.xreplace({u: CLOCK})
 
 
 def _degree(subject: Expr) -> int:
@@ -218,7 +252,7 @@ def _polynomial_in_integrals(subject: Expr) -> bool:
     integrals = {x: Dummy() for x in values if isinstance(x, ProcessValue)}
     return (
         len({value.date for value in values}) == 1
-        and not any(c.has(STATE) for x in integrals for c in x.coefficients())
+        and not any(c.has(STATE, ProcessValue) for x in integrals for c in x.coefficients())
         and bool(subject.xreplace(integrals).is_polynomial(*integrals.values()))
     )
 

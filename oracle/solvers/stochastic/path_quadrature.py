@@ -31,6 +31,7 @@ from oracle.solvers.stochastic.processes import (
     Probability,
     ProcessValue,
     Question,
+    TimeIntegral,
     W,
     outermost,
     random_values,
@@ -43,7 +44,7 @@ Numbers = Mapping[Symbol, Any]
 _TERMS = 12
 _NODES = {0: 1, 1: 48, 2: 32, 3: 20, 4: 12}
 _FARTHEST = 64.0
-_POSITION = Dummy("w", real=True)
+_POSITION, _DATE = Dummy("w", real=True), Dummy("t", positive=True)
 
 
 def numerical_answers(expressions: Mapping[str, Expr], numbers: Numbers) -> dict[str, float]:
@@ -85,6 +86,9 @@ def _answer(question: Question, numbers: Numbers) -> float:
     if not question.given and (moments := _walk_moments(question)):
         means = [_mean_on_walks(moment, numbers) for moment in moments]
         return means[0] - means[1] * means[2] if isinstance(question, Covariance) else means[0]
+    if type(question) is Mean and not question.given and _is_linear_in_integrals(first):
+        means = {x: _mean_over_dates(x, numbers) for x in random_values(first)}
+        return float(_function(first, list(means), numbers)(*means.values()))
     paths = _Paths(question, numbers)
     if isinstance(question, Probability):
         smaller, larger = question.sides
@@ -94,6 +98,24 @@ def _answer(question: Question, numbers: Numbers) -> float:
     if isinstance(question, Covariance):
         return float(weights @ ((x - weights @ x) * (y - weights @ y)))
     return float(weights @ x)
+
+
+@lru_cache(maxsize=1024)
+def _is_linear_in_integrals(subject: Expr) -> bool:
+    slots = {x: Dummy() for x in random_values(subject) if isinstance(x, TimeIntegral)}
+    if not slots or random_values(form := subject.xreplace(slots)):
+        return False
+    polynomial = form.as_poly(*slots.values())
+    return polynomial is not None and polynomial.total_degree() == 1
+
+
+def _mean_over_dates(integral: Expr, numbers: Numbers) -> float:
+    """An integral of any function of a process has too many directions, and each date has few."""
+    half, rate = _evaluated(integral.date, numbers) / 2, Mean(integral.coefficients(_DATE)[0])
+    nodes, weights = np.polynomial.legendre.leggauss(_TERMS)
+    return float(
+        half * weights @ [_answer(rate, {**numbers, _DATE: half * (1 + x)}) for x in nodes]
+    )
 
 
 def _coefficient(question: Coefficient, numbers: Numbers) -> float:
@@ -135,7 +157,9 @@ def _walk_moments(question: Question) -> list[tuple[ProcessValue, Tuple]]:
         return []
     [integral], x, y = processes, question.subjects[0], question.subjects[-1]
     coefficients = Tuple(*integral.coefficients())
-    if coefficients.has(STATE) or not coefficients.has(W) or len({v.date for v in values}) > 1:
+    if coefficients.has(STATE, ProcessValue) or not coefficients.has(W):
+        return []
+    if len({v.date for v in values}) > 1:
         return []
     slots = {integral: STATE, W(integral.date): _POSITION}
     subjects = [x * y, x, y] if isinstance(question, Covariance) else [x]
@@ -156,9 +180,15 @@ def _mean_on_walks(moment: tuple[ProcessValue, Tuple], numbers: Numbers) -> floa
 
 
 @lru_cache(maxsize=1024)
-def _smooth_path_equation(value: ProcessValue) -> Tuple:
-    a, b = value.coefficients()
-    return Tuple(a - value.ito_correction(), b).xreplace({W(CLOCK): _POSITION})
+def _smooth_path_system(value: ProcessValue) -> tuple[list[Symbol], Tuple, Tuple]:
+    """The states, starts and coefficients of a process, and then of those that feed it."""
+    states = {x: Dummy(real=True) for x in [value.at(CLOCK), *value.inputs()]}
+    rows = []
+    for x, state in states.items():
+        a, b = x.coefficients()
+        row = Tuple(a - x.ito_correction(), b)
+        rows.append(row.xreplace({**states, STATE: state, W(CLOCK): _POSITION}))
+    return list(states.values()), Tuple(*(x.start for x in states)), Tuple(*rows)
 
 
 class _Paths:
@@ -240,12 +270,13 @@ class _Paths:
         position = np.zeros_like(paths, shape=paths.shape[1])
         if isinstance(value, W):
             return position + np.sqrt(spans) @ noise[: len(spans), 0]
-        rates = _function(_smooth_path_equation(value), [CLOCK, STATE, _POSITION], self._numbers)
-        state = position + _evaluated(value.start, self._numbers)
+        states, starts, rows = _smooth_path_system(value)
+        rates = _function(rows, [CLOCK, *states, _POSITION], self._numbers)
+        state = np.array([position + _evaluated(start, self._numbers) for start in starts])
         for begin, span, series in zip(self._knots, spans, noise, strict=False):
             state = _along_smooth_paths(rates, state, position, series, begin, span)
             position = position + np.sqrt(span) * series[0]
-        return state
+        return np.asarray(state[0])
 
 
 def _along_smooth_paths(
@@ -266,15 +297,18 @@ def _along_smooth_paths(
 
     def speed(fraction: float, x: Array) -> Array:
         basis = eval_sh_legendre(np.arange(_TERMS + 1), fraction)
-        a, b = rates(begin + span * fraction, x, position + basis @ climb)
-        return span * a + b * (basis[:-1] @ noise)
+        rows = rates(begin + span * fraction, *x.reshape(state.shape), position + basis @ climb)
+        push = basis[:-1] @ noise
+        return np.concatenate([span * a + b * push for a, b in rows])
 
     # The error control cannot see a complex step, so those runs take short steps throughout.
     longest = 1 / 32 if np.iscomplexobj(series) else 1
-    run = solve_ivp(speed, (0, 1), state, "DOP853", rtol=1e-12, atol=1e-14, max_step=longest)
+    run = solve_ivp(
+        speed, (0, 1), state.ravel(), "DOP853", rtol=1e-12, atol=1e-14, max_step=longest
+    )
     if not run.success:
         raise SolverError(f"A process cannot be followed along a path: {run.message}")
-    return run.y[:, -1]
+    return run.y[:, -1].reshape(state.shape)
 
 
 @lru_cache

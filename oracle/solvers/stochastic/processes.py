@@ -7,9 +7,10 @@ compute nothing: `exact_law` answers them by algebra, and `path_quadrature` by n
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
-from sympy import Dummy, Expr, Function, Lambda, S, Symbol, Tuple
+from sympy import Dummy, Expr, Function, Integral, Lambda, S, Symbol, Tuple
 from sympy.core.relational import Relational
 from sympy.core.symbol import Str
 
@@ -58,6 +59,17 @@ class ProcessValue(Expr):
         drift, diffusion = self.args[3](date, state)
         return drift, diffusion
 
+    def at(self, date: Expr) -> "ProcessValue":
+        return self.func(self.args[0], date, *self.args[2:])
+
+    def with_coefficients(self, drift: Expr, diffusion: Expr) -> "ProcessValue":
+        return self.func(*self.args[:3], _dynamics(Tuple(drift, diffusion)))
+
+    def inputs(self, date: Expr = CLOCK) -> list["ProcessValue"]:
+        """The other processes on which its drift depends, directly or not, at a date."""
+        direct = [x for x in random_values(self.coefficients(date)[0]) if not isinstance(x, W)]
+        return list(dict.fromkeys(y for x in direct for y in [x, *x.inputs(date)]))
+
     def ito_correction(self) -> Expr:
         """What the drift gains if the equation is read by the rules of ordinary calculus."""
         w = Dummy(real=True)
@@ -71,12 +83,58 @@ class ProcessValue(Expr):
         return f"{printer._print(Symbol(self.args[0].name))}_{{{printer._print(self.date)}}}"
 
 
+class TimeIntegral(ProcessValue):
+    """What an `Integral` of a process over time becomes in a question: a drift with no noise."""
+
+    def _written(self) -> Integral:
+        u = Symbol("u", positive=True)
+        return Integral(self.coefficients(u)[0], (u, 0, self.date))
+
+    def _sympystr(self, printer: Any) -> str:
+        return str(printer._print(self._written()))
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        written = printer._print(self._written())
+        return rf"\left({written}\right)^{{{exp}}}" if exp else str(written)
+
+
+def _dynamics(coefficients: Tuple) -> Lambda:
+    """Bind `CLOCK` and `STATE`, under names that no process inside the coefficients binds."""
+    bound = _bound_variables(len(coefficients.atoms(Lambda)))
+    return Lambda(bound, coefficients.xreplace(dict(zip((CLOCK, STATE), bound, strict=True))))
+
+
+@cache
+def _bound_variables(depth: int) -> tuple[Dummy, Dummy]:
+    return Dummy(f"u{depth}", positive=True), Dummy(f"x{depth}", real=True)
+
+
+def _as_process(integral: Integral) -> Expr:
+    if len(integral.limits) != 1 or len(integral.limits[0]) != 3:
+        raise DeclarationError(f"Write {integral} as Integral(X(u), (u, start, end)).")
+    [(u, start, end)] = integral.limits
+    rate = integral.function.xreplace({u: CLOCK})
+    if any(value.date != CLOCK for value in random_values(rate)):
+        raise DeclarationError(f"In {integral}, take outside all that is not at the date {u}.")
+    dynamics = _dynamics(Tuple(rate, S.Zero))
+    late, early = (
+        0 if t.is_zero else TimeIntegral(Str("I"), t, S.Zero, dynamics) for t in (end, start)
+    )
+    return S(late - early)
+
+
+def _with_time_integrals(part: Any) -> Any:
+    return S(part).replace(
+        lambda x: isinstance(x, Integral) and bool(random_values(x.function)), _as_process
+    )
+
+
 @dataclass(frozen=True)
 class ItoProcess:
     """dX = drift(t, X) dt + diffusion(t, X) dW from X(0) = start. Call it with a date.
 
     The coefficients may mention `W(t)`, so the Itô integral of W is
-    `ItoProcess("I", diffusion=lambda t, I: W(t))`.
+    `ItoProcess("I", diffusion=lambda t, I: W(t))`. The drift may also mention other processes.
     """
 
     name: str
@@ -88,13 +146,15 @@ class ItoProcess:
         if S(date).is_zero:
             return S(self.start)
         coefficients = Tuple(self.drift(CLOCK, STATE), self.diffusion(CLOCK, STATE))
-        if any(value != W(CLOCK) for value in random_values(coefficients)):
+        if any(value.date != CLOCK for value in random_values(coefficients)) or any(
+            value != W(CLOCK) for value in random_values(coefficients[1])
+        ):
             raise DeclarationError(
                 f"The coefficients of {self.name} may depend on the date, on {self.name} and on "
-                "W at that date, but on no other random value."
+                "W at that date, and its drift on other processes at that date, but on no other "
+                "random value."
             )
-        dynamics = Lambda((CLOCK, STATE), coefficients)
-        return ProcessValue(Str(self.name), S(date), S(self.start), dynamics)
+        return ProcessValue(Str(self.name), S(date), S(self.start), _dynamics(coefficients))
 
 
 def random_values(expression: Expr) -> list[Expr]:
@@ -121,7 +181,7 @@ class Question(Expr):
         # SymPy rebuilds an expression from its arguments, which end with the observations.
         if not isinstance(args[-1], Tuple):
             args = (*args, Tuple(*(Tuple(*seen) for seen in (given or {}).items())))
-        return super().__new__(cls, *map(S, args))
+        return super().__new__(cls, *map(_with_time_integrals, args))
 
     @property
     def subjects(self) -> tuple[Expr, ...]:
@@ -193,7 +253,9 @@ class Coefficient(Question):
         """The subject as f(t, x), the value for which each x stands, and its coefficients."""
         [subject], date = self.subjects, self.date
         driver = [W(date)] if Tuple(*random_values(subject)).has(W) else []
-        states = {value: Dummy(real=True) for value in [*driver, *random_values(subject)]}
+        own = random_values(subject)
+        inputs = [y for x in own if isinstance(x, ProcessValue) for y in x.inputs(date)]
+        states = {value: Dummy(real=True) for value in [*driver, *own, *inputs]}
         coefficients = {
             x: (S.Zero, S.One)
             if isinstance(value, W)
