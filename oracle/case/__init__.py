@@ -1,6 +1,7 @@
 """The words in which a case is declared."""
 
-from oracle.case.arrays import ArrayParameter, Size, array
+from oracle.case.array_formulas import total
+from oracle.case.arrays import ArrayParameter, Size, array, unknown_array
 from oracle.case.case import Case
 from oracle.case.claims import (
     Contrast,
@@ -76,5 +77,7 @@ __all__ = [
     "nonnegative",
     "positive",
     "real",
+    "total",
+    "unknown_array",
     "unknowns",
 ]

@@ -1,4 +1,4 @@
-"""Parameters that are vectors or matrices."""
+"""Parameters and unknowns that are vectors or matrices."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,10 +9,11 @@ from typing import Any, Literal
 import numpy as np
 import sympy as sp
 
+from oracle.case.array_formulas import ArrayFormula, ArrayOperators, WholeArray
 from oracle.case.parameters import Declaration, DrawingRange, Interval, Parameter, Spec
 from oracle.errors import DeclarationError, DomainError
 
-Form = Literal["symmetric", "increasing", "probabilities", "stochastic", "sets"]
+Form = Literal["symmetric", "covariance", "increasing", "probabilities", "stochastic", "sets"]
 
 _ENTRIES = {
     "real": Interval(),
@@ -22,6 +23,10 @@ _ENTRIES = {
 }
 _FORMS: dict[str, tuple[str, Callable[[np.ndarray], Any]]] = {
     "symmetric": ("be symmetric", lambda x: np.allclose(x, x.T, rtol=1e-12, atol=0)),
+    "covariance": (
+        "be symmetric and positive definite",
+        lambda x: _FORMS["symmetric"][1](x) and np.linalg.eigvalsh(x).min() > 0,
+    ),
     "increasing": ("be strictly increasing", lambda x: (np.diff(x) > 0).all()),
     "probabilities": ("sum to 1", lambda x: abs(x.sum() - 1) < 1e-9),
     "stochastic": ("have rows that sum to 1", lambda x: (abs(x.sum(axis=1) - 1) < 1e-9).all()),
@@ -88,7 +93,7 @@ class ArraySpec(Spec):
         return all(isinstance(length, int) for length in self.shape)
 
     def entry_name(self, index: tuple[int, ...]) -> str:
-        at = sorted(index) if self.form == "symmetric" else index
+        at = sorted(index) if self.form in ("symmetric", "covariance") else index
         return f"{self.name}_{''.join(str(i + 1) for i in at)}"
 
     def _check_shape(self, found: tuple[int, ...], case_id: str, sizes: dict[str, int]) -> None:
@@ -117,8 +122,11 @@ def _filled(sets: Any) -> Any:
     return sets
 
 
-class ArrayParameter:
-    """With a fixed shape, `A.symbols` is its SymPy matrix, and `A[0, 1]` or `v[0]` an entry."""
+class ArrayParameter(ArrayOperators):
+    """An array, which formulas may use whole with NumPy's operators.
+
+    With a fixed shape, `A.symbols` is its SymPy matrix, and `A[0, 1]` or `v[0]` an entry.
+    """
 
     def __init__(self, spec: ArraySpec, parent: Declaration | None = None) -> None:
         self.spec = spec
@@ -126,9 +134,18 @@ class ArrayParameter:
         self.name = spec.name
 
     @cached_property
+    def whole(self) -> WholeArray:
+        return WholeArray(self.name, tuple(self.spec.shape), self)
+
+    def _sympy_(self) -> ArrayFormula:
+        return ArrayFormula(self.whole)
+
+    @cached_property
     def symbols(self) -> sp.ImmutableMatrix:
         if not self.spec.has_fixed_shape:
-            raise DeclarationError(f"{self.name} varies in size, so formulas cannot use it.")
+            raise DeclarationError(
+                f"{self.name} varies in size, so formulas cannot use its entries."
+            )
         entries = np.empty(np.shape(self.spec.default), dtype=object)
         for at in np.ndindex(entries.shape):
             entries[at] = Parameter(self.spec.entry_name(at), **self.spec.domain.assumptions())
@@ -155,6 +172,7 @@ def array(
     """A vector or matrix, of the default's shape unless `shape` is given.
 
     A pair in `draw` is the range of each entry; for probabilities, of each weight before scaling.
+    For a "covariance" matrix it is the range of each variance.
     With the form "sets", a row may be given short, and is filled by repeating its members.
     """
     if form in ("probabilities", "stochastic") and entries == "real":
@@ -163,3 +181,22 @@ def array(
     return ArrayParameter(
         ArraySpec(name, default, _ENTRIES[entries], draw, shape=lengths, form=form, **notes)
     )
+
+
+def unknown_array(
+    name: str, *shape: int | Size, positive: bool = False, nonnegative: bool = False
+) -> ArrayFormula:
+    """Return a vector or matrix to be chosen, whose entries may be declared of one sign.
+
+    Each length in `shape` is a whole number, or a `Size` that some array parameter has.
+
+    >>> w = unknown_array("w", Size("n", draw=(2, 5)), nonnegative=True)
+    >>> w @ w
+    (w @ w)
+    """
+    if len(shape) not in (1, 2) or not all(isinstance(n, int | Size) and n for n in shape):
+        raise DeclarationError(
+            f'Give {name} one or two lengths, as in unknown_array("{name}", Size("n", (2, 5))).'
+        )
+    signs = {"positive": positive, "nonnegative": nonnegative}
+    return ArrayFormula(WholeArray(name, shape, None, **{k: x for k, x in signs.items() if x}))

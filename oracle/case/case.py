@@ -13,7 +13,12 @@ from oracle.case.arrays import ArrayParameter
 from oracle.case.claims import Derivation, Erratum, Mistake, Printed, Property, Source, Step
 from oracle.case.declaring import check_fields
 from oracle.case.formulas import evaluate, is_function, symbols_in, to_numbers
-from oracle.case.namesakes import in_declared_order, parameters_in, without_namesakes
+from oracle.case.namesakes import (
+    has_array_formulas,
+    in_declared_order,
+    parameters_in,
+    without_namesakes,
+)
 from oracle.case.outputs import completed, quantities_behind
 from oracle.case.parameters import Parameter, Spec
 from oracle.case.places import calling_place
@@ -32,6 +37,9 @@ class _Declared(Aliased):
     def construct(cls, *positional: Any, **given: Any) -> Any:
         case_id = positional[0] if positional else given.get("id", "")
         check_fields(case_id, cls, given)
+        own = [x for name, x in given.items() if name not in Case.__dataclass_fields__]
+        if has_array_formulas(own) and (family := cls.for_arrays(case_id, given)) is not cls:  # type: ignore[attr-defined]
+            return family(*positional, **given)
         return super().construct(*positional, **without_namesakes(case_id, given))
 
 
@@ -140,6 +148,14 @@ class Case(metaclass=_Declared):
     def usual_mistakes(self) -> Sequence[Mistake]:
         """Return the family's mistakes. One that changes nothing in this case is passed over."""
         return ()
+
+    @classmethod
+    def for_arrays(cls, case_id: str, given: Mapping[str, Any]) -> type["Case"]:
+        """Return the class that takes these fields, whose formulas use whole arrays."""
+        raise DeclarationError(
+            f"{case_id}: {cls.__name__} takes no formulas in whole arrays, as ConstrainedOptimum "
+            "does. Give the array a fixed shape, and use A.symbols or entries such as A[0, 1]."
+        )
 
     # The declaration, checked and completed.
 

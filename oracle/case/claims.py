@@ -161,7 +161,9 @@ def _as_terms(relation: Any) -> tuple[str, Any]:
 
 def _balances(kind: str, terms: Any) -> bool:
     if kind == "true":
-        return bool(terms == 1)
+        return bool(np.all(terms == 1))
+    if any(isinstance(term, np.ndarray) and term.ndim for term in terms):
+        return all(_balances(kind, entries) for entries in np.broadcast(*terms))
     total, slack = sum(terms), PROPERTY_TOLERANCE * max(map(abs, terms)) + 1e-13
     if kind == "==":
         return bool(abs(total) <= slack < np.inf)

@@ -112,7 +112,8 @@ class Region:
         declared, spec = self.ranges[name], self.case.specs[name]
         if isinstance(declared, list):
             return any(np.array_equal(p[name], choice) for choice in declared)
-        if callable(declared) or getattr(spec, "form", None) in ("probabilities", "stochastic"):
+        rescaled = ("probabilities", "stochastic", "covariance")
+        if callable(declared) or getattr(spec, "form", None) in rescaled:
             return True
         low, high = evaluate(declared, p)
         return bool(np.all((low <= p[name]) & (p[name] <= high)))
@@ -234,6 +235,11 @@ def _in_range(spec: Spec, low: float, high: float, draw: Draw, sizes: dict[str, 
     entries = np.array([number() for _ in range(math.prod(shape))]).reshape(shape)
     if spec.form == "symmetric":
         return np.triu(entries) + np.triu(entries, 1).T
+    if spec.form == "covariance":
+        loadings = np.array([draw(-1, 1) for _ in range(entries.size)]).reshape(shape)
+        related = loadings @ loadings.T + np.eye(len(entries))
+        scale = np.sqrt(np.abs(entries.diagonal()) / related.diagonal())
+        return np.vectorize(lambda x: float(f"{x:.4g}"))(related * np.outer(scale, scale))
     if spec.form == "increasing":
         return np.sort(entries)
     if spec.form == "stochastic":

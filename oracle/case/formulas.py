@@ -4,12 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
+from oracle.case.array_formulas import WholeArray
 from oracle.case.curve import Curve
 from oracle.case.parameters import Parameter
 from oracle.case.values import exact, name_of
 from oracle.kernel.compiled import Compiled
+from oracle.kernel.functions import function_of
 
 _Builder = Callable[[Sequence[Any], Sequence[Any]], Any]
 
@@ -62,6 +65,7 @@ class Evaluator:
         self.symbols = sorted(symbols_in(formula), key=sp.default_sort_key)
         self._leaves: list[sp.Basic] = []
         self._build = self._plan(formula)
+        self._has_arrays = any(isinstance(symbol, WholeArray) for symbol in self.symbols)
 
     @cached_property
     def compiled(self) -> Compiled:
@@ -75,6 +79,9 @@ class Evaluator:
             else p[symbol.name]
             for symbol in self.symbols
         ]
+        if self._has_arrays:
+            leaves = function_of(self._leaves, self.symbols)(*map(np.asarray, arguments))
+            return self._build(leaves, arguments)
         return self._build(self.compiled(*arguments) if self._leaves else (), arguments)
 
     def _plan(self, formula: Any) -> _Builder:

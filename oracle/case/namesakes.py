@@ -11,6 +11,7 @@ from typing import Any
 
 import sympy as sp
 
+from oracle.case.array_formulas import WholeArray
 from oracle.case.arrays import ArrayParameter
 from oracle.case.formulas import Regimes
 from oracle.case.parameters import Parameter
@@ -25,9 +26,14 @@ def parameters_in(value: Any, *, bound_too: bool = False) -> list[AnyParameter]:
 
     One that is only a variable of integration, or the like, is left out unless `bound_too`.
     """
-    found = {x.declaration: x for x in _walk(value, bound_too) if hasattr(x, "declaration")}
+    found = {x.declaration: x for x in _declared(value, bound_too) if hasattr(x, "declaration")}
     # A symbol from a formula may be another case's copy, with the spec that that case lists.
     return [Parameter.of(made) if isinstance(x, Parameter) else x for made, x in found.items()]
+
+
+def has_array_formulas(value: Any) -> bool:
+    """Whether some formula in this nesting uses a whole array."""
+    return any(isinstance(x, WholeArray) for x in _walk(value, bound_too=True))
 
 
 def in_declared_order(parameters: Sequence[AnyParameter], case: Place) -> list[AnyParameter]:
@@ -100,9 +106,13 @@ def _parts(value: Any) -> Any:
     return None
 
 
+def _declared(value: Any, bound_too: bool) -> Iterator[Any]:
+    return (x.parameter if isinstance(x, WholeArray) else x for x in _walk(value, bound_too))
+
+
 def _walk(value: Any, bound_too: bool) -> Iterator[Any]:
     if isinstance(value, sp.Basic | sp.MatrixBase):
-        yield from value.atoms(Parameter) if bound_too else value.free_symbols
+        yield from value.atoms(Parameter, WholeArray) if bound_too else value.free_symbols
     elif isinstance(value, ArrayParameter):
         yield value
     elif parts := _parts(value):
@@ -112,8 +122,10 @@ def _walk(value: Any, bound_too: bool) -> Iterator[Any]:
 
 def _replaced(value: Any, changes: Mapping[Any, Any]) -> Any:
     """Return the value with these parameters changed. What holds none stays the same object."""
-    if not any(x in changes for x in _walk(value, bound_too=True)):
+    if not any(x in changes for x in _declared(value, bound_too=True)):
         return value
+    if isinstance(value, WholeArray):
+        return changes[value.parameter].whole
     if isinstance(value, Parameter | ArrayParameter):
         return changes[value]
     if isinstance(value, sp.MatrixBase):

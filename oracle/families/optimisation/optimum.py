@@ -8,9 +8,21 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from oracle.case import Derivation, Flag, Mistake, Output, Property, Regimes, Step, Values, evaluate
+from oracle.case import (
+    Case,
+    Derivation,
+    Flag,
+    Mistake,
+    Output,
+    Property,
+    Regimes,
+    Step,
+    Values,
+    evaluate,
+)
 from oracle.case.evaluation import evaluation
 from oracle.case.formulas import transformed
+from oracle.errors import DeclarationError
 from oracle.families.optimisation import comparative_statics, optimum_claims
 from oracle.families.optimisation.question import OptimumQuestion
 from oracle.families.optimisation.uniqueness import is_regular, only_optimum, optimum_if_any
@@ -24,7 +36,7 @@ class ConstrainedOptimum(OptimumQuestion):
 
     Its quantities are the unknowns, `value`, `multiplier` (or `multiplier_1`, ...) and, for an
     inequality, `binds` (or `binds_1`, ...). `slopes`, `thresholds`, `conditions` and
-    `alternatives` name more.
+    `alternatives` name more. A problem in arrays has just its unknowns and `value`.
     """
 
     symbolic_method = (
@@ -35,6 +47,17 @@ class ConstrainedOptimum(OptimumQuestion):
         "Sequential quadratic programming climbs the stated objective from several starts, "
         "and Newton's method polishes the result."
     )
+
+    @classmethod
+    def for_arrays(cls, case_id: str, given: Mapping[str, Any]) -> type[Case]:
+        from oracle.families.optimisation.array_optimum import ArrayOptimum
+
+        if extra := [name for name in given if name not in ArrayOptimum.__dataclass_fields__]:
+            raise DeclarationError(
+                f"{case_id}: {extra[0]}= needs a problem in numbers. Leave it out, or write the "
+                "problem with one unknown for each entry."
+            )
+        return ArrayOptimum
 
     def __post_init__(self) -> None:
         super().__post_init__()

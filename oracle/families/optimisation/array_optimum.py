@@ -1,0 +1,230 @@
+"""What a `ConstrainedOptimum` becomes when its statement holds vectors or matrices."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+
+from oracle.case import Array, Case, Derivation, Mistake, Output, Parameter, Property, Step, Values
+from oracle.case.array_formulas import WholeArray, axes_of, bare
+from oracle.case.arrays import Size
+from oracle.case.claims import close
+from oracle.case.values import show_arguments
+from oracle.errors import DeclarationError, DomainError
+from oracle.families.optimisation.written_out import Shapes, exact_minimiser, is_quadratic
+from oracle.kernel.functions import function_of
+from oracle.kernel.time_limit import time_limit
+from oracle.solvers.optimisation.descent import Descent
+
+_ROUGH = (sp.Abs, sp.Max, sp.Min, sp.Piecewise, sp.Heaviside, sp.sign, sp.floor, sp.ceiling)
+
+
+@dataclass(kw_only=True, eq=False, repr=False)
+class ArrayOptimum(Case):
+    """The one optimum of a smooth problem in arrays: its unknowns, and its `value`."""
+
+    maximise: Any = None
+    minimise: Any = None
+    subject_to: Sequence[Any] = ()
+    choose: Sequence[Any] = ()
+
+    symbolic_method = (
+        "The problem is written out entry by entry. Its Kuhn-Tucker conditions are solved in exact "
+        "fractions if it is a convex quadratic programme, and otherwise in 60-digit arithmetic."
+    )
+    numeric_method = (
+        "Sequential quadratic programming climbs the stated objective in NumPy arrays, and "
+        "Newton's method polishes the result."
+    )
+
+    @classmethod
+    def for_arrays(cls, case_id: str, given: Mapping[str, Any]) -> type[Case]:
+        return cls
+
+    def __post_init__(self) -> None:
+        try:
+            self._read_statement()
+        except DeclarationError as error:
+            raise DeclarationError(f"{self.id}: {error}") from None
+        super().__post_init__()
+        if strays := sorted(x.name for x in self._known if x.name not in self.specs):
+            raise DeclarationError(f"{self.id} uses {strays[0]}, so list it in parameters=.")
+        sized = {
+            n.name for x in self._arrays for n in getattr(x, "shape", ()) if isinstance(n, Size)
+        }
+        for x in self.unknowns:
+            if loose := [n for n in axes_of(x) if isinstance(n, Size) and n.name not in sized]:
+                raise DeclarationError(
+                    f"{self.id}: nothing sets the size {loose[0]} of {x}. Give an array parameter "
+                    "that Size in its shape, or give the unknown a fixed one."
+                )
+        self.closed_form = is_quadratic(self.objective, self.relations, frozenset(self.unknowns))
+
+    def _read_statement(self) -> None:
+        if (self.maximise is None) == (self.minimise is None):
+            raise DeclarationError("Give exactly one of maximise= and minimise=.")
+        self.objective = bare(self.minimise if self.maximise is None else self.maximise)
+        if axes_of(self.objective):
+            raise DeclarationError("The objective is an array. Make it a number with @ or total().")
+        listed = [self.subject_to] if isinstance(self.subject_to, sp.Basic) else self.subject_to
+        self.relations = []
+        for relation in (x for x in listed if x is not sp.true):
+            if not isinstance(relation, sp.Eq | sp.Ge | sp.Le):
+                raise DeclarationError(
+                    f"Write each constraint with Eq(left, right), >= or <=; one is {relation}. "
+                    "For x > 0, declare x positive."
+                )
+            self.relations.append(relation.func(*map(bare, relation.args), evaluate=False))
+            axes_of(self.relations[-1])
+        stated = sp.Tuple(self.objective, *self.relations)
+        self._known = {
+            x for x in stated.free_symbols if isinstance(x, Parameter) or getattr(x, "parameter", 0)
+        }
+        found = stated.free_symbols - self._known
+        self.unknowns = [*map(bare, self.choose)] or sorted(found, key=str)
+        if not found or set(self.unknowns) != found:
+            raise DeclarationError("The problem needs unknowns, and choose= must list just those.")
+        if rough := [x for x in stated.atoms(*_ROUGH) if x.has(*found)]:
+            raise DeclarationError(
+                f"A problem in arrays must be smooth, and {rough[0]} is not. Put a new unknown in "
+                "its place and bound that by each side, as in t >= e and t >= -e for |e|."
+            )
+
+    def usual_outputs(self) -> Mapping[Any, Any]:
+        outputs = {
+            x: Output(f"the optimal {x}", kind=Array()) if axes_of(x) else f"the optimal {x}"
+            for x in self.unknowns
+        }
+        return outputs | {"value": "the objective at the optimum"}
+
+    def derive(self) -> Derivation:
+        goal = "Minimise" if self.maximise is None else "Maximise"
+        steps = [Step(f"{goal}, at the sizes of the input,", self.objective)]
+        return Derivation({}, steps + [Step("subject to", x) for x in self.relations])
+
+    def check(self, p: Values) -> None:
+        self.solve_instead(p)
+
+    def formulas_suffice(self) -> bool:
+        return False
+
+    def solve_instead(self, p: Values) -> dict[str, Any]:
+        return self._remembered(tuple((k, _frozen(np.asarray(x).tolist())) for k, x in p.items()))
+
+    @cached_property
+    def _remembered(self) -> Callable[[Any], dict[str, Any]]:
+        return lru_cache(maxsize=512)(lambda items: self._key(self.relations, self._thawed(items)))
+
+    def _thawed(self, items: Any) -> Values:
+        return self.unchecked({k: np.array(x) if isinstance(x, tuple) else x for k, x in items})
+
+    def _key(self, relations: Sequence[sp.Rel], p: Values, _: Any = None) -> dict[str, Any]:
+        sign = 1 if self.maximise is None else -1
+        try:
+            with time_limit(60, f"The exact solution of {self.id}"):
+                point, cost = exact_minimiser(sign * self.objective, relations, self._shapes(p), p)
+        except DomainError as error:
+            where = show_arguments(p, 6, 6)
+            raise DomainError(f"{self.id} has no answer at {where}: {error}.") from None
+        except IndexError:
+            raise DomainError(f"{self.id} names an entry that arrays of this size lack.") from None
+        return self._named(point, p) | {"value": sign * cost}
+
+    def solve_numerically(self, p: Values) -> dict[str, Any]:
+        found = self._named(self._descent(p).minimiser(), p)
+        return found | {"value": self._function(self.objective, p)(*found.values())}
+
+    def usual_properties(self) -> Sequence[Property]:
+        return list(self._properties())
+
+    def _properties(self) -> Iterator[Property]:
+        returned = {str(output.source(name)): name for name, output in self.outputs.items()}
+        if not all(x.name in returned for x in self.unknowns):
+            return
+
+        def point(a: Values) -> NDArray:
+            return np.concatenate([np.ravel(a[returned[x.name]]) for x in self.unknowns])
+
+        def is_its_value(p: Values, a: Values) -> bool:
+            at = self._function(self.objective, p)
+            here, near = (at(*self._named(x * point(a), p).values()) for x in (1, 1.01))
+            return close(a[returned["value"]], here, scale=abs(near))
+
+        if self.relations:
+            sentence = "The choice meets every constraint."
+            yield Property(sentence, lambda p, a: self._descent(p).is_feasible(point(a)))
+        sentence = "No small change that the constraints allow does better."
+        yield Property(sentence, lambda p, a: self._descent(p).is_stationary(point(a)))
+        if "value" in returned:
+            yield Property("The value is that of the objective at the choice.", is_its_value)
+
+    def usual_mistakes(self) -> Sequence[Mistake]:
+        mistakes = [
+            Mistake(
+                f"You leave out the constraint {x.lhs} {x.rel_op.replace('==', '=')} {x.rhs}.",
+                partial(self._key, [other for other in self.relations if other is not x]),
+            )
+            for x in self.relations
+            if self.closed_form  # a search for an optimum that may not exist is slow
+        ]
+        if self.maximise is not None and "value" in self.wanted:
+            sentence = "Your value is that of the negated objective, which you minimised."
+            mistakes.append(Mistake(sentence, {"value": -sp.Symbol("value")}))
+        return mistakes
+
+    def _shapes(self, p: Values) -> Shapes:
+        sizes = {
+            n.name: length - n.offset
+            for spec in self._arrays
+            for n, length in zip(getattr(spec, "shape", ()), np.shape(p[spec.name]), strict=True)
+            if isinstance(n, Size)
+        }
+        return tuple(
+            (x, tuple(sizes[n.name] + n.offset if isinstance(n, Size) else n for n in axes_of(x)))
+            for x in self.unknowns
+        )
+
+    def _named(self, point: NDArray, p: Values) -> dict[str, Any]:
+        parts = _split(point, self._shapes(p))
+        return {x.name: part for x, part in zip(self.unknowns, parts, strict=True)}
+
+    def _function(self, formulas: Any, p: Values) -> Callable[..., Any]:
+        known = sorted(self._known, key=str)
+        numbers = (np.asarray(p[x.name], float) for x in known)
+        return partial(function_of(formulas, [*known, *self.unknowns]), *numbers)
+
+    def _descent(self, p: Values) -> Descent:
+        shapes = self._shapes(p)
+
+        def has(sign: str, x: sp.Symbol) -> bool:
+            return bool((x.signs if isinstance(x, WholeArray) else x.assumptions0).get(sign))
+
+        gaps = [x.rhs - x.lhs if isinstance(x, sp.Le) else x.lhs - x.rhs for x in self.relations]
+        floors = [x for x in self.unknowns if has("nonnegative", x) and not has("positive", x)]
+        cost = self.objective if self.maximise is None else -self.objective
+        parts = self._function([cost, *gaps, *floors], p)
+        positive = np.concatenate([[has("positive", x)] * math.prod(shape) for x, shape in shapes])
+        with np.errstate(all="ignore"):
+            counts = [np.size(x) for x in parts(*_split(np.ones(len(positive)), shapes))[1:]]
+        kinds = np.array([isinstance(x, sp.Eq) for x in (*self.relations, *floors)], bool)
+        return Descent(
+            lambda x: np.concatenate([np.ravel(part) for part in parts(*_split(x, shapes))]),
+            np.repeat(kinds, counts),
+            positive,
+        )
+
+
+def _split(point: NDArray, shapes: Shapes) -> list[Any]:
+    parts, start = [], 0
+    for _, shape in shapes:
+        parts.append(point[start : (start := start + math.prod(shape))].reshape(shape)[()])
+    return parts
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
