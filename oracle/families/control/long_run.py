@@ -35,11 +35,15 @@ class SteadyState(MaximumPrinciple):
 
     @property
     def is_needed(self) -> bool:
-        return bool(self.asked or self.case.start)
+        return bool(self.asked or (self.case.start and not self.case.never_rests))
 
     def prepare(self) -> None:
-        if len(self.case.states) > 1 and (self.case.start or self.asks(*_ROOTS)):
-            raise DeclarationError(f"{self.case.id}: roots and saddle paths need a single state.")
+        has_saddle_path = self.case.start and not self.case.never_rests
+        if len(self.case.states) > 1 and (has_saddle_path or self.asks(*_ROOTS)):
+            raise DeclarationError(
+                f"{self.case.id}: roots and saddle paths need a single state. A path of several "
+                "needs a finite horizon=."
+            )
 
     def derive(self) -> Derivation:
         problem, rest = self.problem, self.problem.steady_formulas

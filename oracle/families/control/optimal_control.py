@@ -1,14 +1,18 @@
 """A problem in continuous time, by the maximum principle: state it, and list what is asked."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import sympy as sp
 
-from oracle.case import Mistake
+from oracle.case import Mistake, Values, evaluate
+from oracle.case.evaluation import evaluation
+from oracle.case.formulas import to_numbers
 from oracle.families.control.instant import Instant
 from oracle.families.control.long_run import SaddlePath, SteadyState
 from oracle.families.control.statement import ControlStatement, MaximumPrinciple
+from oracle.families.control.trajectory import Trajectory
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -20,16 +24,32 @@ class OptimalControl(ControlStatement):
 
     Args:
         equilibrium: The value of each price or tax that the agent takes as given.
-        start: The state from which the saddle path is followed.
+        start: The states from which the best path is followed.
         time: When that path, or the present-value costate, is read.
         slopes: Derivatives of the steady state, as in `{"dk_drho": (k, rho)}`.
+        horizon: When the problem ends, if it does.
+        end: The value that a state must have then. `end_at_least` gives a floor instead, which is
+            zero for a state that is declared positive or nonnegative. Other states are free.
+        scrap: What the last states are worth at the horizon. It is discounted like the reward.
     """
 
     def all_topics(self) -> Sequence[MaximumPrinciple]:
-        return [topic(self, self.wanted) for topic in (Instant, SteadyState, SaddlePath)]
+        path = Trajectory if self.never_rests else SaddlePath
+        return [topic(self, self.wanted) for topic in (Instant, SteadyState, path)]
+
+    def formulas_suffice(self) -> bool:
+        return not self.never_rests
+
+    def solve_instead(self, p: Values) -> Mapping[str, Any] | None:
+        if not self.never_rests:
+            return None
+        derived = evaluation(self).derivation.quantities
+        if self.topics[-1].key(p) is None:
+            return None
+        return evaluate(derived, p) | to_numbers(self.solve_exactly(p))
 
     def usual_outputs(self) -> list[str]:
-        steady = [f"{x}_steady" for x in (*self.states, *self.controls)]
+        steady = [f"{x}_steady" for x in (*self.states, *self.controls) if not self.never_rests]
         return [*steady, *(f"{u}_initial" for u in self.controls if self.start)]
 
     def usual_mistakes(self) -> Sequence[Mistake]:
@@ -43,5 +63,12 @@ class OptimalControl(ControlStatement):
                 "The discount rate is left out of the costate's equation.", discount_rate=sp.S.Zero
             ),
             *self.without_linear_terms("The depreciation of {} is left out.", negative=True),
+            *self._endless(),
             *super().usual_mistakes(),
         ]
+
+    def _endless(self) -> list[Mistake]:
+        if self.horizon is sp.oo:
+            return []
+        endless = {"horizon": sp.oo, "end": {}, "end_at_least": {}, "scrap": 0}
+        return [self.misread("You solve the problem that never ends.", **endless)]

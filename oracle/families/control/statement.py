@@ -3,16 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import sympy as sp
 from numpy.typing import NDArray
 
 from oracle.case import Step, Values, close, evaluate
+from oracle.case.formulas import symbols_in
+from oracle.errors import DeclarationError
 from oracle.families.intertemporal import Intertemporal
 from oracle.families.topics import Topic, as_definitions, as_equations
 from oracle.kernel.differences import differences
 from oracle.kernel.functions import function_of
+from oracle.solvers.control.exact_paths import costate_growth
 from oracle.solvers.control.flow import Flow
 from oracle.solvers.control.problem import ControlProblem
 
@@ -25,6 +29,37 @@ class ControlStatement(Intertemporal):
     equilibrium: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     time: sp.Expr = sp.S.Zero
     slopes: Mapping[str, tuple[sp.Symbol, sp.Symbol]] = field(default_factory=dict)
+    horizon: Any = sp.oo
+    end: Mapping[sp.Symbol, Any] = field(default_factory=dict)
+    end_at_least: Mapping[sp.Symbol, Any] = field(default_factory=dict)
+    scrap: Any = sp.S.Zero
+
+    def __post_init__(self) -> None:
+        self.horizon, self.scrap = sp.S(self.horizon), sp.S(self.scrap)
+        self.discount_rate, self.time = sp.S(self.discount_rate), sp.S(self.time)
+        for name in ("end", "end_at_least"):
+            ends = getattr(self, name)
+            if not isinstance(ends, Mapping) or any(x not in self.law for x in ends):
+                raise DeclarationError(f"{self.id}: {name} maps states to values, as in {{k: 0}}.")
+        if self.horizon is sp.oo and (self.end or self.end_at_least or self.scrap != 0):
+            raise DeclarationError(
+                f"{self.id}: a terminal condition needs a finite horizon=. Without one, leave it "
+                "out: transversality takes its place."
+            )
+        if self.horizon is not sp.oo and not self.start:
+            raise DeclarationError(f"{self.id}: a finite horizon needs each state in start=.")
+        super().__post_init__()
+        terminal = symbols_in([self.horizon, self.end, self.end_at_least])
+        for x in terminal | (symbols_in(self.scrap) - set(self.states)):
+            if x.name not in self.specs:
+                raise DeclarationError(f"{self.id} uses {x} at the horizon, which is no parameter.")
+
+    @cached_property
+    def never_rests(self) -> bool:
+        """Whether the path from `start` has no steady state to aim at."""
+        if self.horizon is not sp.oo:
+            return True
+        return bool(self.start) and costate_growth(self.problem) is not None
 
     @property
     def given(self) -> Sequence[sp.Symbol]:
