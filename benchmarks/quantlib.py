@@ -3,8 +3,9 @@
     pip install QuantLib
     python benchmarks/quantlib.py [--inputs 10000]
 
-Far in the tails QuantLib is no referee, so small values are also checked against the textbook
-formulas in 120-digit arithmetic. Exits with 1 if any target is missed.
+A barrier option, a geometric Asian option and a Vasicek bond are compared too, as they are stated
+in examples/first_year. Far in the tails QuantLib is no referee, so small values are also checked
+against the textbook formulas in 120-digit arithmetic. Exits with 1 if any target is missed.
 """
 
 import argparse
@@ -12,6 +13,7 @@ import sys
 import time
 import timeit
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any
 
 import mpmath
@@ -31,19 +33,59 @@ GREEKS = {"delta": "delta", "theta": "theta", "rho": "rho", "lambda": "dividendR
 Inputs = dict[str, Any]
 
 
-def quantlib_option(
-    kind: int, S: float, K: float, r: float, sigma: float, T: float, q: float = 0.0
-) -> Any:
+def quantlib_share(S: float, r: float, sigma: float, q: float = 0.0) -> Any:
     ql.Settings.instance().evaluationDate = TODAY
     income, interest = (ql.YieldTermStructureHandle(ql.FlatForward(TODAY, x, DAYS)) for x in (q, r))
     surface = ql.BlackConstantVol(TODAY, ql.NullCalendar(), sigma, DAYS)
-    process = ql.BlackScholesMertonProcess(
+    return ql.BlackScholesMertonProcess(
         ql.QuoteHandle(ql.SimpleQuote(S)), income, interest, ql.BlackVolTermStructureHandle(surface)
     )
-    expiry = ql.EuropeanExercise(TODAY + round(360 * T))
-    option = ql.VanillaOption(ql.PlainVanillaPayoff(kind, K), expiry)
-    option.setPricingEngine(ql.AnalyticEuropeanEngine(process))
+
+
+def contract(kind: int, K: float, T: float) -> tuple[Any, Any]:
+    return ql.PlainVanillaPayoff(kind, K), ql.EuropeanExercise(TODAY + round(360 * T))
+
+
+def quantlib_option(
+    kind: int, S: float, K: float, r: float, sigma: float, T: float, q: float = 0.0
+) -> Any:
+    option = ql.VanillaOption(*contract(kind, K, T))
+    option.setPricingEngine(ql.AnalyticEuropeanEngine(quantlib_share(S, r, sigma, q)))
     return option
+
+
+def down_and_out(S: float, K: float, H: float, r: float, sigma: float, T: float) -> float:
+    option = ql.BarrierOption(ql.Barrier.DownOut, H, 0.0, *contract(ql.Option.Call, K, T))
+    option.setPricingEngine(ql.AnalyticBarrierEngine(quantlib_share(S, r, sigma)))
+    return option.NPV()
+
+
+def geometric_asian(S: float, K: float, r: float, sigma: float, T: float) -> float:
+    terms = contract(ql.Option.Call, K, T)
+    option = ql.ContinuousAveragingAsianOption(ql.Average.Geometric, *terms)
+    engine = ql.AnalyticContinuousGeometricAveragePriceAsianEngine
+    option.setPricingEngine(engine(quantlib_share(S, r, sigma)))
+    return option.NPV()
+
+
+def vasicek_bond(kappa: float, theta: float, sigma: float, r0: float, T: float) -> float:
+    return ql.Vasicek(r0, kappa, theta, sigma).discountBond(0.0, T, r0)
+
+
+def path_dependent_gaps(count: int, rng: np.random.Generator) -> Iterator[tuple[str, float]]:
+    """The largest gap for each exercise. Barriers lie on both sides of the strike."""
+    share = {name: x for name, x in ordinary_inputs(count, rng).items() if name != "q"}
+    ranges = {"kappa": (0.02, 3), "theta": (0, 0.1), "sigma": (0.001, 0.05), "r0": (-0.02, 0.15)}
+    rates = {name: rng.uniform(*ends, count) for name, ends in (ranges | {"T": (0.1, 30)}).items()}
+    barrier = share | {"H": share["S"] * rng.uniform(0.5, 0.999, count)}
+    cases = {
+        x.id: x for x in oracle.cases(packs=[Path(__file__).parents[1] / "examples/first_year"])
+    }
+    for referee, x in ((down_and_out, barrier), (geometric_asian, share), (vasicek_bond, rates)):
+        name = referee.__name__.replace("_", "-")
+        case = cases[f"first-year.{name}"]
+        pairs = ((oracle.answer(case, **row).price, referee(**row)) for row in rows(x))
+        yield name, max(abs(ours - theirs) / max(abs(theirs), FLOOR) for ours, theirs in pairs)
 
 
 def by_quantlib(x: Inputs) -> dict[str, float]:
@@ -142,6 +184,8 @@ def results(count: int) -> Iterator[tuple[str, float, float]]:
     for label, inputs in (("ordinary", ordinary_inputs), ("corner", corner_inputs)):
         error = worst_error(inputs(count // 5, rng), by_mpmath, 1e-290)
         yield f"relative error by mpmath, {count // 5:,} {label} inputs", error, AGREEMENT
+    for name, gap in path_dependent_gaps(count // 5, np.random.default_rng(1)):
+        yield f"{name}: gap to QuantLib, {count // 5:,} inputs", gap, 1e-8
 
     one = {"S": 100.0, "K": 95.0, "r": 0.03, "sigma": 0.2, "T": 1.0}
     ours, theirs = seconds(
