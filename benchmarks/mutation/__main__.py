@@ -29,9 +29,11 @@ from oracle.case.drawing import examples_of
 from oracle.case.evaluation import evaluation
 from oracle.case.kinds.kind import Tolerance, UnreadableError
 from oracle.errors import OracleError
+from oracle.grading import trials
 from oracle.grading.functions import grade_function
 from oracle.grading.judging import judge
 from oracle.grading.key import Example, ProblemKey
+from oracle.grading.noise import FROM_A_GRID, is_near
 from oracle.grading.problem import Problem
 from oracle.sandbox import Batch, Call, Outcome
 from oracle.sandbox.plain import from_plain, to_plain
@@ -75,9 +77,19 @@ class RightProgram:
 def fails(
     key: ProblemKey, right: RightProgram, mutant: Callable[..., Any], examples: Sequence[Example]
 ) -> bool:
-    """The grader's own rule, stopping at the first wrong answer."""
+    """Whether an answer misses the strict tolerance."""
     outcomes = ((example, run(mutant, example.call)) for example in examples)
     return any(got != right.at(x.call) and judge(key, x, got).wrong for x, got in outcomes)
+
+
+def is_caught(key: ProblemKey, mutant: Callable[..., Any]) -> bool:
+    """The grader's whole rule, stopping at the first answer that no noise could explain."""
+    [name], outcomes = key.kinds, []
+    for example in key.examples:
+        outcomes.append(run(mutant, example.call))
+        if not is_near(key, name, judge(key, example, outcomes[-1]), FROM_A_GRID):
+            return True
+    return bool(trials.run(key, lambda *_: Batch("done", outcomes)).wrong)
 
 
 def wide_inputs(case: Case, drawn: Sequence[Values]) -> Iterator[Values]:
@@ -174,12 +186,14 @@ def examine_output(key: ProblemKey, source: str, wide: Sequence[Values], found: 
     for kind, changed in mutants(source, names):
         mutant = program(case, changed)
         by_fixed = fails(key, right, mutant, fixed)
-        by_grader = by_fixed or fails(key, right, mutant, key.examples)
+        strictly = by_fixed or fails(key, right, mutant, key.examples)
+        by_grader = strictly and is_caught(key, mutant)
         if not by_grader and is_equivalent(key, right, mutant, calls):
             found.counts["equivalent"] += 1
             continue
-        found.counts.update({"mutants": 1, "caught": by_grader, "caught by three": by_fixed})
+        found.counts.update(mutants=1, grader=by_grader, strictly=strictly, three=by_fixed)
         if not by_grader:
+            kind += ", taken for noise" if strictly else ""
             found.survivors.append(f"{place} ({kind}): {_difference(source, changed)}")
 
 
@@ -223,7 +237,12 @@ def main() -> None:
     print(f"{counts['cases']} of {len(cases)} cases have formulas in their parameters")
     print(f"right programs: {counts['right programs']}, rejected: {rejected}")
     print(f"mutants: {counts['mutants']}, and {counts['equivalent']} more that are equivalent")
-    for label, caught in (("the grader", "caught"), ("three fixed tests", "caught by three")):
+    labels = {
+        "grader": "the grader",
+        "strictly": "the strict tolerance",
+        "three": "three fixed tests",
+    }
+    for caught, label in labels.items():
         share = counts[caught] / max(counts["mutants"], 1)
         print(f"caught by {label}: {counts[caught]} ({share:.2%})")
 

@@ -1,18 +1,21 @@
 """Checking one's own function against a case, in this process."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from oracle.api.lookup import find
 from oracle.case import Case
+from oracle.errors import SolverError
 from oracle.grading.assignment import problem_from
 from oracle.grading.feedback import problem_text, submission_text
 from oracle.grading.key import ProblemKey
 from oracle.grading.results import ProblemResult, SubmissionResult
 from oracle.grading.self_check import load_self_check
 from oracle.grading.submission import grade_answer, grader_of
+from oracle.kernel.time_limit import time_limit
 from oracle.sandbox import Batch, Call, Outcome, call
 from oracle.sandbox.plain import from_plain, to_plain
 
@@ -108,7 +111,15 @@ class _InProcess:
     def call(self, function: str, calls: Sequence[Call], timeout: float) -> Batch:
         if not callable(self._names.get(function)):
             return Batch("missing", names=list(self._names))
-        return Batch("done", [call(self._names[function], request) for request in calls])
+        outcomes = []
+        # Arguments in places that the grader has guessed may keep a loop from ever ending.
+        with (
+            suppress(SolverError),
+            time_limit(timeout, function) if calls[0].reading else nullcontext(),
+        ):
+            for request in calls:
+                outcomes.append(call(self._names[function], request))
+        return Batch("done" if len(outcomes) == len(calls) else "timeout", outcomes)
 
     def read(self, variable: str) -> Batch:
         if variable not in self._names:

@@ -26,6 +26,13 @@ Quantities = Mapping[Any, Any]
 _NOT_THE_PROBLEM = ("parameters", "errata", "properties", "mistakes")
 
 
+class _Unset(float):
+    """A default that can be told from the same number set by an author."""
+
+
+USUAL_RTOL = _Unset(1e-6)
+
+
 class _Declared(Aliased):
     """Checks a case's fields, and settles its parameters, before its family sees any of them."""
 
@@ -67,8 +74,9 @@ class Case(metaclass=_Declared):
     closed_form: bool = True
     #: Whether the student's function takes `rng`.
     random: bool = False
-    #: The relative tolerance of grading, and that within which the routes must agree.
-    rtol: float = 1e-6
+    #: The relative tolerance of grading, and that within which the routes must agree. Unless the
+    #: first is set, grading also forgives a solver's noise.
+    rtol: float = USUAL_RTOL
     agreement: float = 1e-8
     #: How many inputs grading draws, and how many verification does.
     examples: int = 100

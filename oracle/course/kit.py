@@ -7,7 +7,13 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from oracle.case import Case
-from oracle.course.stubs import function_name, function_stub, output_lines, parameter_lines
+from oracle.course.stubs import (
+    accuracy_lines,
+    function_name,
+    function_stub,
+    output_lines,
+    parameter_lines,
+)
 from oracle.errors import OracleError
 from oracle.grading import self_check
 from oracle.grading.assignment import ASSIGNMENT_FORMAT, FILE_NAME, Assignment
@@ -81,6 +87,7 @@ def _stub(problem: Problem) -> str:
     symbols = [f"  {line}" for line in parameter_lines(problem)]
     heading = 'Type each formula between its quotes, as in "a*b/(1 + c)".'
     notes = [heading, *(["Its symbols:", *symbols] if symbols else []), *output_lines(problem)]
+    notes += [f"Accuracy needed: {line}" for line in accuracy_lines(problem)]
     blank = '""' if len(problem.outputs) == 1 else _toml(dict.fromkeys(problem.outputs, ""))
     return f"{_comment(notes)}\n{problem.name} = {blank}"
 

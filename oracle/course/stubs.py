@@ -1,10 +1,15 @@
 """The empty function that a student fills in, with its arguments and outputs described."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 
-from oracle.case import Case
+import numpy as np
+
+from oracle.case import Case, Values
+from oracle.case.drawing import Region
 from oracle.case.values import show
+from oracle.grading.noise import SAWTOOTH, SOLVER
 from oracle.grading.problem import Problem, python_name
 
 
@@ -14,14 +19,59 @@ def function_name(case: Case) -> str:
 
 def parameter_lines(problem: Problem) -> list[str]:
     lines = []
+    region = Region(problem.case, problem.ranges)
+    drawn = cache(lambda: region.inputs(problem.case.examples, seed=0))
     for name, spec in problem.case.specs.items():
         fixed = problem.fixed.get(name)
         value = f"such as {show(spec.default)}" if fixed is None else f"here {show(fixed, 12)}"
+        # A typed formula has to hold wherever the parameter is valid.
+        if fixed is None and not problem.typed:
+            value += f"; {_range(region, name, drawn)}"
         about = f"{spec.about}; " if spec.about else ""
         lines.append(f"{name}: {about}{spec.describe()}, {value}")
     if problem.case.random:
         lines.append("rng: a numpy.random.Generator to draw from")
     return lines
+
+
+def _range(region: Region, name: str, drawn: Callable[[], list[Values]]) -> str:
+    declared, spec = region.ranges[name], region.case.specs[name]
+    graded = "entries graded" if np.ndim(spec.default) else "graded"
+    if isinstance(declared, list):
+        return f"graded at {', '.join(map(show, declared))}"
+    is_rescaled = getattr(spec, "form", None) in ("probabilities", "stochastic")
+    if not (callable(declared) or is_rescaled):
+        return f"{graded} from {show(declared[0])} to {show(declared[1])}"
+    values = np.concatenate([np.ravel(p[name]) for p in drawn()])
+    return f"{graded} from about {values.min():.2g} to {values.max():.2g}"
+
+
+def accuracy_lines(problem: Problem) -> list[str]:
+    """Return how near each output has to be, with those that are alike on one line."""
+    alike: dict[str, list[str]] = {}
+    for name in problem.outputs:
+        if not problem.case.outputs[name].kind.is_exact:
+            alike.setdefault(_accuracy(problem, name), []).append(name)
+    is_all = list(alike.values()) == [list(problem.outputs)]
+    lines = [text if is_all else f"{', '.join(names)}: {text}" for text, names in alike.items()]
+    return lines or ["exact"]
+
+
+def _accuracy(problem: Problem, name: str) -> str:
+    rtol, atol = problem.rtol_of(name), problem.atol_of(name)
+    if own := problem.case.outputs[name].kind.accuracy(rtol):
+        return own
+    if name not in problem.lenient:
+        floor = "" if atol is None else f", or an absolute one of {atol:g}"
+        return f"a relative error of {rtol:g}{floor}"
+    if problem.typed:
+        return "a formula exactly, and a number to four significant digits"
+    on_grids = any(problem.case.outputs[x].kind.takes_a_grid for x in problem.outputs)
+    return (
+        "four significant digits, or a library's solver at its default settings: errors mostly "
+        f"under {SOLVER.median:.2%}, never over {SOLVER.worst:.0%}, and with no steady bias"
+        + (f"; from a grid, mostly under {SAWTOOTH.median:.0%}" if on_grids else "")
+    )
 
 
 def output_lines(problem: Problem) -> list[str]:
@@ -35,6 +85,7 @@ def function_stub(problem: Problem) -> str:
         f"{problem.case.title}.",
         _section("Arguments", parameter_lines(problem)),
         _section(returns, output_lines(problem)),
+        _section("Accuracy needed", accuracy_lines(problem)),
     ]
     # Raw, for the LaTeX in it.
     docstring = "\n\n".join(filter(None, sections)).replace('"""', "'''")

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import combinations
+from dataclasses import dataclass
+from functools import partial
+from itertools import combinations, islice
 
 import numpy as np
 
-from oracle.case import Mistake, Number, Values
+from oracle.case import Mistake, Number, Property, Values
 from oracle.case.kinds.kind import Tolerance
 from oracle.grading.judging import Attempt, wrong_outputs
 from oracle.grading.key import ProblemKey
@@ -17,54 +19,73 @@ FAILURES_COMPARED = 10
 PASSES_COMPARED = 5
 PROPERTIES_NAMED = 2
 NEAR = 0.01
+ROUGH = 3e-3
 
 
 def known_mistake(key: ProblemKey, attempts: Sequence[Attempt]) -> Mistake | None:
     """The mistake that accounts for most of the wrong outputs; of equals, the first declared."""
     best, best_fit = None, (0, 0)
-    for mistake in key.case.all_mistakes:
-        fit = _fit(key, mistake, attempts)
-        if fit[0] and (best is None or fit > best_fit):
-            best, best_fit = mistake, fit
+    # A mistake that was solved numerically is matched only roughly, so exact matches come first.
+    for roughly in (False, True):
+        for mistake in key.case.all_mistakes:
+            fit = _Match(key, mistake, roughly).fit(attempts)
+            if fit[0] and (best is None or fit > best_fit):
+                best, best_fit = mistake, fit
+        if best:
+            break
     return best
 
 
-def _fit(key: ProblemKey, mistake: Mistake, attempts: Sequence[Attempt]) -> tuple[int, int]:
-    """How many outputs the mistake explains, and minus how many right ones it would spoil."""
-    failures = [attempt for attempt in attempts if attempt.wrong and attempt.values]
-    if not failures:
-        return 0, 0
-    wrong = wrong_outputs(key, failures)
-    if mistake.recognise and all(_recognised(mistake, x) for x in failures[:FAILURES_COMPARED]):
-        return len(wrong), -len(key.kinds)
-    explained = sum(_explains(key, mistake, name, attempts) for name in wrong)
-    if not explained:
-        return 0, 0
-    right = [name for name in key.kinds if name not in wrong]
-    return explained, -sum(
-        any(_agrees(key, mistake, name, x) is False for x in failures[:FAILURES_COMPARED])
-        for name in right
-    )
+def explains_exactly(key: ProblemKey, name: str, attempts: Sequence[Attempt]) -> bool:
+    """Whether one output's errors are those of a known mistake, however small they are."""
+    return any(_Match(key, x).explains(name, attempts) for x in key.case.all_mistakes)
 
 
-def _explains(key: ProblemKey, mistake: Mistake, name: str, attempts: Sequence[Attempt]) -> bool:
-    readable = [attempt for attempt in attempts if name in attempt.values]
-    matches = 0
-    for attempt in [x for x in readable if name in x.wrong][:FAILURES_COMPARED]:
-        agrees = _agrees(key, mistake, name, attempt)
-        if agrees is False:
+@dataclass(frozen=True)
+class _Match:
+    """Compares a student's answers with those of one mistake."""
+
+    key: ProblemKey
+    mistake: Mistake
+    roughly: bool = False
+
+    def fit(self, attempts: Sequence[Attempt]) -> tuple[int, int]:
+        """How many outputs the mistake explains, and minus how many right ones it would spoil."""
+        failures = [attempt for attempt in attempts if attempt.wrong and attempt.values]
+        if not failures:
+            return 0, 0
+        wrong, compared = wrong_outputs(self.key, failures), failures[:FAILURES_COMPARED]
+        may_recognise = self.mistake.recognise and not self.roughly
+        if may_recognise and all(_recognised(self.mistake, x) for x in compared):
+            return len(wrong), -len(self.key.kinds)
+        explained = sum(self.explains(name, attempts) for name in wrong)
+        if not explained:
+            return 0, 0
+        right = [name for name in self.key.kinds if name not in wrong]
+        return explained, -sum(any(self._agrees(n, x) is False for x in compared) for n in right)
+
+    def explains(self, name: str, attempts: Sequence[Attempt]) -> bool:
+        readable = [attempt for attempt in attempts if name in attempt.values]
+        matches = 0
+        for attempt in [x for x in readable if name in x.wrong][:FAILURES_COMPARED]:
+            agrees = self._agrees(name, attempt)
+            if agrees is False:
+                return False
+            matches += bool(agrees)
+        passes = [x for x in readable if name not in x.wrong][:PASSES_COMPARED]
+        return matches > 0 and all(self._agrees(name, x) is not False for x in passes)
+
+    def _agrees(self, name: str, attempt: Attempt) -> bool | None:
+        """Whether the student's output is the mistake's, or None if this input cannot tell."""
+        wrong = self.key.mistaken(self.mistake, attempt.example)
+        if name not in wrong or name not in attempt.values:
+            return None
+        same, got = self.key.kinds[name].same, attempt.values[name]
+        if not (self.roughly and name in self.key.lenient):
+            return same(got, wrong[name], attempt.example.tolerances[name])
+        if not same(got, wrong[name], Tolerance(ROUGH, ROUGH * self.key.scales[name].typical / 10)):
             return False
-        matches += bool(agrees)
-    passes = [x for x in readable if name not in x.wrong][:PASSES_COMPARED]
-    return matches > 0 and all(_agrees(key, mistake, name, x) is not False for x in passes)
-
-
-def _agrees(key: ProblemKey, mistake: Mistake, name: str, attempt: Attempt) -> bool | None:
-    """Whether the student's output is the mistake's, or None if either has no value."""
-    wrong = key.mistaken(mistake, attempt.example)
-    if name not in wrong or name not in attempt.values:
-        return None
-    return key.kinds[name].same(attempt.values[name], wrong[name], attempt.example.tolerances[name])
+        return None if _is_near_at(self.key, name, attempt) else True
 
 
 def _recognised(mistake: Mistake, attempt: Attempt) -> bool:
@@ -75,23 +96,22 @@ def _recognised(mistake: Mistake, attempt: Attempt) -> bool:
 
 
 def broken_properties(key: ProblemKey, attempt: Attempt) -> list[str]:
-    # A right output is replaced by the key's, lest an error within tolerance break a property.
-    answer = Values(
-        {
-            name: value if name in attempt.wrong else attempt.example.answer[name]
-            for name, value in attempt.values.items()
-            if name not in attempt.flaws
-        }
-    )
-    broken = []
-    for claim in key.case.all_properties:
+    """Return sentences on the properties that the student's own values clearly break."""
+    own = {name: value for name, value in attempt.values.items() if name not in attempt.flaws}
+    right = {name: attempt.example.answer[name] for name in own}
+    far = {x: own[x] for x in attempt.wrong if x in own and not _is_near_at(key, x, attempt)}
+
+    def is_broken(claim: Property) -> bool:
         # One that needs an output which was not asked for, or fails on a wild value, says nothing.
         with suppress(Exception), np.errstate(all="ignore"):
-            if answer and not claim.solves_again and not claim.holds(attempt.example.p, answer):
-                broken.append(f"Your answer breaks this property: {_plain(claim.sentence)}")
-        if len(broken) == PROPERTIES_NAMED:
-            break
-    return broken
+            holds = partial(claim.holds, attempt.example.p)
+            # The second test keeps a small error in another output from taking the blame.
+            return not (holds(Values(own)) or holds(Values(right | far))) and holds(Values(right))
+        return False
+
+    claims = (claim for claim in key.case.all_properties if far and not claim.solves_again)
+    broken = islice(filter(is_broken, claims), PROPERTIES_NAMED)
+    return [f"Your answer breaks this property: {_plain(claim.sentence)}" for claim in broken]
 
 
 def _plain(sentence: str) -> str:
@@ -128,17 +148,35 @@ def near_miss(key: ProblemKey, attempts: Sequence[Attempt]) -> list[str]:
     near = [name for name in key.kinds if _is_near(key, name, attempts)]
     if not near:
         return []
+    why = (
+        "but by more than rounding or a solver's noise explains. Look for a small term, "
+        "a constant that is not quite right,"
+        if near[0] in key.lenient
+        else f"but the relative tolerance is {key.rtol(near[0]):g}. Look for rounding,"
+    )
     return [
         f"This is a near miss: {', '.join(near)} {'is' if len(near) == 1 else 'are'} off by "
-        f"under {NEAR:.0%}, but the relative tolerance is {key.rtol(near[0]):g}. "
-        "Look for rounding, or an approximation that stops early."
+        f"under {NEAR:.0%}, {why} or an approximation that stops early."
     ]
 
 
 def _is_near(key: ProblemKey, name: str, attempts: Sequence[Attempt]) -> bool:
+    """Whether every number that is wrong is truly within a hundredth of the key's."""
+
+    def is_close(attempt: Attempt) -> bool:
+        if name not in attempt.values or name in attempt.flaws:
+            return False
+        kind, got, want = key.kinds[name], attempt.values[name], attempt.example.answer[name]
+        floor = attempt.example.tolerances[name].atol
+        # A kind may measure by a scale of its own, as one on a grid does.
+        return kind.same(got, want, Tolerance(NEAR, floor)) and all(
+            x == y or abs(x - y) <= max(NEAR * abs(y), floor) for x, y in kind.pairs(got, want)
+        )
+
     failures = [attempt for attempt in attempts if name in attempt.wrong]
-    loose = Tolerance(NEAR, NEAR * key.scales[name].typical / 10)
-    return bool(failures) and all(
-        name in x.values and key.kinds[name].same(x.values[name], x.example.answer[name], loose)
-        for x in failures
-    )
+    return bool(failures) and all(map(is_close, failures))
+
+
+def _is_near_at(key: ProblemKey, name: str, attempt: Attempt) -> bool:
+    loose = Tolerance(NEAR, NEAR * key.scales[name].typical / 100)
+    return key.kinds[name].same(attempt.values[name], attempt.example.answer[name], loose)

@@ -1,56 +1,74 @@
 """Grading a student's function on one problem."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
-
 from oracle.case.values import to_json
 from oracle.grading import diagnosis
-from oracle.grading.judging import (
-    Attempt,
-    answers_digest,
-    judge,
-    side_by_side,
-    summary,
-    wrong_outputs,
-)
-from oracle.grading.key import Example, ProblemKey
+from oracle.grading.judging import answers_digest, side_by_side, summary
+from oracle.grading.key import ProblemKey
+from oracle.grading.readings import Readings, wanted
 from oracle.grading.results import ProblemResult
 from oracle.grading.shrinking import simplest
-from oracle.sandbox import Batch, Call
-
-# Makes these calls of the student's function within so many seconds, wherever it runs.
-Ask = Callable[[Sequence[Call], float], Batch]
+from oracle.grading.trials import Ask, Trial, best_reading, run
+from oracle.sandbox import Batch
 
 
 def grade_function(key: ProblemKey, ask: Ask, *, explains: bool = True) -> ProblemResult:
     """Grade a function. Without `explains`, a wrong one gets only its score and its mistake."""
-    batch, attempts = _attempts(key, ask)
-    if any(outcome.guessed for outcome in batch.outcomes) and wrong_outputs(key, attempts):
-        # The signature can be read in two ways, and the student gets the better one.
-        in_order = _in_order(ask)
-        other_batch, others = _attempts(key, in_order)
-        if other_batch.status == "done" and _demerit(others) < _demerit(attempts):
-            ask, batch, attempts = in_order, other_batch, others
-    if batch.status != "done":
-        return _unfinished(key, ask, batch)
-    if all((outcome.error or "").startswith("NotImplementedError") for outcome in batch.outcomes):
-        return key.problem.result("missing", f"{key.problem.name} is not written yet.")
-    if not (wrong := wrong_outputs(key, attempts)):
+    trial, problem = run(key, ask), key.problem
+    if trial.batch.status != "done":
+        return _unfinished(key, ask, trial.batch)
+    outcomes = trial.batch.outcomes
+    if all((outcome.error or "").startswith("NotImplementedError") for outcome in outcomes):
+        return problem.result("missing", f"{problem.name} is not written yet.")
+    if not (signature := outcomes[0].signature):
+        return _result(trial, [], explains)
+
+    def misfit(clause: str) -> ProblemResult:
+        write = f"Write it as {wanted(problem)}, and return {', '.join(key.kinds)}."
+        return problem.result("error", f"Your {problem.name} {clause}. {write}")
+
+    if signature.is_class and len(trial.wrong) == len(key.kinds):
+        return misfit("is a class, where a function is needed")
+    if not signature.fits:
+        return misfit(f"has another signature: {outcomes[0].error}")
+    readings = Readings(problem, signature)
+    trial, reading = best_reading(trial, ask, readings) if trial.wrong else (trial, readings.first)
+    notes = readings.sentences(reading)
+    if trial.wrong and readings.is_a_guess(reading):
+        if _tells_nothing(trial) and (readings.is_reordered() or trial.attempts[0].raised):
+            own = ", ".join(signature.given)
+            cause = f" (it {trial.attempts[0].failure})" if trial.attempts[0].raised else ""
+            return misfit(f"has another signature, ({own}), and no reading of it works{cause}")
+        notes.append(f"If you meant otherwise, write it as {wanted(problem)}.")
+    return _result(trial, notes, explains)
+
+
+def _tells_nothing(trial: Trial) -> bool:
+    """Whether nothing in the answers shows that the arguments reached their places."""
+    useless = sum(len(x.wrong) == len(trial.key.kinds) for x in trial.attempts)
+    is_lost = len(trial.wrong) == len(trial.key.kinds) and 2 * useless > len(trial.attempts)
+    return is_lost and not diagnosis.known_mistake(trial.key, trial.attempts)
+
+
+def _result(trial: Trial, notes: list[str], explains: bool) -> ProblemResult:
+    key, attempts = trial.key, trial.attempts
+    if not (wrong := trial.wrong):
         count = f"all {len(attempts)} inputs" if len(attempts) > 1 else "the one input"
+        but = ", but for rounding or a numerical method's error" if trial.noises else ""
         advice = diagnosis.remarks(key, attempts[0]) if explains else []
-        return key.problem.result("passed", f"Right on {count}.", advice=advice)
+        return key.problem.result("passed", f"Right on {count}{but}.", advice=[*advice, *notes])
 
     failures = [attempt for attempt in attempts if attempt.wrong]
     shown = next((attempt for attempt in failures if attempt.raised), failures[0])
     # Each further statistical test would be one more chance of a false alarm.
-    if explains and len(attempts) > 1 and not key.case.random:
-        shown = simplest(key, shown, partial(_attempt_at, key, ask))
+    if explains and len(attempts) > 1 and not (key.case.random or shown.is_pooled):
+        shown = simplest(key, shown, trial.at)
     mistake = diagnosis.known_mistake(key, attempts)
     advice = [f"{name} {flaw}." for name, flaw in shown.flaws.items()]
     if explains:
         if not mistake:
-            advice += diagnosis.exchanged(key, attempts) or diagnosis.near_miss(key, attempts)
+            advice += diagnosis.exchanged(key, attempts) or diagnosis.near_miss(
+                key, [*attempts, shown]
+            )
         advice += [*diagnosis.broken_properties(key, shown), *diagnosis.remarks(key, shown)]
     total = len(key.examples)
     count = f"Wrong on {len(failures)} of {total} inputs. " if total > 1 else ""
@@ -59,27 +77,12 @@ def grade_function(key: ProblemKey, ask: Ask, *, explains: bool = True) -> Probl
         "error" if shown.raised else "wrong",
         count + summary(shown, rows, "unusable"),
         right=len(key.kinds) - len(wrong),
-        advice=advice,
+        advice=[*advice, *notes],
         counterexample=to_json(shown.example.p),
         mistake=mistake and mistake.sentence,
         outputs=rows,
         answers_digest=answers_digest(attempts, wrong),
     )
-
-
-def _attempts(key: ProblemKey, ask: Ask) -> tuple[Batch, list[Attempt]]:
-    batch = ask([example.call for example in key.examples], key.timeout)
-    pairs = zip(key.examples, batch.outcomes, strict=False)
-    return batch, [judge(key, example, outcome) for example, outcome in pairs]
-
-
-def _in_order(ask: Ask) -> Ask:
-    return lambda calls, seconds: ask([replace(call, in_order=True) for call in calls], seconds)
-
-
-def _demerit(attempts: Sequence[Attempt]) -> tuple[int, int]:
-    misses = [name for attempt in attempts for name in attempt.wrong]
-    return len(set(misses)), len(misses)
 
 
 def _unfinished(key: ProblemKey, ask: Ask, batch: Batch) -> ProblemResult:
@@ -95,8 +98,3 @@ def _unfinished(key: ProblemKey, ask: Ask, batch: Batch) -> ProblemResult:
         slow = f"It has {key.timeout:g} s for all {len(key.examples)} inputs together."
         return problem.result("timeout", f"{batch.message} {slow}")
     return problem.result("timeout", batch.message, **at)
-
-
-def _attempt_at(key: ProblemKey, ask: Ask, example: Example) -> Attempt | None:
-    batch = ask([example.call], key.timeout)
-    return judge(key, example, batch.outcomes[0]) if batch.status == "done" else None

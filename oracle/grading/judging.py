@@ -25,6 +25,8 @@ class Attempt:
     #: Why none could be, completing "Your function ...".
     failure: str | None = None
     raised: bool = False
+    #: Whether a flaw shows only in many answers together, so that no one input can show it.
+    is_pooled: bool = False
 
 
 def judge(key: ProblemKey, example: Example, outcome: Outcome) -> Attempt:

@@ -37,6 +37,8 @@ class ProblemKey:
         self.problem, self.case, self.seed = problem, problem.case, seed
         self.kinds = {name: self.case.outputs[name].kind for name in problem.outputs}
         self.timeout = problem.timeout or self.case.timeout
+        #: The outputs on which noise is forgiven.
+        self.lenient = problem.lenient
         self.region = Region(self.case, problem.ranges)
         with seeded(0):  # Hypothesis reseeds the global generators, which threads share
             self.inputs = inputs or self.region.inputs(problem.examples or self.case.examples, seed)
@@ -66,8 +68,7 @@ class ProblemKey:
         return None
 
     def rtol(self, output: str) -> float:
-        choices = (self.problem.rtol, self.case.outputs[output].rtol, self.case.rtol)
-        return next(rtol for rtol in choices if rtol is not None)
+        return self.problem.rtol_of(output)
 
     def example_at(self, p: Values) -> Example:
         """Return the example at any input, or raise OracleError if the case has no answer there."""
@@ -91,14 +92,15 @@ class ProblemKey:
         probes = sorted({point for kind in self.kinds.values() for point in kind.probes(p)})
         arguments = {**p, "rng": RNG} if self.case.random else dict(p)
         seed = (self.seed * 10_007 + index) % 2**32
-        example = Example(p, answer, tolerances, Call(arguments, probes, seed))
+        example = Example(
+            p, answer, tolerances, Call(arguments, probes, seed, list(self.problem.fixed))
+        )
         self._examples[identity(p)] = example
         return example
 
     def _tolerance(self, name: str, key: Any, p: Values) -> Tolerance:
-        for atol in (self.problem.atol, self.case.outputs[name].atol):
-            if atol is not None:
-                return Tolerance(self.rtol(name), atol)
+        if (atol := self.problem.atol_of(name)) is not None:
+            return Tolerance(self.rtol(name), atol)
         return self.scales[name].tolerance(self.rtol(name), key, p)
 
 

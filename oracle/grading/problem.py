@@ -8,6 +8,7 @@ from difflib import get_close_matches
 from typing import Any
 
 from oracle.case import Case
+from oracle.case.case import USUAL_RTOL
 from oracle.case.parameters import DrawingRange
 from oracle.grading.results import ProblemResult, Status
 
@@ -37,6 +38,21 @@ class Problem:
     def arguments(self) -> list[str]:
         """The parameters of the student's function, in order."""
         return [*self.case.specs, "rng"] if self.case.random else [*self.case.specs]
+
+    @property
+    def lenient(self) -> set[str]:
+        """The outputs for which neither the assignment nor the case sets a tolerance."""
+        if self.case.rtol is not USUAL_RTOL or self.rtol is not None:
+            return set()
+        unset = (name for name in self.outputs if self.case.outputs[name].rtol is None)
+        return {name for name in unset if self.atol_of(name) is None}
+
+    def rtol_of(self, output: str) -> float:
+        choices = (self.rtol, self.case.outputs[output].rtol, self.case.rtol)
+        return float(next(rtol for rtol in choices if rtol is not None))
+
+    def atol_of(self, output: str) -> float | None:
+        return self.case.outputs[output].atol if self.atol is None else self.atol
 
     def result(
         self,

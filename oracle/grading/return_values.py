@@ -9,7 +9,11 @@ import numpy as np
 from oracle.case import Array, Case, Number, Values
 from oracle.case.kinds.components import in_order
 from oracle.case.kinds.kind import UnreadableError, describe
+from oracle.grading.readings import best_matches
+from oracle.sandbox.plain import Labelled
 from oracle.sandbox.signatures import match_names
+
+_MOST_EXTRAS = 7
 
 
 def split(raw: Any, case: Case, outputs: Sequence[str], p: Values) -> dict[str, Any]:
@@ -19,6 +23,8 @@ def split(raw: Any, case: Case, outputs: Sequence[str], p: Values) -> dict[str, 
     """
     if type(raw) is float and len(outputs) == 1:
         return {outputs[0]: raw}
+    if isinstance(raw, Labelled) and raw.columns and _has_columns_for(raw, case, outputs):
+        raw = raw.by_column()
     parts = _parts(_with_its_grid(raw, case, outputs), case, outputs, p)
     if len(outputs) == 1 and _is_labelled_vector(raw, case, outputs[0]):
         is_named = match_names(list(raw), list(case.outputs))
@@ -29,6 +35,19 @@ def split(raw: Any, case: Case, outputs: Sequence[str], p: Values) -> dict[str, 
         else part
         for name, part in parts.items()
     }
+
+
+def first_of(raw: Any) -> Any:
+    """Return the first of a few values, and anything else as it is."""
+    return raw[0] if isinstance(raw, list) and 0 < len(raw) - 1 <= _MOST_EXTRAS else raw
+
+
+def _has_columns_for(table: Labelled, case: Case, outputs: Sequence[str]) -> bool:
+    """Whether the columns of a table are outputs, and not those of one matrix or list."""
+    if len(outputs) > 1:
+        return len(table.columns) > 1
+    shares_a_grid = case.outputs[outputs[0]].kind.takes_a_grid and len(table.columns) > 2
+    return shares_a_grid or bool(match_names(table.columns, outputs))
 
 
 def _is_labelled_vector(raw: Any, case: Case, output: str) -> bool:
@@ -43,7 +62,7 @@ def _is_labelled_vector(raw: Any, case: Case, output: str) -> bool:
 def _parts(raw: Any, case: Case, outputs: Sequence[str], p: Values) -> dict[str, Any]:
     if isinstance(raw, dict) and (named := _by_name(raw, case, outputs, p)) is not None:
         return named
-    if len(outputs) == 1 and _reads(raw, case, outputs[0], p):
+    if len(outputs) == 1 and is_one_answer(raw, case, outputs[0], p):
         return {outputs[0]: raw}
     for entries in _arrangements(raw, case, outputs):
         # Returning all of the case's outputs where only some are asked for does no harm.
@@ -63,7 +82,7 @@ def _with_its_grid(raw: Any, case: Case, outputs: Sequence[str]) -> Any:
     if not (set(outputs) <= set(tabulated) and isinstance(raw, dict | list | tuple | np.ndarray)):
         return raw
     parts = list(raw.values() if isinstance(raw, dict) else raw)
-    if len(parts) - 1 not in (len(outputs), len(tabulated)):
+    if len(parts) - 1 not in (len(outputs), len(tabulated)) or getattr(parts[0], "grid", None):
         return raw
     if not all(isinstance(part, list | np.ndarray) and len(part) > 3 for part in parts):
         return raw
@@ -81,36 +100,40 @@ def _by_name(
     found = {name: raw[own] for own, name in matched.items() if name in outputs}
     if len(found) == len(outputs):
         return found
-    if len(outputs) == 1 and _reads(raw, case, outputs[0], p):
+    if len(outputs) == 1 and is_one_answer(raw, case, outputs[0], p):
         return None
-    alike = matched | _sharing_words([own for own in raw if own not in matched], case, matched)
-    if set(outputs) <= set(alike.values()):
-        return {name: raw[own] for own, name in alike.items() if name in outputs}
+    spare = [own for own in raw if own not in matched]
+    left = [name for name in outputs if name not in found]
+    # A key that names another output is no candidate, unless as `k_star` for `k_star_usual`.
+    shortened = [own for own in matched if any(_words(own) < _words(name) for name in left)]
+    keys = _sharing_words(spare or shortened, left)
+    spare = [own for own in spare if own not in keys.values()]
+    left = [name for name in left if name not in keys]
     # Other fields under names of the student's own stand for the remaining outputs, in order.
-    spare = [value for own, value in raw.items() if own not in matched]
-    for names in (outputs, list(case.outputs)):
-        left = [name for name in names if name not in matched.values()]
-        if len(left) == len(spare):
-            return found | {n: x for n, x in zip(left, spare, strict=True) if n in outputs}
-    return found
+    if len(left) == len(spare) or len(outputs) == 1:
+        keys |= dict(zip(left, spare, strict=False))
+    return found | {name: raw[own] for name, own in keys.items()}
 
 
-def _sharing_words(own_names: Sequence[str], case: Case, matched: dict[str, str]) -> dict[str, str]:
-    """Match names that share words, as `young` and `c_young` do, where only one match fits."""
-
-    def words(name: str) -> set[str]:
-        return set(re.findall(r"[^\W_]+", name.lower())) or {name}
-
-    pairs = [
-        (own, name)
-        for own in own_names
-        for name in case.outputs
-        if name not in matched.values() and (words(own) < words(name) or words(own) > words(name))
-    ]
-    return {own: name for own, name in pairs if sum(own == x or name == y for x, y in pairs) == 1}
+def _words(name: str) -> set[str]:
+    return set(re.findall(r"[^\W_]+", name.lower())) or {name}
 
 
-def _reads(raw: Any, case: Case, output: str, p: Values) -> bool:
+def _sharing_words(own_names: Sequence[str], names: Sequence[str]) -> dict[str, str]:
+    """Give each of `names` the key with which it shares most words, where that is mutual.
+
+    So `young` is `c_young`. The first word tells most: `k_ss`, and not `y_star`, is `k_star`.
+    """
+
+    def likeness(own: str, name: str) -> float:
+        shared = _words(own) & _words(name)
+        return (len(shared) + (name.lower().split("_")[0] in shared)) / len(_words(own))
+
+    scores = {(own, name): likeness(own, name) for own in own_names for name in names}
+    return {name: own for own, name in best_matches(scores).items()}
+
+
+def is_one_answer(raw: Any, case: Case, output: str, p: Values) -> bool:
     try:
         case.outputs[output].kind.read(raw, p)
     except UnreadableError:

@@ -14,11 +14,11 @@ from oracle.case.values import identity, to_json
 from oracle.errors import AssignmentError, MissingPackError, OracleError, explain
 from oracle.grading.assignment import Assignment, load_assignment
 from oracle.grading.decoding import read_text
-from oracle.grading.functions import Ask
 from oracle.grading.judging import judge
 from oracle.grading.key import Key, ProblemKey
 from oracle.grading.problem import Problem
 from oracle.grading.results import ProblemResult
+from oracle.grading.trials import Ask
 from oracle.sandbox.plain import from_plain, to_plain
 
 SELF_CHECK_FORMAT = 1
@@ -57,6 +57,9 @@ def _stored_problem(key: ProblemKey) -> dict[str, Any]:
         "points": problem.points,
         "timeout": key.timeout,
         "inputs": to_json(key.inputs),
+        "fixed": list(problem.fixed),
+        "about": {name: x.about for name, x in key.case.specs.items()},
+        "all_outputs": {name: x.about for name, x in key.case.outputs.items()},
         "on_grids": [name for name, kind in key.kinds.items() if kind.takes_a_grid],
         "outputs": {name: _stored_output(key, name) for name in key.kinds},
     }
@@ -78,6 +81,7 @@ def _stored_output(key: ProblemKey, name: str) -> dict[str, Any] | None:
         "kind": stored,
         "may_use": {own: [x.answer[may_use[own]] for x in key.examples] for own in may_use},
         "rtol": key.rtol(name),
+        "lenient": name in key.lenient,
         "atol": max(x.tolerances[name].atol for x in key.examples),
         "answers": [
             to_plain(kind.impersonate(x.answer[name], x.p), x.call.probes) for x in key.examples
@@ -166,13 +170,17 @@ def load_self_check(path: Path) -> tuple[Key, list[str]]:
 
 def _loaded_problem(stored: Mapping[str, Any]) -> ProblemKey:
     inputs = [_values(given) for given in stored["inputs"]]
-    outputs = {name: _loaded_output(output, inputs) for name, output in stored["outputs"].items()}
-
+    asked, about = stored["outputs"], stored.get("about", {})
+    outputs = {
+        name: _loaded_output(text, asked.get(name), inputs)
+        for name, text in stored.get("all_outputs", dict.fromkeys(asked, "")).items()
+    }
     for name in stored["on_grids"]:
         outputs[name].kind.takes_a_grid = True
 
     def answers(index: int) -> Iterator[tuple[str, Any]]:
-        for name, output in stored["outputs"].items():
+        for name in outputs:
+            output = asked.get(name)
             plain = output and from_plain(output["answers"][index])
             yield name, outputs[name].kind.read(plain, inputs[index])
             for own, entry in outputs[name].may_use.items():
@@ -182,7 +190,9 @@ def _loaded_problem(stored: Mapping[str, Any]) -> ProblemKey:
         stored["case"],
         statement="",
         parameters=[
-            (array if isinstance(value, list) else real)(name, value, draw=[value])
+            (array if isinstance(value, list) else real)(
+                name, value, draw=[value], about=about.get(name, "")
+            )
             for name, value in stored["inputs"][0].items()
         ],
         outputs=outputs,
@@ -191,16 +201,24 @@ def _loaded_problem(stored: Mapping[str, Any]) -> ProblemKey:
         timeout=stored["timeout"],
         answers={identity(p): Values(dict(answers(index))) for index, p in enumerate(inputs)},
     )
-    problem = Problem(case, stored["name"], list(outputs), stored["typed"], stored["points"])
-    return ProblemKey(problem, inputs=inputs)
+    fixed: dict[str, Any] = {name: [inputs[0][name]] for name in stored.get("fixed", ())}
+    problem = Problem(
+        case, stored["name"], list(asked), stored["typed"], stored["points"], ranges=fixed
+    )
+    key = ProblemKey(problem, inputs=inputs)
+    # An early kit does not say whether its tolerance was set.
+    key.lenient = {n for n, x in asked.items() if x and x.get("lenient", x["rtol"] == Case.rtol)}
+    return key
 
 
-def _loaded_output(stored: Mapping[str, Any] | None, inputs: Sequence[Values]) -> Output:
+def _loaded_output(
+    about: str, stored: Mapping[str, Any] | None, inputs: Sequence[Values]
+) -> Output:
     if stored is None:
-        return Output("", kind=Unjudged())
+        return Output(about, kind=Unjudged())
     kind = kind_from_json(stored["kind"], inputs)
     may_use = {own: f"value of {own}" for own in stored["may_use"]}
-    return Output("", kind=kind, rtol=stored["rtol"], atol=stored["atol"], may_use=may_use)
+    return Output(about, kind=kind, rtol=stored["rtol"], atol=stored["atol"], may_use=may_use)
 
 
 def _values(given: Mapping[str, Any]) -> Values:

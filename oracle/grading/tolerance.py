@@ -28,6 +28,7 @@ class Scale:
         self._kind = kind
         sizes = [size for size in map(kind.size, keys) if size > ROUNDING]
         self.typical = median(sizes) if sizes else 1.0
+        self.is_constant = max(sizes, default=0) <= min(sizes, default=0) * (1 + 1e-9)
 
     def tolerance(self, rtol: float, key: Any, p: Mapping[str, Any]) -> Tolerance:
         size = self._kind.size(key)

@@ -2,7 +2,7 @@
 
 import enum
 import pickle
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,7 +12,7 @@ import numpy as np
 from .global_state import LONG_TURN, SHORT_TURN, seeded, silenced
 from .messages import describe
 from .plain import Probe, from_plain, to_plain
-from .signatures import Binding, SignatureError, bind
+from .signatures import Binding, Signature, SignatureError, bind
 
 
 class Marker(enum.Enum):
@@ -27,30 +27,32 @@ RNG = Marker.RNG
 class Call:
     """Arguments in the documented order, and the points at which to evaluate a returned function.
 
-    `in_order` asks for the other reading of a signature whose outcome was `guessed`.
+    The function may lack the arguments that are `fixed`. A `reading` gives the argument for each
+    of its own names.
     """
 
     arguments: dict[str, Any]
     probes: Sequence[Probe] = ()
     seed: int = 0
-    in_order: bool = False
+    fixed: Sequence[str] = ()
+    reading: Mapping[str, str] | None = None
 
     @cached_property
     def pickled(self) -> bytes:
         """The fields as they are sent to a child, made once for the whole class."""
-        return pickle.dumps((self.arguments, self.probes, self.seed, self.in_order))
+        return pickle.dumps((self.arguments, self.probes, self.seed, self.fixed, self.reading))
 
 
 @dataclass(frozen=True)
 class Outcome:
     """A plain value, or an error such as "ZeroDivisionError: division by zero (line 12)".
 
-    `guessed` says that the function's parameters could be matched to the arguments in two ways.
+    The first outcome of a batch has a `signature` if the function's is not plainly the right one.
     """
 
     value: Any
     error: str | None = None
-    guessed: bool = False
+    signature: Signature | None = None
 
 
 def call(function: Callable[..., Any], request: Call) -> Outcome:
@@ -58,10 +60,10 @@ def call(function: Callable[..., Any], request: Call) -> Outcome:
     simulates = any(value is RNG for value in request.arguments.values())
     try:
         with seeded(request.seed, LONG_TURN if simulates else SHORT_TURN), silenced():
-            data, error, guessed = Caller(function).call(request)
+            data, error, signature = Caller(function).call(request)
     except MemoryError as exhausted:
         return Outcome(None, describe(exhausted))
-    return Outcome(from_plain(data), error, guessed)
+    return Outcome(from_plain(data), error, Signature.from_json(signature))
 
 
 class Caller:
@@ -71,27 +73,30 @@ class Caller:
         self._function = function
         self._bindings: dict[tuple[Any, ...], Binding] = {}
 
-    def call(self, request: Call) -> tuple[Any, str | None, bool]:
-        """Return the fields of an `Outcome`, with the value as JSON data."""
+    def call(self, request: Call) -> tuple[Any, str | None, Any]:
+        """Return the fields of an `Outcome`, as JSON data."""
+        is_first = not self._bindings
         try:
             binding = self._binding(request)
         except SignatureError as mismatch:
-            return None, str(mismatch), False
+            told = Signature({}, fits=False, is_class=isinstance(self._function, type))
+            return None, str(mismatch), told.to_json()
+        signature = binding.signature.to_json() if is_first and binding.signature else None
         values = {name: _fresh(value, request.seed) for name, value in request.arguments.items()}
         try:
             value = binding.call(self._function, values)
-            return to_plain(value, request.probes), None, binding.guessed
+            return to_plain(value, request.probes), None, signature
         except MemoryError:
             raise
         except (Exception, SystemExit) as error:
-            return None, describe(error), binding.guessed
+            return None, describe(error), signature
 
     def _binding(self, request: Call) -> Binding:
-        key = (request.in_order, *request.arguments)
+        key = (*request.arguments, *(request.reading or {}).items())
         if key not in self._bindings:
             generators = [name for name, value in request.arguments.items() if value is RNG]
-            names = list(request.arguments)
-            self._bindings[key] = bind(self._function, names, generators, request.in_order)
+            names, optional = list(request.arguments), [*request.fixed, *generators]
+            self._bindings[key] = bind(self._function, names, optional, request.reading)
         return self._bindings[key]
 
 

@@ -51,6 +51,31 @@ class Opaque:
     description: str
 
 
+class Labelled(list[Any]):
+    """The rows of a pandas table or series, with its `columns` if they have names.
+
+    `grid` is its index, if that holds numbers other than the usual 0, 1, 2, ...
+    """
+
+    columns: Sequence[str] = ()
+    grid: Sequence[float] = ()
+
+    def by_column(self) -> dict[str, "Labelled"]:
+        pairs = zip(self.columns, zip(*self, strict=False), strict=False)
+        return {name: _labelled(column, (), self.grid) for name, column in pairs}
+
+    def with_grid(self) -> list[Any]:
+        """Return `[grid, values]` if it is one column on a grid, and else its rows."""
+        is_column = all(not isinstance(row, list) or len(row) == 1 for row in self)
+        return [list(self.grid), list(self)] if self.grid and is_column else self
+
+
+def _labelled(rows: Iterable[Any], columns: Sequence[str], grid: Sequence[float]) -> Labelled:
+    labelled = Labelled(rows)
+    labelled.columns, labelled.grid = columns, grid
+    return labelled
+
+
 class _TooLargeError(Exception):
     pass
 
@@ -104,6 +129,8 @@ class _Encoder(_Bounded):
             return _number(value)
         if (fields := _fields(value)) is not None:
             return {"dict": [[str(key), self.encode(item, depth + 1)] for key, item in fields]}
+        if _is_a(value, "pandas", "DataFrame", "Series"):
+            return self._pandas(value, depth)
         if _is_a(value, "mpmath", "matrix"):
             return self.encode(value.tolist(), depth)
         if _is_a(value, "scipy.sparse", "spmatrix", "sparray"):
@@ -132,6 +159,13 @@ class _Encoder(_Bounded):
         if array.dtype.kind in "fc":  # a long double would stay a NumPy scalar
             array = array.astype(float if array.dtype.kind == "f" else complex)
         return self.encode(array.tolist(), depth)
+
+    def _pandas(self, table: Any, depth: int) -> Any:
+        rows, index = self._array(np.asarray(table), depth), np.asarray(table.index)
+        columns = [x for x in getattr(table, "columns", ()) if isinstance(x, str)]
+        has_grid = index.dtype.kind in "iuf" and not np.array_equal(index, range(len(index)))
+        grid = index.astype(float).tolist() if has_grid else []
+        return {"labelled": [rows, columns, grid]} if columns or grid else rows
 
     def _sequence(self, source: Iterable[Any], depth: int) -> Any:
         items = list(islice(source, MAX_PACKED_NUMBERS + 1))
@@ -213,7 +247,7 @@ def _fields(value: Any) -> Iterable[tuple[Any, Any]] | None:
     if isinstance(value, SimpleNamespace):
         return vars(value).items()
     if _is_a(value, "pandas", "DataFrame") and 1 in value.shape:
-        return _fields(value.squeeze())
+        return _fields(value.iloc[0] if len(value) == 1 else value.iloc[:, 0])
     if _is_a(value, "pandas", "Series") and all(isinstance(key, str) for key in value.index):
         return value.items() if len(value) else None
     return None
@@ -242,6 +276,11 @@ class _Decoder(_Bounded):
                 return {printable(key): item for key, item in self._pairs(pairs, depth)}
             case {"table": list(rows)}:
                 return Tabulated({tuple(map(float, x)): y for x, y in self._pairs(rows, depth)})
+            case {"labelled": [rows, list(columns), list(grid)]}:
+                rows = self.decode(rows, depth + 1)
+                rows = rows.tolist() if isinstance(rows, np.ndarray) else rows
+                if isinstance(rows, list) and all(isinstance(x, list) for x in rows if columns):
+                    return _labelled(rows, list(map(printable, columns)), list(map(float, grid)))
             case {"complex": [float(real), float(imaginary)]}:
                 return complex(real, imaginary)
             case {"array": [list(shape), str(packed)]} if len(shape) <= MAX_DEPTH:

@@ -11,6 +11,7 @@ from .calling import Call, Outcome
 from .children import Child, Children
 from .messages import printable
 from .plain import from_plain
+from .signatures import Signature
 from .watchdog import Breach, out_of_memory
 from .wire import BrokenChildError, SandboxError, Start
 
@@ -154,10 +155,11 @@ class Session:
     def _collect(self, child: Child, name: str, outcomes: list[Outcome], expected: int) -> Batch:
         while True:
             match child.pipes.receive(more_follow=len(outcomes) + 10 < expected):
-                case ["outcome", data, str() | None as error, bool(guessed)] if (
-                    len(outcomes) < expected
-                ):
-                    outcomes.append(Outcome(from_plain(data), error and printable(error), guessed))
+                case ["outcome", data, str() | None as error, told] if len(outcomes) < expected:
+                    signature = told and Signature.from_json(told)
+                    outcomes.append(
+                        Outcome(from_plain(data), error and printable(error), signature)
+                    )
                 case ["note", str(note)]:
                     self._note(note)
                 case ["done"] if len(outcomes) == expected:

@@ -3,11 +3,13 @@
 import inspect
 import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from inspect import Parameter
 from types import CodeType
 from typing import Any
+
+from .messages import printable
 
 # `lambda` is a keyword, and the others are names that SciPy and SymPy users avoid shadowing.
 _SPELLINGS = {
@@ -20,10 +22,35 @@ _SPELLINGS = {
 }
 _NAMED = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY)
 _MOST_DECORATORS = 8
+_MOST_PARAMETERS = 30
 
 
 class SignatureError(Exception):
     """The function cannot take the problem's arguments. The message is a clause for the student."""
+
+
+@dataclass(frozen=True)
+class Signature:
+    """What the grader is told of a function that does not plainly take the problem's arguments."""
+
+    #: Each of its parameters, with the argument that it was given.
+    given: Mapping[str, str | None]
+    required: Sequence[str] = ()
+    fits: bool = True
+    is_class: bool = False
+
+    def to_json(self) -> list[Any]:
+        return [list(self.given.items()), list(self.required), self.fits, self.is_class]
+
+    @staticmethod
+    def from_json(data: Any) -> "Signature | None":
+        """Read what a child sent, which may be anything."""
+        match data:
+            case [list(given), list(required), bool(fits), bool(is_class)]:
+                pairs = (x for x in given[:_MOST_PARAMETERS] if isinstance(x, list | tuple))
+                named = {printable(str(x[0]), 60): x[1] and str(x[1]) for x in pairs if len(x) == 2}
+                return Signature(named, [x for x in named if x in required], fits, is_class)
+        return None
 
 
 @dataclass(frozen=True)
@@ -32,7 +59,8 @@ class Binding:
 
     positional: tuple[str, ...]
     keywords: Mapping[str, str]
-    guessed: bool = False
+    #: None where every argument went to a parameter of its own name.
+    signature: Signature | None = None
 
     def call(self, function: Callable[..., Any], values: Mapping[str, Any]) -> Any:
         return function(
@@ -45,13 +73,12 @@ def bind(
     function: Callable[..., Any],
     names: Sequence[str],
     optional: Collection[str] = (),
-    in_order: bool = False,
+    reading: Mapping[str, str] | None = None,
 ) -> Binding:
     """Match by name as far as the names go, and give out the rest in the documented order.
 
-    An argument in `optional` is left out when the function has no place for it. A signature that
-    is both partly renamed and reordered can be read in two ways: the binding is then `guessed`,
-    and `in_order` asks for the other reading.
+    An argument in `optional` is left out when the function has no place for it. A `reading` gives
+    the argument for each of the function's own names, in place of that rule.
     """
     try:
         signature = inspect.signature(_undecorated(function))
@@ -59,21 +86,25 @@ def bind(
         return Binding(tuple(names), {})
     parameters = list(signature.parameters.values())
     slots = [p for p in parameters if p.kind in _NAMED]
-    matched = match_names([slot.name for slot in slots], names)
-    by_name = _complete(parameters, names, optional, matched)
-    if len(matched) < len(names):
+    own_names = [slot.name for slot in slots]
+    matched = match_names(own_names, names) if reading is None else dict(reading)
+    binding = _complete(parameters, names, optional, matched)
+    has_rest = any(p.kind is Parameter.VAR_KEYWORD for p in parameters)
+    is_plain = reading is not None or len(matched) == len(names)
+    if binding and not (is_plain or has_rest or _looks_reordered(own_names, names, matched)):
         keyword_only = {p.name for p in slots if p.kind is Parameter.KEYWORD_ONLY}
         fixed = {own: name for own, name in matched.items() if own in keyword_only}
-        by_order = _complete(parameters, names, optional, fixed)
-        has_rest = any(p.kind is Parameter.VAR_KEYWORD for p in parameters)
-        if by_order and by_name and by_order != by_name and not has_rest:
-            reordered = _looks_reordered([slot.name for slot in slots], names, matched)
-            chosen = by_name if reordered and not in_order else by_order
-            return Binding(chosen.positional, chosen.keywords, guessed=True)
-    if by_name is None:
+        binding = _complete(parameters, names, optional, fixed) or binding
+    if binding is None:
         own = ", ".join(p.name for p in parameters)
         raise SignatureError(f"it takes ({own}), but it must take ({', '.join(names)})")
-    return by_name
+    is_class = inspect.isclass(function)
+    if not is_class and (is_plain or len(matched) == len(slots)):
+        return binding
+    given = dict(zip(own_names, binding.positional, strict=False)) | dict(binding.keywords)
+    required = [slot.name for slot in slots if slot.default is slot.empty]
+    told = Signature({own: given.get(own) for own in own_names}, required, is_class=is_class)
+    return replace(binding, signature=told)
 
 
 def _undecorated(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -110,14 +141,14 @@ def _latin(character: str) -> str:
     return letter.capitalize() if "CAPITAL" in words else letter
 
 
-def _folded(name: str) -> str:
+def folded(name: str) -> str:
     return _spelled_out(name).lower()
 
 
 def match_names(own_names: Sequence[str], names: Sequence[str]) -> dict[str, str]:
     """Map each of the student's names that can mean only one of `names` to that name."""
     matched: dict[str, str] = {}
-    for key in (str, _spelled_out, _folded):
+    for key in (str, _spelled_out, folded):
         own_left = [own for own in own_names if own not in matched]
         left = [name for name in names if name not in matched.values()]
         for name in left:
@@ -132,7 +163,7 @@ def _looks_reordered(
 ) -> bool:
     """Whether a matched name is out of place. An `s` in the place of `sigma` is not `S`."""
     documented = dict(zip(own_names, names, strict=False))
-    return any(not _folded(documented.get(own, "")).startswith(_folded(own)) for own in matched)
+    return any(not folded(documented.get(own, "")).startswith(folded(own)) for own in matched)
 
 
 def _complete(
@@ -146,9 +177,13 @@ def _complete(
     free = [p for p in parameters if p.kind in _NAMED and p.name not in matched]
     required = [p for p in free if p.default is p.empty]
     left = [name for name in names if name not in matched.values()]
-    if len(left) > len(required) and Parameter.VAR_POSITIONAL not in kinds:
-        # A free parameter with a default, such as `seed=0`, is not asking for a generator.
-        left = [name for name in left if name not in optional]
+    # A free parameter with a default, such as `seed=0`, is not asking for a generator.
+    for name in reversed([name for name in left if name in optional]):
+        is_taken = Parameter.VAR_POSITIONAL in kinds or (
+            Parameter.VAR_KEYWORD in kinds and name != "rng"
+        )
+        if len(left) > len(required) and not is_taken:
+            left.remove(name)
     if len(left) < len(required):
         return None
     spare = [p for p in free if p.default is not p.empty][: len(left) - len(required)]

@@ -119,7 +119,8 @@ def test_near_miss_is_called_one_with_the_tolerance():
     def rounded(w, R, beta):
         return np.round(demands(w, R, beta), 4)
 
-    assert "near miss" in failure(rounded).message and "1e-06" in failure(rounded).message
+    message = failure(rounded, rtol=1e-6).message
+    assert "near miss" in message and "1e-06" in message
     assert oracle.check(OLG, rounded, outputs=DEMANDS, atol=1e-4).result.score == 1
     assert "near miss" not in failure(lambda w, R, beta: (w, w)).message
 

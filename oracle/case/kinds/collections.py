@@ -46,6 +46,9 @@ class Ordered(Kind):
             self.item.same(x, y, tolerance) for x, y in zip(got, want, strict=True)
         )
 
+    def pairs(self, got: Any, want: Any) -> list[tuple[Any, Any]]:
+        return [pair for x, y in zip(got, want, strict=True) for pair in self.item.pairs(x, y)]
+
     def size(self, value: Any) -> float:
         return max(map(self.item.size, value), default=0.0)
 
@@ -80,6 +83,20 @@ class Unordered(Ordered):
 
         pairs = linear_sum_assignment(matches, maximize=True)
         return bool(matches[pairs].sum() == len(got) == len(want))
+
+    def pairs(self, got: Any, want: Any) -> list[tuple[Any, Any]]:
+        """Set each entry, of the answer and of the key, beside the nearest of the other."""
+        alike = Tolerance(0.5, self.size(want) or 1.0)
+        table = [
+            [self.item.pairs(x, y) if self.item.same(x, y, alike) else None for y in want]
+            for x in got
+        ]
+
+        def gap(pairs: list[tuple[Any, Any]]) -> float:
+            return sum(abs(x - y) for x, y in pairs if x != y)
+
+        lines = ([x for x in line if x is not None] for line in (*table, *zip(*table, strict=True)))
+        return [pair for line in lines for pair in min(line, key=gap, default=[])]
 
     def spoil(self, value: Any) -> Iterator[Any]:
         yield from super().spoil(value)
@@ -137,6 +154,9 @@ class Record(Kind):
             kind.same(got[name], want[name], tolerance) for name, kind in self.fields.items()
         )
 
+    def pairs(self, got: Any, want: Any) -> list[tuple[Any, Any]]:
+        return [x for name, kind in self.fields.items() for x in kind.pairs(got[name], want[name])]
+
     def size(self, value: Any) -> float:
         return max(kind.size(value[name]) for name, kind in self.fields.items())
 
@@ -168,6 +188,9 @@ class Maybe(Kind):
         if got is None or want is None:
             return got is want
         return self.item.same(got, want, tolerance)
+
+    def pairs(self, got: Any, want: Any) -> list[tuple[Any, Any]]:
+        return [] if want is None else self.item.pairs(got, want)
 
     def size(self, value: Any) -> float:
         return 0.0 if value is None else self.item.size(value)

@@ -64,6 +64,8 @@ class Equations(Kind):
     may give a solution by name instead, or a list of them.
     """
 
+    is_exact = True
+
     def __init__(self, *unknowns: Any, multipliers: Sequence[Any] = ()) -> None:
         self.unknowns = [name_of(x) for x in unknowns]
         self.multipliers = [name_of(x) for x in multipliers]

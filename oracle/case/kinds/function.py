@@ -11,7 +11,7 @@ from oracle.case.kinds.components import in_order
 from oracle.case.kinds.kind import Kind, Tolerance, UnreadableError, describe, unwrapped
 from oracle.case.kinds.numbers import Array, value_of_text
 from oracle.case.values import UnknownNameError, Values, name_of, show
-from oracle.sandbox.plain import Opaque, Symbolic, Tabulated
+from oracle.sandbox.plain import Labelled, Opaque, Symbolic, Tabulated
 
 # Multiples of these, modulo one, spread evenly and never line up with a student's grid.
 _STRIDES = (0.6180339887, 0.4142135624, 0.7320508076, 0.2360679775)
@@ -82,6 +82,8 @@ class Function(Kind):
             )
         if isinstance(raw, int | float):
             return lambda *_: raw
+        if isinstance(raw, Labelled):
+            raw = raw.with_grid()
         if isinstance(raw, dict):
             raw = list(raw.values())
         if isinstance(raw, list | tuple) and raw:
@@ -114,6 +116,9 @@ class Function(Kind):
     def misfit(self, got: Any, want: Any) -> str | None:
         problem = _ARRAY.misfit(got.values[0], want.values[0])
         return f"gives a value that {problem}" if problem else None
+
+    def pairs(self, got: Any, want: Any) -> list[tuple[Any, Any]]:
+        return _ARRAY.pairs(got.values, want.values)
 
     def size(self, value: Any) -> float:
         return _ARRAY.size(value.values)

@@ -67,6 +67,8 @@ class GeneralSolution(Kind):
     within one unit of time after `since`. A route gives such a callable, or a SymPy `Lambda`.
     """
 
+    is_exact = True
+
     def __init__(self, rates: Mapping[sp.Symbol, Any], time: sp.Symbol, since: float = 0) -> None:
         self._symbols = list(rates)
         self._states = [state.name for state in rates]

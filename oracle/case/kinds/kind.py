@@ -1,6 +1,6 @@
 """What every answer kind does: read an answer, and say when two answers are the same."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,6 +24,8 @@ class Kind:
     noun = "a value"
     #: Whether it reads a pair (grid, values), so that several outputs may share one grid.
     takes_a_grid = False
+    #: Whether an answer is simply right or wrong, so that no accuracy need be stated.
+    is_exact = False
 
     def read(self, raw: Any, p: Values) -> Any:
         """A student's plain data as a value that `same` takes, or UnreadableError."""
@@ -36,9 +38,25 @@ class Kind:
     def same(self, got: Any, want: Any, tolerance: Tolerance) -> bool:
         raise NotImplementedError
 
+    def accuracy(self, rtol: float) -> str | None:
+        """What a starter says is near enough, where the kind has a rule of its own."""
+        return None
+
     def misfit(self, got: Any, want: Any) -> str | None:
         """Why two values cannot even be compared, such as "has 3 entries, not 2"."""
         return None
+
+    def pairs(self, got: Any, want: Any) -> list[tuple[Any, Any]]:
+        """Each number in an answer that is near the key, beside the key's, if the kind has any."""
+        return []
+
+    def objection(self, results: Sequence[tuple[Any, Any]]) -> str | None:
+        """What is wrong with answers and their keys taken together, where each alone passes."""
+        return None
+
+    def doubt(self, got: Any, want: Any) -> float:
+        """One or more if a random answer that passes is so far off that it should be run again."""
+        return 0.0
 
     def size(self, value: Any) -> float:
         """The magnitude from which the absolute tolerance is set."""

@@ -50,6 +50,9 @@ class Number(Kind):
             return bool(got == want)
         return bool(abs(got - want) <= max(tolerance.rtol * abs(want), tolerance.atol))
 
+    def pairs(self, got: Any, want: Any) -> list[tuple[Any, Any]]:
+        return [(got, want)]
+
     def size(self, value: Any) -> float:
         return abs(value) if cmath.isfinite(value) else 0.0
 
@@ -64,6 +67,7 @@ class Count(Number):
     """A whole number, which has to be met exactly."""
 
     noun = "a whole number"
+    is_exact = True
 
     def adopt(self, value: Any, p: Values) -> int:
         number = value if isinstance(value, int) else self.read(value, p).real
@@ -128,6 +132,9 @@ class Array(Kind):
             return None
         return f"has shape {np.shape(got)}, where {np.shape(want)} is expected"
 
+    def pairs(self, got: Any, want: Any) -> list[tuple[Any, Any]]:
+        return list(zip(np.ravel(got).tolist(), np.ravel(want).tolist(), strict=True))
+
     def size(self, value: Any) -> float:
         return float(abs(value[np.isfinite(value)]).max(initial=0))
 
@@ -147,6 +154,10 @@ class Direction(Array):
         got, want = (np.ravel(x) / abs(x).max() for x in (got, want))
         along = want * np.vdot(want, got) / np.vdot(want, want)
         return bool(abs(got - along).max() <= max(tolerance.rtol, 1e-14))
+
+    def pairs(self, got: Any, want: Any) -> list[tuple[Any, Any]]:
+        got, want = (np.ravel(x) / abs(x).max() for x in (got, want))
+        return super().pairs(got * np.vdot(want, want) / np.vdot(want, got), want)
 
     def size(self, value: Any) -> float:
         return 0.0

@@ -1,6 +1,6 @@
 """A simulator's draws, judged by statistical tests and never against one stream of numbers."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING, Any
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from oracle.solvers.stochastic.laws import Law
 
 _ARRAY = Array()
+# In standard errors. Running again is a further test with the same small risk, and not a verdict.
+_DOUBTFUL = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +85,9 @@ class Sample(Kind):
         one, other = (np.hstack(list(law.to_json().values())) for law in (got, want))
         return _ARRAY.same(one, other, Tolerance(tolerance.rtol, max(tolerance.atol, 1e-12)))
 
+    def accuracy(self, rtol: float) -> str:
+        return "within sampling error, with no bias"
+
     def misfit(self, got: Any, want: Any) -> str | None:
         if not isinstance(got, Draws) or got.values.shape == want.shape:
             return None
@@ -90,6 +95,27 @@ class Sample(Kind):
             f"shape {x}" if x else "one number" for x in (got.values.shape, want.shape)
         )
         return f"has {found}, where {wanted} is expected"
+
+    def doubt(self, got: Any, want: Any) -> float:
+        if want.axes:
+            return 0.0
+        [test] = want.tests(got.values)
+        return (
+            float(abs(test.errors) / _DOUBTFUL / (test.variance / want.n_paths) ** 0.5)
+            if test.variance > 0
+            else 0.0
+        )
+
+    def objection(self, results: Sequence[tuple[Any, Any]]) -> str | None:
+        """Test the average of estimates at one input. Equal ones came from the same draws."""
+        estimates, law = {float(got.values) for got, _ in results}, results[0][1]
+        mean = np.mean(list(estimates))
+        if replace(law, n_paths=law.n_paths * len(estimates)).objection(mean) is None:
+            return None
+        return (
+            f"is biased: {len(estimates)} further runs average {mean:.6g}, "
+            "which sampling error does not explain"
+        )
 
     def spoil(self, value: Any) -> Iterator[Any]:
         for name, entry in value.to_json().items():

@@ -46,6 +46,8 @@ class Verdict(Kind, metaclass=Aliased):
     Add spellings of your own as in `Verdict("binding", "slack", synonyms={"binding": ["active"]})`.
     """
 
+    is_exact = True
+
     def __init__(self, *labels: str, synonyms: Mapping[str, Sequence[str]] | None = None) -> None:
         self.labels = labels
         self.synonyms = synonyms or {}
@@ -81,6 +83,7 @@ class Verdict(Kind, metaclass=Aliased):
 class Flag(Kind):
     """Yes or no. The key is 1 or 0."""
 
+    is_exact = True
     noun = "True or False (or 1 or 0)"
 
     def read(self, raw: Any, p: Values) -> int:

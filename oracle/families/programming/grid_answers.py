@@ -8,6 +8,7 @@ what converges slowly, so level and shape are held to separate bounds.
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ import numpy as np
 from oracle.case import Function, Number, Values
 from oracle.case.curve import Curve
 from oracle.case.kinds.kind import Tolerance, UnreadableError, describe, unwrapped
-from oracle.sandbox.plain import Tabulated
+from oracle.sandbox.plain import Labelled, Tabulated
 from oracle.solvers.programming.period import Vector
 
 GRID_TOLERANCE = 0.01
@@ -25,10 +26,16 @@ _POLICY_CEILING = 7
 _SHAPE_BOUND = 15
 # An even sawtooth peaks at 1.7 standard deviations. Grids also stick near the steady state.
 _SAWTOOTH_DEVIATIONS = 4
+# What a policy may save too little throughout, in standard deviations of its sawtooth.
+_LEAN_DEVIATIONS = 0.5
 
 
 class Scaled(Curve):
     """A function of one state, with the `scale` against which its errors are measured."""
+
+    # Of a student's answer only.
+    saving: Callable[[], float] | None = None
+    is_callable = False
 
     def __init__(self, curve: Curve, scale: float) -> None:
         vars(self).update(vars(curve))
@@ -45,10 +52,15 @@ class GridPolicy(Function):
     takes_a_grid = True
 
     def __init__(
-        self, state: str, over: Callable[[Values], Any], scale: Callable[[Values], float]
+        self,
+        state: str,
+        over: Callable[[Values], Any],
+        scale: Callable[[Values], float],
+        saving: Callable[[Values], float] | None = None,
     ) -> None:
+        """`saving` gives the share by which it may lean, signed as saving more would move it."""
         super().__init__(state, over=over, points=_PROBES)
-        self._scale = scale
+        self._scale, self._saving = scale, saving
         self.noun = f"a function of {state}: a callable, or a pair (grid, values)"
 
     def adopt(self, value: Any, p: Values) -> Scaled:
@@ -60,7 +72,10 @@ class GridPolicy(Function):
             raise UnreadableError("does not give one real number at each point")
         if not np.isfinite(curve.values).all():
             raise UnreadableError("is infinite at some points")
-        return Scaled(curve, self._scale(p))
+        scaled = Scaled(curve, self._scale(p))
+        scaled.saving = partial(self._saving, p) if self._saving else None
+        scaled.is_callable = isinstance(unwrapped(raw), Tabulated)
+        return scaled
 
     def same(self, got: Any, want: Any, tolerance: Tolerance) -> bool:
         errors = got.values - want.values
@@ -71,9 +86,27 @@ class GridPolicy(Function):
         ceiling = _POLICY_CEILING * rtol * want.scale
         if errors is None:
             return ceiling
-        trend = np.polynomial.Polynomial.fit(want.grid, errors, 2)
-        sawtooth = _SAWTOOTH_DEVIATIONS * np.std(errors - trend(want.grid))
+        sawtooth = _SAWTOOTH_DEVIATIONS * _roughness(errors, want)
         return float(min(rtol * want.scale + sawtooth, ceiling))
+
+    def accuracy(self, rtol: float) -> str:
+        return (
+            f"within {100 * rtol:g}% of its usual size, or up to {100 * _POLICY_CEILING * rtol:g}% "
+            "where the error is a grid's steps; iterate until it has converged"
+        )
+
+    def objection(self, results: Sequence[tuple[Any, Any]]) -> str | None:
+        """Object to a policy that saves a little less than it should at nearly every input.
+
+        A few sweeps leave an error that can be smaller than a grid's step, but it has one sign.
+        """
+        leaning = sum(_saves_too_little(got, want) for got, want in results)
+        if leaning <= 0.6 * len(results):
+            return None
+        return (
+            "leaves too little for the future all along the range, by more than a grid explains, "
+            "as when an iteration stops before it has converged"
+        )
 
     def spoil(self, value: Any) -> Any:
         return (Scaled(wrong, value.scale) for wrong in super().spoil(value))
@@ -81,6 +114,9 @@ class GridPolicy(Function):
 
 class GridValue(GridPolicy):
     """A value function, in the same forms."""
+
+    def accuracy(self, rtol: float) -> str:
+        return f"within the worth of {100 * rtol:g}% more consumption for ever"
 
     def allowance(self, errors: Vector | None, want: Scaled, rtol: float) -> float:
         twisted = errors is not None and np.ptp(errors) > _SHAPE_BOUND * rtol * np.ptp(want.values)
@@ -93,6 +129,7 @@ class ReadOff(float):
     allowance: float
     #: The whole function, if it reaches over the range where functions are compared.
     curve: Scaled | None
+    key: Scaled
 
 
 class AtState(Number):
@@ -117,6 +154,7 @@ class AtState(Number):
             return super().read(raw, p)
         number = ReadOff(super().read(self._here.read(_finite_part(raw), p).values, p).real)
         number.curve, errors, key = None, None, self._whole.adopt(self._key(p), p)
+        number.key = key
         with suppress(UnreadableError):
             number.curve = self._whole.read(raw, p)
             errors = number.curve.values - key.values
@@ -130,10 +168,34 @@ class AtState(Number):
         within_method = isinstance(got, ReadOff) and abs(got - want) <= got.allowance
         return bool(within_method or super().same(got, want, tolerance))
 
+    def objection(self, results: Sequence[tuple[Any, Any]]) -> str | None:
+        whole = [(x.curve, x.key) for x, _ in results if isinstance(x, ReadOff) and x.curve]
+        return self._whole.objection(whole) if whole else None
+
+
+def _roughness(errors: Vector, want: Scaled) -> float:
+    trend = np.polynomial.Polynomial.fit(want.grid, errors, 2)
+    return float(np.std(errors - trend(want.grid)))
+
+
+def _saves_too_little(got: Scaled, want: Scaled) -> bool:
+    errors = got.values - want.values
+    size = max(want.scale, abs(want.values).mean())
+    if got.saving is None or abs(errors.mean()) <= 1e-6 * size:
+        return False
+    trifle = got.saving() * size
+    shortfalls = -np.sign(trifle) * errors
+    # A callable may look up the grid point below, which lowers it by half a step times its slope.
+    slope = np.ptp(want.values) / np.ptp(want.grid) if got.is_callable else 0.0
+    deviations = _LEAN_DEVIATIONS + np.sqrt(3) * slope / np.hypot(1, slope)
+    limit = abs(trifle) + deviations * _roughness(errors, want)
+    is_one_sided = all(part.mean() > 0 for part in np.array_split(shortfalls, 3))
+    return bool(trifle and shortfalls.mean() > limit and is_one_sided)
+
 
 def _finite_part(raw: Any) -> Any:
     """A grid that starts at zero has no value there under log utility; drop such points."""
-    pair = unwrapped(raw)
+    pair = raw.with_grid() if isinstance(raw, Labelled) else unwrapped(raw)
     pair = list(pair.values()) if isinstance(pair, dict) else pair
     if not isinstance(pair, Sequence) or isinstance(pair, str):
         return raw

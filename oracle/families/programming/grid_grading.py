@@ -29,6 +29,8 @@ from oracle.solvers.programming.period import Vector
 from oracle.solvers.programming.program import only_solution, tomorrow
 
 _CHOICE_TOLERANCE, _VALUE_TOLERANCE = 0.04, 0.002
+# A formula in the choices can magnify their error.
+_LEAN, _DERIVED_LEAN = 7e-4, 2.5e-3
 
 NEVER_UPDATED = (
     "Every sweep repeats the first, as if the future were worth nothing: check that the old guess "
@@ -61,7 +63,10 @@ class OnGrids:
         if quantity is None or type(output.kind) is not Number:
             return output
         kind = GridValue if quantity == "value" else GridPolicy
-        whole = kind(self.state.name, self.span, partial(self._scale, quantity))
+        is_set = output.rtol is not None or self.case.rtol != BellmanProblem.rtol
+        is_judged = quantity != "value" and len(self.case.controls) == 1 and not is_set
+        saving = partial(self._saving, quantity) if is_judged else None
+        whole = kind(self.state.name, self.span, partial(self._scale, quantity), saving)
         if (output.of or name) in self.functions:
             return replace(output, kind=whole, rtol=output.rtol or GRID_TOLERANCE)
         return replace(output, kind=AtState(whole, partial(self._function, quantity)))
@@ -136,6 +141,16 @@ class OnGrids:
         return float(max(abs(controls[place]), state / effect if effect else 0.0))
 
     # What needs a single control, which the next state then determines.
+
+    def _saving(self, quantity: str, p: Values) -> float:
+        """The share by which a quantity may lean, with the sign of its move if more is saved."""
+        if quantity == self.next:
+            return _LEAN
+        state = float(np.abs(self.span(p)).mean())
+        point = [state, self.solution(p)[self.case.controls[0].name](state)]
+        effect = slopes(self._formula(quantity, p), point)[1] if quantity in self.derived else 1
+        sign = np.sign(effect * slopes(self.case.program.period(p).motion, point)[1, 0])
+        return float(sign * (_DERIVED_LEAN if quantity in self.derived else _LEAN))
 
     @cached_property
     def _control_for(self) -> Callable[[Values], Callable[..., Any]] | None:

@@ -10,7 +10,7 @@ from oracle.case.evaluation import evaluation
 from oracle.case.kinds.kind import Tolerance
 from oracle.case.values import scalars, to_json
 from oracle.errors import DomainError
-from oracle.grading import diagnosis
+from oracle.grading import diagnosis, noise
 from oracle.grading.judging import (
     Attempt,
     answers_digest,
@@ -41,7 +41,8 @@ def grade_typed(key: ProblemKey, raw: Any) -> ProblemResult:
         return key.problem.result("missing", f"{key.problem.name} is left blank.")
     answer = TypedAnswer(key, raw)
     comparison = _Comparison(key, answer)
-    attempts = comparison.attempts()
+    numbers = [name for name in answer.parts if answer.is_numeric(name)]
+    attempts, _ = noise.forgive(key, comparison.attempts(), numbers)
     wrong = wrong_outputs(key, attempts)
     if not wrong:
         return key.problem.result("passed", "Right.", advice=answer.readings())

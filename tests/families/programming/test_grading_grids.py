@@ -250,3 +250,36 @@ def test_a_complex_policy_passes_only_if_it_is_real(on_a_grid):
     check(0j)
     with pytest.raises(AssertionError, match="real number"):
         check(1j)
+
+
+@pytest.mark.parametrize("alpha", [0.3, 0.36])
+def test_five_sweeps_fail_even_where_they_come_within_a_grids_step(alpha):
+    options = {"outputs": "policy", "parameters": {"alpha": alpha}, "examples": 3}
+    oracle.check("bootcamp.brock-mirman-grid", student(), **options)
+    assert (
+        "converged" in failure("bootcamp.brock-mirman-grid", student(sweeps=5), **options).message
+    )
+
+
+@pytest.mark.parametrize("read", [lambda k, *pair: pair, np.interp])
+def test_what_follows_from_a_grid_gets_its_accuracy(read):
+    def solution(slip):
+        def solve(alpha, beta, k):
+            grid, policy, _ = iterate(alpha, beta, 1.0, 1.0)
+            share = 1 - np.interp(k, grid, policy) / k**alpha
+            return slip * share, read(k, grid, grid**alpha - policy), read(k, grid, policy)
+
+        return solve
+
+    oracle.check("bootcamp.guess-policy", solution(1), examples=10)
+    assert failure("bootcamp.guess-policy", solution(1.03), examples=10).score == pytest.approx(
+        2 / 3
+    )
+
+
+def test_an_exact_function_earns_the_other_outputs_no_grids_accuracy():
+    def solve(alpha, beta, k):
+        share = 1 - alpha * beta
+        return 1.005 * share, lambda k: share * k**alpha, lambda k: (1 - share) * k**alpha
+
+    assert failure("bootcamp.guess-policy", solve, examples=10).score == pytest.approx(2 / 3)

@@ -201,8 +201,8 @@ def test_a_formula_is_held_only_to_the_values_that_the_assignment_sets():
 def test_a_number_is_judged_by_the_tolerance_of_the_problem():
     fixed = {"w": 2, "beta": 0.9}
     assert graded("c_young", "1.052632", parameters=fixed).status == "passed"
-    assert "near miss" in graded("c_young", 1.053, parameters=fixed).message
-    assert graded("c_young", 1.053, parameters=fixed, rtol=1e-3).status == "passed"
+    assert "near miss" in graded("c_young", 1.055, parameters=fixed).message
+    assert graded("c_young", 1.055, parameters=fixed, rtol=3e-3).status == "passed"
 
 
 def test_feedback_gives_the_reading_a_point_and_the_known_mistake():
