@@ -29,6 +29,9 @@ def parameter_lines(problem: Problem) -> list[str]:
             value += f"; {_range(region, name, drawn)}"
         about = f"{spec.about}; " if spec.about else ""
         lines.append(f"{name}: {about}{spec.describe()}, {value}")
+    if not problem.typed and (edges := region.knife_edges):
+        listed = "; ".join(" and ".join(f"{k} = {show(x)}" for k, x in e.items()) for e in edges)
+        lines.append(f"Special cases that are graded too: {listed}")
     if problem.case.random:
         lines.append("rng: a numpy.random.Generator to draw from")
     return lines
