@@ -63,10 +63,10 @@ def _fault(key: ProblemKey, mistake: Mistake) -> str | None:
 
 def _graded(key: ProblemKey, changes: Callable[[Example], Mapping[str, Any]]) -> ProblemResult:
     """The grade of a student whose answer is the key with these changes."""
-    examples = {id(example.call): example for example in key.examples}
+    examples = {id(example.call.arguments): example for example in key.examples}
 
     def outcome(call: Call) -> Outcome:
-        example = examples[id(call)]
+        example = examples[id(call.arguments)]
         answer = example.answer | changes(example)
         returned = {n: kind.impersonate(answer[n], example.p) for n, kind in key.kinds.items()}
         return Outcome(from_plain(to_plain(returned, call.probes)))

@@ -144,8 +144,6 @@ exercise_5_2e = taxpayer(
     equilibrium=EQUILIBRIUM,
     slopes={"dl_dgamma": (l, gamma)},
     outputs={"dl_dgamma": "the derivative of steady-state hours in gamma"},
-    # A student may well take a finite difference.
-    rtol=1e-4,
     trials=4,
     properties=[
         Property(

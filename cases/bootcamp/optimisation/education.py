@@ -155,9 +155,6 @@ exercise_2_17_1 = ConstrainedOptimum(
     ],
 )
 
-# A student's finite differences of a flat function leave rounding, which is no error.
-FLAT = 1e-6
-
 exercise_2_17_2 = ConstrainedOptimum(
     "bootcamp.exercise-2.17-2",
     title="How the wage moves fertility when education takes time",
@@ -171,8 +168,8 @@ exercise_2_17_2 = ConstrainedOptimum(
     slopes=WAGE_EFFECTS,
     trials=12,
     outputs={
-        dn_dw: Output(r"$\partial n / \partial w$", atol=FLAT),
-        de_dw: Output(r"$\partial e / \partial w$", atol=FLAT),
+        dn_dw: r"$\partial n / \partial w$",
+        de_dw: r"$\partial e / \partial w$",
     },
     mistakes=[
         Mistake(

@@ -88,7 +88,7 @@ olg_factor_prices = Calculus(
     outputs={
         **PRICES,
         f: Output("output per worker", Y / L),
-        "profit": Output("the profit", Y - K * PRICES[R].of - L * PRICES[w].of, atol=1e-9),
+        "profit": Output("the profit", Y - K * PRICES[R].of - L * PRICES[w].of),
         "rental_holds": Output(
             "whether $R = f'(k)$",
             Eq(Derivative(L * per_worker, K), slope, evaluate=False),
