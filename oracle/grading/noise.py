@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from oracle.case.case import USUAL_RTOL
 from oracle.case.kinds.kind import Tolerance
 from oracle.case.kinds.storage import UNJUDGED
 from oracle.grading.diagnosis import explains_exactly
@@ -142,13 +143,22 @@ class _Errors:
             if (errors := (got - want) / scale).size and abs(errors).max() > _EXACT:
                 at = abs(errors).argmax()
                 worst.append((errors[at], (got - want)[at] / typical))
+        self._count = len(entries) - 1
         self._got, self._want, self._sizes = np.hstack(entries)
         self.relative, self._absolute = np.reshape(worst, (-1, 2)).T
 
     def are_explained(self, noise: Noise) -> bool:
-        return self._are_rounded() or (
-            not self._are_misrounded() and self._are_small(noise) and not self._are_biased(noise)
-        )
+        if self._are_rounded():
+            return True
+        has_pattern = self._are_misrounded() or self._are_a_branch() or self._are_biased(noise)
+        return self._are_small(noise) and not has_pattern
+
+    def _are_a_branch(self) -> bool:
+        """Whether most answers are exact, and the rest plainly off, to one side or just a few."""
+        errors = self.relative
+        if not 0 < 2 * len(errors) < self._count or abs(errors).min() < USUAL_RTOL:
+            return False
+        return abs(errors).max() > STEADY and (len(errors) < 5 or len(set(np.sign(errors))) == 1)
 
     def _are_small(self, noise: Noise) -> bool:
         sizes = abs(self.relative)

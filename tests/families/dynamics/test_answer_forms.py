@@ -212,9 +212,7 @@ def test_a_solution_may_be_a_python_function():
         return lambda s: 3 / (1 + (3 / x0 - 1) * math.exp(-rate * s))
 
     check("exercise-3.1-2", lambda x0, t: logistic(x0, t), "solution")
-    assert "near miss" in refusal(
-        "exercise-3.1-2", lambda x0, t: logistic(x0, t, 3.001), "solution"
-    )
+    assert "near miss" in refusal("exercise-3.1-2", lambda x0, t: logistic(x0, t, 3.01), "solution")
 
 
 def test_a_discrete_solution_may_be_the_list_of_its_values():
