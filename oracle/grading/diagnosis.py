@@ -77,6 +77,8 @@ class _Match:
 
     def _agrees(self, name: str, attempt: Attempt) -> bool | None:
         """Whether the student's output is the mistake's, or None if this input cannot tell."""
+        if self.roughly and self.key.kinds[name].is_exact:
+            return None
         wrong = self.key.mistaken(self.mistake, attempt.example)
         if name not in wrong or name not in attempt.values:
             return None

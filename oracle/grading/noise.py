@@ -57,7 +57,9 @@ def forgive(
     """
     forgiven = {}
     wrong = wrong_outputs(key, attempts)
-    for name in (name for name in wrong if name in outputs and name in key.lenient):
+    for name in wrong:
+        if name not in outputs or name not in key.lenient or key.kinds[name].is_exact:
+            continue
         for noise in _candidates(key, attempts, wrong):
             near = [x for x in attempts if is_near(key, name, x, noise)]
             if (

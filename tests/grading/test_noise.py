@@ -90,7 +90,7 @@ SLIPS = {
     "0.1% high, in cents": (lambda price, S, K: round(1.001 * price, 2), 0),
     "half a cent high": (lambda price, S, K: price + 0.005, 0),
     "0.1% high deep in the money": (lambda price, S, K: price * (1.001 if S > 1.5 * K else 1), 0),
-    "a trifle high in a corner": (lambda price, S, K: price + (S > 2 * K) * 1e-4 * S**0.7, 0),
+    "a trifle high in a corner": (lambda price, S, K: price + 2e-3 * max(S - 2 * K, 0), 0),
     "1% either way": (lambda price, S, K: price * (1 + 0.01 * math.sin(1e3 * S)), 0),
     "nothing when cheap": (lambda price, S, K: price * (price > 0.2), 0),
 }

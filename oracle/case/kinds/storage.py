@@ -35,6 +35,9 @@ class NumberOrMore(Number):
     def same(self, got: Any, want: Any, tolerance: Tolerance) -> bool:
         return got is UNJUDGED or super().same(got, want, tolerance)
 
+    def pairs(self, got: Any, want: Any) -> list[tuple[Any, Any]]:
+        return [] if got is UNJUDGED else super().pairs(got, want)
+
 
 _PLAIN: dict[str, type[Kind]] = {
     kind.__name__: kind for kind in (Number, NumberOrMore, Count, Array, Direction, Flag)

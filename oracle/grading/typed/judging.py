@@ -42,7 +42,7 @@ def grade_typed(key: ProblemKey, raw: Any) -> ProblemResult:
     answer = TypedAnswer(key, raw)
     comparison = _Comparison(key, answer)
     numbers = [name for name in answer.parts if answer.is_numeric(name)]
-    attempts, _ = noise.forgive(key, comparison.attempts(), numbers)
+    attempts, noises = noise.forgive(key, comparison.attempts(), numbers)
     wrong = wrong_outputs(key, attempts)
     if not wrong:
         return key.problem.result("passed", "Right.", advice=answer.readings())
@@ -54,6 +54,7 @@ def grade_typed(key: ProblemKey, raw: Any) -> ProblemResult:
     if not judged:
         return key.problem.result(status, " ".join(refusals), right=right, advice=answer.readings())
     shown = comparison.rounded(max(attempts, key=lambda attempt: len(attempt.wrong)))
+    shown = noise.without_noise(key, shown, noises)
     rows = side_by_side(key, shown, wrong)
     mistake = diagnosis.known_mistake(key, attempts)
     flaws = [f"{name} {flaw}." for name, flaw in shown.flaws.items() if name in judged]
