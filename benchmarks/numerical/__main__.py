@@ -3,7 +3,7 @@
     python benchmarks/numerical [BATCH ...]
 
 The programs are model-written, each from its case's starter alone, with SciPy's default settings.
-`last_batch` was written after the rule was fixed, and guided no change to it.
+`last_batch` guided no change to the rule.
 """
 
 import argparse
