@@ -151,12 +151,13 @@ def test_a_biased_monte_carlo_price_fails(graded, bias, score):
     assert graded("bootcamp.monte-carlo-call", simulated(bias)).score == score
 
 
-def test_one_unlucky_seed_used_throughout_is_not_taken_for_a_bias(graded):
+@pytest.mark.parametrize(("errors", "factor", "score"), [(4, 1, 1), (0, 1.02, 0)])
+def test_one_unlucky_seed_used_throughout_is_told_from_a_bias(graded, errors, factor, score):
     def price(S0, K, r, sigma, T, n_paths, rng):
         law = oracle.answer("bootcamp.monte-carlo-call", S0=S0, K=K, r=r, sigma=sigma, T=T).price
-        return law.mean + 4 * math.sqrt(law.variance / n_paths)
+        return factor * law.mean + errors * math.sqrt(law.variance / n_paths)
 
-    assert graded("bootcamp.monte-carlo-call", price).score == 1
+    assert graded("bootcamp.monte-carlo-call", price).score == score
 
 
 @pytest.mark.parametrize(("setting", "total"), [("", "2 of 2"), ("rtol = 1e-6", "0 of 2")])

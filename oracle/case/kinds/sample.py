@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 _ARRAY = Array()
 # In standard errors. Running again is a further test with the same small risk, and not a verdict.
 _DOUBTFUL = 3
+_BEYOND_ONE_SEED = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,6 +111,11 @@ class Sample(Kind):
         """Test the average of estimates at one input. Equal ones came from the same draws."""
         estimates, law = {float(got.values) for got, _ in results}, results[0][1]
         mean = np.mean(list(estimates))
+        if len(estimates) == 1 and len(results) > 1:
+            # Other seeds change nothing. An average this precise is close enough to normal.
+            is_normal = law.variance <= 1e-4 * law.n_paths * law.mean**2
+            is_far = is_normal and self.doubt(*results[0]) * _DOUBTFUL > _BEYOND_ONE_SEED
+            return "ignores rng, and is further off than one seed explains" if is_far else None
         if replace(law, n_paths=law.n_paths * len(estimates)).objection(mean) is None:
             return None
         return (
