@@ -1,110 +1,162 @@
-"""Readers for the blocks of a .mod file: the statements between a keyword and `end`."""
+"""Runs the blocks that give values: `initval`, `endval`, `histval`, `shocks` and `mshocks`."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
-from typing import Any
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 
-from oracle.dynare.expressions import compile_expression
-from oracle.dynare.model_file import Assignment, Equation, ModelFile, evaluate
-from oracle.dynare.source import Statement, options_of
-from oracle.errors import suggestion
+import numpy as np
+from numpy.typing import NDArray
 
-Options = Mapping[str, str]
+from oracle.dynare import limits
+from oracle.dynare.expressions import dated
+from oracle.dynare.reader import read_assignment, require
+from oracle.dynare.source import LimitError, ModelFileError, Statement
+from oracle.dynare.state import ForeseenShock, State
+from oracle.dynare.syntax import Node, Parser
+
+_SHOCK = "a shock declared by varexo"
 
 
-def read_model(file: ModelFile, statements: Iterable[Statement], options: Options) -> None:
-    """Its options, `linear` among them, choose algorithms and leave the solution as it is."""
-    for statement in statements:
-        names = [*file.declared, *file.local_variables]
-        if statement.word == "#":
-            local = read_assignment(Statement(statement.text[1:], statement.line), names)
-            if local.name in names:
-                raise statement.error(f'"{local.name}" is already declared.')
-            file.local_variables[local.name] = local.formula
-            continue
-        parts: list[Any] = statement.parse("equation").children
-        tags, left, right = parts
-        file.equations.append(
-            Equation(
-                compile_expression(left, names),
-                (lambda at: 0.0) if right is None else compile_expression(right, names),
-                statement.line,
-                options_of(tags),
-            )
+@dataclass
+class Blocks:
+    """`array_of` gives the numbers of an expression, and `notes` gets what the user should know."""
+
+    state: State
+    array_of: Callable[[Node], NDArray]
+    notes: list[str]
+    #: The variables that `varobs` lists, whose variance in `shocks` is an error of measurement.
+    observed: Sequence[str] = ()
+
+    def run(self, keyword: str, options: Mapping[str, str], body: Sequence[Statement]) -> None:
+        if keyword == "endval":
+            self.state.initial = {**self.state.values}
+        if keyword in ("initval", "endval"):
+            self._levels(body)
+        elif keyword == "histval":
+            self._history(body)
+        else:
+            if "overwrite" in options:
+                self.state.foreseen.clear()
+                self.state.covariance *= keyword == "mshocks"
+            self._shocks(body, multiplies=keyword == "mshocks")
+
+    def _number(self, node: Node) -> float:
+        return self.state.number_of(node, self.state.values)
+
+    def _levels(self, body: Sequence[Statement]) -> None:
+        file = self.state.file
+        for statement in body:
+            assignment = read_assignment(Parser(statement))
+            name = require(assignment, [*file.variables, *file.shocks], "a variable or a shock")
+            if not math.isfinite(value := self._number(assignment.value)):
+                # As if it were left out: the search for the steady state finds its own start.
+                self.notes.append(f'line {statement.line}: "{name}" gets no finite value.')
+            self.state.values[name] = value if math.isfinite(value) else 0.0
+
+    def _history(self, body: Sequence[Statement]) -> None:
+        names = [*self.state.file.variables, *self.state.file.shocks]
+        self.state.history = {}
+        for statement in body:
+            parser = Parser(statement)
+            require(parser.peek(), names, "a variable or a shock")
+            place = dated(parser.expression(), names)
+            if place is None or place[1] > 0:
+                raise statement.error("histval needs a date of 0 or before, as in k(0) = 1.")
+            parser.expect("=")
+            self.state.history[place] = _finite(self._number(parser.whole()), "value", statement)
+
+    def _shocks(self, body: Sequence[Statement], multiplies: bool) -> None:
+        shocks, covariance = self.state.file.shocks, self.state.covariance
+        selected: list[str] = []
+        spans: list[range] = []
+        correlations: dict[tuple[int, int], float] = {}
+        for statement in body:
+            parser = Parser(statement)
+            word = parser.peek().text.lower()
+            if word not in ("var", "corr", "stderr", "periods", "values"):
+                raise parser.unexpected()
+            parser.take()
+            if word in ("var", "corr"):
+                selected, spans = [self._shock(parser)], []
+                if parser.accept(",") or word == "corr":
+                    selected.append(self._shock(parser))
+                elif parser.done:
+                    continue
+                parser.expect("=")
+            elif len(selected) != 1:
+                raise statement.error(f'"{word}" must follow "var" and the name of a shock.')
+            if word == "periods":
+                spans = list(_spans(parser))
+            elif word == "values":
+                self._foresee(selected[0], spans, parser, multiplies)
+                spans = []
+            elif all(name in shocks for name in selected):
+                i, j = shocks.index(selected[0]), shocks.index(selected[-1])
+                value = _size(word, self._number(parser.whole()), i == j, statement)
+                if word == "corr":
+                    correlations[i, j] = value
+                else:
+                    covariance[i, j] = covariance[j, i] = value
+        # A correlation may come before the variances that it needs.
+        for (i, j), correlation in correlations.items():
+            scale = math.sqrt(covariance[i, i] * covariance[j, j])
+            covariance[i, j] = covariance[j, i] = correlation * scale
+
+    def _shock(self, parser: Parser) -> str:
+        name = parser.take("name")
+        return (
+            name.text
+            if name.text in self.observed
+            else require(name, self.state.file.shocks, _SHOCK)
         )
 
-
-def read_initval(file: ModelFile, statements: Iterable[Statement], options: Options) -> None:
-    allowed = [*file.variables, *file.shocks]
-    for statement in statements:
-        assignment = read_assignment(statement, file.values)
-        require(statement, assignment.name, allowed, "a variable or a shock")
-        assignment.run(file.values)
-        if not math.isfinite(file.values[assignment.name]):
-            # As if it were left out: the search for the steady state finds its own start.
-            file.values[assignment.name] = 0.0
-            file.notes.append(f'line {statement.line}: "{assignment.name}" gets no finite value.')
-
-
-def read_steady_state_model(
-    file: ModelFile, statements: Iterable[Statement], options: Options
-) -> None:
-    for statement in statements:
-        if statement.word == "[":
-            raise statement.error("calls of MATLAB functions are not supported.")
-        names = [*file.values, *(earlier.name for earlier in file.steady_state_model)]
-        file.steady_state_model.append(read_assignment(statement, names))
+    def _foresee(self, name: str, spans: list[range], parser: Parser, multiplies: bool) -> None:
+        line, values = parser.peek().line, []
+        while not parser.done:
+            sign = -1 if parser.accept("-") else 1
+            parser.accept("+")
+            values.append(sign * self.array_of(parser.atom()).ravel())
+            parser.accept(",")
+        if len(values) != len(spans) or name not in self.state.file.shocks:
+            problem = f"{len(values)} value(s) are given for {len(spans)} period(s) or range(s)."
+            raise ModelFileError(line, f"{problem} A value that is a formula needs brackets.")
+        for span, entries in zip(spans, values, strict=True):
+            if len(entries) not in (1, len(span)) or not np.isfinite(entries).all():
+                problem = f"periods {span[0]}:{span[-1]} need one finite value, or one each."
+                raise ModelFileError(line, problem)
+            self.state.foreseen.append(ForeseenShock(name, span, entries, multiplies, line))
 
 
-def read_shocks(file: ModelFile, statements: Iterable[Statement], options: Options) -> None:
-    if "overwrite" in options:
-        file.covariances.clear()
-    selected: list[str] = []
-    correlations: dict[frozenset[str], float] = {}
-    for statement in statements:
-        if statement.word.lower() in ("periods", "values"):
-            raise statement.error(f'deterministic shocks ("{statement.word}") are not supported.')
-        tree = statement.parse("shock")
-        shocks = [str(part) for part in tree.children if isinstance(part, str)]
-        for shock in shocks:
-            require(statement, shock, file.shocks, "a shock declared by varexo")
-        if tree.data == "select":
-            selected = shocks
-            continue
-        value = evaluate(compile_expression(tree.children[-1], file.values), file.values)
-        if not math.isfinite(value):
-            raise statement.error(f"the {tree.data} is {value}. Does each parameter have a value?")
-        if tree.data == "stderr":
-            if not selected:
-                raise statement.error('"stderr" must follow "var" and the name of a shock.')
-            file.covariances[frozenset(selected)] = value**2
-        elif tree.data == "correlation":
-            if abs(value) > 1:
-                raise statement.error(f"the correlation {value:g} is outside [-1, 1].")
-            correlations[frozenset(shocks)] = value
-        else:
-            if tree.data == "variance" and value < 0:
-                raise statement.error(f"the variance {value:g} is negative.")
-            file.covariances[frozenset(shocks)] = value
-    # A correlation may come before the variances that it needs.
-    for pair, correlation in correlations.items():
-        variances = (file.covariances.get(frozenset([shock]), 0) for shock in pair)
-        file.covariances[pair] = correlation * math.sqrt(math.prod(variances))
+def _spans(parser: Parser) -> Iterator[range]:
+    while not parser.done:
+        first = parser.take("number")
+        last = parser.take("number") if parser.accept(":") else first
+        if not (first.text + last.text).isdigit() or not 1 <= float(first.text) <= float(last.text):
+            raise ModelFileError(
+                first.line, "periods are whole numbers from 1, or ranges like 2:5."
+            )
+        if float(last.text) > limits.PERIODS:
+            raise LimitError(first.line, f"a path has at most {limits.PERIODS:,} periods.")
+        yield range(int(float(first.text)), int(float(last.text)) + 1)
+        parser.accept(",")
 
 
-BLOCKS = {
-    "model": read_model,
-    "initval": read_initval,
-    "steady_state_model": read_steady_state_model,
-    "shocks": read_shocks,
-}
+def _size(word: str, value: float, is_own: bool, statement: Statement) -> float:
+    """Return the variance, covariance or correlation that a statement of `shocks` gives."""
+    kind = {"corr": "correlation", "var": "variance" if is_own else "covariance"}.get(word, word)
+    _finite(value, kind, statement)
+    if kind == "correlation" and abs(value) > 1:
+        raise statement.error(f"the correlation {value:g} is outside [-1, 1].")
+    if kind == "variance" and value < 0:
+        raise statement.error(f"the variance {value:g} is negative.")
+    size = value * value if kind == "stderr" else value
+    if abs(size) > limits.VARIANCE:
+        problem = f"the {kind} {value:g} is too large: a variance is at most {limits.VARIANCE:g}."
+        raise LimitError(statement.line, problem)
+    return size
 
 
-def read_assignment(statement: Statement, names: Collection[str]) -> Assignment:
-    name, expression = statement.parse("assignment").children
-    return Assignment(str(name), compile_expression(expression, names), statement.line)
-
-
-def require(statement: Statement, name: str, known: Collection[str], kind: str) -> None:
-    if name not in known:
-        raise statement.error(f'"{name}" is not {kind}.{suggestion(name, known)}')
+def _finite(value: float, kind: str, statement: Statement) -> float:
+    if not math.isfinite(value):
+        raise statement.error(f"the {kind} is {value}. Does each parameter have a value?")
+    return value

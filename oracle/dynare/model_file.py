@@ -1,68 +1,73 @@
-"""What a .mod file says: its model, its calibration, and what `stoch_simul` asks for."""
+"""What a .mod file says: its names, its equations, and the statements to run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
-import numpy as np
-
-from oracle.dynare.expressions import Formula
-from oracle.dynare.source import ModelFileError
-from oracle.solvers.dsge.dynamic_system import DynamicSystem, Lookup
-from oracle.solvers.dsge.gensys import UNIT_CIRCLE
+from oracle.dynare import limits
+from oracle.dynare.expressions import Program, Scope, Trend
+from oracle.dynare.source import LimitError, Statement
+from oracle.dynare.syntax import Node
+from oracle.solvers.dsge.dynamic_system import DynamicSystem
 
 
 class Equation(NamedTuple):
-    left: Formula
-    right: Formula
+    left: Node
+    right: Node
     line: int
     tags: Mapping[str, str]
+    text: str
 
     @property
     def label(self) -> str:
         name = f' "{self.tags["name"]}"' if "name" in self.tags else ""
         return f"the equation{name} on line {self.line}"
 
+    @property
+    def residual(self) -> Node:
+        return Node("chain", ("-",), (self.left, self.right), self.line)
+
 
 class Assignment(NamedTuple):
     name: str
-    formula: Formula
+    value: Node
     line: int
 
-    def run(self, values: dict[str, float]) -> None:
-        values[self.name] = evaluate(self.formula, values)
 
+@dataclass(eq=False)
+class Step:
+    """A statement to run.
 
-@dataclass(frozen=True)
-class Request:
-    """The options of `stoch_simul` that change its results. Empty lists mean all."""
+    A block of Dynare's has the statements of its `body`. A MATLAB `if`, `for` or the like has
+    `branches`, each with its own first line.
+    """
 
-    periods: int = 40
-    variables: Sequence[str] = ()
-    shocks: Sequence[str] = ()
-    hp_filter: float = 0
-    in_logs: bool = False
-    relative: bool = False
-    div: float = UNIT_CIRCLE
+    kind: Literal["dynare", "parameter", "matlab", "control"]
+    statement: Statement
+    body: Sequence[Statement] = ()
+    branches: list[tuple[Statement, list["Step"]]] = field(default_factory=list)
+
+    def walk(self) -> Iterator["Step"]:
+        yield self
+        for _, steps in self.branches:
+            for step in steps:
+                yield from step.walk()
 
 
 @dataclass
 class ModelFile:
-    """`values` holds parameters (NaN until set), initial values, and the file's own constants."""
-
     variables: list[str] = field(default_factory=list)
     shocks: list[str] = field(default_factory=list)
     parameters: list[str] = field(default_factory=list)
     predetermined: set[str] = field(default_factory=set)
     long_names: dict[str, str] = field(default_factory=dict)
-    values: dict[str, float] = field(default_factory=dict)
-    local_variables: dict[str, Formula] = field(default_factory=dict)
+    tex_names: dict[str, str] = field(default_factory=dict)
+    local_variables: dict[str, Node] = field(default_factory=dict)
+    trends: dict[str, Trend] = field(default_factory=dict)
+    deflators: dict[str, Trend] = field(default_factory=dict)
     equations: list[Equation] = field(default_factory=list)
     steady_state_model: list[Assignment] = field(default_factory=list)
-    checks_steady_state: bool = True
-    covariances: dict[frozenset[str], float] = field(default_factory=dict)
-    request: Request = field(default_factory=Request)
-    notes: list[str] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
 
     @property
     def declared(self) -> list[str]:
@@ -72,31 +77,27 @@ class ModelFile:
         """Return the equations that lack a tag. The dynamic model is those without "static"."""
         return [equation for equation in self.equations if tag not in equation.tags]
 
-    def system(self, equations: Sequence[Equation], values: Mapping[str, float]) -> DynamicSystem:
-        """The equations at these parameter values, with stocks dated at the end of the period."""
-        parameters = {name: np.float64(values[name]) for name in self.parameters}
+    def programs(
+        self, residuals: Sequence[Node], values: Mapping[str, float], log_trend: float = 0
+    ) -> list[Program]:
+        """Compile at these parameter values, with stocks dated at the end of the period."""
+        shifts = {x: -(x in self.predetermined) for x in (*self.variables, *self.shocks)}
+        parameters = {x: values[x] for x in self.parameters}
+        scope = Scope(parameters, self.local_variables, shifts, self.trends, self.deflators)
+        programs, size = [], 0
+        for node in residuals:
+            try:
+                programs.append(Program(node, scope, log_trend))
+            except RecursionError:
+                raise LimitError(node.line, 'the "#" locals nest too deeply.') from None
+            if (size := size + programs[-1].size) > limits.OPERATIONS:
+                problem = f"the model takes over {limits.OPERATIONS:,} operations."
+                raise LimitError(node.line, problem)
+        return programs
 
-        def residual(equation: Equation, at: Lookup) -> Any:
-            def read(name: str, date: int | None) -> Any:
-                if name in self.local_variables:
-                    return self.local_variables[name](
-                        lambda x, t: read(x, None if date is None or t is None else date + t)
-                    )
-                if name not in parameters:
-                    return at(name, None if date is None else date - (name in self.predetermined))
-                if np.isnan(parameters[name]):
-                    raise ModelFileError(equation.line, f'the parameter "{name}" has no value.')
-                return parameters[name]
-
-            return equation.left(read) - equation.right(read)
-
+    def system(self, programs: Sequence[Program], values: Mapping[str, float]) -> DynamicSystem:
+        """Return the equations as a system whose shocks rest at their `values`."""
         means = {shock: values[shock] for shock in self.shocks}
         return DynamicSystem(
-            self.variables, self.shocks, lambda at: [residual(e, at) for e in equations], means
+            self.variables, self.shocks, lambda at: [program(at) for program in programs], means
         )
-
-
-def evaluate(formula: Formula, values: Mapping[str, float]) -> float:
-    """Outside the model block, a name has one value at every date."""
-    with np.errstate(all="ignore"):
-        return float(formula(lambda name, _: np.float64(values.get(name, np.nan))))

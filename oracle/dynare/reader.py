@@ -1,170 +1,216 @@
-"""Runs through a .mod file from the top, as Dynare does, and keeps the last model to solve."""
+"""Compiles a .mod file, as Dynare's preprocessor does: names and equations first, then steps."""
 
-import math
 import re
-from copy import deepcopy
-from typing import Any
+from collections.abc import Collection, Iterable
 
-from oracle.dynare import vocabulary
-from oracle.dynare.blocks import BLOCKS, read_assignment, require
-from oracle.dynare.model_file import ModelFile
-from oracle.dynare.request import NUMERIC_OPTIONS, read_request
-from oracle.dynare.source import (
-    ModelFileError,
-    Source,
-    Statement,
-    UndeclaredError,
-    options_of,
-)
+from oracle.dynare import limits, vocabulary
+from oracle.dynare.expressions import Trend, check_expression
+from oracle.dynare.folder import Folder
+from oracle.dynare.macros import expand
+from oracle.dynare.model_file import Assignment, Equation, ModelFile, Step
+from oracle.dynare.source import LimitError, ModelFileError, Source, Statement
+from oracle.dynare.syntax import Node, Parser, Token
 from oracle.errors import suggestion
 
-_ASSIGNMENT = re.compile(r"[A-Za-z_]\w*\s*=(?!=)")
-_OPTION = re.compile(r"options_\.([\w.]+)\s*=\s*(.*?)\s*", re.DOTALL)
-_SET_PARAMETER = re.compile(r"""set_param_value\s*\(\s*['"](\w+)['"]\s*,(.*)\)\s*""", re.DOTALL)
-_DECLARATIONS = ("var", "varexo", "parameters", "predetermined_variables")
+_TRENDS = {"trend_var": "growth_factor", "log_trend_var": "log_growth_factor"}
+_DECLARATIONS = ("var", "varexo", "parameters", "predetermined_variables", *_TRENDS)
+_OPENINGS = ("if", "for", "parfor", "while", "switch", "try", "function")
+_BRANCHES = {
+    **dict.fromkeys(["elseif", "else"], "if"),
+    **dict.fromkeys(["case", "otherwise"], "switch"),
+    "catch": "try",
+}
+_ENDINGS = ("end", "end_try_catch", *(f"end{word}" for word in _OPENINGS))
+_END_OF_VERBATIM = re.compile(r"end\s*;")
+_MATLAB_ASSIGNMENT = re.compile(r"\w+\s*(=(?!=)|\.\w)")
+_EXPECTATION = re.compile(r"\bexpectation\s*\([-+\d\s]+\)(?=\s*\()", re.IGNORECASE)
 
 
-def read_model_file(text: str) -> ModelFile:
-    """The file as it stands at its last `stoch_simul`, or at its end if it has none."""
-    return _Reader(Source(text)).read()
+def read_model_file(text: str, folder: Folder) -> ModelFile:
+    """Return the file's model, checked, and its other statements as steps to run."""
+    file = _Reader(Source(*expand(text, folder))).read()
+    if not file.equations:
+        raise ModelFileError(None, "The file has no model block with an equation.")
+    for tag in ("static", "dynamic"):
+        if (count := len(file.equations_without(tag))) != len(file.variables):
+            problem = f"the model has {count} equation(s) for {len(file.variables)} variable(s)."
+            raise ModelFileError(file.equations[0].line, problem)
+    return file
+
+
+def read_assignment(parser: Parser) -> Assignment:
+    name = parser.take("name")
+    parser.expect("=")
+    return Assignment(name.text, parser.whole(), name.line)
+
+
+def require(name: Token | Assignment, known: Collection[str], kind: str) -> str:
+    """Return the name, which must be among those `known`."""
+    text = name.text if isinstance(name, Token) else name.name
+    if text not in known:
+        raise ModelFileError(name.line, f'"{text}" is not {kind}.{suggestion(text, known)}')
+    return text
 
 
 class _Reader:
     def __init__(self, source: Source) -> None:
-        self.source = source
-        self.file = ModelFile(values={"pi": math.pi, "inf": math.inf, "Inf": math.inf})
-        self.options: dict[str, str] = {}
-        self.runs: list[tuple[int, ModelFile]] = []
-        # MATLAB code that could not be run. It matters only if a solution is asked for after it.
-        self.skipped: list[ModelFileError] = []
-        # MATLAB's own variables whose values could not be worked out. They matter only if used.
-        self.unknown: dict[str, ModelFileError] = {}
+        self._source, self._file = source, ModelFile()
+        self._names: set[str] = set()
+        self._unclosed: list[Step] = []
+        self._matlab_row = -1
 
     def read(self) -> ModelFile:
-        while word := self.source.next_word():
-            try:
-                self._read_statement(word)
-            except UndeclaredError as error:
-                raise self.unknown.get(error.name, error) from None
-        if not self.runs:
-            self._refuse_skipped_code()
-            return self.file
-        line, file = self.runs[-1]
-        # Dynare compiles this block before it runs anything, wherever it stands.
-        file.steady_state_model = self.file.steady_state_model
-        if len(self.runs) > 1:
-            file.notes.append(f"line {line}: only this stoch_simul, the last one, was run.")
-        if self.skipped:
-            file.notes.append(f"line {self.skipped[0].line}: MATLAB code from here on was not run.")
-        return file
+        while word := self._source.next_word():
+            keyword = word.lower()
+            if word in self._names:
+                # Dynare hands MATLAB the whole of a line that starts with MATLAB code.
+                if self._source.row == self._matlab_row:
+                    self._read_matlab(word)
+                else:
+                    self._read_parameter()
+            elif self._source.sees(_MATLAB_ASSIGNMENT) and word != "Sigma_e":
+                self._read_matlab(word)
+            elif keyword in _DECLARATIONS:
+                self._declare(self._source.statement())
+            elif keyword == "verbatim":
+                self._read_verbatim(self._source.statement())
+            elif keyword in vocabulary.UNSUPPORTED_COMMANDS and word != "sigma_e":
+                raise self._source.word().error(f'"{word}" is not supported.')
+            elif keyword in vocabulary.BLOCKS:
+                self._read_block(self._source.statement())
+            elif keyword in vocabulary.COMMANDS:
+                self._read_command(self._source.statement())
+            else:
+                self._read_matlab(word)
+        for step in self._unclosed:
+            if step.statement.word != "function":
+                raise step.statement.error(f'this "{step.statement.word}" has no "end".')
+        return self._file
 
-    def _read_statement(self, word: str) -> None:
-        keyword = word.lower()
-        if word in self.file.declared:
-            self._set_parameter(self.source.statement())
-        elif keyword in _DECLARATIONS:
-            self._declare(self.source.statement())
-        elif keyword in BLOCKS:
-            opening = self.source.statement()
-            options = options_of(opening.parse("opening"))
-            BLOCKS[keyword](self.file, self.source.block(opening), options)
-        elif keyword == "steady":
-            self._steady(self.source.statement())
-        elif keyword == "stoch_simul":
-            self._stoch_simul(self.source.statement())
-        elif keyword in vocabulary.REPORTING_COMMANDS:
-            self._skip_report()
+    def _add(self, step: Step) -> None:
+        (self._unclosed[-1].branches[-1][1] if self._unclosed else self._file.steps).append(step)
+
+    def _read_parameter(self) -> None:
+        is_assignment = self._source.sees(_MATLAB_ASSIGNMENT)
+        self._add(
+            Step("parameter", self._source.statement())
+            if is_assignment
+            else Step("matlab", self._source.matlab())
+        )
+
+    def _read_command(self, statement: Statement) -> None:
+        others = statement.text[len(statement.word) :]
+        if re.search(r"\n\s*(stoch_simul|simul|steady|shocks|perfect_foresight_\w+)\b", others):
+            raise statement.error(f'a ";" is missing after "{statement.word}".')
+        self._add(Step("dynare", statement))
+
+    def _read_verbatim(self, opening: Statement) -> None:
+        while word := self._source.next_word():
+            if self._source.sees(_END_OF_VERBATIM):
+                self._source.word()
+                return
+            self._read_matlab(word)
+        raise opening.error('the verbatim block has no "end;".')
+
+    def _read_matlab(self, word: str) -> None:
+        stands_alone = word in ("else", "try", "otherwise")
+        statement = self._source.word() if stands_alone else self._source.matlab()
+        self._matlab_row = self._source.row
+        if word in _OPENINGS:
+            self._add(step := Step("control", statement, branches=[(statement, [])]))
+            self._unclosed.append(step)
+            if len(self._unclosed) > limits.NESTING:
+                raise LimitError(statement.line, f"blocks nest more than {limits.NESTING} deep.")
+        elif word not in (*_BRANCHES, *_ENDINGS):
+            self._add(Step("matlab", statement))
+        elif not self._unclosed or _BRANCHES.get(word) not in (
+            None,
+            self._unclosed[-1].statement.word,
+        ):
+            raise statement.error(f'this "{word}" belongs to no block.')
+        elif word in _BRANCHES:
+            self._unclosed[-1].branches.append((statement, []))
         else:
-            self._run_matlab(self.source.matlab())
+            self._unclosed.pop()
 
     def _declare(self, statement: Statement) -> None:
-        parts: list[Any] = statement.parse("declaration").children
-        keyword, options, *entries = parts
-        file, kind = self.file, keyword.lower()
-        for option in options_of(options):
-            raise statement.error(f'"{keyword}({option})" is not supported.')
-        for entry in entries:
-            name = str(entry.children[0])
-            if kind == "predetermined_variables":
-                require(statement, name, file.variables, "a variable declared by var")
-                file.predetermined.add(name)
-                continue
-            group = {"var": file.variables, "varexo": file.shocks}.get(kind, file.parameters)
-            if name.lower() in (*_DECLARATIONS, *BLOCKS):
-                raise ModelFileError(entry.children[0].line, f'a ";" is missing before "{name}".')
-            if name in group:
-                continue
-            if name in file.declared:
-                raise statement.error(f'"{name}" is already declared as something else.')
-            group.append(name)
-            file.values[name] = math.nan if kind == "parameters" else 0.0
-            if long_name := options_of(entry).get("long_name"):
+        parser, file = Parser(statement), self._file
+        kind = parser.take().text.lower()
+        trend = self._read_trend(statement, kind, parser.options())
+        if kind in _TRENDS:
+            for name in (token.text for token in parser.names()):
+                if trend is None or name in self._names:
+                    raise statement.error(f'"{name}" needs a {_TRENDS[kind]}, and a new name.')
+                file.trends[name] = trend
+            return
+        if kind == "predetermined_variables":
+            for token in parser.names():
+                file.predetermined.add(require(token, file.variables, "a variable declared by var"))
+            return
+        group = {"var": file.variables, "varexo": file.shocks}.get(kind, file.parameters)
+        while not parser.done:
+            _, name, line, _ = parser.take("name")
+            if name.lower() in (*_DECLARATIONS, "model", "initval", "shocks"):
+                raise ModelFileError(line, f'a ";" is missing before "{name}".')
+            if trend:
+                file.deflators[name] = trend
+            if name not in self._names and name not in file.trends:
+                group.append(name)
+                self._names.add(name)
+            elif name not in group:
+                raise ModelFileError(line, f'"{name}" is already declared as something else.')
+            if max(len(file.variables), len(file.shocks)) > limits.VARIABLES:
+                raise LimitError(line, f"there are over {limits.VARIABLES} variables or shocks.")
+            if parser.peek().kind == "tex":
+                file.tex_names[name] = parser.take().text.strip("$")
+            if long_name := parser.options().get("long_name"):
                 file.long_names[name] = long_name
+            parser.accept(",")
 
-    def _set_parameter(self, statement: Statement) -> None:
-        try:
-            require(statement, statement.word, self.file.parameters, "a parameter")
-            read_assignment(statement, self.file.values).run(self.file.values)
-        except ModelFileError as error:
-            if not self.runs:
-                self._refuse_skipped_code()
-                raise
-            self.skipped.append(error)
+    def _read_trend(self, statement: Statement, kind: str, options: dict[str, str]) -> Trend | None:
+        known = ("deflator", "log_deflator") if kind == "var" else (_TRENDS.get(kind),)
+        for option, text in options.items():
+            if option not in known or len(options) > 1:
+                raise statement.error(f'"{kind}({option})" is not supported.')
+            formula = Parser(Statement(text, 0, [statement.line])).whole()
+            check_expression(formula, [*self._names, *self._file.trends])
+            return Trend(formula, option.startswith("log"))
+        return None
 
-    def _skip_report(self) -> None:
-        statement = self.source.statement()
-        if re.search(r"\bstoch_simul\b", statement.text):
-            raise statement.error(f'a ";" is missing after "{statement.word}".')
+    def _read_block(self, opening: Statement) -> None:
+        parser = Parser(opening)
+        keyword, _ = parser.take().text.lower(), parser.options()
+        parser.finish()
+        statements = self._source.block(opening)
+        if keyword == "model":
+            # Its options, `linear` among them, choose algorithms and leave the solution as it is.
+            self._read_model(statements)
+        elif keyword == "steady_state_model":
+            for statement in statements:
+                if statement.word == "[":
+                    raise statement.error("calls of MATLAB functions are not supported.")
+                self._file.steady_state_model.append(read_assignment(Parser(statement)))
+        else:
+            self._add(Step("dynare", opening, list(statements)))
 
-    def _run_matlab(self, statement: Statement) -> None:
-        word = statement.word
-        if _ASSIGNMENT.match(statement.text) and not word.endswith("_"):
-            self._set_constant(statement)
-        elif call := _SET_PARAMETER.fullmatch(statement.text):
-            self._set_parameter(Statement(f"{call[1]} = {call[2]}", statement.line))
-        elif option := _OPTION.fullmatch(statement.text):
-            self._set_option(statement, option[1].lower(), option[2])
-        elif word.lower() in vocabulary.UNSUPPORTED_COMMANDS:
-            raise statement.error(f'"{word}" is not supported.')
-        elif word not in vocabulary.HARMLESS_MATLAB:
-            hint = suggestion(word, [*_DECLARATIONS, *BLOCKS, "steady", "check", "stoch_simul"])
-            problem = f'"{word}" is not supported.{hint if "?" in hint else ""}'
-            self.skipped.append(statement.error(problem))
-
-    def _set_constant(self, statement: Statement) -> None:
-        """Files often keep constants of their own, which are plain MATLAB assignments."""
-        name = statement.word
-        scalar = Statement(re.sub(r"\.(?=[*/^])", "", statement.text), statement.line)
-        try:
-            read_assignment(scalar, self.file.values).run(self.file.values)
-        except ModelFileError as error:
-            self.file.values.pop(name, None)
-            problem = f'the MATLAB assignment to "{name}" is not supported: {error.problem}'
-            cause = error.name if isinstance(error, UndeclaredError) else ""
-            self.unknown[name] = self.unknown.get(cause, statement.error(problem))
-
-    def _set_option(self, statement: Statement, name: str, value: str) -> None:
-        if name in NUMERIC_OPTIONS:
-            self.options[name] = value
-        elif name.partition(".")[0] not in vocabulary.PRESENTATION_OPTIONS:
-            self.skipped.append(statement.error(f'"options_.{name}" is not supported.'))
-
-    def _refuse_skipped_code(self) -> None:
-        if self.skipped:
-            raise self.skipped[0]
-
-    def _steady(self, statement: Statement) -> None:
-        self.file.checks_steady_state = "nocheck" not in options_of(statement.parse("opening"))
-        # The block may calibrate parameters that later statements read.
-        for assignment in self.file.steady_state_model:
-            assignment.run(self.file.values)
-
-    def _stoch_simul(self, statement: Statement) -> None:
-        self._refuse_skipped_code()
-        tree = statement.parse("command")
-        # As in Dynare, an option stays in force until another stoch_simul changes it.
-        self.options |= options_of(tree)
-        run = deepcopy(self.file)
-        listed = [str(name) for name in tree.children[2:]]
-        run.request = read_request(statement, self.options, listed, run)
-        self.runs.append((statement.line, run))
+    def _read_model(self, statements: Iterable[Statement]) -> None:
+        file = self._file
+        names = dict.fromkeys([*file.declared, *file.local_variables, *file.trends])
+        for statement in statements:
+            if found := _EXPECTATION.search(statement.text):
+                problem = f'an expectation formed at another date ("{found[0]}") is not supported.'
+                raise statement.error(problem)
+            parser = Parser(statement)
+            if parser.accept("#"):
+                local = read_assignment(parser)
+                if local.name in names:
+                    raise statement.error(f'"{local.name}" is already declared.')
+                check_expression(local.value, names)
+                file.local_variables[local.name], names[local.name] = local.value, None
+                continue
+            tags, line, left = parser.options("[]"), parser.peek().line, parser.expression()
+            right = parser.expression() if parser.accept("=") else Node("number", 0.0, (), line)
+            parser.finish()
+            text = " ".join(statement.text.rpartition("]")[2].split())
+            file.equations.append(equation := Equation(left, right, line, tags, text))
+            check_expression(equation.residual, names)

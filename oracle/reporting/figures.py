@@ -3,6 +3,8 @@
 import io
 import re
 import warnings
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from markupsafe import Markup
@@ -29,20 +31,29 @@ _STYLE = {
 
 def figure_svg(case: Case) -> Markup | None:
     """The figure at the case's defaults, if it has one."""
-    if case.figure is None:
+    if (figure_of := case.figure) is None:
         return None
+    p = case.inputs({})
+
+    def draw(figure: Any) -> None:
+        figure.subplots_adjust(left=0.13, right=0.96, bottom=0.13, top=0.92)
+        figure_of(figure.add_subplot(), p, evaluation(case).symbolic(p))
+
+    return drawn_svg(draw, (6.4, 4.2))
+
+
+def drawn_svg(draw: Callable[[Any], None], inches: tuple[float, float]) -> Markup:
+    """Return what `draw` puts on a Matplotlib figure of this size."""
     import matplotlib
     from matplotlib.figure import Figure
 
-    p, text = case.inputs({}), io.StringIO()
+    text = io.StringIO()
     with (
         matplotlib.rc_context(_STYLE),
         warnings.catch_warnings(action="ignore"),
         np.errstate(all="ignore"),
     ):
-        figure = Figure(figsize=(6.4, 4.2))
-        figure.subplots_adjust(left=0.13, right=0.96, bottom=0.13, top=0.92)
-        case.figure(figure.add_subplot(), p, evaluation(case).symbolic(p))
+        draw(figure := Figure(figsize=inches))
         figure.savefig(text, format="svg", transparent=True, metadata={"Date": None})
     svg = text.getvalue()
     svg = re.sub(r"<metadata>.*?</metadata>", "", svg[svg.index("<svg") :], flags=re.DOTALL)

@@ -49,11 +49,13 @@ def test_other_ways_to_write_the_same_model(number, text):
 @pytest.mark.parametrize(
     ("text", "note"),
     [
-        ("stoch_simul;", "defaults to order 2, but this solution is first-order"),
-        ("stoch_simul(order=3);", "asks for order 3, but this solution is first-order"),
+        ("stoch_simul; estimation(datafile=d);", '"estimation" was skipped'),
+        ("estimated_params; rho, 0.5; end; stoch_simul;", '"estimated_params" was skipped'),
+        ("disp(rho); hold on; stoch_simul;", "cannot change the model was skipped"),
+        ("shocks; var e; periods 1; values 2; end; stoch_simul;", "leaves out the shocks"),
+        ("x = 1; rho = 0.9; stoch_simul;", 'does not change the parameter "rho"'),
         ("stoch_simul(order=1, periods=500);", "theoretical"),
         ("stoch_simul(order=1); plot(oo_.irfs.y_e');", "MATLAB code from here on was not run"),
-        ("stoch_simul(order=1); rho = 0.2; stoch_simul;", "the last one"),
     ],
 )
 def test_a_note_says_where_dynare_would_differ(text, note):
@@ -64,13 +66,16 @@ def test_a_note_says_where_dynare_would_differ(text, note):
 @pytest.mark.parametrize(
     ("number", "text", "complaint"),
     [
-        (1, "var(deflator=A) y;", "deflator"),
+        (1, "var(log) y;", r"var\(log\)"),
         (2, "varexo_det e;", '"varexo_det" is not supported'),
         (3, "parameters y;", "already declared"),
-        (4, "@#define N = 2", "macro processor"),
         (4, "/* rho = 0.5;", "never closed"),
         (4, "rho = 2^3^2;", "brackets"),
-        (4, "m = mean([1 2]); n = m/3; rho = n;", 'assignment to "m" is not supported'),
+        (
+            4,
+            "m = std([1 2]); n = m/3; set_param_value('rho', n);",
+            'assignment to "m" is not supported',
+        ),
         (4, "load values; rho = 0.5;", '"load" is not supported'),
         (6, "y = rh*y(-1) + e;", 'Did you mean "rho"'),
         (6, "y = rho(y(-1)) + e;", r'"\*" missing'),
@@ -78,15 +83,15 @@ def test_a_note_says_where_dynare_would_differ(text, note):
         (6, "y = gamma(y(-1)) + e;", '"gamma" is neither'),
         (6, "y = EXPECTATION(-1)(y) + e;", "EXPECTATION"),
         (6, "y = e; y = rho;", "2 equation"),
-        (8, "shocks; var e; periods 1; values 2; end;", "deterministic shocks"),
+        (8, "shocks; var e; periods 1 2; values 2; end;", "1 value.* for 2 period"),
         (8, "shocks; var y = 1; end;", "not a shock"),
         (8, "shocks; var e = -1; end;", "negative"),
-        (8, "endval; y = 1; end;", '"endval" is not supported'),
+        (8, "ramsey_model;", '"ramsey_model" is not supported'),
         (8, "steady_state_model; y = 1; end;", "gives no steady state"),
         (9, "stoch_simul(bandpass_filter=[6 32]);", "bandpass_filter"),
         (9, "stoch_simul(irf=-1);", "whole number"),
         (9, "stoch_simul x;", '"x" is not a variable'),
-        (9, "stoch_simul; estimation(datafile=d);", '"estimation" is not supported'),
+        (9, "estimation(datafile=d); stoch_simul;", '"estimation" is not supported'),
         (9, "stoch_simu(order=1);", 'Did you mean "stoch_simul"'),
     ],
 )

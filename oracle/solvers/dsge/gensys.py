@@ -23,8 +23,9 @@ from numpy.linalg import norm, solve
 from numpy.typing import ArrayLike, NDArray
 
 from oracle.errors import DomainError, SolverError
+from oracle.solvers.dsge.repeated_roots import rejoined
 
-UNIT_CIRCLE = 1 + 1e-6  # rounding moves a double unit root by about 1e-8
+UNIT_CIRCLE = 1 + 1e-6
 _RANK_TOLERANCE = 1e-8
 _ZERO_PIVOT = 1e-11
 _RESIDUAL_TOLERANCE = 1e-6
@@ -105,7 +106,7 @@ def _solve(
     if _is_singular(g0, g1):
         return _undetermined(*psi.shape)
     n, pi = len(g0), _orthonormal_basis(errors)
-    S, T, Q, Z, k = _ordered_qz(g0, g1, div)
+    S, T, Q, Z, k, roots = _ordered_qz(g0, g1, div)
     Q1, Q2, S22, T22 = Q[:k], Q[k:], S[k:, k:], T[k:, k:]
 
     U, d, V = _reduced_svd(Q2 @ pi)
@@ -129,7 +130,7 @@ def _solve(
         ywt=ywt,
         eu=(int(len(d) == n - k), int(unique)),
         exists_on_path=exists_on_path,
-        roots=_roots(S.diagonal(), T.diagonal()),
+        roots=roots[np.argsort(np.abs(roots))],
     )
     if exists_on_path:
         point = (Z[:, k:] @ rest).real
@@ -143,17 +144,20 @@ def _solve(
 
 
 def _ordered_qz(g0: NDArray, g1: NDArray, div: float) -> tuple[Any, ...]:
-    """Return S, T, Q and Z with the stable roots first, and the number of those."""
+    """Return S, T, Q and Z with the stable roots first, the number of those, and all roots."""
     from scipy.linalg import ordqz
 
+    roots = np.empty(len(g0), dtype=complex)
+
     def is_stable(s: NDArray, t: NDArray) -> NDArray:
-        return np.abs(t) <= div * np.abs(s)
+        roots[:] = rejoined(_roots(s, t), div)
+        return np.abs(roots) <= div
 
     try:
-        S, T, s, t, Q, Z = ordqz(g0, g1, is_stable, output="complex")
+        S, T, _, _, Q, Z = ordqz(g0, g1, is_stable, output="complex")
     except ValueError:
         raise SolverError("The stable and explosive roots are too close to separate.") from None
-    return S, T, Q.conj().T, Z, int(is_stable(s, t).sum())
+    return S, T, Q.conj().T, Z, int(np.sum(np.abs(roots) <= div)), roots
 
 
 def _explosive_rest_point(gap: NDArray, constant: NDArray) -> NDArray:
@@ -190,8 +194,7 @@ def _undetermined(n: int, shocks: int) -> GensysSolution:
 
 def _roots(s: NDArray, t: NDArray) -> NDArray:
     finite = np.abs(s) > _ZERO_PIVOT * np.abs(t)
-    roots = np.divide(t, s, out=np.full(len(s), np.inf, dtype=complex), where=finite)
-    return roots[np.argsort(np.abs(roots))]
+    return np.divide(t, s, out=np.full(len(s), np.inf, dtype=complex), where=finite)
 
 
 def _reduced_svd(matrix: NDArray) -> tuple[NDArray, NDArray, NDArray]:

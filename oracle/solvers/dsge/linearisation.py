@@ -20,6 +20,7 @@ from oracle.solvers.dsge.gensys import (
     equilibrate,
     gensys,
 )
+from oracle.solvers.dsge.repeated_roots import rejoined
 
 Determinacy = Literal["unique", "indeterminate", "no-stable-solution"]
 
@@ -87,7 +88,10 @@ class Linearisation:
         return gensys(g0, g1, c, np.pad(-self.D, ((0, m), (0, 0))), np.eye(n + m)[:, n:], div)
 
     def by_gensys(self, div: float = UNIT_CIRCLE) -> Rule:
-        s, n = self.stacked(div=div), len(self.entries)
+        return self.rule_from(self.stacked(div=div))
+
+    def rule_from(self, s: GensysSolution) -> Rule:
+        n = len(self.entries)
         if s.eu == (-2, -2):
             raise SolverError(
                 "The linearised equations do not determine every variable: "
@@ -133,4 +137,4 @@ class Linearisation:
 
 
 def _spectral_radius(matrix: NDArray) -> float:
-    return float(np.abs(np.linalg.eigvals(matrix)).max())
+    return float(np.abs(rejoined(np.linalg.eigvals(matrix))).max())

@@ -1,13 +1,70 @@
 """Theoretical second moments of y(t) = P y(t-1) + R w(t), where w is standard white noise."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from oracle.errors import DomainError, SolverError
+from oracle.solvers.dsge.repeated_roots import rejoined
 
 _UNIT_ROOT = 1 - 1e-6
 _FREQUENCIES = 2048
-_SUMMED = 512
+
+
+class Moments(NamedTuple):
+    """The covariance matrix; each variable's autocovariances from lag 1; its variance by shock."""
+
+    covariance: NDArray
+    autocovariances: NDArray
+    by_shock: NDArray
+
+
+class _Split(NamedTuple):
+    """The part x of y that has no unit root: x(t) = `stable` x(t-1) + ..., with x = `into` y.
+
+    A variable that is `stationary` equals its row of `out_of` x.
+    """
+
+    stable: NDArray
+    into: NDArray
+    out_of: NDArray
+    stationary: NDArray
+
+    def factor(self, R: NDArray) -> NDArray:
+        """Return F with Var(x) = F F', from responses whose number doubles at each pass.
+
+        Squares are summed last, since in a badly scaled model a Lyapunov equation's solution has
+        cancelled away half of its digits.
+        """
+        F, power = self.into @ R, self.stable
+        for _ in range(50):
+            later = power @ F
+            if np.all(np.sum(later**2, axis=1) <= 1e-20 * np.sum(F**2, axis=1)):
+                break
+            F, power = np.hstack([F, later]), power @ power
+            if F.shape[1] > 2 * len(F):
+                F = np.transpose(np.linalg.qr(F.T, mode="r"))
+        return F
+
+
+def _split(P: NDArray) -> _Split:
+    from scipy.linalg import schur
+
+    roots, same = np.linalg.eigvals(P), np.eye(len(P))
+    is_unit = abs(rejoined(roots)) > _UNIT_ROOT
+    if not is_unit.any():  # a rotation would only mix large and small variables
+        return _Split(P, same, same, np.ones(len(P), bool))
+    # Rounding scatters a repeated unit root, so the line is drawn well inside its ring.
+    inner, outer = 1 - abs(roots[~is_unit]).max(initial=0), 1 - abs(roots[is_unit]).min()
+    edge = 1 - np.sqrt(inner * max(outer, 1e-7))
+    try:
+        T, U, k = schur(P, sort=lambda x, y=0: np.hypot(x, y) > edge)
+    except np.linalg.LinAlgError:
+        k = -1
+    if k != is_unit.sum():
+        raise SolverError("The unit roots are too close to the others to separate.")
+    return _Split(T[k:, k:], U[:, k:].T, U[:, k:], np.abs(U[:, :k]).max(axis=1) <= 1e-9)
 
 
 def covariance(P: NDArray, R: NDArray, lag: int = 0) -> NDArray:
@@ -16,40 +73,60 @@ def covariance(P: NDArray, R: NDArray, lag: int = 0) -> NDArray:
     >>> covariance(np.array([[0.6, 0], [0, 1]]), np.eye(2)).diagonal()
     array([1.5625,    nan])
     """
-    from scipy.linalg import schur, solve_discrete_lyapunov
-
-    try:
-        T, U, k = schur(P, sort=lambda x, y=0: np.hypot(x, y) > _UNIT_ROOT)
-    except np.linalg.LinAlgError:
-        raise SolverError("The unit roots are too close to the others to separate.") from None
-    if k == 0:  # with nothing to split off, a rotation would only mix large and small variables
-        T, U = P, np.eye(len(P))
-    stable, loading = T[k:, k:], U[:, k:]
-    # The first responses are squared and summed as they are. The Lyapunov equation gives only the
-    # rest, since in a badly scaled model its solution has cancelled away half of its digits.
-    responses = [loading.T @ R]
-    while len(responses) < _SUMMED:
-        responses.append(stable @ responses[-1])
-    first, power = np.hstack(responses), np.linalg.matrix_power(stable, _SUMMED)
-    V = first @ first.T
-    if k < len(P):
-        V += power @ solve_discrete_lyapunov(stable, responses[0] @ responses[0].T) @ power.T
-    result = loading @ np.linalg.matrix_power(stable, lag) @ V @ loading.T
-    wandering = np.abs(U[:, :k]).max(axis=1, initial=0) > 1e-9
-    result[wandering, :] = result[:, wandering] = np.nan
+    split = _split(P)
+    F = split.factor(R)
+    result = (split.out_of @ np.linalg.matrix_power(split.stable, lag) @ F) @ (split.out_of @ F).T
+    result[~split.stationary, :] = result[:, ~split.stationary] = np.nan
     return result
 
 
-def cyclical_covariance(P: NDArray, R: NDArray, smoothing: float) -> NDArray:
-    """The covariance after a Hodrick-Prescott filter, by integrating the filtered spectrum."""
+def stationary_part(P: NDArray, R: NDArray) -> tuple[NDArray, NDArray]:
+    """Return the covariance of y less its unit roots' part, and which variables have none."""
+    split = _split(P)
+    F = split.out_of @ split.factor(R)
+    return F @ F.T, split.stationary
+
+
+def resting_point(P: NDArray, constant: NDArray) -> NDArray:
+    """Return the mean of y(t) = P y(t-1) + constant, which is right for its stationary entries."""
+    stable, into, out_of, _ = _split(P)
+    return out_of @ np.linalg.solve(np.eye(len(stable)) - stable, into @ constant)
+
+
+def second_moments(P: NDArray, R: NDArray, lags: int = 0, smoothing: float = 0) -> Moments:
+    """Return the moments, after a Hodrick-Prescott filter if there is any `smoothing`."""
+    if smoothing:
+        return _cyclical_moments(P, R, lags, smoothing)
+    split = _split(P)
+    out_of = np.where(split.stationary[:, None], split.out_of, np.nan)
+    moved = split.factor(R)
+    F, autocovariances, by_shock = out_of @ moved, np.empty((len(P), lags)), np.empty(R.shape)
+    for lag in range(lags):
+        moved = split.stable @ moved
+        autocovariances[:, lag] = np.sum(out_of @ moved * F, axis=1)
+    for shock in range(R.shape[1]):
+        by_shock[:, shock] = np.sum((out_of @ split.factor(R[:, [shock]])) ** 2, axis=1)
+    V = F @ F.T
+    V[~split.stationary, :] = V[:, ~split.stationary] = np.nan
+    return Moments(V, autocovariances, by_shock)
+
+
+def _cyclical_moments(P: NDArray, R: NDArray, lags: int, smoothing: float) -> Moments:
+    """Return the moments by integrating the filtered spectrum."""
     # The filter removes frequency zero, where a unit root would make the spectrum infinite.
     frequencies = np.pi * (np.arange(_FREQUENCIES) + 0.5) / _FREQUENCIES
     curvature = 4 * smoothing * (1 - np.cos(frequencies)) ** 2
-    total = np.zeros(P.shape)
+    states = np.flatnonzero(P.any(axis=0))
+    V, by_shock, spectra = np.zeros(P.shape), np.zeros(R.shape), []
+    loading, motion, same = P[:, states], P[np.ix_(states, states)], np.eye(len(states))
     for frequency, gain in zip(frequencies, curvature / (1 + curvature), strict=True):
-        response = gain * np.linalg.solve(np.eye(len(P)) - np.exp(-1j * frequency) * P, R)
-        total += (response @ response.conj().T).real
-    return total / _FREQUENCIES
+        past = np.linalg.solve(np.exp(1j * frequency) * same - motion, R[states])
+        response = gain * (R + loading @ past)
+        V += (response @ response.conj().T).real
+        by_shock += (squares := abs(response) ** 2)
+        spectra.append(squares.sum(axis=1))
+    waves = np.cos(np.outer(frequencies, np.arange(1, lags + 1)))
+    return Moments(*(x / _FREQUENCIES for x in (V, np.transpose(spectra) @ waves, by_shock)))
 
 
 def lower_cholesky(variance: NDArray) -> NDArray:

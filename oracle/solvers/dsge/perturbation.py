@@ -65,7 +65,7 @@ class FirstOrderSolution:
     def std(self, hp_filter: float = 0) -> dict[str, float]:
         """Unconditional standard deviations, after a Hodrick-Prescott filter if one is given."""
         P, R = self._standardised
-        V = moments.cyclical_covariance(P, R, hp_filter) if hp_filter else moments.covariance(P, R)
+        V = moments.second_moments(P, R, 0, hp_filter)[0] if hp_filter else moments.covariance(P, R)
         return {x: float(np.sqrt(np.maximum(V[i, i], 0))) for i, x in enumerate(self.steady_state)}
 
     def in_logs(self, variables: Sequence[str] | None = None) -> "FirstOrderSolution":
@@ -98,13 +98,17 @@ class FirstOrderSolution:
         return known.index(name)
 
 
+def linearise(system: DynamicSystem, point: NDArray) -> Linearisation:
+    if name := system.kink(point):
+        raise SolverError(f"The model has no derivative in {name} at its steady state.")
+    return Linearisation.of(system.slopes(point), system.variables, system.shocks)
+
+
 def perturb(
     system: DynamicSystem, point: NDArray, shock_covariance: NDArray, div: float = UNIT_CIRCLE
 ) -> FirstOrderSolution:
     """Linearise `system` at its steady state `point`, and solve it by `gensys`."""
-    if name := system.kink(point):
-        raise SolverError(f"The model has no derivative in {name} at its steady state.")
-    linear = Linearisation.of(system.slopes(point), system.variables, system.shocks)
+    linear = linearise(system, point)
     steady_state = dict(zip(system.variables, map(float, point), strict=True))
     return FirstOrderSolution(
         steady_state, system.shocks, shock_covariance, linear.entries, linear.by_gensys(div)

@@ -111,3 +111,20 @@ def test_a_planted_solution_is_found_in_any_units(seed):
 def test_a_bad_matrix_is_named(arguments, complaint):
     with pytest.raises(OracleError, match=complaint):
         gensys(*arguments)
+
+
+@pytest.mark.parametrize("root", [1, -1, np.exp(1j)])
+@pytest.mark.parametrize("times", [3, 4, 6])
+def test_a_repeated_root_on_the_unit_circle_is_stable(root, times):
+    polynomial = np.poly([*{root, np.conj(root)}] * times).real
+    g1 = np.vstack([-polynomial[1:], np.eye(len(polynomial) - 1)[:-1]])
+    solution = gensys(np.eye(len(g1)), g1, None, np.eye(len(g1))[:, :1], None)
+    assert solution.eu == (1, 1)
+    assert np.allclose(abs(solution.roots), 1, atol=1e-7)
+    assert np.allclose(solution.G1, g1)
+
+
+@pytest.mark.parametrize("roots", [[1.001] * 3, [0.9999, 1, 1.0001], [1, 1, 1, 1.01]])
+def test_an_explosive_root_beside_unit_roots_stays_explosive(roots):
+    g1 = np.vstack([-np.poly(roots)[1:], np.eye(len(roots))[:-1]])
+    assert gensys(np.eye(len(g1)), g1, None, None, None).eu[0] == 0

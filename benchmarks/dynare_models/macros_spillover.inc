@@ -1,0 +1,2 @@
+parameters spillover;
+spillover = @{0.06/length(regions)};
