@@ -12,7 +12,9 @@ from oracle.cli.output import AsJson, Exit, Fresh, Packs, print_json, prints_asi
 
 def check(
     assignment: Annotated[Path, typer.Argument(help="assignment.toml, or its folder.")],
-    file: Annotated[Path, typer.Argument(help="A script, notebook, text file or folder.")],
+    file: Annotated[
+        Path, typer.Argument(help="A script, notebook, text or model file, or folder.")
+    ],
     fresh: Fresh = False,
     pack: Packs = None,
     as_json: AsJson = False,

@@ -37,7 +37,8 @@ def new(
         raise OracleError(f"Name at least one case, since {folder} has no {FILE_NAME}.")
     kit.write_new(folder, written, force)
     typer.echo(f"Wrote {', '.join(written)} in {folder}.")
-    for keys in assignment.packs:
+    models = [key for problem in assignment.problems if (key := getattr(problem, "key", None))]
+    for keys in [*assignment.packs, *models]:
         if keys.resolve().is_relative_to(folder.resolve()):
             warn(f"{keys} holds your keys, so hand out only these files, not their folder.")
 

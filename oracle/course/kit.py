@@ -12,7 +12,8 @@ from oracle.errors import OracleError
 from oracle.grading import self_check
 from oracle.grading.assignment import ASSIGNMENT_FORMAT, FILE_NAME, Assignment
 from oracle.grading.constants import constant_outputs
-from oracle.grading.key import ProblemKey
+from oracle.grading.key import ProblemKey, prepare_problem
+from oracle.grading.models.problem import ModelProblem
 from oracle.grading.problem import Problem
 
 # Graded work never runs as __main__, so grading passes over this.
@@ -56,11 +57,27 @@ def assignment_toml(assignment: Assignment) -> str:
 
 def handouts(assignment: Assignment) -> dict[str, str]:
     """The text of each file beside the assignment."""
-    return {
-        "starter.py": _script(assignment),
-        "starter.ipynb": _notebook(assignment),
-        self_check.FILE_NAME: self_check.self_check_text(assignment),
-    }
+    files = _model_starters(assignment)
+    if len(files) < len(assignment.problems):
+        files |= {"starter.py": _script(assignment), "starter.ipynb": _notebook(assignment)}
+    return files | {self_check.FILE_NAME: self_check.self_check_text(assignment)}
+
+
+def _model_starters(assignment: Assignment) -> dict[str, str]:
+    asked = [(i, x) for i, x in enumerate(assignment.problems) if isinstance(x, ModelProblem)]
+    files = {}
+    for index, problem in asked:
+        from oracle.grading.models.kit import starter_text
+
+        name = f"starter_{index + 1}.mod" if asked[1:] else "starter.mod"
+        heading = f"{assignment.title}, problem {index + 1} ({_points(problem)})"
+        key = prepare_problem(assignment, index)
+        files[name] = starter_text(key, heading, name, self_check.FILE_NAME)  # type: ignore[arg-type]
+    return files
+
+
+def _points(problem: Problem) -> str:
+    return f"{problem.points:g} point{'' if problem.points == 1 else 's'}"
 
 
 def write_new(folder: Path, files: Mapping[str, str], overwrite: bool = False) -> None:
@@ -103,8 +120,9 @@ def _first_uses(assignment: Assignment) -> list[tuple[str, Problem]]:
     """Return each problem with its heading, but for those that grade a function again."""
     first: dict[str, tuple[str, Problem]] = {}
     for number, problem in enumerate(assignment.problems, start=1):
-        points = f"{problem.points:g} point{'' if problem.points == 1 else 's'}"
-        first.setdefault(problem.name, (f"{number}. {problem.case.title} ({points})", problem))
+        if not isinstance(problem, ModelProblem):
+            heading = f"{number}. {problem.case.title} ({_points(problem)})"
+            first.setdefault(problem.name, (heading, problem))
     return list(first.values())
 
 

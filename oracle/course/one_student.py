@@ -11,6 +11,7 @@ from oracle.grading.assignment import Assignment
 from oracle.grading.classroom.files import File, own_files
 from oracle.grading.classroom.grader import confine, grade_submitted
 from oracle.grading.key import Key
+from oracle.grading.models.problem import is_model
 from oracle.grading.results import SubmissionResult
 from oracle.grading.submission import Grader, grader_of
 from oracle.sandbox import Sandbox, confinement
@@ -31,6 +32,10 @@ def grade_in(
     elif path.is_file():
         file = File(PurePosixPath(path.name), path.stat().st_size, path.read_bytes)
         submission, modules = one_submission(path.stem, [file]), _modules_imported(path)
+        if is_model(path):
+            from oracle.grading.models.handed_in import with_includes
+
+            modules = with_includes(path, assignment.problems)
     else:
         raise AssignmentError(f"{path}: no such file or folder.")
     submitted = unpack(submission, assignment.problems)

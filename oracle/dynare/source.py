@@ -46,6 +46,10 @@ class ModelFileError(OracleError):
         return self.problem if self.line is None else f"line {self.line}: {self.problem}"
 
 
+class SteadyStateError(ModelFileError):
+    """A `steady_state_model` block does not meet the equations."""
+
+
 class LimitError(ModelFileError):
     """A file asks for more than `limits` allows."""
 

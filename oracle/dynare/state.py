@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from oracle.dynare import limits
 from oracle.dynare.expressions import Program
 from oracle.dynare.model_file import Equation, ModelFile
-from oracle.dynare.source import LimitError, ModelFileError
+from oracle.dynare.source import LimitError, ModelFileError, SteadyStateError
 from oracle.dynare.syntax import Node
 from oracle.solvers.dsge.dynamic_system import DynamicSystem
 from oracle.solvers.dsge.steady_state import find_steady_state, worst_miss
@@ -142,7 +142,7 @@ class State:
             problem = (
                 f"steady_state_model gives no steady state: {worst_miss(system, start, labels)}."
             )
-            raise ModelFileError(file.steady_state_model[0].line, problem)
+            raise SteadyStateError(file.steady_state_model[0].line, problem)
         return start
 
     def settle(self) -> None:

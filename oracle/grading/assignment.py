@@ -16,6 +16,7 @@ from oracle.case.catalogue import Catalogue
 from oracle.case.parameters import DrawingRange
 from oracle.errors import AssignmentError, MissingPackError, OracleError, suggestion
 from oracle.grading.decoding import read_text
+from oracle.grading.models.problem import model_problem
 from oracle.grading.problem import Problem
 
 ASSIGNMENT_FORMAT = 1
@@ -69,6 +70,8 @@ _PROBLEM_KEYS = {
     "case": _TEXT,
     "function": _NAME,
     "variable": _NAME,
+    "model": _TEXT,
+    "statement": _TEXT,
     "outputs": _TEXTS,
     "points": _NONNEGATIVE,
     "rtol": _Rule("a number from 0 to below 1", lambda x: _is_number(x) and 0 <= x < 1),
@@ -106,7 +109,12 @@ def load_assignment(
             _check_is_apart(work, catalogue)
         for number, table in enumerate(settings.pop("problem"), start=1):
             place = f"{path}, problem {number}"
-            problems.append(_listed_problem(table, catalogue, settings.get("timeout")))
+            if "model" in table:
+                _check_keys(table, _PROBLEM_KEYS)
+                bundled = path.parent / "models" / str(number) if only_these_packs else None
+                problems.append(model_problem(table, path.parent, bundled))
+            else:
+                problems.append(_listed_problem(table, catalogue, settings.get("timeout")))
             _check_name_is_free(problems)
     except OracleError as error:
         raise AssignmentError(f"{place}: {error}") from None
@@ -163,6 +171,8 @@ def _listed_problem(table: dict[str, Any], catalogue: Catalogue, timeout: float 
     _check_keys(table, _PROBLEM_KEYS)
     if "case" not in table:
         raise OracleError('the key "case" is missing.')
+    if "statement" in table:
+        raise OracleError('"statement" does not go with "case", which has its own.')
     if ("function" in table) == ("variable" in table):
         raise OracleError('give either "function" or, for a typed answer, "variable".')
     case = catalogue[table.pop("case")]

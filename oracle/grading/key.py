@@ -15,6 +15,7 @@ from oracle.case.kinds.kind import Tolerance
 from oracle.case.values import identity, show, to_json
 from oracle.errors import AssignmentError, OracleError, explain
 from oracle.grading.assignment import Assignment
+from oracle.grading.models.problem import ModelProblem
 from oracle.grading.problem import Problem
 from oracle.grading.tolerance import Scale
 from oracle.sandbox import RNG, Call
@@ -127,14 +128,25 @@ def prepare(assignment: Assignment) -> Key:
 
 def prepare_problem(assignment: Assignment, index: int) -> ProblemKey:
     try:
-        key = ProblemKey(assignment.problems[index], assignment.seed)
+        if isinstance(problem := assignment.problems[index], ModelProblem):
+            return _model_key(problem, assignment)
+        key = ProblemKey(problem, assignment.seed)
     except OracleError as error:
         raise AssignmentError(f"{assignment.path}, problem {index + 1}: {error}") from None
     _ = key.fault
     return key
 
 
+def _model_key(problem: ModelProblem, assignment: Assignment) -> Any:
+    """Return a key that has a `problem` and a `fault`, and is graded by its own code."""
+    from oracle.grading.models.key import ModelKey
+
+    return ModelKey(problem, assignment.seed, assignment.timeout, assignment.memory_mb)
+
+
 def _described(key: ProblemKey) -> Any:
+    if isinstance(key.problem, ModelProblem):
+        return key.described()  # type: ignore[attr-defined]
     declaration = Path(key.case.origin[0])
     return [
         {**vars(key.problem), "case": key.case.id},

@@ -16,7 +16,8 @@ from oracle.grading.assignment import Assignment, load_assignment
 from oracle.grading.decoding import read_text
 from oracle.grading.functions import Ask
 from oracle.grading.judging import judge
-from oracle.grading.key import Key, ProblemKey
+from oracle.grading.key import Key, ProblemKey, prepare_problem
+from oracle.grading.models.problem import ModelProblem
 from oracle.grading.problem import Problem
 from oracle.grading.results import ProblemResult
 from oracle.sandbox.plain import from_plain, to_plain
@@ -28,7 +29,8 @@ EXAMPLES = 3
 
 def self_check_text(assignment: Assignment) -> str:
     """The text of the self-check file."""
-    graded = [ProblemKey(problem, assignment.seed) for problem in assignment.problems]
+    asked = [x for x in assignment.problems if not isinstance(x, ModelProblem)]
+    graded = [ProblemKey(problem, assignment.seed) for problem in asked]
     # Where a problem has only a few inputs, the answers at those are its key.
     secret = {(x.case, identity(p)) for x in graded if len(x.inputs) <= EXAMPLES for p in x.inputs}
     problems = []
@@ -39,6 +41,11 @@ def self_check_text(assignment: Assignment) -> str:
         problems.append(
             _stored_problem(ProblemKey(key.problem, inputs=harmless[:EXAMPLES] or drawn[:1]))
         )
+    for index, problem in enumerate(assignment.problems):
+        if isinstance(problem, ModelProblem):
+            from oracle.grading.models.kit import stored_check
+
+            problems.insert(index, stored_check(prepare_problem(assignment, index)))  # type: ignore[arg-type]
     limits = {"timeout": assignment.timeout, "memory_mb": assignment.memory_mb}
     stored = {"format": SELF_CHECK_FORMAT, "title": assignment.title, **limits}
     return json.dumps(stored | {"problems": problems}, indent=1) + "\n"
@@ -155,13 +162,21 @@ def load_self_check(path: Path) -> tuple[Key, list[str]]:
             raise OracleError(
                 f"its format is {found!r}, and this release reads {SELF_CHECK_FORMAT}"
             )
-        keys = [_loaded_problem(problem) for problem in stored["problems"]]
+        keys = [_loaded(problem) for problem in stored["problems"]]
         limits = {name: stored[name] for name in ("timeout", "memory_mb")}
         assignment = Assignment(path, stored["title"], [x.problem for x in keys], [], **limits)
     except (OracleError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise AssignmentError(f"{path} is no usable self-check: {explain(error)}.") from None
     caution = "This is a self-check on a few examples. Grading uses many more inputs."
     return Key(assignment, keys), [caution]
+
+
+def _loaded(stored: Mapping[str, Any]) -> Any:
+    if "model" not in stored:
+        return _loaded_problem(stored)
+    from oracle.grading.models.kit import loaded_check
+
+    return loaded_check(stored)
 
 
 def _loaded_problem(stored: Mapping[str, Any]) -> ProblemKey:

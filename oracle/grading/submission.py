@@ -7,6 +7,7 @@ from typing import Protocol
 from oracle.errors import explain
 from oracle.grading.functions import grade_function
 from oracle.grading.key import Key, ProblemKey
+from oracle.grading.models.problem import ModelProblem
 from oracle.grading.results import ProblemResult
 from oracle.grading.self_check import SelfCheckCase, without_unjudged
 from oracle.sandbox import Batch, Call
@@ -35,6 +36,10 @@ def grade_problem(key: ProblemKey, work: Work) -> ProblemResult:
     if key.fault:
         return key.problem.result("ungraded", key.fault)
     try:
+        if isinstance(key.problem, ModelProblem):
+            from oracle.grading.models.grader import grade_model
+
+            return grade_model(key, work.read(key.problem.name))  # type: ignore[arg-type]
         return grade_answer(key, work)
     except Exception as error:
         return key.problem.result("ungraded", f"The grader itself failed. {explain(error)}")

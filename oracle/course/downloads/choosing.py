@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import PurePosixPath
 
 from oracle.course.downloads.contents import Contents, scan
 from oracle.course.downloads.file_names import original_stem
 from oracle.grading.classroom.files import is_code, is_typed
+from oracle.grading.models.problem import ModelProblem, is_model
 from oracle.grading.problem import Problem
 
 # Words in a file's name, or its folder's, that say it is not the one to grade.
@@ -16,7 +18,21 @@ _SET_ASIDE = {"old", "backup", "bak", "draft", "scratch", "temp", "tmp", "test",
 def choose(
     files: Mapping[str, bytes], serials: Mapping[str, int], problems: Sequence[Problem]
 ) -> dict[str, str]:
-    """The file to look in for each problem's name. It is empty if no file can be graded.
+    """The file to look in for each problem's name. A name with no file to grade is left out."""
+    others = [problem for problem in problems if not isinstance(problem, ModelProblem)]
+    code = {name: data for name, data in files.items() if not is_model(PurePosixPath(name))}
+    chosen = _choose_code(code, serials, others)
+    if len(others) == len(problems):
+        return chosen
+    from oracle.grading.models.handed_in import choose_models
+
+    return chosen | choose_models(files, partial(recency, serials), problems)
+
+
+def _choose_code(
+    files: Mapping[str, bytes], serials: Mapping[str, int], problems: Sequence[Problem]
+) -> dict[str, str]:
+    """Return the script, notebook or sheet for each function or variable.
 
     Of several copies of one file the last counts. Of different files, the one with the most
     answers counts, and another is opened only for an answer that this one lacks.

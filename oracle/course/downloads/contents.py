@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from oracle.grading.classroom.files import is_typed
+from oracle.grading.models.problem import is_model
 from oracle.sandbox.charsets import decode, with_plain_newlines
 from oracle.sandbox.sources import is_notebook, notebook_cells
 
@@ -31,6 +32,15 @@ class Contents:
 
 
 def scan(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Contents:
+    if not is_model(name):
+        return _scan_code(name, data, wanted)
+    from oracle.grading.models.handed_in import has_equations
+
+    # Model files are rivals of one another, and of no script.
+    return Contents(started={".mod"}, written={".mod"} if has_equations(data) else set())
+
+
+def _scan_code(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Contents:
     if len(data) > _MAX_SCANNED_BYTES:
         return Contents()
     if is_typed(name):

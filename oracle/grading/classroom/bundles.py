@@ -6,6 +6,7 @@ from pathlib import Path
 from oracle.errors import AssignmentError
 from oracle.grading.assignment import FILE_NAME, Assignment
 from oracle.grading.classroom.files import gather, own_files
+from oracle.grading.models.problem import ModelProblem
 
 
 def bundle(assignment: Assignment) -> dict[str, bytes]:
@@ -15,6 +16,11 @@ def bundle(assignment: Assignment) -> dict[str, bytes]:
         if notes:
             raise AssignmentError(f"The pack {pack} cannot be sent whole. {notes[0]}")
         files |= {f"packs/{number}/{name}": data for name, data in contents.items()}
+    for number, problem in enumerate(assignment.problems, start=1):
+        if isinstance(problem, ModelProblem) and problem.key:
+            from oracle.grading.models.key import read_key
+
+            files |= {f"models/{number}/{x}": data for x, data in read_key(problem.key)[1].items()}
     return files
 
 

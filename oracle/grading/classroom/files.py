@@ -11,7 +11,7 @@ from pathlib import Path, PurePosixPath
 MAX_SUBMISSION_MB = 200
 MAX_SUBMISSION_FILES = 2000
 _MAX_DEPTH = 32
-_CODE = re.compile(r".+\.(py|ipynb)(\.txt|\.json)?", re.IGNORECASE)
+_CODE = re.compile(r".+\.(py|ipynb|mod|dyn)(\.txt|\.json)?", re.IGNORECASE)
 _TYPED = {".txt", ".md"}
 _CLUTTER = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini", "site-packages", "node_modules"}
 

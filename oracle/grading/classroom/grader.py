@@ -7,6 +7,7 @@ from pathlib import Path, PurePosixPath
 from oracle.errors import explain
 from oracle.grading.assignment import Assignment
 from oracle.grading.classroom.files import SubmittedFiles, is_typed
+from oracle.grading.models.problem import is_model
 from oracle.grading.results import SubmissionResult
 from oracle.grading.submission import Grader, Work
 from oracle.sandbox import Batch, Call, Sandbox
@@ -63,7 +64,11 @@ class _Files:
         ]
 
     def _holder(self, name: str) -> Work:
-        entry = self._submitted.entries[name]
+        entry = self._submitted.entries.get(name, "")
+        if not entry or is_model(PurePosixPath(entry)):
+            from oracle.grading.models.handed_in import ModelFiles
+
+            return ModelFiles(entry, self._submitted.contents if entry else {})
         if entry not in self._loaded and is_typed(PurePosixPath(entry)):
             from oracle.grading.typed import AnswerSheet
 
