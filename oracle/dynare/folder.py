@@ -2,12 +2,12 @@
 
 import posixpath
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from oracle.dynare import limits
 from oracle.dynare.source import LimitError, ModelFileError
-from oracle.sandbox.charsets import decode
 
 MOST_BYTES = 4 * limits.CHARACTERS
 _TOO_LONG = f"The file has more than {limits.CHARACTERS:,} characters."
@@ -73,6 +73,11 @@ def model_text(data: bytes) -> str:
     """Return a file's text. A doubtful code page garbles only comments, so it is not refused."""
     if len(data) > MOST_BYTES:
         raise LimitError(None, _TOO_LONG)
+    with suppress(UnicodeDecodeError):
+        if b"\0" not in data:
+            return data.decode()
+    from oracle.sandbox.charsets import decode
+
     try:
         return decode(data).text
     except ValueError as error:

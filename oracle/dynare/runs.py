@@ -30,14 +30,13 @@ class Perturbation:
         self._levels = state.values | dict(zip(file.variables, point.tolist(), strict=True))
         self._programs = state.dynamic_programs()
         self._linear = linear = linearise(system := state.system(self._programs), point)
-        stacked = linear.stacked(div=div)
+        rule, roots = linear.rule_and_roots(div)
         lags = {(x, t + 1) for x, last in system.occurrences for t in range(last, 0)}
         #: The positions, among the solution's entries, of those whose past matters.
         self.states = [i for i, entry in enumerate(linear.entries) if entry in lags]
-        rule = linear.rule_from(stacked)
         # What the rule has on anything else is rounding error, and the roots of that are zero.
         rule.P[:, [entry not in lags for entry in linear.entries]] = 0
-        self.roots = stacked.roots[len(linear.entries) - len(self.states) :]
+        self.roots = roots[len(linear.entries) - len(self.states) :]
         steady_state = {name: self._levels[name] for name in file.variables}
         self.first = FirstOrderSolution(
             steady_state, file.shocks, state.covariance, linear.entries, rule

@@ -126,7 +126,9 @@ class State:
         for name, node, line in file.steady_state_model:
             values[name] = self.number_of(node, values)
             if not math.isfinite(values[name]) and name in self.values:
-                raise ModelFileError(line, f'"{name}" comes out as {values[name]}.')
+                raise ModelFileError(
+                    line, f'"{name}" comes out as {values[name]}. Does each parameter have a value?'
+                )
         self.values |= {name: values[name] for name in file.parameters}
         self.dynamic_programs()
         programs = self.programs(equations := file.equations_without("dynamic"))

@@ -43,6 +43,8 @@ def test_tables_are_printed_without_the_slow_imports(tmp_path):
     assert all(text in done.stdout for text in ("unique", "unit root", "response to e", "0.48"))
     assert "numpy" in done.stderr and "sympy" not in done.stderr
     assert "scipy.optimize" not in done.stderr
+    stationary = saved(tmp_path, MODEL.replace("p(-1)", "p(-1)/2"))
+    assert "scipy" not in solve(stationary, python=["-X", "importtime"]).stderr
 
 
 def test_an_explosive_model_is_a_verdict_and_no_error(tmp_path):

@@ -7,6 +7,7 @@ that by cyclic reduction (Bini and Meini, 1996).
 """
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -88,9 +89,9 @@ class Linearisation:
         return gensys(g0, g1, c, np.pad(-self.D, ((0, m), (0, 0))), np.eye(n + m)[:, n:], div)
 
     def by_gensys(self, div: float = UNIT_CIRCLE) -> Rule:
-        return self.rule_from(self.stacked(div=div))
+        return self._rule_from(self.stacked(div=div))
 
-    def rule_from(self, s: GensysSolution) -> Rule:
+    def _rule_from(self, s: GensysSolution) -> Rule:
         n = len(self.entries)
         if s.eu == (-2, -2):
             raise SolverError(
@@ -105,6 +106,36 @@ class Linearisation:
         A, B, C = (rows * slopes * units.T for slopes in (self.A, self.B, self.C))
         verdict, P, Q = Linearisation(self.entries, A, B, C, rows * self.D)._reduced()
         return Rule(verdict, units * P / units.T, units * Q)
+
+    def rule_and_roots(self, div: float = UNIT_CIRCLE) -> tuple[Rule, NDArray]:
+        """Return the rule, and the stacked system's roots by rising modulus.
+
+        Importing SciPy's QZ takes longer than all else, so a clear case is solved without it.
+        """
+        with suppress(SolverError):
+            if div == UNIT_CIRCLE and (found := self._if_clearly_unique()):
+                return found
+        stacked = self.stacked(div=div)
+        return self._rule_from(stacked), stacked.roots
+
+    def _if_clearly_unique(self) -> tuple[Rule, NDArray] | None:
+        """Return cyclic reduction's rule if it is exact, well determined, and far from any edge."""
+        verdict, P, Q = rule = self.by_cyclic_reduction()
+        rows, units = equilibrate(abs(self.A) + abs(self.B) + abs(self.C))
+        A, B, C = (rows * slopes * units.T for slopes in (self.A, self.B, self.C))
+        P = P * units.T / units
+        today = A @ P + B
+        if verdict != "unique" or not np.isfinite(Q).all() or np.linalg.cond(today) > 1e6:
+            return None
+        if np.abs(today @ P + C).max() > 1e-14 * max(1, np.abs(P).max()):
+            return None
+        forward = np.flatnonzero(A.any(axis=0))
+        inverses = np.linalg.eigvals(np.linalg.solve(-today, A)[np.ix_(forward, forward)])
+        stable = np.linalg.eigvals(P)
+        if np.abs([*stable, *inverses]).max() > 1 - 1e-4:
+            return None
+        explosive = [1 / x if abs(x) > 1e-11 else np.inf for x in inverses]
+        return rule, np.array(sorted([*stable, *explosive], key=abs), dtype=complex)
 
     def _reduced(self) -> Rule:
         """Solve by cyclic reduction: each pass drops every other date, and squares the roots."""
