@@ -1,7 +1,7 @@
 """Compare `oracle solve` with Dynare: the results, and the time of a whole process.
 
     python benchmarks/dynare.py [--saved DIR] [FILE.mod ...]
-    python benchmarks/dynare.py --speed [--repeats 5] [FILE.mod ...]
+    python benchmarks/dynare.py --speed [--repeats 7] [FILE.mod ...]
 
 Needs Octave and Dynare (on Debian: apt-get install dynare octave). The files default to those in
 dynare_models/. Dynare's figures are kept in `--saved`, and a file that has them there is not run
@@ -10,6 +10,7 @@ differs by more than 1e-6, or if the oracle is the slower.
 """
 
 import argparse
+import compileall
 import json
 import math
 import os
@@ -22,6 +23,8 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+
+import oracle
 
 MODELS = Path(__file__).resolve().with_name("dynare_models")
 RECORDER = MODELS.with_name("dynare_recorder")
@@ -122,11 +125,12 @@ def main() -> int:
     parser.add_argument("models", nargs="*", type=Path)
     parser.add_argument("--saved", type=Path)
     parser.add_argument("--speed", action="store_true")
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=7)
     arguments = parser.parse_args()
     if not shutil.which("octave-cli"):
         sys.exit("Octave is not installed. On Debian: apt-get install dynare octave")
     if arguments.speed:
+        compileall.compile_dir(Path(oracle.__file__).parent, quiet=1)  # as installing it does
         passed = [race(model, arguments.repeats) for model in arguments.models or TIMED]
     else:
         models = arguments.models or sorted(MODELS.glob("*.mod"))

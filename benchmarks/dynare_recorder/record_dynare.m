@@ -11,10 +11,16 @@ function record_dynare(model)
     write(['real_' name{1} '.m'], real);
     copyfile(fullfile(here, [name{1} '.txt']), [name{1} '.m']);
   end
+  write('real_solver.m', regexprep(fileread(fullfile(fileparts(which('dynare_config')), ...
+    '+occbin', 'solver.m')), 'solver\(', 'real_solver(', 'once'));
+  mkdir('+occbin');
+  copyfile(fullfile(here, 'occbin_solver.txt'), '+occbin/solver.m');
+  write('+occbin/graph.m', 'function graph(varargin)');
   % Nothing is drawn, and nothing is estimated.
   drawing = ['figure plot subplot title xlabel ylabel zlabel legend axis hold grid xlim ylim ' ...
              'set get print saveas rplot line bar area text box orient surf mesh scatter hist gca ' ...
-             'gcf pause fill sgtitle yline xline xticks yticks collect_latex_files'];
+             'gcf pause fill sgtitle yline xline xticks yticks collect_latex_files ' ...
+             'groot dyn_waitbar dyn_waitbar_close'];
   for name = strsplit(drawing)
     write([name{1} '.m'], sprintf( ...
       'function varargout = %s(varargin)\nvarargout = num2cell(zeros(1, nargout));', name{1}));

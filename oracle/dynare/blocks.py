@@ -34,11 +34,14 @@ class Blocks:
             self._levels(body)
         elif keyword == "histval":
             self._history(body)
+        elif "surprise" in options:
+            self.state.surprises = [] if "overwrite" in options else [*self.state.surprises]
+            self._shocks(body, self.state.surprises, multiplies=False)
         else:
             if "overwrite" in options:
                 self.state.foreseen.clear()
                 self.state.covariance *= keyword == "mshocks"
-            self._shocks(body, multiplies=keyword == "mshocks")
+            self._shocks(body, self.state.foreseen, multiplies=keyword == "mshocks")
 
     def _number(self, node: Node) -> float:
         return self.state.number_of(node, self.state.values)
@@ -65,7 +68,9 @@ class Blocks:
             parser.expect("=")
             self.state.history[place] = _finite(self._number(parser.whole()), "value", statement)
 
-    def _shocks(self, body: Sequence[Statement], multiplies: bool) -> None:
+    def _shocks(
+        self, body: Sequence[Statement], dated_shocks: list[ForeseenShock], multiplies: bool
+    ) -> None:
         shocks, covariance = self.state.file.shocks, self.state.covariance
         selected: list[str] = []
         spans: list[range] = []
@@ -88,7 +93,7 @@ class Blocks:
             if word == "periods":
                 spans = list(_spans(parser))
             elif word == "values":
-                self._foresee(selected[0], spans, parser, multiplies)
+                dated_shocks += self._values(selected[0], spans, parser, multiplies)
                 spans = []
             elif all(name in shocks for name in selected):
                 i, j = shocks.index(selected[0]), shocks.index(selected[-1])
@@ -110,7 +115,9 @@ class Blocks:
             else require(name, self.state.file.shocks, _SHOCK)
         )
 
-    def _foresee(self, name: str, spans: list[range], parser: Parser, multiplies: bool) -> None:
+    def _values(
+        self, name: str, spans: list[range], parser: Parser, multiplies: bool
+    ) -> Iterator[ForeseenShock]:
         line, values = parser.peek().line, []
         while not parser.done:
             sign = -1 if parser.accept("-") else 1
@@ -124,7 +131,7 @@ class Blocks:
             if len(entries) not in (1, len(span)) or not np.isfinite(entries).all():
                 problem = f"periods {span[0]}:{span[-1]} need one finite value, or one each."
                 raise ModelFileError(line, problem)
-            self.state.foreseen.append(ForeseenShock(name, span, entries, multiplies, line))
+            yield ForeseenShock(name, span, entries, multiplies, line)
 
 
 def _spans(parser: Parser) -> Iterator[range]:

@@ -12,6 +12,7 @@ from oracle.dynare.blocks import Blocks
 from oracle.dynare.expressions import dated
 from oracle.dynare.matlab import Evaluator
 from oracle.dynare.model_file import ModelFile, Step
+from oracle.dynare.occbin import piecewise_run
 from oracle.dynare.request import (
     NUMERIC_OPTIONS,
     STOCHASTIC_OPTIONS,
@@ -21,10 +22,11 @@ from oracle.dynare.request import (
 )
 from oracle.dynare.runs import Path, Run, foresight_run, perturbation_run, starting_path
 from oracle.dynare.source import LimitError, ModelFileError, Statement
-from oracle.dynare.state import Overrides, State
+from oracle.dynare.state import ForeseenShock, Overrides, State
 from oracle.dynare.syntax import Node, Parser
 
 STRUCTURES = ("M_", "oo_", "options_")
+_OCCBIN_OPTIONS = ("simul_periods", "simul_check_ahead_periods", "simul_maxit", "simul_debug")
 _FLAGS = ("loglinear", "relative_irf")
 
 
@@ -41,6 +43,7 @@ class Commands:
         self.options: dict[str, str] = {}
         self.path: Path | None = None
         self._is_bounded = False
+        self._surprises: Sequence[ForeseenShock] | None = None
         observed = [
             name.text
             for step in file.steps
@@ -60,7 +63,7 @@ class Commands:
         parser.take()
         options = parser.options()
         if keyword in vocabulary.BLOCKS:
-            check_options(statement, options, ("overwrite", "all_values_required"))
+            check_options(statement, options, ("overwrite", "all_values_required", "surprise"))
             self._blocks.run(keyword, options, step.body)
         elif keyword == "stoch_simul":
             check_options(statement, options, STOCHASTIC_OPTIONS)
@@ -68,6 +71,10 @@ class Commands:
             self.options |= {"order": "2"} | options
             self.workspace["var_list_"] = listed = [name.text for name in parser.names()]
             self.stoch_simul(statement, listed)
+        elif keyword.startswith("occbin"):
+            check_options(statement, options, _OCCBIN_OPTIONS)
+            self.options |= options
+            self._occbin(keyword, statement)
         elif keyword == "periods":
             parser.accept("=")
             check_options(statement, options := {"periods": parser.take().text}, options)
@@ -90,6 +97,16 @@ class Commands:
                 raise statement.error(f"perfect_foresight_setup must come before {keyword}.")
             self._add(run := foresight_run(self.state, self.path, self._is_bounded, statement.line))
             self.path = run.path
+
+    def _occbin(self, keyword: str, statement: Statement) -> None:
+        if keyword == "occbin_setup":
+            self._surprises = self.state.surprises
+        elif self._surprises is None:
+            raise statement.error("occbin_setup must come before occbin_solver.")
+        else:
+            periods = count(statement, self.options, "simul_periods", 100) or 1
+            horizon = count(statement, self.options, "simul_check_ahead_periods", 200)
+            self._add(piecewise_run(self.state, self._surprises, periods, horizon, statement.line))
 
     def stoch_simul(self, statement: Statement, listed: Sequence[str]) -> None:
         request = read_request(statement, self.options, listed, self.file)

@@ -31,6 +31,8 @@ _STOCH_SIMUL = re.compile(
 _SOLVING_CALL = re.compile(r"(steady|perfect_foresight_(?:setup|solver))\s*(\(\s*\))?\s*")
 _COMMAND_SYNTAX = re.compile(r"\w+[ \t]+[-\w'\"./]")
 _KEYWORDS = ("if", "elseif", "else", "for", "while", "switch", "case", "otherwise", "end")
+# Fields of Dynare's that no later solution depends on.
+_UNREAD_FIELDS = {"options_": vocabulary.PRESENTATION_OPTIONS, "oo_": ("occbin",)}
 _LOOP_JUMPS = ("break", "continue")
 _NEVER_IN_DOUBT = (*_LOOP_JUMPS, "return", "set_param_value")
 
@@ -196,8 +198,8 @@ class Interpreter(Commands):
         self._check_calls(statement)
         for name in _targets(statement):
             tokens = tokens_of(statement)
-            is_option = name == "options_" and tokens[1].text == "."
-            if is_option and tokens[2].text.lower() in vocabulary.PRESENTATION_OPTIONS:
+            field = tokens[2].text.lower() if tokens[1].text == "." else ""
+            if field in _UNREAD_FIELDS.get(name, ()):
                 return
             if name in STRUCTURES:
                 raise cause

@@ -66,6 +66,9 @@ class ModelFile:
     trends: dict[str, Trend] = field(default_factory=dict)
     deflators: dict[str, Trend] = field(default_factory=dict)
     equations: list[Equation] = field(default_factory=list)
+    #: OccBin's conditions to bind and to relax, and the equations that hold only where one binds.
+    constraints: dict[str, list[Node]] = field(default_factory=dict)
+    bound_equations: list[Equation] = field(default_factory=list)
     steady_state_model: list[Assignment] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
 

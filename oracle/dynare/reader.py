@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 
 from oracle.dynare import limits, vocabulary
-from oracle.dynare.expressions import Trend, check_expression
+from oracle.dynare.expressions import Trend, check_expression, dated
 from oracle.dynare.folder import Folder
 from oracle.dynare.macros import expand
 from oracle.dynare.model_file import Assignment, Equation, ModelFile, Step
@@ -23,6 +23,7 @@ _BRANCHES = {
 _ENDINGS = ("end", "end_try_catch", *(f"end{word}" for word in _OPENINGS))
 _END_OF_VERBATIM = re.compile(r"end\s*;")
 _MATLAB_ASSIGNMENT = re.compile(r"\w+\s*(=(?!=)|\.\w)")
+_OWN_ASSIGNMENT = re.compile(r"Sigma_e\b|periods\s*=\s*\d+\s*;")
 _EXPECTATION = re.compile(r"\bexpectation\s*\([-+\d\s]+\)(?=\s*\()", re.IGNORECASE)
 
 
@@ -68,7 +69,7 @@ class _Reader:
                     self._read_matlab(word)
                 else:
                     self._read_parameter()
-            elif self._source.sees(_MATLAB_ASSIGNMENT) and word != "Sigma_e":
+            elif self._source.sees(_MATLAB_ASSIGNMENT) and not self._source.sees(_OWN_ASSIGNMENT):
                 self._read_matlab(word)
             elif keyword in _DECLARATIONS:
                 self._declare(self._source.statement())
@@ -185,6 +186,8 @@ class _Reader:
         if keyword == "model":
             # Its options, `linear` among them, choose algorithms and leave the solution as it is.
             self._read_model(statements)
+        elif keyword == "occbin_constraints":
+            self._read_constraints(statements)
         elif keyword == "steady_state_model":
             for statement in statements:
                 if statement.word == "[":
@@ -212,5 +215,23 @@ class _Reader:
             right = parser.expression() if parser.accept("=") else Node("number", 0.0, (), line)
             parser.finish()
             text = " ".join(statement.text.rpartition("]")[2].split())
-            file.equations.append(equation := Equation(left, right, line, tags, text))
+            group = file.bound_equations if "bind" in tags else file.equations
+            group.append(equation := Equation(left, right, line, tags, text))
             check_expression(equation.residual, names)
+
+    def _read_constraints(self, statements: Iterable[Statement]) -> None:
+        file, conditions = self._file, None
+        for statement in statements:
+            parser = Parser(statement)
+            word = parser.take("name").text.lower()
+            if word == "name" and len(file.constraints) < 2 and conditions != []:
+                conditions = file.constraints[parser.take("string").text[1:-1]] = []
+            elif conditions is not None and [word] == ["bind", "relax"][len(conditions) :][:1]:
+                conditions.append(node := parser.whole())
+                check_expression(node, [*file.variables, *file.parameters])
+                if any((dated(x, file.variables) or (0, 0))[1] for x in node.walk()):
+                    raise statement.error("a constraint can have no lead or lag.")
+            elif word not in ("error_bind", "error_relax"):
+                raise statement.error('at most two constraints each need "name", then "bind".')
+        if conditions == []:
+            raise statement.error('this constraint has no "bind".')

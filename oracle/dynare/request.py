@@ -13,9 +13,9 @@ from oracle.dynare.vocabulary import PRESENTATION_OPTIONS
 from oracle.errors import suggestion
 from oracle.solvers.dsge.gensys import UNIT_CIRCLE
 
-_COUNTS = ("order", "irf", "periods", "ar")
+_COUNTS = ("order", "irf", "periods", "ar", "simul_periods", "simul_check_ahead_periods")
 _NUMBERS = ("hp_filter", "qz_criterium")
-NUMERIC_OPTIONS = (*_COUNTS, *_NUMBERS)
+NUMERIC_OPTIONS = (*_COUNTS[:4], *_NUMBERS)
 STOCHASTIC_OPTIONS = {
     *NUMERIC_OPTIONS,
     *("irf_shocks", "loglinear", "relative_irf"),

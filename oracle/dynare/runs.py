@@ -84,6 +84,8 @@ class Run:
     path: Path | None = None
     #: Whether the path obeys the bounds in `mcp` tags.
     is_bounded: bool = False
+    #: Whether the path solves the linearised equations of OccBin's regimes.
+    is_piecewise: bool = False
 
 
 def perturbation_run(state: State, request: Request, line: int | None) -> Run:

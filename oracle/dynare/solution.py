@@ -162,7 +162,7 @@ def _results_of(run: Run) -> DynareResults:
 
 def _remarks(run: Run) -> Iterator[str]:
     request, around, state = run.request, run.around, run.state
-    if run.path:
+    if run.path and not run.is_piecewise:
         if not is_at_rest(
             state.system(state.dynamic_programs()), state.levels(state.file.variables)
         ):

@@ -58,6 +58,7 @@ class State:
     values: dict[str, float]
     covariance: NDArray
     foreseen: list[ForeseenShock] = field(default_factory=list)
+    surprises: list[ForeseenShock] = field(default_factory=list)
     #: The levels that `endval` replaced, and the values from `histval` by name and date.
     initial: dict[str, float] | None = None
     history: dict[tuple[str, int], float] | None = None

@@ -5,14 +5,14 @@ def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
-SOLVING_COMMANDS = _words("stoch_simul simul perfect_foresight_solver")
+SOLVING_COMMANDS = _words("stoch_simul simul perfect_foresight_solver occbin_solver")
 
 # These only print, check or save. The steady state and the rank conditions are always checked.
 REPORTING_COMMANDS = _words("""
     check resid model_diagnostics model_info model_local_variable rplot dynatype dynasave
     save_params_and_steady_state collect_latex_files write_latex_definitions
     write_latex_dynamic_model write_latex_static_model write_latex_original_model
-    write_latex_steady_state_model write_latex_parameter_table
+    write_latex_steady_state_model write_latex_parameter_table occbin_graph occbin_write_regimes
 """)
 
 # These prepare an estimation, or give results of their own, and leave the model as it is.
@@ -34,20 +34,22 @@ ESTIMATING_COMMANDS = _words("""
     estimation method_of_moments identification dynare_sensitivity sensitivity
 """)
 
-BLOCKS = SKIPPED_BLOCKS | _words("model steady_state_model initval endval histval shocks mshocks")
+BLOCKS = SKIPPED_BLOCKS | _words("""
+    model steady_state_model initval endval histval shocks mshocks occbin_constraints
+""")
 COMMANDS = (
     SOLVING_COMMANDS
     | REPORTING_COMMANDS
     | SKIPPED_COMMANDS
     | ESTIMATING_COMMANDS
-    | _words("steady perfect_foresight_setup periods")
+    | _words("steady perfect_foresight_setup periods occbin_setup")
 )
 
 UNSUPPORTED_COMMANDS = _words("""
     varexo_det change_type external_function initval_file histval_file
     sigma_e homotopy_setup extended_path planner_objective ramsey_model ramsey_policy
     ramsey_constraints discretionary_policy evaluate_planner_objective osr smoother2histval
-    occbin_constraints occbin_setup occbin_solver load_params_and_steady_state model_remove
+    load_params_and_steady_state model_remove
     model_replace model_options var_remove var_model pac_model unit_root_vars
     perfect_foresight_with_expectation_errors_setup perfect_foresight_with_expectation_errors_solver
 """)

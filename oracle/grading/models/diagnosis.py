@@ -83,6 +83,8 @@ class _Diagnosis:
         self._known = {*attempt.key.variables, *attempt.file.shocks}
 
     def failing_equations(self) -> Finding:
+        if self._run.is_piecewise:
+            return Finding()
         failing, untested = self._tested(self._attempt.file)
         advice = [
             f"Your equation on line {x.line} fails on the true solution: {x.text:.200}"
@@ -239,6 +241,8 @@ class _Diagnosis:
 
     def _can_read(self, names: set[str]) -> bool:
         """Whether a path of the key's gives the values of these names."""
+        if self._run.is_piecewise:  # it meets only the linearised equations
+            return False
         return not self._run.path or names <= self._columns().keys()
 
     def _columns(self) -> dict[str, int]:
