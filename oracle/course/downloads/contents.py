@@ -32,15 +32,6 @@ class Contents:
 
 
 def scan(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Contents:
-    if not is_model(name):
-        return _scan_code(name, data, wanted)
-    from oracle.grading.models.handed_in import has_equations
-
-    # Model files are rivals of one another, and of no script.
-    return Contents(started={".mod"}, written={".mod"} if has_equations(data) else set())
-
-
-def _scan_code(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Contents:
     if len(data) > _MAX_SCANNED_BYTES:
         return Contents()
     if is_typed(name):
@@ -66,6 +57,11 @@ def _scan_code(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Con
     for module, names in _IMPORT.findall(text):
         found.imported_modules.update(module.split("."), re.findall(r"\w+", names))
         found.imported_names.update(re.findall(r"\w+|\*", names))
+    if is_model(name):
+        from oracle.grading.models.handed_in import has_equations
+
+        # Model files are rivals of one another, and of no script.
+        found = Contents(started={".mod"}, written={".mod"} if has_equations(data) else set())
     return found
 
 
