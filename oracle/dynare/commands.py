@@ -171,6 +171,11 @@ class Commands:
         return ChainMap(values, self.matlab_names)  # type: ignore[arg-type]
 
     def _number_of(self, node: Node, values: Mapping[str, float]) -> float:
+        if values is self.state.values and any(run.request.in_logs for run in self.runs[-1:]):
+            for name in (x.value for x in node.walk() if x.kind == "name"):
+                if name in self.file.variables:
+                    problem = f'after "loglinear", Dynare would read "{name}" as its logarithm.'
+                    raise ModelFileError(node.line, problem)
         return self.evaluator.number(_undated(node, values), self._names(values))
 
     def _array_of(self, node: Node) -> NDArray:

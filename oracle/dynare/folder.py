@@ -1,5 +1,6 @@
 """The files beside a model file that it may include: on disk, or in memory."""
 
+import os
 import posixpath
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -35,8 +36,9 @@ class Folder:
 
     def refuse_steady_state_file(self) -> None:
         """Dynare would run that file by itself, and it may change parameters."""
-        if self.path and (file := self.path.with_name(f"{self.path.stem}_steadystate.m")).exists():
-            problem = f"{file.name} is not supported: use a steady_state_model block."
+        name = f"{self.path.stem}_steadystate.m" if self.path else ""
+        if self.path and os.path.exists(self.path.parent / name):
+            problem = f"{name} is not supported: use a steady_state_model block."
             raise ModelFileError(None, problem)
 
     def _leads_out(self, name: str) -> bool:

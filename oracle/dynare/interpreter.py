@@ -28,7 +28,7 @@ _STOCH_SIMUL = re.compile(
     r"(?:\[[\s,\w~]*\]\s*=|\w+\s*=)?\s*stoch_simul\s*"
     r"\(\s*(?:M_\s*,\s*options_\s*,\s*oo_\s*,\s*)?(\w+|\[\s*\]|\{[^}]*\})\s*\)\s*"
 )
-_SOLVING_CALL = re.compile(r"(steady|perfect_foresight_(?:setup|solver))\s*(\(\s*\))?\s*")
+_SOLVING_CALL = re.compile(r"(steady|perfect_foresight_(?:setup|solver))\s*+(\(\s*\))?\s*")
 _COMMAND_SYNTAX = re.compile(r"\w+[ \t]+[-\w'\"./]")
 _KEYWORDS = ("if", "elseif", "else", "for", "while", "switch", "case", "otherwise", "end")
 # Fields of Dynare's that no later solution depends on.

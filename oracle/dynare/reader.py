@@ -101,7 +101,7 @@ class _Reader:
 
     def _read_command(self, statement: Statement) -> None:
         others = statement.text[len(statement.word) :]
-        if re.search(r"\n\s*(stoch_simul|simul|steady|shocks|perfect_foresight_\w+)\b", others):
+        if re.search(r"\n[ \t]*(stoch_simul|simul|steady|shocks|perfect_foresight_\w+)\b", others):
             raise statement.error(f'a ";" is missing after "{statement.word}".')
         self._add(Step("dynare", statement))
 

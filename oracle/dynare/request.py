@@ -81,7 +81,7 @@ def check_options(statement: Statement, options: Mapping[str, str], known: Colle
             raise statement.error(f'the option "{name}" is not supported.{suggestion(name, known)}')
         if name in _COUNTS and not (value.isascii() and value.isdigit()):
             raise statement.error(f'the option "{name}" needs a whole number, not "{value:.40}".')
-        if name in _NUMBERS and not re.fullmatch(r"(\d+\.?\d*|\.\d+)([eE][+-]?\d\d?)?", value[:99]):
+        if name in _NUMBERS and not re.fullmatch(r"(\d++\.?\d*+|\.\d++)([eE][+-]?\d\d?)?", value):
             raise statement.error(
                 f'the option "{name}" needs a positive number, not "{value:.40}".'
             )

@@ -12,11 +12,12 @@ STRING = r"""(?<![\w)\]}.'])'(?:[^'\n]|'')*+'|"[^"\n]*\""""
 _QUOTED = rf"{STRING}|\$[^$\n]*\$"
 _COMMENT = re.compile(rf"({_QUOTED})|(?://|%)[^\n]*|/\*.*?(\*/|\Z)", re.DOTALL)
 _TO_SEMICOLON = re.compile(rf"(?:{_QUOTED}|[^;])*+")
-_MATLAB_MARK = re.compile(rf"{STRING}|\.\.\.[^\n]*\n|[][(){{}};,\n]")
+_MATLAB_MARK = re.compile(rf"{STRING}|\.\.\.[^\n]*+\n?|[][(){{}};,\n]")
 _GAP = re.compile(r"[\s;,]*")
 _WORD = re.compile(r"\w+|\S")
 # What a word processor, or a copy from a PDF, makes of plain characters.
 _TYPESET = str.maketrans("−–∗ˆ‘’“”\ufeff\u200b\f\v\x1a", "--*^''\"\"     ")
+_LONGEST_PROBLEM = 600
 _CONTROL = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
@@ -40,7 +41,7 @@ class ModelFileError(OracleError):
 
     def __init__(self, line: int | None, problem: str) -> None:
         super().__init__(line, problem)
-        self.line, self.problem = line, problem
+        self.line, self.problem = line, problem[:_LONGEST_PROBLEM]
 
     def __str__(self) -> str:
         return self.problem if self.line is None else f"line {self.line}: {self.problem}"

@@ -124,3 +124,9 @@ def test_chained_locals_and_differences_are_worked_out_once():
 def test_a_file_past_a_limit_is_refused(parts, complaint):
     with pytest.raises(OracleError, match=complaint):
         solve_dynare(model(*parts))
+
+
+@pytest.mark.parametrize("path", ["none.mod", ".", "x" * 999, "a\0b", 3], ids=lambda x: repr(x)[:9])
+def test_what_is_neither_a_model_nor_its_path_is_refused(path):
+    with pytest.raises(OracleError, match=r"no such file|folder|cannot be read|text or a path"):
+        solve_dynare(path)

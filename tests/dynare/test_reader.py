@@ -89,6 +89,7 @@ def test_a_note_says_where_dynare_would_differ(text, note):
         (8, "ramsey_model;", '"ramsey_model" is not supported'),
         (8, "steady_state_model; y = 1; end;", "gives no steady state"),
         (9, "stoch_simul(bandpass_filter=[6 32]);", "bandpass_filter"),
+        (9, "stoch_simul(loglinear); rho = y; stoch_simul;", "its logarithm"),
         (9, "stoch_simul(irf=-1);", "whole number"),
         (9, "stoch_simul x;", '"x" is not a variable'),
         (9, "estimation(datafile=d); stoch_simul;", '"estimation" is not supported'),

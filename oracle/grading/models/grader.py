@@ -39,16 +39,19 @@ def grade_model(key: ModelCheck, batch: Batch) -> ProblemResult:
     try:
         with within_limits(key.timeout):
             file = read_model_file(model_text(files[name]), Folder(files=files))
-        # Dynare would take the steady state from that file. We search for it instead.
-        companion = f"{PurePosixPath(name).stem}_steadystate.m"
-        if companion in files:
-            file.steady_state_model = []
-        result = _graded(key, file)
-        if companion in files and result.status != "passed":
-            doubt = f"{companion} cannot be run here, and without it: {result.message}"
-            return problem.result("ungraded", doubt)
     except OracleError as error:
         return _stopped(key, error)
+    # Dynare would take the steady state from that file. We search for it instead.
+    companion = f"{PurePosixPath(name).stem}_steadystate.m"
+    if companion in files:
+        file.steady_state_model = []
+    try:
+        result = _graded(key, file)
+    except OracleError as error:
+        result = _stopped(key, error)
+    if companion in files and result.status != "passed":
+        doubt = f"{companion} cannot be run here, and without it: {result.message}"
+        return problem.result("ungraded", doubt)
     return result
 
 

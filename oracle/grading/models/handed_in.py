@@ -14,7 +14,7 @@ from oracle.grading.problem import Problem
 from oracle.sandbox import Batch, Call, Outcome
 
 _SET_ASIDE = {"old", "backup", "bak", "draft", "scratch", "temp", "tmp", "test", "tests"}
-_EQUATION = re.compile(r"\bmodel\b\s*(\([^()]*\))?\s*;(?!\s*end\b)|@#\s*include", re.IGNORECASE)
+_EQUATION = re.compile(r"\bmodel\b\s*+(\([^()]*\))?\s*+;(?!\s*+end\b)|@#\s*include", re.IGNORECASE)
 _COMMENT = re.compile(r"(?://|%)[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
 _INCLUDE = re.compile(r'@#\s*include\s*"([^"\n]*)"')
 
@@ -92,7 +92,9 @@ def _code(data: bytes) -> str:
 
 def _words(code: str) -> set[str]:
     """Return the declared variables, and the kind of command."""
-    declared = " ".join(re.findall(r"(?:^|;)\s*+var\s([^;]*+)", code.partition("\nmodel")[0], re.M))
+    declared = " ".join(
+        re.findall(r"(?:^|;)[ \t]*+var\s([^;]*+)", code.partition("\nmodel")[0], re.M)
+    )
     kind = "a path" if re.search(r"\b(simul|perfect_foresight_solver)\b", code) else "responses"
     return {kind, *re.findall(r"\w+", re.sub(r"\$[^$]*+\$|\([^()]*+\)", " ", declared))}
 
