@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -16,6 +17,7 @@ from oracle.sandbox import Batch, Call, Outcome
 _SET_ASIDE = {"old", "backup", "bak", "draft", "scratch", "temp", "tmp", "test", "tests"}
 _EQUATION = re.compile(r"\bmodel\b\s*+(\([^()]*\))?\s*+;(?!\s*+end\b)|@#\s*include", re.IGNORECASE)
 _COMMENT = re.compile(r"(?://|%)[^\n]*|/\*.*?(?:\*/|\Z)", re.DOTALL)
+_COPY_MARK = re.compile(r"-\d+$| ?\(\d+\)$")
 _INCLUDE = re.compile(r'@#\s*include\s*"([^"\n]*)"')
 
 
@@ -48,30 +50,34 @@ def choose_models(
 ) -> dict[str, str]:
     """Return the file to grade for each model problem, if the student has any.
 
-    A file with equations that no other includes comes first. Then comes one with the key's name,
-    one with the key's variables and command, one that is not set aside, and the latest.
+    A file with equations that no other includes comes first. Of several problems, a file is for
+    the one that it is named for, or whose variables and command it shares most. Then the latest
+    counts.
     """
-    asked = [problem for problem in problems if isinstance(problem, ModelProblem)]
+    asked = {n: x for n, x in enumerate(problems, start=1) if isinstance(x, ModelProblem)}
     texts = {x: _code(files[str(x)]) for x in map(PurePosixPath, files) if asked and is_model(x)}
     included = {x.parent / name for x, text in texts.items() for name in _INCLUDE.findall(text)}
-    chosen = {}
-    for problem in asked if texts else ():
-        wanted = _words_of(problem) if len(texts) > 1 else set()
+    wanted = {number: _words_of(problem) for number, problem in asked.items()}
 
-        def merit(name: PurePosixPath, stem: str = problem.name, wanted: set[str] = wanted) -> Any:
-            is_whole = bool(_EQUATION.search(texts[name])) and name not in included
-            is_named = bool(
-                re.search(rf"(?<![a-z]){re.escape(stem.lower())}(?![a-z0-9])", name.name.lower())
-            )
-            is_kept = _SET_ASIDE.isdisjoint(re.findall("[a-z]+", str(name).lower()))
-            words = _words(texts[name])
-            shared = (
-                len(words & wanted) / len(words | wanted) if len(asked) > 1 else wanted <= words
-            )
-            return is_whole, is_named and len(asked) > 1, is_kept, shared, recency(name)
+    def merit(number: int, name: PurePosixPath) -> tuple[Any, ...]:
+        words, label = _words(texts[name]), _COPY_MARK.sub("", name.name.lower().partition(".")[0])
+        likeness = {n: len(words & keys) / len(words | keys) for n, keys in wanted.items()}
+        stem = re.escape(asked[number].name.lower())
+        return (
+            bool(_EQUATION.search(texts[name])) and name not in included,
+            len(asked) > 1 and bool(re.search(rf"(?<![a-z]){stem}(?![a-z0-9])", label)),
+            _SET_ASIDE.isdisjoint(re.findall("[a-z]+", str(name).lower())),
+            likeness[number] == max(likeness.values()),
+            wanted[number] <= words,
+            len(asked) > 1 and re.findall(r"\d+", label)[-1:] == [str(number)],
+            recency(name),
+        )
 
-        chosen[problem.name] = str(max(sorted(texts), key=merit))
-    return chosen
+    return {
+        problem.name: str(max(sorted(texts), key=partial(merit, number)))
+        for number, problem in asked.items()
+        if texts
+    }
 
 
 def with_includes(path: Path, problems: Sequence[Problem]) -> dict[str, bytes]:

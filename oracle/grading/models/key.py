@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from oracle.case import Case
 from oracle.dynare import limits
 from oracle.dynare.folder import Folder, model_text, read_model
 from oracle.dynare.model_file import ModelFile
@@ -49,6 +50,10 @@ class ModelCheck:
     timeout: float
     memory_mb: int
     fault = None
+
+    @property
+    def case(self) -> Case:
+        return self.problem.case
 
 
 class ModelKey(ModelCheck):

@@ -49,12 +49,12 @@ class _Split(NamedTuple):
 
 
 def _split(P: NDArray) -> _Split:
-    from scipy.linalg import schur
-
     roots, same = np.linalg.eigvals(P), np.eye(len(P))
     is_unit = abs(rejoined(roots)) > _UNIT_ROOT
     if not is_unit.any():  # a rotation would only mix large and small variables
         return _Split(P, same, same, np.ones(len(P), bool))
+    from scipy.linalg import schur
+
     # Rounding scatters a repeated unit root, so the line is drawn well inside its ring.
     inner, outer = 1 - abs(roots[~is_unit]).max(initial=0), 1 - abs(roots[is_unit]).min()
     edge = 1 - np.sqrt(inner * max(outer, 1e-7))

@@ -10,8 +10,10 @@ from pathlib import Path
 import pytest
 
 from oracle import OracleError
+from oracle.course.downloads.choosing import choose
+from oracle.course.gradescope.autograder import write_autograder
 from oracle.grading.assignment import load_assignment
-from oracle.grading.classroom.bundles import bundle, write_bundle
+from oracle.grading.classroom.bundles import bundled_packs
 from oracle.grading.key import prepare
 from oracle.grading.models.handed_in import ModelFiles
 from oracle.grading.submission import grade_problem
@@ -202,12 +204,28 @@ def test_a_key_that_cannot_be_used_is_refused(tmp_path, key, settings, complaint
         prepare(load_assignment(assignment_in(tmp_path, key, settings)))
 
 
-def test_a_bundle_holds_the_key_and_what_it_includes(tmp_path):
+def test_an_autograder_holds_the_key_and_what_it_includes(tmp_path):
     path = assignment_in(tmp_path / "own", edited("rho = 0.9;", '\n@#include "rho.inc"\n'))
     path.with_name("rho.inc").write_text("rho = 0.9;")
-    write_bundle(bundle(assignment := load_assignment(path)), tmp_path / "sent")
-    moved = load_assignment(tmp_path / "sent", only_these_packs=True)
-    assert prepare(moved).fingerprint == prepare(assignment).fingerprint
+    key, sent = prepare(load_assignment(path)), tmp_path / "sent"
+    with zipfile.ZipFile(write_autograder(key, tmp_path)) as autograder:
+        autograder.extractall(sent)
+    moved = load_assignment(sent, bundled_packs(sent), only_these_packs=True)
+    assert prepare(moved).fingerprint == key.fingerprint
+
+
+def test_each_problem_gets_the_latest_file_that_is_meant_for_it(tmp_path):
+    path = assignment_in(tmp_path)
+    for name, text in {"walk": WALK, "twin": KEY}.items():
+        (tmp_path / f"{name}.mod").write_text(text)
+        path.write_text(f'{path.read_text()}\n[[problem]]\nmodel = "{name}.mod"')
+    files = {"q1.mod": KEY, "q1-1.mod": REARRANGED, "b.mod": WALK, "q3.mod": KEY}
+    files["starter_1.mod"] = "var c k y z g;\nmodel;\n\nend;"
+    serials = {name: serial for serial, name in enumerate(files)}
+    chosen = choose(
+        {x: y.encode() for x, y in files.items()}, serials, load_assignment(path).problems
+    )
+    assert chosen == {"key": "q1-1.mod", "walk": "b.mod", "twin": "q3.mod"}
 
 
 def run(folder, *arguments):
