@@ -11,7 +11,7 @@ VARIABLES = {"A": "A", "y": "y", "c": "c", "knext": "k"}
 
 
 def test_the_planner_s_problem_gives_dynare_s_figures_for_the_listing():
-    theirs = json.loads(DYNARE.read_text())
+    theirs = json.loads(DYNARE.read_text())["runs"][0]
     ours, moments = map(oracle.answer, ["bootcamp.rbc-dynare", "bootcamp.rbc-dynare-moments"])
     for name, x in VARIABLES.items():
         assert moments[f"sd_{x}"] == pytest.approx(theirs["std"][x])
