@@ -10,7 +10,16 @@ from oracle.case import ArrayParameter, Case
 from oracle.case.values import name_of
 
 #: Fields that say how a case is shown or solved, and not what its problem is.
-_NO_MATHEMATICS = {"methods", "drawing", "borderline", "single", "guess", "names", "over"}
+_NO_MATHEMATICS = {
+    "methods",
+    "drawing",
+    "borderline",
+    "single",
+    "guess",
+    "names",
+    "over",
+    "in_symbols",
+}
 
 
 class Declared(NamedTuple):

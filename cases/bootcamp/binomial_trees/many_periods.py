@@ -207,7 +207,11 @@ example_9_4 = ContingentClaim(
                 [p.n * np.log(a.u * a.d) / 2, p.n * np.log(a.u / a.d) ** 2 / 4],
                 [(p.r - p.r_f) * p.T, p.sigma**2 * p.T],
             ),
-        )
+        ),
+        Property(
+            "Under the risk-neutral probability, the mean rate at expiry is the forward rate.",
+            lambda p, a: close((a.q * a.u + (1 - a.q) * a.d) ** p.n, np.exp((p.r - p.r_f) * p.T)),
+        ),
     ],
     mistakes=[
         Mistake("Your euros earn no interest.", inputs={r_f: 0}),
