@@ -16,7 +16,7 @@ from oracle.grading.key import ProblemKey, prepare_problem
 from oracle.grading.models.problem import ModelProblem
 from oracle.grading.problem import Problem
 
-# Graded work never runs as __main__, so grading passes over this.
+# Grading passes over what stands under this guard, since no answer needs it.
 _SELF_CHECK = """if __name__ == "__main__":
 {imports}    import oracle
 

@@ -3,7 +3,7 @@
 import enum
 import pickle
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -34,6 +34,8 @@ class Call:
     probes: Sequence[Probe] = ()
     seed: int = 0
     in_order: bool = False
+    #: Asks a sandbox for the earlier values of the names in `Batch.reused`.
+    before_reuse: bool = field(default=False, kw_only=True)
 
     @cached_property
     def pickled(self) -> bytes:
@@ -93,6 +95,14 @@ class Caller:
             names = list(request.arguments)
             self._bindings[key] = bind(self._function, names, generators, request.in_order)
         return self._bindings[key]
+
+    def takes(self, request: Call) -> bool:
+        """Whether the function can be given the arguments at all."""
+        try:
+            self._binding(request)
+        except SignatureError:
+            return False
+        return True
 
 
 def _fresh(value: Any, seed: int) -> Any:
