@@ -173,6 +173,8 @@ def _remarks(run: Run) -> Iterator[str]:
         yield "with a unit root, this steady state is one of many: the initial values chose it."
     if not around or run.path or around.first.verdict != "unique":
         return
+    if len(state.file.variables) > 1 and np.any(abs(abs(around.roots) - 1) < 1e-6):
+        yield "beside a unit root, each stationary variable has moments. Dynare may omit some."
     if request.order > 1 and any(hessian.any() for _, hessian in around.curvatures):
         if request.order > 2:
             yield f"stoch_simul asks for order {request.order}, but this solution stops at 2."

@@ -164,3 +164,10 @@ def test_terms_that_grow_at_different_rates_are_refused():
     text = (BENCHMARKS / "dynare_models" / "trends.mod").read_text()
     with pytest.raises(OracleError, match=r"line 12: .* one rate"):
         solve_dynare(text.replace("*A^(1 - alpha)", ""))
+
+
+def test_moments_beside_a_unit_root_come_with_a_note():
+    results = solve_dynare("""var y g; varexo e; model; y = y(-1) + g; g = 0.6*g(-1) + e; end;
+        shocks; var e = 1; end; stoch_simul;""")
+    assert results.std["g"] == pytest.approx(1.25)
+    assert any("Dynare may omit" in note for note in results.notes)
