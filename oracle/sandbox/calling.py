@@ -3,7 +3,7 @@
 import enum
 import pickle
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -36,6 +36,8 @@ class Call:
     seed: int = 0
     fixed: Sequence[str] = ()
     reading: Mapping[str, str] | None = None
+    #: Asks a sandbox for the earlier values of the names in `Batch.reused`.
+    before_reuse: bool = field(default=False, kw_only=True)
 
     @cached_property
     def pickled(self) -> bytes:
@@ -98,6 +100,14 @@ class Caller:
             names, optional = list(request.arguments), [*request.fixed, *generators]
             self._bindings[key] = bind(self._function, names, optional, request.reading)
         return self._bindings[key]
+
+    def takes(self, request: Call) -> bool:
+        """Whether the function can be given the arguments at all."""
+        try:
+            self._binding(replace(request, reading=None))
+        except SignatureError:
+            return False
+        return True
 
 
 def _fresh(value: Any, seed: int) -> Any:

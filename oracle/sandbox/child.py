@@ -3,21 +3,27 @@
 import builtins
 import os
 import pickle
+import re
 import sys
 import tempfile
 import traceback
 import unicodedata
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
 from . import confinement
 from .calling import Call, Caller
 from .global_state import repeatable_entropy, seed_generators
-from .program import Program, Statement
-from .sources import notebook_cells, parse
+from .history import History
+from .program import Program, is_empty
+from .sources import notebook_cells
+from .statement import Statement
+from .syntax import parse
 from .wire import ChildEnd, Start
+
+_UNKNOWN_NAME = re.compile(r"NameError: name '(\w+)'")
 
 
 def serve(requests: int, replies: int) -> NoReturn:
@@ -56,17 +62,17 @@ def _imitate_notebook(scratch: Path) -> None:
     vars(builtins).update(display=lambda *values, **options: None, breakpoint=lambda: None)
 
 
-def _warm_up() -> None:
+def warm_up() -> None:
     """Run and call a function of our own, so that a fork copies these pages while it waits."""
     namespace: dict[str, Any] = {}
     [cell] = notebook_cells('{"cells": [{"cell_type": "code", "source": "def f(x): return x, 1"}]}')
-    Statement(cell.filename, *parse(cell)).execute(namespace)
+    History(namespace).execute(Statement(cell.filename, *parse(cell)))
     seed_generators(0)
     Caller(namespace["f"]).call(Call({"x": 1.0}))
 
 
 def _load(scratch: Path, grader: ChildEnd) -> Program:
-    _warm_up()
+    warm_up()
     start: Start = grader.receive()
     entry = scratch / start.entry
     os.chdir(entry.parent)
@@ -78,27 +84,61 @@ def _load(scratch: Path, grader: ChildEnd) -> Program:
     return program
 
 
-def _answer(program: Program, grader: ChildEnd, name: str, calls: Sequence[bytes] | None) -> None:
+def _answer(
+    program: Program, grader: ChildEnd, name: str, calls: Sequence[bytes] | None, before_reuse: bool
+) -> None:
     """Call the function `name` with each of `calls`, or without them read the variable."""
     name = unicodedata.normalize("NFKC", name)  # as Python does to identifiers
-    if name not in program.namespace:
-        if reason := program.why_undefined(name):
-            grader.send("unusable", reason)
-        else:
-            grader.send("missing", program.own_names(functions=calls is not None))
-        return
-    value = program.namespace[name] if calls is None else program.function(name)
-    if calls is None:
-        caller, calls = Caller(lambda: value), [Call({}).pickled]
-    elif callable(value):
-        caller = Caller(value)
-    else:
-        grader.send(
-            "unusable", f"{name} must be a function, but is of type {type(value).__name__}."
+    try:
+        function, reused = (
+            _variable(program, name) if calls is None else _function(program, name, calls)
         )
+    except _UnansweredError as error:
+        grader.send(*error.args)
         return
-    for pickled in calls:
-        request = Call(*pickle.loads(pickled))
-        seed_generators(request.seed)
-        grader.send("outcome", *caller.call(request))
+    if reused:
+        grader.send("reused", list(reused))
+    caller = Caller(function)
+    with program.history.restored(reused if before_reuse else {}):
+        for pickled in [Call({}).pickled] if calls is None else calls:
+            request = Call(*pickle.loads(pickled))
+            seed_generators(request.seed)
+            value, problem, signature = caller.call(request)
+            unknown = _UNKNOWN_NAME.match(problem) if problem else None
+            if unknown and (reason := program.why_undefined(unknown[1])):
+                problem = f"{problem}. {reason.removesuffix('.')}"
+            grader.send("outcome", value, problem, signature)
     grader.send("done")
+
+
+class _UnansweredError(Exception):
+    """There is nothing to call or read. The arguments are the reply that says why."""
+
+
+def _variable(program: Program, name: str) -> tuple[Callable[..., Any], dict[str, Any]]:
+    program.supply([name])
+    if name in program.namespace:
+        return lambda: program.namespace[name], {}
+    if reason := program.why_undefined(name):
+        raise _UnansweredError("unusable", reason)
+    raise _UnansweredError("missing", program.own_names(functions=False))
+
+
+def _function(
+    program: Program, name: str, calls: Sequence[bytes]
+) -> tuple[Callable[..., Any], dict[str, Any]]:
+    """The last definition that can take the arguments, and the earlier values of reused names."""
+    definitions = program.definitions(name)
+    written = [definition for definition in definitions if not is_empty(definition)]
+    if not written and (reason := program.why_undefined(name) or program.why_misplaced(name)):
+        raise _UnansweredError("unusable", reason)
+    if not definitions and name in program.namespace:
+        kind = type(program.namespace[name]).__name__
+        raise _UnansweredError("unusable", f"{name} must be a function, but is of type {kind}.")
+    if not definitions:
+        raise _UnansweredError("missing", program.own_names(functions=True))
+    chosen = definitions[0]
+    if len(written) > 1 and calls:
+        request = Call(*pickle.loads(calls[0]))
+        chosen = next((x for x in written if Caller(x.value).takes(request)), chosen)
+    return chosen.value, program.history.reused(name, chosen)

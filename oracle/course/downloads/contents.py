@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from oracle.grading.classroom.files import is_typed
+from oracle.grading.models.problem import is_model
 from oracle.sandbox.charsets import decode, with_plain_newlines
 from oracle.sandbox.sources import is_notebook, notebook_cells
 
@@ -14,6 +15,7 @@ from oracle.sandbox.sources import is_notebook, notebook_cells
 _MAX_SCANNED_BYTES = 64 * 2**20
 _DEFINITION = re.compile(r"(?:def\s++(\w++)\s*+\(|(\w++)\s*+(?::[^=]*+)?=(?!=))")
 _IMPORT = re.compile(r"^[ \t]*+(?:from|import)[ \t]++([\w.]++)(?:[ \t]++import\b(.*+))?", re.M)
+_RUN = re.compile(r"""(?:%run|%load|'run', ?')[ \t"']*+(?:-\w++ ++)*+(?:\./)?([^.\n"']++)""")
 _RETURNS_A_VALUE = re.compile(r"\breturn\b ?+(?!None\b|\.\.\.|$)")
 # A placeholder such as `""`, `...` or `{"c": "", "l": None}`.
 _BLANK = re.compile(r"""(?:["']\w++["'] ?:|None|\.\.\.|r?["']|[{}, ])*+""")
@@ -45,8 +47,8 @@ def scan(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Contents:
             text = "\n".join(cell.text for cell in notebook_cells(text))
     except (ValueError, RecursionError):
         return Contents()
+    found = Contents(imported_modules=set(_RUN.findall(text)))
     text = _PROSE.sub(_shortened, unicodedata.normalize("NFKC", text))
-    found = Contents()
     for block in _blocks(text):
         if (match := _DEFINITION.match(block)) and (defined := match[1] or match[2]) in wanted:
             found.started.add(defined)
@@ -56,6 +58,11 @@ def scan(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Contents:
     for module, names in _IMPORT.findall(text):
         found.imported_modules.update(module.split("."), re.findall(r"\w+", names))
         found.imported_names.update(re.findall(r"\w+|\*", names))
+    if is_model(name):
+        from oracle.grading.models.handed_in import has_equations
+
+        # Model files are rivals of one another, and of no script.
+        found = Contents(started={".mod"}, written={".mod"} if has_equations(data) else set())
     return found
 
 
