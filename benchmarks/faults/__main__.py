@@ -104,27 +104,27 @@ def effect(case_id: str, truth: dict[str, Any]) -> str:
     return "wrong" if wrong else "same"
 
 
-def tried(fault: Fault, ids: list[str], survey: dict[str, Any]) -> dict[str, Any]:
-    fault.plant()
+def fails(case_id: str) -> bool:
     try:
         from oracle import cases
         from oracle.verification.verify import verify
 
+        return not verify(*cases(case_id)).passed
+    except Exception:
+        return True
+
+
+def tried(fault: Fault, ids: list[str], survey: dict[str, Any]) -> dict[str, Any]:
+    fault.plant()
+    try:
         effects = {case_id: effect(case_id, survey[case_id]) for case_id in ids[:CASES_TRIED]}
-        cases(ids[0])
+        import_module("oracle").cases(ids[0])
     except Exception:
         return {"effect": "lost", "caught": True}
     worst = next((x for x in ("wrong", "lost") if x in effects.values()), "same")
     if worst == "same":
         return {"effect": worst}
     changed = [case_id for case_id in effects if effects[case_id] == worst]
-
-    def fails(case_id: str) -> bool:
-        try:
-            return not verify(*cases(case_id)).passed
-        except Exception:
-            return True
-
     itself = fails(changed[0])
     caught = itself or any(map(fails, dict.fromkeys([*changed[1:], *ids])))
     return {"effect": worst, "caught": caught, "itself": itself, "case": changed[0]}
@@ -145,6 +145,9 @@ def main() -> None:
         survey = apart(survey_of_cases, seconds=3600)
         if options.survey:
             options.survey.write_bytes(pickle.dumps(survey))
+    # A case that failed anyway would pass for one that caught a fault.
+    if apart(lambda: any(map(fails, list(survey)[::40]))) is not False:
+        sys.exit("Some case fails verification with no fault planted.")
     running = defaultdict(list)
     for case_id, truth in survey.items():
         for line in truth["lines"]:
