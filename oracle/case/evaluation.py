@@ -12,6 +12,7 @@ from oracle.case.claims import Derivation, Mistake, Step
 from oracle.case.formulas import evaluate, symbols_in, to_numbers, transformed
 from oracle.case.kinds.kind import UnreadableError
 from oracle.case.parameters import Parameter
+from oracle.case.signs import decided
 from oracle.case.values import Once, Values, by_name, exact, show_arguments
 from oracle.errors import DeclarationError, DomainError, SolverError, suggestion
 from oracle.kernel.precision import exact_work
@@ -124,7 +125,8 @@ class Evaluation:
             }
             if all(isinstance(formula, sp.Expr | int) for formula in needed.values()):
                 formulas[name] = transformed(source, lambda part, to=needed: part.xreplace(to))  # type: ignore[misc]
-        return {name: self.case.simplified(name, formula) for name, formula in formulas.items()}
+        simplified = {name: self.case.simplified(name, x) for name, x in formulas.items()}
+        return {name: decided(x, self.case.specs) for name, x in simplified.items()}
 
     def _exactly(self, p: Values) -> Derivation:
         with exact_work, time_limit(DERIVATION_SECONDS, f"The exact solution of {self.case.id}"):

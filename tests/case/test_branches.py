@@ -6,7 +6,7 @@ import pytest
 import sympy as sp
 
 import oracle
-from oracle.case import Output, positive, real
+from oracle.case import Output, between, positive, real
 from oracle.case.drawing import Region
 from oracle.course.stubs import function_stub
 from oracle.families import Calculus, TwoRoutes
@@ -119,3 +119,12 @@ def test_program_that_misses_a_branch_loses_its_points(case, output, right, wron
     options = {"outputs": [output]} if output else {}
     assert passes(f"bootcamp.{case}", right, **options)
     assert not passes(f"bootcamp.{case}", wrong, **options)
+
+
+def test_inequality_that_holds_on_the_whole_domain_is_proved():
+    assert oracle.formula("bootcamp.stability").is_saddle == sp.true
+    share = between("share", 0, 1, default=0.5, draw=(0.1, 0.9), closed="high")
+    assert oracle.formula(formula_case(sp.Lt(share**2, 2 * share), [share])).z == sp.true
+    # These fail at the closed end of the domain, and beyond the drawing range.
+    for open_question in (sp.Lt(share**2, share), sp.Lt(share, 0.95)):
+        assert oracle.formula(formula_case(open_question, [share])).z.free_symbols

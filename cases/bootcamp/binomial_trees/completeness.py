@@ -96,7 +96,14 @@ fundamental_theorems = TwoRoutes(
         martingale. If instead the return is $u$, $m$ or $d$, find the infimum and the supremum of
         the arbitrage-free prices of a call struck at $K$. Which of the two markets is complete?
     """,
-    parameters=[S0, u, m, d, r, K.at(47.5, draw=(0.4 * S0, 1.25 * S0))],
+    parameters=[
+        S0,
+        u.at(1.17, draw=(1.07, 2.2)),
+        m,
+        d.at(0.91, draw=(0.45, 0.96)),
+        r,
+        K.at(47.5, draw=(0.3 * S0, 1.25 * S0)),
+    ],
     requires={
         Lt(d, m, evaluate=False): "m is the middle return",
         Lt(m, u, evaluate=False): "m is the middle return",

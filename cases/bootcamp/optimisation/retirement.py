@@ -58,7 +58,7 @@ exercise_2_15_1 = worker(
     statement=f"{WORKER}\n    Write down the Kuhn–Tucker conditions, and solve them.",
     parameters=[*ENVIRONMENT, epsilon],
     conditions={"conditions": [c, d, l]},
-    examples=25,
+    examples=60,
     outputs=[
         "conditions",
         {
@@ -79,7 +79,7 @@ exercise_2_15_2 = worker(
     statement=f"{WORKER}\n    Derive the Euler equation, and the ratio $d / c$ that it gives.",
     parameters=[*ENVIRONMENT, epsilon.at(0.77, also=[0.19])],
     conditions={"euler": [c, d]},
-    examples=25,
+    examples=60,
     outputs=["euler", {ratio: Output("$d / c$ at the optimum", of=d / c)}],
     printed={ratio: beta * R},
     properties=[

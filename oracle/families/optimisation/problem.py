@@ -11,9 +11,9 @@ from oracle.case import Case, Parameter, Property, Regimes, Step
 from oracle.case.formulas import symbols_in
 from oracle.case.namesakes import parameters_in
 from oracle.case.parameters import Interval
+from oracle.case.signs import signs_within
 from oracle.case.values import exact, show_arguments
 from oracle.errors import DeclarationError
-from oracle.kernel.algebra.signs import Signs
 from oracle.kernel.time_limit import time_limit
 from oracle.solvers.optimisation.closed_form import ClosedForm
 from oracle.solvers.optimisation.global_check import GlobalCheck
@@ -27,8 +27,6 @@ FLIPPED_MULTIPLIER = (
     "Your multiplier has the opposite sign: check how the constraint enters the Lagrangian."
 )
 SOLVING_SECONDS = 12
-# Signs are proved on intervals with one end at most, so one with both is widened.
-_BEYOND = 1e-3
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -244,10 +242,6 @@ def _unsigned(formula: sp.Expr) -> sp.Expr:
     return formula.xreplace({s: sp.Symbol(s.name, real=True) for s in unknowns})
 
 
-def _open(domain: Interval) -> tuple[float, float]:
-    return domain.low, domain.high + _BEYOND * (domain.has_low and domain.has_high)
-
-
 _global_check = lru_cache(maxsize=256)(GlobalCheck)
 
 
@@ -257,6 +251,4 @@ def _solved(
     intervals: tuple[tuple[sp.Symbol, Interval], ...],
     positive: tuple[sp.Expr, ...],
 ) -> ClosedForm:
-    ranges = {symbol: _open(domain) for symbol, domain in intervals}
-    ends = {s: d.low if d.has_low else d.high for s, d in intervals if d.has_low or d.has_high}
-    return ClosedForm(programme, Signs(ranges, positive, ends))
+    return ClosedForm(programme, signs_within(dict(intervals), positive))
