@@ -1,5 +1,6 @@
 """The tree of errors that the oracle raises, and the wording that they share."""
 
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -31,6 +32,28 @@ class SolverError(OracleError):
 def explain(error: BaseException) -> str:
     """An error as a sentence. Only one that is not ours needs its type beside it."""
     return str(error) if isinstance(error, OracleError) else f"{type(error).__name__}: {error}"
+
+
+def harmless(text: str) -> str:
+    r"""Return the text with its control characters, but for line ends, spelled out.
+
+    >>> print(harmless("a\x1b[2J"))
+    a\x1b[2J
+    """
+    if text.isprintable():
+        return text
+    return "".join(
+        c if c.isprintable() or c == "\n" or unicodedata.category(c) == "Zs" else ascii(c)[1:-1]
+        for c in text
+    )
+
+
+def brief(value: object) -> str:
+    """Return the start of a value's `repr`, even if it is too long or too deep to have one."""
+    try:
+        return f"{value!r:.60}"
+    except (ValueError, RecursionError):
+        return "a value too large to show"
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

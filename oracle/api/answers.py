@@ -11,6 +11,7 @@ from oracle.case import Case, Number, Values
 from oracle.case.arrays import ArraySpec
 from oracle.case.evaluation import evaluation
 from oracle.case.formulas import evaluator_of, is_function, with_plain_symbols
+from oracle.case.parameters import real_array
 from oracle.errors import DomainError, OracleError
 
 
@@ -90,11 +91,12 @@ def _broadcast(case: Case, given: Mapping[str, Any], varying: list[str]) -> dict
 def _accepted(case: Case, name: str, value: Any) -> np.ndarray:
     spec = case.spec_of(name)
     try:
-        if np.iscomplexobj(value):
-            raise TypeError
-        array = np.asarray(value, dtype=float)
-    except (TypeError, ValueError):
-        raise DomainError(f"{name} must hold real numbers only for {case.id}.") from None
+        array = real_array(value)
+    except ValueError:
+        raise DomainError(
+            f"{name} must hold real numbers only for {case.id}: no dates or durations, no gaps, "
+            "and none too large for a float."
+        ) from None
     if not (inside := spec.domain.holds(array)).all():
         raise spec.outside(array[~inside][0], case.id)
     return array

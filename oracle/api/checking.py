@@ -1,10 +1,13 @@
 """Checking one's own function against a case, in this process."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Integral
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from oracle.api.arguments import require
 from oracle.api.lookup import find
 from oracle.case import Case
 from oracle.grading.assignment import problem_from
@@ -72,18 +75,31 @@ def check(
     lecture.olg-demands: Right on all 100 inputs.
     """
     __tracebackhide__ = True
+    is_whole = isinstance(seed, Integral) and abs(int(seed)) < 1e300
+    require(is_whole, "seed", "a whole number", seed)
+    require(isinstance(outputs, Iterable | None), "outputs", "a name or a list of names", outputs)
+    try:
+        ranges = None if parameters is None else dict(parameters)
+        are_names = all(isinstance(name, str) for name in ranges or ())
+    except (TypeError, ValueError):
+        are_names = False
+    require(are_names, "parameters", "a dictionary from names to values or ranges", parameters)
     is_typed = not callable(function) or hasattr(function, "free_symbols")
     name = getattr(function, "__name__", "")
     table = {
         "variable" if is_typed else "function": name if name.isidentifier() else "answer",
-        "outputs": [outputs] if isinstance(outputs, str) else outputs and list(outputs),
-        "parameters": parameters and dict(parameters),
+        "outputs": [outputs]
+        if isinstance(outputs, str)
+        else None
+        if outputs is None
+        else [*outputs],
+        "parameters": ranges,
         "rtol": rtol,
         "atol": atol,
         "examples": examples,
     }
     given = {setting: value for setting, value in table.items() if value is not None}
-    key = ProblemKey(problem_from(find(case), given), seed)
+    key = ProblemKey(problem_from(find(case), given), int(seed))
 
     result = grade_answer(key, _InProcess({key.problem.name: function}))
     if result.status != "passed":
@@ -93,6 +109,8 @@ def check(
 
 def self_check(examples: str | Path, names: Mapping[str, Any]) -> None:
     """Print how the functions and typed answers among `names` do on a kit's stored examples."""
+    require(isinstance(examples, str | PathLike), "examples", "the path of a file", examples)
+    require(isinstance(names, Mapping), "names", "a dictionary, such as globals()", names)
     key, cautions = load_self_check(Path(examples))
     problems = grader_of(key)(_InProcess(names))
     print(submission_text(SubmissionResult("you", problems, notes=cautions)))

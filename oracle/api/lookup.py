@@ -3,18 +3,25 @@
 import warnings
 from collections.abc import Iterable
 from functools import cache
+from os import PathLike
 from pathlib import Path
+from typing import Any
 
+from oracle.api.arguments import require
 from oracle.case import Case
 from oracle.case.catalogue import Catalogue
-from oracle.errors import OracleError
+from oracle.errors import OracleError, brief
 
 _installed = cache(Catalogue)
 
 
 def cases(pattern: str = "*", *, packs: Iterable[str | Path] = ()) -> list[Case]:
     """Every case whose id matches the glob. `packs` adds folders of one's own cases."""
-    folders = [packs] if isinstance(packs, str | Path) else list(packs)
+    require(isinstance(pattern, str), "pattern", 'a glob on ids, such as "sims.*"', pattern)
+    is_one = isinstance(packs, str) or not isinstance(packs, Iterable)
+    folders: list[Any] = [packs] if is_one else list(packs)
+    are_paths = all(isinstance(x, str | PathLike) and "\0" not in str(x) for x in folders)
+    require(are_paths, "packs", "a folder or a list of folders", packs)
     catalogue = Catalogue(folders) if folders else _installed()
     found = catalogue.matching(pattern)
     for problem in catalogue.problems:
@@ -26,5 +33,7 @@ def find(case: str | Case) -> Case:
     if isinstance(case, str):
         return _installed()[case]
     if not isinstance(case, Case):
-        raise OracleError(f'Expected a case, or an id such as "lecture.olg-demands": {case!r:.60}.')
+        raise OracleError(
+            f'Expected a case, or an id such as "lecture.olg-demands": {brief(case)}.'
+        )
     return case

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 import sympy as sp
 
-from oracle.case.parameters import Declaration, DrawingRange, Interval, Parameter, Spec
+from oracle.case.parameters import Declaration, DrawingRange, Interval, Parameter, Spec, real_array
 from oracle.errors import DeclarationError, DomainError
 
 Form = Literal["symmetric", "increasing", "probabilities", "stochastic", "sets"]
@@ -51,9 +51,9 @@ class ArraySpec(Spec):
 
     def accept(self, value: Any, case_id: str, sizes: dict[str, int]) -> np.ndarray:
         try:
-            entries = np.array(_filled(value) if self.form == "sets" else value, dtype=float)
+            entries = real_array(_filled(value) if self.form == "sets" else value)
         except (TypeError, ValueError):
-            raise self._must("hold numbers only, in rows of equal length", case_id) from None
+            raise self._must("hold real numbers only, in rows of equal length", case_id) from None
         if entries.ndim == 2 and len(self.shape) == 1 and 1 in entries.shape:
             entries = entries.ravel()
         elif not entries.size and len(self.shape) == 2:

@@ -202,7 +202,7 @@ def _check_format(folder: Path) -> None:
         return
     try:
         found = tomllib.loads(manifest.read_text("utf-8-sig")).get("format", PACK_FORMAT)
-    except ValueError as error:
+    except (ValueError, RecursionError) as error:
         raise DeclarationError(f"{manifest} is not valid TOML: {error}.") from None
     if found != PACK_FORMAT:
         raise DeclarationError(

@@ -13,7 +13,7 @@ import sympy as sp
 
 from oracle.case.places import Place, calling_place
 from oracle.case.values import show
-from oracle.errors import DeclarationError, DomainError
+from oracle.errors import DeclarationError, DomainError, brief
 
 # (low, high), whose ends may be formulas in earlier parameters; a list of choices; or a function.
 DrawingRange = tuple[Any, Any] | list[Any] | Callable[..., Any]
@@ -99,10 +99,27 @@ class Spec:
         )
         try:
             if numeric and not isinstance(value, bool):
-                return float(value)
+                is_plain = isinstance(value, float) or not hasattr(value, "dtype")
+                return float(value if is_plain else real_array(value))
         except (TypeError, ValueError, OverflowError):
             pass
-        raise DomainError(f"{self.name} must be a real number for {case_id}, not {value!r:.60}.")
+        raise DomainError(f"{self.name} must be a real number for {case_id}, not {brief(value)}.")
+
+
+def real_array(value: Any) -> np.ndarray:
+    """Return a new array of floats. Raises ValueError where NumPy would change the meaning.
+
+    It would count the days or nanoseconds of a time, drop imaginary parts, and unmask entries.
+    """
+    try:
+        given = np.asarray(value)
+        entries = given.flat if given.dtype == object else [given]
+        has_gaps = hasattr(value, "filled") and np.ma.is_masked(value)
+        if not has_gaps and all(np.asarray(x).dtype.kind not in "mMc" for x in entries):
+            return given.astype(float)
+    except (TypeError, OverflowError):
+        pass
+    raise ValueError("not real numbers")
 
 
 def _slip_in_range(draw: Any, default: Any) -> str | None:

@@ -13,7 +13,7 @@ def main() -> None:
 
     from oracle.cli.app import app
     from oracle.cli.output import Exit
-    from oracle.errors import OracleError
+    from oracle.errors import OracleError, harmless
 
     # Our matrices are small, and the work is shared among processes.
     for library in ("OPENBLAS", "MKL", "OMP"):
@@ -27,12 +27,12 @@ def main() -> None:
         cause = str(error)
         if isinstance(error, OSError) and error.filename:
             cause = f"{error.filename}: {error.strerror}."
-        print(cause, file=sys.stderr)
+        print(harmless(cause), file=sys.stderr)
         sys.exit(Exit.BAD_INPUT)
     except Exception as error:
         from oracle.case.catalogue import fault_of_a_pack
 
         if not (fault := fault_of_a_pack(error)):
             raise
-        print(fault, file=sys.stderr)
+        print(harmless(fault), file=sys.stderr)
         sys.exit(Exit.BAD_INPUT)

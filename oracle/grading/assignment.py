@@ -1,7 +1,7 @@
 """Reading `assignment.toml`."""
 
 import keyword
-import math
+import os
 import re
 import tomllib
 import unicodedata
@@ -14,7 +14,7 @@ from oracle.case import Case
 from oracle.case.arrays import ArraySpec
 from oracle.case.catalogue import Catalogue
 from oracle.case.parameters import DrawingRange
-from oracle.errors import AssignmentError, MissingPackError, OracleError, suggestion
+from oracle.errors import AssignmentError, MissingPackError, OracleError, brief, suggestion
 from oracle.grading.decoding import read_text
 from oracle.grading.problem import Problem
 
@@ -42,7 +42,7 @@ class _Rule:
 
 
 def _is_number(value: Any) -> bool:
-    return type(value) in (int, float) and math.isfinite(value)
+    return type(value) in (int, float) and abs(value) < 1e300
 
 
 def _list_of(kind: type) -> Callable[[Any], bool]:
@@ -59,10 +59,14 @@ _NONNEGATIVE = _Rule("a number, zero or more", lambda x: _is_number(x) and x >= 
 _ASSIGNMENT_KEYS = {
     "format": _Rule("a whole number", lambda x: type(x) is int),
     "title": _TEXT,
-    "seed": _Rule("a whole number", lambda x: type(x) is int),
+    "seed": _Rule("a whole number", lambda x: type(x) is int and _is_number(x)),
     "timeout": _POSITIVE,
-    "memory_mb": _Rule("a whole number, 16 or more", lambda x: type(x) is int and x >= 16),
-    "packs": _TEXTS,
+    "memory_mb": _Rule(
+        "a whole number, 16 or more and below 2^40", lambda x: type(x) is int and 16 <= x < 2**40
+    ),
+    "packs": _Rule(
+        "a list of folders in quotes", lambda x: _TEXTS.holds(x) and "\0" not in "".join(x)
+    ),
     "problem": _Rule("tables that each begin with [[problem]]", _list_of(dict)),
 }
 _PROBLEM_KEYS = {
@@ -97,7 +101,7 @@ def load_assignment(
     try:
         settings = _settings(text)
         listed = settings.pop("packs", [])
-        own = [] if only_these_packs else [path.parent / Path(x).expanduser() for x in listed]
+        own = [] if only_these_packs else [path.parent / os.path.expanduser(x) for x in listed]
         folders = [folder.resolve() for folder in (*own, *map(Path, packs))]
         for folder in own:
             _check_is_a_pack(folder.resolve(), path.resolve())
@@ -139,9 +143,13 @@ def _settings(text: str) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         curly = " Use straight quotes, not curly ones." if "“" in text or "”" in text else ""
         raise OracleError(f"not valid TOML: {error}.{curly}") from None
+    except RecursionError:
+        raise OracleError("its brackets are nested too deeply.") from None
+    except ValueError:
+        raise OracleError("it holds a number with too many digits.") from None
     # First, since a later format may have keys that this one lacks.
     if (found := settings.get("format", ASSIGNMENT_FORMAT)) != ASSIGNMENT_FORMAT:
-        raise OracleError(f"format is {found!r}, and this release reads {ASSIGNMENT_FORMAT}.")
+        raise OracleError(f"format is {brief(found)}, and this release reads {ASSIGNMENT_FORMAT}.")
     _check_keys(settings, _ASSIGNMENT_KEYS)
     if not settings.get("problem"):
         raise OracleError("there is no [[problem]].")
@@ -156,7 +164,7 @@ def _check_keys(table: Mapping[str, Any], rules: Mapping[str, _Rule]) -> None:
                 raise OracleError(f'"{key}" belongs above the first [[problem]].')
             raise OracleError(f'unknown key "{key}".{suggestion(key, rules)}')
         if not rules[key].holds(value):
-            raise OracleError(f"{key} must be {rules[key].expected}, not {value!r:.60}.")
+            raise OracleError(f"{key} must be {rules[key].expected}, not {brief(value)}.")
 
 
 def _listed_problem(table: dict[str, Any], catalogue: Catalogue, timeout: float | None) -> Problem:
@@ -204,7 +212,7 @@ def _range(case: Case, name: str, value: Any) -> DrawingRange:
     elif not isinstance(value, dict) and (is_array or not isinstance(value, list | tuple)):
         return [spec.accept(value, case.id, {})]
     if len(value) != 2 or not all(map(_is_number, value)) or value[0] > value[1]:
-        raise OracleError(f"{name} must be a value, or a range [low, high], not {value!r:.60}.")
+        raise OracleError(f"{name} must be a value, or a range [low, high], not {brief(value)}.")
     for end in value:
         if not spec.domain.holds(end):
             raise spec.outside(end, case.id)

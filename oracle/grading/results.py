@@ -3,12 +3,25 @@
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal, Self
 
+from oracle.errors import harmless
+
 RESULTS_FORMAT = 1
 Status = Literal["passed", "wrong", "error", "timeout", "missing", "ungraded"]
 
 
+class _Text:
+    """A record that may quote a student, and holds nothing that a terminal or a page obeys."""
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if isinstance(value, str):
+                object.__setattr__(self, name, harmless(value))
+            elif isinstance(value, list):
+                value[:] = [harmless(x) if isinstance(x, str) else x for x in value]
+
+
 @dataclass(frozen=True)
-class OutputResult:
+class OutputResult(_Text):
     """One output: whether it is right on every input, and its values at the counterexample."""
 
     name: str
@@ -19,7 +32,7 @@ class OutputResult:
 
 
 @dataclass(frozen=True)
-class ProblemResult:
+class ProblemResult(_Text):
     """One problem's grade. `message` tells all but the mistake, and ends with the `advice`."""
 
     case: str
@@ -44,7 +57,7 @@ class ProblemResult:
 
 
 @dataclass(frozen=True)
-class SubmissionResult:
+class SubmissionResult(_Text):
     student: str
     problems: list[ProblemResult]
     #: The file that was graded.

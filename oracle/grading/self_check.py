@@ -158,7 +158,14 @@ def load_self_check(path: Path) -> tuple[Key, list[str]]:
         keys = [_loaded_problem(problem) for problem in stored["problems"]]
         limits = {name: stored[name] for name in ("timeout", "memory_mb")}
         assignment = Assignment(path, stored["title"], [x.problem for x in keys], [], **limits)
-    except (OracleError, ValueError, LookupError, TypeError, AttributeError) as error:
+    except (
+        OracleError,
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        RecursionError,
+    ) as error:
         raise AssignmentError(f"{path} is no usable self-check: {explain(error)}.") from None
     caution = "This is a self-check on a few examples. Grading uses many more inputs."
     return Key(assignment, keys), [caution]
