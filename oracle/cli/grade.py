@@ -1,5 +1,6 @@
 """`oracle grade`: a whole class."""
 
+import enum
 import shutil
 import sys
 from pathlib import Path
@@ -12,10 +13,21 @@ from oracle.errors import OracleError
 
 if TYPE_CHECKING:
     from oracle.course.downloads.submissions import Download
+    from oracle.course.gradebook import Gradebook
+    from oracle.course.out_folder import OutFolder
     from oracle.course.whole_class import Student
     from oracle.grading.classroom.pools import Pool
 
 _INTERRUPTED = 130
+
+
+class Reading(enum.StrEnum):
+    """The values of `--layout`. They come in two pairs."""
+
+    CANVAS = "canvas"
+    NAMES = "names"
+    FOLDERS = "folders"
+    SECTIONS = "sections"
 
 
 def grade(
@@ -32,6 +44,9 @@ def grade(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Grade on this Dask cluster.")
     ] = None,
+    layout: Annotated[
+        list[Reading] | None, typer.Option(help="How to read a download that has two readings.")
+    ] = None,
     fresh: Fresh = False,
     pack: Packs = None,
     as_json: AsJson = False,
@@ -39,15 +54,18 @@ def grade(
     """Grade a class. Run it again to go on after a stop, or to regrade what has changed."""
     from oracle.course.downloads.submissions import find_submissions
     from oracle.course.gradebook import Gradebook
+    from oracle.course.out_folder import OutFolder
     from oracle.grading.assignment import load_assignment
     from oracle.grading.classroom.cluster import cluster_pool
     from oracle.grading.classroom.pools import local_pool, sensible_jobs
 
-    _check_options(submissions, out, gradebook, column)
+    _check_options(submissions, out, gradebook, column, layout or [])
+    announcements = sys.stderr if as_json else sys.stdout
     with prints_aside():
         loaded = load_assignment(assignment, pack or (), work=submissions)
         sheet = Gradebook(gradebook, loaded.title, column) if gradebook else None
-        download = find_submissions(submissions, loaded, out)
+        download = find_submissions(submissions, loaded, out, layout or ())
+        typer.echo(download.describe(), file=announcements)
         out.mkdir(parents=True, exist_ok=True)
         count = len(download.submissions)
         jobs = min(jobs or sensible_jobs(count), count)
@@ -64,11 +82,9 @@ def grade(
             warn("Stopped. Finished results are saved, and the same command goes on from there.")
             raise typer.Exit(_INTERRUPTED) from None
 
-    lines = [*_summary(students, download), f"Report: {out / 'index.html'}"]
-    if sheet:
-        path, notices = sheet.fill(students, out)
-        lines += [f"Gradebook: {path}", *(f"  {notice}" for notice in notices)]
-    typer.echo("\n".join(lines), err=as_json)
+    folder = OutFolder(out, filter(None, [gradebook]))
+    lines = [*_summary(students, download), *_write(students, download, pool, sheet, folder)]
+    typer.echo("\n".join(lines), file=announcements)
     if as_json:
         with (out / "results.json").open(encoding="utf-8") as results:
             shutil.copyfileobj(results, sys.stdout)
@@ -77,8 +93,11 @@ def grade(
 
 
 def _check_options(
-    submissions: Path, out: Path, gradebook: Path | None, column: str | None
+    submissions: Path, out: Path, gradebook: Path | None, column: str | None, layout: list[Reading]
 ) -> None:
+    for one, other in [(Reading.CANVAS, Reading.NAMES), (Reading.FOLDERS, Reading.SECTIONS)]:
+        if one in layout and other in layout:
+            raise OracleError(f"Give --layout {one} or --layout {other}, not both.")
     if column and not gradebook:
         raise OracleError("--column names a column of the gradebook, so it needs --gradebook.")
     if out.exists() and not out.is_dir():
@@ -90,31 +109,50 @@ def _check_options(
 
 
 def _graded(download: "Download", pool: "Pool", out: Path, fresh: bool) -> list["Student"]:
-    """Grade everyone, and write the pages, `results.json` and `grades.csv`."""
-    from oracle.course.grade_files import write_grades, write_results
     from oracle.course.whole_class import grade_class
-    from oracle.reporting.classroom import ClassReport
+    from oracle.grading.classroom.saved import SavedResults
 
     for gap in pool.gaps:
         warn(gap)
-    assignment, submissions = pool.key.assignment, download.submissions
-    finishing = grade_class(submissions, pool, out, fresh)
+    submissions, saved = download.submissions, SavedResults(out)
+    finishing = grade_class(submissions, pool, saved, fresh)
     by_name = {x.result.student: x for x in with_progress(finishing, len(submissions), "Grading")}
+    if saved.altered:
+        warn(f"Saved results that had been altered were graded again: {saved.altered}.")
     # In the class's own order, so that no file depends on who happened to finish first.
-    students = [by_name[submission.student] for submission in submissions]
+    return [by_name[submission.student] for submission in submissions]
+
+
+def _write(
+    students: list["Student"],
+    download: "Download",
+    pool: "Pool",
+    sheet: "Gradebook | None",
+    out: "OutFolder",
+) -> list[str]:
+    """Write every file of the results, and return lines that say where they are."""
+    from oracle.course.grade_files import adopt_unrecorded, write_grades, write_results
+    from oracle.reporting.classroom import ClassReport
+
+    assignment = pool.key.assignment
     about = {
         "title": assignment.title,
         "protections": pool.protections,
         "not_graded": download.strays,
     }
-    write_results(about, students, out / "results.json")
-    write_grades(students, out / "grades.csv")
+    adopt_unrecorded(out)
+    write_results(about, students, out)
+    write_grades(students, out)
+    filled, to_check = sheet.fill(students, out) if sheet else (None, [])
     in_force = [sentence for sentence in pool.protections if sentence not in pool.gaps]
-    report = ClassReport(out, assignment, in_force, [*pool.gaps, *_strays(download)])
+    notices = [*pool.gaps, *_loose_ends(students, download), *to_check]
+    report = ClassReport(out, assignment, in_force, notices)
     for student in students:
-        report.add(student.result)
-    report.finish()
-    return students
+        report.add(student.result, student.review)
+    lines = [f"Report: {report.finish()}"]
+    if filled:
+        lines += [f"Gradebook: {filled}", *(f"  {notice}" for notice in to_check)]
+    return lines + out.finish()
 
 
 def _summary(students: list["Student"], download: "Download") -> list[str]:
@@ -134,9 +172,21 @@ def _summary(students: list["Student"], download: "Download") -> list[str]:
     return [
         f"{line}.",
         *(f"Ungraded, as for {student}: {cause}" for cause, student in faults.items()),
-        *_strays(download),
+        *(f"For a person to grade, {x.result.student}: {x.review}" for x in students if x.review),
+        *_loose_ends(students, download),
     ]
 
 
-def _strays(download: "Download") -> list[str]:
-    return [f"Not graded, being nobody's submission: {stray}" for stray in download.strays]
+def _loose_ends(students: list["Student"], download: "Download") -> list[str]:
+    from oracle.course.downloads.review import other_work
+
+    return [
+        *(f"Not graded, being nobody's submission: {stray}" for stray in download.strays),
+        *(
+            f"An answer of {student.result.student} is missing, and may be in {others[0]}."
+            for student in students
+            if not student.review
+            and any(problem.status == "missing" for problem in student.result.problems)
+            and (others := other_work(student.not_graded))
+        ),
+    ]

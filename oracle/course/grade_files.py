@@ -1,44 +1,76 @@
 """`results.json` and `grades.csv`."""
 
 import csv
+import io
 import json
-import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any, TextIO
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
 
+from oracle.course.out_folder import OutFolder
 from oracle.course.whole_class import Student
 from oracle.grading.results import RESULTS_FORMAT
 
 _FORMULA_SIGNS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 
 
-def write_results(about: Mapping[str, Any], students: Sequence[Student], path: Path) -> None:
+def write_results(about: Mapping[str, Any], students: Sequence[Student], out: OutFolder) -> None:
     """Write `results.json` a submission at a time, so that no class is in memory twice."""
-    heading = json.dumps({"format": RESULTS_FORMAT, **about})
-    with _replacing(path) as file:
-        file.write(heading.removesuffix("}") + ', "submissions": [')
-        for number, student in enumerate(students):
-            file.write(f"{',' if number else ''}\n{json.dumps(student.to_json())}")
-        file.write("\n]}\n")
+    with out.open("results.json") as file:
+        file.writelines(
+            _results({"format": RESULTS_FORMAT, **about}, map(Student.to_json, students))
+        )
 
 
-def write_grades(students: Sequence[Student], path: Path) -> None:
-    names = [problem.name for problem in students[0].result.problems]
-    own = ["student", "score", "max_score", "id", "late", "file"]
-    headers = [
-        f"{name} (problem {number})" if [*own, *names].count(name) > 1 else name
-        for number, name in enumerate(names, start=1)
-    ]
-    with _replacing(path) as file:
-        sheet = csv.writer(file)
-        sheet.writerow([*own[:3], *headers, *own[3:]])
-        for student in students:
-            result, submission = student.result, student.submission
-            scores = [result.score, result.max_score, *(x.score for x in result.problems)]
-            about = [submission.owner.id or "", "late" if submission.late else "", result.file]
-            sheet.writerow([as_text(result.student), *map(points, scores), *map(as_text, about)])
+def write_grades(students: Sequence[Student], out: OutFolder) -> None:
+    out.write(
+        "grades.csv", _grades(map(Student.to_json, students), ["id", "late", "file", "review"])
+    )
+
+
+def adopt_unrecorded(out: OutFolder) -> None:
+    """Claim the files of a folder that was written before runs kept a record of their files.
+
+    `results.json` and `grades.csv` are unedited if they agree. For the rest there is no telling.
+    """
+    if out.has_record:
+        return
+    with suppress(OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        stored = (out.path / "results.json").read_bytes()
+        about = json.loads(stored)
+        submissions = about.pop("submissions")
+        grades = _grades(submissions, ["id", "late", "file"])
+        patterns = ("feedback/*.html", "gradebook.*", "gradebook-filled.*")
+        for page in [file for pattern in patterns for file in out.path.glob(pattern)]:
+            if page.suffix != ".html" or b"econ-oracle feedback" in page.read_bytes()[:1000]:
+                out.adopt(page.relative_to(out.path).as_posix(), is_unedited=False)
+        if grades == (out.path / "grades.csv").read_bytes():
+            out.adopt("grades.csv", is_unedited=True)
+            out.adopt("results.json", stored == b"".join(_results(about, submissions)))
+
+
+def _results(heading: Mapping[str, Any], submissions: Iterable[Any]) -> Iterator[bytes]:
+    yield (json.dumps(heading).removesuffix("}") + ', "submissions": [').encode()
+    for number, submission in enumerate(submissions):
+        yield f"{',' if number else ''}\n{json.dumps(submission)}".encode()
+    yield b"\n]}\n"
+
+
+def _grades(submissions: Iterable[Mapping[str, Any]], details: Sequence[str]) -> bytes:
+    sheet = csv.writer(text := io.StringIO(newline=""))
+    totals = ["student", "score", "max_score"]
+    for entry in submissions:
+        if not text.tell():
+            names = [problem["name"] for problem in entry["problems"]]
+            headers = [
+                f"{name} (problem {n})" if [*totals, *details, *names].count(name) > 1 else name
+                for n, name in enumerate(names, start=1)
+            ]
+            sheet.writerow([*totals, *headers, *details])
+        scores = [entry["score"], entry["max_score"], *(x["score"] for x in entry["problems"])]
+        about = [name if entry[name] is True else entry[name] or "" for name in details]
+        sheet.writerow([as_text(entry["student"]), *map(points, scores), *map(as_text, about)])
+    return text.getvalue().encode()
 
 
 def as_text(text: str) -> str:
@@ -52,12 +84,3 @@ def as_text(text: str) -> str:
 
 def points(score: float | None, places: int = 6) -> str:
     return "" if score is None else f"{score:.{places}f}".rstrip("0").rstrip(".")
-
-
-@contextmanager
-def _replacing(path: Path) -> Iterator[TextIO]:
-    """Open a draft that replaces `path` once it is whole, so that a kill leaves the old file."""
-    draft = path.with_name(f".{path.name}.new")
-    with draft.open("w", encoding="utf-8", newline="") as file:
-        yield file
-    os.replace(draft, path)

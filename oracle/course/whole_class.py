@@ -3,10 +3,10 @@
 import os
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from dataclasses import dataclass, replace
 from typing import Any
 
+from oracle.course.downloads.review import reason_for_review
 from oracle.course.downloads.submissions import Submission
 from oracle.course.downloads.unpacking import unpack
 from oracle.errors import explain
@@ -21,23 +21,41 @@ from oracle.sandbox.messages import printable
 
 @dataclass(frozen=True)
 class Student:
-    """A submission with its result, which is `reused` if an earlier run had saved it."""
+    """A submission with its result, which is `reused` if an earlier run had saved it.
+
+    `review` says why a person must give the grade, which then stays out of the gradebook.
+    """
 
     submission: Submission
     result: SubmissionResult
     not_graded: Sequence[str] = ()
     reused: bool = False
+    review: str | None = None
 
     def to_json(self) -> dict[str, Any]:
         about = {"id": self.submission.owner.id, "late": self.submission.late}
-        return self.result.to_json() | about | {"not_graded": self.not_graded}
+        return (
+            self.result.to_json() | about | {"not_graded": self.not_graded, "review": self.review}
+        )
 
 
 def grade_class(
-    submissions: Sequence[Submission], pool: Pool, out: Path, fresh: bool = False
+    submissions: Sequence[Submission], pool: Pool, saved: SavedResults, fresh: bool = False
 ) -> Iterator[Student]:
-    """Yield each student as their result comes. `fresh` ignores the results saved in `out`."""
-    key, saved = pool.key, SavedResults(out)
+    """Yield each student as their result comes. `fresh` ignores the results that are `saved`."""
+    assignment = pool.key.assignment
+    for student in _scored(submissions, pool, saved, fresh):
+        try:
+            review = reason_for_review(student.submission, student.result, assignment.problems)
+        except Exception as error:
+            review = f"The submission could not be read again. {printable(explain(error))}"
+        yield replace(student, review=review)
+
+
+def _scored(
+    submissions: Sequence[Submission], pool: Pool, saved: SavedResults, fresh: bool
+) -> Iterator[Student]:
+    key = pool.key
     setting = " ".join([key.fingerprint, *pool.gaps, _installed_libraries()])
     digests: list[str] = []
     sent: dict[str, tuple[Submission, Sequence[str], str]] = {}

@@ -7,17 +7,17 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
+from oracle.course.out_folder import OutFolder
 from oracle.grading.assignment import Assignment
 from oracle.grading.problem import Problem
 from oracle.grading.results import ProblemResult, SubmissionResult
-from oracle.reporting.pages import write_page
+from oracle.reporting.pages import render
 
 BINS = 10
 # With fewer students, that nobody passed a problem says little about the problem.
 TELLING_CLASS = 5
-# Near the top of each student's page, so that a later run can tell which pages are its own.
-_MARK = "econ-oracle feedback"
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +60,7 @@ class ClassReport:
 
     def __init__(
         self,
-        out: Path,
+        out: OutFolder,
         assignment: Assignment,
         protections: Sequence[str] = (),
         notices: Sequence[str] = (),
@@ -71,9 +71,11 @@ class ClassReport:
         self._rows: list[_Row] = []
         self._pages: set[str] = set()
         self._faults: dict[str, list[_Row]] = {}
+        self._reviews: list[tuple[_Row, str]] = []
         self._remarks: dict[str, list[_Row]] = {}
 
-    def add(self, result: SubmissionResult) -> Path:
+    def add(self, result: SubmissionResult, review: str | None = None) -> Path:
+        """Add a student. `review` says why a person must give their grade."""
         cells = tuple((problem.status, problem.score) for problem in result.problems)
         row = _Row(result.student, self._page_for(result.student), result.score, cells)
         self._rows.append(row)
@@ -81,12 +83,13 @@ class ClassReport:
             tally.count(problem, row)
             if problem.status == "ungraded":
                 self._faults.setdefault(f"{problem.name}: {problem.message}", []).append(row)
+        if review:
+            self._reviews.append((row, review))
         for remark in _remarks(result):
             self._remarks.setdefault(remark, []).append(row)
         problems = list(zip(self._assignment.problems, result.problems, strict=True))
         context = {"title": self._assignment.title, "result": result, "problems": problems}
-        write_page(self._out / row.page, "student", mark=_MARK, **context)
-        return self._out / row.page
+        return self._write(row.page, "student", review=review, **context)
 
     def finish(self) -> Path:
         scores = [row.score for row in self._rows if row.score is not None]
@@ -97,8 +100,8 @@ class ClassReport:
             for tally in self._tallies
             if len(self._rows) >= TELLING_CLASS and not tally.statuses["passed"]
         ]
-        write_page(
-            self._out / "index.html",
+        return self._write(
+            "index.html",
             "class",
             title=self._assignment.title,
             seed=self._assignment.seed,
@@ -109,20 +112,14 @@ class ClassReport:
             median=statistics.median(scores) if scores else None,
             histogram=[bins[i] for i in range(BINS)],
             faults=self._faults,
+            reviews=self._reviews,
             notices=[*self._notices, *unpassed],
             remarks=self._remarks,
             protections=self._protections,
         )
-        self._remove_former_students()
-        return self._out / "index.html"
 
-    def _remove_former_students(self) -> None:
-        for page in self._out.glob("feedback/*.html"):
-            if page.stem.lower() not in self._pages and page.is_file():
-                with page.open("rb") as file:
-                    is_ours = _MARK.encode() in file.read(1000)
-                if is_ours:
-                    page.unlink()
+    def _write(self, name: str, template: str, **context: Any) -> Path:
+        return self._out.write(name, render(template, **context).encode(errors="replace"))
 
     def _page_for(self, student: str) -> str:
         """A name that is safe on any file system, including those that ignore case."""

@@ -67,6 +67,10 @@ class Sandbox:
         rules = confinement.Rules(confinement.available(), readable, memory_mb)
         self._children, self._timeout = Children(self._launcher, self._root, rules), timeout
 
+    def free_mb(self) -> float:
+        """Return the room that is left on the disk where submissions run."""
+        return scratch.free_bytes(self._root.parent) / 2**20
+
     @contextmanager
     def open(self, entry: str, contents: Mapping[str, bytes]) -> Iterator[Session]:
         """Load the script or notebook `entry`, one of the files that `contents` holds by name."""

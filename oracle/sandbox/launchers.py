@@ -119,13 +119,30 @@ def can_fork() -> bool:
     return sys.platform == "linux" and hasattr(os, "fork")
 
 
+def own_python() -> tuple[str, dict[str, str]]:
+    """Return the program that is this Python, and the variables that it needs.
+
+    In a Windows virtual environment `sys.executable` only launches Python, and limits would watch
+    the launcher. `multiprocessing` goes round it in the same way.
+    """
+    base = os.path.join(sys.base_prefix, "python.exe")
+    if sys.platform == "win32" and sys.prefix != sys.base_prefix:
+        return getattr(sys, "_base_executable", base), {"__PYVENV_LAUNCHER__": sys.executable}
+    return sys.executable, {}
+
+
 def _interpreter(arguments: list[str], **streams: Any) -> subprocess.Popen[bytes]:
     boot = Path(__file__).with_name("boot.py")
-    command = [sys.executable, "-P", "-s", str(boot), json.dumps(library_folders()), *arguments]
+    python, variables = own_python()
+    command = [python, "-P", "-s", str(boot), json.dumps(library_folders()), *arguments]
     try:
         # In a session of its own, it is out of the reach of Ctrl-C and has no terminal.
         return subprocess.Popen(
-            command, env=_environment(), cwd=sys.prefix, start_new_session=True, **streams
+            command,
+            env=_environment() | variables,
+            cwd=sys.prefix,
+            start_new_session=True,
+            **streams,
         )
     except OSError as error:
         raise SandboxError(f"Python could not be started for a submission: {error}") from error

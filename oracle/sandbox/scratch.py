@@ -3,6 +3,7 @@
 import errno
 import os
 import shutil
+import sys
 import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
@@ -39,6 +40,13 @@ def usage(scratch: Path, max_entries: int) -> tuple[int, int]:
                 if entry.is_dir(follow_symlinks=False):
                     folders.append(entry.path)
     return size, count
+
+
+def free_bytes(folder: Path) -> int:
+    """Return how much more can be written on the folder's disk."""
+    if sys.platform != "win32" and (disk := os.statvfs(folder)).f_files and not disk.f_favail:
+        return 0
+    return shutil.disk_usage(folder).free
 
 
 def remove(scratch: Path | str) -> None:

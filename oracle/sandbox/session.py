@@ -20,6 +20,8 @@ MAX_NOTES = 30
 LOADING_LIMITS = 4
 MAX_STOPS = 12
 MAX_LOADING_REPLIES = 100_000
+# SIGHUP, SIGKILL and SIGTERM. On Windows a kill looks like an exit, with a status of the killer's.
+_KILLED = (-1, -9, -15)
 
 
 @dataclass(frozen=True)
@@ -171,14 +173,17 @@ class Session:
                     raise BrokenChildError
 
     def _stop(self, error: BrokenChildError) -> Breach:
-        """End a child that has failed, and return why it did."""
+        """End a child that has failed, and return why it did, if the student is the cause."""
         child, self._child = self._child, None
         assert child
+        ended_first = child.pipes.hung_up and child.watchdog.has_ended()
         status = child.end()
         if child.watchdog.breach:
             return child.watchdog.breach
         if error.args:
             return Breach(error.args[0])
+        if ended_first and status in _KILLED:
+            raise SandboxError("The submission's process was killed from outside the grader.")
         if status == confinement.OUT_OF_MEMORY:
             return out_of_memory(self._children.rules.memory_mb)
         if -status in (signal.SIGSEGV, signal.SIGABRT, signal.SIGFPE, signal.SIGILL):

@@ -20,6 +20,7 @@ MAX_WRITTEN_MB = 128
 MAX_WRITTEN_FILES = 1000
 _TICK = 0.05
 _MAX_SLOWDOWN = 100
+_ENDING_TICKS = 1000
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,14 @@ class Watchdog:
             return bool(
                 self._process.is_running() and self._process.status() != psutil.STATUS_ZOMBIE
             )
+        return False
+
+    def has_ended(self) -> bool:
+        """Whether a child that has hung up ends with no kill of ours, which may take a moment."""
+        for _ in range(_ENDING_TICKS):
+            if not self.is_alive():
+                return True
+            time.sleep(_TICK / 10)
         return False
 
     def close(self) -> None:

@@ -40,6 +40,8 @@ class GraderEnd:
         self._bytes = self._parts = self._buffered = 0
         #: Whether the grader is waiting for the child, and not the child for the grader.
         self.waiting = False
+        #: Whether the child's end has closed.
+        self.hung_up = False
 
     def send(self, request: Any) -> None:
         self._bytes = self._parts = 0
@@ -48,6 +50,7 @@ class GraderEnd:
             self._requests.write(pickle.dumps(request))
             self._requests.flush()
         except OSError:
+            self.hung_up = True
             raise BrokenChildError from None
 
     def receive(self, more_follow: bool = False) -> list[Any]:
@@ -58,6 +61,7 @@ class GraderEnd:
             self._buffered = len(self._replies.peek())
         line = self._replies.readline(MAX_REPLY_BYTES)
         self._buffered -= len(line)
+        self.hung_up = len(line) < MAX_REPLY_BYTES and not line.endswith(b"\n")
         self.waiting = False
         self._bytes += len(line)
         self._parts += 1 + line.count(b",") + line.count(b"[") + line.count(b"{")

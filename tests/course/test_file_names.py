@@ -28,7 +28,7 @@ def uploads(*names):
         (f"PS 1_login_Versuch_{TIME}_ps1.py", Owner("login", "Blackboard", "login"), "ps1.py"),
         (
             f"PS_1_2026_attempt_{TIME}_a.py",
-            Owner("2026", "Blackboard", "2026", ("1_2026",)),
+            Owner("2026", "Blackboard", "2026"),
             "a.py",
         ),
     ],

@@ -3,6 +3,7 @@ import pytest
 from oracle.course.downloads.file_names import Owner
 from oracle.course.downloads.submissions import Submission
 from oracle.course.gradebook import Gradebook
+from oracle.course.out_folder import OutFolder
 from oracle.course.whole_class import Student
 from oracle.errors import OracleError
 from oracle.grading.results import ProblemResult, SubmissionResult
@@ -20,7 +21,9 @@ def fill(tmp_path):
             Student(Submission(owner.name, owner, []), SubmissionResult(owner.name, problems))
             for owner in owners
         ]
-        path, notices = Gradebook(tmp_path / "sheet.csv", "PS 1").fill(students, tmp_path)
+        path, notices = Gradebook(tmp_path / "sheet.csv", "PS 1").fill(
+            students, OutFolder(tmp_path)
+        )
         return path.read_text(encoding), " ".join(notices)
 
     return filled
@@ -74,6 +77,6 @@ def test_a_moodle_groups_number_is_not_taken_for_a_students(fill):
 
 def test_a_translated_worksheet_in_a_code_page_is_filled(fill):
     sheet = "ID;Vollständiger Name;Bewertung;Bestwertung\nTeilnehmer/in7;Müßig;{};8,00\n"
-    assert fill(sheet.format(""), Owner("x", "Moodle", "7"), encoding="cp1252")[0] == sheet.format(
-        5
-    )
+    assert fill(sheet.format(""), Owner("Müßig", "Moodle", "7"), encoding="cp1252")[
+        0
+    ] == sheet.format(5)

@@ -8,6 +8,7 @@ from urllib.parse import unquote, urlsplit
 import pytest
 from playwright.sync_api import sync_playwright
 
+from oracle.course.out_folder import OutFolder
 from oracle.grading.assignment import load_assignment
 from oracle.grading.results import SubmissionResult
 from oracle.reporting.classroom import ClassReport
@@ -51,7 +52,7 @@ def class_report(root, tmp_path_factory):
     out, assignment = tmp_path_factory.mktemp("class"), load_assignment(root / "examples")
     first, *others = assignment.problems
     right = [problem.result("passed", "Right.") for problem in others]
-    report = ClassReport(out, assignment, ["No network."], ["extra.pdf was not graded."])
+    report = ClassReport(OutFolder(out), assignment, ["No network."], ["extra.pdf was not graded."])
     for student, result in {
         "all_right": first.result("passed", "Right."),
         "named_a": first.result("wrong", "Off.", mistake="Savings earn nothing."),

@@ -10,7 +10,8 @@ from oracle.grading.classroom.files import is_code, is_typed
 from oracle.grading.problem import Problem
 
 # Words in a file's name, or its folder's, that say it is not the one to grade.
-_SET_ASIDE = {"old", "backup", "bak", "draft", "scratch", "temp", "tmp", "test", "tests"}
+SET_ASIDE = {"old", "backup", "bak", "draft", "scratch", "temp", "tmp", "test", "tests"}
+STARTERS = {"starter", "template", "stub", "skeleton"}
 
 
 def choose(
@@ -33,15 +34,18 @@ def choose(
 
     def merit(name: PurePosixPath) -> tuple[object, ...]:
         is_main = name.suffix != ".py" or original_stem(name)[0] not in imported
-        is_kept = _SET_ASIDE.isdisjoint(re.findall("[a-z]+", str(name).lower()))
-        content = len(answers[name]), is_kept, is_main, len(found[name].started), is_code(name)
-        return content, -len(name.parts), recency(serials, name), name.suffix.lower() == ".ipynb"
+        words, own = re.findall("[a-z]+", str(name).lower()), found[name]
+        is_kept, is_own = SET_ASIDE.isdisjoint(words), STARTERS.isdisjoint(words)
+        content = len(answers[name]), is_kept, is_main, is_own, len(own.valued), len(own.started)
+        place = -len(name.parts), recency(serials, name), name.suffix.lower() == ".ipynb"
+        return content, is_code(name), place
 
     ranked = sorted(candidates, key=merit, reverse=True)
-    return {
-        answer: str(next((name for name in ranked if answer in answers[name]), ranked[0]))
-        for answer in (wanted if ranked else ())
-    }
+
+    def holder(answer: str) -> PurePosixPath:
+        return max(ranked, key=lambda x: 2 if answer in answers[x] else answer in found[x].valued)
+
+    return {answer: str(holder(answer)) for answer in wanted} if ranked else {}
 
 
 def recency(serials: Mapping[str, int], name: PurePosixPath) -> tuple[int, int]:
@@ -54,7 +58,8 @@ def _last_copies(
 ) -> Iterator[PurePosixPath]:
     """Yield the last copy of each file, and any earlier one that answers other problems."""
     covered: dict[tuple[object, ...], set[str]] = {}
-    for name in sorted(found, key=lambda x: (bool(found[x].written), recency(serials, x)))[::-1]:
+    order = {x: (bool(y.written), bool(y.valued), recency(serials, x)) for x, y in found.items()}
+    for name in sorted(found, key=order.__getitem__)[::-1]:
         family, contents = (name.parent, original_stem(name)[0], name.suffix), found[name]
         if family not in covered or (contents.written and not contents.written & covered[family]):
             covered.setdefault(family, set()).update(contents.written)

@@ -1,22 +1,22 @@
 """Finding each student's work in a folder or a zip."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path, PurePosixPath
 
 from oracle.course.downloads.archives import is_zip, zipped_files
-from oracle.course.downloads.contents import scan
-from oracle.course.downloads.file_names import Owner, Upload, attribute, original_stem
+from oracle.course.downloads.file_names import Owner, Upload
+from oracle.course.downloads.layout import Layout
 from oracle.errors import OracleError, suggestion
 from oracle.grading.assignment import Assignment
 from oracle.grading.classroom.files import (
-    MAX_SUBMISSION_MB,
+    EMPTY_FOLDER,
     File,
     RefusedFileError,
-    is_clutter,
     is_code,
     is_typed,
     own_files,
@@ -26,6 +26,7 @@ from oracle.sandbox.messages import printable
 
 MAX_CLASS_ZIP_MB = 2048
 _NOT_STUDENTS = {"readme", "requirements", "license", "__init__", "conftest"}
+_ENVIRONMENT = re.compile(r"(?:.*[-_])?(?:v|virtual)?env\d*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,17 @@ class Download:
     submissions: list[Submission]
     strays: list[str]
 
+    def describe(self) -> str:
+        """Return a sentence on the layout that was recognised, and how many students it holds."""
+        owners = [submission.owner for submission in self.submissions]
+        sites = Counter(f"{x.site}'s names" if x.site else "plain names" for x in owners)
+        layout = " and ".join(
+            f"{site} ({count})" if len(sites) > 1 else site for site, count in sites.most_common()
+        )
+        sections = ", ".join(sorted({owner.section for owner in owners if owner.section}))
+        place = f", in {printable(sections)}" if sections else ""
+        return f"Found {len(owners)} student{'s' if len(owners) > 1 else ''}, by {layout}{place}."
+
     def sample_of_code(self) -> Iterator[bytes]:
         """Yield a few of the class's files, from which to guess the libraries that it uses."""
         files = (upload.file for student in self.submissions for upload in student.uploads)
@@ -56,27 +68,34 @@ class Download:
                 yield file.read()
 
 
-def find_submissions(path: Path, assignment: Assignment, out: Path) -> Download:
-    """Find each student's work in a folder or a zip, passing over the results' folder `out`."""
+def find_submissions(
+    path: Path, assignment: Assignment, out: Path, told: Collection[str] = ()
+) -> Download:
+    """Find each student's work in a folder or a zip, passing over the results' folder `out`.
+
+    `told` holds the values of `--layout`.
+    """
+    if path.is_dir() and path.resolve() in out.resolve().parents and _holds_code(out):
+        raise OracleError(f"{out} holds a submission. Give --out a folder of its own.")
+    files = _in_folder(path, [out, *assignment.packs]) if path.is_dir() else _in_zip(path)
     wanted = [problem.name for problem in assignment.problems]
     owned = defaultdict[Owner, list[Upload]](list)
-    if path.is_dir():
-        if path.resolve() in out.resolve().parents and _holds_code(out):
-            raise OracleError(f"{out} holds a submission. Give --out a folder of its own.")
-        files, empty = _in_folder(path, [out, *assignment.packs])
-        owned.update({Owner(name): [] for name in empty})
-    else:
-        files = _in_zip(path)
-    for upload in attribute(_unwrapped(files, path, wanted)):
+    for upload in Layout(wanted, told, None if path.is_dir() else path.stem).uploads(files):
         owned[upload.owner].append(upload)
 
     takes_text = any(problem.typed for problem in assignment.problems)
-    students = {owner: own for owner, own in owned.items() if _is_student(owner, own, takes_text)}
+    students = {
+        owner: [upload for upload in own if upload.stored.name != EMPTY_FOLDER]
+        for owner, own in owned.items()
+        if _is_student(owner, own, takes_text)
+    }
     if not any(students.values()):
         raise OracleError(f"{path} holds no submission: no script, notebook or student's folder.")
-    strays = [upload for owner in owned if owner not in students for upload in owned[owner]]
-    submissions = [Submission(name, owner, owned[owner]) for name, owner in _named(students)]
-    return Download(submissions, sorted(printable(str(stray.stored)) for stray in strays))
+    strays = [x.stored for owner in owned if owner not in students for x in owned[owner]]
+    return Download(
+        [Submission(name, owner, students[owner]) for name, owner in _named(students)],
+        sorted(printable(str(stray).removesuffix(EMPTY_FOLDER)) for stray in strays),
+    )
 
 
 def one_submission(student: str, files: Iterable[File]) -> Submission:
@@ -84,21 +103,18 @@ def one_submission(student: str, files: Iterable[File]) -> Submission:
     return Submission(student, owner, [Upload(owner, file, file.name) for file in files])
 
 
-def _in_folder(folder: Path, excluded: Iterable[Path]) -> tuple[list[File], list[str]]:
-    """The files, and the folders at the top that hold none."""
+def _in_folder(folder: Path, excluded: Iterable[Path]) -> list[File]:
     root = folder.resolve()
     inside = [path.resolve() for path in excluded if root in path.resolve().parents]
     earlier_outs = [saved.parent for saved in root.glob(f"*/{SAVED_RESULTS}")]
     inside += [out for out in earlier_outs if not _holds_code(out)]
     skipped = [PurePosixPath(*path.relative_to(root).parts) for path in inside]
     try:
-        tops = [path for path in root.iterdir() if path.is_dir() and not is_clutter(path.name)]
+        next(root.iterdir(), None)
     except OSError as error:
         raise OracleError(f"{folder} cannot be read: {error.strerror}.") from None
-    files = list(own_files(root))
-    used = {name.parts[0] for name in [*skipped, *(file.name for file in files)]}
-    empty = [top.name for top in tops if top.name not in used and not (top / "pyvenv.cfg").exists()]
-    return [file for file in files if not any(map(file.name.is_relative_to, skipped))], empty
+    files = own_files(root, with_empty=True)
+    return [file for file in files if not any(map(file.name.is_relative_to, skipped))]
 
 
 def _holds_code(folder: Path) -> bool:
@@ -113,48 +129,19 @@ def _in_zip(path: Path) -> list[File]:
     if is_code(PurePosixPath(path.name)):
         raise OracleError(f"{path} is one file, not a folder or a zip. Use `oracle check` on it.")
     try:
-        return zipped_files(path, MAX_CLASS_ZIP_MB)
+        return zipped_files(path, MAX_CLASS_ZIP_MB, with_empty=True)
     except RefusedFileError as refusal:
         raise OracleError(f"{path} is refused: {refusal}.") from None
     except OSError as error:
         raise OracleError(f"{path} cannot be read: {error.strerror}.") from None
 
 
-def _unwrapped(files: list[File], path: Path, wanted: Collection[str]) -> list[File]:
-    """Step into a lone top folder, if it holds the class and not one student's work."""
-    tops = {file.name.parts[0] for file in files}
-    if len(tops) != 1 or any(len(file.name.parts) == 1 for file in files):
-        return files
-    if attribute(files[:1])[0].owner.site:
-        return files
-    inner = [replace(file, name=PurePosixPath(*file.name.parts[1:])) for file in files]
-    uploads, top = attribute(inner), tops.pop()
-    if (
-        any(upload.owner.site for upload in uploads)
-        or top.lower().endswith("submissions")
-        or (not path.is_dir() and (top == path.stem or _holds_several_works(uploads, wanted)))
-    ):
-        return _unwrapped(inner, path, wanted)
-    return files
-
-
-def _holds_several_works(uploads: Iterable[Upload], wanted: Collection[str]) -> bool:
-    authors = defaultdict[str, set[str]](set)
-    for upload in uploads:
-        name, author = upload.file.name, original_stem(PurePosixPath(upload.stored.parts[0]))[0]
-        if is_zip(name):
-            authors[".zip"].add(author)
-        elif (is_code(name) or is_typed(name)) and upload.file.size < MAX_SUBMISSION_MB * 2**20:
-            with suppress(OSError, RefusedFileError):
-                for answer in scan(name, upload.file.read(), wanted).started:
-                    authors[answer].add(author)
-        if any(len(names) > 1 for names in authors.values()):
-            return True
-    return False
-
-
 def _is_student(owner: Owner, uploads: Sequence[Upload], takes_text: bool) -> bool:
-    if owner.site or not uploads or any(len(upload.stored.parts) > 1 for upload in uploads):
+    if owner.site:
+        return True
+    if all(upload.stored.name == EMPTY_FOLDER for upload in uploads):
+        return not _ENVIRONMENT.fullmatch(owner.name) and owner.name != EMPTY_FOLDER
+    if any(len(x.stored.relative_to(owner.section).parts) > 1 for x in uploads):
         return True
     return owner.name.lower() not in _NOT_STUDENTS and any(
         is_code(upload.stored) or is_zip(upload.stored) or (takes_text and is_typed(upload.stored))
@@ -163,15 +150,15 @@ def _is_student(owner: Owner, uploads: Sequence[Upload], takes_text: bool) -> bo
 
 
 def _named(owners: Collection[Owner]) -> list[tuple[str, Owner]]:
-    """Return the owners in order of name. Namesakes get their ids, or failing that a number."""
+    """Return the owners in order of name. Namesakes get their ids or sections, or else a number."""
     counts = Counter(printable(owner.name) for owner in owners)
     named: dict[str, Owner] = {}
     for owner in sorted(
-        owners, key=lambda x: (x.name.casefold(), x.name, x.id or "", x.site or "")
+        owners, key=lambda x: (x.name.casefold(), x.name, x.id or "", x.site or "", x.section)
     ):
         name = printable(owner.name)
-        if counts[name] > 1 and owner.id:
-            name = f"{name} ({printable(owner.id)})"
+        if counts[name] > 1 and (mark := owner.id or owner.section):
+            name = f"{name} ({printable(mark)})"
         while name in named:
             name = f"{name} ({len(named) + 1})"
         named[name] = owner

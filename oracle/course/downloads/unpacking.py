@@ -2,15 +2,19 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 from functools import partial
 from pathlib import PurePosixPath
 
 from oracle.course.downloads.archives import is_zip, zipped_files
 from oracle.course.downloads.choosing import choose, recency
+from oracle.course.downloads.contents import without_outputs
 from oracle.course.downloads.file_names import Upload, original_stem
 from oracle.course.downloads.submissions import Submission
+from oracle.course.downloads.text_entries import is_text_entry, typed_text
 from oracle.grading.classroom.files import (
     MAX_SUBMISSION_MB,
+    File,
     RefusedFileError,
     SubmittedFiles,
     gather,
@@ -28,12 +32,15 @@ def unpack(submission: Submission, problems: Sequence[Problem]) -> SubmittedFile
     """Read a submission, and choose the files to grade. OSError is no fault of the student's."""
     uploads = [upload for upload in submission.uploads if not upload.is_receipt]
     notes = ["The course site marks this submission as late."] if submission.late else []
+    if any(problem.typed for problem in problems):
+        uploads = [_as_text(upload) if is_text_entry(upload) else upload for upload in uploads]
     chosen = _last_attempt(uploads)
     unzipped = list(_unzipped(chosen, notes))
     # Code comes first, so that data never crowds it out, and of two namesakes the later stays.
     ordered = sorted(unzipped, key=lambda upload: (not is_code(upload.file.name), upload.serial))
     current = {str(upload.file.name): upload for upload in ordered}
     contents, left_out = gather(upload.file for upload in current.values())
+    contents = {name: without_outputs(PurePosixPath(name), x) for name, x in contents.items()}
     serials = {name: upload.serial for name, upload in current.items()}
     entries = choose(contents, serials, problems)
 
@@ -58,12 +65,17 @@ def unpack(submission: Submission, problems: Sequence[Problem]) -> SubmittedFile
     )
 
 
+def _as_text(entry: Upload) -> Upload:
+    name, size = entry.file.name.with_suffix(".html.txt"), entry.file.size
+    return replace(entry, file=File(name, size, lambda: typed_text(entry.file.read())))
+
+
 def _last_attempt(uploads: Sequence[Upload]) -> list[Upload]:
     """Return the uploads from the last attempt with something to grade, and any after it."""
     with_code = [x for x in uploads if is_code(x.file.name) or is_zip(x.file.name)]
     gradable = with_code or [x for x in uploads if is_typed(x.file.name)]
-    last = max((upload.attempt for upload in gradable), default="")
-    return [upload for upload in uploads if upload.attempt >= last]
+    last = max((upload.time or datetime.min for upload in gradable), default=datetime.min)
+    return [upload for upload in uploads if (upload.time or datetime.min) >= last]
 
 
 def _unzipped(uploads: Sequence[Upload], notes: list[str]) -> Iterator[Upload]:

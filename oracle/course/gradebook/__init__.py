@@ -1,19 +1,18 @@
-"""Filling in the gradebook that Canvas, Moodle or Blackboard exports, ready to upload again."""
+"""Filling in the gradebook that a course site exports, ready to upload again."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from oracle.course.downloads.file_names import Owner
 from oracle.course.grade_files import as_text, points
-from oracle.course.gradebook.layouts import StudentRow, find_layout
+from oracle.course.gradebook.layouts import EXCUSED, NO_GRADE, StudentRow, find_layout
+from oracle.course.gradebook.matching import Roster
 from oracle.course.gradebook.table import Table
+from oracle.course.out_folder import OutFolder
 from oracle.course.whole_class import Student
 from oracle.errors import OracleError
 from oracle.sandbox.messages import printable
-
-_EXCUSED = ("ex", "excused", "exempt")
 
 
 class Gradebook:
@@ -26,70 +25,70 @@ class Gradebook:
         except OracleError as error:
             raise OracleError(f"{path}: {printable(str(error), 1000)}.") from None
         self._maximum, self._mark = _number(self._layout.maximum, self._table.delimiter)
-        self._by_site_id = defaultdict[str, list[StudentRow]](list)
-        self._by_any_id = defaultdict[str, list[StudentRow]](list)
-        self._by_group = defaultdict[str, list[StudentRow]](list)
-        for entry in self._layout.student_rows:
-            self._by_site_id[_plain_id(entry.ids[0])].append(entry)
-            self._by_group[entry.group].append(entry)
-            for known_as in set(map(_plain_id, filter(None, entry.ids))):
-                self._by_any_id[known_as].append(entry)
 
-    def fill(self, students: Sequence[Student], out: Path) -> tuple[Path, list[str]]:
+    def fill(self, students: Sequence[Student], out: OutFolder) -> tuple[Path, list[str]]:
         """Write a copy with the grades in it. Returns its path, and what to check before upload."""
+        layout, suffix = self._layout, self._path.suffix or ".csv"
         notices = list(self._prepare_column(students[0].result.max_score))
-        claims = defaultdict[int, list[Student]](list)
-        unmatched = []
+        claims, listed = self._claims(students)
+        entered = []
+        for entry in layout.student_rows:
+            claimants, before = claims[id(entry)], entry.row[layout.column]
+            if reason := self._reason_to_leave(entry, claimants):
+                listed[f"Left as they were, {reason}"].append(_label(entry))
+                continue
+            grade = self._grade(claimants[0])
+            self._table.put(entry.row, layout.column, grade)
+            entered.append(entry.row)
+            if before.lower() not in NO_GRADE and not _is_same_number(before, grade):
+                listed["Grades that this changes"].append(f"{_label(entry)}, {before} to {grade}")
+        notices += [f"{heading}: {'; '.join(who)}." for heading, who in listed.items()]
+
+        path = out.write(out.free_name(f"gradebook{suffix}"), self._table.to_bytes())
+        if layout.identity:  # Moodle's worksheet is for one assignment as it is
+            rows = [layout.header, *filter(None, [layout.maxima]), *entered]
+            alone = self._table.extract(rows, sorted({*layout.identity, layout.column}))
+            upload = out.write(out.free_name(f"upload{suffix}"), alone)
+            notices.append(f"Upload {upload}: it has these grades alone, so it reverts no other.")
+        return path, [printable(notice, 100_000) for notice in notices]
+
+    def _claims(
+        self, students: Sequence[Student]
+    ) -> tuple[dict[int, list[Student]], dict[str, list[str]]]:
+        """Return the students who claim each row, by its `id`, and lists of those to check."""
+        roster = Roster(self._layout, [student.submission.owner for student in students])
+        claims, listed = defaultdict[int, list[Student]](list), defaultdict[str, list[str]](list)
         for student in students:
-            student_rows = self._rows_of(student.submission.owner)
-            if not student_rows:
-                unmatched.append(student.result.student)
+            owner, name = student.submission.owner, student.result.student
+            if not (student_rows := roster.rows_of(owner)):
+                listed[self._not_found(owner.site)].append(name)
             for entry in student_rows:
                 claims[id(entry)].append(student)
-        left = defaultdict[str, list[str]](list)
-        for entry in self._layout.student_rows:
-            if reason := self._enter(entry, claims[id(entry)]):
-                left[reason].append(f"{entry.name} ({entry.ids[0]})")
-        if unmatched:
-            notices.append(f"Not found in the gradebook: {'; '.join(unmatched)}.")
-        notices += [f"Left as they were, {why}: {'; '.join(who)}." for why, who in left.items()]
+                if roster.is_named_otherwise(owner, entry):
+                    heading = "Under another name, so if it is a group's, enter the other members"
+                    listed[heading].append(f"{name} for {_label(entry)}")
+        return claims, listed
 
-        target = out / f"gradebook{self._path.suffix or '.csv'}"
-        if target.exists() and target.samefile(self._path):
-            target = target.with_stem("gradebook-filled")
-        target.unlink(missing_ok=True)  # it may be a link to another file
-        target.write_bytes(self._table.to_bytes())
-        return target, [printable(notice, 100_000) for notice in notices]
+    def _not_found(self, site: str | None) -> str:
+        if site == self._layout.site == "Brightspace":
+            return "Not found in the gradebook, which needs First Name, Last Name and no namesake"
+        return "Not found in the gradebook"
 
-    def _rows_of(self, owner: Owner) -> list[StudentRow]:
-        """Return an owner's rows, found by id and never by name, which two students can share."""
-        if owner.site == self._layout.site == "Moodle" and self._by_group.get(owner.name):
-            return self._by_group[owner.name]  # its number is then the group's
-        if owner.site == self._layout.site:
-            index = self._by_site_id
-        elif owner.site in (None, "Blackboard"):  # a login means the same on every site
-            index = self._by_any_id
-        else:
-            return []
-        for known_as in (*owner.longer_ids, owner.id or owner.name):
-            if student_rows := index.get(_plain_id(known_as)):
-                return student_rows if len({entry.ids[0] for entry in student_rows}) == 1 else []
-        return []
-
-    def _enter(self, entry: StudentRow, claimants: Sequence[Student]) -> str | None:
-        """Put the grade in, or say why not."""
+    def _reason_to_leave(self, entry: StudentRow, claimants: Sequence[Student]) -> str | None:
         if not claimants:
             return "with no submission"
         if len(claimants) > 1:
             return "since several submissions carry their id"
-        if entry.row[self._layout.column].lower() in _EXCUSED:
+        if entry.row[self._layout.column].lower() in EXCUSED:
             return "being excused"
-        result = claimants[0].result
-        if result.score is None:
+        if claimants[0].result.score is None:
             return "being ungraded"
+        return "for a person to grade" if claimants[0].review else None
+
+    def _grade(self, student: Student) -> str:
+        result = student.result
         factor = self._maximum / result.max_score if self._maximum and result.max_score else 1
-        self._table.put(entry.row, self._layout.column, self._spelled(result.score * factor))
-        return None
+        return self._spelled((result.score or 0) * factor)
 
     def _prepare_column(self, max_score: float) -> Iterator[str]:
         layout = self._layout
@@ -128,7 +127,11 @@ def _number(text: str, delimiter: str) -> tuple[float, str]:
     return float(digits) if re.fullmatch(r"\d+\.?\d*([eE][-+]?\d\d?)?", digits) else 0, mark
 
 
-def _plain_id(text: str) -> str:
-    """Return one spelling of an id, since a spreadsheet may turn 001234 into 1234 or 1234.0."""
-    whole = re.fullmatch(r"0*(\d+)(?:[.,]0+)?", text)
-    return whole[1] if whole else text.casefold()
+def _is_same_number(before: str, grade: str) -> bool:
+    """Whether a cell such as `2,50` already holds the grade `2.5`."""
+    digits = re.fullmatch(r"\d+(?:[.,]\d*)?", before)
+    return bool(digits) and float(before.replace(",", ".")) == float(grade.replace(",", "."))
+
+
+def _label(entry: StudentRow) -> str:
+    return f"{entry.name} ({entry.ids[0]})" if entry.name.strip(", ") else entry.ids[0]

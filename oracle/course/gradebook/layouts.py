@@ -1,7 +1,7 @@
 """Where each course site keeps ids, grades and maximum points in the sheet that it exports."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from statistics import mode
@@ -13,19 +13,27 @@ from oracle.errors import OracleError
 _CANVAS_IDS = ("id", "sis user id", "sis login id", "integration id")
 _CANVAS_COLUMN = re.compile(r"(.*?)\s*\(\d+\)")
 _BLACKBOARD_COLUMN = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\])?\s*\|\s*\d+", re.DOTALL)
+_BRIGHTSPACE_COLUMN = re.compile(r"(.*?) Points Grade\s*(?:<(.*)>)?", re.DOTALL | re.IGNORECASE)
+_BRIGHTSPACE_IDS = ("orgdefinedid", "org defined id", "username", "email")
+_NUMBER = re.compile(r"\d+(?:[., ]\d{3})*(?:[.,]\d+)?")
+_MAXIMUM = re.compile(r"\d+[.,]\d\d")
 _PARTICIPANT = re.compile(r"[^\d_]*[^\W\d_]\D*?(\d+)")
 _MOODLE_GRADE = ("grade", "bewertung", "note", "calificación", "valutazione", "nota", "cijfer")
 _MOODLE_IDS = ("email address", "id number", "username")
+_MOODLE_GROUP = ("group", "gruppe", "groupe", "grupo", "gruppo", "groep", "grupp", "grupa")
+_MOODLE_SCALE = ("scale", "skala", "bewertungsskala", "barème", "escala", "scala", "schaal")
+EXCUSED = ("ex", "excused", "exempt")
+# What a site writes in a cell that holds no grade.
+NO_GRADE = ("", "-", "n/a", "needs grading", "needs marking", "in progress")
 
 
 @dataclass(frozen=True)
 class StudentRow:
-    """A student's row. The first of `ids` is the one in the site's downloads."""
+    """A student's row. Except on Brightspace, the first of `ids` is the one in downloads."""
 
     row: Row
     name: str
     ids: list[str]
-    group: str = ""
 
 
 @dataclass(frozen=True)
@@ -33,6 +41,8 @@ class Layout:
     """Where a sheet keeps its students, and the `column` for grades, which on Canvas may be new.
 
     `maximum` is the most points as the sheet spells it, and `maxima` Canvas's row of them.
+    `identity` are the columns that a sheet with no other grades needs. On Moodle, one of
+    `group_columns` holds each student's group, and it is certain to if `has_groups`.
     """
 
     site: Site
@@ -41,6 +51,9 @@ class Layout:
     student_rows: list[StudentRow]
     maximum: str
     maxima: Row | None = None
+    identity: Sequence[int] = ()
+    group_columns: Sequence[int] = ()
+    has_groups: bool = False
 
 
 def find_layout(table: Table, title: str, asked: str | None) -> Layout:
@@ -48,11 +61,12 @@ def find_layout(table: Table, title: str, asked: str | None) -> Layout:
     rows = [row for row in table.rows if any(row.cells)]
     for start, header in enumerate(rows[:5]):  # someone may have typed a heading above it
         sheet = _Sheet(header, rows[start + 1 :], title, asked)
-        if layout := _canvas(sheet) or _blackboard(sheet) or _moodle(sheet):
+        if layout := _canvas(sheet) or _brightspace(sheet) or _blackboard(sheet) or _moodle(sheet):
             return layout
     raise OracleError(
         'it is not a Canvas gradebook (with "Student" and "ID"), a Moodle grading worksheet (with '
-        '"Identifier" and "Grade") or a Blackboard one (with "Username")'
+        '"Identifier" and "Grade"), a Blackboard one (with "Username") or a Brightspace one (with '
+        '"End-of-Line Indicator")'
     )
 
 
@@ -82,7 +96,8 @@ class _Sheet:
         if not named and self.asked:
             raise self.lacks(titles)
         if not named and len(titles) == 1:
-            named = [x for x in titles if not any(re.search(r"\d", row[x]) for row in students)]
+            blank = (*NO_GRADE, *EXCUSED)
+            named = [x for x in titles if all(row[x].lower() in blank for row in students)]
         return named[0] if named else None
 
     def lacks(self, titles: Mapping[int, str], problem: str = "") -> OracleError:
@@ -107,7 +122,27 @@ def _canvas(sheet: _Sheet) -> Layout | None:
     student_rows = [
         StudentRow(row, ", ".join(row[x] for x in names), [row[x] for x in ids]) for row in students
     ]
-    return Layout("Canvas", sheet.header, column, student_rows, maximum, maxima)
+    identity = sorted({*names, *ids, *sheet.find("root account", "section")})
+    return Layout("Canvas", sheet.header, column, student_rows, maximum, maxima, identity)
+
+
+def _brightspace(sheet: _Sheet) -> Layout | None:
+    titles, end = sheet.titles(_BRIGHTSPACE_COLUMN), sheet.find("end-of-line indicator")
+    if not (ids := sheet.find(*_BRIGHTSPACE_IDS)) or not (titles or end):
+        return None
+    if (column := sheet.column(titles, sheet.body)) is None:
+        raise sheet.lacks(titles)
+    if not (described := _BRIGHTSPACE_COLUMN.fullmatch(sheet.header[column])):
+        raise sheet.lacks(titles, f'"{sheet.header[column]}" is not graded in points')
+    maximum = re.search(r"MaxPoints: ?(\d[\d.,]*)", described[2] or "")
+    names = sheet.find("first name", "last name")
+    student_rows = [
+        StudentRow(row, " ".join(row[x] for x in names), known_as)
+        for row in sheet.body
+        if (known_as := [text for x in ids if (text := row[x].removeprefix("#"))])
+    ]
+    most, identity = maximum[1] if maximum else "", [*ids, *names, *end]
+    return Layout("Brightspace", sheet.header, column, student_rows, most, identity=identity)
 
 
 def _blackboard(sheet: _Sheet) -> Layout | None:
@@ -128,7 +163,8 @@ def _blackboard(sheet: _Sheet) -> Layout | None:
         for row in sheet.body
         if row[ids[0]]
     ]
-    return Layout("Blackboard", sheet.header, column, student_rows, maximum)
+    identity = [*names, *ids]
+    return Layout("Blackboard", sheet.header, column, student_rows, maximum, identity=identity)
 
 
 def _moodle(sheet: _Sheet) -> Layout | None:
@@ -137,27 +173,46 @@ def _moodle(sheet: _Sheet) -> Layout | None:
     numbered = [(row, _PARTICIPANT.fullmatch(row[identifier])) for row in sheet.body]
     if not numbered or not numbered[0][1] or len(sheet.header.written) < 3:
         return None
-    if not (grade := sheet.find(sheet.asked) if sheet.asked else sheet.find(*_MOODLE_GRADE)):
+    rows, english = [row for row, number in numbered if number], bool(sheet.find("identifier"))
+    grades = sheet.find(sheet.asked) if sheet.asked else sheet.find(*_MOODLE_GRADE)
+    if not (grades := grades or ([] if sheet.asked or english else _before_maximum(rows))):
         if not sheet.header[1]:
             return None
         raise sheet.lacks(dict(enumerate(sheet.header.cells)), "its column of grades was not found")
-    if sheet.find("scale"):
+    grade = grades[0]
+    # The columns come in a fixed order, and the maximum or the scale's items follow the grade.
+    maxima = sheet.find("maximum grade") if english else [grade + 1]
+    stated = [row[x] for row in rows for x in maxima if row[x]]
+    numbers = [text for text in stated if _NUMBER.fullmatch(text)]
+    if sheet.find(*_MOODLE_SCALE) or (not numbers and any(re.search("[,\n]", x) for x in stated)):
         raise OracleError("the assignment is graded on a scale, and not in points")
-    english = bool(sheet.find("identifier"))
-    maxima = sheet.find("maximum grade") if english else [grade[0] + 1]
     names = sheet.find("full name") if english else [1]
     student_rows = [
         StudentRow(
             row,
-            row[names[0]] if names else row[identifier],
+            row[names[0]] if names else "",
             [number[1], *(row[x] for x in sheet.find(*_MOODLE_IDS))],
-            "".join(row[x] for x in sheet.find("group")),
         )
         for row, number in numbered
         if number
     ]
-    stated = [row[x] for row in sheet.body for x in maxima if row[x][:1].isdigit()]
-    return Layout("Moodle", sheet.header, grade[0], student_rows, mode(stated or [""]))
+    groups = sheet.find(*_MOODLE_GROUP)
+    return Layout(
+        "Moodle",
+        sheet.header,
+        grade,
+        student_rows,
+        mode(numbers or [""]),
+        group_columns=groups or ([] if english else range(2, grade)),
+        has_groups=bool(groups),
+    )
+
+
+def _before_maximum(rows: Sequence[Row]) -> list[int]:
+    """Return the column before the last one that holds the same `100.00` in every row."""
+    values = ({row[x] for row in rows} for x in range(len(rows[0].written)))
+    constant = [x for x, (one, *more) in enumerate(values) if not more and _MAXIMUM.fullmatch(one)]
+    return [x - 1 for x in constant[-1:] if x > 2]
 
 
 def _folded(title: str) -> str:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -49,8 +49,17 @@ class Table:
         row.written += [""] * (column + 1 - len(row.written))
         row.written[column] = text
 
+    def extract(self, rows: Iterable[Row], columns: Sequence[int]) -> bytes:
+        """Return a file of these rows and columns alone."""
+        ending = self.rows[0].ending or "\n"
+        padded = (row.written + [""] * (max(columns) + 1) for row in rows)
+        return self._encoded(Row([written[x] for x in columns], ending) for written in padded)
+
     def to_bytes(self) -> bytes:
-        text = "".join(self.delimiter.join(row.written) + row.ending for row in self.rows)
+        return self._encoded(self.rows)
+
+    def _encoded(self, rows: Iterable[Row]) -> bytes:
+        text = "".join(self.delimiter.join(row.written) + row.ending for row in rows)
         return self._decoded.mark + text.encode(self._decoded.encoding, errors="replace")
 
     def _columns(self, delimiter: str) -> int:

@@ -14,6 +14,11 @@ _MAX_DEPTH = 32
 _CODE = re.compile(r".+\.(py|ipynb)(\.txt|\.json)?", re.IGNORECASE)
 _TYPED = {".txt", ".md"}
 _CLUTTER = {"__MACOSX", "__pycache__", "Thumbs.db", "desktop.ini", "site-packages", "node_modules"}
+ENVIRONMENT_MARK = "pyvenv.cfg"
+_ENVIRONMENT = {ENVIRONMENT_MARK, "bin", "scripts", "lib", "lib64", "include", "share", "etc"}
+# In a listing, this stands for a folder with no file to list. It is clutter, so it is no file's.
+EMPTY_FOLDER = ".empty"
+LINK = "it is a link or a device, not a file"
 
 
 class RefusedFileError(Exception):
@@ -51,9 +56,15 @@ class SubmittedFiles:
         return hashlib.sha256((setting + text).encode()).hexdigest()
 
 
-def is_clutter(name: str) -> bool:
-    """Whether an editor, an archiver or the system made this file or folder, not the student."""
-    return name.startswith((".", "~$")) or name in _CLUTTER
+def is_clutter(name: str, in_environment: bool = False) -> bool:
+    """Whether an editor, an archiver or the system made this file or folder, not the student.
+
+    A folder that is a virtual environment may hold the student's work as well.
+    """
+    if "_assignsubmission_" in name:  # in Moodle, a student with one name has "." for the other
+        return name.startswith(("._", "~$"))
+    is_installed = in_environment and name.lower() in _ENVIRONMENT
+    return name.startswith((".", "~$")) or name in _CLUTTER or is_installed
 
 
 def is_code(name: PurePosixPath) -> bool:
@@ -65,30 +76,37 @@ def is_typed(name: PurePosixPath) -> bool:
     return name.suffix.lower() in _TYPED and not is_code(name)
 
 
-def own_files(folder: Path) -> Iterator[File]:
+def own_files(folder: Path, with_empty: bool = False) -> Iterator[File]:
     """The files under a folder, shallowest first. No link is read: it could lead to the keys."""
     folders = [(folder, PurePosixPath())]
     for current, prefix in folders:
         try:
             entries = sorted(os.scandir(current), key=lambda entry: entry.name)
+            in_environment = any(entry.name == ENVIRONMENT_MARK for entry in entries)
+            entries = [entry for entry in entries if not is_clutter(entry.name, in_environment)]
             sizes = [entry.stat(follow_symlinks=False).st_size for entry in entries]
         except OSError:  # reading it as a file fails too, so it is not passed over in silence
             yield File(prefix / "*", 0, current.read_bytes)
             continue
+        if with_empty and prefix.parts and not entries:
+            yield File(prefix / EMPTY_FOLDER, 0, bytes)
         for entry, size in zip(entries, sizes, strict=True):
             path, name = Path(entry.path), prefix / entry.name
-            if is_clutter(entry.name):
-                continue
             if entry.is_file(follow_symlinks=False):
                 yield File(name, size, path.read_bytes)
-            elif not entry.is_dir(follow_symlinks=False):
-                yield File(name, 0, refuse_link)
-            elif not os.path.exists(path / "pyvenv.cfg"):
+            elif entry.is_dir(follow_symlinks=False):
                 folders.append((path, name))
+            else:
+                yield refused(name, LINK)
 
 
-def refuse_link() -> bytes:
-    raise RefusedFileError("it is a link or a device, not a file")
+def refused(name: PurePosixPath, cause: str) -> File:
+    """Return a file that is listed and never read."""
+
+    def read() -> bytes:
+        raise RefusedFileError(cause)
+
+    return File(name, 0, read)
 
 
 def gather(files: Iterable[File]) -> tuple[dict[str, bytes], list[str]]:

@@ -1,16 +1,24 @@
 """Grading submissions one after another, in the process that holds the key."""
 
-from collections.abc import Sequence
-from contextlib import ExitStack
+import re
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path, PurePosixPath
+
+import psutil
 
 from oracle.errors import explain
 from oracle.grading.assignment import Assignment
 from oracle.grading.classroom.files import SubmittedFiles, is_typed
 from oracle.grading.results import SubmissionResult
 from oracle.grading.submission import Grader, Work
-from oracle.sandbox import Batch, Call, Sandbox
+from oracle.sandbox import Batch, Call, Sandbox, SandboxError
 from oracle.sandbox.launchers import cache_folder
+from oracle.sandbox.watchdog import MAX_WRITTEN_MB
+
+_NO_ROOM = re.compile(r"No space left|not enough space|disk is full|requested and \d+ written")
+_OVER_QUOTA = "Disk quota exceeded"
 
 
 def confine(sandbox: Sandbox, assignment: Assignment, hidden: Sequence[Path] = ()) -> None:
@@ -26,14 +34,40 @@ def grade_submitted(
         message = "Your submission holds no script or notebook that could be graded."
         problems = [problem.result("missing", message) for problem in assignment.problems]
         return SubmissionResult(submitted.student, problems, notes=list(submitted.notes))
+    with suppress(SandboxError):  # a process or the disk has failed, and may not do so twice
+        return _attempt(assignment, grader, sandbox, submitted, is_last=False)
+    try:
+        return _attempt(assignment, grader, sandbox, submitted, is_last=True)
+    except SandboxError as error:
+        return ungraded(assignment, submitted.student, f"The grader failed twice. {error}")
+
+
+def _attempt(
+    assignment: Assignment,
+    grader: Grader,
+    sandbox: Sandbox,
+    submitted: SubmittedFiles,
+    is_last: bool,
+) -> SubmissionResult:
+    """Grade a submission, or raise SandboxError if the machine may have lowered its score."""
     try:
         with ExitStack() as sessions:
             work = _Files(submitted, sandbox, sessions)
             problems = grader(work)
+            free_mb = sandbox.free_mb()  # while the student's files are still there
     except Exception as error:
         return ungraded(assignment, submitted.student, f"The grader failed. {explain(error)}")
+    if work.fault:
+        raise SandboxError(work.fault)
     notes = [*submitted.notes, *work.notes_of_files()]
-    return SubmissionResult(submitted.student, problems, ", ".join(submitted.graded), notes)
+    result = SubmissionResult(submitted.student, problems, ", ".join(submitted.graded), notes)
+    if not result.passed and work.ran_code:
+        said = " ".join([*notes, *(problem.message for problem in problems)])
+        # A student can raise any error, so in the end the disk itself must bear it out.
+        is_short = not is_last or free_mb < 2 * MAX_WRITTEN_MB
+        if free_mb < 1 or _OVER_QUOTA in said or (is_short and _NO_ROOM.search(said)):
+            raise SandboxError(f"The disk of {tempfile.gettempdir()} is full.")
+    return result
 
 
 def ungraded(assignment: Assignment, student: str, cause: str) -> SubmissionResult:
@@ -46,14 +80,19 @@ class _Files:
 
     def __init__(self, submitted: SubmittedFiles, sandbox: Sandbox, sessions: ExitStack) -> None:
         self.notes: list[str] = []
+        #: What went wrong around the student's code, through no fault of theirs.
+        self.fault: str | None = None
+        self.ran_code = False
         self._submitted, self._sandbox, self._sessions = submitted, sandbox, sessions
         self._loaded: dict[str, Work] = {}
 
     def call(self, function: str, calls: Sequence[Call], timeout: float) -> Batch:
-        return self._holder(function).call(function, calls, timeout)
+        with self._noting_faults():
+            return self._holder(function).call(function, calls, timeout)
 
     def read(self, variable: str) -> Batch:
-        return self._holder(variable).read(variable)
+        with self._noting_faults():
+            return self._holder(variable).read(variable)
 
     def notes_of_files(self) -> list[str]:
         return [
@@ -61,6 +100,16 @@ class _Files:
             for entry, work in self._loaded.items()
             for note in work.notes
         ]
+
+    @contextmanager
+    def _noting_faults(self) -> Iterator[None]:
+        if self.fault:
+            raise SandboxError(self.fault)
+        try:
+            yield
+        except (SandboxError, OSError, psutil.Error) as error:
+            self.fault = str(error)
+            raise
 
     def _holder(self, name: str) -> Work:
         entry = self._submitted.entries[name]
@@ -71,6 +120,7 @@ class _Files:
                 self._submitted.contents[entry], self._submitted.entries
             )
         elif entry not in self._loaded:
+            self.ran_code = True
             session = self._sandbox.open(entry, self._submitted.contents)
             self._loaded[entry] = self._sessions.enter_context(session)
         return self._loaded[entry]

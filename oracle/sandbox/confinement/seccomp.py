@@ -27,6 +27,7 @@ _REFUSE = _FAIL | errno.EPERM
 _VERDICTS = {"allow": _ALLOW, "ignore": _FAIL | 0, "refuse": _REFUSE}
 
 _CLONE_THREAD = 0x10000
+_FATAL_SIGNALS = (1, 9, 15)  # SIGHUP, SIGKILL and SIGTERM
 # Duplicating a descriptor and its flags. Left out: locks, leases, and signals sent to an owner.
 _HARMLESS_FCNTLS = (0, 1, 2, 3, 4, 1030)
 # TCGETS, TIOCGWINSZ, FIONREAD, FIONBIO, FIONCLEX and FIOCLEX.
@@ -70,14 +71,16 @@ def fixed_rules() -> tuple[bytes, dict[str, int]]:
 
 
 def _filter(pid: int) -> bytes:
-    # Before version 3, Landlock lets a file that is opened for reading be emptied.
-    emptying = {"mask": os.O_TRUNC | os.O_ACCMODE, "then": _REFUSE, "otherwise": _ALLOW}
+    # Before version 3, Landlock lets a file be emptied if it is not opened for writing: in access
+    # mode 0, which is for reading, or in Linux's own mode 3, which is for neither.
+    modes = [os.O_TRUNC | os.O_RDONLY, os.O_TRUNC | 3]
+    emptying = {"mask": os.O_TRUNC | 3, "then": _REFUSE, "otherwise": _ALLOW}
     checks = {
-        "open": _argument(1, [os.O_TRUNC], **emptying),
-        "openat": _argument(2, [os.O_TRUNC], **emptying),
+        "open": _argument(1, modes, **emptying),
+        "openat": _argument(2, modes, **emptying),
         "clone": _argument(0, [_CLONE_THREAD], mask=_CLONE_THREAD),
-        "kill": _argument(0, [pid]),
-        "tgkill": _argument(0, [pid]),
+        "kill": _signal_to(pid, 1),
+        "tgkill": _signal_to(pid, 2),
         "prlimit64": _argument(0, [0, pid]),
         "fcntl": _argument(1, _HARMLESS_FCNTLS),
         "ioctl": _argument(1, _HARMLESS_IOCTLS),
@@ -87,6 +90,12 @@ def _filter(pid: int) -> bytes:
     code, checked = fixed_rules()
     code += b"".join(_when(number, checks[name]) for name, number in checked.items())
     return code + _op(_RETURN, _FAIL | errno.ENOSYS)
+
+
+def _signal_to(pid: int, position: int) -> bytes:
+    """Allow a signal to this process. One that would pass for a kill from outside is SIGSYS."""
+    sent = _argument(position, _FATAL_SIGNALS, then=_KILL, otherwise=_ALLOW)
+    return _op(_LOAD, _ARGUMENTS) + _when(pid, sent) + _op(_RETURN, _REFUSE)
 
 
 def _argument(

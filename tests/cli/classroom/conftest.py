@@ -1,5 +1,6 @@
 """A small course, graded through the real command. Its cases are its own, and quick to solve."""
 
+import contextlib
 import json
 import subprocess
 import sys
@@ -60,6 +61,11 @@ class Run:
         self.results = json.loads(path.read_text()) if path.exists() else {"submissions": []}
         self.students = {entry["student"]: entry for entry in self.results["submissions"]}
 
+    @property
+    def scores(self):
+        """Each student's score, or None if it is for a person to give."""
+        return {name: None if x["review"] else x["score"] for name, x in self.students.items()}
+
     def statuses(self, student):
         return [problem["status"] for problem in self.students[student]["problems"]]
 
@@ -73,8 +79,8 @@ class Course:
     RIGHT = DOUBLE + SQUARE
     WRONG = "def double(x):\n    return x + 2\ndef square(x):\n    return x * 2.5\n"
 
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, cli):
+        self.folder, self._cli = folder, cli
         self.assignment = folder / "assignment.toml"
         self.write({"assignment.toml": ASSIGNMENT, "pack/cases.py": PACK})
 
@@ -118,6 +124,12 @@ class Course:
     def grade(self, *arguments, out="out", **options):
         return self.finish(self.start_grading(*arguments, out=out, **options), out)
 
+    def grade_here(self, submissions="class", *more):
+        """The same command in this process, which spares it the imports."""
+        with contextlib.chdir(self.folder):
+            finished = self._cli("grade", "assignment.toml", submissions, "--out", "out", *more)
+        return Run(finished.status, finished.out, finished.err, self.folder / "out")
+
     def saved(self, out="out"):
         path = self.folder / out / ".saved-results.jsonl"
         return path.read_bytes().count(b"\n") if path.exists() else 0
@@ -147,10 +159,10 @@ class Course:
 
 
 @pytest.fixture
-def course(tmp_path):
-    return Course(tmp_path)
+def course(tmp_path, cli):
+    return Course(tmp_path, cli)
 
 
 @pytest.fixture(scope="module")
-def shared_course(tmp_path_factory):
-    return Course(tmp_path_factory.mktemp("course"))
+def shared_course(tmp_path_factory, cli):
+    return Course(tmp_path_factory.mktemp("course"), cli)

@@ -30,6 +30,7 @@ ATTEMPTS = {
     "reads_an_environment": "open('/proc/{bystander}/environ').read()",
     "writes_outside": "open('{course}/home/planted.txt', 'w').close()",
     "empties_a_file": "os.truncate('{course}/home/spare.txt', 0)",
+    "empties_by_opening": "os.open('{course}/home/spare.txt', os.O_TRUNC | 3)",
     "signals_its_parent": "os.kill(os.getppid(), 0)",
     "signals_a_bystander": "os.kill({bystander}, 0)",
     "connects": "socket.create_connection(('127.0.0.1', {port})).close()",
@@ -52,6 +53,7 @@ EXCESSES = {
     "loops": ("while True: pass", "timeout", "ran for more than 0.5 s"),
     "sleeps": ("import time; time.sleep(30)", "timeout", "ran for more than 0.5 s"),
     "exits": ("import os; os._exit(0)", "error", "ended the Python process"),
+    "kills_itself": ("import os; os.kill(os.getpid(), 9)", "error", "ended the Python process"),
     "crashes": ("import ctypes; ctypes.string_at(0)", "error", "SIGSEGV"),
     "recurses": ("double(x)", "error", "RecursionError"),
     "hoards": ("bytearray(400 * 2**20)", "error", "more than 200 MB"),
@@ -128,6 +130,25 @@ def test_an_excess_costs_only_its_own_problem(guarded, excess):
     assert guarded.statuses(excess) == [status, "passed"]
     assert words in guarded.students[excess]["problems"][0]["message"]
     assert (guarded.status, guarded.students["honest"]["score"]) == (0, 4)
+
+
+@needs_guards
+def test_seccomp_alone_stops_a_file_being_emptied_unless_it_is_opened_for_writing(tmp_path):
+    code = """
+        import os
+        from oracle.sandbox.confinement import kernel, seccomp
+        kernel.forbid_new_privileges()
+        seccomp.restrict()
+        for mode in range(4):
+            try:
+                os.open(str(mode), os.O_TRUNC | mode)
+            except PermissionError:
+                pass
+        """
+    for mode in "0123":
+        (tmp_path / mode).write_text("x")
+    subprocess.run([sys.executable, "-c", textwrap.dedent(code)], cwd=tmp_path, check=True)
+    assert [(tmp_path / mode).read_text() for mode in "0123"] == ["x", "", "", "x"]
 
 
 def test_no_key_and_no_environment_variable_is_in_the_child(guarded):

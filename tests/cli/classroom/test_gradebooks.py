@@ -94,3 +94,96 @@ def test_a_sheet_that_cannot_be_filled_is_refused_before_grading(course, sheet, 
     assert run.status == 2
     assert cause in run.stderr
     assert not run.out.exists()
+
+
+def test_only_what_was_earned_is_entered_and_every_change_is_listed(course):
+    typed = course.assignment.read_text().replace('function = "square"', 'variable = "q2"')
+    course.assignment.write_text(typed)
+    sheet = "Student,ID,Section,Quiz (1),Problem Set 1 (2)\nPoints Possible,,,10,4\n" + "".join(
+        f"{name},{1001 + n},A,7,{{}}\n"
+        for n, name in enumerate(["Pdf", "Link", "Prose", "Typed", "Same", "Member", "Absent"])
+    )
+    files = {
+        "pdf_1001_90001_ps1.pdf": "%PDF",
+        "link_1002_link.html": '<a href="notebook">here</a>',
+        "prose_1003_text.html": "<p>Sent by email.</p>",
+        "typed_1004_text.html": "<title>q2 = 1</title><h1>PS</h1><p>q2&nbsp;= x<sup>2</sup></p>",
+        "same_1005_90005_ps1.py": course.DOUBLE,
+        "ps1group_2_1006_90006_ps1.py": course.DOUBLE,
+    }
+    course.write({"sheet.csv": sheet.format(2, "", 3.5, "B+", "1.00", "", 2)})
+    run = course.grade_here(course.zip("submissions.zip", files), "--gradebook", "sheet.csv")
+    assert run.stdout.startswith("Found 6 students, by Canvas's names.")
+    assert (run.out / "gradebook.csv").read_text() == sheet.format(2, "", 3.5, 3, 1, 1, 2)
+    assert "for a person to grade: Pdf (1001); Link (1002); Prose (1003)." in run.stdout
+    assert "Grades that this changes: Typed (1004), B+ to 3." in run.stdout
+    assert "ps1group_2 for Member (1006)" in run.stdout
+    assert (run.out / "upload.csv").read_text() == (
+        "Student,ID,Section,Problem Set 1 (2)\nPoints Possible,,,4\n"
+        "Typed,1004,A,3\nSame,1005,A,1\nMember,1006,A,1\n"
+    )
+
+
+@pytest.mark.parametrize("mark", ["B+", "complete"])
+def test_a_lone_column_of_words_is_not_empty(course, mark):
+    sheet = f"Student,ID,Section,Essay (5)\nRow,12,A,{mark}\n"
+    course.write({"class/12.py": course.RIGHT, "sheet.csv": sheet})
+    run = course.grade_here("class", "--gradebook", "sheet.csv")
+    assert (run.out / "gradebook.csv").read_text().endswith(f"A,{mark},4\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "word"),
+    [
+        ("Identifier,Full name,Status,Group,Grade,Maximum Grade", "Participant "),
+        ("ID,Vollständiger Name,Status,Gruppe,Bewertung,Bestwertung", "Teilnehmer/in"),
+        ("Tunniste,Koko nimi,Tila,Ryhmä,Arvosana,Maksimiarvosana", "Osallistuja "),
+    ],
+)
+def test_a_moodle_groups_grade_goes_to_its_members_alone(course, header, word):
+    rows = [
+        (7, "In One", "team_a"),
+        (8, "In Two", "R&D"),
+        (9, "Not In", "Idle"),
+        (10, "Too", "R&D"),
+    ]
+    sheet = f"{header}\n" + "".join(
+        f"{word}{n},{who},Ok,{team},{{}},4.00\n" for n, who, team in rows
+    )
+    files = {
+        "team a_9_assignsubmission_file/ps1.py": course.RIGHT,
+        "RD_7_assignsubmission_file/ps1.py": course.DOUBLE,
+    }
+    course.write({"sheet.csv": sheet.format("", "", "", "")})
+    run = course.grade_here(course.zip("moodle.zip", files), "--gradebook", "sheet.csv")
+    assert (run.out / "gradebook.csv").read_text("utf-8") == sheet.format(4, 1, "", 1)
+
+
+def test_a_translated_scale_is_refused(course):
+    sheet = 'ID,Nimi,Note,Asteikko\nOsallistuja 7,Row,,"1\n2\n3"\n'
+    course.write({"class/7.py": course.RIGHT, "sheet.csv": sheet})
+    run = course.grade_here("class", "--gradebook", "sheet.csv")
+    assert (run.status, "on a scale" in run.stderr) == (2, True)
+
+
+def test_brightspace_grades_the_last_attempt_and_never_matches_its_numbers(course):
+    sheet = (
+        "OrgDefinedId,Username,Last Name,First Name,PS1 Points Grade <Numeric MaxPoints:8>,"
+        "End-of-Line Indicator\r\n#12,#a,Tries,Two,{},#\r\n#11,#b,Name,Flat,{},#\r\n"
+        "#13,#c,Name,Shared,,#\r\n#14,#d,Name,Shared,,#\r\n#15,#e,Dates,Odd,,#\r\n"
+    )
+    files = {
+        "11-600 - Two Tries - Sep 30, 2026 1100 PM/ps1.py": course.RIGHT,
+        "11-600 - Two Tries - Oct 1, 2026 900 AM/ps1.py": course.WRONG,
+        "11-600 - Two Tries - Oct 1, 2026 105 PM/final.py": course.SQUARE,
+        "12-600 - Flat Name - Oct 1, 2026 900 AM - ps1 - 2026.py": course.DOUBLE,
+        "13-600 - Shared Name - Oct 1, 2026 900 AM/ps1.py": course.RIGHT,
+        "15-600 - Odd Dates - 01.02.2026 900/ps1.py": course.RIGHT,
+        "15-600 - Odd Dates - 02.01.2026 900/ps1.py": course.WRONG,
+        "index.html": "",
+    }
+    course.write({"sheet.csv": sheet.format("", "")})
+    run = course.grade_here(course.zip("download.zip", files), "--gradebook", "sheet.csv")
+    assert run.scores == {"Two Tries": 3, "Flat Name": 1, "Shared Name": 4, "Odd Dates": None}
+    assert (run.out / "gradebook.csv").read_bytes() == sheet.format(6, 2).encode()
+    assert "no namesake: Shared Name." in run.stdout

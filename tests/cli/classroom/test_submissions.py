@@ -9,6 +9,9 @@ import pytest
 GREEK = "def double(χ):\n    β = 2\n    return β * χ\ndef square(χ):\n    return χ**2\n"
 FRENCH = "# Réponse à la première question\n"
 STARTER = 'def double(x):\n    """Twice."""\n    raise NotImplementedError\ndef square(x): ...\n'
+ZEROS = (
+    "def double(x):\n    y = x  # TODO\n    return 0, 0\ndef square(x):\n    y = 0\n    return y\n"
+)
 TAG = "<img src=x onerror=alert(1)>"
 PASSED = ["passed", "passed"]
 
@@ -17,7 +20,7 @@ PASSED = ["passed", "passed"]
 def run(shared_course):
     course = shared_course
     right, wrong, double, square = course.RIGHT, course.WRONG, course.DOUBLE, course.SQUARE
-    notebook = course.notebook
+    notebook, image = course.notebook, "x" * 70 * 2**20
     files = {
         "script.py": right,
         "notebook.ipynb": notebook(double, square, kernel="conda-env-econ-py"),
@@ -31,6 +34,25 @@ def run(shared_course):
         "copies/ps1 (2).ipynb": notebook(right),
         "starter_left/ps1.ipynb": notebook(STARTER),
         "starter_left/mine.py": right.replace("x\n", "x\n    return None\n"),
+        "zeros_left/answers.py": right,
+        "zeros_left/ps1.py": ZEROS,
+        "zeros_again/ps1.py": right,
+        "zeros_again/ps1 (1).py": ZEROS,
+        "in_environment/pyvenv.cfg": "",
+        "in_environment/bin/activate_this.py": wrong,
+        "in_environment/ps1.py": right,
+        "large/a.ipynb": notebook(right).replace(
+            '"source"', f'"outputs": ["{image}"], "source"', 1
+        ),
+        "large/ps1.py": ZEROS,
+        "in_matlab/double.m": "function y = double(x)",
+        "in_r.ipynb": notebook("double <- function(x) 2 * x", kernel="ir"),
+        "starter_and_essay/ps1.py": STARTER,
+        "starter_and_essay/answers.docx": "PK",
+        "starter_alone.py": STARTER,
+        "wrong_with_essay/ps1.py": wrong,
+        "wrong_with_essay/answers.pdf": "%PDF",
+        "venv/pyvenv.cfg": "",
         "drafts/ps1.py": right,
         "drafts/ps1_old.py": wrong,
         "package/main.py": "from .tools import square\n" + double,
@@ -85,6 +107,7 @@ def run(shared_course):
         *("zipped", "magics", "plots", "broken_cells", "failing", "slow_top", "slow_module"),
         *("as_main", "bom", "utf16", "utf16_notebook", "greek_code_page", "western_code_page"),
         *("crlf", "lacks_library", "tried_out", "drafts", "package"),
+        *("zeros_left", "zeros_again", "in_environment", "large"),
     ],
 )
 def test_right_work_gets_full_marks_however_it_comes(run, student):
@@ -98,7 +121,7 @@ def test_the_run_succeeds_and_prints_its_results_alone(run):
 
 def test_clutter_is_ignored_and_a_stray_file_is_listed(run):
     assert not {"__MACOSX", ".DS_Store", "syllabus"} & set(run.students)
-    assert run.results["not_graded"] == ["syllabus.pdf"]
+    assert run.results["not_graded"] == ["syllabus.pdf", "venv/"]
     assert run.students["modules"]["not_graded"] == ["modules/data/k.csv", "modules/tools.py"]
 
 
@@ -145,6 +168,14 @@ def test_work_that_cannot_be_read_scores_nothing_and_says_why(run, student, caus
     assert cause in run.notes(student)
 
 
+def test_a_zero_stands_only_where_the_work_could_be_read(run):
+    for_a_person = {name for name, entry in run.students.items() if entry["review"]}
+    unread = {"cut", "binary", "essay", "escaping", "linked", "empty"}
+    assert for_a_person == unread | {"in_matlab", "in_r", "starter_and_essay"}
+    assert run.scores["starter_alone"] == run.scores["wrong_with_essay"] == 0
+    assert "essay/answers.pdf" in (run.out / "index.html").read_text("utf-8")
+
+
 def test_a_students_text_stays_text(run):
     with (run.out / "grades.csv").open(encoding="utf-8", newline="") as file:
         scores = {row["student"]: row["score"] for row in csv.DictReader(file)}
@@ -173,12 +204,26 @@ def test_a_zipped_folder_is_the_class_and_a_utf16_assignment_is_read(course):
     }
 
 
-@pytest.mark.parametrize("member", ["../escaped.py", "/escaped.py", "a\\..\\..\\escaped.py"])
-def test_a_zip_that_escapes_its_folder_is_refused(course, member):
-    run = course.grade(course.zip("download.zip", {"fine.py": course.RIGHT, member: "x = 1"}))
+def test_an_odd_member_of_a_zip_costs_nobody_else(course):
+    odd = ["../escaped.py", "up\\..\\..\\escaped.py", "/rooted.py", "colon/Q:1.py", "twice.py"]
+    path = course.zip("download.zip", dict.fromkeys(odd, course.RIGHT) | {"empty/": ""})
+    with zipfile.ZipFile(path, "a") as archive, pytest.warns(UserWarning, match="Duplicate"):
+        archive.writestr("squeezed.py", course.RIGHT, zipfile.ZIP_BZIP2)
+        archive.writestr("twice.py", course.DOUBLE)
+    run = course.grade(path)
+    assert run.scores == {"rooted": 4, "colon": 4, "twice": 1} | dict.fromkeys(
+        ["up", "squeezed", "empty"]
+    )
+    assert "outside its folder" in run.notes("up")
+    assert run.results["not_graded"] == ["escaped.py (outside)"]
+    assert run.students["twice"]["not_graded"] == ["twice.py (replaced)"]
+    assert not list(course.folder.parent.rglob("escaped.py"))
+
+
+def test_a_zip_with_no_member_that_can_be_read_is_refused(course):
+    run = course.grade(course.zip("download.zip", {"../a.py": course.RIGHT, "../b.py": ""}))
     assert run.status == 2
     assert "outside its folder" in run.stderr
-    assert not list(course.folder.parent.rglob("escaped.py"))
 
 
 def test_a_zip_that_unpacks_past_the_limit_is_refused(course):
