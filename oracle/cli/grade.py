@@ -78,13 +78,13 @@ def grade(
         try:
             with starting as pool:
                 students = _graded(download, pool, out, fresh)
+            folder = OutFolder(out, filter(None, [gradebook]))
+            written = _write(students, download, pool, sheet, folder)
         except KeyboardInterrupt:
             warn("Stopped. Finished results are saved, and the same command goes on from there.")
             raise typer.Exit(_INTERRUPTED) from None
 
-    folder = OutFolder(out, filter(None, [gradebook]))
-    lines = [*_summary(students, download), *_write(students, download, pool, sheet, folder)]
-    typer.echo("\n".join(lines), file=announcements)
+    typer.echo("\n".join([*_summary(students, download), *written]), file=announcements)
     if as_json:
         with (out / "results.json").open(encoding="utf-8") as results:
             shutil.copyfileobj(results, sys.stdout)

@@ -8,6 +8,7 @@ from itertools import count
 from pathlib import Path
 from typing import BinaryIO
 
+from oracle.errors import OracleError
 from oracle.sandbox.messages import printable
 
 RECORD = ".written-files.txt"
@@ -54,10 +55,13 @@ class OutFolder:
         self._add(name, digest)
         if target.parent != self.path and target.parent.is_file():
             self._keep(target.parent.name)
-        if os.path.lexists(target) and (name, _digest(target)) not in self._ours:
-            self._keep(name)
-        target.parent.mkdir(exist_ok=True)
-        os.replace(draft, target)
+        try:
+            if os.path.lexists(target) and (name, _digest(target)) not in self._ours:
+                self._keep(name)
+            target.parent.mkdir(exist_ok=True)
+            os.replace(draft, target)
+        except PermissionError:  # on Windows, a spreadsheet locks the file that it shows
+            raise OracleError(f"{target} cannot be replaced. If it is open, close it.") from None
 
     def write(self, name: str, data: bytes) -> Path:
         with self.open(name) as file:

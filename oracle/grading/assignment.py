@@ -144,7 +144,7 @@ def _settings(text: str) -> dict[str, Any]:
         curly = " Use straight quotes, not curly ones." if "“" in text or "”" in text else ""
         raise OracleError(f"not valid TOML: {error}.{curly}") from None
     except RecursionError:
-        raise OracleError("its brackets are nested too deeply.") from None
+        raise OracleError("its tables or lists are nested too deeply.") from None
     except ValueError:
         raise OracleError("it holds a number with too many digits.") from None
     # First, since a later format may have keys that this one lacks.

@@ -18,6 +18,7 @@ from oracle.reporting.pages import render
 BINS = 10
 # With fewer students, that nobody passed a problem says little about the problem.
 TELLING_CLASS = 5
+_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)  # names that Windows reserves
 
 
 @dataclass(frozen=True, slots=True)
@@ -124,7 +125,7 @@ class ClassReport:
     def _page_for(self, student: str) -> str:
         """A name that is safe on any file system, including those that ignore case."""
         stem = re.sub(r"[^A-Za-z0-9_-]+", "-", student).strip("-")[:80]
-        while stem != student or stem.lower() in self._pages:
+        while stem != student or stem.lower() in self._pages or _DEVICE.fullmatch(stem):
             student = stem = f"{stem}-{hashlib.sha256(ascii(student).encode()).hexdigest()[:6]}"
         self._pages.add(stem.lower())
         return f"feedback/{stem}.html"

@@ -19,7 +19,7 @@ VALUES = {
 }
 SETTINGS = {
     "nested too deeply": f"title = {'[' * 1000}{']' * 1000}\n{PROBLEM}",
-    "title must be": f"title{'.a' * 1100} = 1\n{PROBLEM}",
+    "assignment.toml: ": f"title{'.a' * 1100} = 1\n{PROBLEM}",
     "too many digits": f"seed = {'9' * 5000}\n{PROBLEM}",
     "seed must be": f"seed = 0x{'f' * 5000}\n{PROBLEM}",
     "memory_mb must be": f"memory_mb = {2**62}\n{PROBLEM}",

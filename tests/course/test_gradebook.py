@@ -80,3 +80,13 @@ def test_a_translated_worksheet_in_a_code_page_is_filled(fill):
     assert fill(sheet.format(""), Owner("Müßig", "Moodle", "7"), encoding="cp1252")[
         0
     ] == sheet.format(5)
+
+
+@pytest.mark.parametrize(("name", "grade"), [("login In", 2.5), ("Unlisted Team", "")])
+def test_a_moodle_number_counts_only_beside_the_participants_name(fill, name, grade):
+    assert fill(MOODLE.format("", ""), Owner(name, "Moodle", "7"))[0] == MOODLE.format(grade, "")
+
+
+def test_canvass_row_of_maxima_is_found_under_any_label(fill):
+    sheet = CANVAS.replace("Points Possible,,,,4", "Puntos posibles,,,,8")
+    assert fill(sheet.format(""), Owner("12"))[0] == sheet.format(5)

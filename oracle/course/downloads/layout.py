@@ -143,8 +143,8 @@ class Layout:
             for owner, own in owned.items()
             if repeats[owner] > 1 or (len(names) < 3 and self._has_rivals(own))
         ]
-        if len(suspects) > len(owned) / 2 or (len(names) == 1 and len(owned) > 2):
-            owner = (suspects or list(owned))[0]
+        if len(suspects) > len(owned) / 2 or max(repeats.values(), default=0) > 2:
+            owner = max(suspects, key=repeats.__getitem__)
             raise OracleError(
                 f"{printable(str(owned[owner][0].stored))} may be a Canvas name, of the user "
                 f'"{printable(owner.name)}". If so, add --layout canvas. '

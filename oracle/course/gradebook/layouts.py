@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import takewhile
 from statistics import mode
 
 from oracle.course.downloads.file_names import Site
@@ -15,7 +16,7 @@ _CANVAS_COLUMN = re.compile(r"(.*?)\s*\(\d+\)")
 _BLACKBOARD_COLUMN = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\])?\s*\|\s*\d+", re.DOTALL)
 _BRIGHTSPACE_COLUMN = re.compile(r"(.*?) Points Grade\s*(?:<(.*)>)?", re.DOTALL | re.IGNORECASE)
 _BRIGHTSPACE_IDS = ("orgdefinedid", "org defined id", "username", "email")
-_NUMBER = re.compile(r"\d+(?:[., ]\d{3})*(?:[.,]\d+)?")
+_NUMBER = re.compile(r"\d+(?:[., ]\d{3})*(?:[.,]\d+)?(?:[eE][-+]?\d+)?")
 _MAXIMUM = re.compile(r"\d+[.,]\d\d")
 _PARTICIPANT = re.compile(r"[^\d_]*[^\W\d_]\D*?(\d+)")
 _MOODLE_GRADE = ("grade", "bewertung", "note", "calificación", "valutazione", "nota", "cijfer")
@@ -114,6 +115,9 @@ def _canvas(sheet: _Sheet) -> Layout | None:
         return None
     ids, name = sheet.find(*_CANVAS_IDS), names[0]
     maxima = next((row for row in sheet.body if "points possible" in row[name].lower()), None)
+    if maxima is None:  # under any label, it is the row at the top with numbers and no id
+        unowned = takewhile(lambda row: not any(row[x] for x in ids), sheet.body)
+        maxima = next((row for row in unowned if any(map(_NUMBER.fullmatch, row.cells))), None)
     students = [row for row in sheet.body if row is not maxima and any(row[x] for x in ids)]
     column = sheet.column(sheet.titles(_CANVAS_COLUMN), students)
     if column is None:
@@ -134,7 +138,7 @@ def _brightspace(sheet: _Sheet) -> Layout | None:
         raise sheet.lacks(titles)
     if not (described := _BRIGHTSPACE_COLUMN.fullmatch(sheet.header[column])):
         raise sheet.lacks(titles, f'"{sheet.header[column]}" is not graded in points')
-    maximum = re.search(r"MaxPoints: ?(\d[\d.,]*)", described[2] or "")
+    maximum = re.search(r"(?i)Max ?Points\W*(\d[\d.,]*)", described[2] or "")
     names = sheet.find("first name", "last name")
     student_rows = [
         StudentRow(row, " ".join(row[x] for x in names), known_as)

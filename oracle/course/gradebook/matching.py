@@ -28,7 +28,8 @@ class Roster:
             return len(teams & {_letters(x.row[column]) for x in layout.student_rows}), column
 
         found, self._group = max(map(teams_in, layout.group_columns), default=(0, 0))
-        self._has_groups = layout.has_groups or found > 0
+        is_used = any(_letters(entry.row[self._group]) for entry in layout.student_rows)
+        self._has_groups = (layout.has_groups and is_used) or found > 0
         self._by_group = self._index(lambda x: [_letters(x.row[self._group])] if found else [])
 
     def rows_of(self, owner: Owner) -> list[StudentRow]:
@@ -72,8 +73,10 @@ class Roster:
             if len({entry.row[self._group] for entry in members}) > 1:
                 members = [x for x in members if _as_folder(x.row[self._group]) == owner.name]
             return members if len({entry.row[self._group] for entry in members}) == 1 else []
-        rows = [] if self._has_groups else self._with_site_id(owner.id)
-        return [x for x in rows if not x.name or set(_words(x.name)) & set(_words(owner.name))]
+        rows, words = self._with_site_id(owner.id), set(_words(owner.name))
+        if self._has_groups:  # a site may put a login before the name
+            return [x for x in rows if set() < set(_words(x.name)) <= words]
+        return [x for x in rows if not x.name or set(_words(x.name)) & words]
 
     def _person(self, owner: Owner) -> list[StudentRow]:
         """Return the row with the owner's number, if it has their name or both are anonymous."""
