@@ -5,7 +5,7 @@ import math
 import random
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property, partial
 from importlib import import_module
@@ -124,16 +124,17 @@ class Region:
     def knife_edges(self) -> list[dict[str, Any]]:
         """The special values that are graded: each a number, or the name of another parameter."""
         found, forms = [by_name(x) for x in self.case.knife_edges], branches(self.case)
-        candidates = [{name: x} for name, x in dict.fromkeys(forms.special_values())]
+        candidates = list(dict.fromkeys(forms.special_values()))
         if not (found or candidates):
             return []
         # The same for every seed, since the starter names them.
-        draws = filter(None, map(self.admit, self.plain_draws(0, 10)))
-        usual = [*filter(None, [self._inside(self.case.inputs({}))]), *itertools.islice(draws, 1)]
+        tried = itertools.chain([self.case.inputs({})], self.plain_draws(0, 20))
+        usual = list(itertools.islice(filter(None, map(self._inside, tried)), 2))
         found = [x for x in found if any(self._on(x, p) for p in usual)]
-        for edge in candidates:
-            p = next(filter(None, (self._on(edge, p) for p in usual[:1])), None)
-            if edge not in found and p and forms.is_edge(*edge, p):
+        for name, value in candidates:
+            edge = {name: value}
+            moved = (self._on(edge, p) for p in usual)
+            if edge not in found and usual and all(p and forms.is_edge(name, p) for p in moved):
                 found.append(edge)
         return found
 
@@ -152,15 +153,20 @@ class Region:
 
     def _in_rare_branches(self, drawn: Sequence[Values], seed: int) -> Iterator[Values]:
         forms = branches(self.case)
-        reached = Counter(map(forms.regime, drawn))
+        reached, refused = Counter(map(forms.regime, drawn)), Counter[Hashable]()
         if not drawn or None in reached:
             return
         for values in self.plain_draws(seed, min(DRAWS_FOR_RARE_BRANCHES, 8 * len(drawn))):
-            with suppress(OracleError, ArithmeticError, ValueError):  # it may be no valid input
-                if reached[regime := forms.regime(values)] < INPUTS_FOR_A_BRANCH:
-                    p = self.admit(values)
-                    reached[regime] += 1 if p else 0.1
-                    yield from [p] if p else []
+            try:
+                regime = forms.regime(values)
+            except (OracleError, ArithmeticError, ValueError):
+                continue  # it is no valid input
+            # A branch that the joint conditions rule out is soon given up.
+            if reached[regime] < INPUTS_FOR_A_BRANCH and refused[regime] < 30:
+                p = self.admit(values)
+                (refused if p is None else reached)[regime] += 1
+                if p is not None:
+                    yield p
 
     def _beside_borders(self, drawn: Sequence[Values]) -> Iterator[Values]:
         return filter(None, map(self._inside, beside_borders(drawn, branches(self.case).regime)))

@@ -17,8 +17,10 @@ from oracle.errors import explain
 from oracle.grading.constants import constant_outputs
 from oracle.grading.key import ProblemKey
 from oracle.grading.problem import Problem
-from oracle.verification.mistakes import check_key_passes, check_mistake
-from oracle.verification.printed import check_erratum, check_printed, printed_entries
+from oracle.verification.errata import check_erratum
+from oracle.verification.formula_outputs import untested_formulas
+from oracle.verification.mistakes import check_key_passes, check_mistake, on_few_inputs
+from oracle.verification.printed import check_printed, printed_entries
 from oracle.verification.properties import can_fail, check_properties
 from oracle.verification.records import Check, Topic, Verification
 from oracle.verification.routes import check_routes
@@ -47,13 +49,14 @@ def _key(case: Case, seed: int, trials: int) -> ProblemKey:
 def _verify(key: ProblemKey) -> Verification:
     case = key.case
     agreement, comparisons = check_routes(key)
+    few = on_few_inputs(key)
     tests: list[tuple[Topic, str, Callable[[], Check | None]]] = [
         *(("printed", x[0], partial(check_printed, key, *x)) for x in printed_entries(case)),
         *(("erratum", x.printed, partial(check_erratum, key, x)) for x in case.errata),
     ]
     gradings: list[tuple[Topic, str, Callable[[], Check | None]]] = [
         ("mistake", "The grader accepts the right answer.", partial(check_key_passes, key)),
-        *(("mistake", x.sentence, partial(check_mistake, key, x)) for x in case.all_mistakes),
+        *(("mistake", x.sentence, partial(check_mistake, key, few, x)) for x in case.all_mistakes),
     ]
     found = [*starmap(_guarded, tests), *check_properties(key), *starmap(_guarded, gradings)]
     checks = [agreement, *filter(None, found)]
@@ -89,6 +92,7 @@ def _warnings(key: ProblemKey, checks: list[Check]) -> list[str]:
     case = key.case
     idle = [claim for claim in case.properties if not can_fail(key, claim)]
     found = [f"No wrong answer that was tried breaks the property: {x.sentence}" for x in idle]
+    found += untested_formulas(key)
     if case.specs:
         usual = case.all_properties[len(case.properties) :]
         if len(idle) == len(case.properties) and not any(can_fail(key, x) for x in usual):

@@ -94,10 +94,13 @@ def _is_best(case: OptimumQuestion, p: Values, a: Values) -> bool:
 def _prices_constraints(case: OptimumQuestion, p: Values, a: Values) -> bool:
     if _lacks_multipliers(case, a):
         return True
-    optimum = only_optimum(case, p) if case.has_formulas else case.searched(p)
+    values = case.values_at(p)
+    # The exact point will do as a start, unless the search has unknowns of its own.
+    is_plain = case.has_formulas and len(case.search.compiled.in_logs) == len(case.choose)
+    optimum = only_optimum(case, p) if is_plain else case.searched(p)
     for i, name in enumerate(case.multiplier_names[: case.stated_count]):
         if case.programme.constraints[i].gap not in case.choose:
-            price, error = shadow_price(case.programme, i, optimum, case.values_at(p))
+            price, error = shadow_price(case.programme, i, optimum, values)
             if abs(a[name] - price) > 1e-4 * abs(price) + error:
                 return False
     return True
