@@ -183,6 +183,11 @@ def _loose_ends(students: list["Student"], download: "Download") -> list[str]:
     return [
         *(f"Not graded, being nobody's submission: {stray}" for stray in download.strays),
         *(
+            f"{folder} holds the same answers in several files, and one was graded. "
+            "If they are different students', add --layout sections."
+            for folder in download.crowded
+        ),
+        *(
             f"An answer of {student.result.student} is missing, and may be in {others[0]}."
             for student in students
             if not student.review

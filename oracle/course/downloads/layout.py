@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import PurePosixPath
 
@@ -42,11 +42,13 @@ class Layout:
     """Attributes a download's files. `told` holds the values of `--layout`.
 
     `wanted` are the names of the answers, and `zip_stem` is the download's name if it is a zip.
+    `crowded` gathers the folders that are read as one student's, but hold several versions.
     """
 
     wanted: Collection[str]
     told: Collection[str] = ()
     zip_stem: str | None = None
+    crowded: list[str] = field(default_factory=list)
 
     def uploads(self, files: Sequence[File]) -> list[Upload]:
         """Return every file with its owner, or raise OracleError if two readings are plausible."""
@@ -74,7 +76,8 @@ class Layout:
         if "folders" in self.told and len(tops) > 1:
             sure = []
         elif "sections" in self.told and (doubtful or (must_open and not (sure and len(tops) < 2))):
-            sure = [x for x in folders if x in [*sure, *doubtful] or not is_zip(PurePosixPath(x))]
+            named = [x for x, own in folders.items() if _authors(x, own) or x in [*sure, *doubtful]]
+            sure = named or list(folders)
             must_open = False
         rest = [file for file in files if file.name.parts[0] not in sure]
         for top in sure:
@@ -121,6 +124,8 @@ class Layout:
         # One student in a class may well hand in two or three versions.
         most, share = max(crowded.values(), default=0), (len(crowded) + len(sure)) / max(tops, 1)
         is_in_doubt = most > 3 or share > 0.5 or (most == 3 and share == 0.5)
+        if not is_in_doubt and not {"sections", "folders"} & set(self.told):
+            self.crowded.extend(top for top in crowded if top not in sure)
         return sure, [top for top in crowded if is_in_doubt and top not in sure]
 
     def _attributed(self, files: Sequence[File]) -> list[Upload]:

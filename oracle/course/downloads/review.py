@@ -12,6 +12,7 @@ from oracle.grading.problem import Problem
 from oracle.grading.results import SubmissionResult
 from oracle.sandbox.messages import printable
 
+_PYTHON = {".py", ".ipynb"}
 _DATA = {".csv", ".tsv", ".json", ".toml", ".yml", ".yaml", ".cfg", ".npy", ".npz", ".dta", ".pyc"}
 
 
@@ -53,7 +54,7 @@ def other_work(not_graded: Sequence[str]) -> list[str]:
     return [
         text
         for text in not_graded
-        if not is_code(name := PurePosixPath(text))
-        and name.suffix.lower() not in _DATA
-        and not (is_typed(name) and name.stem.lower().endswith(("readme", "requirements")))
+        if not _PYTHON.intersection((name := PurePosixPath(text.lower())).suffixes)
+        and name.suffix not in _DATA
+        and not (is_typed(name) and name.stem.endswith(("readme", "requirements")))
     ]

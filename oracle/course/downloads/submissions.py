@@ -44,10 +44,14 @@ class Submission:
 
 @dataclass(frozen=True)
 class Download:
-    """A class's submissions, and the `strays`: files that are nobody's."""
+    """A class's submissions, and the `strays`: files that are nobody's.
+
+    `crowded` are the folders that are read as one student's, and could be several students'.
+    """
 
     submissions: list[Submission]
     strays: list[str]
+    crowded: Sequence[str] = ()
 
     def describe(self) -> str:
         """Return a sentence on the layout that was recognised, and how many students it holds."""
@@ -80,7 +84,8 @@ def find_submissions(
     files = _in_folder(path, [out, *assignment.packs]) if path.is_dir() else _in_zip(path)
     wanted = [problem.name for problem in assignment.problems]
     owned = defaultdict[Owner, list[Upload]](list)
-    for upload in Layout(wanted, told, None if path.is_dir() else path.stem).uploads(files):
+    layout = Layout(wanted, told, None if path.is_dir() else path.stem)
+    for upload in layout.uploads(files):
         owned[upload.owner].append(upload)
 
     takes_text = any(problem.typed for problem in assignment.problems)
@@ -95,6 +100,7 @@ def find_submissions(
     return Download(
         [Submission(name, owner, students[owner]) for name, owner in _named(students)],
         sorted(printable(str(stray).removesuffix(EMPTY_FOLDER)) for stray in strays),
+        sorted(map(printable, layout.crowded)),
     )
 
 

@@ -52,3 +52,11 @@ def test_two_readings_stop_the_run_until_one_is_named(course, files, readings):
     for layout, students in readings.items():
         assert f"--layout {layout}" in stopped.stderr
         assert list(course.grade_here("class", "--layout", layout).students) == students
+
+
+def test_one_folder_with_two_versions_is_pointed_out_and_stops_nobody(course):
+    course.write(dict.fromkeys(["a.py", "b/ps1.py", "x/c.py", "x/d.py"], course.RIGHT), "class")
+    run = course.grade_here()
+    assert list(run.students) == ["a", "b", "x"]
+    assert "x holds the same answers in several files" in run.stdout
+    assert list(course.grade_here("class", "--layout", "sections").students) == list("abcd")
