@@ -138,7 +138,7 @@ def test_every_file_is_accounted_for_and_every_grade_is_its_authors(
             files[folders[place % len(folders)] + stored.replace(":", ":" if zipped else "_")] = (
                 code
             )
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         folder = Path(scratch)
         assignment = SimpleNamespace(problems=PROBLEMS, packs=[])
         download = find_submissions(

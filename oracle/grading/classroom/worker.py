@@ -145,7 +145,7 @@ class _Worker:
             process = psutil.Process(self.process.pid)
             while silent < SILENCE_SECONDS:
                 time.sleep(1)
-                signs = self._lines, process.cpu_times()[:2]
+                signs = self._lines, process.cpu_times()[:2], process.memory_info().rss
                 silent, before = silent + 1 if signs == before and self._is_awaited else 0, signs
             process.kill()
 
