@@ -7,11 +7,14 @@ from typing import Any, NamedTuple
 
 from lark import Token, Transformer, v_args
 
+from oracle.notation.calls import formula_of
 from oracle.notation.errors import LimitError, NotationError
 from oracle.notation.functions import ARITY, INVERSES, ONE, ZERO
 from oracle.notation.limits import MAX_FACTORS
+from oracle.notation.series import WORK_IT_OUT, series
 from oracle.notation.tree import COLLECTIONS, Node, apply, number, require_shallow
 
+_CONDITIONS = {"<", "<=", ">", ">=", "and"}
 _SAME_COMPARISON = {"==": "=", ":=": "=", "<>": "!=", "=<": "<="}
 
 
@@ -125,15 +128,30 @@ def _is_piece(node: Node) -> bool:
     return node.op == "piecewise" and len(node.args) == 2
 
 
-def _sympy_form(name: str, args: Sequence[Node]) -> Node | None:
-    """Return the node for what SymPy or Python writes as a call, but is no function of numbers."""
+def _program_form(name: str, args: Sequence[Node]) -> Node | None:
+    """Return the node for what a program writes as a call, but is no function of numbers."""
     match name, args:
+        case "IF", [condition, value, otherwise]:
+            pieces = _value(value), _relation(condition), _value(otherwise), Node("true")
+            return Node("piecewise", pieces)
+        case "AND" | "OR", [_, _, *_]:
+            return Node(name.lower(), tuple(map(_relation, args)))
+        case "PiecesOrZero", [Node("set", pieces), *default] if len(default) < 2:
+            rows = [*(x.args for x in pieces), (*(default or [ZERO]), Node("true"))]
+            return _piecewise(Node("matrix", tuple(Node("list", row) for row in rows)))
+        case ("Sum" | "Product", [body, Node("list" | "set", [index, low, high])]) | (
+            "Sum",
+            [body, index, low, high],
+        ):
+            return series(name, _value(body), index, _value(low), _value(high))
+        case "Sum" | "Product", [body, Node("set", [index, high])]:
+            return series(name, _value(body), index, ONE, _value(high))
+        case "Sum" | "Product", _:
+            raise NotationError("An operation is left undone", WORK_IT_OUT)
+        case "ConditionalExpression", [value, condition]:
+            return apply("piecewise", _value(value), _relation(condition))
         case "Eq" | "Ne", [left, right]:
             return _compared(left, "=" if name == "Eq" else "!=", right)
-        case "Rational", [top, bottom]:
-            return _value(top) / _value(bottom)
-        case "pow", [base, exponent]:
-            return _value(base) ** _value(exponent)
         case "Lambda", [_, body]:
             return body
         case "Derivative", [Node("call", [argument]) as call, *variables]:
@@ -151,7 +169,10 @@ def _applied(name: str, bracket: Node) -> Node:
     if name == "Matrix":
         return bracket
     args = bracket.args if bracket.op in COLLECTIONS else (bracket,)
-    if form := _sympy_form(name, args):
+    if form := _program_form(name, args):
+        return form
+    numbers = [{"true": ONE, "false": ZERO}.get(x.op) or _ungrouped(x) for x in args]
+    if all(x.kind == "expression" for x in numbers) and (form := formula_of(name, numbers)):
         return form
     if name in ("max", "min") and len(args) == 1 and args[0].op in ("list", "set"):
         args = args[0].args
@@ -231,6 +252,11 @@ class Builder(Transformer[Token, Node]):
         return _added([first, *terms])
 
     def times(self, left: Node, right: Node) -> Node:
+        if right.op == "set" and _ungrouped(right).op in _CONDITIONS:  # Desmos's restriction
+            return self.piece(left, right)
+        left, right = (
+            self.conditional(ONE, x, ZERO) if x.op in _CONDITIONS else x for x in (left, right)
+        )
         if _ungrouped(left).op in ("list", "matrix"):
             return _entrywise(lambda entry: entry * _value(right), left)
         return _entrywise(lambda entry: _value(left) * entry, right)
@@ -255,6 +281,10 @@ class Builder(Transformer[Token, Node]):
 
     def absolute(self, operand: Node) -> Node:
         return apply("abs", _value(operand))
+
+    def series(self, sign: Token, index: Node, low: Node, high: Node, body: Node) -> Node:
+        op = "Sum" if sign == r"\sum" else "Product"
+        return series(op, _value(body), index, _value(low), _value(high))
 
     def binomial(self, top: Node, bottom: Node) -> Node:
         return apply("binomial", _value(top), _value(bottom))

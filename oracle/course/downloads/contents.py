@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from oracle.grading.classroom.files import is_typed
+from oracle.grading.models.problem import is_model
 from oracle.sandbox.charsets import decode, with_plain_newlines
 from oracle.sandbox.sources import is_notebook, notebook_cells
 
@@ -17,6 +18,7 @@ _MAX_JSON_PARTS = 10_000_000
 _LARGE_NOTEBOOK_BYTES = 4 * 2**20
 _DEFINITION = re.compile(r"(?:def\s++(\w++)\s*+\(|(\w++)\s*+(?::[^=]*+)?=(?!=))")
 _IMPORT = re.compile(r"^[ \t]*+(?:from|import)[ \t]++([\w.]++)(?:[ \t]++import\b(.*+))?", re.M)
+_RUN = re.compile(r"""(?:%run|%load|'run', ?')[ \t"']*+(?:-\w++ ++)*+(?:\./)?([^.\n"']++)""")
 _RETURNS_A_VALUE = re.compile(r"\breturn\b ?+(?!None\b|\.\.\.|$)")
 # What is left of `0, 0`, `np.nan` or `{"c": 0.0}` without these has no letter.
 _CONSTANT = re.compile(
@@ -64,8 +66,9 @@ def scan(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Contents:
             text = "\n".join(cell.text for cell in notebook_cells(text))
     except (ValueError, RecursionError):
         return Contents(readable=False)
+    is_python = not languages or any("python" in language.lower() for language in languages)
+    found = Contents(imported_modules=set(_RUN.findall(text)), readable=is_python)
     text = _PROSE.sub(_shortened, unicodedata.normalize("NFKC", text))
-    found = Contents(readable=not languages or any("python" in x.lower() for x in languages))
     for block in _blocks(text):
         if (match := _DEFINITION.match(block)) and (defined := match[1] or match[2]) in wanted:
             found.started.add(defined)
@@ -77,6 +80,11 @@ def scan(name: PurePosixPath, data: bytes, wanted: Collection[str]) -> Contents:
     for module, names in _IMPORT.findall(text):
         found.imported_modules.update(module.split("."), re.findall(r"\w+", names))
         found.imported_names.update(re.findall(r"\w+|\*", names))
+    if is_model(name):
+        from oracle.grading.models.handed_in import has_equations
+
+        # Model files are rivals of one another, and of no script.
+        found = Contents(started={".mod"}, written={".mod"} if has_equations(data) else set())
     return found
 
 
