@@ -1,18 +1,24 @@
 """Checking one's own function against a case, in this process."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
+from numbers import Integral
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from oracle.api.arguments import require
 from oracle.api.lookup import find
 from oracle.case import Case
+from oracle.errors import SolverError
 from oracle.grading.assignment import problem_from
 from oracle.grading.feedback import problem_text, submission_text
 from oracle.grading.key import ProblemKey
 from oracle.grading.results import ProblemResult, SubmissionResult
 from oracle.grading.self_check import load_self_check
 from oracle.grading.submission import grade_answer, grader_of
+from oracle.kernel.time_limit import time_limit
 from oracle.sandbox import Batch, Call, Outcome, call
 from oracle.sandbox.plain import from_plain, to_plain
 
@@ -72,18 +78,31 @@ def check(
     lecture.olg-demands: Right on all 100 inputs.
     """
     __tracebackhide__ = True
+    is_whole = isinstance(seed, Integral) and abs(int(seed)) < 1e300
+    require(is_whole, "seed", "a whole number", seed)
+    require(isinstance(outputs, Iterable | None), "outputs", "a name or a list of names", outputs)
+    try:
+        ranges = None if parameters is None else dict(parameters)
+        are_names = all(isinstance(name, str) for name in ranges or ())
+    except (TypeError, ValueError):
+        are_names = False
+    require(are_names, "parameters", "a dictionary from names to values or ranges", parameters)
     is_typed = not callable(function) or hasattr(function, "free_symbols")
     name = getattr(function, "__name__", "")
     table = {
         "variable" if is_typed else "function": name if name.isidentifier() else "answer",
-        "outputs": [outputs] if isinstance(outputs, str) else outputs and list(outputs),
-        "parameters": parameters and dict(parameters),
+        "outputs": [outputs]
+        if isinstance(outputs, str)
+        else None
+        if outputs is None
+        else [*outputs],
+        "parameters": ranges,
         "rtol": rtol,
         "atol": atol,
         "examples": examples,
     }
     given = {setting: value for setting, value in table.items() if value is not None}
-    key = ProblemKey(problem_from(find(case), given), seed)
+    key = ProblemKey(problem_from(find(case), given), int(seed))
 
     result = grade_answer(key, _InProcess({key.problem.name: function}))
     if result.status != "passed":
@@ -93,6 +112,8 @@ def check(
 
 def self_check(examples: str | Path, names: Mapping[str, Any]) -> None:
     """Print how the functions and typed answers among `names` do on a kit's stored examples."""
+    require(isinstance(examples, str | PathLike), "examples", "the path of a file", examples)
+    require(isinstance(names, Mapping), "names", "a dictionary, such as globals()", names)
     key, cautions = load_self_check(Path(examples))
     problems = grader_of(key)(_InProcess(names))
     print(submission_text(SubmissionResult("you", problems, notes=cautions)))
@@ -108,7 +129,15 @@ class _InProcess:
     def call(self, function: str, calls: Sequence[Call], timeout: float) -> Batch:
         if not callable(self._names.get(function)):
             return Batch("missing", names=list(self._names))
-        return Batch("done", [call(self._names[function], request) for request in calls])
+        outcomes = []
+        # Arguments in places that the grader has guessed may keep a loop from ever ending.
+        with (
+            suppress(SolverError),
+            time_limit(timeout, function) if calls[0].reading else nullcontext(),
+        ):
+            for request in calls:
+                outcomes.append(call(self._names[function], request))
+        return Batch("done" if len(outcomes) == len(calls) else "timeout", outcomes)
 
     def read(self, variable: str) -> Batch:
         if variable not in self._names:

@@ -15,6 +15,7 @@ from oracle.case.kinds.kind import Tolerance
 from oracle.case.values import identity, show, to_json
 from oracle.errors import AssignmentError, OracleError, explain
 from oracle.grading.assignment import Assignment
+from oracle.grading.models.problem import ModelProblem
 from oracle.grading.problem import Problem
 from oracle.grading.tolerance import Scale
 from oracle.sandbox import RNG, Call
@@ -37,6 +38,8 @@ class ProblemKey:
         self.problem, self.case, self.seed = problem, problem.case, seed
         self.kinds = {name: self.case.outputs[name].kind for name in problem.outputs}
         self.timeout = problem.timeout or self.case.timeout
+        #: The outputs on which noise is forgiven.
+        self.lenient = problem.lenient
         self.region = Region(self.case, problem.ranges)
         with seeded(0):  # Hypothesis reseeds the global generators, which threads share
             count = problem.examples or self.case.examples
@@ -68,8 +71,7 @@ class ProblemKey:
         return None
 
     def rtol(self, output: str) -> float:
-        choices = (self.problem.rtol, self.case.outputs[output].rtol, self.case.rtol)
-        return next(rtol for rtol in choices if rtol is not None)
+        return self.problem.rtol_of(output)
 
     def example_at(self, p: Values) -> Example:
         """Return the example at any input, or raise OracleError if the case has no answer there."""
@@ -93,14 +95,15 @@ class ProblemKey:
         probes = sorted({point for kind in self.kinds.values() for point in kind.probes(p)})
         arguments = {**p, "rng": RNG} if self.case.random else dict(p)
         seed = (self.seed * 10_007 + index) % 2**32
-        example = Example(p, answer, tolerances, Call(arguments, probes, seed))
+        example = Example(
+            p, answer, tolerances, Call(arguments, probes, seed, list(self.problem.fixed))
+        )
         self._examples[identity(p)] = example
         return example
 
     def _tolerance(self, name: str, key: Any, p: Values) -> Tolerance:
-        for atol in (self.problem.atol, self.case.outputs[name].atol):
-            if atol is not None:
-                return Tolerance(self.rtol(name), atol)
+        if (atol := self.problem.atol_of(name)) is not None:
+            return Tolerance(self.rtol(name), atol)
         return self.scales[name].tolerance(self.rtol(name), key, p)
 
 
@@ -127,14 +130,25 @@ def prepare(assignment: Assignment) -> Key:
 
 def prepare_problem(assignment: Assignment, index: int) -> ProblemKey:
     try:
-        key = ProblemKey(assignment.problems[index], assignment.seed)
+        if isinstance(problem := assignment.problems[index], ModelProblem):
+            return _model_key(problem, assignment)
+        key = ProblemKey(problem, assignment.seed)
     except OracleError as error:
         raise AssignmentError(f"{assignment.path}, problem {index + 1}: {error}") from None
     _ = key.fault
     return key
 
 
+def _model_key(problem: ModelProblem, assignment: Assignment) -> Any:
+    """Return a key that has a `problem` and a `fault`, and is graded by its own code."""
+    from oracle.grading.models.key import ModelKey
+
+    return ModelKey(problem, assignment.seed, assignment.timeout, assignment.memory_mb)
+
+
 def _described(key: ProblemKey) -> Any:
+    if isinstance(key.problem, ModelProblem):
+        return key.described()  # type: ignore[attr-defined]
     declaration = Path(key.case.origin[0])
     return [
         {**vars(key.problem), "case": key.case.id},

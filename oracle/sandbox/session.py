@@ -12,6 +12,7 @@ from .calling import Call, Outcome
 from .children import Child, Children
 from .messages import printable
 from .plain import from_plain
+from .signatures import Signature
 from .watchdog import Breach, out_of_memory
 from .wire import BrokenChildError, SandboxError, Start
 
@@ -21,6 +22,8 @@ MAX_NOTES = 30
 LOADING_LIMITS = 4
 MAX_STOPS = 12
 MAX_LOADING_REPLIES = 100_000
+# SIGHUP, SIGKILL and SIGTERM. On Windows a kill looks like an exit, with a status of the killer's.
+_KILLED = (-1, -9, -15)
 _REMEMBERS = re.compile(rb"jit|cache|memo")
 
 
@@ -169,10 +172,11 @@ class Session:
     def _collect(self, child: Child, name: str, outcomes: list[Outcome], expected: int) -> Batch:
         while True:
             match child.pipes.receive(more_follow=len(outcomes) + 10 < expected):
-                case ["outcome", data, str() | None as error, bool(guessed)] if (
-                    len(outcomes) < expected
-                ):
-                    outcomes.append(Outcome(from_plain(data), error and printable(error), guessed))
+                case ["outcome", data, str() | None as error, told] if len(outcomes) < expected:
+                    signature = told and Signature.from_json(told)
+                    outcomes.append(
+                        Outcome(from_plain(data), error and printable(error), signature)
+                    )
                 case ["note", str(note)]:
                     self._note(note)
                 case ["reused", list(names)]:
@@ -188,14 +192,17 @@ class Session:
                     raise BrokenChildError
 
     def _stop(self, error: BrokenChildError) -> Breach:
-        """End a child that has failed, and return why it did."""
+        """End a child that has failed, and return why it did, if the student is the cause."""
         child, self._child = self._child, None
         assert child
+        ended_first = child.pipes.hung_up and child.watchdog.has_ended()
         status = child.end()
         if child.watchdog.breach:
             return child.watchdog.breach
         if error.args:
             return Breach(error.args[0])
+        if ended_first and status in _KILLED:
+            raise SandboxError("The submission's process was killed from outside the grader.")
         if status == confinement.OUT_OF_MEMORY:
             return out_of_memory(self._children.rules.memory_mb)
         if -status in (signal.SIGSEGV, signal.SIGABRT, signal.SIGFPE, signal.SIGILL):

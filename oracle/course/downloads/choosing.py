@@ -2,21 +2,38 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import PurePosixPath
 
 from oracle.course.downloads.contents import Contents, scan
 from oracle.course.downloads.file_names import original_stem
 from oracle.grading.classroom.files import is_code, is_typed
+from oracle.grading.models.problem import ModelProblem, is_model
 from oracle.grading.problem import Problem
 
 # Words in a file's name, or its folder's, that say it is not the one to grade.
-_SET_ASIDE = {"old", "backup", "bak", "draft", "scratch", "temp", "tmp", "test", "tests"}
+SET_ASIDE = {"old", "backup", "bak", "draft", "scratch", "temp", "tmp", "test", "tests"}
+STARTERS = {"starter", "template", "stub", "skeleton"}
 
 
 def choose(
     files: Mapping[str, bytes], serials: Mapping[str, int], problems: Sequence[Problem]
 ) -> dict[str, str]:
-    """The file to look in for each problem's name. It is empty if no file can be graded.
+    """The file to look in for each problem's name. A name with no file to grade is left out."""
+    others = [problem for problem in problems if not isinstance(problem, ModelProblem)]
+    code = {name: data for name, data in files.items() if not is_model(PurePosixPath(name))}
+    chosen = _choose_code(code, serials, others)
+    if len(others) == len(problems):
+        return chosen
+    from oracle.grading.models.handed_in import choose_models
+
+    return chosen | choose_models(files, partial(recency, serials), problems)
+
+
+def _choose_code(
+    files: Mapping[str, bytes], serials: Mapping[str, int], problems: Sequence[Problem]
+) -> dict[str, str]:
+    """Return the script, notebook or sheet for each function or variable.
 
     Of several copies of one file the last counts. Of different files, the one with the most
     answers counts, and another is opened only for an answer that this one lacks.
@@ -33,15 +50,18 @@ def choose(
 
     def merit(name: PurePosixPath) -> tuple[object, ...]:
         is_main = name.suffix != ".py" or original_stem(name)[0] not in imported
-        is_kept = _SET_ASIDE.isdisjoint(re.findall("[a-z]+", str(name).lower()))
-        content = len(answers[name]), is_kept, is_main, len(found[name].started), is_code(name)
-        return content, -len(name.parts), recency(serials, name), name.suffix.lower() == ".ipynb"
+        words, own = re.findall("[a-z]+", str(name).lower()), found[name]
+        is_kept, is_own = SET_ASIDE.isdisjoint(words), STARTERS.isdisjoint(words)
+        content = len(answers[name]), is_kept, is_main, is_own, len(own.valued), len(own.started)
+        place = -len(name.parts), recency(serials, name), name.suffix.lower() == ".ipynb"
+        return content, is_code(name), place
 
     ranked = sorted(candidates, key=merit, reverse=True)
-    return {
-        answer: str(next((name for name in ranked if answer in answers[name]), ranked[0]))
-        for answer in (wanted if ranked else ())
-    }
+
+    def holder(answer: str) -> PurePosixPath:
+        return max(ranked, key=lambda x: 2 if answer in answers[x] else answer in found[x].valued)
+
+    return {answer: str(holder(answer)) for answer in wanted} if ranked else {}
 
 
 def recency(serials: Mapping[str, int], name: PurePosixPath) -> tuple[int, int]:
@@ -54,7 +74,8 @@ def _last_copies(
 ) -> Iterator[PurePosixPath]:
     """Yield the last copy of each file, and any earlier one that answers other problems."""
     covered: dict[tuple[object, ...], set[str]] = {}
-    for name in sorted(found, key=lambda x: (bool(found[x].written), recency(serials, x)))[::-1]:
+    order = {x: (bool(y.written), bool(y.valued), recency(serials, x)) for x, y in found.items()}
+    for name in sorted(found, key=order.__getitem__)[::-1]:
         family, contents = (name.parent, original_stem(name)[0], name.suffix), found[name]
         if family not in covered or (contents.written and not contents.written & covered[family]):
             covered.setdefault(family, set()).update(contents.written)

@@ -10,7 +10,7 @@ from oracle.case.evaluation import evaluation
 from oracle.case.kinds.kind import Tolerance
 from oracle.case.values import scalars, to_json
 from oracle.errors import DomainError
-from oracle.grading import diagnosis
+from oracle.grading import diagnosis, noise
 from oracle.grading.judging import (
     Attempt,
     answers_digest,
@@ -41,7 +41,8 @@ def grade_typed(key: ProblemKey, raw: Any) -> ProblemResult:
         return key.problem.result("missing", f"{key.problem.name} is left blank.")
     answer = TypedAnswer(key, raw)
     comparison = _Comparison(key, answer)
-    attempts = comparison.attempts()
+    numbers = [name for name in answer.parts if answer.is_numeric(name)]
+    attempts, noises = noise.forgive(key, comparison.attempts(), numbers)
     wrong = wrong_outputs(key, attempts)
     if not wrong:
         return key.problem.result("passed", "Right.", advice=answer.readings())
@@ -53,6 +54,7 @@ def grade_typed(key: ProblemKey, raw: Any) -> ProblemResult:
     if not judged:
         return key.problem.result(status, " ".join(refusals), right=right, advice=answer.readings())
     shown = comparison.rounded(max(attempts, key=lambda attempt: len(attempt.wrong)))
+    shown = noise.without_noise(key, shown, noises)
     rows = side_by_side(key, shown, wrong)
     mistake = diagnosis.known_mistake(key, attempts)
     flaws = [f"{name} {flaw}." for name, flaw in shown.flaws.items() if name in judged]
