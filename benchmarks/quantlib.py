@@ -78,12 +78,10 @@ def path_dependent_gaps(count: int, rng: np.random.Generator) -> Iterator[tuple[
     ranges = {"kappa": (0.02, 3), "theta": (0, 0.1), "sigma": (0.001, 0.05), "r0": (-0.02, 0.15)}
     rates = {name: rng.uniform(*ends, count) for name, ends in (ranges | {"T": (0.1, 30)}).items()}
     barrier = share | {"H": share["S"] * rng.uniform(0.5, 0.999, count)}
-    cases = {
-        x.id: x for x in oracle.cases(packs=[Path(__file__).parents[1] / "examples/first_year"])
-    }
+    pack = Path(__file__).parents[1] / "examples" / "first_year"
     for referee, x in ((down_and_out, barrier), (geometric_asian, share), (vasicek_bond, rates)):
         name = referee.__name__.replace("_", "-")
-        case = cases[f"first-year.{name}"]
+        [case] = oracle.cases(f"first-year.{name}", packs=[pack])
         pairs = ((oracle.answer(case, **row).price, referee(**row)) for row in rows(x))
         yield name, max(abs(ours - theirs) / max(abs(theirs), FLOOR) for ours, theirs in pairs)
 

@@ -98,8 +98,8 @@ EXERCISES = {
 
 @pytest.fixture(params=EXERCISES)
 def exercise(request, root):
-    cases = {x.id: x for x in oracle.cases(packs=[root / "examples" / "first_year"])}
-    return cases[f"first-year.{request.param}"], *EXERCISES[request.param]
+    [case] = oracle.cases(f"first-year.{request.param}", packs=[root / "examples" / "first_year"])
+    return case, *EXERCISES[request.param]
 
 
 def test_it_gives_the_known_values_and_verifies(exercise):
@@ -113,4 +113,4 @@ def test_a_right_solution_passes_and_a_wrong_one_fails(exercise):
     case, _, right, wrong = exercise
     oracle.check(case, right, examples=20)
     with pytest.raises(AssertionError):
-        oracle.check(case, wrong, examples=20)
+        oracle.check(case, wrong)

@@ -71,7 +71,9 @@ class ImplicitFunction(Case):
             raise DeclarationError(f"{self.id}: write bounds=(low, high), with None for no bound.")
         super().__post_init__()
         stated = sp.Tuple(self.equation, self.argument or 0, *self._ends).free_symbols
-        if strays := sorted(x.name for x in stated - {self.unknown} if x.name not in self.specs):
+        self._known = list(sp.ordered(stated - {self.unknown}))
+        given = self.unchecked({name: spec.default for name, spec in self.specs.items()})
+        if strays := [x for x in self._known if x.name not in given]:
             raise DeclarationError(f"{self.id} uses {strays[0]}, so list it in parameters=.")
 
     def usual_outputs(self) -> Mapping[Any, Any]:
@@ -90,15 +92,15 @@ class ImplicitFunction(Case):
 
     def check(self, p: Values) -> None:
         if not self.formulas_suffice():
-            self._root(tuple(p.items()))
+            self._root(p)
 
     def solve_instead(self, p: Values) -> Mapping[Any, Any] | None:
         if self.formulas_suffice():
             return None
-        root = self._root(tuple(p.items()))
+        root = self._root(p)
         if self._formula is not None and close(evaluate(self._formula, p), float(root)):
             return None
-        numbers = {x: exact(p[x]) for x in self.parameters}
+        numbers = {x: exact(p[x]) for x in self._known}
         found = {x.name: f.xreplace(numbers) for x, f in self._at(root).items()}
         return {name: float(x) if x.is_real else np.nan for name, x in found.items()}
 
@@ -115,13 +117,20 @@ class ImplicitFunction(Case):
         grid = np.unique([-sizes, sizes, low + sizes, high - sizes])
         gap = self.equation.lhs - self.equation.rhs
         roots = all_roots(function_of(gap, [y], p), grid[(low < grid) & (grid < high)])
+        with digits(60):
+            # Cancellation can change the sign in floats alone, as that of 1 - (1 + y)**-n near 0.
+            fine, floor = function_of(gap, [y], p, "mpmath"), 1e-14 * (low < 0 < high)
+            sides = (
+                [fine(mpmath.mpf(x) + k * (1e-7 * abs(x) + floor)) for k in (-1, 1)] for x in roots
+            )
+            roots = [x for x, (a, b) in zip(roots, sides, strict=True) if mpmath.re(a * b) <= 0]
         if len(roots) != 1:
             raise DomainError(f"A scan finds {len(roots)} values of {y} for {self.id}, not 1.")
         if self.argument is None:
             return {y: roots[0]}
         with digits(50):
             precise = function_of(gap, [self.argument, y], p, "mpmath")
-            x, near = mpmath.mpf(p[self.argument]), (roots[0], roots[0] * (1 + 1e-9) + 1e-40)
+            x, near = mpmath.mpf(p[self.argument]), (roots[0], roots[0] * (1 + 1e-9) + 1e-20)
             step = 1e-15 * (abs(x) or 1)
             up, down = (
                 mpmath.findroot(partial(precise, x + h), near, verify=False) for h in (step, -step)
@@ -185,20 +194,23 @@ class ImplicitFunction(Case):
             return {self.unknown: root}
         return {self.unknown: root, SLOPE: self._slope.xreplace({self.unknown: root})}
 
-    @cached_property
-    def _root(self) -> Callable[[tuple[tuple[str, Any], ...]], sp.Expr]:
-        @lru_cache(maxsize=512)
-        def root(items: tuple[tuple[str, Any], ...]) -> sp.Expr:
-            p = dict(items)
-            numbers = {x: exact(p[x.name]) for x in self.parameters}
-            roots = roots_between(self._gap, self.unknown, *self._ends, numbers)
-            if len(roots) == 1:
-                return roots[0]
-            listed = show(sorted(map(float, roots)), entries=4)
-            advice = f"Pick one of {listed} with bounds=(low, high)."
-            raise DomainError(
-                f"{self.id} has {len(roots)} values of {self.unknown} at {show_arguments(p)}, not "
-                f"1. {advice if roots else 'Check the inputs, its bounds and its declared sign.'}"
-            )
+    def _root(self, p: Values) -> sp.Expr:
+        roots = self._roots(tuple(exact(p[x]) for x in self._known))
+        if len(roots) == 1:
+            return roots[0]
+        advice = (
+            f"Pick one of {show(sorted(map(float, roots)), entries=4)} with bounds=(low, high)."
+        )
+        raise DomainError(
+            f"{self.id} has {len(roots)} values of {self.unknown} at {show_arguments(p)}, not 1. "
+            + (advice if roots else "Check the inputs, its bounds and its declared sign.")
+        )
 
-        return root
+    @cached_property
+    def _roots(self) -> Callable[[tuple[Any, ...]], list[sp.Expr]]:
+        @lru_cache(maxsize=512)
+        def roots(values: tuple[Any, ...]) -> list[sp.Expr]:
+            numbers = dict(zip(self._known, values, strict=True))
+            return roots_between(self._gap, self.unknown, *self._ends, numbers)
+
+        return roots

@@ -68,7 +68,7 @@ class OptimalControl(ControlStatement):
         ]
 
     def _endless(self) -> list[Mistake]:
-        if self.horizon is sp.oo:
+        if self.horizon is sp.oo or self.discount_rate == 0:
             return []
         endless = {"horizon": sp.oo, "end": {}, "end_at_least": {}, "scrap": 0}
         return [self.misread("You solve the problem that never ends.", **endless)]

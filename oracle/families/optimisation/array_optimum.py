@@ -52,7 +52,8 @@ class ArrayOptimum(Case):
         except DeclarationError as error:
             raise DeclarationError(f"{self.id}: {error}") from None
         super().__post_init__()
-        if strays := sorted(x.name for x in self._known if x.name not in self.specs):
+        given = self.unchecked({name: spec.default for name, spec in self.specs.items()})
+        if strays := sorted(x.name for x in self._known if x.name not in given):
             raise DeclarationError(f"{self.id} uses {strays[0]}, so list it in parameters=.")
         sized = {
             n.name for x in self._arrays for n in getattr(x, "shape", ()) if isinstance(n, Size)
@@ -83,7 +84,9 @@ class ArrayOptimum(Case):
             axes_of(self.relations[-1])
         stated = sp.Tuple(self.objective, *self.relations)
         self._known = {
-            x for x in stated.free_symbols if isinstance(x, Parameter) or getattr(x, "parameter", 0)
+            x
+            for x in stated.free_symbols
+            if isinstance(x, Parameter) or getattr(x, "parameter", False)
         }
         found = stated.free_symbols - self._known
         self.unknowns = [*map(bare, self.choose)] or sorted(found, key=str)

@@ -55,9 +55,11 @@ class Collocated:
         return np.concatenate([known, run.x * units])
 
     def guess(self, dates: NDArray) -> NDArray:
-        """Return the variables at other dates. Past the end, each goes on growing as it did."""
+        """Return the variables at other dates. Past the end, those of one sign go on growing."""
         inside = np.column_stack([np.interp(dates, self.dates, x) for x in self.points.T])
         ratio = self.points[-1] / self.points[-_STAGES]
+        ratio[2 * self.flow.states :] *= self.flow.positive[2 * self.flow.states :]
+        ratio[: self.flow.states] *= self.flow.positive[2 * self.flow.states]
         growth = np.log(np.where(ratio > 0, ratio, 1)) / (self.dates[-1] - self.dates[-_STAGES])
         return inside * np.exp(np.outer(np.maximum(dates - self.dates[-1], 0), growth))
 
@@ -96,9 +98,10 @@ def endless_path(flow: Flow, start: NDArray, date: float) -> Collocated:
     """Return the path with no end, as the limit of ever longer ones that end in steady growth."""
 
     def steady_growth(_x: NDArray, _q: NDArray, last: NDArray) -> NDArray:
-        """Over the last interval, the states keep their ratio to the first control."""
+        """Over the last interval, the states grow as the first control does, if it has a sign."""
         states, control = last[: flow.states], last[2 * flow.states]
-        return np.asarray(states[..., -1] - states[..., 0] * control[..., -1] / control[..., 0])
+        growth = control[..., -1] / control[..., 0] if flow.positive[2 * flow.states] else 1
+        return np.asarray(states[..., -1] - states[..., 0] * growth)
 
     horizon = 1 / (abs(flow.rate) or 0.05)
     path = _from_scratch(flow, start, start, np.linspace(0, horizon, 13), steady_growth)

@@ -67,8 +67,14 @@ def exact_path(
     if slope.has(x, first, TIME) or terms is None or any(e == slope for e in terms):
         return None
     # The state is a sum of exponentials: one for each term of its law, and one of its own.
-    forced = {e: weight / (e - slope) for e, weight in terms.items()}
-    own, rest = start - sum(forced.values()), sum(w * sp.exp(e * TIME) for e, w in forced.items())
+    forced = {
+        e: sum(
+            -w.diff(TIME, k) / (slope - e) ** (k + 1) for k in range(max(sp.degree(w, TIME), 0) + 1)
+        )
+        for e, w in terms.items()
+    }
+    rest = sp.Add(*(w * sp.exp(e * TIME) for e, w in forced.items()))
+    own = start - rest.subs(TIME, 0)
     discounting = growth - problem.discount_rate
     if horizon is sp.oo:
         if sp.expand(slope + discounting) != 0:
@@ -86,18 +92,23 @@ def exact_path(
 
 
 def _exponentials(formula: sp.Expr) -> dict[sp.Expr, sp.Expr] | None:
-    """Return the weight of each exp(e t) in a sum of such terms, by e."""
+    """Return the polynomial weight of each exp(e t) in a sum of such terms, by e."""
     terms: dict[sp.Expr, sp.Expr] = {}
-    for term in sp.Add.make_args(sp.expand_mul(formula)):
-        exponent = sp.simplify(term.diff(TIME) / term)
-        if exponent.has(TIME, sp.nan):
+    for term in sp.Add.make_args(sp.expand_mul(sp.expand_log(formula))):
+        weight = sp.Mul(*(x for x in sp.Mul.make_args(term) if x.is_polynomial(TIME)))
+        rest = term / weight if weight != 0 else sp.S.One
+        exponent = sp.simplify(rest.diff(TIME) / rest)
+        if exponent.has(TIME):
             return None
-        terms[exponent] = terms.get(exponent, 0) + term.subs(TIME, 0)
+        terms[exponent] = terms.get(exponent, 0) + weight * rest.subs(TIME, 0)
     return terms
 
 
 def _first_costate(gap: sp.Expr, first: sp.Symbol) -> tuple[sp.Expr, sp.Expr] | None:
-    """Return -a / b and n, where the gap is a + b first^n."""
+    """Return the root's n-th power and n, where the gap is a + b first^n or a + b log(first)."""
+    logged = gap.xreplace({sp.log(first): (y := sp.Dummy())})
+    if not logged.has(first) and (slope := logged.diff(y)) != 0 and not slope.has(y):
+        return sp.exp(-logged.subs(y, 0) / slope), sp.S.One
     weights: dict[sp.Expr, sp.Expr] = {}
     for term in sp.Add.make_args(sp.expand_mul(gap)):
         power = sp.simplify(first * term.diff(first) / term)

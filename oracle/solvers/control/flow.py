@@ -86,7 +86,9 @@ class Flow:
 
         def feasible_residuals(unknowns: NDArray) -> Any:
             at = point(*unknowns)
-            return np.array(residuals(*at)) + 0 * self.hamiltonian(*at)
+            return np.array(
+                np.broadcast_arrays(*residuals(*at), at[0])[:-1]
+            ) + 0 * self.hamiltonian(*at)
 
         if not places:
             return np.array(point())

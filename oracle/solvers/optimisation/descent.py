@@ -34,7 +34,8 @@ class Descent:
         for attempt in range(3 * _STARTS):
             start = random.uniform(0.1, 1, len(self.positive))
             start = random.normal(size=len(start)) * attempt / 3 if attempt % 2 else start
-            z = self._polished(self._descended(start))
+            # A second descent takes its units from where the first ended.
+            z = self._polished(self._descended(self._descended(start)))
             if z is not None and self.is_feasible(x := self._x(z)) and self.is_stationary(x):
                 found.append(x)
                 if len(found) == _STARTS or (len(found) == 3 and np.allclose(found, x)):
@@ -76,6 +77,7 @@ class Descent:
         from scipy.optimize import minimize
 
         units = np.linalg.norm(_slopes(self._in_z, start), axis=1)
+        units[0] += abs(self._in_z(start)[0]) + np.ptp([self._in_z(start + k)[0] for k in (0, 0.1)])
         units[~(units > 0)] = 1
 
         def scaled(rows: NDArray | int) -> dict[str, Callable[[NDArray], NDArray]]:

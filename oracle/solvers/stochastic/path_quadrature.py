@@ -87,8 +87,8 @@ def _answer(question: Question, numbers: Numbers) -> float:
         means = [_mean_on_walks(moment, numbers) for moment in moments]
         return means[0] - means[1] * means[2] if isinstance(question, Covariance) else means[0]
     if type(question) is Mean and not question.given and _is_linear_in_integrals(first):
-        means = {x: _mean_over_dates(x, numbers) for x in random_values(first)}
-        return float(_function(first, list(means), numbers)(*means.values()))
+        found = {x: _mean_over_dates(x, numbers) for x in random_values(first)}
+        return float(_function(first, list(found), numbers)(*found.values()))
     paths = _Paths(question, numbers)
     if isinstance(question, Probability):
         smaller, larger = question.sides

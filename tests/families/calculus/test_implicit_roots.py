@@ -22,6 +22,7 @@ def root_of(equation, **fields):
         (Eq(m / p, 1), (None, None), 2),
         (Eq(y, m / y), (None, 0), -(2**0.5)),
         (Eq(1 / (1 + y) + 1 / (1 + y) ** 2, m), (-1, None), 0),
+        (Eq((1 - (1 + p) ** -m) / p, 0.75), (None, None), 1),
         (Eq(y * exp(y), m), (None, None), 0.8526055020137255),
         (Eq(log(y / (m - y)), y - 1), (0, m), 1),
         (Eq(sin(y), 1 / m), (2, 3), 2.6179938779914944),

@@ -1,6 +1,7 @@
 from math import exp, tanh
 
 import pytest
+import sympy as sp
 from sympy import log
 
 import oracle
@@ -26,6 +27,7 @@ def problem(fields):
 @pytest.mark.parametrize(
     ("fields", "first"),
     [
+        (WAGE | {"reward": -sp.exp(-u), "law": {a: r * a + 1 - u}}, 0.2 + 1 - 0.05 / 0.1),
         (WAGE, 0.05 * (2 + 1 / 0.1)),
         (CAKE | {"reward": -1 / c, "law": {k: r * k - c}}, 0.15),
         (CAKE | {"horizon": 10}, 2 / ANNUITY),
@@ -55,7 +57,7 @@ def test_the_path_is_read_at_a_later_time():
         (CAKE | {"law": {k: rho * k / 2 + 1 - c}}, "k would turn negative"),
         (CAKE | {"reward": c**2}, "unbounded|not concave"),
         (CAKE | {"horizon": 1, "time": 2}, "time must lie in it"),
-        (CAKE | {"horizon": 1, "end": {k: 3}}, "end can be reached"),
+        (STEERING | {"reward": u**2, "end": {a: 0, v: 0}}, "not concave"),
     ],
 )
 def test_no_interior_optimum_is_no_answer(fields, why):
