@@ -4,7 +4,7 @@ Small residuals prove nothing: 1/c is small wherever c has run off to infinity. 
 judged by its reach, which is how far it would move if the variables changed by their own size.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from itertools import chain, filterfalse, islice, pairwise, product
@@ -189,15 +189,19 @@ def roots_from(residuals: Residuals, positive: Sequence[bool], starts: NDArray) 
 
 
 @np.errstate(all="ignore")
-def find_all_roots(residuals: Residuals, positive: Sequence[bool], varied: int) -> list[NDArray]:
+def find_all_roots(
+    residuals: Residuals, positive: Sequence[bool], varied: int, more: Iterable[NDArray] = ()
+) -> list[NDArray]:
     """Return every root that some start leads to. Starts differ in the first `varied` unknowns.
+
+    `more` gives further arrays of starts, in the coordinates of `roots_from`.
 
     >>> np.round(find_all_roots(lambda x: x**3 - 4 * x, [False], 1), 9).ravel()
     array([-2.,  0.,  2.])
     """
     n = len(positive)
     starts = spread_starts(n, varied, 64 if varied == 1 or varied < n else 200)
-    found = _distinct(roots_from(residuals, positive, starts))
+    found = _distinct(roots_from(residuals, positive, np.vstack([starts, *more])))
     if len(found) > 1:
         # A root with a narrow basin tends to lie between two others.
         between = np.vstack([np.linspace(*pair, 60) for pair in pairwise(found)])
