@@ -14,6 +14,7 @@ from oracle.families.dynamics.equations import (
     DifferenceEquation as DifferenceEquation,
     DifferentialEquation as DifferentialEquation,
 )
+from oracle.families.equilibrium.equilibrium import Equilibrium as Equilibrium
 from oracle.families.general import Reference as Reference, TwoRoutes as TwoRoutes
 from oracle.families.optimisation.definiteness import Definiteness as Definiteness
 from oracle.families.optimisation.global_optima import GlobalOptima as GlobalOptima
@@ -43,3 +44,4 @@ from oracle.families.stochastic.discrete import (
 )
 from oracle.families.stochastic.ito_calculus import ItoCalculus as ItoCalculus
 from oracle.families.stochastic.simulators import PathSimulator as PathSimulator
+from oracle.solvers.equilibrium.model import Agent as Agent

@@ -70,7 +70,7 @@ def _formulas(name: Any, value: Any) -> Iterator[tuple[Any, Any]]:
     elif parts := (value if isinstance(value, Mapping) else _fields_of(value)):
         for key, part in parts.items():
             if key not in _NO_MATHEMATICS:
-                inner = key if name is None else f"{name_of(name)}, {name_of(key)}"
+                inner = key if name in (None, "") else f"{name_of(name)}, {name_of(key)}"
                 yield from _formulas(inner, part)
     elif isinstance(value, list | tuple):
         found = [pair for part in value for pair in _formulas(name or "", part)]

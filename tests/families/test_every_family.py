@@ -59,6 +59,11 @@ PROBLEMS = {
     f.DifferenceEquation: (lambda a: {"law": {x: x / 2 + 2 * a}}, "x_steady", lambda a: 4 * a),
     f.DifferentialEquation: (lambda a: {"law": {x: 2 * a - x}}, "x_steady", lambda a: 2 * a),
     f.Eigenproblem: (lambda a: {"matrix": [[2 * a, 1], [0, 1]]}, "trace", lambda a: 2 * a + 1),
+    f.Equilibrium: (
+        lambda a: {"agents": [f.Agent(maximise=2 * a * log(x) - x, choose=[x])]},
+        "x",
+        lambda a: 2 * a,
+    ),
     f.FiniteProbability: (
         lambda a: listed(a, quantities=lambda Space, p: {"m": Space([0.5, 0.5]).mean([0, p.a])}),
         "m",

@@ -1,0 +1,1 @@
+"""Markets and games, stated by what each agent wants and may choose."""

@@ -1,0 +1,1 @@
+"""Equilibria of agents who each optimise: by exact conditions, and by a numerical search."""

@@ -1,0 +1,49 @@
+"""A market or a game as it is stated. Each route reads it in its own way."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+from sympy.utilities.iterables import iterable
+
+
+@dataclass(frozen=True, kw_only=True)
+class Agent:
+    """One who picks the unknowns in `choose`, and takes every other as given.
+
+    Args:
+        maximise: The objective. Give this or `minimise`.
+        choose: The agent's own unknowns. One declared nonnegative may rest at zero.
+        subject_to: Equations and inequalities, such as a budget.
+
+    >>> x, y, p = sp.symbols("x y p", positive=True)
+    >>> print(Agent(maximise=x * y, choose=[x, y], subject_to=[p * x + y <= 1]))
+    the agent who chooses x, y
+    """
+
+    maximise: Any = None
+    minimise: Any = None
+    choose: Sequence[sp.Symbol]
+    subject_to: Sequence[Any] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("choose", "subject_to"):
+            given = getattr(self, name)
+            object.__setattr__(self, name, tuple(given) if iterable(given) else (given,))
+
+    def __str__(self) -> str:
+        return f"the agent who chooses {', '.join(map(str, self.choose))}"
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Agents see through the `definitions`, each of which may use those before it.
+
+    They do not see through the `equations`, which hold only in equilibrium.
+    """
+
+    agents: Sequence[Agent]
+    definitions: Mapping[sp.Symbol, sp.Expr]
+    equations: Sequence[sp.Eq]
+    unknowns: Sequence[sp.Symbol]
