@@ -13,7 +13,7 @@ from oracle.solvers.dsge.event_tree import EventTree as EventTree
 from oracle.solvers.dsge.gensys import gensys as gensys
 from oracle.solvers.dsge.outcomes import Outcomes as Outcomes
 from oracle.solvers.dsge.recursive import RecursiveProblem as RecursiveProblem
-from oracle.solvers.dsge.timing import Et as Et, dated as dated, shift as shift
+from oracle.solvers.dsge.timing import Et as Et, dated as dated, shift as shift, steady as steady
 from oracle.solvers.dynamics.law import Law as Law
 from oracle.solvers.dynamics.odes import solve_ode as solve_ode
 from oracle.solvers.dynamics.simulation import simulate_law as simulate_law

@@ -66,6 +66,13 @@ class RationalExpectations(EconomyStatement):
     def all_topics(self) -> Sequence[EconomyTopic]:
         if self.given and self.start:
             raise DeclarationError(f"{self.id}: fix one point only, with given= or with start=.")
+        if (
+            self.given or self.start or self.names or self.conjecture
+        ) and not self.economy.is_plain:
+            raise DeclarationError(
+                f"{self.id}: with others=, calibrate= or steady(), ask for the steady state or "
+                "the first-order solution. Other questions need an economy of one agent."
+            )
         topics = (SteadyState, AtAPoint, Written, Conjecture, FirstOrder)
         return [topic(self, self.wanted) for topic in topics]
 
@@ -75,7 +82,8 @@ class RationalExpectations(EconomyStatement):
         if self.given or self.start:
             return list(self.choose or self.conjecture)
         problem = self.economy.problem
-        return [f"{x}_steady" for x in (problem.controls if problem else self.economy.variables)]
+        variables = problem.controls if problem else self.economy.variables
+        return [*self.economy.calibrate, *(f"{x.stem}_steady" for x in variables)]
 
     def simplified(self, name: str, formula: Any) -> Any:
         return shortened(formula) if isinstance(formula, sp.Expr) else formula

@@ -22,6 +22,7 @@ class SteadyState(EconomyTopic):
     def outputs(self) -> Mapping[str, str]:
         variables = self.economy.differenced.variables
         offered = self._named({x: f"the steady state of {typeset(x)}" for x in variables})
+        offered |= {x.name: f"the calibrated ${sp.latex(x)}$" for x in self.economy.calibrate}
         return {k: x for k, x in offered.items() if k not in self.case.first_order_quantities()}
 
     def _named(self, levels: Mapping[Any, Any]) -> dict[str, Any]:
@@ -50,5 +51,6 @@ class SteadyState(EconomyTopic):
     @cached_property
     def _stays_put(self) -> Property:
         calm = dict.fromkeys(self.economy.shocks, sp.S.Zero)
-        equations = [at_rest(e).xreplace(calm) for e in self.economy.derived.equations]
+        derived = self.economy.derived
+        equations = [at_rest(e).xreplace(calm) for e in (*derived.equations, *derived.targets)]
         return Property("", [sp.Eq(sp.expand_mul(e), 0, evaluate=False) for e in equations])

@@ -74,6 +74,8 @@ class Conditions:
 
 def stationarity(term: sp.Expr, x: Dated, weight: Callable[[int], sp.Expr]) -> sp.Expr:
     """The condition for x(t), where `term` is l(t) and `weight(s)` is w(t+s)/w(t)."""
+    if x.date:  # a stock that is rented is chosen in the period that uses it
+        return expected(_tidied(term.diff(x)))
     slopes = {date: _tidied(term.diff(x(date))) for date in dates_of(x, term)}
     return sp.Add(*(expected(weight(-d) * shift(slope, -d)) for d, slope in slopes.items()))
 

@@ -18,6 +18,7 @@ from oracle.solvers.dsge.steady_state import find_steady_state
 from oracle.solvers.dsge.timing import (
     Dated,
     Expectation,
+    Steady,
     certain,
     dated,
     known_at,
@@ -43,17 +44,25 @@ class DatedFunction:
         return function_of([certain(sp.S(e)) for e in self.expressions], self._arguments)
 
     @cached_property
-    def _readers(self) -> list[tuple[str, int | None]]:
+    def _readers(self) -> list[tuple[str, int | None] | str]:
+        """What to look up for each variable, and the name of each parameter."""
+        dates = {x: (x.variable.stem, None) for x in self._arguments if isinstance(x, Steady)}
         return [
-            (x.stem, x.date) if isinstance(x, Dated) else (x.name, None) for x in self._arguments
+            (x.stem, x.date) if isinstance(x, Dated) else dates.get(x, x.name)
+            for x in self._arguments
         ]
 
     def __call__(self, at: Lookup, parameters: Mapping[str, Any]) -> Sequence[Any]:
-        if missing := [x for x, date in self._readers if date is None and x not in parameters]:
+        if missing := [x for x in self._readers if isinstance(x, str) and x not in parameters]:
             raise DeclarationError(f"The parameter {missing[0]} has no value.")
         return self._compiled(
-            *(np.float64(parameters[x]) if t is None else at(x, t) for x, t in self._readers)
+            *(_number(parameters[x]) if isinstance(x, str) else at(*x) for x in self._readers)
         )
+
+
+def _number(value: Any) -> Any:
+    """Return a float, unless a calibration is passing its complex trials."""
+    return value if isinstance(value, np.ndarray) else np.float64(value)
 
 
 def endogenous(equations: Sequence[sp.Expr], shocks: Sequence[Dated]) -> list[Dated]:
@@ -91,7 +100,7 @@ def solve_first_order(
     >>> solution.verdict, round(solution.steady_state["p"], 9), solution.responses(3)["e"]["p"]
     ('unique', 4.0, array([4., 2., 1.]))
     """
-    residuals = [equation for part in model for equation in _equations_of(part)]
+    residuals = [equation for part in model for equation in equations_of(part)]
     variables = endogenous(residuals, list(shocks))
     names = [x.stem for x in variables]
     function, values, start = DatedFunction(residuals), by_name(parameters), by_name(guess)
@@ -101,8 +110,8 @@ def solve_first_order(
     return perturb(system, point, np.diag([float(size) ** 2 for size in shocks.values()]))
 
 
-def _equations_of(part: sp.Basic | RecursiveProblem | CommitmentProblem) -> list[sp.Expr]:
-    """A multiplier that the user has named stays in the model, since others may refer to it."""
+def equations_of(part: sp.Basic | RecursiveProblem | CommitmentProblem) -> list[sp.Expr]:
+    """Return a part's residuals. A multiplier that the user has named stays, for others to use."""
     if isinstance(part, CommitmentProblem):
         return list(part.conditions().equations)
     if not isinstance(part, RecursiveProblem):

@@ -27,15 +27,20 @@ class NumericalConditions:
     def __init__(self, problem: RecursiveProblem) -> None:
         self.problem = problem
         self.multipliers = list(problem.priced_constraints)
-        self.unknowns = [*problem.controls, problem.value, *self.multipliers, problem.discount]
+        self.unknowns = [*(x.today for x in problem.controls), problem.value, *self.multipliers]
+        self._choices = list(problem.controls)
+        if any(x.stem == problem.value.stem and x.date > 0 for x in self._terms):
+            self.unknowns.append(problem.discount)
+            self._choices.append(problem.value)
 
     def residuals(self, at: Lookup, p: Mapping[str, Any]) -> list[Any]:
         """The whole system: one equation for each of `unknowns`."""
-        choices = [*self.problem.controls, self.problem.value]
-        return [*(self.condition(x, at, p) for x in choices), *self._constraints(at, p)]
+        return [*(self.condition(x, at, p) for x in self._choices), *self._constraints(at, p)]
 
     def condition(self, x: Dated, at: Lookup, p: Mapping[str, Any]) -> Any:
         """The derivative in x(t) of the weighted sum of every period's term."""
+        if x.date:
+            return self.partial(x, at, p)
         dates = [y.date for y in self._terms if y.stem == x.stem]
         return sum(self._weight(-d, at) * self.partial(x(d), later(at, -d), p) for d in dates)
 

@@ -42,7 +42,8 @@ class RecursiveProblem:
 
     `constraints` are equations, or expressions G that equal zero. As a mapping they are keyed by
     their multipliers; otherwise these are mu_1, mu_2, ... Any other dated variable is exogenous.
-    A problem with no `Et` is deterministic.
+    A problem with no `Et` is deterministic, and one without next period's `value` is static. A
+    control such as `k(-1)` is chosen in the period that uses it, as rented capital is.
 
     >>> from oracle.solvers import Et
     >>> U, c, k = dated("U c k")
@@ -69,6 +70,10 @@ class RecursiveProblem:
         """The rescaled multiplier on the objective."""
         return dated(f"lambda_{self.value.stem}")
 
+    @property
+    def is_static(self) -> bool:
+        return max(dates_of(self.value, sp.Tuple(*self.statement)), default=0) < 1
+
     def conditions(self) -> Conditions:
         """The whole system, with nothing eliminated."""
         self._check()
@@ -78,7 +83,7 @@ class RecursiveProblem:
         eta = {q: dated(f"eta_{j}") for j, q in enumerate(named.H, 1)}
         term = F - U + sum(mu * G[mu] for mu in G) + sum(eta[q] * (named.H[q] - q) for q in eta)
 
-        auxiliaries = (*eta, *eta.values(), *G, self.discount)
+        auxiliaries = (*eta, *eta.values(), *G, *([] if self.is_static else [self.discount]))
         self._check_names_are_free(auxiliaries)
         for_value = sum(
             self._weight(1 - date) * shift(term.diff(U(date)), 1 - date)
@@ -86,11 +91,11 @@ class RecursiveProblem:
         )
         # Under certainty there is nothing to take an expectation of.
         timed = (lambda e: e) if named.H else certain
+        slopes = {x: timed(stationarity(term, x, self._weight)) for x in (*self.controls, *eta)}
         return Conditions(
-            stationarity={U: expected(for_value, 1)}
-            | {x: timed(stationarity(term, x, self._weight)) for x in (*self.controls, *eta)},
+            stationarity=slopes if self.is_static else {U: expected(for_value, 1)} | slopes,
             constraints=(F - U, *G.values(), *(expected(H) - q for q, H in named.H.items())),
-            choices=(*self.controls, U),
+            choices=(*(x.today for x in self.controls), U),
             auxiliaries=auxiliaries,
         )
 
@@ -103,12 +108,21 @@ class RecursiveProblem:
         return [self.objective, *self.priced_constraints.values()]
 
     def _check(self) -> None:
-        present = variables_in(self.statement)
+        present, whole = variables_in(self.statement), sp.Tuple(*self.statement)
         for x in self.controls:
-            if x not in present:
+            if not isinstance(x, Dated) or x.today not in present:
                 raise DeclarationError(f"The control {x} is not a dated variable of the problem.")
-        if max(dates_of(self.value, sp.Tuple(*self.statement)), default=0) < 1:
-            raise DeclarationError(f"The objective is not recursive: {self.value(+1)} is absent.")
+            dates = dates_of(x, whole)
+            if self.is_static and dates != {x.date}:
+                raise DeclarationError(
+                    f"The objective is not recursive: {self.value(+1)} is absent. Add it, or in a "
+                    f"static problem use {x.stem} at one date, and list it so among the controls."
+                )
+            if x.date > 0 or (x.date < 0 and dates != {x.date}):
+                raise DeclarationError(
+                    f"List the control {x} as {x.today}. Only one that the problem uses at a "
+                    "single past date, as it does rented capital, is listed with its date."
+                )
         if any(e.has(Expectation) for e in self.statement):
             for e in self.statement:
                 if known_at(e) > 0:

@@ -48,6 +48,31 @@ def _moved(x: Dated, periods: int) -> Dated:
     return Dated(f"{x.stem}({date:+d})" if date else x.stem, **x.assumptions0)
 
 
+class Steady(sp.Symbol):
+    """A variable's steady-state value, which no date or choice moves."""
+
+    __slots__ = ()
+
+    @property
+    def variable(self) -> Dated:
+        return Dated(self.name.removeprefix("steady(").removesuffix(")"), **self.assumptions0)
+
+    def _latex(self, printer: Any) -> str:
+        return rf"\overline{{{printer._print(sp.Symbol(self.variable.stem))}}}"
+
+
+def steady(expression: sp.Expr) -> sp.Expr:
+    """Return the steady-state value of a variable or a formula, for use inside an equation.
+
+    >>> y = dated("y")
+    >>> shift(y / steady(y), 1), at_rest(y / steady(y))
+    (y(+1)/steady(y), 1)
+    """
+    constant = at_rest(sp.S(expression))
+    levels = {x: Steady(f"steady({x})", **x.assumptions0) for x in constant.atoms(Dated)}
+    return constant.xreplace(levels)
+
+
 class Expectation(sp.Function):
     """The expectation of the first argument at the date that the second gives."""
 
@@ -137,7 +162,8 @@ def certain(expression: sp.Expr) -> sp.Expr:
 
 def at_rest(expression: sp.Expr) -> sp.Expr:
     """The expression in a deterministic steady state."""
-    return certain(expression).xreplace({x: x.today for x in expression.atoms(Dated)})
+    levels = {x: x.variable for x in expression.atoms(Steady)}
+    return certain(expression).xreplace({x: x.today for x in expression.atoms(Dated)} | levels)
 
 
 def residual(equation: sp.Basic) -> sp.Expr:
