@@ -42,7 +42,7 @@ def _range(region: Region, name: str, drawn: Callable[[], list[Values]]) -> str:
     graded = "entries graded" if np.ndim(spec.default) else "graded"
     if isinstance(declared, list):
         return f"graded at {', '.join(map(show, declared))}"
-    is_rescaled = getattr(spec, "form", None) in ("probabilities", "stochastic")
+    is_rescaled = getattr(spec, "form", None) in ("probabilities", "stochastic", "covariance")
     if not (callable(declared) or is_rescaled):
         return f"{graded} from {show(declared[0])} to {show(declared[1])}"
     values = np.concatenate([np.ravel(p[name]) for p in drawn()])
