@@ -158,7 +158,10 @@ class _Errors:
     def _are_a_branch(self) -> bool:
         """Whether most answers are exact, and the rest plainly off, to one side or just a few."""
         errors = self.relative
-        if not 0 < 2 * len(errors) < self._count or abs(errors).min() < USUAL_RTOL:
+        if not 0 < 2 * len(errors) < self._count:
+            return False
+        # A wrong branch may fade into the right one, but a solver that is mostly exact stays close.
+        if abs(errors).min() < USUAL_RTOL and abs(errors).max() < SOLVER.median:
             return False
         return abs(errors).max() > STEADY and (len(errors) < 5 or len(set(np.sign(errors))) == 1)
 

@@ -113,4 +113,4 @@ def test_a_right_solution_passes_and_a_wrong_one_fails(exercise):
     case, _, right, wrong = exercise
     oracle.check(case, right, examples=20)
     with pytest.raises(AssertionError):
-        oracle.check(case, wrong)
+        oracle.check(case, wrong, examples=20)
