@@ -24,6 +24,12 @@ from oracle.families.pricing.claim import ContingentClaim as ContingentClaim
 from oracle.families.pricing.forward import Forward as Forward
 from oracle.families.pricing.replication import StaticReplication as StaticReplication
 from oracle.families.programming.bellman import Bellman as Bellman
+from oracle.families.programming.shocks import (
+    AR1 as AR1,
+    IID as IID,
+    Asset as Asset,
+    MarkovChain as MarkovChain,
+)
 from oracle.families.released import (
     BackwardInduction as BackwardInduction,
     ConditionsAtPoint as ConditionsAtPoint,

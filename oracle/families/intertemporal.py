@@ -40,7 +40,7 @@ class Intertemporal(Topical):
         stated = symbols_in([self.reward, self.law])
         free = {x for x in stated - {*self.law, *self.given} if not isinstance(x, Parameter)}
         self.states, self.controls = list(self.law), list(self.choose or sorted(free, key=str))
-        if not (self.states and self.controls):
+        if self.needs_a_state and not (self.states and self.controls):
             raise DeclarationError(
                 f"{self.id} needs a state and a control. List one that is a parameter in choose=."
             )
@@ -48,7 +48,7 @@ class Intertemporal(Topical):
             raise DeclarationError(f"{self.id}: {strays.pop()} in start= is no state.")
         super().__post_init__()
         used = {symbol.name for symbol in stated}
-        if strays := used - {*self.specs, *(x.name for x in self.variables)}:
+        if strays := used - {*self.specs, *(x.name for x in (*self.variables, *self.given))}:
             names = ", ".join(sorted(strays))
             raise DeclarationError(
                 f"{self.id} uses {names}, which is no state, control or parameter."
@@ -60,6 +60,10 @@ class Intertemporal(Topical):
     def given(self) -> Sequence[sp.Symbol]:
         """The symbols, such as prices, that the agent takes as given."""
         return ()
+
+    @property
+    def needs_a_state(self) -> bool:
+        return True
 
     @property
     def variables(self) -> list[sp.Symbol]:

@@ -82,6 +82,8 @@ def _with_its_grid(raw: Any, case: Case, outputs: Sequence[str]) -> Any:
     if not (set(outputs) <= set(tabulated) and isinstance(raw, dict | list | tuple | np.ndarray)):
         return raw
     parts = list(raw.values() if isinstance(raw, dict) else raw)
+    if len(parts) == 2 and len(outputs) > 1 and (rows := _rows_on(*parts)):
+        raw = parts = [parts[0], *rows]
     if len(parts) - 1 not in (len(outputs), len(tabulated)) or getattr(parts[0], "grid", None):
         return raw
     if not all(isinstance(part, list | np.ndarray) and len(part) > 3 for part in parts):
@@ -91,6 +93,17 @@ def _with_its_grid(raw: Any, case: Case, outputs: Sequence[str]) -> Any:
         return {name: [parts[0], part] for name, part in zip(names, parts[1:], strict=True)}
     grid = next((name for name in raw if "grid" in name.lower()), next(iter(raw)))
     return {name: [raw[grid], part] for name, part in raw.items() if name != grid}
+
+
+def _rows_on(grid: Any, table: Any) -> list[Any]:
+    """Return the rows or the columns of a matrix, whichever are as long as the grid; else none."""
+    try:
+        points, matrix = np.array(grid, float), np.array(table, float)
+    except (TypeError, ValueError):
+        return []
+    if points.ndim != 1 or matrix.ndim != 2 or len(points) not in matrix.shape:
+        return []
+    return list(matrix if matrix.shape[1] == len(points) else matrix.T)
 
 
 def _by_name(

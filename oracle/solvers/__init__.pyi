@@ -36,6 +36,7 @@ from oracle.solvers.programming.discrete import (
     policy_iteration as policy_iteration,
     value_iteration as value_iteration,
 )
+from oracle.solvers.programming.discretisation import rouwenhorst as rouwenhorst, tauchen as tauchen
 from oracle.solvers.programming.guessing import (
     guess_policy as guess_policy,
     guess_value as guess_value,

@@ -1,6 +1,6 @@
 """A problem of choice over time in discrete periods: state it, and list what is asked."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,13 +8,19 @@ import sympy as sp
 
 from oracle.case import Mistake, Parameter, Values
 from oracle.errors import DeclarationError
+from oracle.families.programming.asset_prices import AssetPrices
 from oracle.families.programming.backward_induction import Induction
 from oracle.families.programming.euler import Euler
 from oracle.families.programming.finite_horizon import FinitePlan
 from oracle.families.programming.policy import Policy
+from oracle.families.programming.shocks import suffixes
 from oracle.families.programming.statement import BellmanProblem, Recursive
 from oracle.families.programming.steady_state import SteadyState
+from oracle.families.programming.stochastic_policy import StochasticPolicy
+from oracle.families.programming.stopping import Stopping
+from oracle.families.programming.uncertain import Uncertain, check_statement
 from oracle.families.programming.value_iteration import Sweeps
+from oracle.families.topics import Topic
 
 #: The fields that only some ways of solving can use.
 _FIELDS: dict[type[Recursive], tuple[str, ...]] = {
@@ -30,6 +36,13 @@ class Bellman(BellmanProblem):
     """V(x) = max reward + discount V(x'), where `law` maps each state x to x'.
 
     Args:
+        shocks: The law of each shock: a `MarkovChain`, an `AR1`, or for an offer an `IID`.
+        subject_to: Inequalities that may bind. An unknown named `x_next` is the next state.
+        accept, separation: What an accepted offer pays in each period, and the chance that it
+            then ends. `reward` is that of rejecting, and there is no `law`.
+        stop: In place of `accept`, what an accepted offer pays once.
+        endowment, assets: What is consumed, as `{c: d}`; and by the name of its price, each
+            asset's dividend, or an `Asset` that matures. There is no `law`.
         conjecture: A form with unknown constants to verify, for the value or a choice, as in
             `{"value": E + F * log(k)}` or `{c: mu * k**alpha}`. Else the usual ones are tried.
         forward: A ratio in which to solve the Euler equation forward.
@@ -52,6 +65,27 @@ class Bellman(BellmanProblem):
     Answer(c=2.0, c_growth=0.75)
     """
 
+    def __post_init__(self) -> None:
+        for name in ("shocks", "endowment", "assets"):
+            if not isinstance(getattr(self, name), Mapping):
+                raise DeclarationError(f"{self.id}: {name} must be a mapping, in curly brackets.")
+        if self._uncertain:
+            self.reward = sp.S(self.reward)
+            check_statement(self, may_be_continuous=self._uncertain is Stopping)
+        super().__post_init__()
+
+    @property
+    def _uncertain(self) -> type[Uncertain] | None:
+        if self.accept is not None or self.stop is not None or self.separation:
+            return Stopping
+        if self.assets or self.endowment:
+            return AssetPrices
+        return StochasticPolicy if self.shocks or self.subject_to else None
+
+    @property
+    def needs_a_state(self) -> bool:
+        return self._uncertain in (None, StochasticPolicy)
+
     @property
     def _method(self) -> type[Recursive]:
         if self.grid is not None:
@@ -60,7 +94,16 @@ class Bellman(BellmanProblem):
             return Policy
         return FinitePlan if self.shape is None else Induction
 
-    def all_topics(self) -> Sequence[Recursive]:
+    def all_topics(self) -> Sequence[Topic[Any]]:
+        if way := self._uncertain:
+            groups = [*_FIELDS.values(), *(x.fields for x in Uncertain.__subclasses__())]
+            for name in sorted({x for names in groups for x in names} - {*way.fields}):
+                if getattr(self, name) not in (None, {}, 0, (), []):
+                    raise DeclarationError(
+                        f"{self.id} cannot use {name}=. This kind of problem has an infinite "
+                        f"horizon, and takes shocks, {', '.join(way.fields)}."
+                    )
+            return [way(self, self.wanted)]
         for name in {x for names in _FIELDS.values() for x in names} - {*_FIELDS[self._method]}:
             if getattr(self, name) not in (None, {}, 0):
                 raise DeclarationError(f"{self.id} cannot use {name}=. {self._method.requires}")
@@ -69,6 +112,12 @@ class Bellman(BellmanProblem):
 
     def usual_outputs(self) -> Any:
         choices = [control.name for control in self.controls]
+        if self._uncertain is Stopping:
+            return list(Stopping(self, ()).offered)[:1]
+        if self._uncertain:
+            is_at_a_point = all(isinstance(state, Parameter) for state in self.states)
+            names = self.assets or (choices if is_at_a_point else ["policy"])
+            return [name + suffix for name in names for suffix in suffixes(self.shocks)]
         if self._method is FinitePlan:
             return [*(f"{u}_path" for u in choices), "value"]
         if self._method is Induction:
@@ -88,7 +137,7 @@ class Bellman(BellmanProblem):
         return not any(isinstance(topic, Policy | Euler) for topic in self.topics)
 
     def usual_mistakes(self) -> Sequence[Mistake]:
-        if any(isinstance(topic, Policy | Sweeps) for topic in self.topics):
+        if any(isinstance(topic, Policy | Sweeps | Uncertain) for topic in self.topics):
             return super().usual_mistakes()
         return [
             self.misread("Later periods are not discounted.", discount=sp.S.One),

@@ -1,6 +1,6 @@
 """The statement of a Bellman problem, and what all its topics share."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -24,7 +24,15 @@ from oracle.solvers.programming.program import DynamicProgram
 class BellmanProblem(Intertemporal):
     """The fields of `Bellman`, which documents them."""
 
+    law: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     discount: sp.Expr
+    shocks: Mapping[sp.Symbol, Any] = field(default_factory=dict)
+    subject_to: Sequence[Any] = ()
+    accept: Any = None
+    stop: Any = None
+    separation: Any = 0
+    endowment: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    assets: Mapping[str, Any] = field(default_factory=dict)
     conjecture: Mapping[Any, sp.Expr] = field(default_factory=dict)
     forward: sp.Expr | None = None
     over: Mapping[sp.Symbol, tuple[Any, Any]] = field(default_factory=dict)
@@ -35,6 +43,15 @@ class BellmanProblem(Intertemporal):
     sweeps: Any = None
     quantities: Callable[..., Mapping[str, Any]] | None = None
     timeout: float = 60.0
+
+    @property
+    def given(self) -> Sequence[sp.Symbol]:
+        return [*self.shocks, *self.endowment]
+
+    @property
+    def payoffs(self) -> list[sp.Expr]:
+        """What each asset pays."""
+        return [sp.S(getattr(asset, "pays", asset)) for asset in self.assets.values()]
 
     @cached_property
     def program(self) -> DynamicProgram:

@@ -1,0 +1,431 @@
+"""The policy and the value of one state, under shocks or under constraints that may bind."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache, cached_property, partial
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from oracle.case import Derivation, Mistake, Output, Parameter, Property, Step, Values, evaluate
+from oracle.case.drawing import Region
+from oracle.case.values import show_arguments
+from oracle.errors import DeclarationError, DomainError, SolverError
+from oracle.families.intertemporal import once_for_each_input
+from oracle.families.programming.grid_grading import NEVER_UPDATED
+from oracle.families.programming.shocks import in_words, joint_chain, suffixes
+from oracle.families.programming.stepped_answers import (
+    MOST_STEPS,
+    SteppedFunction,
+    SteppedNumber,
+    Yardstick,
+    leans,
+)
+from oracle.families.programming.uncertain import Uncertain, wrong_beliefs
+from oracle.kernel.functions import function_of
+from oracle.solvers.programming import time_iteration
+from oracle.solvers.programming.fitted_values import fit_values
+from oracle.solvers.programming.period import Vector
+from oracle.solvers.programming.time_iteration import ReducedForm, Rule
+
+_GRID_SIZES = (500, 1000, 2000)
+_FEW_SWEEPS, _INPUTS = 25, 12
+#: From some states to each quantity there, with a row for each shock.
+_Reader = Callable[[Vector], Mapping[str, Vector]]
+
+
+class StochasticPolicy(Uncertain):
+    """For each value of the shocks: the choice and the value, at a state or as functions of it."""
+
+    fields = ("law", "subject_to", "over")
+    symbolic_method = (
+        "SymPy derives the Kuhn-Tucker and envelope conditions. Time iteration with Newton's steps "
+        "solves them, on nodes that are added until the policy stops changing."
+    )
+    numeric_method = (
+        "Howard's method on a piecewise cubic value function, with a direct search for each choice "
+        "and no derivative. Its grid is doubled until the policy stops changing."
+    )
+    defaults = {"examples": _INPUTS, "timeout": 600.0, "agreement": 5e-4, "trials": 6}  # noqa: RUF012
+
+    def outputs(self) -> Mapping[str, Output | str]:
+        case = self.case
+        if len(case.states) != 1 or len(case.controls) != 1:
+            raise DeclarationError(
+                f"{case.id} has the states {case.states} and the controls {case.controls}. With "
+                "shocks or constraints, Bellman solves for one of each: substitute the others out, "
+                "or use DynamicEconomy for a first-order solution."
+            )
+        [self.state], [self.control] = case.states, case.controls
+        x, u = self.state.name, self.control.name
+        self._y = sp.Dummy(f"{x}'", real=True)
+        words = {u: f"the best {u}", f"{x}_next": f"next period's {x}", "value": "the value"}
+        wholes = {f"{u}_function": u, "policy": f"{x}_next", "value_function": "value"}
+        ends = case.over.get(self.state)
+        span = (
+            f"from {ends[0]} to halfway to {ends[1]}"
+            if ends
+            else "from 0.5 to 1.5 times the steady state"
+        )
+        #: Each output's quantity and shock, and whether it is a whole function.
+        self._parts: dict[str, tuple[str, int, bool]] = {}
+        offered = {}
+        endings = zip(suffixes(case.shocks), in_words(case.shocks), strict=True)
+        for row, (suffix, when) in enumerate(endings):
+            for whole, quantity in wholes.items():
+                yardstick = Yardstick(partial(self._measure, quantity, row), self._suggested_grid)
+                self._parts[whole + suffix] = quantity, row, True
+                offered[whole + suffix] = Output(
+                    f"{words[quantity]}{when}, as a function of {x} {span}",
+                    kind=SteppedFunction(yardstick, x, self._compared),
+                )
+                if isinstance(self.state, Parameter):
+                    self._parts[quantity + suffix] = quantity, row, False
+                    kind = SteppedNumber(yardstick, x)
+                    offered[quantity + suffix] = Output(words[quantity] + when, kind=kind)
+        return offered
+
+    def prepare(self) -> None:
+        case = self.case
+        super().prepare()
+        if case.law[self.state].diff(self.control, 2) != 0 or not case.law[self.state].has(
+            self.control
+        ):
+            raise DeclarationError(
+                f"{case.id}: the law of {self.state} must be linear in the control. Choose next "
+                f"period's state itself, as in law={{{self.state}: {self.state}_next}}."
+            )
+        stated = sp.Tuple(case.reward, case.law[self.state], *case.subject_to)
+        for part in stated.atoms(sp.Abs, sp.Max, sp.Min, sp.Piecewise, sp.sign):
+            if part.has(self.state, self.control):
+                raise DeclarationError(
+                    f"{case.id}: {part} has a kink or a jump, and only smooth problems are solved. "
+                    "State each limit on the choice in subject_to=."
+                )
+        for limit, margin in zip(case.subject_to, self._stated_margins, strict=True):
+            if not margin.has(self._y):
+                raise DeclarationError(
+                    f"{case.id}: {limit} does not limit the choice. Write it in {self.control}, or "
+                    f"in an unknown named {self.state}_next."
+                )
+        self.span = once_for_each_input(self._span)
+        self._confined = once_for_each_input(
+            lambda p: time_iteration.confined(self._form(p), self.span(p))
+        )
+        self.rule = once_for_each_input(lambda p: time_iteration.solve(self._confined(p)))
+        self._key = once_for_each_input(lambda p: self._reader(self.rule(p), p))
+        case.figure = case.figure or self._draw
+
+    # The key, with next period's state as the choice.
+
+    @cached_property
+    def _control(self) -> sp.Expr:
+        law = self.case.law[self.state]
+        return (self._y - law.xreplace({self.control: sp.S.Zero})) / law.diff(self.control)
+
+    def _reduced(self, formula: sp.Expr) -> sp.Expr:
+        following = {x: self._y for x in formula.free_symbols if x.name == f"{self.state}_next"}
+        return formula.xreplace({self.control: self._control} | following)
+
+    @cached_property
+    def _stated_margins(self) -> list[sp.Expr]:
+        return [self._reduced(limit.gts - limit.lts) for limit in self.case.subject_to]
+
+    @cached_property
+    def _formulas(self) -> list[Any]:
+        x, y, reward = self.state, self._y, self.case.reward
+        roots = (
+            part.base for part in reward.atoms(sp.Pow) if not (part.exp.is_Integer and part.exp > 0)
+        )
+        signed = [*(part.args[0] for part in reward.atoms(sp.log)), *roots]
+        if self.control.is_nonnegative:
+            signed.append(self.control)
+        margins = [*self._stated_margins, *map(self._reduced, signed)]
+        if x.is_nonnegative:
+            margins.append(y)
+        limits = [[h, h.diff(x), h.diff(y)] for h in sp.ordered(set(margins)) if h.has(y)]
+        # Differentiating a power by its base keeps it finite where the base is zero.
+        F = self._reduced(reward)
+        F_x, F_y = (sp.powsimp(F.diff(variable), deep=False) for variable in (x, y))
+        return [F, [F_y, F_y.diff(y)], [F_x, F_x.diff(y)], limits]
+
+    def _compiled(self, formulas: Any, p: Values, columns: Sequence[Vector]) -> Callable[..., Any]:
+        return partial(function_of(formulas, [*self.case.shocks, self.state, self._y], p), *columns)
+
+    def _form(self, p: Values) -> ReducedForm:
+        columns, P = joint_chain(self.case.shocks, p)
+        F, in_choice, in_state, limits = (self._compiled(x, p, columns) for x in self._formulas)
+        discount, is_positive = evaluate(self.case.discount, p), bool(self.state.is_positive)
+        return ReducedForm(F, in_choice, in_state, limits, discount, P, is_positive)
+
+    def _span(self, p: Values) -> tuple[float, float]:
+        """Return the range of the suggested grid, which holds the given state."""
+        here = p.get(self.state.name)
+        if self.case.over:
+            low, high = evaluate(self.case.over[self.state], p)
+            if not low < high or (self.state.is_positive and low <= 0):
+                raise DomainError(f"over= gives {low:g} to {high:g}, no range for {self.state}.")
+            return (low, high) if here is None else (min(low, here), max(high, here))
+        rests = [*self._steady_states(p), *([] if here is None else [here])]
+        return self._reach[0] * min(rests), self._reach[1] * max(rests)
+
+    @property
+    def _reach(self) -> tuple[float, float]:
+        """A grid's ends, in steady states. It reaches beyond where functions are compared."""
+        return (0.2, 2.5) if any(self._parts[name][2] for name in self.asked) else (0.5, 1.5)
+
+    def _steady_states(self, p: Values) -> list[float]:
+        """Return where the state would rest, if the shocks stayed at their average values."""
+        from scipy.optimize import brentq
+
+        means = [column.mean() for column in joint_chain(self.case.shocks, p)[0]]
+        _, (F_y, _), (F_x, _), limits = self._formulas
+        terms = self._compiled([F_y, F_x, [h for h, _, _ in limits]], p, means)
+
+        def gain(x: Any) -> Any:
+            cost, worth, margins = terms(x, x)
+            is_feasible = np.all([h + 0 * x >= 0 for h in margins], axis=0)
+            return np.where(is_feasible, cost + evaluate(self.case.discount, p) * worth, np.nan)
+
+        with np.errstate(all="ignore"):
+            gains = gain(states := np.geomspace(1e-6, 1e9, 1000))
+        if not len(falls := np.flatnonzero((gains[:-1] > 0) & (gains[1:] <= 0))):
+            raise DeclarationError(
+                f"{self.case.id} has no steady state around which to lay a grid for {self.state}: "
+                f"give the grid's range, as over={{{self.state}: (low, high)}}."
+            )
+        return [brentq(gain, states[i], states[i + 1]) for i in falls]
+
+    def _compared(self, p: Values) -> tuple[float, float]:
+        if self.case.over:  # a grid's policy is bent near its top
+            low, high = evaluate(self.case.over[self.state], p)
+            return low, (low + high) / 2
+        return 0.5 * min(rests := self._steady_states(p)), 1.5 * max(rests)
+
+    def _reader(self, rule: Rule, p: Values) -> _Reader:
+        columns = joint_chain(self.case.shocks, p)[0]
+        control = self._compiled([self._control, self._control.diff(self._y)], p, columns)
+
+        @cache
+        def read(*states: float) -> dict[str, Vector]:
+            y, slope, _ = rule.choose(x := np.array(states))
+            u, exchange = control(x, y)
+            found = {self.control.name: u, f"{self.state}_next": y, "value": rule.value(x, y)}
+            return found | {"slope": slope, "exchange": exchange + 0 * y}
+
+        return lambda states: read(*states)
+
+    def _quantities(self, read: _Reader, p: Values) -> dict[str, Any]:
+        def at(quantity: str, row: int, state: float) -> float:
+            if state in probes:
+                return float(read(np.array(probes))[quantity][row, probes.index(state)])
+            return float(read(np.array([state]))[quantity][row, 0])
+
+        probes = list(self._probes(p))
+        return {
+            name: partial(at, quantity, row) if is_whole else at(quantity, row, p[self.state.name])
+            for name, (quantity, row, is_whole) in self._parts.items()
+        }
+
+    def _probes(self, p: Values) -> Vector:
+        whole = next((name for name in self.asked if self._parts[name][2]), None)
+        return np.ravel(self.offered[whole].kind.probes(p) if whole else [])
+
+    @contextmanager
+    def _explained(self, p: Values) -> Iterator[None]:
+        try:
+            yield
+        except SolverError as error:
+            raise SolverError(
+                f"{self.case.id} could not be solved at {show_arguments(p)}: {error}. The problem "
+                f"must be concave, and at each {self.state} in over= it must be feasible to keep "
+                f"{self.state} in that range. Add a limit in subject_to=, or change over=."
+            ) from None
+
+    def derive(self) -> Derivation:
+        _, (F_y, _), (F_x, _), _ = self._formulas
+        shown = {self._y: sp.Symbol(f"{self.state}_next")}
+        gain = F_y.xreplace(shown) + self.case.discount * sp.Symbol(f"EV_{self.state}")
+        steps = [
+            Step(
+                f"Write $EV_{{{self.state}}}$ for the expected slope of tomorrow's value. Unless a "
+                "constraint binds, the best next state has",
+                sp.Eq(gain, 0, evaluate=False),
+            ),
+            Step(
+                "There the envelope theorem gives the slope below. A constraint that binds adds "
+                "its multiplier, times the rate at which the state relaxes it.",
+                sp.Eq(sp.Symbol(f"V_{self.state}"), F_x.xreplace(shown), evaluate=False),
+            ),
+        ]
+        return Derivation({}, steps)
+
+    def solve_exactly(self, p: Values) -> Mapping[str, Any]:
+        with self._explained(p):
+            return self._quantities(self._key(p), p) | {"error_estimate": self.rule(p).error}
+
+    # The check, which reads the statement for itself.
+
+    def _stated(self, p: Values) -> tuple[Callable[..., Any], Callable[..., Any], Vector]:
+        """Return the control that leads from x to y, its reward or -inf, and the chain's matrix."""
+        case, (columns, P) = self.case, joint_chain(self.case.shocks, p)
+        point, following = [*case.shocks, self.state, self.control], f"{self.state}_next"
+        named = {x for limit in case.subject_to for x in limit.free_symbols if x.name == following}
+        ahead = next(iter(named - {self.control}), self._y)
+        # Through a logarithm, a power of a negative number is undefined even at a whole exponent.
+        guarded = case.reward.replace(
+            lambda part: part.is_Pow and not (part.exp.is_Integer and part.exp > 0),
+            lambda part: sp.exp(part.exp * sp.log(part.base), evaluate=False),
+        )
+        law = partial(function_of(case.law[self.state], point, p), *columns)
+        judge = function_of([guarded, *case.subject_to], [*point, ahead], p)
+
+        def control(x: Vector, y: Vector) -> Any:
+            return (y - (base := law(x, 0.0))) / (law(x, 1.0) - base)
+
+        def reward(x: Vector, y: Vector) -> Any:
+            gained, *holds = judge(*columns, x, u := control(x, y), y)
+            holds += [z >= 0 for z, of in ((u, self.control), (y, self.state)) if of.is_nonnegative]
+            is_allowed = np.isfinite(gained + 0 * y)
+            for condition in holds:
+                is_allowed = is_allowed & condition
+            return np.where(is_allowed, gained, -np.inf)
+
+        return control, reward, P
+
+    def solve_numerically(self, p: Values) -> Mapping[str, Any]:
+        control, reward, P = self._stated(p)
+        discount, is_positive = evaluate(self.case.discount, p), bool(self.state.is_positive)
+        with self._explained(p):
+            fitted = fit_values(reward, discount, P, self.span(p), is_positive)
+
+        @cache
+        def read(*states: float) -> dict[str, Vector]:
+            y, value = fitted.best(x := np.array(states), halvings=44)
+            return {self.control.name: control(x, y), f"{self.state}_next": y, "value": value}
+
+        return self._quantities(lambda x: read(*x), p) | {"error_estimate": fitted.error}
+
+    # The accuracy that is asked of a student.
+
+    def _measure(self, quantity: str, row: int, p: Values, x: Vector) -> Any:
+        """Return the key at the states `x`, and what one step of the grid changes in it."""
+        found, (low, high) = self._key(p)(x), self.span(p)
+        key, step = found[quantity][row], (high - low) / (self._grid_size - 1)
+        if quantity == "value":  # whose level an iteration stops short of, however fine the grid
+            return key, step * abs(found["slope"][row]) + 1e-4 * abs(key) + 1e-9
+        return key, step * (
+            abs(found["exchange"][row]) if quantity == self.control.name else 1 + 0 * x
+        )
+
+    def _misses(self, rule: Rule, p: Values) -> list[Vector]:
+        """Return another rule's errors in the next state, by output, as shares of the span."""
+        read, following, found = self._reader(rule, p), f"{self.state}_next", []
+        for _, row, is_whole in (self._parts[name] for name in self.asked):
+            x = self._probes(p) if is_whole else np.array([p[self.state.name]])
+            found.append(
+                (read(x)[following] - self._key(p)(x)[following])[row] / np.ptp(self.span(p))
+            )
+        return found
+
+    def _stopped_early(self, p: Values) -> Rule:
+        start = time_iteration.myopic(self._form(p), self.span(p), 300)
+        return time_iteration.sweep(start, _FEW_SWEEPS - 1)
+
+    @cached_property
+    def _grid_size(self) -> int:
+        """The fewest points on which a few sweeps plainly fail, at the case's usual inputs."""
+        inputs = Region(self.case).inputs(self.case.examples, 0)[:_INPUTS]
+        found = zip(*(self._misses(self._stopped_early(p), p) for p in inputs), strict=True)
+        misses = [np.hstack(errors) for errors in found]
+        for size in _GRID_SIZES:
+            if any(leans(size * errors, 2 * Yardstick.lean) for errors in misses):
+                return size
+        # Where even the finest grid could hardly show a difference, a few sweeps are enough.
+        return _GRID_SIZES[-1 if abs(np.hstack(misses)).max() * _GRID_SIZES[-1] > 2 else 0]
+
+    def _suggested_grid(self) -> str:
+        x, ends = self.state, self.case.over.get(self.state)
+        (low, high), rest = self._reach, "the steady state at the average shock"
+        span = f"from {low} to {high} times {rest}"
+        if ends:
+            span = f"from {ends[0]} to {ends[1]}"
+        elif isinstance(x, Parameter):
+            span = f"from {low} times the lesser to {high} times the greater of {x} and {rest}"
+        return f"an even grid of {self._grid_size} points for {x}, {span}"
+
+    # What is checked.
+
+    def properties(self) -> Sequence[Property]:
+        return [
+            Property("Each choice is feasible, and none other does better.", self._is_best),
+            Property(
+                f"The ends of the grid for {self.state}, which over= sets, do not move the answer.",
+                lambda p, a: self._truncation(p) <= 1,
+            ),
+        ]
+
+    def _truncation(self, p: Values) -> float:
+        misses = self._misses(time_iteration.within(self.rule(p), self.span(p)), p)
+        return float(abs(np.hstack(misses)).max() * self._grid_size)
+
+    @np.errstate(all="ignore")
+    def _is_best(self, p: Values, a: Values) -> bool:
+        """Whether each answer attains the Bellman equation's maximum, with the key's future."""
+        (control, reward, P), rule = self._stated(p), self.rule(p)
+        for name, answer in self.case.as_quantities(a).items():
+            if name not in self._parts:
+                continue
+            quantity, row, is_whole = self._parts[name]
+            x = np.ravel(answer.points) if is_whole else np.array([p[self.state.name]])
+            got, best = answer.values if is_whole else answer, self._key(p)(x)
+            step = self._measure(following := f"{self.state}_next", row, p, x)[1]
+            if quantity == "value":
+                ahead = P[row] @ self._key(p)(best[following][row])["value"]
+                true = reward(x, best[following])[row] + rule.form.discount * ahead
+                if (abs(got - true) > MOST_STEPS * self._measure("value", row, p, x)[1]).any():
+                    return False
+                continue
+            y = got + np.zeros((len(P), 1))
+            if quantity != following:
+                y = (y - control(x, 0 * y)) / (control(x, 1 + 0 * y) - control(x, 0 * y))
+            # Of choices a few steps apart, the best is the answer or one next to it.
+            tried = y + MOST_STEPS * step * np.array([0, -1, 1, -2, 2])[:, None, None]
+            totals = np.where(reward(x, tried) > -np.inf, rule.value(x, tried), -np.inf)[:, row]
+            if not (totals[:3].max(axis=0) > totals[3:].max(axis=0)).all():
+                return False
+        return True
+
+    def mistakes(self) -> Sequence[Mistake]:
+        def answers(rule_at: Callable[[Values], Rule]) -> Callable[[Values, Values], Any]:
+            remembered = once_for_each_input(rule_at)
+            return lambda p, _: self._quantities(self._reader(remembered(p), p), p)
+
+        def believing(change: Callable[[Vector], Vector], p: Values) -> Rule:
+            form = replace(true := self._form(p), P=change(true.P))
+            return time_iteration.solve(time_iteration.confined(form, self.span(p)), roughly=True)
+
+        def first_sweep(p: Values) -> Rule:
+            return time_iteration.myopic(replace(self._form(p), discount=0.0), self.span(p))
+
+        early = (
+            "The iteration stopped before it converged: keep sweeping until the value function no "
+            f"longer changes, rather than for {_FEW_SWEEPS} sweeps or so."
+        )
+        beliefs = wrong_beliefs(self.case.shocks).items()
+        found = [Mistake(text, answers(partial(believing, change))) for text, change in beliefs]
+        if all(self._parts[name][0] != "value" for name in self.asked):
+            found.insert(0, Mistake(early, answers(self._stopped_early)))
+        return [*found, Mistake(NEVER_UPDATED, answers(first_sweep))]
+
+    def _draw(self, axes: Any, p: Values, _: Values) -> None:
+        states = np.linspace(*self._compared(p), 200)
+        policies = self._key(p)(states)[f"{self.state}_next"]
+        for policy, when in zip(policies, in_words(self.case.shocks), strict=True):
+            axes.plot(states, policy, label=f"{self.state}_next{when}")
+        axes.plot(states, states, ":", color="grey", label="45° line")
+        axes.set_xlabel(self.state.name)
+        axes.set_ylabel("the policy function")
+        axes.legend()

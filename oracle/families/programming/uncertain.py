@@ -1,0 +1,87 @@
+"""What the topics of a Bellman problem with shocks or constraints share."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from oracle.case import Parameter, Values, evaluate
+from oracle.case.formulas import symbols_in
+from oracle.case.values import show_arguments
+from oracle.errors import DeclarationError, DomainError
+from oracle.families.programming.shocks import AR1, IID, MarkovChain
+from oracle.families.programming.statement import BellmanProblem
+from oracle.families.topics import Topic
+from oracle.solvers.programming.period import Vector
+
+
+class Uncertain(Topic[BellmanProblem]):
+    """A way of solving a problem with shocks or constraints. A case has just one."""
+
+    closed_form = False
+    #: The optional fields of the statement that it reads, besides `shocks`.
+    fields: tuple[str, ...] = ()
+
+    def prepare(self) -> None:
+        case = self.case
+        stated = [case.subject_to, case.accept, case.stop, case.endowment, case.payoffs]
+        known = {x.name for x in (*case.variables, *case.given)}
+        known |= {f"{x}_next" for x in case.states}
+        for x in sorted(symbols_in(stated), key=str):
+            if not isinstance(x, Parameter) and x.name not in known:
+                raise DeclarationError(
+                    f"{case.id} uses {x}, which is no shock, choice or parameter."
+                )
+        for x in symbols_in([case.discount, case.separation]):
+            if not isinstance(x, Parameter) or x in case.states:
+                raise DeclarationError(
+                    f"{case.id}: discount= and separation= cannot depend on {x}."
+                )
+
+    def check(self, p: Values) -> None:
+        if not 0 < evaluate(self.case.discount, p) < 1:
+            why = "the discount factor must lie between 0 and 1"
+            raise DomainError(f"{self.case.id} has no answer at {show_arguments(p)}: {why}.")
+        for law in self.case.shocks.values():
+            (law.numbers if isinstance(law, IID) else law.at)(p)
+
+
+def check_statement(case: BellmanProblem, *, may_be_continuous: bool) -> None:
+    """Refuse shocks and constraints that are not written as such."""
+    for z, law in case.shocks.items():
+        if not isinstance(z, sp.Symbol) or isinstance(z, Parameter) or z in case.law:
+            raise DeclarationError(
+                f"{case.id}: declare the shock {z} with unknowns(), not in law=."
+            )
+        if not isinstance(law, MarkovChain | AR1 | IID):
+            raise DeclarationError(f"{case.id}: give {z} a MarkovChain(...), AR1(...) or IID(...).")
+        if isinstance(law, IID) and not may_be_continuous:
+            raise DeclarationError(
+                f"{case.id}: only an offer to accept or reject can have a continuous law. Give {z} "
+                "the values that students are to use, as MarkovChain(values, probabilities)."
+            )
+    if not isinstance(case.subject_to, list | tuple):
+        raise DeclarationError(f"{case.id}: subject_to must be a list, in square brackets.")
+    for limit in case.subject_to:
+        if not isinstance(limit, sp.Ge | sp.Le | sp.Gt | sp.Lt):
+            raise DeclarationError(
+                f"{case.id}: subject_to= takes inequalities, and one entry is {limit}. SymPy "
+                "decides one at once if its unknown has a sign, so declare that unknown without."
+            )
+
+
+def wrong_beliefs(shocks: Mapping[Any, Any]) -> dict[str, Callable[[Vector], Vector]]:
+    """Return the usual mistakes about a transition matrix, each with the matrix that it uses."""
+    if not shocks:
+        return {}
+    return {
+        "Your expectation has the wrong weights: use the probabilities that follow today's value "
+        "of the shock.": lambda P: np.full(P.shape, 1 / len(P)),
+        "Your shock never changes: take the expectation over tomorrow's values.": lambda P: np.eye(
+            len(P)
+        ),
+        "The chances of staying and of switching have changed places.": lambda P: (
+            P[:, ::-1] if len(P) == 2 else P
+        ),
+    }

@@ -1,0 +1,141 @@
+"""Bellman problems with shocks or constraints, against solutions that are known on paper."""
+
+import numpy as np
+import pytest
+from sympy import Abs, exp, log
+
+import oracle
+from oracle.case import between, positive, real, unknowns
+from oracle.case.evaluation import evaluation
+from oracle.errors import DeclarationError, DomainError, SolverError
+from oracle.families import AR1, IID, Asset, Bellman, MarkovChain
+from oracle.solvers import rouwenhorst, stationary_law, tauchen
+
+beta = between("beta", 0, 1, default=0.9, draw=(0.85, 0.95))
+k, a = positive("k", 0.2, draw=(0.1, 0.3)), real("a", 0, draw=(0, 1))
+c, h = unknowns("c h", positive=True)
+z, i, a_next = unknowns("z i a_next")
+COIN = MarkovChain([1, 2], [0.5, 0.5])
+SAVER = {"shocks": {z: COIN}, "reward": log(c), "law": {a: a + z - c}, "over": {a: (0, 5)}}
+
+
+def stated(**fields):
+    return Bellman("own.shocks", statement="", discount=beta, **fields)
+
+
+def both_routes(**fields):
+    case = stated(**fields)
+    p = case.inputs({})
+    return evaluation(case).symbolic(p), evaluation(case).numeric(p)
+
+
+def test_brock_and_mirman_save_a_fixed_share():
+    outputs = ["k_next_0", "policy_2", "value_1", "value_function_1"]
+    law = {k: exp(z) * k**0.3 - c}
+    shocks = {z: AR1(0.8, 0.06, states=3)}
+    for found in both_routes(shocks=shocks, reward=log(c), law=law, outputs=outputs):
+        assert found.k_next_0 == pytest.approx(0.27 * np.exp(-(0.02**0.5)) * 0.2**0.3, rel=1e-5)
+        assert found.policy_2(0.1) == pytest.approx(0.27 * np.exp(0.02**0.5) * 0.1**0.3, rel=1e-5)
+        level = (np.log(0.73) + 0.27 / 0.73 * np.log(0.27)) / 0.1
+        assert found.value_1 == pytest.approx(level + 0.3 / 0.73 * np.log(0.2), rel=1e-5)
+
+
+def test_an_impatient_saver_reaches_the_limit_in_two_periods():
+    fields = {"reward": log(c), "law": {a: a + 1 - c}, "over": {a: (0, 2)}}
+    parameters = [beta, a.at(0.2)]
+    for found in both_routes(**fields, subject_to=[a_next >= 0], parameters=parameters):
+        assert found.c == pytest.approx(2.2 / 1.9, rel=1e-4)
+
+
+def test_a_limit_that_moves_with_the_state_enters_the_value():
+    # With so much capital nothing is ever invested again, for all that matters.
+    fields = {"reward": log(k**0.3 - i), "law": {k: 0.99 * k + i}, "subject_to": [i >= 0]}
+    parameters = [beta, k.at(200, draw=(150, 250))]
+    for found in both_routes(**fields, parameters=parameters, outputs=["i", "value"]):
+        assert found.i == pytest.approx(0, abs=1e-7)
+        assert found.value == pytest.approx(3 * np.log(200) + 27 * np.log(0.99), rel=1e-4)
+
+
+def test_a_buyer_accepts_low_prices():
+    # R = 1 - 0.9 EV, where EV = 1 - R + R^2 / 2.
+    expected = (-0.1 + np.sqrt(0.01 + 0.18)) / 0.9
+    outputs = ["z_reservation", "accept_probability"]
+    for found in both_routes(
+        shocks={z: IID("uniform", 0, 1)}, stop=1 - z, reward=0, outputs=outputs
+    ):
+        assert list(found.values()) == pytest.approx([expected] * 2, rel=1e-5)
+
+
+def test_a_job_that_never_lasts_is_taken_if_it_beats_the_benefit():
+    for found in both_routes(shocks={z: IID("normal", 1, 2)}, accept=z, reward=0.4, separation=1):
+        assert found.z_reservation == pytest.approx(0.4)
+
+
+def test_offers_from_a_list():
+    outputs = ["z_reservation", "z_lowest_accepted", "duration", "value_1"]
+    for found in both_routes(shocks={z: COIN}, accept=z, reward=0, outputs=outputs):
+        assert list(found.values()) == pytest.approx([0.9 / 0.55, 2, 2, 20])
+
+
+def test_a_tree_and_a_bond_under_log_utility():
+    assets = {"tree": z, "bond": Asset(1, 2)}
+    for found in both_routes(shocks={z: COIN}, reward=log(c), endowment={c: z}, assets=assets):
+        assert list(found.values()) == pytest.approx([9, 18, 0.81 * 0.75, 0.81 * 1.5])
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"shocks": {z: [1, 2]}}, "give z a MarkovChain"),
+        ({"shocks": {z: IID("uniform", 0, 1)}}, "only an offer"),
+        ({"subject_to": [c >= 0]}, "takes inequalities"),
+        ({"subject_to": [a >= 0]}, "does not limit the choice"),
+        ({"subject_to": [c <= h]}, "uses h"),
+        ({"reward": log(c) - h**2}, "one of each"),
+        ({"reward": log(c) - Abs(c - 1)}, "kink"),
+        ({"law": {a: a + z - c**2}}, "linear in the control"),
+        ({"horizon": 3}, "cannot use horizon="),
+        ({"accept": z}, "no other unknown"),
+    ],
+)
+def test_what_cannot_be_solved_is_refused(changes, message):
+    with pytest.raises(DeclarationError, match=message):
+        stated(**SAVER | changes)
+
+
+@pytest.mark.parametrize(
+    ("changes", "error", "message"),
+    [
+        ({"over": {}}, DeclarationError, "give the grid's range"),
+        ({}, SolverError, "Add a limit"),
+        ({"shocks": {z: MarkovChain([1, 2], [0.5, 0.6])}}, DomainError, "sums to 1.1"),
+    ],
+)
+def test_what_has_no_answer_says_why(changes, error, message):
+    with pytest.raises(error, match=message):
+        oracle.answer(stated(**SAVER | changes))
+
+
+def test_a_grid_too_narrow_for_the_answer_breaks_a_property():
+    case = stated(**SAVER | {"over": {a: (0, 0.3)}}, subject_to=[a_next >= 0], examples=2)
+    p = case.inputs({"a": 0.3})
+    assert not case.all_properties[1].holds(p, evaluation(case).symbolic(p))
+
+
+def test_rouwenhorst_has_the_moments_of_the_process():
+    values, P = rouwenhorst(8, 0.95, 0.2, mu=0.1)
+    assert P @ values == pytest.approx(0.1 + 0.95 * values)
+    assert stationary_law(P) @ (values - 2) ** 2 == pytest.approx(0.04 / (1 - 0.95**2))
+
+
+def test_tauchen_approaches_the_process():
+    values, P = tauchen(201, 0.5, 0.3, mu=1, width=7)
+    assert P.sum(axis=1) == pytest.approx(1)
+    assert stationary_law(P) @ (values - 2) ** 2 == pytest.approx(0.12, rel=1e-3)
+
+
+@pytest.mark.parametrize("chain", [tauchen, rouwenhorst])
+@pytest.mark.parametrize("arguments", [(1, 0.5, 1), (2.5, 0.5, 1), (3, 1, 1), (3, 0.5, 0)])
+def test_no_chain_stands_for_a_bad_process(chain, arguments):
+    with pytest.raises(DomainError):
+        chain(*arguments)
