@@ -1,6 +1,6 @@
 """Compare the keys of three exercises with shocks with QuantEcon's DiscreteDP.
 
-    python benchmarks/shocks.py [--points 1000] [--repeats 3]
+    python benchmarks/shocks.py [--points 2000] [--repeats 3]
 
 Needs QuantEcon (pip install quantecon). Both sides are warm. QuantEcon runs policy iteration on the
 sparse form of a model that is built outside the clock, while the key is timed from its parameters.
@@ -82,7 +82,7 @@ def compare(build: Any, points: int, repeats: int) -> bool:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--points", type=int, default=1000)
+    parser.add_argument("--points", type=int, default=2000)
     parser.add_argument("--repeats", type=int, default=3)
     given = parser.parse_args()
     builders = (mccall, markov_growth, income_fluctuation)

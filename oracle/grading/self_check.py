@@ -84,12 +84,13 @@ def _stored_output(key: ProblemKey, name: str) -> dict[str, Any] | None:
 
     if stored is None or any(map(is_constant, [name, *may_use.values()])):
         return None
+    slacks = map(kind.slack, key.inputs) if name in key.lenient else ()
     return {
         "kind": stored,
         "may_use": {own: [x.answer[may_use[own]] for x in key.examples] for own in may_use},
         "rtol": key.rtol(name),
         "lenient": name in key.lenient,
-        "atol": max(x.tolerances[name].atol for x in key.examples),
+        "atol": max([*slacks, *(x.tolerances[name].atol for x in key.examples)]),
         "answers": [
             to_plain(kind.impersonate(x.answer[name], x.p), x.call.probes) for x in key.examples
         ],

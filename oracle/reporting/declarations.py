@@ -83,6 +83,8 @@ def _formulas(name: Any, value: Any) -> Iterator[tuple[Any, Any]]:
 
 def _fields_of(value: Any) -> dict[str, Any]:
     """Return what an object was given, where that differs from its defaults."""
+    if hasattr(value, "as_declared"):
+        return dict(value.as_declared())
     if is_dataclass(value) and not isinstance(value, type):
         defaults = {x.name: x.default for x in fields(value) if x.init}
     elif hasattr(value, "_fields"):

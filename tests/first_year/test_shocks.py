@@ -18,7 +18,8 @@ from oracle.solvers import policy_iteration
 from oracle.verification.properties import can_fail
 from oracle.verification.verify import verify
 
-CASES = runpy.run_path(str(Path(__file__).parents[2] / "examples/first_year/shocks.py"))
+PACK = Path(__file__).parents[2] / "examples" / "first_year"
+CASES = runpy.run_path(str(PACK / "shocks.py"))
 LISTED = {
     "mccall": {"reservation_wage": "0.7761279"},
     "markov_growth": {"k_next_low": "2.421275", "k_next_high": "2.616207"},
@@ -115,6 +116,12 @@ def test_a_wrong_answer_breaks_a_property(name):
 def test_the_starter_suggests_a_grid(name, points):
     [line] = accuracy_lines(Problem(CASES[name], "solve", list(LISTED[name])))
     assert f"an even grid of {points} " in line
+
+
+def test_a_kit_accepts_the_suggested_grid(cli, tmp_path, capsys):
+    cli("new", tmp_path / "kit", "first-year.mccall", "--pack", PACK)
+    oracle.self_check(tmp_path / "kit" / "self_check.json", {"mccall": search(500)})
+    assert "Total: 1 of 1" in capsys.readouterr().out
 
 
 def test_the_suggested_grid_for_assets_passes():

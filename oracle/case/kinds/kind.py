@@ -42,6 +42,10 @@ class Kind:
         """What a starter says is near enough, where the kind has a rule of its own."""
         return None
 
+    def slack(self, p: Values) -> float:
+        """The absolute error that the kind's own rule allows, for a kit that cannot apply it."""
+        return 0.0
+
     def misfit(self, got: Any, want: Any) -> str | None:
         """Why two values cannot even be compared, such as "has 3 entries, not 2"."""
         return None

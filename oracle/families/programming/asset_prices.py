@@ -1,13 +1,23 @@
 """The prices at which an agent is content to consume an endowment, as in Lucas's tree economy."""
 
-from collections.abc import Mapping, Sequence
-from functools import cached_property, partial
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from oracle.case import Derivation, Mistake, Output, Property, Step, Values, close, evaluate
+from oracle.case import (
+    Derivation,
+    Mistake,
+    Output,
+    Parameter,
+    Property,
+    Step,
+    Values,
+    close,
+    evaluate,
+)
 from oracle.case.values import show_arguments
 from oracle.errors import DeclarationError, DomainError
 from oracle.families.programming.shocks import Asset, in_words, joint_chain, suffixes
@@ -19,7 +29,7 @@ from oracle.solvers.programming.period import Vector
 class AssetPrices(Uncertain):
     """The ex-dividend price of each asset, at each value of the shocks."""
 
-    fields = ("endowment", "assets")
+    fields = ("endowment", "growth", "assets")
     symbolic_method = (
         "SymPy derives marginal utility. Each asset's Euler equations, one for each value of the "
         "shocks, are linear in its prices, and are solved together."
@@ -38,6 +48,10 @@ class AssetPrices(Uncertain):
                 'shocks={d: MarkovChain(...)}, endowment={c: d} and assets={"price": d}.'
             )
         [(self._good, self._amount)] = case.endowment.items()
+        if len(case.growth) > 1 or not all(isinstance(x, Parameter) for x in case.growth):
+            raise DeclarationError(f"{case.id}: growth= takes one parameter, as in {{d: g}}.")
+        [(self._level, self._factor)] = case.growth.items() or [(sp.Dummy(), sp.S.One)]
+        self._remembered = cache(self._formulas)
         self._names = {name: [f"{name}{x}" for x in suffixes(case.shocks)] for name in case.assets}
         return {
             output: f"the {asset.replace('_', ' ')}{when}, after today's payment"
@@ -49,19 +63,41 @@ class AssetPrices(Uncertain):
     def _marginal_utility(self) -> sp.Expr:
         return sp.powsimp(self.case.reward.diff(self._good)).xreplace({self._good: self._amount})
 
-    def _terms(self, p: Values) -> tuple[Vector, Vector, list[Vector]]:
-        """Return the transition matrix, marginal utility and each asset's payment."""
-        columns, P = joint_chain(self.case.shocks, p)
-        formulas = [self._marginal_utility, *self.case.payoffs]
+    def _formulas(self, is_neutral: bool) -> list[list[sp.Expr]]:
+        """For each asset: marginal utility, its payment, and the growth of their product."""
+        marginal, found = sp.S.One if is_neutral else self._marginal_utility, []
+        for pays in self.case.payoffs:
+            parts = (sp.diff(x, self._level) * self._level / x for x in (marginal, pays) if x != 0)
+            power = sum(map(sp.simplify, parts), sp.S.Zero)
+            if power.has(self._level, *self.case.shocks):
+                raise DeclarationError(
+                    f"{self.case.id}: with growth=, marginal utility and each payment must be "
+                    f"powers of {self._level}, as they are under constant relative risk aversion."
+                )
+            found.append([marginal, pays, self._factor**power])
+        return found
+
+    def _terms(
+        self, p: Values, belief: Any = np.asarray, is_neutral: bool = False
+    ) -> Iterator[tuple[str, Any, Vector, Vector, Vector]]:
+        """Yield each name, maturity, marginal utility, payment, and matrix that discounts those."""
+        case, (columns, P) = self.case, joint_chain(self.case.shocks, p)
         with np.errstate(all="ignore"):
-            found = function_of(formulas, list(self.case.shocks), p)(*columns)
-        marginal, *payments = (np.ravel(x) + np.zeros(len(P)) for x in found)
-        return P, marginal, payments
+            found = function_of(self._remembered(is_neutral), list(case.shocks), p)(*columns)
+        for (name, asset), terms in zip(case.assets.items(), found, strict=True):
+            marginal, pays, growth = (np.ravel(x) + np.zeros(len(P)) for x in terms)
+            moves = evaluate(case.discount, p) * belief(P) * growth
+            yield name, getattr(asset, "maturity", None), marginal, pays, moves
 
     def check(self, p: Values) -> None:
         super().check(p)
-        if not (np.isfinite(marginal := self._terms(p)[1]) & (marginal > 0)).all():
-            why = "marginal utility must be positive and finite at each endowment"
+        for name, maturity, marginal, _, moves in self._terms(p):
+            if not ((marginal > 0).all() and np.isfinite(marginal * moves).all()):
+                why = "marginal utility must be positive and finite at each endowment"
+            elif not maturity and abs(np.linalg.eigvals(moves)).max() >= 1:
+                why = f"{name} is infinite, since payments grow faster than they are discounted"
+            else:
+                continue
             raise DomainError(f"{self.case.id} has no answer at {show_arguments(p)}: {why}.")
 
     def derive(self) -> Derivation:
@@ -74,38 +110,42 @@ class AssetPrices(Uncertain):
     def solve_exactly(
         self, p: Values, belief: Any = np.asarray, *, is_neutral: bool = False, today: float = 0
     ) -> Mapping[str, Any]:
-        P, marginal, payments = self._terms(p)
-        kernel = evaluate(self.case.discount, p) * belief(P)
-        if not is_neutral:
-            kernel = kernel * marginal / marginal[:, None]
         found: dict[str, Any] = {}
-        for (name, asset), pays in zip(self.case.assets.items(), payments, strict=True):
-            if isinstance(asset, Asset):
-                prices = np.linalg.matrix_power(kernel, asset.maturity) @ pays
+        for name, maturity, marginal, pays, moves in self._terms(p, belief, is_neutral):
+            kernel = moves * marginal / marginal[:, None]
+            if maturity:
+                prices = np.linalg.matrix_power(kernel, maturity) @ pays
             else:
-                prices = np.linalg.solve(np.eye(len(P)) - kernel, kernel @ pays) + today * pays
+                prices = np.linalg.solve(np.eye(len(pays)) - kernel, kernel @ pays) + today * pays
             found |= zip(self._names[name], prices.tolist(), strict=True)
         return found
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        case, shocks = self.case, list(self.case.shocks)
-        (columns, P), discount = joint_chain(case.shocks, p), evaluate(case.discount, p)
-        zeros, found = np.zeros((len(P), 1)), dict[str, Any]()
-        eaten = function_of(self._amount, shocks, p)(*columns) + zeros
-        utility = partial(function_of(case.reward, [*shocks, self._good], p), *columns)
+        case, (columns, P) = self.case, joint_chain(self.case.shocks, p)
+        point, found = [*case.shocks, self._level], dict[str, Any]()
+        utility = function_of(case.reward, [*point, self._good], p)
+        today = np.full((len(P), 1), p.get(self._level.name, 1.0))
+        grown = today * function_of(self._factor, point, p)(*columns, today)
+
+        def gain(pays: Any, level: Vector) -> Any:
+            eaten, more = function_of([self._amount, pays], point, p)(*columns, level)
+            return utility(*columns, level, eaten + 1e-40j * (more + 0 * level)).imag
+
         for name, asset in case.assets.items():
-            pays = function_of(getattr(asset, "pays", asset), shocks, p)(*columns) + zeros
-            gain, total = utility(eaten + 1e-40j * pays).imag, zeros
+            now = gain(pays := getattr(asset, "pays", asset), today)
+            # Where an asset pays nothing, its growth is that of where it pays most.
+            factors = (grown / today).ravel()
+            rates = [(gain(pays, x * today) / now).flat[abs(now).argmax()] for x in factors]
+            ahead = evaluate(case.discount, p) * P * np.nan_to_num(rates)
+            total = ahead @ now
             if isinstance(asset, Asset):
-                for _ in range(asset.maturity):
-                    total = gain = discount * P @ gain
+                for _ in range(asset.maturity - 1):
+                    total = ahead @ total
             else:
-                # Each round doubles the dates that are summed. The rest is below `weight` of all.
-                total, ahead, weight = discount * P @ gain, P, discount
-                while weight > 1e-17:
-                    total, ahead, weight = total + weight * ahead @ total, ahead @ ahead, weight**2
-            prices = total / utility(eaten + 1e-40j).imag
-            found |= zip(self._names[name], prices.ravel().tolist(), strict=True)
+                # Each round doubles the dates that are summed, and `ahead` bounds the rest.
+                while 1e-17 < ahead.sum(axis=1).max() < np.inf:
+                    total, ahead = total + ahead @ total, ahead @ ahead
+            found |= zip(self._names[name], (total / gain(1, today)).ravel().tolist(), strict=True)
         return found
 
     def properties(self) -> Sequence[Property]:
@@ -113,12 +153,11 @@ class AssetPrices(Uncertain):
         return [Property(sentence, self._leave_no_gain)]
 
     def _leave_no_gain(self, p: Values, a: Values) -> bool:
-        (P, marginal, payments), claimed = self._terms(p), self.case.claimed(p, a)
-        moves = evaluate(self.case.discount, p) * P
-        for (name, asset), pays in zip(self.case.assets.items(), payments, strict=True):
+        claimed = self.case.claimed(p, a)
+        for name, maturity, marginal, pays, moves in self._terms(p):
             prices = np.array([claimed[x] for x in self._names[name]])
-            periods, resale = (asset.maturity, 0) if isinstance(asset, Asset) else (1, prices)
-            gain = np.linalg.matrix_power(moves, periods) @ (marginal * (pays + resale))
+            worth = marginal * (pays if maturity else pays + prices)
+            gain = np.linalg.matrix_power(moves, maturity or 1) @ worth
             if not close(marginal * prices, gain):
                 return False
         return True

@@ -43,6 +43,7 @@ class Bellman(BellmanProblem):
         stop: In place of `accept`, what an accepted offer pays once.
         endowment, assets: What is consumed, as `{c: d}`; and by the name of its price, each
             asset's dividend, or an `Asset` that matures. There is no `law`.
+        growth: For a parameter `d` in those, the factor by which the next shock multiplies it.
         conjecture: A form with unknown constants to verify, for the value or a choice, as in
             `{"value": E + F * log(k)}` or `{c: mu * k**alpha}`. Else the usual ones are tried.
         forward: A ratio in which to solve the Euler equation forward.
@@ -66,7 +67,7 @@ class Bellman(BellmanProblem):
     """
 
     def __post_init__(self) -> None:
-        for name in ("shocks", "endowment", "assets"):
+        for name in ("shocks", "endowment", "growth", "assets"):
             if not isinstance(getattr(self, name), Mapping):
                 raise DeclarationError(f"{self.id}: {name} must be a mapping, in curly brackets.")
         if self._uncertain:
@@ -78,7 +79,7 @@ class Bellman(BellmanProblem):
     def _uncertain(self) -> type[Uncertain] | None:
         if self.accept is not None or self.stop is not None or self.separation:
             return Stopping
-        if self.assets or self.endowment:
+        if self.assets or self.endowment or self.growth:
             return AssetPrices
         return StochasticPolicy if self.shocks or self.subject_to else None
 

@@ -111,6 +111,10 @@ class AR1:
     def names(self) -> list[str]:
         return [str(i) for i in range(self.states)]
 
+    def as_declared(self) -> dict[str, Any]:
+        shown = ["rho", "sigma", "mu", "states", *(["width"] if self.method == "tauchen" else [])]
+        return {f"AR(1) by {self.method.title()}": {name: getattr(self, name) for name in shown}}
+
     def at(self, p: Values) -> Chain:
         rho, sigma, mu, width = (
             evaluate(x, p) for x in (self.rho, self.sigma, self.mu, self.width)
@@ -151,6 +155,9 @@ class IID:
     @property
     def arguments(self) -> list[Any]:
         return [sp.S(x) for x in (self.first, self.second) if x is not None]
+
+    def as_declared(self) -> dict[str, Any]:
+        return {self.law: dict(zip(_LAWS[self.law], self.arguments, strict=True))}
 
     def numbers(self, p: Values) -> tuple[float, float]:
         """Return the first and the last argument, or raise DomainError if they make no law."""

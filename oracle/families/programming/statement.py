@@ -32,6 +32,7 @@ class BellmanProblem(Intertemporal):
     stop: Any = None
     separation: Any = 0
     endowment: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    growth: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     assets: Mapping[str, Any] = field(default_factory=dict)
     conjecture: Mapping[Any, sp.Expr] = field(default_factory=dict)
     forward: sp.Expr | None = None

@@ -105,9 +105,15 @@ class SteppedNumber(_InSteps, Number):
         if isinstance(number := Number.read(self, raw, p), complex):
             raise UnreadableError("is a complex number")
         measured = _Measured(number)
-        found = self.yardstick.measure(p, np.array([p[self._state]]) if self._state else None)
-        measured.key, measured.step = (float(np.ravel(x)[0]) for x in found)
+        measured.key, measured.step = self._measure(p)
         return measured
+
+    def slack(self, p: Values) -> float:
+        return MOST_STEPS * self._measure(p)[1]
+
+    def _measure(self, p: Values) -> list[float]:
+        found = self.yardstick.measure(p, np.array([p[self._state]]) if self._state else None)
+        return [float(np.ravel(x)[0]) for x in found]
 
 
 class SteppedFunction(_InSteps, Function):

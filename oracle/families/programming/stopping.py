@@ -163,10 +163,11 @@ class Stopping(Uncertain):
 
     def _measure(self, name: str, p: Values, _: Any = None) -> tuple[float, float]:
         """Return the key, and what one step in the reservation offer changes in it."""
-        key, search, law = self._key(p), self._search(p), (self.law.law, *self.law.numbers(p))
-        step = np.ptp(offers.quantile(*law, np.array([-4.75, 4.75]))) / (_GRID_SIZE - 1)
+        key, search, law = self._key(p), self._search(p), self.law.law
+        a, b = self.law.numbers(p)
+        step = np.ptp(offers.quantile(law, a, b, np.array([-4.75, 4.75]))) / (_GRID_SIZE - 1)
         at, chance = key[self._reservation], key["accept_probability"]
-        mass = step * offers.density(*law)[0](at) if 0 < chance < 1 else 0.0
+        mass = step * offers.density(law, a, b)[0](at) if 0 < chance < 1 else 0.0
         with np.errstate(all="ignore"):
             worth = abs(search.gap(at + step, 0) - search.gap(at, 0)) / (
                 search.discount - search.share

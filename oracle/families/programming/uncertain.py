@@ -1,17 +1,20 @@
 """What the topics of a Bellman problem with shocks or constraints share."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from oracle.case import Parameter, Values, evaluate
+from oracle.case.case import USUAL_RTOL
 from oracle.case.formulas import symbols_in
 from oracle.case.values import show_arguments
 from oracle.errors import DeclarationError, DomainError
 from oracle.families.programming.shocks import AR1, IID, MarkovChain
 from oracle.families.programming.statement import BellmanProblem
+from oracle.families.programming.stepped_answers import SteppedFunction, SteppedNumber
 from oracle.families.topics import Topic
 from oracle.solvers.programming.period import Vector
 
@@ -25,7 +28,14 @@ class Uncertain(Topic[BellmanProblem]):
 
     def prepare(self) -> None:
         case = self.case
-        stated = [case.subject_to, case.accept, case.stop, case.endowment, case.payoffs]
+        stated = [
+            case.subject_to,
+            case.accept,
+            case.stop,
+            case.endowment,
+            case.growth,
+            case.payoffs,
+        ]
         known = {x.name for x in (*case.variables, *case.given)}
         known |= {f"{x}_next" for x in case.states}
         for x in sorted(symbols_in(stated), key=str):
@@ -38,6 +48,10 @@ class Uncertain(Topic[BellmanProblem]):
                 raise DeclarationError(
                     f"{case.id}: discount= and separation= cannot depend on {x}."
                 )
+        for output in case.outputs.values():
+            is_set = output.rtol is not None or case.rtol is not USUAL_RTOL
+            if is_set and isinstance(output.kind, SteppedNumber | SteppedFunction):
+                output.kind.yardstick = replace(output.kind.yardstick, lean=np.inf)
 
     def check(self, p: Values) -> None:
         if not 0 < evaluate(self.case.discount, p) < 1:

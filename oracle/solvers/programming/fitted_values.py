@@ -135,7 +135,8 @@ def fit_values(
     """Return the solution. Its `error` is the policy's last change, as a share of the span."""
     low, high = span
     origin, probes = 0.0 if is_positive else low - (high - low) / 20, np.linspace(low, high, 41)
-    fitted, before = FittedValues(reward, discount, P, low, high, origin, _SIZES[0]), np.inf
+    fitted = FittedValues(reward, discount, P, low, high, origin, _SIZES[0])
+    before = np.array(np.inf)
     # A few plain sweeps first: the first policy of Howard's method can be far too poor to fit.
     for _ in range(8):
         fitted.values = fitted.best(fitted.states, 16)[1]

@@ -70,6 +70,8 @@ def _indifferent(gap: Payoff, low: float, high: float) -> float:
 
     inside, out = np.linspace(low, high, 200), (high - low or 1) * np.geomspace(1e-3, 1e4, 100)
     beyond = np.concatenate([low - out, low * np.geomspace(1e-9, 1, 30), inside, high + out])
+    if low >= 0 and not np.isfinite(gap(0.0)):  # past a pole, as of -1/w, a root means nothing
+        beyond = beyond[beyond > 0]
     for points in (inside, np.unique(beyond)):
         gaps = gap(points)
         points, signs = points[~np.isnan(gaps)], gaps[~np.isnan(gaps)] > 0
@@ -79,7 +81,7 @@ def _indifferent(gap: Payoff, low: float, high: float) -> float:
             raise SolverError("the offers that are accepted do not lie on one side of a threshold.")
         if len(changes):
             return float(
-                brentq(gap, *points[changes[0] :][:2], xtol=1e-300, rtol=1e-14, maxiter=999)
+                brentq(gap, *points[changes[0] :][:2], xtol=1e-300, rtol=1e-14, disp=False)
             )
     return np.nan
 
@@ -181,6 +183,8 @@ def iterate(
 
     # An offer at which the payoffs are undefined is taken to be too low.
     def is_above(w: float) -> bool:
+        if w <= 0 <= offers.min() and not np.isfinite(taken(np.float64(0))):
+            return False
         gain = np.subtract(*worths(np.float64(w), mean))
         return bool(gain > 0 if rises else gain < 0)
 

@@ -178,7 +178,7 @@ def _sizes(slopes: Vector) -> Vector:
 
 def sweep(rule: Rule, count: int) -> Rule:
     """Return the rule after so many steps of value iteration."""
-    limits, y = rule.limits(rule.nodes), np.nan
+    limits, y = rule.limits(rule.nodes), np.array(np.nan)
     for _ in range(count):
         y, slopes, _ = rule.choose(rule.nodes, limits, y)
         rule = Rule(rule.form, rule.nodes, slopes)
@@ -256,7 +256,7 @@ def confined(form: ReducedForm, span: Sequence[float]) -> Rule:
 @np.errstate(all="ignore")
 def solve(rule: Rule, *, roughly: bool = False) -> Rule:
     """Free a `confined` solution from its span, and refine it. Its `error` is the last change."""
-    span, cut = rule.nodes[[0, -1]], 0.0
+    span, cut = rule.nodes[[0, -1]].tolist(), 0.0
     for _ in range(16):
         if (wider := _widened(rule)) is None:
             cut = 0.0

@@ -9,6 +9,7 @@ from oracle.case import between, positive, real, unknowns
 from oracle.case.evaluation import evaluation
 from oracle.errors import DeclarationError, DomainError, SolverError
 from oracle.families import AR1, IID, Asset, Bellman, MarkovChain
+from oracle.reporting.declarations import declaration_text
 from oracle.solvers import rouwenhorst, stationary_law, tauchen
 
 beta = between("beta", 0, 1, default=0.9, draw=(0.85, 0.95))
@@ -71,6 +72,27 @@ def test_a_job_that_never_lasts_is_taken_if_it_beats_the_benefit():
         assert found.z_reservation == pytest.approx(0.4)
 
 
+def test_the_declaration_that_is_shown_names_the_law():
+    case = stated(shocks={z: IID("uniform", 0, 3)}, accept=z, reward=0)
+    assert "z, uniform, high: 3" in declaration_text(case)
+
+
+def test_a_lean_fails_unless_the_author_sets_a_tolerance():
+    def solve(beta):
+        return (1 - np.sqrt(1 - beta**2)) / beta + 0.003
+
+    fields = {"shocks": {z: IID("uniform", 0, 1)}, "accept": z, "reward": 0}
+    with pytest.raises(AssertionError, match="too high on average"):
+        oracle.check(stated(**fields), solve)
+    assert oracle.check(stated(**fields, rtol=0.01), solve).result.status == "passed"
+
+
+def test_a_reservation_wage_below_every_offer_stays_clear_of_the_pole_of_utility():
+    # All offers are accepted, so -1/R = 0.1 * -20 + 0.9 * E(-1/w).
+    for found in both_routes(shocks={z: IID("uniform", 1, 3)}, accept=-1 / z, reward=-20):
+        assert found.z_reservation == pytest.approx(1 / (2 + 0.45 * np.log(3)), rel=1e-6)
+
+
 def test_offers_from_a_list():
     outputs = ["z_reservation", "z_lowest_accepted", "duration", "value_1"]
     for found in both_routes(shocks={z: COIN}, accept=z, reward=0, outputs=outputs):
@@ -81,6 +103,17 @@ def test_a_tree_and_a_bond_under_log_utility():
     assets = {"tree": z, "bond": Asset(1, 2)}
     for found in both_routes(shocks={z: COIN}, reward=log(c), endowment={c: z}, assets=assets):
         assert list(found.values()) == pytest.approx([9, 18, 0.81 * 0.75, 0.81 * 1.5])
+
+
+def test_a_dividend_that_grows_at_a_random_rate():
+    fields = {"shocks": {z: COIN}, "endowment": {c: k}, "growth": {k: z}}
+    assets = {"tree": k, "bond": Asset(1, 1)}
+    for found in both_routes(**fields, reward=-1 / c, assets=assets):
+        assert [found.tree_0, found.bond_1] == pytest.approx([0.2 * 0.675 / 0.325, 0.9 * 0.625])
+    with pytest.raises(DomainError, match="tree is infinite"):
+        oracle.answer(stated(**fields, reward=c, assets=assets))
+    with pytest.raises(DeclarationError, match="powers of k"):
+        oracle.answer(stated(**fields, reward=-exp(-c), assets=assets))
 
 
 @pytest.mark.parametrize(
