@@ -39,7 +39,8 @@ def root():
 @pytest.fixture
 def without_aliases(monkeypatch):
     """Take away the keywords, quantities, families and packages that only earlier releases had."""
-    from oracle import families, released
+    # A package adds its aliases when it is first imported, and undoing this would remove them.
+    from oracle import families, released, solvers  # noqa: F401
 
     monkeypatch.setattr(released, "_KEYWORDS", {})
     monkeypatch.setattr(released, "_QUANTITIES", {})
