@@ -15,7 +15,7 @@ from oracle.sandbox import Batch, Call, Outcome
 from oracle.sandbox.plain import from_plain, to_plain
 from oracle.verification.records import Check
 
-FEW = 6
+FEW = 4
 
 
 def on_few_inputs(key: ProblemKey) -> ProblemKey:

@@ -16,6 +16,8 @@ from oracle.sandbox.global_state import seeded
 from oracle.verification.records import Check, at
 
 INPUTS_FOR_A_FORMULA = 100
+# Any other key is solved anew at each input, which is dear.
+FURTHER_INPUTS = 2
 INPUTS_SPOILED = 8
 
 
@@ -36,7 +38,7 @@ def check_properties(key: ProblemKey) -> list[Check]:
     for example in key.examples:
         test(example.p, partial(getattr, example, "answer"))
     is_formula = len(evaluation(case).formulas) == len(case.outputs)
-    wanted = INPUTS_FOR_A_FORMULA if is_formula else len(tried) + min(case.trials, 20) // 4
+    wanted = INPUTS_FOR_A_FORMULA if is_formula else len(tried) + FURTHER_INPUTS
     if claims and case.specs:
         _explore(key, test, lambda: len(tried) >= wanted or len(broken) == len(claims), wanted)
     return [

@@ -11,7 +11,6 @@ from oracle.case import Mistake, Property, Values, close, evaluate
 from oracle.case.values import name_of
 from oracle.families.optimisation.problem import FLIPPED_MULTIPLIER
 from oracle.families.optimisation.question import OptimumQuestion
-from oracle.families.optimisation.uniqueness import only_optimum
 from oracle.solvers.optimisation.sensitivity import shadow_price
 
 _EITHER_SIDE = (0.999, 1.001)
@@ -97,7 +96,7 @@ def _prices_constraints(case: OptimumQuestion, p: Values, a: Values) -> bool:
     values = case.values_at(p)
     # The exact point will do as a start, unless the search has unknowns of its own.
     is_plain = case.has_formulas and len(case.search.compiled.in_logs) == len(case.choose)
-    optimum = only_optimum(case, p) if is_plain else case.searched(p)
+    optimum = case.solved_at(values).best(values)[0] if is_plain else case.searched(p)
     for i, name in enumerate(case.multiplier_names[: case.stated_count]):
         if case.programme.constraints[i].gap not in case.choose:
             price, error = shadow_price(case.programme, i, optimum, values)

@@ -229,10 +229,12 @@ class StationaryPoints(Problem):
     def _measured_curvature(self, point: Mapping[str, Any], values: dict[str, float]) -> Any:
         names, programme = [x.name for x in self.choose], self.programme
         at = values | {name: point[name] for name in names}
-        pairs = [[x, y] for x in names for y in names]
+        upper = np.triu_indices(len(names))
+        pairs = [[names[i], names[j]] for i, j in zip(*upper, strict=True)]
         weights = [1, *(point[name] for name in self.multiplier_names)]
         parts = [partial_derivatives(formula, at, pairs) for formula in programme.formulas]
-        hessian = (weights @ np.array(parts)).reshape(len(names), -1)
+        hessian = np.empty((len(names), len(names)))
+        hessian[upper] = hessian.T[upper] = weights @ np.array(parts)
         singles = [[x] for x in names]
         jacobian = [partial_derivatives(-gap, at, singles) for gap in programme.formulas[1:]]
         k, normals = len(jacobian), np.reshape(jacobian, (-1, len(names)))
