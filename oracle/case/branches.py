@@ -26,7 +26,7 @@ from oracle.kernel.roots import edge
 _HALVINGS = 11
 # As a share of the way between two draws: near, yet far beyond any ordinary program's error.
 _DISTANCE = 0.004
-_CROSSINGS_OF_EACH = 3
+_CROSSINGS_OF_EACH = 6
 _BESIDE_AN_EDGE = 0.01
 
 
