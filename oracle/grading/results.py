@@ -32,6 +32,17 @@ class OutputResult(_Text):
 
 
 @dataclass(frozen=True)
+class Suspect(_Text):
+    """A line of a student's work, cut around the part where the slip is."""
+
+    before: str
+    part: str
+    after: str
+    #: What in place of `part` makes the answer right. Only the instructor may see it.
+    repair: str = ""
+
+
+@dataclass(frozen=True)
 class ProblemResult(_Text):
     """One problem's grade. `message` tells all but the mistake, and ends with the `advice`."""
 
@@ -49,11 +60,16 @@ class ProblemResult(_Text):
     advice: list[str] = field(default_factory=list)
     #: The same for two students exactly when they gave the same wrong answers.
     answers_digest: str | None = None
+    #: Where the slip is, counted from 1. In a notebook, `line` counts within the `cell`.
+    line: int | None = None
+    cell: int | None = None
+    suspect: Suspect | None = None
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
         outputs = [OutputResult(**output) for output in data.get("outputs", [])]
-        return cls(**_known(cls, data | {"outputs": outputs}))
+        suspect = Suspect(**data["suspect"]) if data.get("suspect") else None
+        return cls(**_known(cls, data | {"outputs": outputs, "suspect": suspect}))
 
 
 @dataclass(frozen=True)

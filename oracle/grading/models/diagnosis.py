@@ -7,7 +7,7 @@ key. No sentence holds an equation or a figure of the key's.
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -31,7 +31,6 @@ from oracle.grading.models.solved import (
     response,
     verdict_of,
 )
-from oracle.grading.results import ProblemResult
 
 _TOLERANCE = 1e-6
 _MOST_REPAIRS, _MOST_SOLUTIONS, _MOST_NAMED = 300, 20, 3
@@ -50,8 +49,7 @@ class Finding(NamedTuple):
 
 def line_of(line: int | None) -> dict[str, Any]:
     """Return the `line` of a result. One in an included file would point to the wrong place."""
-    has_field = any(field.name == "line" for field in fields(ProblemResult))
-    return {"line": int(line)} if has_field and line and not getattr(line, "file", "") else {}
+    return {"line": int(line)} if line and not getattr(line, "file", "") else {}
 
 
 def diagnose(
