@@ -35,6 +35,8 @@ _IMPERSONAL = {
 }
 _BRACKETS = re.compile(r"\(\d+\)")
 _MAX_NESTING = 6
+# More versions of an answer than one student hands in.
+_MANY = 4
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,8 @@ class Layout:
         if "folders" in self.told and len(tops) > 1:
             sure = []
         elif "sections" in self.told and (doubtful or (must_open and not (sure and len(tops) < 2))):
-            named = [x for x, own in folders.items() if _authors(x, own) or x in [*sure, *doubtful]]
+            authors = _own_authors(folders, len(tops), are_sections=True)
+            named = [x for x in folders if authors[x] or x in [*sure, *doubtful]]
             sure = named or list(folders)
             must_open = False
         rest = [file for file in files if file.name.parts[0] not in sure]
@@ -92,14 +95,10 @@ class Layout:
         self, folders: Mapping[str, Sequence[File]], tops: int
     ) -> tuple[list[str], list[str]]:
         """Return the folders that surely hold several students, and those that may."""
-        authors = {top: _authors(top, files) for top, files in folders.items()}
-        # A name that most folders hold is the assignment's, unless the folders are sections.
-        counts = Counter(name for names in authors.values() for name in set(names.values()))
-        usual = {name for name, count in counts.items() if count > max(1, tops / 2)}
+        authors = _own_authors(folders, tops)
         sure, crowded, sections = [], dict[str, int](), sum(map(_is_section, folders))
         for top, files in folders.items():
-            is_heading = _is_heading(top)
-            named = {x: who for x, who in authors[top].items() if is_heading or who not in usual}
+            is_heading, named = _is_heading(top), authors[top]
             started, written = self._rivals(files, named)
             inner = attribute(files, "names" not in self.told)
             on_site = {upload.owner for upload in inner if upload.owner.site}
@@ -116,14 +115,16 @@ class Layout:
             if is_sure or (is_heading and is_level and is_one_name and "folders" not in self.told):
                 sure.append(top)
             elif written > 1 or started > 2:
-                crowded[top] = started
+                crowded[top] = _MANY if self._has_rival_folders(files, named) else started
             elif is_heading and self._rivals(files, _stems(files))[1] > 2:
-                crowded[top] = 4
+                crowded[top] = _MANY
         if any(map(_is_heading, sure)):
             sure += [x for x in folders if x not in sure and _is_heading(x) and authors[x]]
         # One student in a class may well hand in two or three versions.
         most, share = max(crowded.values(), default=0), (len(crowded) + len(sure)) / max(tops, 1)
-        is_in_doubt = most > 3 or share > 0.5 or (most == 3 and share == 0.5)
+        # A section of one looks like a student's folder, but for the name that it holds.
+        hold_names = sum(map(bool, authors.values())) > tops / 2
+        is_in_doubt = most >= _MANY or share >= (0.1 if hold_names else 0.5)
         if not is_in_doubt and not {"sections", "folders"} & set(self.told):
             self.crowded.extend(top for top in crowded if top not in sure)
         return sure, [top for top in crowded if is_in_doubt and top not in sure]
@@ -161,6 +162,11 @@ class Layout:
         files = [upload.file for upload in uploads]
         return self._rivals(files, _authors("", files))[1] > 1
 
+    def _has_rival_folders(self, files: Sequence[File], named: Mapping[PurePosixPath, str]) -> bool:
+        """Whether folders that could be named for different people hold the same answer."""
+        in_folders = {x: who for x, who in named.items() if who in map(_personal, x.parts[:-1])}
+        return self._rivals(files, in_folders)[1] > 1
+
     def _rivals(
         self, files: Iterable[File], authors: Mapping[PurePosixPath, str]
     ) -> tuple[int, int]:
@@ -180,7 +186,7 @@ class Layout:
                         started[answer].add(author)
                     for answer in contents.written:
                         written[answer].add(author)
-            if any(len(names) > 3 for names in written.values()):
+            if any(len(names) >= _MANY for names in written.values()):
                 break
         most_started, most_written = (
             max(map(len, x.values()), default=0) for x in (started, written)
@@ -214,14 +220,30 @@ def _stems(files: Iterable[File]) -> dict[PurePosixPath, str]:
     return {name: original_stem(PurePosixPath(name.parts[0]))[0] for name in names}
 
 
-def _authors(folder: str, files: Sequence[File]) -> dict[PurePosixPath, str]:
+def _own_authors(
+    folders: Mapping[str, Sequence[File]], tops: int, are_sections: bool = False
+) -> dict[str, dict[PurePosixPath, str]]:
+    """Return each folder's `_authors`, but for names that most hold, which are the assignment's."""
+    authors = {top: _authors(top, files, are_sections) for top, files in folders.items()}
+    counts = Counter(name for names in authors.values() for name in set(names.values()))
+    usual = {name for name, count in counts.items() if count > max(1, tops / 2)}
+    return {
+        top: {x: who for x, who in names.items() if _is_heading(top) or who not in usual}
+        for top, names in authors.items()
+    }
+
+
+def _authors(
+    folder: str, files: Sequence[File], is_section: bool = False
+) -> dict[PurePosixPath, str]:
     """Return whom each file of a folder would be named for, if the folder held a class."""
     names = [file.name for file in files if _may_hold_answers(file.name)]
     shared = 0
     while names and all(x.parts[shared:-1][:1] == (names[0].parts[shared],) for x in names):
         shared += 1
     found = {x: next(filter(None, map(_personal, x.parts[shared:])), "") for x in names}
-    if len(set(found.values())) < 2 and _is_heading(folder):  # the shared folder is a student's
+    if len(set(found.values())) < 2 and (is_section or _is_heading(folder)):
+        # The shared folder is a student's.
         found = {x: next(filter(None, map(_personal, x.parts)), "") for x in names}
     own = "" if _is_heading(folder) else _personal(folder)
     return {name: who for name, who in found.items() if who not in ("", own)}

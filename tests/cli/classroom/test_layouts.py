@@ -40,6 +40,18 @@ def test_a_folder_that_holds_the_sites_zip_is_the_class(course):
             {"sections": ["a", "b", "c", "d", "e"], "folders": ["x", "y", "z"]},
         ),
         (
+            ["Tue lab/a/hw.py", "Tue lab/b/hw.py", "Wed lab/c/hw.py"],
+            {"sections": ["a", "b", "c"], "folders": ["Tue lab", "Wed lab"]},
+        ),
+        (
+            ["x/a.py", "x/b.py", "y/c.py", "z/d.py"],
+            {"sections": ["a", "b", "c", "d"], "folders": ["x", "y", "z"]},
+        ),
+        (
+            [f"{x}/olg.py" for x in ("a", "b", "c", "d", "extended/e", "extended/f")],
+            {"sections": list("abcdef"), "folders": [*"abcd", "extended"]},
+        ),
+        (
             ["econ_601_71_a.py", "econ_601_72_b.py"],
             {"names": ["econ_601_71_a", "econ_601_72_b"], "canvas": ["econ"]},
         ),
