@@ -1,5 +1,7 @@
 """A result as plain text for a student."""
 
+import re
+
 from oracle.case.values import show_arguments
 from oracle.grading.results import OutputResult, ProblemResult, SubmissionResult
 
@@ -32,6 +34,19 @@ def verdict(row: OutputResult) -> str:
     return "right" if row.right else "right here, but wrong on other inputs"
 
 
+def extent(result: ProblemResult) -> str:
+    """Return the sentence on how many inputs fail, where a table stands in for the message."""
+    found = re.match(r"Wrong on \d+ of \d+ inputs\.", result.message)
+    return found[0] if found and result.outputs else ""
+
+
+def further_notes(result: SubmissionResult) -> list[str]:
+    """Return the notes, but for those on an error that a problem's message already states."""
+    messages = " ".join(problem.message for problem in result.problems)
+    errors = {note: re.search(r"\w+Error: .+(?=\.$)", note) for note in result.notes}
+    return [note for note, error in errors.items() if not (error and error[0] in messages)]
+
+
 def sentences(result: ProblemResult) -> list[str]:
     """All there is to say beside the table of outputs."""
     mistake = [result.mistake] if result.mistake else []
@@ -51,6 +66,6 @@ def problem_text(result: ProblemResult) -> str:
 
 
 def submission_text(result: SubmissionResult) -> str:
-    notes = [f"Note: {note}" for note in result.notes]
+    notes = [f"Note: {note}" for note in further_notes(result)]
     total = f"Total: {points(result.score, result.max_score)}"
     return "\n\n".join([*map(problem_text, result.problems), "\n".join([*notes, total])])

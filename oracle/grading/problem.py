@@ -87,7 +87,9 @@ class Problem:
         ]
         hint = f' It defines "{folded[similar[0]]}": is that a slip of the name?' if similar else ""
         noun = "variable" if self.typed else "function"
-        return self.result("missing", f"Your submission has no {noun} {wanted}.{hint}")
+        instead = [folded[x] for x in similar] or ([] if self.typed else list(defined[:20]))
+        message = f"Your submission has no {noun} {wanted}.{hint}"
+        return self.result("missing", message, defined_instead=instead)
 
 
 def python_name(text: str) -> str:

@@ -64,6 +64,8 @@ class ProblemResult(_Text):
     line: int | None = None
     cell: int | None = None
     suspect: Suspect | None = None
+    #: For a missing answer, the student's own names that may have been meant for it.
+    defined_instead: list[str] = field(default_factory=list)
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:

@@ -18,6 +18,9 @@ from oracle.reporting.pages import render
 BINS = 10
 # With fewer students, that nobody passed a problem says little about the problem.
 TELLING_CLASS = 5
+_REQUEST = re.compile(
+    r"(?:^|(?<=[.?])\s+)(?:Find|Give|Return|Compute|Derive|Say|Write|Solve|Decide|What|Which)\b"
+)
 _DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)  # names that Windows reserves
 
 
@@ -36,15 +39,20 @@ class _Tally:
 
     problem: Problem
     statuses: Counter[str] = field(default_factory=Counter)
-    mistakes: Counter[str] = field(default_factory=Counter)
+    _named: dict[str, list[_Row]] = field(default_factory=dict)
     _alike: dict[str, tuple[str, list[_Row]]] = field(default_factory=dict)
 
     def count(self, result: ProblemResult, row: _Row) -> None:
         self.statuses[result.status] += 1
         if result.mistake:
-            self.mistakes[result.mistake] += 1
+            self._named.setdefault(result.mistake, []).append(row)
         elif result.answers_digest:
             self._alike.setdefault(result.answers_digest, (result.message, []))[1].append(row)
+
+    @property
+    def mistakes(self) -> list[tuple[str, list[_Row]]]:
+        """Each named mistake with its students, the commonest first."""
+        return sorted(self._named.items(), key=lambda group: -len(group[1]))
 
     @property
     def groups(self) -> list[tuple[str, list[_Row]]]:
@@ -74,6 +82,7 @@ class ClassReport:
         self._faults: dict[str, list[_Row]] = {}
         self._reviews: list[tuple[_Row, str]] = []
         self._remarks: dict[str, list[_Row]] = {}
+        self._misnamed: dict[str, list[_Row]] = {}
 
     def add(self, result: SubmissionResult, review: str | None = None) -> Path:
         """Add a student. `review` says why a person must give their grade."""
@@ -88,9 +97,11 @@ class ClassReport:
             self._reviews.append((row, review))
         for remark in _remarks(result):
             self._remarks.setdefault(remark, []).append(row)
+        for sentence in _misnamed(result):
+            self._misnamed.setdefault(sentence, []).append(row)
         problems = list(zip(self._assignment.problems, result.problems, strict=True))
         context = {"title": self._assignment.title, "result": result, "problems": problems}
-        return self._write(row.page, "student", review=review, **context)
+        return self._write(row.page, "student", review=review, as_assigned=_as_assigned, **context)
 
     def finish(self) -> Path:
         scores = [row.score for row in self._rows if row.score is not None]
@@ -115,6 +126,7 @@ class ClassReport:
             faults=self._faults,
             reviews=self._reviews,
             notices=[*self._notices, *unpassed],
+            misnamed=self._misnamed,
             remarks=self._remarks,
             protections=self._protections,
         )
@@ -136,3 +148,23 @@ def _remarks(result: SubmissionResult) -> list[str]:
         return ["Nothing that the assignment asks for was found.", *result.notes]
     slow = [f"{x.name} ran out of time." for x in result.problems if x.status == "timeout"]
     return [*slow, *result.notes]
+
+
+def _misnamed(result: SubmissionResult) -> list[str]:
+    """Return a sentence for each missing answer that may be there under another name."""
+    asked = {problem.name for problem in result.problems}
+    return [
+        f"{problem.name} is missing, but the submission defines {', '.join(others[:5])}."
+        for problem in result.problems
+        if (others := [name for name in problem.defined_instead if name not in asked])
+    ]
+
+
+def _as_assigned(problem: Problem) -> str:
+    """Return the statement. If it asks for more than was assigned, its request is replaced."""
+    outputs = problem.case.outputs
+    if len(problem.outputs) == len(outputs):
+        return problem.case.statement
+    setting = _REQUEST.split(problem.case.statement, maxsplit=1)[0]
+    asked = "\n".join(f"- `{name}`: {outputs[name].about}" for name in problem.outputs)
+    return f"{setting}\n\nYou were asked for:\n\n{asked}"

@@ -98,7 +98,7 @@ def test_errata_page_shows_evidence_and_filters(page, site):
 def test_class_report_counts_mistakes_groups_students_and_flags_faults(page, class_report):
     page.goto((class_report / "index.html").as_uri())
     text = " ".join(page.inner_text("main").split())
-    assert "2× Savings earn nothing." in text
+    assert "2× Savings earn nothing. named_a, named_b" in text
     assert "2× The same unnamed wrong answers: alike_a, Alike_A" in text
     assert "Not graded. olg: The key failed." in text and "extra.pdf" in text
     assert "17% passed" in text
@@ -107,6 +107,17 @@ def test_class_report_counts_mistakes_groups_students_and_flags_faults(page, cla
     assert page.locator("h2").first.inner_text() == "What to fix"
     assert HOSTILE in page.inner_text("main")
     assert "named_a" not in page.content() and page.locator("a").count() == 0
+
+
+def test_class_table_sorts_by_any_column_in_both_directions(page, class_report):
+    page.goto((class_report / "index.html").as_uri())
+    students = page.locator(".sortable tbody th")
+    page.get_by_role("button", name="Score").click()
+    assert (students.first.inner_text(), students.last.inner_text()) == ("faulted", "all_right")
+    page.get_by_role("button", name="Score").click()
+    assert students.first.inner_text() == "all_right"
+    page.get_by_role("button", name="Student").click()
+    assert students.last.inner_text() == "named_b"
 
 
 def test_every_page_fits_a_phone_with_sound_links_and_typeset_maths(page, site, class_report):
