@@ -9,17 +9,21 @@ from pathlib import Path
 from typing import Any
 
 from oracle.api.arguments import require
+from oracle.api.local_edits import edited_calls, editor_of
 from oracle.api.lookup import find
 from oracle.case import Case
 from oracle.errors import SolverError
 from oracle.grading.assignment import problem_from
 from oracle.grading.feedback import problem_text, submission_text
 from oracle.grading.key import ProblemKey
+from oracle.grading.repair.suspects import with_suspects
 from oracle.grading.results import ProblemResult, SubmissionResult
 from oracle.grading.self_check import load_self_check
 from oracle.grading.submission import grade_answer, grader_of
+from oracle.grading.trials import Trial
 from oracle.kernel.time_limit import time_limit
 from oracle.sandbox import Batch, Call, Outcome, call
+from oracle.sandbox.editing import Editor
 from oracle.sandbox.plain import from_plain, to_plain
 
 
@@ -104,7 +108,9 @@ def check(
     given = {setting: value for setting, value in table.items() if value is not None}
     key = ProblemKey(problem_from(find(case), given), int(seed))
 
-    result = grade_answer(key, _InProcess({key.problem.name: function}))
+    trials: list[Trial] = []
+    result = grade_answer(key, _InProcess({key.problem.name: function}), trials)
+    result = with_suspects([result], [trials])[0].for_student()
     if result.status != "passed":
         raise CheckFailed(result)
     return Checked(result)
@@ -125,10 +131,15 @@ class _InProcess:
     def __init__(self, names: Mapping[str, Any]) -> None:
         self.notes: list[str] = []
         self._names = names
+        self._editors: dict[str, Editor | None] = {}
 
     def call(self, function: str, calls: Sequence[Call], timeout: float) -> Batch:
         if not callable(self._names.get(function)):
             return Batch("missing", names=list(self._names))
+        if calls[0].is_for_editor:
+            if function not in self._editors:
+                self._editors[function] = editor_of(self._names[function])
+            return edited_calls(self._editors[function], calls, timeout)
         outcomes = []
         # Arguments in places that the grader has guessed may keep a loop from ever ending.
         with (

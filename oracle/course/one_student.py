@@ -42,7 +42,8 @@ def grade_in(
     submitted = replace(submitted, contents={**modules, **submitted.contents})
     confine(sandbox, assignment)
     result = grade_submitted(assignment, grader, sandbox, submitted)
-    return replace(result, notes=[*result.notes, *confinement.gaps()])
+    problems = [problem.for_student() for problem in result.problems]
+    return replace(result, problems=problems, notes=[*result.notes, *confinement.gaps()])
 
 
 def _modules_imported(path: Path) -> dict[str, bytes]:

@@ -26,8 +26,10 @@ import psutil
 from oracle.case.catalogue import Catalogue
 from oracle.grading.assignment import Assignment
 from oracle.grading.key import prepare_problem
+from oracle.grading.repair.suspects import with_suspects
 from oracle.grading.results import ProblemResult
 from oracle.grading.submission import Work, grade_problem
+from oracle.grading.trials import Trial
 from oracle.sandbox import RNG, Batch, Call
 from oracle.sandbox.launchers import cache_folder
 
@@ -79,20 +81,25 @@ class CachedGrader:
             self._keys = {index: prepare_problem(assignment, index) for index in unknown}
 
     def __call__(self, work: Work) -> list[ProblemResult]:
-        results = [self._grade(index, _Recorder(work)) for index in range(len(self._verdicts))]
+        trials: list[list[Trial]] = [[] for _ in self._verdicts]
+        results = [self._grade(index, _Recorder(work), x) for index, x in enumerate(trials)]
+        results = [result.for_student() for result in with_suspects(results, trials)]
+        for verdict, result in zip(self._verdicts, results, strict=True):
+            if verdict:
+                verdict["result"] = asdict(result)
         if self._keys:
             with suppress(OSError):
                 self._save()
         return results
 
-    def _grade(self, index: int, work: "_Recorder") -> ProblemResult:
+    def _grade(self, index: int, work: "_Recorder", trials: list[Trial]) -> ProblemResult:
         verdict = self._verdicts[index]
         if verdict and all(work.replay(asked) == reply for asked, reply in verdict["exchanges"]):
             return ProblemResult.from_json(verdict["result"])
         with tracking_reads():
             if index not in self._keys:
                 self._keys[index] = prepare_problem(self._assignment, index)
-            result = grade_problem(self._keys[index], work)
+            result = grade_problem(self._keys[index], work, trials)
         can_stand = result.score is not None and work.is_repeatable
         verdict = {"exchanges": work.exchanges, "result": asdict(result)}
         self._verdicts[index] = verdict if can_stand else None
@@ -135,6 +142,9 @@ class _Recorder:
         return _reply_digest(batch)
 
     def call(self, function: str, calls: Sequence[Call], timeout: float) -> Batch:
+        # The search for a repair depends only on the code's text, whose request is recorded.
+        if calls and calls[0].edited:
+            return self._send(function, list(calls), timeout)
         return self._ask(function, list(calls), timeout)
 
     def read(self, variable: str) -> Batch:

@@ -3,6 +3,7 @@
 import re
 
 from oracle.case.values import show_arguments
+from oracle.grading.pointing import suspect_lines
 from oracle.grading.results import OutputResult, ProblemResult, SubmissionResult
 
 WIDTH = 78
@@ -61,7 +62,7 @@ def problem_text(result: ProblemResult) -> str:
         f"{row.name:<{name_width}}   {row.got:<{value_width}}   {verdict(row)}"
         for row in result.outputs
     ]
-    lines = [f"  {line}" for line in (*table, *sentences(result))]
+    lines = [f"  {line}" for line in (*table, *sentences(result), *suspect_lines(result))]
     return "\n".join([f"{heading:<{WIDTH - len(score) - 2}}  {score}", *lines])
 
 

@@ -11,15 +11,23 @@ from oracle.grading.trials import Ask, Trial, best_reading, run
 from oracle.sandbox import Batch
 
 
-def grade_function(key: ProblemKey, ask: Ask, *, explains: bool = True) -> ProblemResult:
-    """Grade a function. Without `explains`, a wrong one gets only its score and its mistake."""
+def grade_function(
+    key: ProblemKey, ask: Ask, *, explains: bool = True, trials: list[Trial] | None = None
+) -> ProblemResult:
+    """Grade a function. Without `explains`, a wrong one gets only its score and its mistake.
+
+    The trial that the grade rests on is added to `trials`, if the function could be called.
+    """
     trial, problem = run(key, ask), key.problem
+    trials = [] if trials is None else trials
     if trial.batch.status != "done":
+        trials += [trial] if trial.batch.status == "timeout" else []
         return _unfinished(key, ask, trial.batch)
     outcomes = trial.batch.outcomes
     if all((outcome.error or "").startswith("NotImplementedError") for outcome in outcomes):
         return problem.result("missing", f"{problem.name} is not written yet.")
     if not (signature := outcomes[0].signature):
+        trials.append(trial)
         return _result(trial, [], explains)
 
     def misfit(clause: str) -> ProblemResult:
@@ -39,6 +47,7 @@ def grade_function(key: ProblemKey, ask: Ask, *, explains: bool = True) -> Probl
             cause = f" (it {trial.attempts[0].failure})" if trial.attempts[0].raised else ""
             return misfit(f"has another signature, ({own}), and no reading of it works{cause}")
         notes.append(f"If you meant otherwise, write it as {wanted(problem)}.")
+    trials.append(trial)
     return _result(trial, notes, explains)
 
 

@@ -1,6 +1,6 @@
 """What grading finds, as plain records. `results.json` holds them as they are."""
 
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
 from oracle.errors import harmless
@@ -39,7 +39,13 @@ class Suspect(_Text):
     part: str
     after: str
     #: What in place of `part` makes the answer right. Only the instructor may see it.
-    repair: str = ""
+    repair: str = field(default="", repr=False)
+    line: int | None = None
+    cell: int | None = None
+    #: The student's module that holds the line, if their main file does not.
+    file: str = ""
+    #: Suspects with the same number are mended together. Each number is a repair of its own.
+    alternative: int = 0
 
 
 @dataclass(frozen=True)
@@ -64,6 +70,7 @@ class ProblemResult(_Text):
     line: int | None = None
     cell: int | None = None
     suspect: Suspect | None = None
+    other_suspects: list[Suspect] = field(default_factory=list)
     #: For a missing answer, the student's own names that may have been meant for it.
     defined_instead: list[str] = field(default_factory=list)
 
@@ -71,7 +78,18 @@ class ProblemResult(_Text):
     def from_json(cls, data: dict[str, Any]) -> Self:
         outputs = [OutputResult(**output) for output in data.get("outputs", [])]
         suspect = Suspect(**data["suspect"]) if data.get("suspect") else None
-        return cls(**_known(cls, data | {"outputs": outputs, "suspect": suspect}))
+        others = [Suspect(**x) for x in data.get("other_suspects", [])]
+        parts = {"outputs": outputs, "suspect": suspect, "other_suspects": others}
+        return cls(**_known(cls, data | parts))
+
+    @property
+    def suspects(self) -> list[Suspect]:
+        return [self.suspect, *self.other_suspects] if self.suspect else []
+
+    def for_student(self) -> Self:
+        """Return the result without its repairs."""
+        bare = [replace(x, repair="") for x in self.suspects]
+        return replace(self, suspect=bare[0], other_suspects=bare[1:]) if bare else self
 
 
 @dataclass(frozen=True)

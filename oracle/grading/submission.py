@@ -8,8 +8,10 @@ from oracle.errors import explain
 from oracle.grading.functions import grade_function
 from oracle.grading.key import Key, ProblemKey
 from oracle.grading.models.problem import ModelProblem
+from oracle.grading.repair.suspects import with_suspects
 from oracle.grading.results import ProblemResult
 from oracle.grading.self_check import SelfCheckCase, without_unjudged
+from oracle.grading.trials import Trial
 from oracle.sandbox import Batch, Call
 
 
@@ -28,10 +30,15 @@ Grader = Callable[[Work], list[ProblemResult]]
 
 
 def grader_of(key: Key) -> Grader:
-    return lambda work: [grade_problem(problem, work) for problem in key.problems]
+    def grade(work: Work) -> list[ProblemResult]:
+        trials: list[list[Trial]] = [[] for _ in key.problems]
+        results = [grade_problem(x, work, y) for x, y in zip(key.problems, trials, strict=True)]
+        return with_suspects(results, trials)
+
+    return grade
 
 
-def grade_problem(key: ProblemKey, work: Work) -> ProblemResult:
+def grade_problem(key: ProblemKey, work: Work, trials: list[Trial] | None = None) -> ProblemResult:
     """Grade one problem, and leave it ungraded if the grader itself fails."""
     if key.fault:
         return key.problem.result("ungraded", key.fault)
@@ -40,24 +47,28 @@ def grade_problem(key: ProblemKey, work: Work) -> ProblemResult:
             from oracle.grading.models.grader import grade_model
 
             return grade_model(key, work.read(key.problem.name))  # type: ignore[arg-type]
-        return grade_answer(key, work)
+        return grade_answer(key, work, trials)
     except Exception as error:
         return key.problem.result("ungraded", f"The grader itself failed. {explain(error)}")
 
 
-def grade_answer(key: ProblemKey, work: Work) -> ProblemResult:
+def grade_answer(key: ProblemKey, work: Work, trials: list[Trial] | None = None) -> ProblemResult:
     """Grade an answer. A function that fails gets one more try, as it was before a name's reuse."""
-    result, reused = _grade_once(key, work, before_reuse=False)
+    trials, again = [] if trials is None else trials, list[Trial]()
+    result, reused = _grade_once(key, work, trials, before_reuse=False)
     if result.status == "passed" or not reused:
         return result
-    earlier, _ = _grade_once(key, work, before_reuse=True)
+    earlier, _ = _grade_once(key, work, again, before_reuse=True)
     if _merit(earlier) <= _merit(result):
         return result
+    trials[:] = again
     remark = f"Later code changes {', '.join(reused)}, so it was graded as it stood before that."
     return replace(earlier, message=f"{earlier.message} {remark}", advice=[*earlier.advice, remark])
 
 
-def _grade_once(key: ProblemKey, work: Work, before_reuse: bool) -> tuple[ProblemResult, list[str]]:
+def _grade_once(
+    key: ProblemKey, work: Work, trials: list[Trial], before_reuse: bool
+) -> tuple[ProblemResult, list[str]]:
     """Return the result, and the names that the function reads and that later code reuses."""
     reused: list[str] = []
 
@@ -68,7 +79,9 @@ def _grade_once(key: ProblemKey, work: Work, before_reuse: bool) -> tuple[Proble
         reused[:] = batch.reused or reused
         return batch
 
-    result = _grade_variable(key, work) if key.problem.typed else grade_function(key, ask)
+    result = (
+        _grade_variable(key, work) if key.problem.typed else grade_function(key, ask, trials=trials)
+    )
     if isinstance(key.case, SelfCheckCase):
         result = without_unjudged(key, result, ask)
     return result, reused

@@ -6,13 +6,14 @@ import statistics
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any
 
 from oracle.course.out_folder import OutFolder
 from oracle.grading.assignment import Assignment
 from oracle.grading.problem import Problem
-from oracle.grading.results import ProblemResult, SubmissionResult
+from oracle.grading.results import ProblemResult, SubmissionResult, Suspect
 from oracle.reporting.pages import render
 
 BINS = 10
@@ -41,18 +42,27 @@ class _Tally:
     statuses: Counter[str] = field(default_factory=Counter)
     _named: dict[str, list[_Row]] = field(default_factory=dict)
     _alike: dict[str, tuple[str, list[_Row]]] = field(default_factory=dict)
+    _repaired: dict[Any, tuple[ProblemResult, list[_Row]]] = field(default_factory=dict)
 
     def count(self, result: ProblemResult, row: _Row) -> None:
         self.statuses[result.status] += 1
+        edit = frozenset(_edit(x) for x in result.suspects if x.repair and not x.alternative)
+        if edit:
+            self._repaired.setdefault(edit, (result, []))[1].append(row)
         if result.mistake:
             self._named.setdefault(result.mistake, []).append(row)
-        elif result.answers_digest:
+        elif result.answers_digest and not edit:
             self._alike.setdefault(result.answers_digest, (result.message, []))[1].append(row)
 
     @property
     def mistakes(self) -> list[tuple[str, list[_Row]]]:
         """Each named mistake with its students, the commonest first."""
         return sorted(self._named.items(), key=lambda group: -len(group[1]))
+
+    @property
+    def repairs(self) -> list[tuple[ProblemResult, list[_Row]]]:
+        """Students whom the same edit mends, with the first one's result, the commonest first."""
+        return sorted(self._repaired.values(), key=lambda group: -len(group[1]))
 
     @property
     def groups(self) -> list[tuple[str, list[_Row]]]:
@@ -141,6 +151,15 @@ class ClassReport:
             student = stem = f"{stem}-{hashlib.sha256(ascii(student).encode()).hexdigest()[:6]}"
         self._pages.add(stem.lower())
         return f"feedback/{stem}.html"
+
+
+def _edit(suspect: Suspect) -> tuple[str, ...]:
+    """Return what a repair takes out and puts in, whatever the spacing and the rest of the line."""
+    old, new = (re.findall(r"[\w.]+|\*\*|\S", x) for x in (suspect.part, suspect.repair))
+    changes = SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
+    # The student's own names differ, so a change of signs alone keeps its neighbours.
+    found = tuple(f"{old[a:b]}{new[c:d]}" for tag, a, b, c, d in changes if tag != "equal")
+    return found if re.search(r"[^\W\d]", "".join(found)) else (*old, *found)
 
 
 def _remarks(result: SubmissionResult) -> list[str]:

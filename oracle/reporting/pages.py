@@ -7,7 +7,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from oracle.case.values import show
-from oracle.grading import feedback
+from oracle.grading import feedback, pointing
 from oracle.reporting import ledger, typesetting
 
 
@@ -29,6 +29,7 @@ def _environment() -> Environment:
         "count_errata": ledger.count_errata,
         "counted": lambda n, noun, plural="": f"{n:,} {noun if n == 1 else plural or noun + 's'}",
     }
+    environment.globals["pointing"] = pointing
     environment.globals |= {"feedback": feedback, "NOTHING_TO_COMPUTE": ledger.NOTHING_TO_COMPUTE}
     return environment
 

@@ -5,7 +5,7 @@ import pickle
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,15 @@ RNG = Marker.RNG
 """An argument with this value reaches the student as `numpy.random.default_rng(seed)`."""
 
 
+class Edited(NamedTuple):
+    """Statements to run in place of the student's own, for at most so many steps."""
+
+    texts: tuple[str, ...]
+    steps: int
+    knob: float = 0
+    measures: Literal["work", "values"] | None = None
+
+
 @dataclass(frozen=True)
 class Call:
     """Arguments in the documented order, and the points at which to evaluate a returned function.
@@ -36,13 +45,22 @@ class Call:
     seed: int = 0
     fixed: Sequence[str] = ()
     reading: Mapping[str, str] | None = None
+    #: Asks for the value of each of these versions of the function, in place of its own.
+    edited: Sequence[Edited] = ()
+    #: Asks for the statements that the function depends on, in place of its value.
+    wants_excerpts: bool = False
     #: Asks a sandbox for the earlier values of the names in `Batch.reused`.
     before_reuse: bool = field(default=False, kw_only=True)
+
+    @property
+    def is_for_editor(self) -> bool:
+        return bool(self.edited or self.wants_excerpts)
 
     @cached_property
     def pickled(self) -> bytes:
         """The fields as they are sent to a child, made once for the whole class."""
-        return pickle.dumps((self.arguments, self.probes, self.seed, self.fixed, self.reading))
+        usual = self.arguments, self.probes, self.seed, self.fixed, self.reading
+        return pickle.dumps((*usual, self.edited, self.wants_excerpts))
 
 
 @dataclass(frozen=True)
@@ -75,8 +93,10 @@ class Caller:
         self._function = function
         self._bindings: dict[tuple[Any, ...], Binding] = {}
 
-    def call(self, request: Call) -> tuple[Any, str | None, Any]:
-        """Return the fields of an `Outcome`, as JSON data."""
+    def call(
+        self, request: Call, stand_in: Callable[..., Any] | None = None
+    ) -> tuple[Any, str | None, Any]:
+        """Return the fields of an `Outcome`, as JSON data. A `stand_in` is called in its place."""
         is_first = not self._bindings
         try:
             binding = self._binding(request)
@@ -86,12 +106,12 @@ class Caller:
         signature = binding.signature.to_json() if is_first and binding.signature else None
         values = {name: _fresh(value, request.seed) for name, value in request.arguments.items()}
         try:
-            value = binding.call(self._function, values)
+            value = binding.call(stand_in or self._function, values)
             return to_plain(value, request.probes), None, signature
         except MemoryError:
             raise
         except (Exception, SystemExit) as error:
-            return None, describe(error), signature
+            return None, "an error" if stand_in else describe(error), signature
 
     def _binding(self, request: Call) -> Binding:
         key = (*request.arguments, *(request.reading or {}).items())

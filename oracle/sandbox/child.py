@@ -15,6 +15,8 @@ from typing import Any, NoReturn
 
 from . import confinement
 from .calling import Call, Caller
+from .editing import Editor
+from .excerpts import Excerpts
 from .global_state import repeatable_entropy, seed_generators
 from .history import History
 from .program import Program, is_empty
@@ -24,6 +26,7 @@ from .syntax import parse
 from .wire import ChildEnd, Start
 
 _UNKNOWN_NAME = re.compile(r"NameError: name '(\w+)'")
+_editors: dict[tuple[str, bool], Editor] = {}
 
 
 def serve(requests: int, replies: int) -> NoReturn:
@@ -98,10 +101,14 @@ def _answer(
         return
     if reused:
         grader.send("reused", list(reused))
-    caller = Caller(function)
+    caller, editor = Caller(function), None
     with program.history.restored(reused if before_reuse else {}):
         for pickled in [Call({}).pickled] if calls is None else calls:
             request = Call(*pickle.loads(pickled))
+            if request.is_for_editor:
+                editor = editor or _editor(program, name, function, before_reuse)
+                grader.send("outcome", *editor.call(request))
+                continue
             seed_generators(request.seed)
             value, problem, signature = caller.call(request)
             unknown = _UNKNOWN_NAME.match(problem) if problem else None
@@ -109,6 +116,18 @@ def _answer(
                 problem = f"{problem}. {reason.removesuffix('.')}"
             grader.send("outcome", value, problem, signature)
     grader.send("done")
+
+
+def _editor(program: Program, name: str, function: Any, before_reuse: bool) -> Editor:
+    if (name, before_reuse) not in _editors:
+        namespace = program.namespace | {name: function}
+
+        def setter(other: str) -> Statement | None:
+            bindings = program.history.bindings(other)
+            return next((x.statement for x in bindings if x.value is namespace[other]), None)
+
+        _editors[name, before_reuse] = Editor(Excerpts(name, namespace, setter))
+    return _editors[name, before_reuse]
 
 
 class _UnansweredError(Exception):

@@ -88,6 +88,8 @@ class _Files:
         self._loaded: dict[str, Work] = {}
 
     def call(self, function: str, calls: Sequence[Call], timeout: float) -> Batch:
+        if calls and calls[0].is_for_editor:  # no score rests on these
+            return self._holder(function).call(function, calls, timeout)
         with self._noting_faults():
             return self._holder(function).call(function, calls, timeout)
 

@@ -1,0 +1,120 @@
+"""Edits of calls and attributes: a function taken for another, its arguments and its options."""
+
+import ast
+from collections.abc import Iterator
+from typing import Any
+
+from oracle.grading.repair.code import Code, Site
+from oracle.grading.repair.parts import (
+    SIGNS,
+    callee,
+    exchanges,
+    with_parts,
+)
+
+# Functions and attributes that are taken for one another.
+_CONFUSED = [
+    group.split()
+    for group in (
+        *("min max", "minimum maximum", "max maximum", "min minimum", "amin amax", "any all"),
+        *("argmin argmax", "argmax max", "argmin min", "pdf cdf ppf sf", "pmf cdf sf", "std var"),
+        *("log log10 log2 log1p exp", "exp expm1", "sum mean prod max", "mean median", "sin cos"),
+        *("cumsum cumprod", "sum cumsum", "floor ceil round", "int round", "real imag", "eig eigh"),
+        *("zeros ones", "zeros_like ones_like", "ones eye", "dot outer multiply kron", "det trace"),
+        *("cov corrcoef", "sqrt square", "eigvals eigvalsh", "comb perm", "arange linspace"),
+        *("rand randn", "random standard_normal", "uniform normal", "inv transpose", "tril triu"),
+        *("solve_discrete_lyapunov solve_continuous_lyapunov", "hstack vstack", "diag trace"),
+    )
+]
+_OPTIONS = {
+    "ddof=1": "std var",
+    "ddof=0": "cov",
+    "rowvar=False": "cov corrcoef",
+    "axis=0": "sum mean max min argmax argmin cumsum prod std var",
+    "axis=1": "sum mean max min argmax argmin cumsum prod std var",
+    "dtype=float": "array zeros_like ones_like empty_like full full_like arange asarray",
+    "lower=True": "cholesky",
+    "reverse=True": "sorted sort",
+    "rtol=1e-10, atol=1e-12": "solve_ivp odeint",
+    "tol=1e-12": "minimize root newton",
+}
+
+
+def _others(name: str) -> list[str]:
+    return list(
+        dict.fromkeys(x for names in _CONFUSED if name in names for x in names if x != name)
+    )
+
+
+def of_call(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
+    node, name = site.node, callee(site.node)
+    if any(isinstance(x, ast.Starred | ast.GeneratorExp) for x in node.args):
+        arguments = []
+    else:
+        arguments = [f"({code.text(site.excerpt, x)})" for x in node.args]
+    owner = code.text(site.excerpt, node.func).removesuffix(name)
+    for other in _others(name):
+        is_built_in = other in ("min", "max", "sum", "any", "all", "round", "int")
+        prefix = owner or ("" if is_built_in else "_np.")
+        yield 1.4, with_parts(code, site, (node.func, prefix + other))
+    if name in code.functions or name in site.scope:
+        known = [*code.functions, *(x for x, v in site.variables.items() if v.kind == "function")]
+        for other in dict.fromkeys(x for x in known if x != name):
+            yield 2.0, with_parts(code, site, (node.func, owner + other))
+    if arguments:
+        own = [x.arg for x in code.functions[name].args.args] if name in code.functions else []
+        are_in_place = arguments == [f"({x})" for x in own[: len(arguments)]]
+        yield from ((x + 1.5 * are_in_place, y) for x, y in exchanges(code, site, node.args))
+    if name in ("cumprod", "cumsum") and len(arguments) == 1:
+        sign = "**" if name == "cumprod" else "*"
+        yield 2.6, f"{arguments[0]} {sign} _np.arange(1, len({arguments[0]}) + 1)"
+    if name not in ("range", "len", "float", "array"):
+        is_rounding = name in ("round", "int", "floor", "around")
+        yield from ((1.4 if is_rounding else 2.1, x) for x in arguments[: 2 - is_rounding])
+    receiver = code.sites.get(getattr(node.func, "value", node.func))
+    if receiver and receiver.value.shape:
+        yield 2.1, receiver.text
+    if len(arguments) == 1 and isinstance(inner := node.args[0], ast.BinOp) and not node.keywords:
+        a, b = (f"({code.text(site.excerpt, x)})" for x in (inner.left, inner.right))
+        if sign := SIGNS.get(type(inner.op), ""):
+            yield 1.9, f"{owner}{name}({a}) {sign} {b}"
+            yield 1.9, f"{a} {sign} {owner}{name}({b})"
+    if name in ("range", "arange") and len(arguments) == 1:
+        yield 1.6, f"{owner}{name}(1, {arguments[0]} + 1)"
+        yield 1.8, f"{owner}{name}(1, {arguments[0]})"
+    elif name in ("range", "arange") and len(arguments) == 2:
+        for step in "+-":
+            yield 1.7, f"{owner}{name}({arguments[0]} {step} 1, {arguments[1]} {step} 1)"
+    if name == "range":
+        yield 2.0, f"reversed({site.text})"
+    if name == "enumerate" and len(arguments) == 1:
+        yield 1.6, f"enumerate({arguments[0]}, 1)"
+    if name == "exp" and len(site.value.shape) == 2:
+        yield 1.4, f"__import__('scipy.linalg').linalg.expm({', '.join(arguments)})"
+    options = [option for option, names in _OPTIONS.items() if name in names.split()]
+    if function := code.functions.get(name):  # a default that was left to stand
+        spare = [x.arg for x in function.args.args[len(node.args) :] if x.arg in site.scope]
+        spare = [x for x in spare if x not in [keyword.arg for keyword in node.keywords]]
+        options += {f"{x}={x}": 0 for x in spare} | {", ".join(f"{x}={x}" for x in spare): 0}
+    opening = site.text[:-1].rstrip().rstrip(",")
+    for option in options:
+        is_new = all(f"{keyword.arg}=" not in option for keyword in node.keywords)
+        if option and is_new and "#" not in opening and (arguments or not node.args):
+            yield 1.5, f"{opening}{'' if opening.endswith('(') else ', '}{option})", "tol" in option
+    for keyword in node.keywords:
+        start, end = (x - site.start for x in code.span(site.excerpt, keyword))
+        if site.text[:start].rstrip().endswith(","):
+            yield 2.0, site.text[:start].rstrip()[:-1] + site.text[end:]
+
+
+def of_attribute(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
+    owner, name = f"({code.text(site.excerpt, site.node.value)})", site.node.attr
+    yield from (
+        (1.6, f"{owner}.{x}") for x in {"x": ["fun"], "fun": ["x"]}.get(name, _others(name))
+    )
+    if name in ("T", "real"):
+        yield 1.2, owner
+    if name == "real":
+        yield 1.6, f"abs({owner})"
+    if name == "fun":
+        yield 1.6, f"-{site.text}"

@@ -1,0 +1,259 @@
+"""A student's code as text to be edited. It is parsed here, and run only in the sandbox."""
+
+import ast
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import accumulate
+from typing import Any, NamedTuple
+
+import numpy as np
+
+_UNEDITED = (ast.Raise, ast.Assert, ast.JoinedStr, ast.pattern, ast.Import, ast.ImportFrom)
+_NO_VALUES = (ast.Starred, ast.Slice, ast.GeneratorExp, ast.Yield, ast.YieldFrom, ast.Await)
+_COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
+_SHOWS = re.compile(r"(print|display|plt\.|ax\w*\.|warn)")
+_WORD = re.compile(r"(?<![\w.])[^\W\d][\w.]*")
+
+
+class Splice(NamedTuple):
+    """New text for a stretch of one excerpt."""
+
+    excerpt: int
+    start: int
+    end: int
+    text: str
+
+
+class Edit(NamedTuple):
+    """A change to the code. The likelier the slip that it undoes, the lower its `cost`."""
+
+    cost: float
+    splices: tuple[Splice, ...]
+    #: The expression that its one splice replaces, if that is what it does.
+    site: "Site | None" = None
+    #: The part to point at, with the repair in words, where the first splice will not serve.
+    mark: Splice | None = None
+    #: Whether it is meant to make the function work longer.
+    is_longer: bool = False
+
+
+class Value(NamedTuple):
+    """What an expression or a variable held. `numbers` has one for each input that was watched."""
+
+    kind: str = ""
+    shape: tuple[int, ...] = ()
+    numbers: np.ndarray | None = None
+
+    @property
+    def is_scalar(self) -> bool:
+        return self.kind in ("number", "whole")
+
+    def is_like(self, other: "Value") -> bool:
+        if not (self.kind and other.kind):
+            return True
+        if self.shape and other.shape:
+            return len(self.shape) == len(other.shape) or "list" in (self.kind, other.kind)
+        return self.kind == other.kind or (self.is_scalar and other.is_scalar)
+
+
+@dataclass(eq=False)
+class Site:
+    """An expression that has a value. Its `value` has numbers only if each call gives it one."""
+
+    node: Any
+    parent: Any
+    statement: Any
+    excerpt: int
+    start: int
+    end: int
+    text: str
+    #: The local names that it can see.
+    scope: frozenset[str]
+    #: The same for all sites of one statement that see the same names.
+    group: int
+    value: Value = field(default_factory=Value)
+    times: int = 0
+    variables: dict[str, Value] = field(default_factory=dict)
+
+    def to(self, cost: float, text: str, is_longer: bool = False) -> Edit:
+        splice = Splice(self.excerpt, self.start, self.end, f"({text})")
+        return Edit(cost, (splice,), self, None, is_longer)
+
+
+class Code:
+    """Some excerpts, with their sites and their blocks of statements."""
+
+    def __init__(self, texts: Sequence[str]) -> None:
+        self.texts = tuple(texts)
+        self.sites: dict[ast.AST, Site] = {}
+        #: Each list of statements, with its excerpt and the statement that holds it.
+        self.blocks: list[tuple[int, Any, list[Any]]] = []
+        self.functions: dict[str, ast.FunctionDef] = {}
+        self.reads: Counter[str] = Counter()
+        self.parameters: set[str] = set()
+        self.assigned: Counter[str] = Counter()
+        self._groups: dict[Any, int] = {}
+        self._lines = [text.split("\n") for text in texts]
+        self._starts = [[0, *accumulate(len(x) + 1 for x in lines)] for lines in self._lines]
+        for excerpt, text in enumerate(texts):
+            for node in (tree := ast.parse(text)).body:
+                self._visit(excerpt, node, tree, node, frozenset())
+        self.variables = {*self.parameters, *self.assigned}
+        targets = (getattr(x, "targets", [0])[0] for _, _, body in self.blocks for x in body)
+        #: The variables that are given one value, by an assignment.
+        self.computed = {
+            x.id for x in targets if isinstance(x, ast.Name) and self.assigned[x.id] == 1
+        }
+        #: The variables that nothing reads, which a right program is likely to.
+        self.unused = {x for x in self.variables if not self.reads[x]}
+
+    def span(self, excerpt: int, node: Any) -> tuple[int, int]:
+        def offset(line: int, column: int) -> int:
+            text = self._lines[excerpt][line - 1]
+            width = column if text.isascii() else len(text.encode()[:column].decode())
+            return self._starts[excerpt][line - 1] + width
+
+        return offset(node.lineno, node.col_offset), offset(node.end_lineno, node.end_col_offset)
+
+    def whole_lines(self, excerpt: int, node: Any) -> tuple[int, int]:
+        return self._starts[excerpt][node.lineno - 1], self._starts[excerpt][node.end_lineno]
+
+    def text(self, excerpt: int, node: Any) -> str:
+        return self.texts[excerpt][slice(*self.span(excerpt, node))]
+
+    def line_of(self, edit: Edit) -> tuple[int, int]:
+        excerpt, start, _, _ = edit.mark or edit.splices[0]
+        return excerpt, self.texts[excerpt].count("\n", 0, start)
+
+    def spliced(self, splices: Iterable[Splice]) -> tuple[str, ...]:
+        texts = list(self.texts)
+        for excerpt, start, end, new in sorted(splices, reverse=True):
+            texts[excerpt] = texts[excerpt][:start] + new + texts[excerpt][end:]
+        return tuple(texts)
+
+    def surprise(self, old: str, new: str) -> float:
+        """Return what it adds to an edit's cost that it leaves variables unread, or reads some."""
+        before, after = _WORD.findall(old), _WORD.findall(new)
+        lost = [x for x in set(before) - set(after) if 0 < self.reads[x] <= before.count(x)]
+        cost = sum(0.5 if x in self.parameters else 0.8 * (x in self.assigned) for x in lost)
+        return cost - 0.8 * (not self.unused.isdisjoint(after))
+
+    @cached_property
+    def formulas(self) -> dict[str, Site]:
+        """The first few short sums and calls, by their text, which a repair may use again."""
+        found = {
+            x.text: x
+            for x in self.sites.values()
+            if isinstance(x.node, ast.Call)
+            or isinstance(getattr(x.node, "op", 0), ast.Add | ast.Sub | ast.Pow)
+            if x.value.kind in ("number", "array") and len(x.text) < 30 and "\n" not in x.text
+        }
+        return dict(list(found.items())[:12])
+
+    def watched(self) -> tuple[str, ...]:
+        """Return the texts with a call of `_see` around every site."""
+        marks: list[list[tuple[int, int, int, str]]] = [[] for _ in self.texts]
+        for number, x in enumerate(self.sites.values()):
+            marks[x.excerpt] += [(x.start, 1, number, f"(_see({number},{x.group},(")]
+            marks[x.excerpt] += [(x.end, 0, number, ")))")]
+        return tuple("".join(_inserted(*pair)) for pair in zip(self.texts, marks, strict=True))
+
+    def learn(self, records: Sequence[Any]) -> None:
+        """Give the sites the values that the `watched` texts recorded, at each of some inputs."""
+        seen, known = ([dict(record[part]) for record in records] for part in (0, 1))
+        variables: dict[int, dict[str, Value]] = {}
+        for number, site in enumerate(self.sites.values()):
+            found = [x.get(number) for x in seen]
+            site.times = max(x[0] if x else 0 for x in found)
+            site.value = _value([x and x[2] for x in found], any(x and x[1] for x in found))
+            if site.group not in variables:
+                tables = [x.get(site.group, {}) for x in known]
+                names = dict.fromkeys(x for table in tables for x in table)
+                variables[site.group] = {
+                    name: _value([table.get(name) for table in tables], False)
+                    for name in (names or sorted(site.scope))
+                    if name.partition(".")[0] in site.scope and _WORD.fullmatch(name)
+                }
+            site.variables = variables[site.group]
+
+    def _visit(
+        self, excerpt: int, node: Any, parent: Any, statement: Any, scope: frozenset[str]
+    ) -> None:
+        if isinstance(node, _UNEDITED):
+            return
+        if isinstance(node, ast.stmt):
+            statement = node
+            is_text = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+            if is_text or (isinstance(node, ast.Expr) and _SHOWS.match(self.text(excerpt, node))):
+                return
+        if _has_a_value(node, parent):
+            start, end = self.span(excerpt, node)
+            group = self._groups.setdefault((statement, scope), len(self._groups))
+            text = self.texts[excerpt][start:end]
+            self.sites[node] = Site(
+                node, parent, statement, excerpt, start, end, text, scope, group
+            )
+        if isinstance(node, ast.Name):
+            (self.reads if isinstance(node.ctx, ast.Load) else self.assigned)[node.id] += 1
+            return
+        if isinstance(node, ast.arg):
+            self.parameters.add(node.arg)
+            return
+        if isinstance(node, ast.FunctionDef):
+            self.functions[node.name] = node
+        if isinstance(node, (ast.FunctionDef, ast.Lambda, *_COMPREHENSIONS)):
+            scope |= frozenset(_local_names(node))
+        for name, value in ast.iter_fields(node):
+            if name in ("decorator_list", "annotation", "returns", "ctx", "op", "ops", "bases"):
+                continue
+            children = value if isinstance(value, list) else [value]
+            if children and isinstance(children[0], ast.stmt):
+                self.blocks.append((excerpt, node, children))
+            for child in children:
+                if isinstance(child, ast.AST):
+                    self._visit(excerpt, child, node, statement, scope)
+
+
+def _has_a_value(node: Any, parent: Any) -> bool:
+    if not isinstance(node, ast.expr) or isinstance(node, _NO_VALUES):
+        return False
+    if isinstance(node, ast.Tuple) and isinstance(parent, ast.Subscript):
+        return False
+    is_callee = isinstance(parent, ast.Call) and parent.func is node
+    return not is_callee and isinstance(getattr(node, "ctx", ast.Load()), ast.Load)
+
+
+def _local_names(owner: ast.AST) -> Iterator[str]:
+    waiting = list(ast.iter_child_nodes(owner))
+    for node in waiting:
+        if isinstance(node, ast.arg):
+            yield node.arg
+        elif isinstance(node, ast.Name):
+            if isinstance(node.ctx, ast.Store):
+                yield node.id
+        elif isinstance(node, ast.FunctionDef):
+            yield node.name
+        elif not isinstance(node, (ast.Lambda, ast.BinOp, ast.Call, ast.Return, *_COMPREHENSIONS)):
+            waiting += ast.iter_child_nodes(node)
+
+
+def _inserted(text: str, marks: list[tuple[int, int, int, str]]) -> Iterator[str]:
+    done = 0
+    for offset, _, _, mark in sorted(marks):
+        yield text[done:offset] + mark
+        done = offset
+    yield text[done:]
+
+
+def _value(descriptions: Sequence[Any], varies: bool) -> Value:
+    if not (found := [x for x in descriptions if x]):
+        return Value()
+    kind, detail = next((x for x in found if x[0] != "whole"), found[0])
+    if isinstance(detail, list):
+        return Value(str(kind), tuple(map(int, detail)))
+    numbers = [x[1] if x else None for x in descriptions]
+    is_steady = not varies and all(isinstance(x, float) for x in numbers)
+    return Value(str(kind), (), np.array(numbers) if is_steady else None)

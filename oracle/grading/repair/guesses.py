@@ -1,0 +1,89 @@
+"""Edits that bring in a variable, a factor or a term, where no need has shown which."""
+
+import ast
+from collections.abc import Iterable, Iterator
+from itertools import permutations
+
+from oracle.grading.repair.code import Code, Edit, Site, Value
+from oracle.grading.repair.parts import (
+    aloofness,
+    bounding,
+    takes,
+)
+
+
+def guesses(code: Code, sites: Iterable[Site], bound: float) -> Iterator[Edit]:
+    """Yield the edits that bring in another variable, a factor or a term."""
+    for site in sites:
+        aloof = aloofness(code, site)
+        for cost, text in (*_guesses(site), *_echoes(code, site)):
+            if cost + aloof - 0.8 * bool(code.unused) <= bound:
+                yield site.to(cost + code.surprise(site.text, text) + aloof, text)
+
+
+def _guesses(site: Site) -> Iterator[tuple[float, str]]:
+    value, node, x = site.value, site.node, f"({site.text})"
+    is_number = isinstance(node, ast.Constant) and type(node.value) in (int, float)
+    if is_number or isinstance(node, ast.Name | ast.Subscript | ast.Attribute):
+        for name, other in site.variables.items():
+            if name != site.text and value.is_like(other):
+                yield (2.0 if isinstance(node, ast.Name) else 2.5), name
+                if other.is_scalar:
+                    yield from ((3.4, f"1 {sign} {name}") for sign in "+-")
+            elif value.is_scalar and len(other.shape) == 1:
+                yield from ((3.2, f"{name}[{index}]") for index in (0, -1))
+    if not (value.is_scalar or value.kind == "array"):
+        return
+    yield from ((2.4, text) for text in (f"1 - {x}", f"1 + {x}", f"{x} - 1", f"{x} ** 2"))
+    if value.kind == "whole" and isinstance(site.parent, ast.Subscript | ast.Slice | ast.Call):
+        return
+    yield from ((2.6, f"_np.{name}({site.text})") for name in ("sqrt", "exp", "log"))
+    yield 2.6, f"1 / {x}"
+    numbers = {"2": 2.6, "2 ** 0.5": 3.2, "12": 3.3, "100": 3.2}
+    forms = [(cost, sign, number) for number, cost in numbers.items() for sign in "*/"]
+    for n, k in permutations(_counters(site)[:5], 2):
+        forms.append((3.0, "*", f"__import__('math').comb({n}, {k})"))
+    if len(value.shape) == 1:
+        dates = [f"_np.arange({first}, len({x}) + {first})" for first in (0, 1)]
+        forms += [(3.2, sign, y) for sign in ("*", "**") for y in dates]
+    for name, other in site.variables.items():
+        if other.is_scalar:
+            forms += [(2.6, "*", name), (2.7, "/", name), (2.8, "+", name), (2.8, "-", name)]
+            forms += [(3.2, sign, f"(1 {by} {name})") for sign in "*/" for by in "+-"]
+            forms += [(3.6, "*", f"{name} ** 0.5"), (3.6, "*", f"{name} ** 2")]
+            if value.kind != "whole":
+                forms.append((3.0, "**", name))
+            yield from ((3.6, f"{bounding(end, value)}({x}, {name})") for end in ("min", "max"))
+            yield from _discounts(site, name, other)
+        elif other.kind == "array" and value.kind == "array":
+            forms += [(3.0, sign, name) for sign in "*+-@"] + [(3.4, "@", f"{name}.T")]
+            yield from ((3.0, f"{name} @ {x}"), (3.4, f"{name}.T @ {x}"))
+        elif len(other.shape) == 1:
+            for index in _counters(site):
+                forms += [(3.2, sign, f"{name}[{index}]") for sign in "*+-"]
+    yield from ((cost, f"{x} {sign} {y}") for cost, sign, y in forms if takes(site, sign))
+
+
+def _echoes(code: Code, site: Site) -> Iterator[tuple[float, str]]:
+    """Yield a statement's value joined with a formula that is written elsewhere in the code."""
+    if site.node is not getattr(site.statement, "value", None) or site.times < 2:
+        return
+    for text, other in code.formulas.items():
+        is_there = text not in site.text and other.scope <= site.scope
+        if is_there and other.value.kind == site.value.kind:
+            yield from (
+                (2.7, f"{bounding(x, site.value)}({site.text}, {text})") for x in ("max", "min")
+            )
+        if is_there and other.value.kind in ("number", site.value.kind):
+            yield from ((3.2, f"({site.text}) {sign} ({text})") for sign in "*+")
+
+
+def _counters(site: Site) -> list[str]:
+    return [name for name, x in site.variables.items() if x.kind == "whole" and site.times > 1]
+
+
+def _discounts(site: Site, name: str, rate: Value) -> Iterator[tuple[float, str]]:
+    if rate.kind == "number" and takes(site, "*"):
+        for time in _counters(site):
+            yield 3.7, f"({site.text}) * {name} ** {time}"
+            yield 3.9, f"({site.text}) / (1 + {name}) ** {time}"

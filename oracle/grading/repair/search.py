@@ -1,0 +1,354 @@
+"""The search for repairs: the likeliest edits first, at one input, then at a few, then at all."""
+
+import ast
+import re
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from statistics import median
+
+import numpy as np
+
+from oracle.grading.judging import Attempt
+from oracle.grading.key import Example
+from oracle.grading.repair.code import Code, Edit, Site, Splice
+from oracle.grading.repair.expressions import slips
+from oracle.grading.repair.formulas import Formulas
+from oracle.grading.repair.guesses import guesses
+from oracle.grading.repair.memory import memory_of
+from oracle.grading.repair.needs import needs
+from oracle.grading.repair.runner import BUDGET, FAR, MOST_STEPS, Runner, SpentError, ran_out
+from oracle.grading.repair.statements import rearrangements
+from oracle.grading.repair.variables import stale_globals
+from oracle.grading.trials import Trial
+from oracle.sandbox.calling import Edited
+
+#: Repairs within this much of the least cost fit equally.
+MARGIN = 0.6
+#: A slip can often be made up for further down, so all but the first place cost this much more.
+_DOWNSTREAM = 0.25
+MOST_LINES = 3
+#: The most that one edit may cost; two together; and one for which there is little evidence.
+DEAREST, DEAREST_PAIR, DEAREST_UNPROVEN = 5.2, 7.0, 2.3
+_DEAREST_BLIND_PAIR = 5.5
+_TIERS = (1.6, 2.0, 2.4, 2.8, 3.3, 4.0, DEAREST)
+_PROBES, _FURTHER, _MOST_FAILED_IN_FULL = 3, 6, 6
+_SLOW = 2000
+_METHOD = re.compile(
+    r"\b(for|while|round|grid|linspace|arange)\b|1e-|minimi|solve|root|brent|bisect|newton|quad"
+)
+
+
+@dataclass(frozen=True)
+class Repair:
+    """One edit, or two of which the second is made to the code that the first leaves."""
+
+    cost: float
+    steps: tuple[tuple[Code, Edit], ...]
+
+
+def repairs(trial: Trial, texts: Sequence[str]) -> list[Repair] | None:
+    """Return the repairs that fit best, each on lines of its own, the likeliest first.
+
+    None means that the texts, run apart from the rest of the work, give other answers.
+    """
+    search = _Search(trial)
+    with suppress(SpentError):
+        if not search.run(Code(texts)):
+            return None
+    found = [search.found[lines] for lines in sorted(search.found)]
+    found[1:] = [Repair(x.cost + _DOWNSTREAM, x.steps) for x in found[1:]]
+    found.sort(key=lambda x: x.cost)
+    best = [x for x in found if x.cost <= found[0].cost + MARGIN]
+    return best[:MOST_LINES] if search.is_provable or len(best) == 1 else []
+
+
+class _Search:
+    def __init__(self, trial: Trial) -> None:
+        self.trial, self.key, self.runner = trial, trial.key, Runner(trial)
+        self.found: dict[tuple[tuple[int, int], ...], Repair] = {}
+        self.memory = memory_of(self.key)
+        self.hangs = trial.batch.status != "done"
+        failing = [x.example for x in trial.attempts if x.wrong]
+        if self.hangs:
+            failing = self.key.examples[len(trial.attempts) :]
+        self.failing = failing
+        #: Inputs at which an edit that passes the first is tried, before all of them are.
+        self.further: list[Example] = []
+        self.failed_in_full = 0
+        #: Whether the code iterates, solves or rounds, so that even its repair may be inexact.
+        self.has_method = False
+        # Among thousands of edits, some will match one round number or a few yes-or-no answers.
+        answers = set(
+            zip(*(self.memory.answers[x] for x in trial.wrong or self.key.kinds), strict=True)
+        )
+        is_varied = len(answers) > 2 or (len(answers) == 2 and len(self.key.examples) > 20)
+        self.is_provable = is_varied and not self.key.case.random
+
+    @property
+    def bound(self) -> float:
+        """The most that a repair can cost and still be shown."""
+        dearest = DEAREST_PAIR if self.is_provable else DEAREST_UNPROVEN + self.key.case.random
+        return min([dearest, *(x.cost + MARGIN for x in self.found.values())])
+
+    def run(self, code: Code) -> bool:
+        runner = self.runner
+        self.has_method = bool(_METHOD.search("".join(code.texts)))
+        given = {x.example: x for x in self.trial.attempts}
+        plain = (
+            self.failing[:1]
+            if self.hangs
+            else sorted(self.failing, key=self.memory.oddness.__getitem__)
+        )
+        probes = plain[: _PROBES + self.has_method]
+        outcomes = runner.weigh(code, probes, 20_000 if self.hangs else MOST_STEPS // 4)
+        starts = [runner.judged(*pair) for pair in zip(probes, outcomes, strict=True)]
+        if not self.hangs:
+            starts = [x for x in starts if not ran_out(x)]
+            if not all(self._is_same(x, given[x.example]) for x in starts):
+                return False
+        else:
+            runner.steps[probes[0]] = 1000
+        if not starts:
+            return True
+        starts = sorted(starts, key=lambda x: runner.steps[x.example] // 20)[:_PROBES]
+        passing = [x.example for x in self.trial.attempts if not x.wrong]
+        self.further = [*passing[: _FURTHER // 2], *plain[_PROBES + 1 :][: _FURTHER // 2]]
+        runner.watch(code, [x.example for x in starts])
+        runner.fit_budget(code, starts[0].example)
+        first = _Round(self, code, starts)
+        first.run()
+        if not self.found and self.is_provable:
+            self._pairs(first)
+        return True
+
+    def _pairs(self, first: "_Round") -> None:
+        """Search again from each of the edits that seem to help."""
+        seen = set()
+        for promise, edit, examples in sorted(first.leads, key=lambda lead: lead[0]):
+            texts = first.code.spliced(edit.splices)
+            if texts in seen or edit.cost + 1 > self.bound:
+                continue
+            is_mending = promise < edit.cost - 2
+            if not is_mending and (self.found and self.runner.left < BUDGET / 2):
+                return
+            seen.add(texts)
+            runner = self.runner
+            runs = [(x, Edited(texts, runner.limit(x, edit.is_longer))) for x in examples]
+            starts = [x for x in runner.attempts(runs) if x.wrong and not ran_out(x)]
+            with suppress(SyntaxError):
+                if starts:
+                    runner.watch(code := Code(texts), [x.example for x in starts])
+                    _Round(self, code, starts, ((first.code, edit),)).run(is_mending)
+
+    def _is_same(self, again: Attempt, given: Attempt) -> bool:
+        if again.raised or given.raised:
+            return again.raised == given.raised
+        one, other = self.runner.distances(again), self.runner.distances(given)
+        return given.is_pooled or all(np.isclose(one.get(x, 0), other[x], 1e-3) for x in other)
+
+    def is_right(self, texts: tuple[str, ...], steps: int) -> tuple[bool, Example | None]:
+        """Whether the edited code is right on every input, and if not, an input where it fails."""
+        runner = self.runner
+        proven, meaning = self.memory.proven, hash(tuple(ast.dump(ast.parse(x)) for x in texts))
+        if meaning in proven:
+            return True, None
+        trial = runner.in_full(texts, 30 * steps)
+        failure = next((x.example for x in trial.attempts if x.wrong and x.raised), None)
+        if trial.batch.status == "done":
+            failure = next((x.example for x in trial.attempts if x.wrong), None)
+            if not failure and not trial.noises:
+                proven.add(meaning)
+            if not failure and (not trial.noises or self._is_far_better(trial)):
+                return True, None
+        self.failed_in_full += 1
+        if self.failed_in_full > _MOST_FAILED_IN_FULL:
+            raise SpentError
+        runner.left -= sum(runner.work(x.example) for x in trial.attempts) / 4
+        self.further[:0] = [failure] if failure else []
+        return False, failure
+
+    def _is_far_better(self, trial: Trial) -> bool:
+        """Whether errors that pass as noise can be a method's, and are not the old ones."""
+
+        def error(attempt: Attempt, name: str) -> float:
+            return max(map(abs, self.runner.errors(attempt, name)), default=FAR)
+
+        pairs = list(zip(self.trial.attempts, trial.attempts, strict=False))
+        return self.has_method and all(
+            median(
+                [error(new, x) / (error(old, x) or 1) for old, new in pairs if x in old.wrong]
+                or [0]
+            )
+            < 0.1
+            for x in trial.noises
+        )
+
+
+class _Round:
+    """A search for one edit, made after those that are `done`."""
+
+    def __init__(
+        self,
+        search: _Search,
+        code: Code,
+        starts: Sequence[Attempt],
+        done: tuple[tuple[Code, Edit], ...] = (),
+    ) -> None:
+        self.search, self.runner, self.code = search, search.runner, code
+        self.starts, self.done = starts, done
+        self.dearest = DEAREST
+        self.paid = sum(edit.cost + 0.5 for _, edit in done)
+        self.is_longer = any(edit.is_longer for _, edit in done)
+        #: Edits that may be one of two, each with its promise and the inputs to go on with.
+        self.leads: list[tuple[float, Edit, list[Example]]] = []
+        self._formulas: Formulas | None = None
+        self._tried: set[tuple[Splice, ...]] = set()
+        self._waiting: list[Edit] = []
+        self._before = {x.example: self.runner.distances(x) for x in starts}
+        self._deepening = 0.35 * self.runner.left
+
+    @property
+    def bound(self) -> float:
+        return min(self.search.bound - self.paid, self.dearest)
+
+    def run(self, is_thorough: bool = True) -> None:
+        code, runner = self.code, self.runner
+        if not is_thorough:  # nothing but the end shows that the first edit was a step towards it
+            self.dearest = _DEAREST_BLIND_PAIR - self.paid
+        arguments = list(self.starts[0].example.p)
+        self._add([*slips(code), *rearrangements(code), *stale_globals(code, arguments)])
+        self._try(2.0 if runner.work(self.starts[0].example) > _SLOW else 1.3)
+        if self.bound < (1.7 if code.unused else 2.15):
+            self._try(self.bound)
+            return
+        found = needs(runner, code, self.starts, runner.left / 3) if self.search.is_provable else []
+        self._formulas = formulas = Formulas(code, found)
+        self._try_first(formulas.simple())
+        # What a site needs is known but for a second root, so guesses there come last.
+        known = {x.site for x in found if x.sign == "=" and x.site.times == 1}
+        for tier in _TIERS if is_thorough else _TIERS[:2]:
+            if tier == _TIERS[1] and is_thorough:
+                self._add(
+                    guesses(code, [x for x in code.sites.values() if x not in known], self.bound)
+                )
+            self._try(tier)
+            if tier == _TIERS[3] and self.bound > 3.8 and runner.left > 3 * formulas.compound_work:
+                runner.charge(formulas.compound_work)
+                self._try_first(formulas.compound(self.bound))
+            if tier >= self.bound:
+                return
+        if not self.done and not self.search.found:
+            self._add(guesses(code, [x for x in code.sites.values() if x in known], 2.4))
+            self._try(2.4)
+
+    def _try_first(self, edits: Iterable[Edit]) -> None:
+        """Try at once the likeliest of the edits that meet a need, which bounds all the rest."""
+        ranked = sorted(edits, key=lambda x: x.cost)
+        for batch in (ranked[:6], ranked[6:40], ranked[40:200]):
+            bound = self.bound
+            self._screen([x for x in batch if x.cost <= bound])
+
+    def _add(self, edits: Iterable[Edit]) -> None:
+        twins: dict[str, list[Site]] = {}
+        for site in self.code.sites.values():
+            if not site.text.isidentifier() and len(site.text) > 2:
+                twins.setdefault(site.text, []).append(site)
+        count = len(self._waiting)
+        for edit in edits:
+            self._waiting.append(edit)
+            if (
+                edit.site
+                and len(sites := twins.get(edit.site.text, [])) > 1
+                and edit.site is sites[0]
+            ):
+                text = edit.splices[0].text
+                splices = tuple(Splice(x.excerpt, x.start, x.end, text) for x in sites)
+                self._waiting.append(Edit(edit.cost + 0.6, splices, is_longer=edit.is_longer))
+        self.runner.charge(10 * (len(self._waiting) - count))
+
+    def _try(self, tier: float) -> None:
+        due = sorted((x for x in self._waiting if x.cost <= tier), key=lambda x: x.cost)
+        self._waiting = [x for x in self._waiting if x.cost > tier]
+        size = int(max(100_000 / self.runner.work(self.starts[0].example), 4))
+        for start in range(0, len(due), size):
+            if due[start].cost > 2.8 and not self.done and self.runner.left < self._deepening:
+                break  # the rest is kept for pairs
+            bound, formulas = self.bound, self.search.found and self._formulas
+            batch = [x for x in due[start : start + size] if x.cost <= bound]
+            # A need may have a second root, so only a search for rivals relies on it.
+            self._screen([x for x in batch if not (formulas and formulas.rules_out(x))])
+
+    def _screen(self, edits: Sequence[Edit]) -> None:
+        runner, example = self.runner, self.starts[0].example
+        fresh = []
+        for edit in edits:
+            known = self.search.found and self.search.found.get(self._lines(edit))
+            if edit.splices not in self._tried and not (
+                known and known.cost <= self.paid + edit.cost
+            ):
+                self._tried.add(edit.splices)
+                fresh.append(edit._replace(is_longer=True) if self.is_longer else edit)
+        for edit, attempt in zip(fresh, runner.screen(self.code, fresh, example), strict=True):
+            if edit.cost > self.bound:
+                continue
+            if ran_out(attempt) and not edit.is_longer and edit.cost <= 2.1 and not self.done:
+                work = runner.per_step * runner.limit(example, is_longer=True)
+                if work < self._deepening:
+                    edit, left = edit._replace(is_longer=True), runner.left
+                    [attempt] = runner.screen(self.code, [edit], example)
+                    self._deepening -= left - runner.left
+            distances = runner.distances(attempt)
+            if self._is_hit(distances, self._before[example]):
+                self._confirm(edit)
+            elif not attempt.raised and not self.done:
+                self._note_lead(edit, distances)
+
+    def _lines(self, edit: Edit) -> tuple[tuple[int, int], ...]:
+        return tuple(sorted({code.line_of(x) for code, x in (*self.done, (self.code, edit))}))
+
+    def _is_hit(self, distances: dict[str, float], before: dict[str, float]) -> bool:
+        """Whether what is still wrong could be the noise of a right method."""
+        if not distances or self.search.key.case.random or not self.search.has_method:
+            return not distances
+        wrong = self.search.trial.wrong or self.search.key.kinds
+        limits = {x: min(0.04, 0.3 * before[x]) for x in wrong if before.get(x, 0) > 1e-3}
+        return distances != before and all(x < limits.get(n, 0.04) for n, x in distances.items())
+
+    def _note_lead(self, edit: Edit, distances: dict[str, float]) -> None:
+        before = self._before[self.starts[0].example]
+        if distances == before or any(x not in before and distances[x] > 1e-3 for x in distances):
+            return
+        is_mended = any(distances.get(x, 0) < 1e-4 * before[x] for x in before)
+        ratio = sum(distances.values()) / (sum(before.values()) or 1)
+        if is_mended or (edit.cost <= 2.9 and ratio < 1e3):
+            promise = edit.cost - (3 if is_mended else 0.7 * (ratio < 1) + 0.3 * (ratio < 0.3))
+            reads_more = self.code.surprise("", edit.splices[0].text) < 0
+            self.leads.append((promise - 0.5 * reads_more, edit, [x.example for x in self.starts]))
+
+    def _confirm(self, edit: Edit) -> None:
+        search, runner = self.search, self.runner
+        steps = (*self.done, (self.code, edit))
+        lines = self._lines(edit)
+        cost = self.paid + edit.cost
+        if lines in search.found and search.found[lines].cost <= cost:
+            return
+        texts = self.code.spliced(edit.splices)
+        probes = [x.example for x in self.starts]
+        for examples in (probes[1:], search.further):
+            runs = [(x, Edited(texts, 3 * runner.limit(x, edit.is_longer))) for x in examples]
+            slack = 0.08 if search.has_method else 0.0
+            failed = [
+                x.example
+                for x in runner.attempts(runs)
+                if not ran_out(x) and max(runner.distances(x).values(), default=0) > slack
+            ]
+            if failed:
+                promise = edit.cost - (1 if examples is not search.further else 3)
+                self.leads.append((promise, edit, failed[:_PROBES]))
+                return
+        is_right, failure = search.is_right(texts, runner.limit(probes[-1], edit.is_longer))
+        if is_right:
+            search.found[lines] = Repair(cost, steps)
+        elif failure:
+            self.leads.append((edit.cost - 3, edit, [failure]))

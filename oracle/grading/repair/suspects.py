@@ -1,0 +1,159 @@
+"""Giving each wrong result its line, once every score of the submission is settled."""
+
+import ast
+import json
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+from oracle.grading.repair.code import Code, Splice
+from oracle.grading.repair.memory import memory_of
+from oracle.grading.repair.search import Repair, repairs
+from oracle.grading.results import ProblemResult, Suspect
+from oracle.grading.trials import Trial
+from oracle.sandbox import Call
+from oracle.sandbox.excerpts import MAX_CHARACTERS, Excerpt
+
+_PLACE = re.compile(r"\((?:cell (\d+), )?line (\d+)\)")
+
+
+def with_suspects(
+    results: Sequence[ProblemResult], trials: Sequence[Sequence[Trial]]
+) -> list[ProblemResult]:
+    """Return the results, each with the place of its slip where that can be found.
+
+    `trials` holds for each result the trial that it rests on, or nothing.
+
+    A repaired function gives right answers in the sandbox. So all text that may be shown is fetched
+    before any edit runs, and nothing else that the code says from then on reaches a result.
+    """
+    pairs = [(x, own[0] if own else None) for x, own in zip(results, trials, strict=True)]
+    fetched = [_excerpts(trial) if trial and x.status != "passed" else [] for x, trial in pairs]
+    return [_traced(*pair, excerpts) for pair, excerpts in zip(pairs, fetched, strict=True)]
+
+
+def _excerpts(trial: Trial) -> list[Excerpt]:
+    with suppress(Exception):
+        call = trial.key.examples[0].call
+        request = Call(call.arguments, fixed=call.fixed, wants_excerpts=True)
+        [outcome] = trial.ask([request], trial.key.timeout).outcomes
+        found = [Excerpt(str(x), int(y), str(z)) for x, y, z in json.loads(outcome.value)]
+        return found if sum(len(x.text) for x in found) <= MAX_CHARACTERS else []
+    return []
+
+
+def _traced(result: ProblemResult, trial: Trial | None, excerpts: list[Excerpt]) -> ProblemResult:
+    # The search is a courtesy: whatever goes wrong in it, the grade stands.
+    with suppress(Exception):
+        if trial and excerpts and (suspects := _suspects(result, trial, excerpts)):
+            first, *others = suspects
+            place = {} if first.file else {"line": first.line, "cell": first.cell}
+            return replace(result, suspect=first, other_suspects=others, **place)  # type: ignore[arg-type]
+    if result.status == "error" and not result.line and (places := _PLACE.findall(result.message)):
+        cell, line = places[-1]
+        return replace(result, line=int(line), cell=int(cell) if cell else None)
+    return result
+
+
+def _suspects(result: ProblemResult, trial: Trial, excerpts: list[Excerpt]) -> list[Suspect]:
+    texts = tuple(x.text for x in excerpts)
+    memory = memory_of(trial.key)
+    same = texts, result.answers_digest, _PLACE.sub("", result.message)
+    if same not in memory.marks:
+        found = repairs(trial, texts)
+        if found is None:  # later code has changed a constant, so only the functions are edited
+            kept = [x if re.match(r"def |class |@|\w+ *= *lambda\b", x) else "" for x in texts]
+            found = repairs(trial, kept)
+        # Two edits may be found in either order.
+        distinct = {frozenset(x[:2] for x in marks): marks for marks in map(_marks, found or ())}
+        memory.remember(same, list(distinct.values()))
+    return [
+        _suspect(excerpts[mark.excerpt], mark, number, excerpts[-1].filename)
+        for number, marks in enumerate(memory.marks[same])
+        for mark in marks
+    ]
+
+
+def _marks(repair: Repair) -> list[Splice]:
+    """Return the parts of the student's own text that a repair changes, each with its new text."""
+    (code, first), *rest = repair.steps
+    marks = [first.mark] if first.mark else list(first.splices[:3])
+    for edited, second in rest:
+        mark = second.mark or second.splices[0]
+        start, end = (_before(first.splices, mark.excerpt, x, n) for n, x in enumerate(mark[1:3]))
+        old = marks[0]
+        if first.mark or old.excerpt != mark.excerpt or end <= old.start or old.end <= start:
+            marks.append(mark._replace(start=start, end=end))
+        else:
+            start, end = min(start, old.start), max(end, old.end)
+            text = edited.spliced([mark])[mark.excerpt]
+            marks[0] = old._replace(
+                start=start,
+                end=end,
+                text=text[start : len(text) - len(code.texts[old.excerpt]) + end],
+            )
+    return [_tidied(code, x) for x in marks]
+
+
+def _before(splices: Sequence[Splice], excerpt: int, offset: int, is_end: int) -> int:
+    """Return the offset, before the splices were made, of what is at `offset` after them."""
+    for x in sorted(x for x in splices if x.excerpt == excerpt):
+        if offset <= x.start:
+            break
+        if offset < x.start + len(x.text):
+            return x.end if is_end else x.start
+        offset -= len(x.text) - (x.end - x.start)
+    return offset
+
+
+def _tidied(code: Code, mark: Splice) -> Splice:
+    """Return the mark with its repair as a person would write it."""
+    text, _, remark = mark.text.partition("  # ")
+    with suppress(SyntaxError):
+        bare = ast.unparse(ast.parse(text))
+        dumps = (
+            ast.dump(ast.parse(code.spliced([mark._replace(text=x)])[mark.excerpt]))
+            for x in (text, bare)
+        )
+        text = bare if len(set(dumps)) == 1 else f"({bare})"
+    text = text.replace("_np.", "np.")
+    text = re.sub(r"__import__\('(\w+)[\w.]*'\)", r"\1", text)
+    return mark._replace(text=f"{text}  # {remark}" if remark else text)
+
+
+def _suspect(excerpt: Excerpt, mark: Splice, number: int, home: str = "") -> Suspect:
+    text = excerpt.text
+    before, after = text[: mark.start].rpartition("\n")[2], text[mark.end :].partition("\n")[0]
+    part = text[mark.start : mark.end]
+    line = excerpt.line + text.count("\n", 0, mark.start) + _first_changed_line(part, mark.text)
+    cell = re.fullmatch(r"<cell (\d+)>", excerpt.filename)
+    is_apart = excerpt.filename != home and "ipykernel" not in excerpt.filename
+    is_module = excerpt.filename.startswith("<module ") or is_apart
+    module = is_module and re.search(r"([\w.-]+\.py)>?$", excerpt.filename)
+    indent = len(before) - len(before.lstrip())
+    return Suspect(
+        before[indent:].expandtabs(4),
+        re.sub(rf"\n[ \t]{{0,{indent}}}", "\n", part).expandtabs(4),
+        after.rstrip().expandtabs(4),
+        mark.text,
+        line=line,
+        cell=int(cell[1]) if cell else None,
+        file=module[1][:80] if module else "",
+        alternative=number,
+    )
+
+
+def _first_changed_line(part: str, repair: str) -> int:
+    """Return how many lines of the part the repair leaves as they are."""
+
+    def squeezed(text: str) -> Iterator[str]:
+        return (re.sub(r"#.*|[\s()\\]", "", line) for line in text.split("\n"))
+
+    lines, new = list(squeezed(part)), "".join(squeezed(repair))
+    old = "".join(lines)
+    same = next((n for n, x in enumerate(old) if x != new[n : n + 1]), len(old))
+    for number, line in enumerate(lines):
+        if (same := same - len(line)) < 0:
+            return number
+    return 0
