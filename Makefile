@@ -14,7 +14,9 @@ demo: $(VENV)/installed
 	@echo "Verification report: reports/index.html"
 	@echo "Class report:        reports/class/index.html"
 
+# Many tests start Python afresh, and it may have been told to save no bytecode.
 test: $(VENV)/installed
+	$(BIN)/python -m compileall -q oracle cases
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 test-newest:
