@@ -6,7 +6,15 @@ from difflib import get_close_matches
 
 
 class OracleError(Exception):
-    """Base of every error about the user's input."""
+    """The base of every error about your input.
+
+    >>> from oracle import answer
+    >>> try:
+    ...     answer("lecture.olg-demands", w=-1)
+    ... except OracleError as error:
+    ...     print(str(error).partition(" for")[0])
+    w = -1 is outside (0, inf)
+    """
 
 
 class DomainError(OracleError, ValueError):
@@ -26,7 +34,15 @@ class MissingPackError(OracleError):
 
 
 class SolverError(OracleError):
-    """A solver found no answer that it could confirm."""
+    """A solver found no answer that it could confirm.
+
+    >>> from oracle.solvers import find_root
+    >>> try:
+    ...     find_root(lambda x: [x[0] ** 2 + 1], [1])
+    ... except SolverError:
+    ...     print("no root")
+    no root
+    """
 
 
 def explain(error: BaseException) -> str:

@@ -29,7 +29,15 @@ class Answer(Values):
 
 
 def answer(case: str | Case, /, **parameters: Any) -> Answer:
-    """The reference answer. Omitted parameters take their defaults, and arrays broadcast."""
+    """Return the reference answer, whose outputs are attributes.
+
+    Args:
+        case: A case, or its id.
+        parameters: Values by name. Those left out take their defaults, and arrays broadcast.
+
+    >>> answer("lecture.olg-demands", w=3, R=2, beta=0.5).c_old
+    2.0
+    """
     case = find(case)
     varying = [
         name
@@ -42,7 +50,14 @@ def answer(case: str | Case, /, **parameters: Any) -> Answer:
 
 
 def formula(case: str | Case, /) -> Answer:
-    """The outputs that have a closed form, as SymPy expressions in plain symbols."""
+    """Return the outputs that have a closed form, as SymPy expressions in plain symbols.
+
+    Args:
+        case: A case, or its id.
+
+    >>> formula("lecture.olg-demands").c_young
+    w/(beta + 1)
+    """
     case = find(case)
     if not evaluation(case).formulas:
         raise OracleError(

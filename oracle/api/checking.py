@@ -69,10 +69,18 @@ def check(
 ) -> Checked:
     """Raise AssertionError, with the simplest failing input, unless `function` is right.
 
-    `case` is an id or a case, and a typed answer may stand in place of the function. `outputs`,
-    `parameters`, `rtol`, `atol` and `examples` are the keys of a problem in an assignment, and
-    `seed` seeds the inputs. The function runs in this process, with no limits: use it on code that
-    you trust. Several threads may check at once.
+    The function runs in this process, with no limits: use it on code that you trust. Several
+    threads may check at once.
+
+    Args:
+        case: A case, or its id.
+        function: Your function, or a typed answer in its place.
+        outputs: The outputs to judge, in the order in which they are returned. By default, all.
+        parameters: A fixed value or a range `(low, high)` for each name, in place of the case's
+            own.
+        rtol, atol: The relative and the absolute error that is allowed.
+        examples: How many inputs to try.
+        seed: Seeds the inputs.
 
     >>> check("lecture.olg-demands", lambda w, R, beta: w / (1 + beta), outputs="c_young")
     lecture.olg-demands: Right on all 100 inputs.

@@ -19,7 +19,15 @@ _installed = cache(Catalogue)
 
 
 def cases(pattern: str = "*", *, packs: Iterable[str | Path] = ()) -> list[Case]:
-    """Every case whose id matches the glob. `packs` adds folders of one's own cases."""
+    """Return every case whose id matches `pattern`.
+
+    Args:
+        pattern: A glob on ids.
+        packs: Folders of your own cases, to search beside the installed ones.
+
+    >>> [case.id for case in cases("lecture.olg-dem*")]
+    ['lecture.olg-demands']
+    """
     require(isinstance(pattern, str), "pattern", 'a glob on ids, such as "sims.*"', pattern)
     is_one = isinstance(packs, str) or not isinstance(packs, Iterable)
     folders: list[Any] = [packs] if is_one else list(packs)

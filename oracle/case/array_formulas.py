@@ -147,6 +147,9 @@ class _NotIterableError(DeclarationError, TypeError):
 def total(formula: Any) -> Any:
     """Return the sum of all entries of a formula in arrays.
 
+    Args:
+        formula: A formula in arrays.
+
     >>> from oracle.case import unknown_array
     >>> total(sp.log(unknown_array("x", 3, positive=True)))
     log(x).sum()

@@ -35,7 +35,17 @@ _FORMS: dict[str, tuple[str, Callable[[np.ndarray], Any]]] = {
 
 @dataclass(frozen=True)
 class Size:
-    """A length that varies, shared by the arrays that use it. `n + 1` is one longer than `n`."""
+    """A length that varies, shared by the arrays that use it. `n + 1` is one longer than `n`.
+
+    Args:
+        name: What messages call it.
+        draw: The least and the greatest length of graded inputs.
+        minimum: The least valid length.
+        offset: What is added to it. Write `n + 1` instead.
+
+    >>> n = Size("n", draw=(2, 5))
+    >>> prices = array("prices", [1, 2, 4], draw=(1, 5), shape=(n,))
+    """
 
     name: str
     draw: tuple[int, int]
@@ -123,9 +133,13 @@ def _filled(sets: Any) -> Any:
 
 
 class ArrayParameter(ArrayOperators):
-    """An array, which formulas may use whole with NumPy's operators.
+    """What `array` returns, which formulas may use whole with NumPy's operators.
 
     With a fixed shape, `A.symbols` is its SymPy matrix, and `A[0, 1]` or `v[0]` an entry.
+
+    >>> v = array("v", [1, 2], draw=(0, 5))
+    >>> v @ v
+    (v @ v)
     """
 
     def __init__(self, spec: ArraySpec, parent: Declaration | None = None) -> None:
@@ -169,11 +183,22 @@ def array(
     form: Form | None = None,
     **notes: Any,
 ) -> ArrayParameter:
-    """A vector or matrix, of the default's shape unless `shape` is given.
+    """Declare a parameter that is a vector or a matrix.
 
-    A pair in `draw` is the range of each entry; for probabilities, of each weight before scaling.
-    For a "covariance" matrix it is the range of each variance.
-    With the form "sets", a row may be given short, and is filled by repeating its members.
+    Args:
+        name: The argument's name in a student's function.
+        default: Its value in the worked example.
+        draw: The range of each entry. For probabilities it is that of each weight before scaling,
+            and for a covariance matrix that of each variance.
+        shape: Its lengths, each a number or a `Size`. By default, those of `default`.
+        entries: What each entry must be.
+        form: "symmetric", "increasing", "probabilities", "stochastic", "covariance" or "sets". A
+            row of "sets" may be given short, and is filled by repeating its members.
+        notes: `about`, `why` and `also`, as for `real`.
+
+    >>> P = array("P", [[0.9, 0.1], [0.5, 0.5]], draw=(0.1, 1), form="stochastic")
+    >>> P.symbols.shape
+    (2, 2)
     """
     if form in ("probabilities", "stochastic") and entries == "real":
         entries = "nonnegative"
@@ -186,9 +211,12 @@ def array(
 def unknown_array(
     name: str, *shape: int | Size, positive: bool = False, nonnegative: bool = False
 ) -> ArrayFormula:
-    """Return a vector or matrix to be chosen, whose entries may be declared of one sign.
+    """Return a vector or matrix to be chosen.
 
-    Each length in `shape` is a whole number, or a `Size` that some array parameter has.
+    Args:
+        name: The output's name.
+        shape: One or two lengths, each a whole number or a `Size` that some array parameter has.
+        positive, nonnegative: Whether every entry must be so.
 
     >>> w = unknown_array("w", Size("n", draw=(2, 5)), nonnegative=True)
     >>> w @ w

@@ -52,46 +52,70 @@ class _Declared(Aliased):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Case(metaclass=_Declared):
-    """A problem family subclasses this, and fills in the methods of the first group below."""
+    """The declaration of an exercise. Every family subclasses it, and takes these arguments too.
+
+    Args:
+        id: Unique among all packs, such as "course.saving".
+        statement, title: The exercise in Markdown with `$LaTeX$`, and its heading.
+        source: Where it comes from.
+        parameters: In the order of the student's arguments. By default, that of declaration.
+        requires: Joint conditions of the valid domain, each with the reason for it.
+        draw_if: Joint conditions of the drawing range alone.
+        also_at: Inputs that verification always tries.
+        knife_edges: Special values that a function is graded at, though `draw_if` keeps other
+            inputs away.
+        outputs: A list of names that the family offers, and of mappings from a name to a
+            description or an `Output`; or one such mapping. It becomes a dict of `Output`s.
+        shorthands: Customary names that a typed answer may use without defining them, each with its
+            text.
+        printed: What the document prints: values by output, or a list of `Printed`. Formulas that
+            are slow to build can come from a function, which only verification calls.
+        errata, properties, mistakes: Lists of `Erratum`, `Property` and `Mistake`.
+        figure: A function of Matplotlib axes, `p` and `a`.
+        remarks: A function of `p` and a student's answer, which returns sentences for them, such as
+            one on its Euler-equation error.
+        closed_form: Whether the answer has one.
+        random: Whether the student's function takes `rng`.
+        rtol: The relative tolerance of grading. Unless it is set, grading also forgives a solver's
+            noise.
+        agreement: The relative tolerance within which the routes must agree.
+        examples, trials: How many inputs grading draws, and how many verification does.
+        timeout: The seconds that a student's function gets for all its inputs, unless the
+            assignment says.
+
+    >>> from oracle.case import positive
+    >>> side = positive("side", 2, draw=(1, 5))
+    >>> class Square(Case):
+    ...     def derive(self):
+    ...         return {"area": side**2}
+    ...     def solve_numerically(self, p):
+    ...         return {"area": p.side * p.side}
+    >>> square = Square("own.square", statement="", parameters=[side], outputs={"area": "its area"})
+    """
 
     id: str = field(kw_only=False)
     source: Source = field(default_factory=lambda: Source("", "Own exercises"))
     statement: str
     title: str = ""
-    #: In the order of the student's arguments.
     parameters: Sequence[Parameter | ArrayParameter] = ()
-    #: Joint conditions of the valid domain, each with the reason for it.
     requires: Mapping[Any, str] = field(default_factory=dict)
-    #: Joint conditions of the drawing range alone.
     draw_if: Sequence[Any] = ()
-    #: Inputs that verification always tries.
     also_at: Sequence[Mapping[Any, Any]] = ()
-    #: Special values that a function is graded at, though `draw_if` keeps other inputs away.
     knife_edges: Sequence[Mapping[Any, Any]] = ()
-    #: A list of names that the family offers, and of mappings from a name to a description or an
-    #: `Output`; or one such mapping. It becomes a dict of `Output`s.
     outputs: Any = field(default_factory=dict)
-    #: Customary names that a typed answer may use without defining them, each with its text.
     shorthands: Mapping[str, str] = field(default_factory=dict)
-    #: Formulas that are slow to build can come from a function, which only verification calls.
     printed: Quantities | Sequence[Printed] | Callable[[], Quantities] = ()
     errata: Sequence[Erratum] = ()
     properties: Sequence[Property] = ()
     mistakes: Sequence[Mistake] = ()
     figure: Callable[[Any, Values, Values], None] | None = None
-    #: Sentences for a student about their own answer, such as its Euler-equation error.
     remarks: Callable[[Values, Values], Sequence[str]] | None = None
     closed_form: bool = True
-    #: Whether the student's function takes `rng`.
     random: bool = False
-    #: The relative tolerance of grading, and that within which the routes must agree. Unless the
-    #: first is set, grading also forgives a solver's noise.
     rtol: float = USUAL_RTOL
     agreement: float = 1e-8
-    #: How many inputs grading draws, and how many verification does.
     examples: int = 100
     trials: int = 20
-    #: The seconds that a student's function gets for all its inputs, unless the assignment says.
     timeout: float = 30.0
 
     symbolic_method = "Solved exactly with SymPy."

@@ -22,6 +22,17 @@ PROPERTY_TOLERANCE = 1e-7
 
 @dataclass(frozen=True)
 class Source:
+    """Where a case comes from.
+
+    Args:
+        author, title, year: Of the document.
+        section, chapter: The place in it, which `at` and `in_chapter` set.
+
+    >>> notes = Source("", "Lecture notes", 2026)
+    >>> notes.at("Exercise 2").section
+    'Exercise 2'
+    """
+
     author: str
     title: str = ""
     year: int | None = None
@@ -45,7 +56,15 @@ class Source:
 
 @dataclass(frozen=True)
 class Step:
-    """One step of a derivation: a sentence, and the SymPy objects that it arrives at."""
+    """One step of a derivation, as the report shows it.
+
+    Args:
+        text: What is done.
+        maths: The SymPy object that it arrives at, or a list of them.
+
+    >>> from sympy import Eq, abc
+    >>> step = Step("The first-order condition is", Eq(1 / abc.c, abc.mu))
+    """
 
     text: str
     maths: Any = None
@@ -53,7 +72,15 @@ class Step:
 
 @dataclass(frozen=True)
 class Derivation:
-    """The quantities that a symbolic route finds, by name or symbol, and how it found them."""
+    """The quantities that a symbolic route finds, and how it found them.
+
+    Args:
+        quantities: Formulas by name or symbol.
+        steps: The `Step`s that the report shows.
+
+    >>> from sympy.abc import r
+    >>> derivation = Derivation({"value": 1 / r}, [Step("Sum the geometric series.", 1 / r)])
+    """
 
     quantities: Mapping[Any, Any]
     steps: Sequence[Step] = ()
@@ -61,10 +88,14 @@ class Derivation:
 
 @dataclass(frozen=True)
 class Printed:
-    """What the document prints, at the defaults changed by `at`.
+    """What the document prints, for verification to compare with the key.
 
-    A formula is compared on every input, a string such as "0.6552" to its printed digits, and
-    any other number exactly.
+    Args:
+        values: By output. A formula is compared on every input, a string such as "0.6552" to its
+            printed digits, and any other number exactly.
+        at: The parameters that differ from their defaults.
+
+    >>> printed = Printed({"call": "10.45"}, at={"S": 100, "K": 100})
     """
 
     values: Mapping[Any, Any]
@@ -92,11 +123,20 @@ ErratumKind = Literal["wrong", "misprint", "ill-posed", "damaged copy"]
 
 @dataclass(frozen=True, kw_only=True)
 class Erratum:
-    """An error in the document. `claim` states what is printed, and verification sees it fail.
+    """An error in the document. Verification must see its claim fail.
 
-    A claim is a mapping like `Printed.values`, a relation or a list of them, or a function like a
-    property's that returns such a mapping, a `Contrast` or a truth value. Leave it out where there
-    is nothing to compute. The kind "damaged copy" blames the copy that was read, not the authors.
+    Args:
+        kind: "wrong", "misprint" or "ill-posed"; or "damaged copy", which blames the copy that was
+            read and not the authors.
+        printed, correct, why: What the document says, what it should say, and the reason.
+        claim: States what is printed: a mapping like `Printed.values`, a relation or a list of
+            them, or a function like a property's that returns such a mapping, a `Contrast` or a
+            truth value. Leave it out where there is nothing to compute.
+        at: The parameters that differ from their defaults, if it fails at one input.
+
+    >>> erratum = Erratum(
+    ...     kind="misprint", printed="x = 2", correct="x = -2", why="A lost sign.", claim={"x": 2}
+    ... )
     """
 
     kind: ErratumKind
@@ -121,8 +161,13 @@ class Erratum:
 class Property:
     """A sentence that holds of the right answer, and its test.
 
-    The test is a relation in parameters and outputs (or a list of them), a function of `p` and
-    `a`, or a function of `p`, `a` and `solve`, where `solve(w=2 * p.w)` is the key elsewhere.
+    Args:
+        sentence: What holds, in words that a student may be shown.
+        test: A relation in parameters and outputs (or a list of them), a function of `p` and `a`,
+            or a function of `p`, `a` and `solve`, where `solve(w=2 * p.w)` is the key elsewhere.
+
+    >>> saves = Property("The young save.", lambda p, a: a.c_young < p.w)
+    >>> rises = Property("The rich spend more.", lambda p, a, solve: solve(w=2 * p.w).c > a.c)
     """
 
     sentence: str
@@ -171,7 +216,16 @@ def _balances(kind: str, terms: Any) -> bool:
 
 
 def close(x: Any, y: Any, rtol: float = PROPERTY_TOLERANCE, scale: float = 0.0) -> bool:
-    """Whether numbers or arrays agree, relative to their largest entry or to `scale`."""
+    """Return whether numbers or arrays agree, for use in a property.
+
+    Args:
+        x, y: Numbers or arrays.
+        rtol: The gap that is allowed, relative to their largest entry.
+        scale: Stands for that entry if it is greater, as it should where they are near zero.
+
+    >>> close(0.1 + 0.2, 0.3), close([1, 2], [1, 2.1])
+    (True, False)
+    """
     x, y = np.asarray(x), np.asarray(y)
     if not (np.isfinite(x).all() and np.isfinite(y).all()):
         return bool(np.all(x == y))
@@ -181,15 +235,21 @@ def close(x: Any, y: Any, rtol: float = PROPERTY_TOLERANCE, scale: float = 0.0) 
 
 @dataclass(frozen=True, eq=False)
 class Mistake:
-    """A wrong answer that learners give, with a sentence that does not give the right one away.
+    """A wrong answer that learners give.
 
-    `wrong` maps outputs to formulas in the parameters and the right answer, or is a function of
-    `p` and `a` that returns such a mapping. Or `inputs` gives the wrong problem that was solved,
-    as in `inputs={sigma: sigma**2}`. Where those who make the mistake do not all reach the same
-    numbers, `recognise(p, a, key)` tells it from a student's answer `a`, and `wrong` is a sample.
+    Args:
+        sentence: Names the slip, and does not give the right answer away.
+        wrong: Maps outputs to formulas in the parameters and the right answer, or is a function of
+            `p` and `a` that returns such a mapping.
+        inputs: In place of `wrong`, the wrong problem that was solved.
+        recognise: Where those who make the mistake do not all reach the same numbers, `recognise(p,
+            a, key)` tells it from a student's answer `a`. `wrong` is then a sample.
+        optional: For one that several cases share. It is then treated as a family's own are, and
+            comes after them: a case that cannot show it, or tell it from another, passes over it.
 
-    One that several cases share can be `optional`. It is then treated as a family's own are, and
-    comes after them: a case that cannot show it, or tell it from another, passes over it.
+    >>> from oracle.case import positive
+    >>> sigma = positive("sigma", 0.2, draw=(0.1, 0.5))
+    >>> squared = Mistake("sigma is a volatility, not a variance.", inputs={sigma: sigma**2})
     """
 
     sentence: str

@@ -34,7 +34,7 @@ class Draw:
     """What a parameter's own `draw` function is handed, before the earlier parameters `p`.
 
     `draw(low, high)` is a number in that range, `draw.whole(low, high)` a whole one, and
-    `draw.choice(options)` one of the options.
+    `draw.choice(options)` one of the options. The grader makes it from a `block` of random bytes.
 
     >>> draw = Draw(lambda: bytes([0, 128]))  # always the middle
     >>> draw(1, 2), draw.whole(1, 5), draw.choice("abc")

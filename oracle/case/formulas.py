@@ -18,7 +18,16 @@ _Builder = Callable[[Sequence[Any], Sequence[Any]], Any]
 
 
 class Regimes:
-    """Like `Piecewise`, for any value: `Regimes(("stable", Abs(a) < 1), ("unstable", True))`."""
+    """A quantity in pieces, like SymPy's `Piecewise`, whose values need not be numbers.
+
+    Args:
+        branches: Pairs of a value and its condition. The first condition that holds counts.
+
+    >>> from oracle.case import real
+    >>> a = real("a", 0.5, draw=(-2, 2))
+    >>> evaluate(Regimes(("stable", abs(a) < 1), ("unstable", True)), {"a": 1.5})
+    'unstable'
+    """
 
     def __init__(self, *branches: tuple[Any, Any]) -> None:
         self.branches = branches
@@ -127,7 +136,17 @@ def _written(function: sp.Lambda, given: Mapping[sp.Symbol, Any]) -> sp.Basic:
 
 
 def evaluate(formula: Any, p: Mapping[str, Any], solved: Mapping[str, Any] | None = None) -> Any:
-    """The value of a declared formula, compiled once however often it is asked for."""
+    """Return the value of a declared formula. It is compiled once, however often it is asked for.
+
+    Args:
+        formula: A SymPy formula, or a list or mapping of them.
+        p: The value of each symbol, by name.
+        solved: Further values by name, such as an answer.
+
+    >>> from oracle.case import positive
+    >>> evaluate(positive("w", 2, draw=(1, 5)) ** 2, {"w": 3.0})
+    9.0
+    """
     return evaluator_of(formula)(p, solved)
 
 

@@ -16,9 +16,21 @@ from oracle.errors import DeclarationError, suggestion
 
 @dataclass(frozen=True)
 class Output:
-    """One thing to return: the quantity of its own name, unless `of` is a name or a formula.
+    """One thing that a student returns.
 
-    With nothing `about` it, it is described and compared as the family's quantity is.
+    Args:
+        about: What it means, in words for a student. If empty, it is described and compared as the
+            family's quantity is.
+        of: The quantity's name, or a formula in parameters and quantities. By default, the output's
+            own name.
+        kind: When two answers are the same.
+        rtol, atol: Its own tolerances.
+        may_use: Further names that a typed formula may use, each with the output that it stands
+            for.
+        definition: Whether the statement defines it, so that no route has anything to derive.
+
+    >>> from sympy.abc import c, w
+    >>> outputs = {"saving": Output("what is saved", of=w - c), "capital": Output(of="k_steady")}
     """
 
     about: str = ""
@@ -26,9 +38,7 @@ class Output:
     kind: Kind = field(default_factory=Number, kw_only=True)
     rtol: float | None = field(default=None, kw_only=True)
     atol: float | None = field(default=None, kw_only=True)
-    #: Further names that a typed formula may use, each with the output that it stands for.
     may_use: Mapping[str, str] = field(default_factory=dict, kw_only=True)
-    #: Whether the statement defines this output, so that no route has anything to derive.
     definition: bool = field(default=False, kw_only=True)
 
     @property

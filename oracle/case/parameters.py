@@ -151,9 +151,14 @@ class Declaration:
 
 
 class Parameter(sp.Symbol):
-    """A symbol with a `spec`. It is equal only to symbols of the same declaration.
+    """The symbol that `positive` and the like return, which carries its default and range.
 
-    SymPy's cache swaps equal symbols freely, so namesakes that were equal would trade their specs.
+    `.at(default)` gives it with another default. It is equal only to symbols of the same
+    declaration: SymPy's cache swaps equal symbols freely, so namesakes would trade their specs.
+
+    >>> w = positive("w", 2, draw=(0.5, 5))
+    >>> isinstance(w, Parameter), w.at(3).spec.default, w.at(3) == w
+    (True, 3, False)
     """
 
     spec: Spec
@@ -197,21 +202,50 @@ def _parameter(spec: Spec) -> Parameter:
 
 
 def real(name: str, default: float, *, draw: DrawingRange, **notes: Any) -> Parameter:
-    """Declare a real parameter. Every kind of parameter also takes three optional notes.
+    """Declare a parameter that may be any real number.
 
-    `about` says what it means, `why` why no answer exists outside the domain, and `also` lists
-    values that verification always tries.
+    Args:
+        name: The argument's name in a student's function.
+        default: Its value in the worked example.
+        draw: Where graded inputs come from: a pair, a list of choices, or a function of a `Draw`.
+        notes: `about` says what it means, `why` why no answer exists outside the domain, and `also`
+            lists values that verification always tries.
+
+    >>> r = real("r", 0.03, draw=(-0.01, 0.1), about="the interest rate")
+    >>> 1 / (1 + r)
+    1/(r + 1)
     """
     return _parameter(Spec(name, default, Interval(), draw, **notes))
 
 
 def positive(name: str, default: float, *, draw: DrawingRange, **notes: Any) -> Parameter:
-    """Declare a parameter above zero."""
+    """Declare a parameter above zero.
+
+    Args:
+        name: The argument's name in a student's function.
+        default: Its value in the worked example.
+        draw: Where graded inputs come from: a pair, a list of choices, or a function of a `Draw`.
+        notes: `about`, `why` and `also`, as for `real`.
+
+    >>> w = positive("w", 2, draw=(0.5, 5), about="the wage")
+    >>> sp.sqrt(w**2)
+    w
+    """
     return _parameter(Spec(name, default, Interval(0), draw, **notes))
 
 
 def nonnegative(name: str, default: float, *, draw: DrawingRange, **notes: Any) -> Parameter:
-    """Declare a parameter that is zero or more."""
+    """Declare a parameter that is zero or more.
+
+    Args:
+        name: The argument's name in a student's function.
+        default: Its value in the worked example.
+        draw: Where graded inputs come from: a pair, a list of choices, or a function of a `Draw`.
+        notes: `about`, `why` and `also`, as for `real`.
+
+    >>> nonnegative("delta", 0.1, draw=(0, 0.2)).is_nonnegative
+    True
+    """
     return _parameter(Spec(name, default, Interval(0, has_low=True), draw, **notes))
 
 
@@ -225,7 +259,20 @@ def between(
     closed: Literal["neither", "low", "high", "both"] = "neither",
     **notes: Any,
 ) -> Parameter:
-    """Declare a number from `low` to `high`; `closed` names the ends that are included."""
+    """Declare a parameter that lies in an interval.
+
+    Args:
+        name: The argument's name in a student's function.
+        default: Its value in the worked example.
+        draw: Where graded inputs come from: a pair, a list of choices, or a function of a `Draw`.
+        low, high: The ends of the valid domain.
+        closed: The ends that are valid too.
+        notes: `about`, `why` and `also`, as for `real`.
+
+    >>> beta = between("beta", 0, 1, default=0.96, draw=(0.8, 0.99))
+    >>> beta.is_positive
+    True
+    """
     domain = Interval(
         float(low), float(high), closed in ("low", "both"), closed in ("high", "both")
     )
@@ -241,11 +288,31 @@ def integer(
     maximum: float = math.inf,
     **notes: Any,
 ) -> Parameter:
-    """Declare a whole number from `minimum` to `maximum`."""
+    """Declare a parameter that is a whole number.
+
+    Args:
+        name: The argument's name in a student's function.
+        default: Its value in the worked example.
+        draw: Where graded inputs come from: a pair, a list of choices, or a function of a `Draw`.
+        minimum, maximum: The least and the greatest valid value.
+        notes: `about`, `why` and `also`, as for `real`.
+
+    >>> n = integer("n", 10, draw=(1, 40), minimum=1, about="the number of years")
+    >>> (-1) ** (2 * n)
+    1
+    """
     domain = Interval(minimum, maximum, math.isfinite(minimum), math.isfinite(maximum), whole=True)
     return _parameter(Spec(name, default, domain, draw, **notes))
 
 
 def unknowns(names: str, **assumptions: bool) -> tuple[sp.Symbol, ...]:
-    """Return real symbols for what a problem solves for. Always a tuple, even of one."""
+    """Return real symbols for what a problem solves for. Always a tuple, even of one.
+
+    Args:
+        names: Their names, with spaces between.
+        assumptions: SymPy's, such as `positive=True`, which also restricts the solutions.
+
+    >>> unknowns("c k", positive=True), unknowns("x")
+    ((c, k), (x,))
+    """
     return tuple(sp.symbols(names, seq=True, **{"real": True, **assumptions}))

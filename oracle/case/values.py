@@ -17,9 +17,15 @@ class UnknownNameError(OracleError, KeyError, AttributeError):
 
 
 class Values(Mapping[str, Any]):
-    """An ordered, read-only mapping whose entries are also attributes.
+    """An ordered, read-only mapping whose entries are also attributes: the `p` and `a` of a case.
 
-    `behind` supplies further values by name on demand, without listing them.
+    Args:
+        entries: The values by name.
+        behind: Supplies further values by name on demand, which are not listed.
+
+    >>> p = Values({"w": 2.0, "R": 1.1})
+    >>> p.w, list(p)
+    (2.0, ['w', 'R'])
     """
 
     __slots__ = ("_behind", "_entries")

@@ -58,7 +58,10 @@ class DynareResults:
 
 
 def solve_dynare(text: str | os.PathLike[str]) -> DynareResults:
-    """Solve a .mod file, given as its text or its path. Only one with a path can include others.
+    """Solve a Dynare model file, and return what its commands compute.
+
+    Args:
+        text: The file's text, or its path. Only one with a path can include others.
 
     >>> results = solve_dynare('''
     ...     var y; varexo e;

@@ -21,7 +21,9 @@ STEP_SAFE: dict[str, Callable[[Any], Any]] = {
 def complex_step(function: Callable[[NDArray], Iterable[Any]], point: NDArray) -> NDArray:
     """Return the Jacobian at a point, from one call with an array of trials for each argument.
 
-    `function` maps a vector to a list of values. It must take complex numbers, and be analytic.
+    Args:
+        function: Maps a vector to a list of values. It must take complex numbers, and be analytic.
+        point: The vector at which to differentiate.
 
     >>> complex_step(lambda z: [z[0] ** 2 * z[1]], np.array([3.0, 5.0])).round(12)
     array([[30.,  9.]])

@@ -43,10 +43,14 @@ def function_of(
     values: Mapping[Any, Any] | None = None,
     library: Library = "numpy",
 ) -> Callable[..., Any]:
-    """Return a formula, or nested lists of them, as a function of `variables`. It compiles once.
+    """Return formulas as a Python function. They are compiled only once.
 
-    A variable is any part of the formulas, or a list of them that comes as one argument. Every
-    other symbol is looked up in `values`, by its name or by itself.
+    Args:
+        formulas: A SymPy formula, or nested lists of them.
+        variables: The arguments. Each is any part of the formulas, or a list of them that comes as
+            one argument.
+        values: Every other symbol's value, by its name or by itself.
+        library: Whose elementary functions to call.
 
     >>> from sympy.abc import a, x, y
     >>> float(function_of(a * x, [x], {"a": 2})(3))

@@ -43,6 +43,10 @@ def proved_roots(f: sp.Expr, x: sp.Symbol) -> list[sp.Expr]:
 
     A polynomial's roots are exact, and the other's has thirty digits.
 
+    Args:
+        f: The formula that is to be zero.
+        x: Its one symbol.
+
     >>> x = sp.Symbol("x", real=True)
     >>> proved_roots(x**2 - 2, x), proved_roots(x + sp.exp(x), x)[0].evalf(6)
     ([-sqrt(2), sqrt(2)], -0.567143)

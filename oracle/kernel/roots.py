@@ -73,7 +73,11 @@ def _root_between(f: Function, start: Any, end: Any, height: Any, rtol: float) -
 
 
 def all_roots(f: Function, grid: ArrayLike) -> list[float]:
-    """Return the roots that a scan of an increasing grid reveals. `f` takes arrays.
+    """Return the roots that a scan of a grid reveals.
+
+    Args:
+        f: A function that takes arrays.
+        grid: Increasing points, between which roots are sought.
 
     >>> [round(root, 6) for root in all_roots(lambda x: x**2 - 2, np.arange(-3.0, 4))]
     [-1.414214, 1.414214]

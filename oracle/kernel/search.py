@@ -31,10 +31,13 @@ _RESTARTS = 20
 def find_root(
     equations: Equations, guess: ArrayLike, positive: ArrayLike = False, *, analytic: bool = True
 ) -> NDArray:
-    """Return a root near `guess`, sought by the logarithms of the unknowns that are `positive`.
+    """Return a root of a system of equations, near a guess.
 
-    `equations` maps the unknowns, each a number or an array of trials, to a list of residuals.
-    Equations that are not `analytic` take no complex numbers, and are differenced instead.
+    Args:
+        equations: Maps the unknowns, each a number or an array of trials, to a list of residuals.
+        guess: Where the search starts.
+        positive: Which unknowns are positive. They are sought by their logarithms.
+        analytic: Whether the equations take complex numbers. If not, they are differenced.
 
     >>> find_root(lambda x: [x[0] * x[1] - 6, x[0] - x[1] - 1], [1, 1], True).round(9)
     array([3., 2.])

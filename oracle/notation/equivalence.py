@@ -28,10 +28,13 @@ def equivalent(
     complex: bool = False,
     names: Iterable[str] | None = None,
 ) -> bool:
-    r"""Whether two strings, numbers or SymPy objects say the same, or NotationError.
+    r"""Return whether two answers say the same. One that cannot be read raises NotationError.
 
-    With `positive`, every variable is above 0. With `complex`, `I` or `i` is the imaginary unit.
-    Each of `names` is one symbol, whatever it would otherwise mean.
+    Args:
+        a, b: Strings of plain or LaTeX maths, numbers, or SymPy objects.
+        positive: Whether every variable is above 0.
+        complex: Whether `I` or `i` is the imaginary unit.
+        names: Names that are each one symbol, whatever they would otherwise mean.
 
     >>> equivalent("w/(1+beta)", r"\frac{w}{\beta+1}")
     True

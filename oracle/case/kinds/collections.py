@@ -14,7 +14,14 @@ from oracle.sandbox.plain import Symbolic
 
 
 class Ordered(Kind):
-    """A list whose order matters, of any kind: one verdict for each of several dates, say."""
+    """A list whose order matters, of any kind: one verdict for each of several dates, say.
+
+    Args:
+        item: The kind of each entry.
+
+    >>> Ordered(Number()).noun
+    'a list, each entry a number'
+    """
 
     def __init__(self, item: Kind) -> None:
         self.item = item
@@ -65,7 +72,15 @@ class Ordered(Kind):
 
 
 class Unordered(Ordered):
-    """A set, of numbers by default. Order does not matter, nor do repeats unless `repeats`."""
+    """A set: a list whose order does not matter.
+
+    Args:
+        item: The kind of each entry. By default, a number.
+        repeats: Whether it matters how often an entry comes, as with eigenvalues.
+
+    >>> Unordered().noun
+    'a list in any order, each entry a number'
+    """
 
     def __init__(self, item: Kind | None = None, *, repeats: bool = False) -> None:
         super().__init__(item or Number())
@@ -105,7 +120,14 @@ class Unordered(Ordered):
 
 
 class Record(Kind):
-    """Named fields, given by name or in order: `Record(x=Number(), verdict=Verdict(...))`."""
+    """Named fields, which an answer gives by name or in order.
+
+    Args:
+        fields: The kind of each field, by name.
+
+    >>> Record(x=Number(), y=Number()).noun
+    'a tuple or dict (x; y)'
+    """
 
     def __init__(self, **fields: Kind) -> None:
         self.fields = fields
@@ -172,7 +194,14 @@ class Record(Kind):
 
 
 class Maybe(Kind):
-    """An answer that may not exist. The key is then None; NaN, [] and "none" mean the same."""
+    """An answer that may not exist. The key is then None; NaN, [] and "none" mean the same.
+
+    Args:
+        item: The kind of the answer where it exists. By default, a number.
+
+    >>> Maybe().noun
+    'a number, or None if there is none'
+    """
 
     def __init__(self, item: Kind | None = None) -> None:
         self.item = item or Number()

@@ -29,7 +29,14 @@ _SHORT_LAMBDA = re.compile(r"(?<![A-Za-z])(?:lambda_(?![\w{(])|(?:lamb?|lamda|lm
 
 
 class System(Iterable[sp.Basic]):
-    """SymPy equations as one quantity of a route. An expression stands for its being zero."""
+    """SymPy equations as one quantity of a route. An expression stands for its being zero.
+
+    Args:
+        equations: SymPy equations or expressions.
+
+    >>> c, k = sp.symbols("c k")
+    >>> conditions = System([sp.Eq(c, sp.sqrt(k)), k - 4])
+    """
 
     def __init__(self, equations: Iterable[sp.Basic]) -> None:
         self.equations = tuple(equations)
@@ -62,6 +69,13 @@ class Equations(Kind):
     Order and scale do not matter, nor do the names and signs of the `multipliers`. An unknown that
     is declared positive is sought among positive numbers. A route gives a `System`; a numeric route
     may give a solution by name instead, or a list of them.
+
+    Args:
+        unknowns: The symbols that the equations determine.
+        multipliers: Further unknowns, which a student may name as they like.
+
+    >>> Equations("c", "k").noun
+    'a list of equations in c, k'
     """
 
     is_exact = True

@@ -19,11 +19,20 @@ _ARRAY = Array()
 
 
 class Function(Kind):
-    """A function of `variables`, given as a callable, a formula, or a grid with its values.
+    """A function, which an answer gives as a callable, a formula, or a grid with its values.
 
-    `over` is the range of each variable: a pair, whose ends may be formulas in the parameters, or
-    a function of `p` that returns one. With `whole`, only integer points are used. A route gives
-    a SymPy `Lambda` or a Python function, whose value may be a vector of `components`.
+    A route gives a SymPy `Lambda` or a Python function.
+
+    Args:
+        variables: Its arguments.
+        over: The range of each variable: a pair, whose ends may be formulas in the parameters, or a
+            function of `p` that returns one.
+        points: At how many points it is compared.
+        whole: Whether only integer points are used.
+        components: The names of its values, if it returns a vector.
+
+    >>> from oracle.case import Output
+    >>> policy = Output("consumption", kind=Function("k", over=(0.1, 5)))
     """
 
     def __init__(

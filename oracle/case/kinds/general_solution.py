@@ -65,11 +65,20 @@ class Solutions(Curve):
 
 
 class GeneralSolution(Kind):
-    """Every solution of `rates`, which maps each state to its rate of change.
+    """Every solution of a system of differential equations.
 
-    An answer is a formula for each state, in which every name but `time` and the equation's own
-    parameters is a constant, or a callable of time and one constant for each state. It is tested
-    within one unit of time after `since`. A route gives such a callable, or a SymPy `Lambda`.
+    An answer is a formula for each state, in which every name but time and the equation's own
+    parameters is a constant, or a callable of time and one constant for each state. A route gives
+    such a callable, or a SymPy `Lambda`.
+
+    Args:
+        rates: The rate of change of each state.
+        time: The symbol for time.
+        since: Answers are tested within one unit of time after this.
+
+    >>> x, t = sp.symbols("x t")
+    >>> GeneralSolution({x: 4 - 2 * x}, t).noun
+    'a formula in t and constants of any names, or a callable f(t, C)'
     """
 
     is_exact = True

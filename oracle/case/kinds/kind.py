@@ -20,6 +20,20 @@ class Tolerance:
 
 
 class Kind:
+    """The base of every kind of answer, which says when two answers are the same.
+
+    A kind of your own gives `read`, `same`, and `spoil`, which yields wrong answers.
+
+    >>> class Parity(Kind):
+    ...     noun = "any whole number that is odd or even as the answer is"
+    ...     def read(self, raw, p):
+    ...         return int(raw) % 2
+    ...     def same(self, got, want, tolerance):
+    ...         return got == want
+    ...     def spoil(self, value):
+    ...         yield 1 - value
+    """
+
     #: Completes "Return ...", in starters and reports.
     noun = "a value"
     #: Whether it reads a pair (grid, values), so that several outputs may share one grid.

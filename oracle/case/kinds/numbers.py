@@ -29,7 +29,11 @@ def value_of_text(written: str | Symbolic, known: dict[str, Any]) -> Any:
 
 
 class Number(Kind):
-    """A real or complex number, or an infinity."""
+    """A real or complex number, or an infinity. An output has this kind unless it is given another.
+
+    >>> from oracle.case import Output
+    >>> price = Output("the price today", kind=Number())
+    """
 
     noun = "a number"
 
@@ -64,7 +68,11 @@ class Number(Kind):
 
 
 class Count(Number):
-    """A whole number, which has to be met exactly."""
+    """A whole number, which has to be met exactly.
+
+    >>> from oracle.case import Output
+    >>> roots = Output("the number of unstable roots", kind=Count())
+    """
 
     noun = "a whole number"
     is_exact = True
@@ -83,7 +91,14 @@ class Count(Number):
 
 
 class Array(Kind):
-    """A vector or matrix. Axes of length one do not matter, so a row is as good as a column."""
+    """A vector or matrix. Axes of length one do not matter, so a row is as good as a column.
+
+    Args:
+        components: The names of a vector's entries, if a mapping may give them in any order.
+
+    >>> from oracle.case import Output
+    >>> weights = Output("the portfolio's weights", kind=Array())
+    """
 
     noun = "a vector or matrix"
     components: Sequence[str] = ()
@@ -144,7 +159,14 @@ class Array(Kind):
 
 
 class Direction(Array):
-    """A vector up to scale and sign, as an eigenvector is."""
+    """A vector up to scale and sign, as an eigenvector is.
+
+    Args:
+        components: As for `Array`.
+
+    >>> from oracle.case import Output
+    >>> arm = Output("the direction of the stable arm", kind=Direction())
+    """
 
     noun = "a non-zero vector, at any scale"
 

@@ -40,10 +40,13 @@ class Draws:
 
 
 class Sample(Kind):
-    """Draws from a `law`. A route gives the law's fields by name, and the key is that law.
+    """Random draws. A route gives their law's fields by name, and the key is that law.
 
-    The case has a parameter `n_paths`. Paths may come as rows or as columns. `noun` tells a student
-    what to return.
+    The case has a parameter `n_paths`. Paths may come as rows or as columns.
+
+    Args:
+        law: The class of the law that the draws must follow.
+        noun: Tells a student what to return.
 
     >>> from oracle.solvers.stochastic.laws import ChiSquares
     >>> Sample(ChiSquares, "a vector").adopt({"weights": [1, 2]}, Values({"n_paths": 100}))

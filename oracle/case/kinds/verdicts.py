@@ -43,7 +43,12 @@ def _core(text: str) -> str:
 class Verdict(Kind, metaclass=Aliased):
     """One of a few labels. Case, filler words and usual synonyms do not matter.
 
-    Add spellings of your own as in `Verdict("binding", "slack", synonyms={"binding": ["active"]})`.
+    Args:
+        labels: The possible answers.
+        synonyms: Further spellings of each label.
+
+    >>> Verdict("binding", "slack", synonyms={"binding": ["active"]}).noun
+    'one of "binding", "slack"'
     """
 
     is_exact = True
@@ -81,7 +86,11 @@ class Verdict(Kind, metaclass=Aliased):
 
 
 class Flag(Kind):
-    """Yes or no. The key is 1 or 0."""
+    """Yes or no. The key is 1 or 0.
+
+    >>> from oracle.case import Output
+    >>> binds = Output("whether the borrowing limit binds", kind=Flag())
+    """
 
     is_exact = True
     noun = "True or False (or 1 or 0)"

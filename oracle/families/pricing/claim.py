@@ -20,7 +20,17 @@ from oracle.solvers.pricing.black_scholes import no_greek
 
 
 class Claim(NamedTuple):
-    """One of several payoffs, where it has a market or a style of exercise of its own."""
+    """One of several payoffs, where it has a market or a style of exercise of its own.
+
+    Args:
+        payoff: A formula in `S_T`.
+        market: A `Market` or a `Tree`. By default, the case's.
+        american: Whether it may be exercised early, which needs a tree.
+
+    >>> from sympy import Max
+    >>> from oracle.families.pricing import S_T, K
+    >>> put = Claim(Max(K - S_T, 0), american=True)
+    """
 
     payoff: Any
     market: Market | Tree | None = None

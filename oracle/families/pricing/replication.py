@@ -16,7 +16,15 @@ from oracle.solvers.pricing.payoffs import smooth_pieces
 
 
 class Asset(NamedTuple):
-    """What one unit costs today, and pays at expiry as a formula in `S_T`."""
+    """A quoted asset, from which `StaticReplication` may build a payoff.
+
+    Args:
+        price: What one unit costs today.
+        payoff: What it pays at expiry, as a formula in `S_T`.
+
+    >>> from oracle.families.pricing import S_T, S
+    >>> share = Asset(S, S_T)
+    """
 
     price: Any
     payoff: Any

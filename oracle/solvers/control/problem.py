@@ -28,7 +28,14 @@ from oracle.solvers.control.flow import Flow
 
 @dataclass(frozen=True, eq=False)
 class ControlProblem:
-    """`motion` gives each state's rate of change; `equilibrium` what the agent takes as given.
+    """A problem of optimal control in continuous time, with its exact conditions.
+
+    Args:
+        reward: The flow to be maximised.
+        controls: What is chosen.
+        motion: Each state's rate of change.
+        discount_rate: The continuous rate.
+        equilibrium: What the agent takes as given, each with its value in equilibrium.
 
     >>> from sympy import log, symbols
     >>> alpha, rho, c, k = symbols("alpha rho c k", positive=True)

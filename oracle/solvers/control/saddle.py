@@ -27,7 +27,12 @@ _DECAY_TIMES = 20
 
 
 def saddle_path(problem: ControlProblem, parameters: Mapping[str, float], start: float) -> Path:
-    """The optimal path from the state `start`, from the problem's exact conditions.
+    """Return the optimal path as a function of time, which gives the state, costate and controls.
+
+    Args:
+        problem: A problem with one state.
+        parameters: Their values, by name.
+        start: The state at time 0.
 
     >>> from sympy import symbols
     >>> c, k = symbols("c k", positive=True)

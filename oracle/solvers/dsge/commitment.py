@@ -31,9 +31,14 @@ from oracle.solvers.dsge.timing import (
 
 @dataclass(frozen=True, eq=False)
 class CommitmentProblem:
-    """`constraints` maps each multiplier to its g, and `expectational` to its h(t+1).
+    """A policy problem under commitment. Its conditions take every constraint as binding.
 
-    The conditions take every constraint as binding.
+    Args:
+        utility: The period's objective.
+        discount: The discount factor.
+        controls: The dated variables that are chosen.
+        constraints: Maps each multiplier to a g with g(t) <= 0.
+        expectational: Maps each multiplier to an h(t+1) with E(t) h(t+1) <= 0.
 
     >>> pi, x, mu = dated("pi x mu")
     >>> beta, kappa = sp.symbols("beta kappa")

@@ -88,10 +88,14 @@ def solve_first_order(
     parameters: Mapping[Any, float] | None = None,
     guess: Mapping[Any, float] | None = None,
 ) -> FirstOrderSolution:
-    """Solve a model made of agents' problems, and of equations that hold in expectation.
+    """Solve a dynamic economy to first order around its steady state.
 
-    `shocks` maps each independent innovation to its standard deviation. The search for the steady
-    state starts from `guess`. A variable left out starts at one if it is positive, or else at zero.
+    Args:
+        model: Agents' problems, and equations that hold in expectation.
+        shocks: Maps each independent innovation to its standard deviation.
+        parameters: Their values, by name or symbol.
+        guess: Where the search for the steady state starts. A variable left out starts at one if it
+            is positive, or else at zero.
 
     >>> from oracle.solvers import Et, dated
     >>> p, d, e = dated("p d e")

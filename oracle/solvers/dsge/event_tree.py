@@ -32,10 +32,13 @@ Paths = dict[tuple[str, int], NDArray]
 
 @dataclass(frozen=True)
 class EventTree:
-    """Histories of a Markov chain that starts in its first state, from date 0 to `horizon`.
+    """The histories of a Markov chain from its first state, on which conditions can be tested.
 
-    `outcomes` gives each exogenous variable's value in each state. `transition[i][j]` is the chance
-    of moving from i to j; a single row stands for independent draws.
+    Args:
+        outcomes: Each exogenous variable's value in each state.
+        transition: `transition[i][j]` is the chance of moving from i to j. A single row stands for
+            independent draws.
+        horizon: The last date.
 
     >>> from oracle.solvers import Et, dated
     >>> U, z = dated("U z")

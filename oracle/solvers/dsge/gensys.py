@@ -67,10 +67,16 @@ def gensys(
     pi: ArrayLike | None,
     div: float | None = None,
 ) -> GensysSolution:
-    """Solve the system. A root is explosive when its modulus exceeds `div`, by default 1 + 1e-6.
+    """Solve g0 y(t) = g1 y(t-1) + c + psi z(t) + pi eta(t), by Sims's method.
 
-    `c`, `psi` and `pi` may be None or empty. `C` is a column if `c` is one, and flat otherwise.
-    An asset that pays z, p(t) = E(t) p(t+1) / 2 + z(t), in the variables p(t) and E(t) p(t+1):
+    The example is an asset that pays z, p(t) = E(t) p(t+1) / 2 + z(t), in p(t) and E(t) p(t+1).
+
+    Args:
+        g0, g1: The coefficients of today's and yesterday's variables.
+        c: The constant. The solution's `C` is a column if this is one, and flat otherwise.
+        psi, pi: The coefficients of the shocks z and the expectational errors eta. These and `c`
+            may be None or empty.
+        div: A root is explosive when its modulus exceeds this, by default 1 + 1e-6.
 
     >>> s = gensys([[1, -0.5], [1, 0]], [[0, 0], [0, 1]], [0, 0], [[1], [0]], [[0], [1]])
     >>> s.eu, [float(s.anticipated(ahead)[0, 0].round(9)) for ahead in range(3)]

@@ -11,9 +11,11 @@ from oracle.solvers.dsge.timing import Dated, Expectation
 
 @dataclass(frozen=True)
 class Outcomes:
-    """`given` maps a variable to its value, or, if it is dated t+1, to its value in each outcome.
+    """Today's values and next period's possible ones, at which a dated formula can be evaluated.
 
-    The outcomes have these `probabilities`.
+    Args:
+        given: Maps a variable to its value or, if it is dated t+1, to its value in each outcome.
+        probabilities: Those of the outcomes.
 
     >>> from oracle.solvers import Et, dated
     >>> c = dated("c")

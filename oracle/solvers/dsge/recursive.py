@@ -38,12 +38,17 @@ from oracle.solvers.dsge.timing import (
 
 @dataclass(frozen=True)
 class RecursiveProblem:
-    """Maximise `value`, which equals `objective`, over `controls`.
+    """An agent's problem in recursive form, with its first-order conditions.
 
-    `constraints` are equations, or expressions G that equal zero. As a mapping they are keyed by
-    their multipliers; otherwise these are mu_1, mu_2, ... Any other dated variable is exogenous.
-    A problem with no `Et` is deterministic, and one without next period's `value` is static. A
-    control such as `k(-1)` is chosen in the period that uses it, as rented capital is.
+    A problem with no `Et` is deterministic, and one without next period's value is static.
+
+    Args:
+        value: The variable that is maximised.
+        objective: What it equals.
+        controls: What is chosen. One such as `k(-1)` is chosen in the period that uses it, as
+            rented capital is. Any other dated variable is exogenous.
+        constraints: Equations, or expressions that equal zero. As a mapping they are keyed by their
+            multipliers; otherwise these are mu_1, mu_2, ...
 
     >>> from oracle.solvers import Et
     >>> U, c, k = dated("U c k")

@@ -64,9 +64,12 @@ class Steady(sp.Symbol):
 def steady(expression: sp.Expr) -> sp.Expr:
     """Return the steady-state value of a variable or a formula, for use inside an equation.
 
+    Args:
+        expression: A dated variable, or a formula in them.
+
     >>> y = dated("y")
-    >>> shift(y / steady(y), 1), at_rest(y / steady(y))
-    (y(+1)/steady(y), 1)
+    >>> shift(y / steady(y), 1)
+    y(+1)/steady(y)
     """
     constant = at_rest(sp.S(expression))
     levels = {x: Steady(f"steady({x})", **x.assumptions0) for x in constant.atoms(Dated)}
@@ -92,12 +95,30 @@ class Expectation(sp.Function):
 
 
 def dated(names: str, **assumptions: bool) -> Any:
-    """One dated variable for each name, as `sympy.symbols` would give them. All are real."""
+    """Return real variables that take a lag or a lead, as in `k(-1)`. One name gives no tuple.
+
+    Args:
+        names: Their names, with spaces between.
+        assumptions: SymPy's, such as `positive=True`.
+
+    >>> c, k = dated("c k", positive=True)
+    >>> c + k - k(-1)
+    c + k - k(-1)
+    """
     return sp.symbols(names, cls=Dated, **{"real": True, **assumptions})
 
 
 def Et(expression: sp.Expr, date: int = 0) -> sp.Expr:
-    """The expectation at t + date, kept as it is written."""
+    """Return the expectation of a formula, kept as it is written.
+
+    Args:
+        expression: A formula in dated variables.
+        date: When the expectation is formed, counted from today.
+
+    >>> c = dated("c")
+    >>> Et(1 / c(+1))
+    Et(1/c(+1))
+    """
     expression = sp.S(expression)
     return expression if known_at(expression) <= date else Expectation(expression, date)
 
@@ -135,7 +156,11 @@ def variables_in(expressions: Iterable[sp.Expr]) -> list[Dated]:
 
 
 def shift(expression: sp.Expr, periods: int) -> sp.Expr:
-    """Return the same `expression`, so many `periods` later.
+    """Return the same formula at another date.
+
+    Args:
+        expression: A formula in dated variables.
+        periods: How many periods later; negative for earlier.
 
     >>> k = dated("k")
     >>> shift(k / k(-1), 1)

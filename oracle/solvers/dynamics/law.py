@@ -34,10 +34,15 @@ class Elimination(NamedTuple):
 
 @dataclass(frozen=True)
 class Law:
-    """`rules` give next period's states, or the states' rates of change.
+    """A law of motion. A positive state or unknown is sought among positive numbers only.
 
-    `conditions` are expressions that vanish, one for each of `unknowns`. A positive state or
-    unknown is sought among positive numbers only.
+    Args:
+        states: The variables that move.
+        rules: Next period's states, or the states' rates of change.
+        clock: Which of those two.
+        time: The symbol for time, if the rules hold it.
+        unknowns: Further variables, which the conditions determine.
+        conditions: Expressions that vanish, one for each unknown.
 
     >>> k, s, y = sp.symbols("k s y", positive=True)
     >>> Law((k,), (s * y,), Clock.DISCRETE, unknowns=(y,), conditions=(y**2 - k,)).reduced.rules

@@ -29,7 +29,12 @@ class OdeSolution:
 
 
 def solve_ode(rate: sp.Expr, x: sp.Symbol, t: sp.Symbol, x0: sp.Expr, t0: sp.Expr) -> OdeSolution:
-    """Solve x' = rate with x(t0) = x0.
+    """Return the general and the particular solution of x' = rate, exactly.
+
+    Args:
+        rate: The rate of change, as a formula.
+        x, t: The symbols for the state and for time.
+        x0, t0: The state, and the time at which it is known.
 
     >>> x, t = sp.symbols("x t", real=True)
     >>> solve_ode(4 - 2 * x, x, t, 1, 0).particular

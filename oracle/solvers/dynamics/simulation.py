@@ -44,7 +44,14 @@ class Motion:
 def simulate_law(
     law: Law, values: Numbers, start: Sequence[float], times: Sequence[float], since: float = 0
 ) -> np.ndarray:
-    """The state at each of `times`, one row each, from `start` at time `since`.
+    """Return the states at each time, one row each.
+
+    Args:
+        law: The law of motion.
+        values: Its parameters' values.
+        start: The states at the time `since`.
+        times: When the states are wanted.
+        since: When the path starts.
 
     >>> import sympy as sp
     >>> x = sp.Symbol("x")

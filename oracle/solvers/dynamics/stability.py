@@ -14,7 +14,11 @@ NEGLIGIBLE = 1e-20
 
 
 class Clock(Enum):
-    """Whether a law gives next period's state or the state's rate of change."""
+    """Whether a law gives next period's state or the state's rate of change.
+
+    >>> [clock.value for clock in Clock]
+    ['discrete', 'continuous']
+    """
 
     DISCRETE = "discrete"
     CONTINUOUS = "continuous"

@@ -31,7 +31,11 @@ class NotIsolatedError(DomainError):
 
 
 def find_steady_states(law: Law, values: Numbers) -> list[SteadyState]:
-    """Every steady state, in ascending order.
+    """Return every steady state with its stability, in ascending order.
+
+    Args:
+        law: The law of motion.
+        values: Its parameters' values.
 
     >>> from oracle.solvers.dynamics import Clock
     >>> x, r = sp.symbols("x r", real=True)

@@ -33,7 +33,11 @@ class Curvature(NamedTuple):
 
 
 def bordered_hessian_test(hessian: Any, jacobian: Any = ()) -> Curvature:
-    """Classify a stationary point exactly. `jacobian` has a row for each constraint, if any.
+    """Classify a stationary point exactly, by the leading minors.
+
+    Args:
+        hessian: The second derivatives of the Lagrangian.
+        jacobian: The gradient of each constraint, if any, as a row.
 
     >>> bordered_hessian_test([[0, 1], [1, 0]], [[1, 1]])
     Curvature(minors=[2], definiteness='negative definite', verdict='maximum')
@@ -53,10 +57,12 @@ def bordered_hessian_test(hessian: Any, jacobian: Any = ()) -> Curvature:
 
 
 def null_space_test(hessian: Any, jacobian: Any = (), tolerance: float = 1e-11) -> Curvature:
-    """Classify a stationary point in floating point, by eigenvalues on the null space of J.
+    """Classify a stationary point in floating point, by eigenvalues along the constraints.
 
-    `jacobian` has a row for each constraint, if any. An eigenvalue counts as zero below `tolerance`
-    times the size of the `hessian`.
+    Args:
+        hessian: The second derivatives of the Lagrangian.
+        jacobian: The gradient of each constraint, if any, as a row.
+        tolerance: An eigenvalue counts as zero below this share of the Hessian's size.
 
     >>> null_space_test([[2, 0, 0], [0, 2, 0], [0, 0, 2]], [[3, 1, 1], [1, 1, 1]]).verdict
     'minimum'

@@ -45,7 +45,11 @@ class Candidate:
 
 
 def kuhn_tucker_points(programme: Programme, solver: Eliminator | None = None) -> list[Candidate]:
-    """The candidates of a smooth programme, for generic values of its parameters.
+    """Return the points that meet the Kuhn-Tucker conditions, for generic parameter values.
+
+    Args:
+        programme: A smooth programme.
+        solver: Solves the equations. Leave it out for the usual one.
 
     >>> x, y = sp.symbols("x y", nonnegative=True)
     >>> m = sp.Symbol("m", positive=True)

@@ -39,10 +39,14 @@ class Optima(NamedTuple):
 
 
 def global_optima(programme: Programme, seconds: float = 30) -> Optima:
-    """Solve exactly, within `seconds` of processor time.
+    """Return every global optimum exactly, or say why there is none.
 
     A concave programme's answer is proved. Otherwise it is the best point that meets the necessary
     conditions, unless one of the paths tried does better.
+
+    Args:
+        programme: A programme with no parameters.
+        seconds: The processor time that it may take.
 
     >>> x, y = sp.symbols("x y", real=True)
     >>> global_optima(Programme.of([x], maximise=x**3 - 3 * x, subject_to=[x <= 2]))

@@ -28,9 +28,18 @@ class Constraint:
 
 @dataclass(frozen=True)
 class Programme:
-    """An objective, its constraints, and formulas that must stay `strictly_positive`.
+    """A static problem of optimisation. Build one with `Programme.of`.
 
-    `direction` is 1 to maximise and -1 to minimise. Build one with `Programme.of`.
+    Args:
+        objective: What is optimised.
+        direction: 1 to maximise and -1 to minimise.
+        unknowns: What is chosen.
+        constraints: Equations and inequalities.
+        strictly_positive: Formulas that must stay above zero.
+
+    >>> x, y = sp.symbols("x y", positive=True)
+    >>> Programme.of([x, y], maximise=x * y, subject_to=[x + y <= 10]).unknowns
+    (x, y)
     """
 
     objective: sp.Expr

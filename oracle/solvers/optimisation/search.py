@@ -32,9 +32,12 @@ class NoOptimumError(SolverError):
 
 
 class Search:
-    """A programme compiled once, to be solved at many `values` of its parameters, by name.
+    """A programme compiled once, to be solved numerically at many values of its parameters.
 
     A point lists the programme's own unknowns and multipliers first, and then any that it needed.
+
+    Args:
+        programme: The problem.
 
     >>> import sympy as sp
     >>> x, y, m = sp.symbols("x y m", positive=True)

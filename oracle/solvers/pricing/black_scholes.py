@@ -17,7 +17,16 @@ from oracle.solvers.stochastic import gaussian_expectation, normal_cdf
 
 
 class Market(NamedTuple):
-    """A lognormal share, and the time left to a claim on it. Rates are continuous and annual."""
+    """A lognormal share, and the time left to a claim on it.
+
+    Args:
+        spot: Today's price.
+        rate, dividend_yield: Continuously compounded, a year.
+        volatility: A year, as a decimal.
+        maturity: The years to expiry.
+
+    >>> market = Market(spot=100, rate=0.05, volatility=0.2, maturity=1)
+    """
 
     spot: Any
     rate: Any
@@ -50,12 +59,18 @@ DERIVATIVES = {
 def black_scholes_formula(
     payoff: Expr, final_price: Symbol, market: Market, measure: str = "price"
 ) -> Expr:
-    """The "price" of the claim that pays `payoff` at maturity, or one of its Greeks.
+    """Return the formula for a European claim's price, or for one of its Greeks.
 
     Theta is per year of calendar time, and lambda is the derivative in the dividend yield. The
     terms of the contract stay fixed in a Greek, even if they are written with the market's symbols.
     At a maturity or a volatility of zero, a Greek raises `DomainError` if the share is certain to
     end on a kink or a jump of the payoff.
+
+    Args:
+        payoff: What the claim pays at maturity, as a formula.
+        final_price: Its symbol for the share's price then.
+        market: The market, in symbols or numbers.
+        measure: "price", or the name of a Greek.
 
     >>> x, S, r, sigma, T = sympy.symbols("x S r sigma T", positive=True)
     >>> black_scholes_formula(x**2, x, Market(S, r, sigma, T), "delta")

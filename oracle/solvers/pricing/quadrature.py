@@ -26,11 +26,15 @@ SCANNED = 2000  # points at which to look for a kink
 def black_scholes_quadrature(
     payoff: OfPrice, market: Market, switches: Sequence[OfPrice] = ()
 ) -> dict[str, float]:
-    """Return the price and the six Greeks of a claim in a `market`, by name.
+    """Return the price and the six Greeks of a European claim by name, by numerical integration.
 
-    `payoff` takes an array of final prices. So do the `switches`, one of which changes sign at each
-    kink or jump. At a maturity or a volatility of zero, the share may be certain to end on one.
+    At a maturity or a volatility of zero, the share may be certain to end on a kink or a jump.
     Looking up a Greek that does not exist there raises `DomainError`.
+
+    Args:
+        payoff: A function of an array of final prices.
+        market: The market, in numbers.
+        switches: Functions of the same array, one of which changes sign at each kink or jump.
 
     >>> call = black_scholes_quadrature(
     ...     lambda x: np.maximum(x - 100, 0), Market(100, 0.05, 0.2, 1), [lambda x: x - 100]

@@ -26,7 +26,15 @@ MOST_NODES = 2_100_000  # two thousand steps, where the tree recombines
 
 
 class Dividend(NamedTuple):
-    """After its move at step `at`, the share loses a fraction of its price, and then some cash."""
+    """A dividend on a binomial tree.
+
+    Args:
+        at: The step after whose move it is paid.
+        cash: The amount that the share loses.
+        fraction: The share of its price that it loses, before the cash.
+
+    >>> tree = Tree(50, up=1.2, down=0.8, rate=0.05, steps=2, dividends=[Dividend(1, cash=2)])
+    """
 
     at: Any
     cash: Any = 0
@@ -34,9 +42,17 @@ class Dividend(NamedTuple):
 
 
 class Tree(NamedTuple):
-    """A share that moves by the factor `up` or `down` in each step. Rates are continuous.
+    """A share on a binomial tree.
 
-    Factors that depend on the node are mappings from the moves so far: "", "u", "d", "uu"...
+    Args:
+        spot: Today's price.
+        up, down: The factors by which it may move in a step. Those that depend on the node are
+            mappings from the moves so far: "", "u", "d", "uu"...
+        rate, dividend_yield: Continuously compounded, a year.
+        steps, dt: How many steps there are, and the years in each.
+        dividends: A list of `Dividend`.
+
+    >>> tree = Tree(spot=50, up=1.2, down=0.8, rate=0.05, steps=2)
     """
 
     spot: Any
@@ -90,7 +106,12 @@ class Layer(NamedTuple):
 
 
 def binomial_price(payoff: Payoff, tree: Tree, *, american: bool = False) -> float:
-    """Today's value of a claim whose payoff is a function of an array of prices.
+    """Return today's value of a claim on a binomial tree.
+
+    Args:
+        payoff: A function of an array of prices.
+        tree: The binomial tree.
+        american: Whether it may be exercised early.
 
     >>> tree = Tree(spot=50, up=1.2, down=0.8, rate=0.05, steps=2)
     >>> round(binomial_price(lambda S: np.maximum(52 - S, 0), tree, american=True), 4)

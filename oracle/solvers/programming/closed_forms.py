@@ -29,7 +29,10 @@ class ClosedForm:
 
 
 def closed_form(program: DynamicProgram) -> ClosedForm | None:
-    """The solution, or None if every usual guess is rejected.
+    """Return the exact value and policy, or None if every usual guess is rejected.
+
+    Args:
+        program: The dynamic program.
 
     >>> from sympy import symbols
     >>> beta, c, w = symbols("beta c w", positive=True)

@@ -17,7 +17,12 @@ Sweep = Callable[[Vector], tuple[Vector, Vector]]
 
 @dataclass(frozen=True)
 class GridSolution:
-    """The `values` and the `policy` at each grid point, and the `iterations` that they took.
+    """The solution of a dynamic program on a grid.
+
+    Args:
+        values: The value at each grid point.
+        policy: The choice at each.
+        iterations: How many it took.
 
     >>> from oracle.solvers import policy_iteration
     >>> solution = policy_iteration([[1.0, 0.0], [0.0, 2.0]], 0.9)

@@ -37,7 +37,15 @@ def value_iteration(
     tolerance: float = 1e-8,
     max_iterations: int = 100_000,
 ) -> GridSolution:
-    """Values within `tolerance` of the fixed point, and the index of the best next state.
+    """Solve a finite program by iterating on its values. The policy is the next state's index.
+
+    Args:
+        reward: `reward[i, j]` is the reward for moving from state i to j, and -inf forbids the
+            move. With shocks it is `reward[z, i, j]`.
+        discount: The discount factor.
+        shocks: The transition matrix of a Markov shock z, if any.
+        tolerance: How near the values must be to the fixed point.
+        max_iterations: After this many, SolverError is raised.
 
     >>> solution = value_iteration([[1.0, 0.0], [0.0, 2.0]], 0.9)
     >>> solution.values.round(6), solution.policy
@@ -56,7 +64,14 @@ def policy_iteration(
     *,
     max_iterations: int = 10_000,
 ) -> GridSolution:
-    """Howard's method: value a policy exactly, improve it, and stop when it cannot be improved.
+    """Solve a finite program by Howard's method: value a policy exactly, and then improve it.
+
+    Args:
+        reward: `reward[i, j]` is the reward for moving from state i to j, and -inf forbids the
+            move. With shocks it is `reward[z, i, j]`.
+        discount: The discount factor.
+        shocks: The transition matrix of a Markov shock z, if any.
+        max_iterations: After this many, SolverError is raised.
 
     >>> policy_iteration([[1.0, 0.0], [0.0, 2.0]], 0.9).values.round(6)
     array([18., 20.])

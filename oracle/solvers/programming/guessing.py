@@ -31,7 +31,12 @@ class Conjecture:
 
 
 def guess_value(program: DynamicProgram, guess: Expr, unknowns: Sequence[Symbol]) -> Conjecture:
-    """Find the `unknowns` that make `guess` the value function, or reject it.
+    """Find the coefficients that make a guess the value function, or reject it.
+
+    Args:
+        program: The dynamic program.
+        guess: The form of the value function.
+        unknowns: The coefficients in it.
 
     >>> from sympy import symbols
     >>> alpha, beta, delta, c, k = symbols("alpha beta delta c k", positive=True)
@@ -106,7 +111,12 @@ def _slopes_and_policies(
 def guess_policy(
     program: DynamicProgram, guess: Mapping[Symbol, Expr], unknowns: Sequence[Symbol]
 ) -> Conjecture:
-    """Find the `unknowns` that make a rule for each control meet the Euler equation, or reject it.
+    """Find the coefficients that make a guessed policy meet the Euler equation, or reject it.
+
+    Args:
+        program: The dynamic program.
+        guess: A rule for each control.
+        unknowns: The coefficients in those rules.
 
     >>> from sympy import symbols
     >>> alpha, beta, mu, c, k = symbols("alpha beta mu c k", positive=True)
@@ -147,6 +157,10 @@ def solve_forward(program: DynamicProgram, ratio: Expr) -> Conjecture:
 
     Where the equation reads z = a + b z', repeated substitution gives a (1 + b + b^2 + ...),
     and transversality removes the remainder. The coefficients returned are `a`, `b` and `z`.
+
+    Args:
+        program: The dynamic program.
+        ratio: The ratio z, as a formula in the state and the control.
 
     >>> from sympy import symbols
     >>> alpha, beta, c, k = symbols("alpha beta c k", positive=True)

@@ -26,7 +26,12 @@ class InductionStage:
 
 
 def backward_induction(program: DynamicProgram, shape: Expr, horizon: int) -> list[InductionStage]:
-    """The stages of dates 0 to `horizon`, for a problem with one stock that ends at zero.
+    """Return the exact value and policy of each date, from 0 to the last.
+
+    Args:
+        program: A problem with one stock, which ends at zero.
+        shape: How each date's value depends on the stock, up to a factor and a constant.
+        horizon: The last date.
 
     >>> from sympy import log, symbols
     >>> beta, c, w = symbols("beta c w", positive=True)

@@ -23,8 +23,11 @@ _SECTIONS = 30
 class InterpolatedBellman:
     """The Bellman operator of a saving problem on a grid.
 
-    Each maximum is found by golden-section search. Given `consumption_at`, the inverse of
-    marginal utility, it is found from the first-order condition instead, exactly and faster.
+    Args:
+        problem: The saving problem.
+        grid: Increasing values of capital.
+        consumption_at: The inverse of marginal utility. With it each maximum is found from the
+            first-order condition, exactly and faster than by golden-section search.
 
     >>> growth = SavingProblem(np.log, np.sqrt, 0.8)
     >>> operator = InterpolatedBellman(growth, np.linspace(0.04, 0.25, 211))

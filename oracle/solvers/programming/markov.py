@@ -32,7 +32,12 @@ def transition_matrix(P: ArrayLike) -> Vector:
 
 
 def advance_law(law: ArrayLike, P: ArrayLike, periods: int = 1) -> Vector:
-    """The distribution `periods` after `law`.
+    """Return a Markov chain's distribution some periods later.
+
+    Args:
+        law: Today's distribution.
+        P: `P[i, j]` is the probability of moving from i to j.
+        periods: How far ahead.
 
     >>> advance_law([1, 0], [[0.9, 0.1], [0.5, 0.5]], 2).round(4)
     array([0.86, 0.14])
@@ -46,7 +51,10 @@ def advance_law(law: ArrayLike, P: ArrayLike, periods: int = 1) -> Vector:
 
 
 def stationary_laws(P: ArrayLike) -> Vector:
-    """One stationary law a row, for each closed class. Every other is a mixture of these.
+    """Return a stationary law for each closed class, as rows. Every other is a mixture of these.
+
+    Args:
+        P: `P[i, j]` is the probability of moving from i to j.
 
     >>> stationary_laws([[1, 0, 0], [0.3, 0.4, 0.3], [0, 0, 1]])
     array([[1., 0., 0.],
@@ -66,7 +74,10 @@ def stationary_laws(P: ArrayLike) -> Vector:
 
 
 def stationary_law(P: ArrayLike) -> Vector:
-    """The stationary law of a chain that has just one.
+    """Return the stationary law of a Markov chain that has just one.
+
+    Args:
+        P: `P[i, j]` is the probability of moving from i to j.
 
     >>> stationary_law([[0.9, 0.1], [0.5, 0.5]]).round(4)
     array([0.8333, 0.1667])
@@ -101,7 +112,11 @@ class AR1Moments:
 
 
 def ar1_moments(rho: float, sigma: float, mu: float = 0.0) -> AR1Moments:
-    """Moments of x' = rho x + eps, where eps has mean `mu` and standard deviation `sigma`.
+    """Return the stationary mean, variance and autocorrelation of an AR(1) process.
+
+    Args:
+        rho, sigma, mu: The process is x' = rho x + eps, where eps has the mean mu and the standard
+            deviation sigma.
 
     >>> ar1_moments(0.5, 3.0, mu=1.0)
     AR1Moments(mean=2.0, variance=12.0, autocorrelation=0.5)

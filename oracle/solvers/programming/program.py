@@ -33,7 +33,13 @@ def tomorrow(variable: Symbol) -> Symbol:
 
 @dataclass(frozen=True, eq=False)
 class DynamicProgram:
-    """Maximise the discounted sum of `reward`, where `motion` gives each state's next value.
+    """The problem of maximising a discounted sum of rewards, with its exact conditions.
+
+    Args:
+        reward: The period's reward.
+        controls: What is chosen.
+        motion: Each state's next value.
+        discount: The discount factor.
 
     >>> from sympy import log, symbols
     >>> beta, R, a, c = symbols("beta R a c", positive=True)

@@ -23,7 +23,17 @@ from oracle.solvers.programming.period import Vector
 
 @dataclass(frozen=True)
 class SavingProblem:
-    """Increasing, concave `utility` and `resources` that take NumPy arrays, complex ones too."""
+    """A problem of how much to consume and how much capital to keep.
+
+    Its two functions are increasing and concave, and take NumPy arrays, complex ones too.
+
+    Args:
+        utility: Of consumption.
+        resources: What a stock of capital yields, to be consumed or carried over.
+        discount: The discount factor.
+
+    >>> growth = SavingProblem(np.log, lambda k: k**0.3 + 0.9 * k, 0.95)
+    """
 
     utility: Callable[[Any], Any]
     resources: Callable[[Any], Any]
@@ -66,10 +76,16 @@ def euler_iteration(
     tolerance: float = 1e-11,
     max_iterations: int = 20_000,
 ) -> GridSolution:
-    """Value and next capital on a grid that holds the steady state, by endogenous grid points.
+    """Return the value and next period's capital on a grid, by endogenous grid points.
 
     From tomorrow's consumption at each grid point, the Euler equation gives today's, and the
     budget gives the resources at which it is chosen. A cubic spline in logarithms joins these.
+
+    Args:
+        problem: The saving problem.
+        grid: Increasing values of capital, on both sides of the steady state.
+        tolerance: How little the policy must change in the last iteration.
+        max_iterations: After this many, SolverError is raised.
 
     >>> growth = SavingProblem(np.log, np.sqrt, 0.8)
     >>> euler_iteration(growth, np.linspace(0.04, 0.25, 8)).policy[[0, -1]].round(6)

@@ -38,7 +38,11 @@ class _NotGaussian(SolverError):
 
 
 def exact_answer(expression: Expr, order: Iterable[Relational] = ()) -> Expr:
-    """Answer every question in the expression. `order` holds inequalities between the dates.
+    """Return a formula with every question in it answered exactly.
+
+    Args:
+        expression: A formula in `Mean`, `Variance` and the other questions.
+        order: Inequalities between the dates.
 
     >>> from oracle.solvers.stochastic import Mean
     >>> s, t = sympy.symbols("s t", positive=True)

@@ -21,7 +21,10 @@ Event = frozenset[int]
 
 
 class FiniteSpace:
-    """Outcomes 0, 1, ... with these probabilities, in exact arithmetic if they are exact.
+    """A finite probability space, whose random variables are arrays.
+
+    Args:
+        probabilities: Those of the outcomes 0, 1, ... If they are exact, so is the arithmetic.
 
     >>> from fractions import Fraction
     >>> die, face = FiniteSpace([Fraction(1, 6)] * 6), np.arange(1, 7)
@@ -116,6 +119,10 @@ def along_tosses(count: int, heads: Any, tails: Any) -> Variable:
 
     Outcomes run from all heads to all tails. With growth factors this is a binomial price, and
     with the chances of heads and tails its last row is the outcomes' probabilities.
+
+    Args:
+        count: How many tosses.
+        heads, tails: The factor for each side.
 
     >>> along_tosses(2, 3, 1).tolist()
     [[1, 1, 1, 1], [3, 3, 1, 1], [9, 3, 3, 1]]

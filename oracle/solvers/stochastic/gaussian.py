@@ -31,7 +31,10 @@ class erfc(sympy.erfc):
 
 
 def normal_cdf(x: Expr) -> Expr:
-    """P(Z < x), in a form that keeps its digits however far x is below zero.
+    """Return P(Z < x), in a form that keeps its digits however far x is below zero.
+
+    Args:
+        x: A number or a formula.
 
     >>> normal_cdf(-30).evalf(6)
     4.90671e-198
@@ -40,15 +43,27 @@ def normal_cdf(x: Expr) -> Expr:
 
 
 def normal_pdf(x: Expr) -> Expr:
-    """The standard normal density at x."""
+    """Return the standard normal density.
+
+    Args:
+        x: A number or a formula.
+
+    >>> normal_pdf(0)
+    sqrt(2)/(2*sqrt(pi))
+    """
     return exp(-(S(x) ** 2) / 2) / sqrt(2 * pi)
 
 
 def gaussian_expectation(integrand: Expr, z: Symbol, lower: Expr = -oo, upper: Expr = oo) -> Expr:
-    """E[integrand; lower < z < upper] for a standard normal z.
+    """Return E[integrand; lower < z < upper] exactly, for a standard normal z.
 
-    The integrand is a sum of polynomials in z times exponentials, sines or cosines of linear
-    forms; an exponent may also be quadratic. Call it once for each of several independent normals.
+    Call it once for each of several independent normals.
+
+    Args:
+        integrand: A sum of polynomials in z times exponentials, sines or cosines of linear forms.
+            An exponent may also be quadratic.
+        z: The symbol of the standard normal variable.
+        lower, upper: The ends of the event.
 
     >>> z, s = sympy.symbols("z s", real=True)
     >>> gaussian_expectation(z**4 + exp(s * z), z)

@@ -11,16 +11,27 @@ from sympy import Add, Expr, S, Symbol
 
 
 class Differential(NamedTuple):
-    """The coefficients of dX = drift dt + diffusion dW."""
+    """The coefficients of dX = drift dt + diffusion dW.
+
+    Args:
+        drift, diffusion: Formulas.
+
+    >>> from sympy.abc import t, w
+    >>> ito_formula(w**2, t, {w: (0, 1)})
+    Differential(drift=1, diffusion=2*w)
+    """
 
     drift: Expr
     diffusion: Expr
 
 
 def ito_formula(f: Expr, t: Symbol, dynamics: Mapping[Symbol, tuple[Expr, Expr]]) -> Differential:
-    """The differential of f, where `dynamics` gives the drift and diffusion of each process in it.
+    """Return the drift and diffusion of a function of Itô processes.
 
-    Brownian motion itself is `{W: (0, 1)}`.
+    Args:
+        f: A formula in time and the processes.
+        t: The symbol for time.
+        dynamics: The drift and diffusion of each process. Brownian motion itself is `{W: (0, 1)}`.
 
     >>> from sympy import log, symbols
     >>> t, x, mu, sigma = symbols("t x mu sigma")

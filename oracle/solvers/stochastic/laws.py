@@ -84,10 +84,16 @@ class Law:
 
 @dataclass(frozen=True, kw_only=True)
 class AffinePaths(Law):
-    """Paths from `start`, whose steps are Y' = intercept + slope Y + (noise + noise_slope Y) Z.
+    """The law of paths whose steps are linear in their level and in a normal draw Z.
 
-    Y is the path's value or its `logarithm`. The tests recover each Z, and ask whether these are
-    independent standard normals.
+    The tests recover each Z, and ask whether these are independent standard normals.
+
+    Args:
+        n_paths: How many paths the simulator uses.
+        n_steps, start: The number of steps, and the value at date 0.
+        intercept, slope, noise, noise_slope: A step is Y' = intercept + slope Y + (noise +
+            noise_slope Y) Z.
+        logarithm: Whether Y is the logarithm of the path's value, and not the value itself.
 
     >>> walk = AffinePaths(n_paths=4000, n_steps=5, start=0.0, intercept=0.0, slope=1.0, noise=1.0)
     >>> walk.objection(walk.values), walk.objection(2 * walk.values)
@@ -178,7 +184,15 @@ class AffinePaths(Law):
 
 @dataclass(frozen=True, kw_only=True)
 class ChiSquares(Law):
-    """Draws of sum_j weights[j] Z_j^2, tested by their mean and their characteristic function."""
+    """The law of a weighted sum of squared normals, tested by its mean and characteristic function.
+
+    Args:
+        n_paths: How many paths the simulator uses.
+        weights: The weight of each squared normal.
+
+    >>> ChiSquares(n_paths=100, weights=(1, 2)).draw(np.random.default_rng(0)).shape
+    (100,)
+    """
 
     weights: tuple[float, ...]
 
@@ -212,10 +226,15 @@ class ChiSquares(Law):
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate(Law):
-    """An average of draws that increase with one normal Z, and have this mean and variance.
+    """The law of an average of draws that increase with one normal Z.
 
-    The draws are not negative, and `largest` is their value at Z = `FARTHEST_NORMAL`. Half of
-    the risk is set aside for a draw beyond it, which covers up to 1e8 paths.
+    Args:
+        n_paths: How many paths the simulator uses.
+        mean, variance: Those of one draw, which is never negative.
+        largest: Its value at Z = `FARTHEST_NORMAL`. Half of the risk is set aside for a draw beyond
+            that, which covers up to 1e8 paths.
+
+    >>> price = Estimate(n_paths=10_000, mean=10.45, variance=216.7, largest=400.0)
     """
 
     mean: float

@@ -20,7 +20,11 @@ CLOCK, STATE = Dummy("u", positive=True), Dummy("x", real=True)
 
 
 class W(Function):
-    """Standard Brownian motion at a date."""
+    """Standard Brownian motion at a date.
+
+    >>> W(0)
+    0
+    """
 
     nargs = 1
     is_real = True
@@ -131,10 +135,20 @@ def _with_time_integrals(part: Any) -> Any:
 
 @dataclass(frozen=True)
 class ItoProcess:
-    """dX = drift(t, X) dt + diffusion(t, X) dW from X(0) = start. Call it with a date.
+    """The process dX = drift(t, X) dt + diffusion(t, X) dW. Call it with a date.
 
-    The coefficients may mention `W(t)`, so the Itô integral of W is
-    `ItoProcess("I", diffusion=lambda t, I: W(t))`. The drift may also mention other processes.
+    Args:
+        name: What formulas call it.
+        start: Its value at time 0.
+        drift, diffusion: Functions of the date and its own value. They may mention `W(t)`, and the
+            drift may mention other processes too.
+
+    >>> from oracle.solvers.stochastic import exact_answer
+    >>> from sympy import symbols
+    >>> s, t = symbols("s t", positive=True)
+    >>> integral = ItoProcess("I", diffusion=lambda t, I: W(t))
+    >>> exact_answer(Variance(integral(t)))
+    t**2/2
     """
 
     name: str
@@ -199,31 +213,86 @@ class Question(Expr):
 
 
 class Mean(Question):
-    """E[X], or E[X | given]."""
+    """The mean of a random formula.
+
+    Args:
+        args: The random formula.
+        given: Maps observed random values to what was observed.
+
+    >>> from oracle.solvers.stochastic import exact_answer
+    >>> from sympy import symbols
+    >>> s, t = symbols("s t", positive=True)
+    >>> exact_answer(Mean(W(t), given={W(s): 2}), [s < t])
+    2
+    """
 
     notation = r"\mathbb{E}"
 
 
 class Value(Mean):
-    """X itself, on the paths where the given values fix it."""
+    """A random formula itself, on the paths where the given values fix it.
+
+    Args:
+        args: The random formula.
+        given: Maps observed random values to what was observed.
+
+    >>> from oracle.solvers.stochastic import exact_answer
+    >>> from sympy import symbols
+    >>> s, t = symbols("s t", positive=True)
+    >>> exact_answer(Value(W(t) ** 2 - t, given={W(t): 2}))
+    4 - t
+    """
 
     notation = ""
 
 
 class Covariance(Question):
-    """Cov(X, Y)."""
+    """The covariance of two random formulas.
+
+    Args:
+        args: The two random formulas.
+        given: Maps observed random values to what was observed.
+
+    >>> from oracle.solvers.stochastic import exact_answer
+    >>> from sympy import symbols
+    >>> s, t = symbols("s t", positive=True)
+    >>> exact_answer(Covariance(W(s), W(t)), [s < t])
+    s
+    """
 
     notation = r"\operatorname{Cov}"
 
 
 class Variance(Covariance):
-    """Var(X)."""
+    """The variance of a random formula.
+
+    Args:
+        args: The random formula.
+        given: Maps observed random values to what was observed.
+
+    >>> from oracle.solvers.stochastic import exact_answer
+    >>> from sympy import symbols
+    >>> s, t = symbols("s t", positive=True)
+    >>> exact_answer(Variance(W(t) ** 2))
+    2*t**2
+    """
 
     notation = r"\operatorname{Var}"
 
 
 class Probability(Question):
-    """The chance of an inequality about one normal or lognormal variable."""
+    """The chance of an inequality about one normal or lognormal variable.
+
+    Args:
+        args: The inequality.
+        given: Maps observed random values to what was observed.
+
+    >>> from oracle.solvers.stochastic import exact_answer
+    >>> from sympy import symbols
+    >>> s, t = symbols("s t", positive=True)
+    >>> exact_answer(Probability(W(t) > 0))
+    1/2
+    """
 
     notation = r"\mathbb{P}"
 
@@ -266,12 +335,34 @@ class Coefficient(Question):
 
 
 class Drift(Coefficient):
-    """The coefficient of dt."""
+    """The coefficient of dt in a formula's differential.
+
+    Args:
+        args: A formula in processes, all at one date.
+        given: Maps observed random values to what was observed.
+
+    >>> from oracle.solvers.stochastic import exact_answer
+    >>> from sympy import symbols
+    >>> s, t = symbols("s t", positive=True)
+    >>> exact_answer(Drift(W(t) ** 2))
+    1
+    """
 
     notation = r"\operatorname{drift}"
 
 
 class Diffusion(Coefficient):
-    """The coefficient of dW."""
+    """The coefficient of dW in a formula's differential.
+
+    Args:
+        args: A formula in processes, all at one date.
+        given: Maps observed random values to what was observed.
+
+    >>> from oracle.solvers.stochastic import exact_answer
+    >>> from sympy import symbols
+    >>> s, t = symbols("s t", positive=True)
+    >>> exact_answer(Diffusion(W(t) ** 2, given={W(t): 3}))
+    6
+    """
 
     notation = r"\operatorname{diffusion}"
