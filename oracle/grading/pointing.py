@@ -12,7 +12,9 @@ def place(suspect: Suspect, result: ProblemResult) -> str:
     if not own.line or (result.typed and not suspect.line):
         return ""
     within = suspect.file or (f"cell {own.cell}" if own.cell else "")
-    return f"{within}, line {own.line}".removeprefix(", ")
+    last = own.line + suspect.part.count("\n")
+    lines = f"lines {own.line} to {last}" if last > own.line else f"line {own.line}"
+    return f"{within}, {lines}".removeprefix(", ")
 
 
 def heading(result: ProblemResult) -> str:

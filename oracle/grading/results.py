@@ -40,6 +40,7 @@ class Suspect(_Text):
     after: str
     #: What in place of `part` makes the answer right. Only the instructor may see it.
     repair: str = field(default="", repr=False)
+    #: Where the part starts.
     line: int | None = None
     cell: int | None = None
     #: The student's module that holds the line, if their main file does not.

@@ -102,7 +102,7 @@ class Code:
             for node in (tree := ast.parse(text)).body:
                 self._visit(excerpt, node, tree, node, frozenset())
         self.variables = {*self.parameters, *self.assigned}
-        targets = (getattr(x, "targets", [0])[0] for _, _, body in self.blocks for x in body)
+        targets = (getattr(x.parent, "targets", [0])[0] for x in self.sites.values())
         #: The variables that are given one value, by an assignment.
         self.computed = {
             x.id for x in targets if isinstance(x, ast.Name) and self.assigned[x.id] == 1

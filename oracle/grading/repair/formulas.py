@@ -119,8 +119,11 @@ class Formulas:
             if self._variables:
                 self._tabulate(np.array([x for _, x in self._variables]))
 
-    def simple(self) -> Iterator[Edit]:
-        """Yield the edits that meet a need with a number, or a formula in one or two variables."""
+    def simple(self, has_corners: bool) -> Iterator[Edit]:
+        """Yield the edits that meet a need with a number, or a formula in one or two variables.
+
+        Code that `has_corners` is right at some inputs, so a formula may only be a bound there.
+        """
         if own := [x for x in self._needs if x.sign == "="]:
             wanted = np.array([x.numbers for x in own])
             present = np.array([x.site.value.numbers for x in own])
@@ -140,7 +143,7 @@ class Formulas:
             site, cost, text, _ = self._queries[found]
             if formula := self._written(row, site):
                 yield self._edit(site, cost + self._costs[row], text, formula)
-                if text == "{F}" and takes(site, "+") and takes(site, "*"):  # a corner
+                if has_corners and text == "{F}" and takes(site, "+") and takes(site, "*"):
                     for end in ("min", "max"):
                         yield self._edit(site, 1.6 + self._costs[row], end + "({X}, {F})", formula)
 

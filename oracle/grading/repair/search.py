@@ -224,7 +224,9 @@ class _Round:
             return
         found = needs(runner, code, self.starts, runner.left / 3) if self.search.is_provable else []
         self._formulas = formulas = Formulas(code, found)
-        self._try_first(formulas.simple())
+        self._try_first(
+            formulas.simple(len(self.search.failing) < 0.95 * len(self.search.key.examples))
+        )
         # What a site needs is known but for a second root, so guesses there come last.
         known = {x.site for x in found if x.sign == "=" and x.site.times == 1}
         for tier in _TIERS if is_thorough else _TIERS[:2]:

@@ -48,7 +48,8 @@ def _traced(result: ProblemResult, trial: Trial | None, excerpts: list[Excerpt])
     with suppress(Exception):
         if trial and excerpts and (suspects := _suspects(result, trial, excerpts)):
             first, *others = suspects
-            place = {} if first.file else {"line": first.line, "cell": first.cell}
+            line = (first.line or 0) + _first_changed_line(first.part, first.repair)
+            place = {} if first.file else {"line": line, "cell": first.cell}
             return replace(result, suspect=first, other_suspects=others, **place)  # type: ignore[arg-type]
     if result.status == "error" and not result.line and (places := _PLACE.findall(result.message)):
         cell, line = places[-1]
@@ -126,7 +127,7 @@ def _suspect(excerpt: Excerpt, mark: Splice, number: int, home: str = "") -> Sus
     text = excerpt.text
     before, after = text[: mark.start].rpartition("\n")[2], text[mark.end :].partition("\n")[0]
     part = text[mark.start : mark.end]
-    line = excerpt.line + text.count("\n", 0, mark.start) + _first_changed_line(part, mark.text)
+    line = excerpt.line + text.count("\n", 0, mark.start)
     cell = re.fullmatch(r"<cell (\d+)>", excerpt.filename)
     is_apart = excerpt.filename != home and "ipykernel" not in excerpt.filename
     is_module = excerpt.filename.startswith("<module ") or is_apart
