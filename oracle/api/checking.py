@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from oracle.api.arguments import require
+from oracle.api.kits import Kit
 from oracle.api.lookup import find
 from oracle.case import Case
 from oracle.errors import SolverError
@@ -21,6 +22,7 @@ from oracle.grading.submission import grade_answer, grader_of
 from oracle.kernel.time_limit import time_limit
 from oracle.sandbox import Batch, Call, Outcome, call
 from oracle.sandbox.plain import from_plain, to_plain
+from oracle.sandbox.rules import Watch
 
 
 @dataclass(frozen=True, repr=False)
@@ -110,11 +112,17 @@ def check(
     return Checked(result)
 
 
-def self_check(examples: str | Path, names: Mapping[str, Any]) -> None:
-    """Print how the functions and typed answers among `names` do on a kit's stored examples."""
-    require(isinstance(examples, str | PathLike), "examples", "the path of a file", examples)
+def self_check(examples: str | Path | Kit, names: Mapping[str, Any]) -> None:
+    """Print how the functions and typed answers among `names` do on a kit's stored examples.
+
+    `examples` is the path of a `self_check.json`, or what `open_kit` returns.
+    """
+    require(isinstance(examples, str | PathLike | Kit), "examples", "the path of a file", examples)
     require(isinstance(names, Mapping), "names", "a dictionary, such as globals()", names)
-    key, cautions = load_self_check(Path(examples))
+    if isinstance(examples, Kit):
+        key, cautions = examples.key, examples.cautions
+    else:
+        key, cautions = load_self_check(Path(examples))
     problems = grader_of(key)(_InProcess(names))
     print(submission_text(SubmissionResult("you", problems, notes=cautions)))
 
@@ -127,7 +135,11 @@ class _InProcess:
         self._names = names
 
     def call(self, function: str, calls: Sequence[Call], timeout: float) -> Batch:
-        if not callable(self._names.get(function)):
+        watch = Watch(calls[0].rules if calls else None, function, self._names)
+        watch.inspect(self._names.get(function))
+        if watch.offence:
+            return Batch("crashed", message=watch.offence)
+        if watch.is_variable or not callable(self._names.get(function)):
             return Batch("missing", names=list(self._names))
         outcomes = []
         # Arguments in places that the grader has guessed may keep a loop from ever ending.
@@ -136,7 +148,10 @@ class _InProcess:
             time_limit(timeout, function) if calls[0].reading else nullcontext(),
         ):
             for request in calls:
-                outcomes.append(call(self._names[function], request))
+                with watch.following():
+                    outcomes.append(call(self._names[function], request))
+                if watch.offence:
+                    return Batch("crashed", message=watch.offence)
         return Batch("done" if len(outcomes) == len(calls) else "timeout", outcomes)
 
     def read(self, variable: str) -> Batch:

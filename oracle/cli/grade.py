@@ -132,6 +132,8 @@ def _write(
 ) -> list[str]:
     """Write every file of the results, and return lines that say where they are."""
     from oracle.course.grade_files import adopt_unrecorded, write_grades, write_results
+    from oracle.course.personal_flags import personal_flags
+    from oracle.grading.self_check import older_kit
     from oracle.reporting.classroom import ClassReport
 
     assignment = pool.key.assignment
@@ -145,11 +147,12 @@ def _write(
     write_grades(students, out)
     filled, to_check = sheet.fill(students, out) if sheet else (None, [])
     in_force = [sentence for sentence in pool.protections if sentence not in pool.gaps]
-    notices = [*pool.gaps, *_loose_ends(students, download), *to_check]
+    flags = [*older_kit(assignment), *personal_flags(pool.key, students, sheet)]
+    notices = [*pool.gaps, *_loose_ends(students, download), *to_check, *flags]
     report = ClassReport(out, assignment, in_force, notices)
     for student in students:
         report.add(student.result, student.review)
-    lines = [f"Report: {report.finish()}"]
+    lines = [*flags, f"Report: {report.finish()}"]
     if filled:
         lines += [f"Gradebook: {filled}", *(f"  {notice}" for notice in to_check)]
     return lines + out.finish()

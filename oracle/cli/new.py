@@ -24,7 +24,7 @@ def new(
     force: Force = False,
 ) -> None:
     """Write an assignment, with its starters and a self-check."""
-    from oracle.course import kit
+    from oracle.course import kit, packed_kit
     from oracle.grading.assignment import FILE_NAME, load_assignment
 
     if ids:
@@ -37,6 +37,12 @@ def new(
         raise OracleError(f"Name at least one case, since {folder} has no {FILE_NAME}.")
     kit.write_new(folder, written, force)
     typer.echo(f"Wrote {', '.join(written)} in {folder}.")
+    if assignment.files:
+        typer.echo(f"Hand out with them: {', '.join(assignment.files)}.")
+    if "starter.ipynb" in written and not assignment.install:
+        typer.echo(f"Set install in {FILE_NAME} to tell students where to get this package.")
+    for name in packed_kit.too_large(assignment.files):
+        warn(f"{name} is too large for the notebook to carry, so students must upload it.")
     models = [key for problem in assignment.problems if (key := getattr(problem, "key", None))]
     for keys in [*assignment.packs, *models]:
         if keys.resolve().is_relative_to(folder.resolve()):

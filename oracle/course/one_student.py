@@ -17,14 +17,18 @@ from oracle.grading.submission import Grader, grader_of
 from oracle.sandbox import Sandbox, confinement
 
 
-def grade_one(key: Key, path: Path) -> SubmissionResult:
+def grade_one(key: Key, path: Path, handed_in_as: str | None = None) -> SubmissionResult:
     """Grade a folder, a zip, or one file, which may import the modules that lie beside it."""
     with Sandbox() as sandbox:
-        return grade_in(sandbox, key.assignment, grader_of(key), path)
+        return grade_in(sandbox, key.assignment, grader_of(key), path, handed_in_as)
 
 
 def grade_in(
-    sandbox: Sandbox, assignment: Assignment, grader: Grader, path: Path
+    sandbox: Sandbox,
+    assignment: Assignment,
+    grader: Grader,
+    path: Path,
+    handed_in_as: str | None = None,
 ) -> SubmissionResult:
     """Grade the work at `path` in a sandbox that has been started but not yet confined."""
     if path.is_dir():
@@ -40,6 +44,8 @@ def grade_in(
         raise AssignmentError(f"{path}: no such file or folder.")
     submitted = unpack(submission, assignment.problems)
     submitted = replace(submitted, contents={**modules, **submitted.contents})
+    if handed_in_as is not None:
+        submitted = replace(submitted, handed_in_as=handed_in_as)
     confine(sandbox, assignment)
     result = grade_submitted(assignment, grader, sandbox, submitted)
     return replace(result, notes=[*result.notes, *confinement.gaps()])

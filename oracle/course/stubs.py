@@ -24,6 +24,8 @@ def parameter_lines(problem: Problem) -> list[str]:
     for name, spec in problem.case.specs.items():
         fixed = problem.fixed.get(name)
         value = f"such as {show(spec.default)}" if fixed is None else f"here {show(fixed, 12)}"
+        if fixed is None and problem.personal:
+            value = "one of your own numbers"
         # A typed formula has to hold wherever the parameter is valid.
         if fixed is None and not problem.typed:
             value += f"; {_range(region, name, drawn)}"
@@ -82,10 +84,17 @@ def output_lines(problem: Problem) -> list[str]:
     return [f"{name}: {x.about} ({x.kind.noun})" for name, x in outputs.items()]
 
 
+def rule_lines(problem: Problem) -> list[str]:
+    if not problem.forbid:
+        return []
+    return [f"Do not use {', '.join(problem.forbid)} in this answer, or it earns no points."]
+
+
 def function_stub(problem: Problem) -> str:
     returns = "Return" if len(problem.outputs) == 1 else "Return, as a tuple in order or a dict"
     sections = [
         f"{problem.case.title}.",
+        *(textwrap.fill(line, 92) for line in rule_lines(problem)),
         _section("Arguments", parameter_lines(problem)),
         _section(returns, output_lines(problem)),
         _section("Accuracy needed", accuracy_lines(problem)),

@@ -6,7 +6,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,11 @@ from oracle.case.arrays import ArraySpec
 from oracle.case.catalogue import Catalogue
 from oracle.case.parameters import DrawingRange
 from oracle.errors import AssignmentError, MissingPackError, OracleError, brief, suggestion
+from oracle.grading import course_files, editions
 from oracle.grading.decoding import read_text
+from oracle.grading.forbidden_names import check_forbidden
 from oracle.grading.models.problem import model_problem
+from oracle.grading.personal import check_personal
 from oracle.grading.problem import Problem
 
 ASSIGNMENT_FORMAT = 1
@@ -34,6 +37,12 @@ class Assignment:
     #: For each top-level statement. Each problem has its own.
     timeout: float = 10.0
     memory_mb: int = 2048
+    #: The course's files, by their names in the kit.
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    #: What a student gives to `pip install` to get this package.
+    install: str = ""
+    #: The mark that its starters carry. See `editions`.
+    edition: str = ""
 
 
 @dataclass(frozen=True)
@@ -55,6 +64,7 @@ _TEXTS = _Rule("a list of texts in quotes", _list_of(str))
 _NAME = _Rule(
     "a Python name", lambda x: isinstance(x, str) and x.isidentifier() and not keyword.iskeyword(x)
 )
+_SOURCE = re.compile(r"://|^[/.~]|^[A-Za-z]:[/\\]|\.(whl|zip|tar\.gz)$")
 _POSITIVE = _Rule("a positive number", lambda x: _is_number(x) and x > 0)
 _NONNEGATIVE = _Rule("a number, zero or more", lambda x: _is_number(x) and x >= 0)
 _ASSIGNMENT_KEYS = {
@@ -67,6 +77,11 @@ _ASSIGNMENT_KEYS = {
     ),
     "packs": _Rule(
         "a list of folders in quotes", lambda x: _TEXTS.holds(x) and "\0" not in "".join(x)
+    ),
+    "files": _Rule("a list of files in quotes", _TEXTS.holds),
+    "install": _Rule(
+        "the address or path of a wheel or a repository, since the project is not on PyPI",
+        lambda x: _TEXT.holds(x) and bool(_SOURCE.search(x)) and not re.search('^-|["`$\n]', x),
     ),
     "problem": _Rule("tables that each begin with [[problem]]", _list_of(dict)),
 }
@@ -82,6 +97,8 @@ _PROBLEM_KEYS = {
     "atol": _NONNEGATIVE,
     "examples": _Rule("a whole number from 1 to 10000", lambda x: type(x) is int and 0 < x <= 1e4),
     "timeout": _POSITIVE,
+    "forbid": _Rule("a list of modules or functions in quotes", _TEXTS.holds),
+    "personal": _Rule("true or false", lambda x: isinstance(x, bool)),
     "parameters": _Rule("a table", lambda x: isinstance(x, dict)),
 }
 
@@ -103,6 +120,7 @@ def load_assignment(
     text, place = read_text(path), str(path)
     try:
         settings = _settings(text)
+        asked = editions.settings_digest(settings)
         listed = settings.pop("packs", [])
         own = [] if only_these_packs else [path.parent / os.path.expanduser(x) for x in listed]
         folders = [folder.resolve() for folder in (*own, *map(Path, packs))]
@@ -120,9 +138,17 @@ def load_assignment(
             else:
                 problems.append(_listed_problem(table, catalogue, settings.get("timeout")))
             _check_name_is_free(problems)
+            check_personal(problems)
+        place = str(path)
+        files = course_files.files_of(
+            settings.pop("files", []), path.parent, only_these_packs, problems, folders
+        )
     except OracleError as error:
         raise AssignmentError(f"{place}: {error}") from None
     title = settings.pop("title", path.resolve().parent.name)
+    if modules := course_files.modules_among(files):
+        problems = [replace(x, course_modules=modules) if x.forbid else x for x in problems]
+    settings |= {"files": files, "edition": editions.edition_of(asked, files, problems)}
     return Assignment(path, title, problems, folders, **settings)
 
 
@@ -198,6 +224,8 @@ def problem_from(case: Case, table: Mapping[str, Any]) -> Problem:
         raise OracleError("outputs must list at least one output, and each only once.")
     if case.random and "variable" in table:
         raise OracleError(f'{case.id} asks for a simulator, so it needs "function".')
+    for name in table.get("forbid", ()):
+        check_forbidden(name)
     given = table.get("parameters", {})
     problem = Problem(
         case,
@@ -207,6 +235,9 @@ def problem_from(case: Case, table: Mapping[str, Any]) -> Problem:
         typed="variable" in table,
         points=float(table.get("points", 1)),
         ranges={name: _range(case, name, value) for name, value in given.items()},
+        forbid=table.get("forbid", ()),
+        course_modules=(),
+        personal=table.get("personal", False),
         **{key: table.get(key) for key in ("rtol", "atol", "examples", "timeout")},
     )
     if len(problem.fixed) == len(case.specs):

@@ -15,6 +15,7 @@ from oracle.case.kinds.kind import Tolerance
 from oracle.case.values import identity, show, to_json
 from oracle.errors import AssignmentError, OracleError, explain
 from oracle.grading.assignment import Assignment
+from oracle.grading.editions import digest
 from oracle.grading.models.problem import ModelProblem
 from oracle.grading.problem import Problem
 from oracle.grading.tolerance import Scale
@@ -119,6 +120,7 @@ class Key:
 
         assignment = self.assignment
         parts = [version("econ-oracle"), assignment.seed, assignment.timeout, assignment.memory_mb]
+        parts += [assignment.edition, *map(digest, assignment.files.values())]
         return _digest([*parts, *map(_described, self.problems)])
 
 

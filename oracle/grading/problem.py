@@ -29,6 +29,11 @@ class Problem:
     timeout: float | None = None
     #: In place of the case's drawing ranges. A fixed value is a list of one.
     ranges: Mapping[str, DrawingRange] = field(default_factory=dict)
+    #: What the answer may not use, and the course's own modules, which may use it on its behalf.
+    forbid: Sequence[str] = ()
+    course_modules: Sequence[str] = ()
+    #: Whether each student has an input of their own.
+    personal: bool = False
 
     @property
     def fixed(self) -> dict[str, Any]:

@@ -43,6 +43,14 @@ class Suspect(_Text):
 
 
 @dataclass(frozen=True)
+class Personal(_Text):
+    """The id that a student entered for their personal numbers, and the answer that they gave."""
+
+    id: str
+    answer: Any = None
+
+
+@dataclass(frozen=True)
 class ProblemResult(_Text):
     """One problem's grade. `message` tells all but the mistake, and ends with the `advice`."""
 
@@ -64,6 +72,7 @@ class ProblemResult(_Text):
     line: int | None = None
     cell: int | None = None
     suspect: Suspect | None = None
+    personal: Personal | None = None
     #: For a missing answer, the student's own names that may have been meant for it.
     defined_instead: list[str] = field(default_factory=list)
 
@@ -71,6 +80,7 @@ class ProblemResult(_Text):
     def from_json(cls, data: dict[str, Any]) -> Self:
         outputs = [OutputResult(**output) for output in data.get("outputs", [])]
         suspect = Suspect(**data["suspect"]) if data.get("suspect") else None
+        data = data | {"personal": Personal(**data["personal"]) if data.get("personal") else None}
         return cls(**_known(cls, data | {"outputs": outputs, "suspect": suspect}))
 
 

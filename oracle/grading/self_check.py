@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,14 @@ from oracle.case import Case, Output, Values, array, real
 from oracle.case.kinds.storage import UNJUDGED, Unjudged, kind_from_json, kind_to_json
 from oracle.case.values import identity, to_json
 from oracle.errors import AssignmentError, MissingPackError, OracleError, explain
-from oracle.grading.assignment import Assignment, load_assignment
+from oracle.grading import editions
+from oracle.grading.assignment import FILE_NAME as ASSIGNMENT_FILE, Assignment, load_assignment
+from oracle.grading.course_files import read_course_files
 from oracle.grading.decoding import read_text
 from oracle.grading.judging import judge
 from oracle.grading.key import Key, ProblemKey, prepare_problem
 from oracle.grading.models.problem import ModelProblem
+from oracle.grading.personal import SLOTS, numbers_in
 from oracle.grading.problem import Problem
 from oracle.grading.results import ProblemResult
 from oracle.grading.trials import Ask
@@ -25,6 +29,9 @@ from oracle.sandbox.plain import from_plain, to_plain
 SELF_CHECK_FORMAT = 1
 FILE_NAME = "self_check.json"
 EXAMPLES = 3
+_OLDER = (
+    "The kit is older than its assignment. Its instructor can renew it with oracle new DIR --force."
+)
 
 
 def self_check_text(assignment: Assignment) -> str:
@@ -33,14 +40,19 @@ def self_check_text(assignment: Assignment) -> str:
     graded = [ProblemKey(problem, assignment.seed) for problem in asked]
     # Where a problem has only a few inputs, the answers at those are its key.
     secret = {(x.case, identity(p)) for x in graded if len(x.inputs) <= EXAMPLES for p in x.inputs}
+    spare = len(secret) + 20 * any(x.personal for x in asked)
+    personal = {id(x): [numbers_in(x, n) for n in range(SLOTS)] for x in asked if x.personal}
+    secret |= {(x.case, identity(p)) for x in asked for p in personal.get(id(x), ())}
     problems = []
     for key in graded:
         # Another seed, so that the examples are not the inputs on which the work is graded.
-        drawn = key.region.inputs(EXAMPLES + len(secret), assignment.seed + 1)
+        drawn = key.region.inputs(EXAMPLES + spare, assignment.seed + 1)
         harmless = [p for p in drawn if (key.case, identity(p)) not in secret]
         problems.append(
             _stored_problem(ProblemKey(key.problem, inputs=harmless[:EXAMPLES] or drawn[:1]))
         )
+        if numbers := personal.get(id(key.problem)):
+            problems[-1]["personal"] = json.dumps([to_json([*p.values()]) for p in numbers])
     for index, problem in enumerate(assignment.problems):
         if isinstance(problem, ModelProblem):
             from oracle.grading.models.kit import stored_check
@@ -48,6 +60,7 @@ def self_check_text(assignment: Assignment) -> str:
             problems.insert(index, stored_check(prepare_problem(assignment, index)))  # type: ignore[arg-type]
     limits = {"timeout": assignment.timeout, "memory_mb": assignment.memory_mb}
     stored = {"format": SELF_CHECK_FORMAT, "title": assignment.title, **limits}
+    stored |= {"edition": assignment.edition, "files": editions.file_digests(assignment.files)}
     return json.dumps(stored | {"problems": problems}, indent=1) + "\n"
 
 
@@ -65,6 +78,8 @@ def _stored_problem(key: ProblemKey) -> dict[str, Any]:
         "timeout": key.timeout,
         "inputs": to_json(key.inputs),
         "fixed": list(problem.fixed),
+        "forbid": list(problem.forbid),
+        "course_modules": list(problem.course_modules),
         "about": {name: x.about for name, x in key.case.specs.items()},
         "all_outputs": {name: x.about for name, x in key.case.outputs.items()},
         "on_grids": [name for name, kind in key.kinds.items() if kind.takes_a_grid],
@@ -82,7 +97,7 @@ def _stored_output(key: ProblemKey, name: str) -> dict[str, Any] | None:
         same, known = key.case.outputs[output].kind.same, first.answer[output]
         return all(same(x.answer[output], known, x.tolerances[name]) for x in others)
 
-    if stored is None or any(map(is_constant, [name, *may_use.values()])):
+    if stored is None or key.problem.personal or any(map(is_constant, [name, *may_use.values()])):
         return None
     slacks = map(kind.slack, key.inputs) if name in key.lenient else ()
     return {
@@ -102,6 +117,8 @@ class SelfCheckCase(Case):
     """A case that has answers at the stored examples, and nowhere else."""
 
     answers: Mapping[str, Values]
+    #: The input in each slot, if the problem is personal.
+    personal_numbers: Sequence[Mapping[str, Any]] = ()
 
     def solve_instead(self, p: Values) -> Values:
         if identity(p) not in self.answers:
@@ -150,7 +167,8 @@ def load_for_student(
     if path.suffix == ".json":
         return load_self_check(path)
     try:
-        return load_assignment(path, packs, work=work), []
+        assignment = load_assignment(path, packs, work=work)
+        return assignment, older_kit(assignment)
     except AssignmentError as error:
         self_check = (path if path.is_dir() else path.parent) / FILE_NAME
         if packs or not isinstance(error.__context__, MissingPackError) or not self_check.is_file():
@@ -158,9 +176,34 @@ def load_for_student(
     return load_self_check(self_check)
 
 
-def load_self_check(path: Path) -> tuple[Key, list[str]]:
-    """The key of a self-check file, and what a student must be told of it."""
-    text = read_text(path)
+def older_kit(assignment: Assignment) -> list[str]:
+    """Return a warning if the kit beside the assignment was made from an earlier version of it."""
+    with suppress(OracleError, ValueError, LookupError, TypeError, RecursionError):
+        stored = json.loads(read_text(assignment.path.with_name(FILE_NAME)))
+        if assignment.path.name == ASSIGNMENT_FILE and stored["edition"] != assignment.edition:
+            return [_OLDER]
+    return []
+
+
+def _files_beside(path: Path, digests: Mapping[str, str]) -> tuple[dict[str, bytes], list[str]]:
+    """Return the course files that lie beside a self-check, and a warning for each amiss."""
+    files = read_course_files([x for x in digests if (path.parent / x).is_file()], path.parent)
+    found = editions.file_digests(files)
+    return files, [
+        f"{name} is not the one that this kit was made with. Grading uses the course's present one."
+        if name in found
+        else f"{name} is missing. Get it from your course, and put it beside your work."
+        for name in digests
+        if found.get(name) != digests[name]
+    ]
+
+
+def load_self_check(path: Path, carried: str | None = None) -> tuple[Key, list[str]]:
+    """The key of a self-check file, or of the text that a notebook has `carried`.
+
+    With it comes what a student must be told, which ends with the caution that always holds.
+    """
+    text = carried or read_text(path)
     try:
         stored = json.loads(text)
         if (found := stored["format"]) != SELF_CHECK_FORMAT:
@@ -169,6 +212,8 @@ def load_self_check(path: Path) -> tuple[Key, list[str]]:
             )
         keys = [_loaded(problem) for problem in stored["problems"]]
         limits = {name: stored[name] for name in ("timeout", "memory_mb")}
+        files, cautions = _files_beside(path, stored.get("files", {}))
+        limits |= {"files": files, "edition": stored.get("edition", "")}
         assignment = Assignment(path, stored["title"], [x.problem for x in keys], [], **limits)
     except (
         OracleError,
@@ -180,7 +225,11 @@ def load_self_check(path: Path) -> tuple[Key, list[str]]:
     ) as error:
         raise AssignmentError(f"{path} is no usable self-check: {explain(error)}.") from None
     caution = "This is a self-check on a few examples. Grading uses many more inputs."
-    return Key(assignment, keys), [caution]
+    # A notebook may lie beside some other assignment.
+    title = assignment.title if carried else None
+    if editions.is_behind(assignment.edition, path.with_name(ASSIGNMENT_FILE), title):
+        cautions.append(_OLDER)
+    return Key(assignment, keys), [*cautions, caution]
 
 
 def _loaded(stored: Mapping[str, Any]) -> Any:
@@ -223,12 +272,16 @@ def _loaded_problem(stored: Mapping[str, Any]) -> ProblemKey:
         random=stored["random"],
         timeout=stored["timeout"],
         answers={identity(p): Values(dict(answers(index))) for index, p in enumerate(inputs)},
+        personal_numbers=[
+            dict(zip(inputs[0], x, strict=True)) for x in json.loads(stored.get("personal", "[]"))
+        ],
     )
     fixed: dict[str, Any] = {name: [inputs[0][name]] for name in stored.get("fixed", ())}
     problem = Problem(
         case, stored["name"], list(asked), stored["typed"], stored["points"], ranges=fixed
     )
-    key = ProblemKey(problem, inputs=inputs)
+    rules = {name: stored.get(name, ()) for name in ("forbid", "course_modules")}
+    key = ProblemKey(replace(problem, personal="personal" in stored, **rules), inputs=inputs)
     # An early kit does not say whether its tolerance was set.
     key.lenient = {n for n, x in asked.items() if x and x.get("lenient", x["rtol"] == Case.rtol)}
     return key

@@ -8,7 +8,9 @@ from oracle.errors import explain
 from oracle.grading.functions import grade_function
 from oracle.grading.key import Key, ProblemKey
 from oracle.grading.models.problem import ModelProblem
+from oracle.grading.personal_answers import grade_personal
 from oracle.grading.results import ProblemResult
+from oracle.grading.rules import ForbiddenUseError, watched
 from oracle.grading.self_check import SelfCheckCase, without_unjudged
 from oracle.sandbox import Batch, Call
 
@@ -40,6 +42,8 @@ def grade_problem(key: ProblemKey, work: Work) -> ProblemResult:
             from oracle.grading.models.grader import grade_model
 
             return grade_model(key, work.read(key.problem.name))  # type: ignore[arg-type]
+        if key.problem.personal:
+            return grade_personal(key, work.read, lambda own: grade_answer(own, work))
         return grade_answer(key, work)
     except Exception as error:
         return key.problem.result("ungraded", f"The grader itself failed. {explain(error)}")
@@ -68,7 +72,15 @@ def _grade_once(key: ProblemKey, work: Work, before_reuse: bool) -> tuple[Proble
         reused[:] = batch.reused or reused
         return batch
 
-    result = _grade_variable(key, work) if key.problem.typed else grade_function(key, ask)
+    try:
+        if key.problem.typed and key.problem.forbid:
+            watched(key.problem, ask)([Call({})], key.timeout)
+        if key.problem.typed:
+            result = _grade_variable(key, work)
+        else:
+            result = grade_function(key, watched(key.problem, ask))
+    except ForbiddenUseError as offence:
+        return key.problem.result("error", str(offence)), reused
     if isinstance(key.case, SelfCheckCase):
         result = without_unjudged(key, result, ask)
     return result, reused

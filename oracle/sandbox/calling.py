@@ -12,6 +12,7 @@ import numpy as np
 from .global_state import LONG_TURN, SHORT_TURN, seeded, silenced
 from .messages import describe
 from .plain import Probe, from_plain, to_plain
+from .rules import Rules
 from .signatures import Binding, Signature, SignatureError, bind
 
 
@@ -36,13 +37,16 @@ class Call:
     seed: int = 0
     fixed: Sequence[str] = ()
     reading: Mapping[str, str] | None = None
+    #: What the answer may not use. A batch's first call speaks for all.
+    rules: Rules | None = None
     #: Asks a sandbox for the earlier values of the names in `Batch.reused`.
     before_reuse: bool = field(default=False, kw_only=True)
 
     @cached_property
     def pickled(self) -> bytes:
         """The fields as they are sent to a child, made once for the whole class."""
-        return pickle.dumps((self.arguments, self.probes, self.seed, self.fixed, self.reading))
+        fields = self.arguments, self.probes, self.seed, self.fixed, self.reading, self.rules
+        return pickle.dumps(fields)
 
 
 @dataclass(frozen=True)

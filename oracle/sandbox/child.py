@@ -18,6 +18,7 @@ from .calling import Call, Caller
 from .global_state import repeatable_entropy, seed_generators
 from .history import History
 from .program import Program, is_empty
+from .rules import Watch
 from .sources import notebook_cells
 from .statement import Statement
 from .syntax import parse
@@ -89,9 +90,12 @@ def _answer(
 ) -> None:
     """Call the function `name` with each of `calls`, or without them read the variable."""
     name = unicodedata.normalize("NFKC", name)  # as Python does to identifiers
+    watch = Watch(Call(*pickle.loads(calls[0])).rules if calls else None, name, program.namespace)
     try:
         function, reused = (
-            _variable(program, name) if calls is None else _function(program, name, calls)
+            _variable(program, name)
+            if calls is None or watch.is_variable
+            else _function(program, name, calls)
         )
     except _UnansweredError as error:
         grader.send(*error.args)
@@ -100,10 +104,15 @@ def _answer(
         grader.send("reused", list(reused))
     caller = Caller(function)
     with program.history.restored(reused if before_reuse else {}):
+        watch.inspect(function)
         for pickled in [Call({}).pickled] if calls is None else calls:
             request = Call(*pickle.loads(pickled))
             seed_generators(request.seed)
-            value, problem, signature = caller.call(request)
+            with watch.following():
+                value, problem, signature = caller.call(request)
+            if watch.offence:
+                grader.send("unusable", watch.offence)
+                return
             unknown = _UNKNOWN_NAME.match(problem) if problem else None
             if unknown and (reason := program.why_undefined(unknown[1])):
                 problem = f"{problem}. {reason.removesuffix('.')}"

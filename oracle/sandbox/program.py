@@ -16,6 +16,7 @@ from .history import Binding, History
 from .magics import Shell
 from .messages import in_library
 from .own_modules import OwnModules
+from .rules import STATEMENTS
 from .sources import read_cells, read_source
 from .statement import Statement, split
 from .syntax import SHELL, Cell, Unparsed, statements
@@ -188,6 +189,7 @@ class Program:
                 source = ast.unparse(statement.node)
                 self._failures.append((source, f"{problem} ({statement.place})"))
                 self._note(f"The statement at {statement.place} failed and was skipped: {problem}.")
+        namespace.setdefault(STATEMENTS, []).append(statement)
         self._running.pop()
         if not statement.is_instant:
             self._announce()  # back in the statement that imported this one's module

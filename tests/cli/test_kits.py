@@ -45,7 +45,7 @@ def test_untouched_starter_is_missing_its_answers_and_raises_no_note(cli, kit, s
 def test_notebook_is_valid_and_has_the_statement(kit):
     notebook = nbformat.read(kit / "starter.ipynb", as_version=4)
     nbformat.validate(notebook)
-    assert r"$a \ln x" in notebook.cells[1].source
+    assert r"$a \ln x" in notebook.cells[2].source
 
 
 def test_instructor_grades_with_the_pack(cli, kit):

@@ -9,6 +9,7 @@ from oracle.course.downloads.contents import Contents, scan
 from oracle.course.downloads.file_names import original_stem
 from oracle.grading.classroom.files import is_code, is_typed
 from oracle.grading.models.problem import ModelProblem, is_model
+from oracle.grading.personal import STUDENT_ID
 from oracle.grading.problem import Problem
 
 # Words in a file's name, or its folder's, that say it is not the one to grade.
@@ -28,6 +29,19 @@ def choose(
     from oracle.grading.models.handed_in import choose_models
 
     return chosen | choose_models(files, partial(recency, serials), problems)
+
+
+def holder_of_id(
+    files: Mapping[str, bytes], entries: Mapping[str, str], problems: Sequence[Problem]
+) -> dict[str, str]:
+    """Return the file to look in for the student's id, if a problem is personal."""
+    beside = [entries[x.name] for x in problems if x.personal and x.name in entries]
+    if not beside:
+        return {}
+    others = [x for x in files if is_code(PurePosixPath(x)) or is_typed(PurePosixPath(x))]
+    names = dict.fromkeys([*beside, *entries.values(), *others])
+    holders = (x for x in names if scan(PurePosixPath(x), files[x], [STUDENT_ID]).valued)
+    return {STUDENT_ID: next(holders, beside[0]) if len(others) > 1 else beside[0]}
 
 
 def _choose_code(

@@ -8,6 +8,7 @@ from oracle.course.downloads.contents import scan
 from oracle.course.downloads.submissions import Submission
 from oracle.course.downloads.unpacking import unpack
 from oracle.grading.classroom.files import is_code, is_typed
+from oracle.grading.editions import OTHER_NUMBERS
 from oracle.grading.problem import Problem
 from oracle.grading.results import SubmissionResult
 from oracle.sandbox.messages import printable
@@ -23,6 +24,12 @@ def reason_for_review(
     attempts = {upload.attempt: upload.time for upload in submission.uploads}
     if len(attempts) > 1 and None in attempts.values():
         return printable(f"It is not clear which attempt is the last: {'; '.join(attempts)}.")
+    for x in result.problems:
+        if x.personal and x.status not in ("passed", "missing"):
+            if not x.personal.id:
+                return f"No id was entered, so the numbers behind {x.name} are not known."
+            if OTHER_NUMBERS in result.notes:
+                return OTHER_NUMBERS
     if result.score != 0 or not result.max_score:
         return None
     if not submission.uploads:

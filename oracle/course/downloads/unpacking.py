@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import PurePosixPath
 
 from oracle.course.downloads.archives import is_zip, zipped_files
-from oracle.course.downloads.choosing import choose, recency
+from oracle.course.downloads.choosing import choose, holder_of_id, recency
 from oracle.course.downloads.contents import without_outputs
 from oracle.course.downloads.file_names import Upload, original_stem
 from oracle.course.downloads.submissions import Submission
@@ -43,6 +43,7 @@ def unpack(submission: Submission, problems: Sequence[Problem]) -> SubmittedFile
     contents = {name: without_outputs(PurePosixPath(name), x) for name, x in contents.items()}
     serials = {name: upload.serial for name, upload in current.items()}
     entries = choose(contents, serials, problems)
+    entries |= holder_of_id(contents, entries, problems)
 
     graded = [current[name].stored for name in dict.fromkeys(entries.values())]
     unused = {upload.stored for upload in [*uploads, *unzipped]}
@@ -62,6 +63,7 @@ def unpack(submission: Submission, problems: Sequence[Problem]) -> SubmittedFile
         [printable(str(name)) for name in graded],
         not_graded,
         [printable(note, 2000) for note in notes],
+        submission.owner.id or submission.owner.name,
     )
 
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from oracle.course.downloads.file_names import Owner
 from oracle.course.grade_files import as_text, points
 from oracle.course.gradebook.layouts import EXCUSED, NO_GRADE, StudentRow, find_layout
 from oracle.course.gradebook.matching import Roster
@@ -51,6 +52,11 @@ class Gradebook:
             upload = out.write(out.free_name(f"upload{suffix}"), alone)
             notices.append(f"Upload {upload}: it has these grades alone, so it reverts no other.")
         return path, [printable(notice, 100_000) for notice in notices]
+
+    def listed_ids(self, owners: Sequence[Owner]) -> dict[Owner, list[str]]:
+        """Return every id that the sheet has for each of a download's owners."""
+        roster = Roster(self._layout, owners)
+        return {x: [text for row in roster.rows_of(x) for text in row.ids] for x in owners}
 
     def _claims(
         self, students: Sequence[Student]

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from oracle.course.gradescope.personal import ids_of_users, with_flags
 from oracle.course.one_student import grade_one
 from oracle.grading.assignment import load_assignment
 from oracle.grading.classroom.bundles import bundled_packs
@@ -39,7 +40,8 @@ def main(root: Path) -> None:
     source, gaps = root / "source", confinement.gaps()
     print(*gaps, sep="\n")
     key = prepare(load_assignment(source, bundled_packs(source), only_these_packs=True))
-    result = grade_one(key, root / "submission")
+    ids = ids_of_users(root)
+    result = with_flags(grade_one(key, root / "submission", next(iter(ids), "")), ids)
     if result.score is None:
         # With no results, Gradescope shows a failure of the autograder and not a zero.
         sys.exit("\n".join(x.message for x in result.problems if x.score is None))

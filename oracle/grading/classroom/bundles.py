@@ -6,11 +6,13 @@ from pathlib import Path
 from oracle.errors import AssignmentError
 from oracle.grading.assignment import FILE_NAME, Assignment
 from oracle.grading.classroom.files import gather, own_files
+from oracle.grading.course_files import BUNDLED
 from oracle.grading.models.problem import ModelProblem
 
 
 def bundle(assignment: Assignment) -> dict[str, bytes]:
     files = {FILE_NAME: assignment.path.read_bytes()}
+    files |= {f"{BUNDLED}/{name}": data for name, data in assignment.files.items()}
     for number, pack in enumerate(assignment.packs):
         contents, notes = gather(own_files(pack))
         if notes:

@@ -48,6 +48,8 @@ class SubmittedFiles:
     graded: Sequence[str]
     not_graded: Sequence[str]
     notes: Sequence[str]
+    #: The id that the download gives the student, for a personal problem.
+    handed_in_as: str = ""
 
     def digest(self, setting: str) -> str:
         """Hash these files with `setting`, which is all else that their grade depends on."""

@@ -4,6 +4,7 @@ import re
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 import psutil
@@ -11,10 +12,13 @@ import psutil
 from oracle.errors import explain
 from oracle.grading.assignment import Assignment
 from oracle.grading.classroom.files import SubmittedFiles, is_typed
+from oracle.grading.course_files import beside_entries
+from oracle.grading.editions import notes_on_age
 from oracle.grading.models.problem import is_model
+from oracle.grading.personal_answers import HANDED_IN_AS
 from oracle.grading.results import SubmissionResult
 from oracle.grading.submission import Grader, Work
-from oracle.sandbox import Batch, Call, Sandbox, SandboxError
+from oracle.sandbox import Batch, Call, Outcome, Sandbox, SandboxError
 from oracle.sandbox.launchers import cache_folder
 from oracle.sandbox.watchdog import MAX_WRITTEN_MB
 
@@ -35,6 +39,10 @@ def grade_submitted(
         message = "Your submission holds no script or notebook that could be graded."
         problems = [problem.result("missing", message) for problem in assignment.problems]
         return SubmissionResult(submitted.student, problems, notes=list(submitted.notes))
+    entries = set(submitted.entries.values())
+    contents, notes = beside_entries(assignment.files, submitted.contents, entries)
+    notes += notes_on_age(assignment.edition, (contents[entry] for entry in entries))
+    submitted = replace(submitted, contents=contents, notes=[*submitted.notes, *notes])
     with suppress(SandboxError):  # a process or the disk has failed, and may not do so twice
         return _attempt(assignment, grader, sandbox, submitted, is_last=False)
     try:
@@ -92,6 +100,8 @@ class _Files:
             return self._holder(function).call(function, calls, timeout)
 
     def read(self, variable: str) -> Batch:
+        if variable == HANDED_IN_AS:
+            return Batch("done", [Outcome(self._submitted.handed_in_as)])
         with self._noting_faults():
             return self._holder(variable).read(variable)
 

@@ -14,7 +14,7 @@ from oracle.grading.results import ProblemResult, Status
 
 _USUAL_STATEMENT = "Hand in a Dynare file that solves the model of this problem."
 _NO_FILE = "Your submission holds no Dynare file, ending in .mod."
-_NOT_FOR_A_MODEL = ("case", "function", "variable")
+_NOT_FOR_A_MODEL = ("case", "function", "variable", "forbid", "personal")
 
 
 @dataclass(kw_only=True, eq=False, repr=False)

@@ -1,0 +1,197 @@
+"""`forbid`: each program is graded in the sandbox, and again by its kit in this process."""
+
+import runpy
+import sys
+
+import pytest
+
+import oracle
+
+PACK = """
+from oracle.case import positive
+from oracle.families import Reference
+
+x = positive("x", 3.0, draw=(1, 10))
+root = Reference("course.root", statement="Find the root.", parameters=[x], outputs={"y": ""},
+                 function=lambda x: x**0.5)
+"""
+ASSIGNMENT = """
+packs = ["pack"]
+files = ["given.py"]
+
+[[problem]]
+case = "course.root"
+function = "root"
+examples = 12
+forbid = ["scipy.optimize", "math.sqrt", "numpy.linalg.svd", "numpy.sqrt", "scipy.stats.norm.cdf"]
+
+[[problem]]
+case = "course.root"
+function = "free"
+examples = 3
+"""
+GIVEN = "from scipy.optimize import brentq\ndef two(): return brentq(lambda y: y - 2, 0, 9)\n"
+SOLVE = "(lambda y: y * y - x, 0, 9)"
+TWO = "brentq(lambda y: y - 2, 0, 9)"
+BRENTQ = "from scipy.optimize import brentq\n"
+
+
+def root(*lines):
+    return "def root(x):\n" + "".join(f"    {line}\n" for line in lines)
+
+
+OFFENCES = {
+    "alias": f"from scipy.optimize import brentq as b\n{root(f'return b{SOLVE}')}",
+    "module_alias": f"import scipy as s\n{root(f'return s.optimize.brentq{SOLVE}')}",
+    "star": f"from math import *\n{root('return sqrt(x)')}",
+    "ufunc": f"import numpy as np\n{root('f = np.sqrt', 'return f(x)')}",
+    "local_import": root("from scipy import optimize", f"return optimize.bisect{SOLVE}"),
+    "importlib": "import importlib\n"
+    + root(f"return getattr(importlib.import_module('scipy.' + 'optimize'), 'brentq'){SOLVE}"),
+    "getattr": root("return getattr(__import__('math'), 'sqrt')(x)"),
+    "evaluated": BRENTQ + root("return eval('brentq(lambda y: y * y - %r, 0, 9)' % x)"),
+    "submodule": f"from scipy.optimize._zeros_py import ridder\n{root(f'return ridder{SOLVE}')}",
+    "method": f"from scipy.stats import norm\n{root('return x ** norm.cdf(0)')}",
+    "frozen_method": f"from scipy.stats import norm\n{root('return x ** norm(0, 2).cdf(0)')}",
+    "itself": "from math import sqrt as root\n",
+    "partial": f"import functools\n{BRENTQ}go = functools.partial(brentq, xtol=1e-12)\n"
+    + root(f"return go{SOLVE}"),
+    "handed_to_map": f"import math\n{root('return next(map(math.sqrt, [x]))')}",
+    "rare_branch": BRENTQ + root(f"return brentq{SOLVE} if x > 4 else x**0.5"),
+    "caught": BRENTQ + root("try:", f"    return brentq{SOLVE}", "except: return x**0.5"),
+    "cached": f"import functools\n{BRENTQ}@functools.cache\n"
+    + root(f"return brentq{SOLVE}")
+    + "root(3)\n",
+    "own_class": f"{BRENTQ}class M:\n    def go(self, x): return brentq{SOLVE}\n"
+    + root("return M().go(x)"),
+    "own_module": f"import tools\n{root('return tools.solve(x)')}",
+    "top_level": f"{BRENTQ}a = {TWO}\nb = 1 / a\n{root('return x**b')}",
+    "top_level_helper": f"{BRENTQ}def h(): return {TWO}\nT = []\nT.append(h())\n"
+    + root("return x ** (1 / T[0])"),
+    "top_level_of_module": f"from tools import TWO\n{root('return x ** (1 / TWO)')}",
+    "top_level_attribute": f"{BRENTQ}class M:\n    def __init__(self): self.two = {TWO}\nm = M()\n"
+    + root("return x ** (1 / m.two)"),
+    "default": f"{BRENTQ}def root(x, two={TWO}): return x ** (1 / two)\n",
+    "thread": f"{BRENTQ}from concurrent.futures import ThreadPoolExecutor as P\n"
+    + root(f"with P(1) as pool: return pool.submit(lambda: brentq{SOLVE}).result()"),
+}
+OWN = root("return x**0.5")
+FAIR = {
+    "other_problem": f"{BRENTQ}{OWN}def free(x): return brentq{SOLVE}\n",
+    "checked_at_top_level": f"{BRENTQ}{OWN}x = {TWO}\nprint(root(4) - x)\n",
+    "own_namesake": f"from scipy.optimize import *\ndef newton(x): return x**0.5\n"
+    f"{root('return newton(x)')}",
+    "local_namesake": f"from math import *\n{root('sqrt = lambda v: v**0.5', 'return sqrt(x)')}",
+    "branch_not_taken": f"{BRENTQ}def root(x, check=False):\n"
+    f"    if check: brentq{SOLVE}\n    return brentq{SOLVE} if check else x**0.5\n",
+    "table_of_methods": f"{BRENTQ}M = {{'own': lambda x: x**0.5, 'theirs': brentq}}\n"
+    + root("return M['own'](x)"),
+    "library": "from scipy import stats\n"
+    + root("stats.gamma.fit([1, 2, 4], floc=0)", "return x**0.5"),
+    "compiled_library": "import numpy as np\n"
+    + root("np.random.default_rng(0).multivariate_normal([0], [[1]])", "return x**0.5"),
+    "other_law": f"from scipy import stats\n{root('return x ** stats.logistic.cdf(0)')}",
+    "course_module": f"import given\n{root('return x ** (1 / given.two())')}",
+    "other_entry": f"{BRENTQ}p = {{'half': 0.5, 'two': {TWO}}}\np['more'] = {TWO}\n"
+    + root("return x ** p['half']"),
+    "name_set_again": f"{BRENTQ}h = {TWO}\nh = 1 / 2\n{root('return x**h')}",
+    "module_loaded_late": root("import tools", "return x**tools.HALF"),
+    "named_only": f"{BRENTQ}import scipy.optimize as o\n"
+    + root("print(brentq)", "return o.OptimizeResult(x=x**0.5).x"),
+}
+TOOLS = f"{BRENTQ}TWO = {TWO}\nHALF = 0.5\ndef solve(x): return brentq{SOLVE}\n"
+
+
+@pytest.fixture(scope="module")
+def graded(shared_course, cli):
+    course = shared_course
+    course.write({"assignment.toml": ASSIGNMENT, "pack/cases.py": PACK, "given.py": GIVEN})
+    for name, code in (OFFENCES | FAIR).items():
+        course.write(
+            {"work.py": code} | ({"tools.py": TOOLS} if "tools" in code else {}), f"class/{name}"
+        )
+    course.write(
+        {"work.ipynb": course.notebook(BRENTQ, f"a = {TWO}", root("return x**(1/a)"))},
+        "class/notebook",
+    )
+    assert cli("new", course.folder).status == 0
+    return course.grade_here("class", "--layout", "folders", "--jobs", "1")
+
+
+@pytest.mark.parametrize("name", [*OFFENCES, *FAIR])
+def test_grading_and_the_self_check_agree_on_the_rule(graded, name, monkeypatch, capsys):
+    problem = graded.students[name]["problems"][0]
+    assert problem["score"] == (name in FAIR), problem["message"]
+    assert ("this problem forbids" in problem["message"]) == (name in OFFENCES)
+    home = graded.out.parent
+    monkeypatch.syspath_prepend(home)
+    monkeypatch.syspath_prepend(home / "class" / name)
+    code = (OFFENCES | FAIR)[name] + "import oracle\noracle.self_check(KIT, globals())\n"
+    (home / f"{name}_checked.py").write_text(code)
+    before = sys.gettrace()
+    try:
+        runpy.run_path(str(home / f"{name}_checked.py"), {"KIT": home / "self_check.json"})
+    finally:
+        for module in ("tools", "given"):
+            sys.modules.pop(module, None)
+    assert ("this problem forbids" in capsys.readouterr().out) == (name in OFFENCES)
+    assert sys.gettrace() is before
+
+
+def test_rule_holds_for_its_own_problem_alone_and_says_where(graded):
+    assert graded.statuses("other_problem") == ["passed", "passed"]
+    assert graded.students["notebook"]["problems"][0]["message"] == (
+        "Your root uses a, computed with brentq from scipy.optimize (cell 2, line 1), "
+        "which this problem forbids."
+    )
+    starter = (graded.out.parent / "starter.py").read_text()
+    assert starter.count("Do not use scipy.optimize, math.sqrt") == 1
+
+
+def test_changed_rule_is_not_answered_from_saved_results(course, cli):
+    course.write({"class/a.py": "import math\ndef double(x): return math.fsum([x, x])\n"})
+    check = ("check", course.assignment, course.folder / "class" / "a.py")
+    assert course.grade_here().scores == {"a": 1} and "forbids" not in cli(*check).out
+    text = course.assignment.read_text()
+    course.assignment.write_text(text.replace("points = 1", 'forbid = ["math"]'))
+    assert course.grade_here().scores == {"a": 0} and "fsum from math" in cli(*check).out
+
+
+def test_time_spent_watching_costs_the_student_nothing(course):
+    text = course.assignment.read_text()
+    course.assignment.write_text(text.replace("points = 1", 'forbid = ["math"]'))
+    slow = (
+        "import sys, time\ndef double(x):\n    time.sleep(9 * bool(sys.gettrace()))\n    return 2*x"
+    )
+    course.write({"class/a.py": slow})
+    assert course.grade_here().scores == {"a": 1}
+
+
+def test_typed_answer_may_not_be_computed_with_it(course, cli, capsys):
+    problem = 'case = "course.root"\nvariable = "q"\nforbid = ["math"]\nparameters = {x = 4}'
+    course.write(
+        {"assignment.toml": f'packs = ["pack"]\n[[problem]]\n{problem}', "pack/cases.py": PACK}
+    )
+    work = {"a.py": "import math\nq = math.sqrt(4)", "b.py": "import math\nq = 2", "c.txt": "q = 2"}
+    course.write(work, "class")
+    assert course.grade_here().scores == {"a": 0, "b": 1, "c": 1}
+    cli("new", course.folder)
+    oracle.self_check(
+        course.folder / "self_check.json", runpy.run_path(str(course.folder / "class/a.py"))
+    )
+    assert "sqrt from math (line 2)" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("name", "hint"),
+    [
+        ("scipy.optimise", '"optimize"'),
+        ("np.linalg.solve", '"numpy.linalg.solve"'),
+        ("brentq", '"scipy.optimize.brentq"'),
+        ("scipy.optimize.*", "takes names such as"),
+    ],
+)
+def test_name_that_would_forbid_nothing_is_refused(course, cli, name, hint):
+    course.assignment.write_text(f'{course.assignment.read_text()}forbid = ["{name}"]')
+    refused = cli("new", course.folder)
+    assert refused.status == 2 and "problem 2" in refused.err and hint in refused.err
