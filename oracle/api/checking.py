@@ -1,5 +1,6 @@
 """Checking one's own function against a case, in this process."""
 
+import linecache
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
@@ -123,6 +124,7 @@ def self_check(examples: str | Path | Kit, names: Mapping[str, Any]) -> None:
         key, cautions = examples.key, examples.cautions
     else:
         key, cautions = load_self_check(Path(examples))
+    linecache.checkcache()  # rules are checked against the source, which may have been edited
     problems = grader_of(key)(_InProcess(names))
     print(submission_text(SubmissionResult("you", problems, notes=cautions)))
 

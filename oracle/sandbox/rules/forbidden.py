@@ -4,6 +4,7 @@ import ast
 import builtins
 import importlib
 import inspect
+import operator
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
@@ -19,6 +20,10 @@ from ..messages import in_library
 UNKNOWN: Any = object()
 # Other builtins, such as `print` and `isinstance`, do not call a function that they are given.
 _CALLING_BUILTINS = ("map", "filter", "sorted", "min", "max", "reduce")
+_ORDERS = {ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge}
+_TESTS = _ORDERS | {ast.Eq: operator.eq, ast.NotEq: operator.ne}
+_TESTS |= {ast.Is: operator.is_, ast.IsNot: operator.is_not}
+_SCALARS = (bool, int, float, str, type(None), np.float64, np.bool_)
 
 
 class Rules(TypedDict):
@@ -40,6 +45,8 @@ def lookup(name: str) -> Any:
 
 def attribute(owner: Any, name: str) -> Any:
     """Return an attribute without running a property or an import."""
+    if isinstance(owner, ModuleType) and name == "__dict__":
+        return vars(owner)
     if isinstance(owner, ModuleType) and name not in vars(owner):
         return sys.modules.get(f"{owner.__name__}.{name}", UNKNOWN)
     value = inspect.getattr_static(owner, name, UNKNOWN)
@@ -62,8 +69,18 @@ def resolve(node: ast.AST, value_of: Callable[[str], Any], get: Any = attribute)
         case ast.Subscript(owner, key) if type(table := inner(owner)) in (dict, list, tuple):
             with suppress(LookupError, TypeError):
                 return table[index] if type(index := inner(key)) in (str, int) else UNKNOWN
+        case ast.BinOp(left, ast.Add(), right) if isinstance(text := inner(left), str):
+            return text + more if isinstance(more := inner(right), str) else UNKNOWN
+        case ast.UnaryOp(ast.Not(), operand) if type(known := inner(operand)) in _SCALARS:
+            return not known
+        case ast.Compare(left, [test], [right]) if type(test) in _TESTS:
+            if {*map(type, sides := [inner(left), inner(right)])}.issubset(_SCALARS):
+                with suppress(TypeError):
+                    return bool(_TESTS[type(test)](*sides))
         case ast.Call(callee, [first, *others]):
             function = inner(callee)
+            if function is vars:
+                return get(inner(first), "__dict__")
             if function is getattr and others and isinstance(name := inner(others[0]), str):
                 return get(inner(first), name)
             is_import = function is importlib.import_module or function is __import__
@@ -73,9 +90,21 @@ def resolve(node: ast.AST, value_of: Callable[[str], Any], get: Any = attribute)
     return UNKNOWN
 
 
+def may_be(test: ast.expr, outcome: bool, value: Any) -> bool:
+    """Whether a test, which resolves to `value`, may have this outcome.
+
+    Where that is not known, a comparison of sizes may go either way. A switch is taken to be off.
+    """
+    if type(value) in _SCALARS:
+        return bool(value) == outcome
+    return any(type(node) in _ORDERS for node in ast.walk(test))
+
+
 def operands(call: ast.Call, callee: Any) -> Iterator[ast.expr]:
     """Yield what a call may run: its callee, and its arguments, as in `partial(brentq, f)`."""
     yield call.func
+    if isinstance(call.func, ast.Attribute):  # as in `xlogy.outer(x, y)`
+        yield call.func.value
     is_builtin = inspect.isbuiltin(callee) or inspect.ismethoddescriptor(callee)
     is_builtin |= isinstance(callee, type) and callee.__module__ == "builtins"
     if not is_builtin or getattr(callee, "__name__", "") in _CALLING_BUILTINS:
@@ -144,7 +173,9 @@ def _is_in_module(value: Any, module: ModuleType) -> bool:
     home = getattr(owner or value, "__module__", None)
     if f"{home}.".startswith(prefix):
         return True
-    # A module offers what it lists, but not all that it happens to import.
+    # A module offers what it lists, unless that is another library's, as SciPy's `sinc` is NumPy's.
+    if str(home or "_")[0] != "_" and not prefix.startswith(f"{str(home).partition('.')[0]}."):
+        return False
     offered = [vars(module).get(name) for name in vars(module).get("__all__", ())]
     if home is None and not isinstance(value, np.ufunc):  # such as LAPACK's routines
         inside = [x for x in list(sys.modules) if f"{x}.".startswith(prefix) and "._" not in x]

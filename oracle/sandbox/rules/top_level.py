@@ -18,11 +18,11 @@ from ..messages import place
 from ..sources import read_cells
 from ..statement import Statement
 from ..syntax import Cell, statements
-from .forbidden import UNKNOWN, Forbidden, attribute, lookup, operands, resolve
+from .forbidden import UNKNOWN, Forbidden, attribute, lookup, may_be, operands, resolve
 
 #: The global under which the sandbox lists the statements that a module has run.
 STATEMENTS = "__statements__"
-_FILLING = ("append", "extend", "insert", "update", "add", "setdefault")
+FILLING = ("append", "extend", "insert", "update", "add", "setdefault")
 _MAX_DEPTH, _MAX_CALLS = 8, 5000
 
 #: The forbidden use behind each named part of a value, or under None behind all of it.
@@ -122,7 +122,8 @@ class Scope:
                     self._assign(target, value)
                 case ast.AugAssign(target, _, value):
                     self._fill(target, self._origins(value))
-                case ast.Expr(ast.Call(ast.Attribute(whole, name)) as call) if name in _FILLING:
+                    self.values[getattr(target, "id", "")] = UNKNOWN
+                case ast.Expr(ast.Call(ast.Attribute(whole, name)) as call) if name in FILLING:
                     self._fill(whole, self._origins(call))
                 case ast.Expr(value):
                     self._origins(value)
@@ -150,9 +151,8 @@ class Scope:
                 self.called(self._attribute(callee, method), [instance, *given], named)
             return instance
         outer, own = callee.scope, [x.arg for x in ast.walk(node.args) if isinstance(x, ast.arg)]
-        inner = Scope(self._modules, outer.values.new_child(), outer.origins.new_child())
-        inner.filename, inner.uses = callee.filename, self.uses
-        inner._callers = (*self._callers, node)
+        inner = self._inner(outer, callee.filename)
+        inner._callers += (node,)
         inner.values |= dict.fromkeys(own, UNKNOWN)
         inner.origins |= {x: {} for x in own} | dict(zip(own, given, strict=False)) | named
         if callee.owner and own:
@@ -164,13 +164,18 @@ class Scope:
             outer.origins[name] = inner.origins.get(name, {})
         return inner._returned
 
+    def _inner(self, outer: "Scope", filename: str) -> "Scope":
+        inner = Scope(self._modules, outer.values.new_child(), outer.origins.new_child())
+        inner.filename, inner.uses, inner._callers = filename, self.uses, self._callers
+        return inner
+
     def _taken(self, test: ast.expr, *branches: Any) -> tuple[Any, ...]:
-        """Return the branches that may have run. Behind a switch that cannot be read, none has."""
+        """Return those of a test's two branches that may have run."""
         self._origins(test)
-        if type(switch := self._resolve(test)) in (bool, int):
-            return (branches[0] if switch else branches[1],)
-        orders = ast.Lt | ast.LtE | ast.Gt | ast.GtE
-        return branches if any(isinstance(x, orders) for x in ast.walk(test)) else ()
+        value = self._resolve(test)
+        return tuple(
+            x for x, y in zip(branches, (True, False), strict=True) if may_be(test, y, value)
+        )
 
     def _import(self, node: ast.Import | ast.ImportFrom) -> None:
         for alias in node.names:
@@ -192,12 +197,19 @@ class Scope:
         if isinstance(node, ast.FunctionDef):
             for default in filter(None, [*node.args.defaults, *node.args.kw_defaults]):
                 found |= self._origins(default)
+            found |= self._enclosed(node)
         else:
-            inner = Scope(self._modules, self.values.new_child(), self.origins.new_child())
-            inner.filename = self.filename
+            inner = self._inner(self, self.filename)
             inner.run(x for x in node.body if isinstance(x, ast.Assign | ast.AnnAssign))
             found = {x: use[None] for x, use in inner.origins.maps[0].items() if None in use}
         self.values[name], self.origins[name] = _Definition(node, self, self.filename), found
+
+    def _enclosed(self, node: ast.FunctionDef | ast.Lambda) -> Origins:
+        """Return the origins of what an inner function reads from the function around it."""
+        names = [x for x in ast.walk(node) if isinstance(x, ast.Name)] if self._callers else []
+        own = {x.arg for x in ast.walk(node) if isinstance(x, ast.arg)}
+        own |= {x.id for x in names if isinstance(x.ctx, ast.Store)}
+        return _joined(self.origins.maps[0].get(x.id, {}) for x in names if x.id not in own)
 
     def _assign(self, target: ast.expr, value: ast.expr) -> None:
         match target, value:
@@ -259,7 +271,15 @@ class Scope:
             case ast.Name(name):
                 return self.origins.setdefault(name, {})
             case ast.Lambda():
-                return {}
+                return self._enclosed(node)
+            case ast.NamedExpr(target, value):
+                self._assign(target, value)
+                return self._origins(target)
+            case ast.ListComp() | ast.GeneratorExp() | ast.SetComp() | ast.DictComp():
+                inner = self._inner(self, self.filename)
+                for loop in node.generators:
+                    inner._set(loop.target, UNKNOWN, inner._origins(loop.iter))
+                return _joined(map(inner._origins, ast.iter_child_nodes(node)))
             case ast.Call():
                 return self._call(node)
             case ast.IfExp(test, one, other):

@@ -2,29 +2,25 @@
 
 import ast
 import builtins
-import linecache
 import sys
 import threading
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from functools import lru_cache, partial
+from functools import partial
 from types import CodeType, FrameType, ModuleType
 from typing import Any
 
 from ..messages import place
-from ..syntax import Cell, statements
-from .forbidden import UNKNOWN, Forbidden, Rules, attribute, operands, resolve
+from .forbidden import UNKNOWN, Forbidden, Rules, attribute, may_be, operands, resolve
+from .lines import expressions_at
 from .top_level import Modules, part_named
 
 #: How every account of an offence ends.
 OFFENCE = ", which this problem forbids."
-# A line is looked at so many times, and so many lines are followed in all and in each call.
+# In each call a line is looked at so many times. So many lines are followed in all, and in a call.
 # Beyond that, only calls of functions that are written in Python are seen.
 _LOOKS, _LINES, _LINES_FOR_A_CALL = 8, 1_000_000, 2_000
-
-#: The expressions on a line, each with whether it runs whenever the line does.
-_Line = list[tuple[ast.AST, bool]]
 
 
 class Watch:
@@ -55,6 +51,7 @@ class Watch:
             yield
             return
         self._lines_left = max(self._lines_left, _LINES_FOR_A_CALL)
+        self._looks.clear()
         before = sys.gettrace(), threading.gettrace()
         threading.settrace(self._on_call)
         sys.settrace(self._on_call)
@@ -91,15 +88,20 @@ class Watch:
         self._is_importing = event != "return"
         return self._on_import
 
-    def _on_line(self, frame: FrameType, event: str, _: Any) -> Any:
+    def _on_line(self, frame: FrameType, event: str, returned: Any) -> Any:
         self._lines_left -= 1
         if self._lines_left < 0 or self.offence:
             frame.f_trace_lines = False
         elif event == "line" and self._looks[line := (frame.f_code, frame.f_lineno)] < _LOOKS:
             self._looks[line] += 1
-            for node, is_sure in _line(frame):
-                with suppress(Exception):
-                    self._look(node, is_sure, frame)
+            with suppress(Exception):
+                for node, tests in expressions_at(frame):
+                    is_open = all(may_be(x, outcome, _value(frame, x)) for x, outcome in tests)
+                    if is_open:
+                        self._look(node, not tests, frame)
+        elif event == "return" and callable(returned):
+            with suppress(Exception):
+                self._blame(self._forbidden.name_of(returned), frame)
         return self._on_line
 
     def _look(self, node: ast.AST, is_sure: bool, frame: FrameType) -> None:
@@ -112,7 +114,7 @@ class Watch:
                     self._blame(self._forbidden.name_of(function), frame)
                 self._blame(self._modules.use_in_compiled(function))
         elif isinstance(node, ast.Name):
-            if node.id not in frame.f_locals:
+            if _is_global(frame, node.id):
                 self._read_global(frame.f_globals, node.id, None)
         elif part := part_named(node):
             whole = value(part[0])
@@ -144,7 +146,8 @@ class Watch:
                 return None, None
             caller = caller.f_back
         # Compiled libraries leave no frame, so the student's line must also name the function.
-        callees = [x.func for x, _ in _line(caller) if isinstance(x, ast.Call)] if caller else []
+        nodes = expressions_at(caller) if caller else []
+        callees = [x.func for x, _ in nodes if isinstance(x, ast.Call)]
         is_named = is_evaluated or any(
             not isinstance(x, ast.Name | ast.Attribute)
             or getattr(x, "attr", None) == called
@@ -156,7 +159,7 @@ class Watch:
 
 def _value(frame: FrameType, node: ast.AST) -> Any:
     def value_of(name: str) -> Any:
-        scopes = (frame.f_locals, frame.f_globals, vars(builtins))
+        scopes = [frame.f_globals, vars(builtins)] if _is_global(frame, name) else [frame.f_locals]
         return next((scope[name] for scope in scopes if name in scope), UNKNOWN)
 
     def get(owner: Any, name: str) -> Any:
@@ -165,6 +168,12 @@ def _value(frame: FrameType, node: ast.AST) -> Any:
         return getattr(owner, name, UNKNOWN) if is_module else attribute(owner, name)
 
     return resolve(node, value_of, get)
+
+
+def _is_global(frame: FrameType, name: str) -> bool:
+    code = frame.f_code
+    own = (*code.co_varnames, *code.co_cellvars, *code.co_freevars)
+    return name in code.co_names and name not in own
 
 
 def _shows_when_called(function: Any) -> bool:
@@ -177,33 +186,3 @@ def _package(frame: FrameType) -> str:
 
 def _place(frame: FrameType) -> str:
     return place(frame.f_code.co_filename, frame.f_lineno)
-
-
-def _line(frame: FrameType) -> _Line:
-    filename = frame.f_code.co_filename
-    return _lines(Cell(filename, "".join(linecache.getlines(filename)))).get(frame.f_lineno, [])
-
-
-@lru_cache(maxsize=256)
-def _lines(cell: Cell) -> dict[int, _Line]:
-    found = defaultdict[int, _Line](list)
-
-    def visit(node: ast.AST, is_sure: bool) -> None:
-        is_read = isinstance(getattr(node, "ctx", None), ast.Load)
-        if isinstance(node, ast.expr) and (is_read or isinstance(node, ast.Call)):
-            found[node.lineno].append((node, is_sure))
-            if isinstance(node, ast.Call) and node.func.end_lineno != node.lineno:
-                found[node.func.end_lineno or 0].append((node, is_sure))
-        for child in ast.iter_child_nodes(node):
-            match node:
-                case ast.IfExp(first) | ast.BoolOp(_, [first, *_]):
-                    visit(child, is_sure and child is first)
-                case ast.If(first) if isinstance(child, ast.stmt):
-                    visit(child, child.lineno != first.end_lineno)
-                case _:
-                    visit(child, is_sure)
-
-    for statement in statements(cell):
-        if isinstance(statement, ast.stmt):
-            visit(statement, True)
-    return found

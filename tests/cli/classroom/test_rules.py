@@ -72,6 +72,14 @@ OFFENCES = {
     "top_level_attribute": f"{BRENTQ}class M:\n    def __init__(self): self.two = {TWO}\nm = M()\n"
     + root("return x ** (1 / m.two)"),
     "default": f"{BRENTQ}def root(x, two={TWO}): return x ** (1 / two)\n",
+    "computed_name": "import math\n" + root("return vars(math)['sq' + 'rt'](x)"),
+    "returned": "import math\ndef get(): return math.sqrt\n" + root("return get()(x)"),
+    "ufunc_method": "import numpy as np\n"
+    + root("y = np.array([x])", "np.sqrt.at(y, 0)", "return y[0]"),
+    "closure": f"{BRENTQ}def make():\n    two = {TWO}\n    return lambda x: x ** (1 / two)\n"
+    "root = make()\n",
+    "switch_on": f"{BRENTQ}n = 3\nif n == 3:\n    print(two := {TWO})\n"
+    + root("return x**(1/two)"),
     "thread": f"{BRENTQ}from concurrent.futures import ThreadPoolExecutor as P\n"
     + root(f"with P(1) as pool: return pool.submit(lambda: brentq{SOLVE}).result()"),
 }
@@ -96,6 +104,13 @@ FAIR = {
     + root("return x ** p['half']"),
     "name_set_again": f"{BRENTQ}h = {TWO}\nh = 1 / 2\n{root('return x**h')}",
     "module_loaded_late": root("import tools", "return x**tools.HALF"),
+    "shadowed": f"{BRENTQ}h = i = y = {TWO}\n"
+    + root("h = [i for i in [0.5]]; g = h[0]", "return (lambda y: y**g)(x)"),
+    "never_called": "import math\n"
+    + root("def a(): return math.sqrt(x)", "b = lambda: math.sqrt(x)", "return x**0.5"),
+    "switch_off": f"import math\n{BRENTQ}DEBUG = False\nREF = {TWO}\n"
+    + root("if DEBUG: print(REF)", "return math.sqrt(x) if x < 0 else x**0.5"),
+    "only_logged": f"{BRENTQ}LOG = [{TWO}]\n" + root("LOG.append(x)", "return x**0.5"),
     "named_only": f"{BRENTQ}import scipy.optimize as o\n"
     + root("print(brentq)", "return o.OptimizeResult(x=x**0.5).x"),
 }
