@@ -73,19 +73,21 @@ def modules_among(files: Iterable[str]) -> list[str]:
 
 
 def beside_entries(
-    files: Mapping[str, bytes], contents: Mapping[str, bytes], entries: Iterable[str]
+    files: Mapping[str, bytes], contents: Mapping[str, bytes], entries: Mapping[str, str]
 ) -> tuple[dict[str, bytes], list[str]]:
     """Return a submission's files with the course's beside each graded one, and notes.
 
-    The course's copy replaces a student's, unless that is itself graded.
+    The course's copy replaces a student's, unless that is graded or defines an answer.
     """
-    graded = sorted(set(entries))
+    graded = sorted(set(entries.values()))
     placed = {
         str(PurePosixPath(entry).parent / name): data
         for entry in graded
         for name, data in files.items()
     }
-    placed = {name: data for name, data in placed.items() if name not in graded}
+    defines = re.compile(rf"(?m)^(def )?({'|'.join(map(re.escape, entries))}) *[(=]".encode())
+    worked_in = [x for x in placed if x.endswith(".py") and defines.search(contents.get(x, b""))]
+    placed = {name: data for name, data in placed.items() if name not in (*graded, *worked_in)}
     notes = [
         f"Your {name} differs from the course's, which was used in its place."
         for name, data in placed.items()

@@ -57,7 +57,8 @@ def check_personal(problems: Sequence[Problem]) -> None:
         raise OracleError(f'the name "{STUDENT_ID}" is needed for the personal numbers.')
     if last.personal and not last.typed:
         raise OracleError('"personal" is for a typed answer, so it needs "variable".')
-    if last.personal and len({identity(numbers_in(last, slot)) for slot in range(20)}) == 1:
+    slots = range(20 if last.personal and last.case.specs else 0)
+    if last.personal and len({identity(numbers_in(last, slot)) for slot in slots}) < 2:
         raise OracleError('"personal" needs a parameter that is not fixed.')
 
 

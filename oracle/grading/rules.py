@@ -1,6 +1,7 @@
 """Holding an answer to its problem's `forbid`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 from oracle.grading.problem import Problem
@@ -13,8 +14,9 @@ class ForbiddenUseError(Exception):
     """An answer has used what its problem forbids. The message is for the student."""
 
 
-def watched(problem: Problem, ask: Ask) -> Ask:
-    """Return an `ask` that raises ForbiddenUseError as soon as the answer breaks a rule."""
+@contextmanager
+def watched(problem: Problem, ask: Ask) -> Iterator[Ask]:
+    """Yield an `ask` that, within the block, raises ForbiddenUseError at a broken rule."""
     rules = Rules(forbid=[*problem.forbid], course_modules=[*problem.course_modules])
     rules["is_variable"] = problem.typed
     is_watching = bool(problem.forbid)
@@ -30,4 +32,7 @@ def watched(problem: Problem, ask: Ask) -> Ask:
             is_watching = False  # watching takes time, which must not count against the student
         return ask(calls, timeout)
 
-    return ask_and_watch
+    try:
+        yield ask_and_watch
+    finally:
+        is_watching = False

@@ -73,12 +73,10 @@ def _grade_once(key: ProblemKey, work: Work, before_reuse: bool) -> tuple[Proble
         return batch
 
     try:
-        if key.problem.typed and key.problem.forbid:
-            watched(key.problem, ask)([Call({})], key.timeout)
-        if key.problem.typed:
-            result = _grade_variable(key, work)
-        else:
-            result = grade_function(key, watched(key.problem, ask))
+        with watched(key.problem, ask) as ruled:
+            if key.problem.typed and key.problem.forbid:
+                ruled([Call({})], key.timeout)  # a variable is only looked at
+            result = _grade_variable(key, work) if key.problem.typed else grade_function(key, ruled)
     except ForbiddenUseError as offence:
         return key.problem.result("error", str(offence)), reused
     if isinstance(key.case, SelfCheckCase):

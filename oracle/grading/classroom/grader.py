@@ -39,9 +39,9 @@ def grade_submitted(
         message = "Your submission holds no script or notebook that could be graded."
         problems = [problem.result("missing", message) for problem in assignment.problems]
         return SubmissionResult(submitted.student, problems, notes=list(submitted.notes))
-    entries = set(submitted.entries.values())
+    entries = submitted.entries
     contents, notes = beside_entries(assignment.files, submitted.contents, entries)
-    notes += notes_on_age(assignment.edition, (contents[entry] for entry in entries))
+    notes += notes_on_age(assignment.edition, (contents[entry] for entry in {*entries.values()}))
     submitted = replace(submitted, contents=contents, notes=[*submitted.notes, *notes])
     with suppress(SandboxError):  # a process or the disk has failed, and may not do so twice
         return _attempt(assignment, grader, sandbox, submitted, is_last=False)

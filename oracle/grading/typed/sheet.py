@@ -19,6 +19,7 @@ _START = re.compile(
     (?: (?P<equals> :?=(?!=) | ≈ ) | [:)] | \.\s | $ ) (?P<after> \*\*(?=\s|$) )?""",
     re.VERBOSE,
 )
+_ID_IN_WORDS = re.compile(r"(student)[ -](id)\b", re.IGNORECASE)
 _TABLE_ROW = re.compile(r"\s*+\|([^|]++)\|((?:[^|\\]|\\.)*+)\|\s*+")
 _BULLET = re.compile(r"(?:[*•◦▪‣>]|\(?[a-h]\)|\d[.)]|[-+](?=\s++[\w*]++\s*+[=:]))\s++")
 _QUOTED = re.compile(r"""(?s)[rR]?("{3}|'{3}|["'“‘])(.*?)(?:\1|[”’])[,;]?""")
@@ -45,6 +46,7 @@ class AnswerSheet:
         else:
             self._doubt = decoded.doubt
             lines = with_plain_newlines(decoded.text).split("\n")
+            lines = [_ID_IN_WORDS.sub(r"\1_\2", line) for line in lines]
             self._collect([_from_table(visible(line)) for line in lines], wanted)
 
     def call(self, function: str, calls: Sequence[Call], timeout: float) -> Batch:

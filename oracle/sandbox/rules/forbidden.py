@@ -28,7 +28,7 @@ _SCALARS = (bool, int, float, str, type(None), np.float64, np.bool_)
 
 class Rules(TypedDict):
     forbid: list[str]
-    #: The modules among the course's files, which count as libraries.
+    #: The modules among the course's files, which count as libraries unless they hold the answer.
     course_modules: list[str]
     #: Whether the answer is a variable, so that there is nothing to call.
     is_variable: NotRequired[bool]
@@ -114,14 +114,15 @@ def operands(call: ast.Call, callee: Any) -> Iterator[ast.expr]:
 class Forbidden:
     """What one problem forbids. Nothing is imported for it: what is not loaded is not in use."""
 
-    def __init__(self, rules: Rules) -> None:
-        self._names = rules["forbid"]
-        self._libraries = {"oracle", *rules["course_modules"]}
+    def __init__(self, rules: Rules, answer: str) -> None:
+        self._names, self._answer = rules["forbid"], answer
+        self._libraries = rules["course_modules"]
 
     def is_own(self, filename: str, namespace: Mapping[str, Any]) -> bool:
         """Whether code from this file, with these globals, is the student's."""
         package = str(namespace.get("__name__")).partition(".")[0]
-        return not in_library(filename) and package not in self._libraries
+        is_provided = package in self._libraries and self._answer not in namespace
+        return not (in_library(filename) or is_provided or package == "oracle")
 
     def name_of(self, value: Any) -> str | None:
         """Return the forbidden name that a call of `value` would use, if any."""

@@ -31,7 +31,7 @@ class Watch:
         self.offence: str | None = None
         self.is_variable = bool(rules and rules.get("is_variable"))
         self._rules, self._name, self._namespace = rules, name, namespace
-        self._forbidden = Forbidden(rules or Rules(forbid=[], course_modules=[]))
+        self._forbidden = Forbidden(rules or Rules(forbid=[], course_modules=[]), name)
         self._modules = Modules(self._forbidden)
         self._looks = Counter[tuple[CodeType, int]]()
         self._kinds: dict[CodeType, tuple[bool, bool]] = {}

@@ -26,7 +26,13 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(course, tmp_path_
     course.write_slow_class(24)
     reader = f"def double(x):\n    return len(open({str(course.assignment)!r}).read())\n"
     course.write({"class/reader.py": reader})
+    personal = '[[problem]]\ncase = "course.square"\nvariable = "q"\npersonal = true\nexamples = 4'
+    text = f'files = ["two.txt"]{course.assignment.read_text()}forbid = ["math"]\n{personal}'
+    ruled = "import math\ndef square(x): return math.pow(x, 2)\nstudent_id, q = 'a', 'x^2'\n"
+    ruled += "def double(x): return x * int(open('two.txt').read())"
+    course.write({"assignment.toml": text, "two.txt": "2", "class/ruled.py": ruled})
     local = course.grade(out="local")
+    assert local.statuses("ruled") == ["passed", "error", "passed"]
 
     elsewhere = tmp_path_factory.mktemp("cluster")
     announcement = elsewhere / "scheduler.json"
@@ -41,6 +47,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(course, tmp_path_
 
         # No disk is shared: the key goes on being found with the pack gone.
         shutil.rmtree(course.folder / "pack")
+        (course.folder / "two.txt").unlink()
         victim = max((psutil.Process(x.pid) for x in workers), key=lambda x: len(x.children()))
         orphans = victim.children(recursive=True)
         victim.kill()

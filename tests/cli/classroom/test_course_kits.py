@@ -78,6 +78,8 @@ def test_notebook_runs_in_a_kernel_with_nothing_beside_it(term, tmp_path_factory
         'student_id = "AB 123"\n' + untouched[1].source.partition("\n\n")[2],
         "import math\nTWO = math.fsum([1, 1])\ndef double(x): return TWO * x",
         untouched[-1].source,
+        "def double(x): return math.fsum([x, x])",
+        untouched[-1].source,
         DOUBLE + answer("ab123"),
         untouched[-1].source,
     ]
@@ -88,9 +90,10 @@ def test_notebook_runs_in_a_kernel_with_nothing_beside_it(term, tmp_path_factory
     printed = [
         "".join(x.get("text", "") for x in cell.get("outputs", ())) for cell in notebook.cells
     ]
-    assert "Enter your id" in printed[2] and "double is not written yet" in printed[-6]
-    assert printed[-5].startswith("The numbers of ab123 for q2: x = ")
-    assert "uses TWO, computed with math.fsum" in printed[-3]
+    assert "Enter your id" in printed[2] and "double is not written yet" in printed[-8]
+    assert printed[-7].startswith("The numbers of ab123 for q2: x = ")
+    assert "uses TWO, computed with math.fsum" in printed[-5]
+    assert "Your double uses math.fsum (line 1)" in printed[-3]
     assert "Total: 1 of 1 point" in printed[-1] and "Not judged" in printed[-1]
     assert [x.name for x in alone.rglob("*.*")] == ["factor.csv"]
 
@@ -118,7 +121,7 @@ def test_class_is_graded_at_each_students_numbers_and_flagged(term, answer):
     work = {
         "ann.py": f'{DOUBLE}student_id = " ANN"\n{answer("ann")}',
         "20417.py": f"{DOUBLE}student_id = 20417\n{answer('20417')}",
-        "sheet.txt": f"student_id = sheet\n{answer('sheet')}",
+        "sheet.txt": f"Student ID: sheet\n{answer('sheet')}",
         "apart/deep/one.py": f'{DOUBLE}student_id = "apart"',
         "apart/deep/two.py": answer("apart"),
         "apart/deep/data/factor.csv": "3",

@@ -163,6 +163,16 @@ def test_rule_holds_for_its_own_problem_alone_and_says_where(graded):
     assert starter.count("Do not use scipy.optimize, math.sqrt") == 1
 
 
+def test_course_module_that_a_student_fills_in_is_their_own(course):
+    text = course.assignment.read_text().replace("points = 1", 'forbid = ["math"]')
+    course.write({"assignment.toml": f'files = ["model.py"]{text}', "model.py": "TWO = 2"})
+    summed = "import math\ndef double(x): return math.fsum([x, x])\n"
+    for name, code in {"a": course.DOUBLE, "b": summed}.items():
+        main = f"from model import double\n{course.SQUARE}"
+        course.write({"model.py": code, "main.py": main}, f"class/{name}")
+    assert course.grade_here("class", "--layout", "folders").scores == {"a": 4, "b": 3}
+
+
 def test_changed_rule_is_not_answered_from_saved_results(course, cli):
     course.write({"class/a.py": "import math\ndef double(x): return math.fsum([x, x])\n"})
     check = ("check", course.assignment, course.folder / "class" / "a.py")
