@@ -90,7 +90,7 @@ def _fitted(key: ProblemKey, result: ProblemResult, others: Mapping[str, str]) -
 
     assert result.personal
     raw = result.personal.answer
-    if result.status == "passed" or result.mistake or raw is None:
+    if result.status not in ("wrong", "error") or result.mistake or raw is None:
         return []
     values = {}
     with suppress(OracleError):

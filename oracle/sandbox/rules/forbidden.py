@@ -93,11 +93,11 @@ def resolve(node: ast.AST, value_of: Callable[[str], Any], get: Any = attribute)
 def may_be(test: ast.expr, outcome: bool, value: Any) -> bool:
     """Whether a test, which resolves to `value`, may have this outcome.
 
-    Where that is not known, a comparison of sizes may go either way. A switch is taken to be off.
+    Where that is not known, a test of the data may go either way. A switch is taken to be off.
     """
     if type(value) in _SCALARS:
         return bool(value) == outcome
-    return any(type(node) in _ORDERS for node in ast.walk(test))
+    return any(type(node) in (*_ORDERS, ast.Call) for node in ast.walk(test))
 
 
 def operands(call: ast.Call, callee: Any) -> Iterator[ast.expr]:

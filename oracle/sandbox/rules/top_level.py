@@ -30,8 +30,10 @@ Origins = dict[str | None, str]
 
 
 def part_named(node: ast.AST) -> tuple[ast.expr, str] | None:
-    """Split `p.beta` or `p["beta"]` into the whole and the part's name."""
+    """Split `p.beta`, `p["beta"]` or `p.loc[0, "beta"]` into the whole and the part's name."""
     match node:
+        case ast.Subscript(ast.Attribute(whole), ast.Tuple([_, ast.Constant(str(name))])):
+            return whole, name
         case ast.Attribute(whole, name) | ast.Subscript(whole, ast.Constant(str(name))):
             return whole, name
     return None
@@ -127,6 +129,9 @@ class Scope:
                     self._fill(whole, self._origins(call))
                 case ast.Expr(value):
                     self._origins(value)
+                case ast.Return(ast.Tuple(values)):
+                    for index, found in enumerate(map(self._origins, values)):
+                        self._returned |= found | _labelled(str(index), found)
                 case ast.Return(ast.expr() as value):
                     self._returned |= self._origins(value)
                 case ast.For(target, values, block):
@@ -226,8 +231,10 @@ class Scope:
         if isinstance(target, ast.Name):
             self.values[target.id], self.origins[target.id] = value, dict(origins)
         elif isinstance(target, ast.Tuple | ast.List):
-            for part in target.elts:
-                self._set(part, UNKNOWN, origins)
+            has_places = any(str(x).isdigit() for x in origins)
+            for index, part in enumerate(target.elts):
+                use = origins.get(str(index) if has_places else None)
+                self._set(part, UNKNOWN, {None: use} if use else {})
         else:
             self._fill(target, origins)
 
@@ -302,6 +309,7 @@ class Scope:
                 given.insert(0, self._origins(call.func.value))
             return self._origins(call.func) | self.called(callee, given, named)
         is_record = getattr(callee, "__name__", "") in ("dict", "SimpleNamespace")
+        is_record |= callee is UNKNOWN and not isinstance(call.func, ast.Attribute)  # a namedtuple
         parts = [_labelled(x if is_record else None, found) for x, found in named.items()]
         # A library may call a function that it is given, as `map` does.
         results = [self.called(x, [], {}) for x in used if isinstance(x, _Definition)]

@@ -80,6 +80,10 @@ OFFENCES = {
     "root = make()\n",
     "switch_on": f"{BRENTQ}n = 3\nif n == 3:\n    print(two := {TWO})\n"
     + root("return x**(1/two)"),
+    "own_result": f"{BRENTQ}def both(): return 0.5, {TWO}\nh, two = both()\n"
+    + root("return x**(1/two)"),
+    "scalar_branch": "import math\n"
+    + root("return math.sqrt(x) if isinstance(x, float) else x**0.5"),
     "thread": f"{BRENTQ}from concurrent.futures import ThreadPoolExecutor as P\n"
     + root(f"with P(1) as pool: return pool.submit(lambda: brentq{SOLVE}).result()"),
 }
@@ -111,6 +115,10 @@ FAIR = {
     "switch_off": f"import math\n{BRENTQ}DEBUG = False\nREF = {TWO}\n"
     + root("if DEBUG: print(REF)", "return math.sqrt(x) if x < 0 else x**0.5"),
     "only_logged": f"{BRENTQ}LOG = [{TWO}]\n" + root("LOG.append(x)", "return x**0.5"),
+    "other_result": f"{BRENTQ}def both(): return 0.5, {TWO}\nh, two = both()\n"
+    + root("return x**h"),
+    "other_field": f"{BRENTQ}import collections\nP = collections.namedtuple('P', 'h two')\n"
+    f"p = P(h=0.5, two={TWO})\n{root('return x**p.h')}",
     "named_only": f"{BRENTQ}import scipy.optimize as o\n"
     + root("print(brentq)", "return o.OptimizeResult(x=x**0.5).x"),
 }
