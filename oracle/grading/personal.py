@@ -25,15 +25,15 @@ _DRAWS = 2000
 def plain_id(entered: Any) -> str:
     """Return the one spelling of an id, which is empty if none was entered.
 
-    >>> plain_id(" AB 12-3 "), plain_id("00123"), plain_id(123.0), plain_id(None)
+    >>> plain_id(" AB 12-3. "), plain_id("00123"), plain_id(123.0), plain_id(None)
     ('ab123', '123', '123', '')
     """
     if isinstance(entered, bool) or not isinstance(entered, str | int | float):
         return ""
     text = unicodedata.normalize("NFKC", str(entered)).casefold()
-    text = "".join(c for c in text if c.isprintable() and c not in " -–\"'“”‘’")
+    text = "".join(c for c in text if c.isprintable() and c not in " -–\"'“”‘’").strip(".,;")
     whole = re.fullmatch(r"0*(\d+)(?:\.0+)?", text)
-    return whole[1] if whole else text[:100] if text.strip(".") else ""
+    return whole[1] if whole else text[:100]
 
 
 def slot_of(name: str, student: str) -> int:
