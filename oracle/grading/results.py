@@ -50,6 +50,14 @@ class Suspect(_Text):
 
 
 @dataclass(frozen=True)
+class Personal(_Text):
+    """The id that a student entered for their personal numbers, and the answer that they gave."""
+
+    id: str
+    answer: Any = None
+
+
+@dataclass(frozen=True)
 class ProblemResult(_Text):
     """One problem's grade. `message` tells all but the mistake, and ends with the `advice`."""
 
@@ -72,6 +80,7 @@ class ProblemResult(_Text):
     cell: int | None = None
     suspect: Suspect | None = None
     other_suspects: list[Suspect] = field(default_factory=list)
+    personal: Personal | None = None
     #: For a missing answer, the student's own names that may have been meant for it.
     defined_instead: list[str] = field(default_factory=list)
 
@@ -79,6 +88,7 @@ class ProblemResult(_Text):
     def from_json(cls, data: dict[str, Any]) -> Self:
         outputs = [OutputResult(**output) for output in data.get("outputs", [])]
         suspect = Suspect(**data["suspect"]) if data.get("suspect") else None
+        data = data | {"personal": Personal(**data["personal"]) if data.get("personal") else None}
         others = [Suspect(**x) for x in data.get("other_suspects", [])]
         parts = {"outputs": outputs, "suspect": suspect, "other_suspects": others}
         return cls(**_known(cls, data | parts))

@@ -12,6 +12,7 @@ import numpy as np
 from .global_state import LONG_TURN, SHORT_TURN, seeded, silenced
 from .messages import describe
 from .plain import Probe, from_plain, to_plain
+from .rules import Rules
 from .signatures import Binding, Signature, SignatureError, bind
 
 
@@ -45,6 +46,8 @@ class Call:
     seed: int = 0
     fixed: Sequence[str] = ()
     reading: Mapping[str, str] | None = None
+    #: What the answer may not use. A batch's first call speaks for all.
+    rules: Rules | None = None
     #: Asks for the value of each of these versions of the function, in place of its own.
     edited: Sequence[Edited] = ()
     #: Asks for the statements that the function depends on, in place of its value.
@@ -59,8 +62,8 @@ class Call:
     @cached_property
     def pickled(self) -> bytes:
         """The fields as they are sent to a child, made once for the whole class."""
-        usual = self.arguments, self.probes, self.seed, self.fixed, self.reading
-        return pickle.dumps((*usual, self.edited, self.wants_excerpts))
+        fields = self.arguments, self.probes, self.seed, self.fixed, self.reading, self.rules
+        return pickle.dumps((*fields, self.edited, self.wants_excerpts))
 
 
 @dataclass(frozen=True)
