@@ -66,3 +66,11 @@ def cli():
         return Finished(int(stopped.value.code or 0), out.getvalue(), err.getvalue())
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def _repairs_only_where_tested(request, monkeypatch):
+    """Spare the tests of keys and judging a search of each wrong function, a second or so each."""
+    folder = request.path.parent
+    if folder.name != "repair" and {"families", "first_year", "grading"} & {*folder.parts[-2:]}:
+        monkeypatch.setattr("oracle.api.checking.editor_of", lambda function: None)

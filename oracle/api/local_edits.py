@@ -42,6 +42,7 @@ def editor_of(function: Callable[..., Any]) -> Editor | None:
     name = inner.__name__
     if not name.isidentifier():
         name = next((x for x, value in namespace.items() if value is function), name)
+    linecache.checkcache(inner.__code__.co_filename)
     settings = dict(_settings(inner.__code__.co_filename))
 
     def setter(other: str) -> Statement | None:

@@ -5,6 +5,7 @@ key. No sentence holds an equation or a figure of the key's.
 """
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -31,6 +32,7 @@ from oracle.grading.models.solved import (
     response,
     verdict_of,
 )
+from oracle.grading.results import Suspect
 
 _TOLERANCE = 1e-6
 _MOST_REPAIRS, _MOST_SOLUTIONS, _MOST_NAMED = 300, 20, 3
@@ -45,11 +47,27 @@ class Finding(NamedTuple):
     advice: Sequence[str] = ()
     mistake: str | None = None
     line: int | None = None
+    suspect: Suspect | None = None
 
 
 def line_of(line: int | None) -> dict[str, Any]:
     """Return the `line` of a result. One in an included file would point to the wrong place."""
     return {"line": int(line)} if line and not getattr(line, "file", "") else {}
+
+
+def _misdated(equation: Equation, mended: Equation, file: ModelFile) -> Suspect | None:
+    """Return the equation cut around the one variable that mending it moved, if it was one."""
+    old, new = ([x for _, x in _occurrences(y.residual, file)] for y in (equation, mended))
+    moved = [(x, y[1]) for x, y in zip(old, new, strict=True) if x != y]
+    if len(moved) != 1:
+        return None
+    [((name, date), right)] = moved
+    written = re.finditer(rf"\b{name}\b(?: ?\( ?([+-]?\d+) ?\))?", text := equation.text)
+    places = [x for x in written if int(x[1] or 0) == date]
+    if len(places) != 1:
+        return None
+    repair = f"{name}({right:+d})" if right else name
+    return Suspect(text[: places[0].start()], places[0][0], text[places[0].end() :], repair)
 
 
 def diagnose(
@@ -179,7 +197,11 @@ class _Diagnosis:
                     mistake = _MISSING_LEAD
                 place = f"on line {equation.line}" if equation else "throughout"
                 advice = [*found.advice[: len(failing)], f"Check the date of {name[0]} {place}."]
-                return Finding(advice, mistake, equation.line if equation else found.line)
+                if not equation:
+                    return Finding(advice, mistake, found.line)
+                pairs = zip(self._attempt.file.equations, file.equations, strict=True)
+                mended = next((new for old, new in pairs if old is equation), equation)
+                return Finding(advice, mistake, equation.line, _misdated(equation, mended, file))
         return None
 
     def _is_stock(self, name: str) -> bool:

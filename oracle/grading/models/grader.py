@@ -162,7 +162,7 @@ def _wrong(
     attempt: Attempt, right: Solved, own: Solved, differences: Sequence[Difference]
 ) -> ProblemResult:
     key, finding = attempt.key, diagnose(attempt, right, own, differences)
-    details = {"mistake": finding.mistake, **line_of(finding.line)}
+    details = {"mistake": finding.mistake, "suspect": finding.suspect, **line_of(finding.line)}
     if own.error:
         message = f"Your model cannot be solved: {own.error}"
         return key.problem.result("wrong", message, advice=finding.advice, **details)

@@ -39,8 +39,6 @@ def _excerpts(trial: Trial) -> list[Excerpt]:
         request = Call(call.arguments, fixed=call.fixed, wants_excerpts=True)
         [outcome] = trial.ask([request], trial.key.timeout).outcomes
         found = [Excerpt(str(x), int(y), str(z)) for x, y, z in json.loads(outcome.value)]
-        theirs = [f"<module {name}.py>" for name in trial.key.problem.course_modules]
-        found = [x for x in found if x.filename not in theirs]
         return found if sum(len(x.text) for x in found) <= MAX_CHARACTERS else []
     return []
 
