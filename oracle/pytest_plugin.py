@@ -86,6 +86,8 @@ class ProblemItem(pytest.Item):
             raise pytest.fail.Exception(str(error), pytrace=False) from None
         result = graded.problems[self._index]
         self.user_properties += [("score", result.score), ("max_score", result.max_score)]
+        if result.status == "unmarked":
+            pytest.skip(result.message)
         if result.status != "passed":
             notes = [f"Note: {note}" for note in graded.notes]
             pytest.fail("\n".join([problem_text(result), *notes]), pytrace=False)

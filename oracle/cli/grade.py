@@ -14,6 +14,7 @@ from oracle.errors import OracleError
 if TYPE_CHECKING:
     from oracle.course.downloads.submissions import Download
     from oracle.course.gradebook import Gradebook
+    from oracle.course.marking.marks import Mark
     from oracle.course.out_folder import OutFolder
     from oracle.course.whole_class import Student
     from oracle.grading.classroom.pools import Pool
@@ -41,6 +42,10 @@ def grade(
     column: Annotated[
         str | None, typer.Option(metavar="TITLE", help="The gradebook's column for these grades.")
     ] = None,
+    marks: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A CSV of scores and comments from a person."),
+    ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Grade on this Dask cluster.")
     ] = None,
@@ -54,6 +59,7 @@ def grade(
     """Grade a class. Run it again to go on after a stop, or to regrade what has changed."""
     from oracle.course.downloads.submissions import find_submissions
     from oracle.course.gradebook import Gradebook
+    from oracle.course.marking.marks import read_marks
     from oracle.course.out_folder import OutFolder
     from oracle.grading.assignment import load_assignment
     from oracle.grading.classroom.cluster import cluster_pool
@@ -66,10 +72,12 @@ def grade(
         sheet = Gradebook(gradebook, loaded.title, column) if gradebook else None
         download = find_submissions(submissions, loaded, out, layout or ())
         typer.echo(download.describe(), file=announcements)
+        given = read_marks(marks, loaded.problems, download.submissions) if marks else None
         out.mkdir(parents=True, exist_ok=True)
         count = len(download.submissions)
         jobs = min(jobs or sensible_jobs(count), count)
-        hidden = [submissions, out, *filter(None, [gradebook])]
+        inputs = [file for file in (gradebook, marks) if file]
+        hidden = [submissions, out, *inputs]
         starting = (
             cluster_pool(loaded, scheduler)
             if scheduler
@@ -78,8 +86,9 @@ def grade(
         try:
             with starting as pool:
                 students = _graded(download, pool, out, fresh)
-            folder = OutFolder(out, filter(None, [gradebook]))
-            written = _write(students, download, pool, sheet, folder)
+            students, written = _write(
+                students, download, pool, sheet, given, OutFolder(out, inputs)
+            )
         except KeyboardInterrupt:
             warn("Stopped. Finished results are saved, and the same command goes on from there.")
             raise typer.Exit(_INTERRUPTED) from None
@@ -88,7 +97,7 @@ def grade(
     if as_json:
         with (out / "results.json").open(encoding="utf-8") as results:
             shutil.copyfileobj(results, sys.stdout)
-    complete = all(student.result.score is not None for student in students)
+    complete = all(student.result.is_graded for student in students)
     raise typer.Exit(Exit.SUCCESS if complete else Exit.FAILED)
 
 
@@ -128,11 +137,16 @@ def _write(
     download: "Download",
     pool: "Pool",
     sheet: "Gradebook | None",
+    marks: "list[Mark] | None",
     out: "OutFolder",
-) -> list[str]:
-    """Write every file of the results, and return lines that say where they are."""
+) -> tuple[list["Student"], list[str]]:
+    """Write every file of the results. Returns the final results, and lines to print."""
+    from oracle.course.feedback_zip import write_feedback
     from oracle.course.grade_files import adopt_unrecorded, write_grades, write_results
+    from oracle.course.marking.copies import same_code
+    from oracle.course.settling import settle, with_versions
     from oracle.reporting.classroom import ClassReport
+    from oracle.reporting.marking import write_marking_page
 
     assignment = pool.key.assignment
     about = {
@@ -141,37 +155,53 @@ def _write(
         "not_graded": download.strays,
     }
     adopt_unrecorded(out)
+    rows = sheet.rows_of(students) if sheet else {}
+    marks, warnings = with_versions(marks, students, out)
+    students, lateness = settle(students, assignment, marks, rows)
+    marking, copies = write_marking_page(students, assignment, marks, out)
     write_results(about, students, out)
     write_grades(students, out)
     filled, to_check = sheet.fill(students, out) if sheet else (None, [])
     in_force = [sentence for sentence in pool.protections if sentence not in pool.gaps]
-    notices = [*pool.gaps, *_loose_ends(students, download), *to_check]
+    notices = [*pool.gaps, *warnings, *lateness, *_loose_ends(students, download), *to_check]
     report = ClassReport(out, assignment, in_force, notices)
-    for student in students:
-        report.add(student.result, student.review)
-    lines = [f"Report: {report.finish()}"]
+    pages = [report.add(student.result, student.review) for student in students]
+    copies["code"] = same_code({x.result.student: x.outline for x in students})
+    lines = [*lateness, f"Report: {report.finish(copies)}"]
+    if marking:
+        lines.append(f"Marking page: {marking}")
+    for warning in warnings:
+        warn(warning)
     if filled:
         lines += [f"Gradebook: {filled}", *(f"  {notice}" for notice in to_check)]
-    return lines + out.finish()
+    lines += write_feedback(students, pages, assignment.title, rows, out)
+    return students, lines + out.finish()
 
 
 def _summary(students: list["Student"], download: "Download") -> list[str]:
     results = [student.result for student in students]
     scores = [result.score for result in results if result.score is not None]
-    line = f"Graded {len(scores)} of {len(results)} submissions"
+    line = f"Graded {sum(result.is_graded for result in results)} of {len(results)} submissions"
     if reused := sum(student.reused for student in students):
         line += f" ({reused} from saved results)"
     if scores:
         line += f": mean {sum(scores) / len(scores):.2f} of {results[0].max_score:g} points"
+    if 0 < len(scores) < len(results) and any(result.unmarked for result in results):
+        line += f" among the {len(scores)} with a grade"
+    listed = {
+        "Unmarked, and so with no grade yet": [x.student for x in results if x.unmarked],
+        "With a late penalty": [x.student for x in results if x.late_penalty],
+    }
     faults = {
         problem.message: result.student
         for result in reversed(results)
         for problem in result.problems
-        if problem.score is None
+        if problem.status == "ungraded"
     }
     return [
         f"{line}.",
         *(f"Ungraded, as for {student}: {cause}" for cause, student in faults.items()),
+        *(f"{heading}: {'; '.join(who)}." for heading, who in listed.items() if who),
         *(f"For a person to grade, {x.result.student}: {x.review}" for x in students if x.review),
         *_loose_ends(students, download),
     ]

@@ -23,9 +23,10 @@ def write_results(about: Mapping[str, Any], students: Sequence[Student], out: Ou
 
 
 def write_grades(students: Sequence[Student], out: OutFolder) -> None:
-    out.write(
-        "grades.csv", _grades(map(Student.to_json, students), ["id", "late", "file", "review"])
-    )
+    details = ["id", "late", "file", "review"]
+    if any(student.result.late_penalty for student in students):
+        details.append("late_penalty")
+    out.write("grades.csv", _grades(map(Student.to_json, students), details))
 
 
 def adopt_unrecorded(out: OutFolder) -> None:
@@ -68,7 +69,7 @@ def _grades(submissions: Iterable[Mapping[str, Any]], details: Sequence[str]) ->
             ]
             sheet.writerow([*totals, *headers, *details])
         scores = [entry["score"], entry["max_score"], *(x["score"] for x in entry["problems"])]
-        about = [name if entry[name] is True else entry[name] or "" for name in details]
+        about = [name if entry[name] is True else str(entry[name] or "") for name in details]
         sheet.writerow([as_text(entry["student"]), *map(points, scores), *map(as_text, about)])
     return text.getvalue().encode()
 

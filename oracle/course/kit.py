@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from oracle.case import Case
+from oracle.course.marking.answers import notebook_place, script_place
 from oracle.course.stubs import (
     accuracy_lines,
     function_name,
@@ -19,6 +20,7 @@ from oracle.grading import self_check
 from oracle.grading.assignment import ASSIGNMENT_FORMAT, FILE_NAME, Assignment
 from oracle.grading.constants import constant_outputs
 from oracle.grading.key import ProblemKey, prepare_problem
+from oracle.grading.manual import ManualProblem
 from oracle.grading.models.problem import ModelProblem
 from oracle.grading.problem import Problem
 
@@ -108,6 +110,8 @@ def _seen_from(assignment: Assignment, pack: Path) -> str:
 
 
 def _stub(problem: Problem) -> str:
+    if isinstance(problem, ManualProblem):
+        return script_place(problem)
     if not problem.typed:
         return function_stub(problem)
     symbols = [f"  {line}" for line in parameter_lines(problem)]
@@ -150,7 +154,8 @@ def _notebook(assignment: Assignment) -> str:
     cells = [new_markdown_cell(f"# {assignment.title}")]
     for heading, problem in _first_uses(assignment):
         cells.append(new_markdown_cell(f"## {heading}\n\n{problem.case.statement}"))
-        cells.append(new_code_cell(_stub(problem)))
+        is_manual = isinstance(problem, ManualProblem)
+        cells.append(notebook_place(problem) if is_manual else new_code_cell(_stub(problem)))
     cells.append(new_markdown_cell("## Check your work on a few examples"))
     cells.append(new_code_cell(_SELF_CHECK.format(imports="", path=f'"{self_check.FILE_NAME}"')))
     for number, cell in enumerate(cells):

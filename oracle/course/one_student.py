@@ -6,6 +6,7 @@ from pathlib import Path, PurePosixPath
 from oracle.course.downloads.contents import scan
 from oracle.course.downloads.submissions import one_submission
 from oracle.course.downloads.unpacking import unpack
+from oracle.course.marking.answers import answers
 from oracle.errors import AssignmentError
 from oracle.grading.assignment import Assignment
 from oracle.grading.classroom.files import File, own_files
@@ -42,7 +43,15 @@ def grade_in(
     submitted = replace(submitted, contents={**modules, **submitted.contents})
     confine(sandbox, assignment)
     result = grade_submitted(assignment, grader, sandbox, submitted)
-    return replace(result, notes=[*result.notes, *confinement.gaps()])
+    notes = [*result.notes, *confinement.gaps()]
+    if result.unmarked:
+        given = answers(submission, result, assignment.problems)
+        notes += [
+            f"No answer to {name} was found in its place."
+            for name in given
+            if not given[name].found
+        ]
+    return replace(result, problems=[replace(x, figures=[]) for x in result.problems], notes=notes)
 
 
 def _modules_imported(path: Path) -> dict[str, bytes]:

@@ -1,14 +1,17 @@
 """One run over a class: reuse the results that still stand, grade the rest, and save each."""
 
+import hashlib
 import os
 import sys
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from oracle.course.downloads.review import reason_for_review
 from oracle.course.downloads.submissions import Submission
 from oracle.course.downloads.unpacking import unpack
+from oracle.course.marking.copies import Outline, Outliner
 from oracle.errors import explain
 from oracle.grading.classroom.files import SubmittedFiles
 from oracle.grading.classroom.grader import ungraded
@@ -31,12 +34,17 @@ class Student:
     not_graded: Sequence[str] = ()
     reused: bool = False
     review: str | None = None
+    late: bool = False
+    #: A short digest of what was handed in, by which a mark is known to be for other work.
+    version: str = ""
+    outline: Outline = field(default_factory=dict)
 
     def to_json(self) -> dict[str, Any]:
-        about = {"id": self.submission.owner.id, "late": self.submission.late}
-        return (
-            self.result.to_json() | about | {"not_graded": self.not_graded, "review": self.review}
-        )
+        stored = self.result.to_json()
+        for problem in stored["problems"]:
+            del problem["figures"]
+        about = {"id": self.submission.owner.id, "late": self.late}
+        return stored | about | {"not_graded": self.not_graded, "review": self.review}
 
 
 def grade_class(
@@ -46,7 +54,9 @@ def grade_class(
     assignment = pool.key.assignment
     for student in _scored(submissions, pool, saved, fresh):
         try:
-            review = reason_for_review(student.submission, student.result, assignment.problems)
+            review = reason_for_review(
+                student.submission, student.result.so_far, assignment.problems
+            )
         except Exception as error:
             review = f"The submission could not be read again. {printable(explain(error))}"
         yield replace(student, review=review)
@@ -58,7 +68,8 @@ def _scored(
     key = pool.key
     setting = " ".join([key.fingerprint, *pool.gaps, _installed_libraries()])
     digests: list[str] = []
-    sent: dict[str, tuple[Submission, Sequence[str], str]] = {}
+    sent: dict[str, tuple[Callable[..., Student], str]] = {}
+    outline = Outliner(key.assignment.path.parent)
     ready: list[Student] = []
 
     def unsaved() -> Iterator[SubmittedFiles]:
@@ -72,20 +83,33 @@ def _scored(
                 )
                 continue
             digests.append(digest := submitted.digest(setting))
+            student = partial(
+                Student,
+                submission,
+                not_graded=submitted.not_graded,
+                version=_version(submitted),
+                outline=outline(submitted),
+            )
             if not fresh and (earlier := saved.get(digest)):
-                ready.append(Student(submission, earlier, submitted.not_graded, reused=True))
+                ready.append(student(earlier, reused=True))
             else:
-                sent[submitted.student] = submission, submitted.not_graded, digest
+                sent[submitted.student] = student, digest
                 yield submitted
 
     for result in pool.grade(unsaved()):
-        submission, not_graded, digest = sent.pop(result.student)
-        if result.score is not None:  # a fault of the grader's own is tried again next time
+        student, digest = sent.pop(result.student)
+        if result.is_graded:  # a fault of the grader's own is tried again next time
             saved.add(digest, result)
-        yield from (*ready, Student(submission, result, not_graded))
+        yield from (*ready, student(result))
         ready.clear()
     yield from ready
     saved.keep_only(digests)
+
+
+def _version(submitted: SubmittedFiles) -> str:
+    """Names play no part, since a site renames files. The letter keeps it from being a number."""
+    files = sorted({hashlib.sha256(data).digest() for data in submitted.contents.values()})
+    return f"v{hashlib.sha256(b''.join(files)).hexdigest()[:8]}"
 
 
 def _installed_libraries() -> str:

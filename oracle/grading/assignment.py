@@ -7,6 +7,7 @@ import tomllib
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from oracle.case.catalogue import Catalogue
 from oracle.case.parameters import DrawingRange
 from oracle.errors import AssignmentError, MissingPackError, OracleError, brief, suggestion
 from oracle.grading.decoding import read_text
+from oracle.grading.manual import manual_problem
 from oracle.grading.models.problem import model_problem
 from oracle.grading.problem import Problem
 
@@ -34,6 +36,9 @@ class Assignment:
     #: For each top-level statement. Each problem has its own.
     timeout: float = 10.0
     memory_mb: int = 2048
+    #: The share of the score that a late submission loses.
+    late_penalty: float = 0.0
+    due: date | None = None
 
 
 @dataclass(frozen=True)
@@ -68,12 +73,15 @@ _ASSIGNMENT_KEYS = {
     "packs": _Rule(
         "a list of folders in quotes", lambda x: _TEXTS.holds(x) and "\0" not in "".join(x)
     ),
+    "late_penalty": _Rule("a share from 0 to 1", lambda x: _is_number(x) and 0 <= x <= 1),
+    "due": _Rule("a date with no quotes, as 2026-10-01 23:59:00", lambda x: isinstance(x, date)),
     "problem": _Rule("tables that each begin with [[problem]]", _list_of(dict)),
 }
 _PROBLEM_KEYS = {
     "case": _TEXT,
     "function": _NAME,
     "variable": _NAME,
+    "manual": _NAME,
     "model": _TEXT,
     "statement": _TEXT,
     "outputs": _TEXTS,
@@ -113,7 +121,10 @@ def load_assignment(
             _check_is_apart(work, catalogue)
         for number, table in enumerate(settings.pop("problem"), start=1):
             place = f"{path}, problem {number}"
-            if "model" in table:
+            if "manual" in table:
+                _check_keys(table, _PROBLEM_KEYS)
+                problems.append(manual_problem(table))
+            elif "model" in table:
                 _check_keys(table, _PROBLEM_KEYS)
                 bundled = path.parent / "models" / str(number) if only_these_packs else None
                 problems.append(model_problem(table, path.parent, bundled))

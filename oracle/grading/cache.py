@@ -93,7 +93,7 @@ class CachedGrader:
             if index not in self._keys:
                 self._keys[index] = prepare_problem(self._assignment, index)
             result = grade_problem(self._keys[index], work)
-        can_stand = result.score is not None and work.is_repeatable
+        can_stand = result.status != "ungraded" and work.is_repeatable
         verdict = {"exchanges": work.exchanges, "result": asdict(result)}
         self._verdicts[index] = verdict if can_stand else None
         return result

@@ -53,19 +53,38 @@ def sentences(result: ProblemResult) -> list[str]:
     return [*mistake, *result.advice] if result.outputs else [result.message, *mistake]
 
 
+def marker_lines(result: ProblemResult) -> list[str]:
+    """What a person has added to the grader's result."""
+    lines = f"Comment: {result.comment}".splitlines() if result.comment else []
+    if result.automatic_score is not None:
+        automatic = points(result.automatic_score, result.max_score)
+        lines.insert(0, f"A person set this score. The automatic one was {automatic}.")
+    return lines
+
+
+def total(result: SubmissionResult) -> str:
+    text = points(result.so_far.score, result.so_far.max_score)
+    if result.unmarked:
+        waiting = f"{', '.join(result.unmarked)} still to be marked by a person"
+        return f"{text} so far, with {waiting}" if result.so_far.problems else waiting
+    return text
+
+
 def problem_text(result: ProblemResult) -> str:
     heading, score = failing_call(result), points(result.score, result.max_score)
+    if result.status == "unmarked":
+        score = "not marked yet"
     name_width = max((len(row.name) for row in result.outputs), default=0)
     value_width = min(max((len(row.got) for row in result.outputs), default=0), 30)
     table = [
         f"{row.name:<{name_width}}   {row.got:<{value_width}}   {verdict(row)}"
         for row in result.outputs
     ]
-    lines = [f"  {line}" for line in (*table, *sentences(result))]
+    lines = [f"  {line}" for line in (*table, *sentences(result), *marker_lines(result))]
     return "\n".join([f"{heading:<{WIDTH - len(score) - 2}}  {score}", *lines])
 
 
 def submission_text(result: SubmissionResult) -> str:
     notes = [f"Note: {note}" for note in further_notes(result)]
-    total = f"Total: {points(result.score, result.max_score)}"
-    return "\n\n".join([*map(problem_text, result.problems), "\n".join([*notes, total])])
+    ending = "\n".join([*notes, f"Total: {total(result)}"])
+    return "\n\n".join([*map(problem_text, result.problems), ending])

@@ -15,6 +15,7 @@ from oracle.case.kinds.kind import Tolerance
 from oracle.case.values import identity, show, to_json
 from oracle.errors import AssignmentError, OracleError, explain
 from oracle.grading.assignment import Assignment
+from oracle.grading.manual import ManualKey, ManualProblem
 from oracle.grading.models.problem import ModelProblem
 from oracle.grading.problem import Problem
 from oracle.grading.tolerance import Scale
@@ -132,6 +133,8 @@ def prepare_problem(assignment: Assignment, index: int) -> ProblemKey:
     try:
         if isinstance(problem := assignment.problems[index], ModelProblem):
             return _model_key(problem, assignment)
+        if isinstance(problem, ManualProblem):
+            return ManualKey(problem)  # type: ignore[return-value]
         key = ProblemKey(problem, assignment.seed)
     except OracleError as error:
         raise AssignmentError(f"{assignment.path}, problem {index + 1}: {error}") from None
@@ -147,6 +150,8 @@ def _model_key(problem: ModelProblem, assignment: Assignment) -> Any:
 
 
 def _described(key: ProblemKey) -> Any:
+    if isinstance(key.problem, ManualProblem):
+        return [key.problem.name, key.problem.points]
     if isinstance(key.problem, ModelProblem):
         return key.described()  # type: ignore[attr-defined]
     declaration = Path(key.case.origin[0])

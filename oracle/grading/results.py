@@ -1,12 +1,12 @@
 """What grading finds, as plain records. `results.json` holds them as they are."""
 
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
 from oracle.errors import harmless
 
 RESULTS_FORMAT = 1
-Status = Literal["passed", "wrong", "error", "timeout", "missing", "ungraded"]
+Status = Literal["passed", "wrong", "error", "timeout", "missing", "ungraded", "unmarked"]
 
 
 class _Text:
@@ -66,6 +66,13 @@ class ProblemResult(_Text):
     suspect: Suspect | None = None
     #: For a missing answer, the student's own names that may have been meant for it.
     defined_instead: list[str] = field(default_factory=list)
+    #: Whether a person gave the `score`, and what the grader had given.
+    marked: bool = False
+    automatic_score: float | None = None
+    #: A person's words to the student.
+    comment: str | None = None
+    #: What the code drew for a person to mark, as PNG in base 64.
+    figures: list[str] = field(default_factory=list)
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
@@ -82,12 +89,29 @@ class SubmissionResult(_Text):
     file: str = ""
     #: What the instructor and the student should know, such as a cell that could not run.
     notes: list[str] = field(default_factory=list)
+    #: The share of the total that is lost for being late.
+    late_penalty: float = 0.0
 
     @property
     def score(self) -> float | None:
-        """The total, or None while any problem is ungraded."""
+        """The total after any penalty, or None while a problem is ungraded or unmarked."""
         scores = [problem.score for problem in self.problems if problem.score is not None]
-        return round(sum(scores), 9) if len(scores) == len(self.problems) else None
+        total = round(sum(scores) * (1 - self.late_penalty), 9)
+        return total if len(scores) == len(self.problems) else None
+
+    @property
+    def is_graded(self) -> bool:
+        """Whether the grader has done its own part, with no fault."""
+        return all(problem.status != "ungraded" for problem in self.problems)
+
+    @property
+    def unmarked(self) -> list[str]:
+        return [problem.name for problem in self.problems if problem.status == "unmarked"]
+
+    @property
+    def so_far(self) -> Self:
+        """The result without the problems that a person has yet to mark."""
+        return replace(self, problems=[x for x in self.problems if x.status != "unmarked"])
 
     @property
     def max_score(self) -> float:
@@ -95,7 +119,7 @@ class SubmissionResult(_Text):
 
     @property
     def passed(self) -> bool:
-        return all(problem.status == "passed" for problem in self.problems)
+        return all(problem.status in ("passed", "unmarked") for problem in self.problems)
 
     def to_json(self) -> dict[str, Any]:
         totals = {"student": self.student, "score": self.score, "max_score": self.max_score}

@@ -16,6 +16,7 @@ from oracle.grading.assignment import Assignment, load_assignment
 from oracle.grading.decoding import read_text
 from oracle.grading.judging import judge
 from oracle.grading.key import Key, ProblemKey, prepare_problem
+from oracle.grading.manual import ManualKey, ManualProblem, manual_problem
 from oracle.grading.models.problem import ModelProblem
 from oracle.grading.problem import Problem
 from oracle.grading.results import ProblemResult
@@ -29,7 +30,7 @@ EXAMPLES = 3
 
 def self_check_text(assignment: Assignment) -> str:
     """The text of the self-check file."""
-    asked = [x for x in assignment.problems if not isinstance(x, ModelProblem)]
+    asked = [x for x in assignment.problems if not isinstance(x, ModelProblem | ManualProblem)]
     graded = [ProblemKey(problem, assignment.seed) for problem in asked]
     # Where a problem has only a few inputs, the answers at those are its key.
     secret = {(x.case, identity(p)) for x in graded if len(x.inputs) <= EXAMPLES for p in x.inputs}
@@ -42,6 +43,8 @@ def self_check_text(assignment: Assignment) -> str:
             _stored_problem(ProblemKey(key.problem, inputs=harmless[:EXAMPLES] or drawn[:1]))
         )
     for index, problem in enumerate(assignment.problems):
+        if isinstance(problem, ManualProblem):
+            problems.insert(index, {"manual": problem.name, "points": problem.points})
         if isinstance(problem, ModelProblem):
             from oracle.grading.models.kit import stored_check
 
@@ -184,6 +187,8 @@ def load_self_check(path: Path) -> tuple[Key, list[str]]:
 
 
 def _loaded(stored: Mapping[str, Any]) -> Any:
+    if "manual" in stored:
+        return ManualKey(manual_problem(stored))
     if "model" not in stored:
         return _loaded_problem(stored)
     from oracle.grading.models.kit import loaded_check

@@ -7,6 +7,7 @@ from typing import Protocol
 from oracle.errors import explain
 from oracle.grading.functions import grade_function
 from oracle.grading.key import Key, ProblemKey
+from oracle.grading.manual import ManualProblem, unmarked
 from oracle.grading.models.problem import ModelProblem
 from oracle.grading.results import ProblemResult
 from oracle.grading.self_check import SelfCheckCase, without_unjudged
@@ -36,6 +37,8 @@ def grade_problem(key: ProblemKey, work: Work) -> ProblemResult:
     if key.fault:
         return key.problem.result("ungraded", key.fault)
     try:
+        if isinstance(key.problem, ManualProblem):
+            return unmarked(key.problem, work.read(key.problem.name))
         if isinstance(key.problem, ModelProblem):
             from oracle.grading.models.grader import grade_model
 

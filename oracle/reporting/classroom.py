@@ -4,13 +4,14 @@ import hashlib
 import re
 import statistics
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from oracle.course.out_folder import OutFolder
 from oracle.grading.assignment import Assignment
+from oracle.grading.manual import ManualProblem
 from oracle.grading.problem import Problem
 from oracle.grading.results import ProblemResult, SubmissionResult
 from oracle.reporting.pages import render
@@ -31,6 +32,13 @@ class _Row:
     score: float | None
     #: Each problem's status and score.
     cells: tuple[tuple[str, float | None], ...]
+    #: The grader's own score for each problem, by index, where a person has set another.
+    automatic: Mapping[int, float]
+    late_penalty: float
+
+    @property
+    def is_unmarked(self) -> bool:
+        return any(status == "unmarked" for status, _ in self.cells)
 
 
 @dataclass
@@ -43,11 +51,15 @@ class _Tally:
     _alike: dict[str, tuple[str, list[_Row]]] = field(default_factory=dict)
 
     def count(self, result: ProblemResult, row: _Row) -> None:
-        self.statuses[result.status] += 1
+        self.statuses[result.status if result.automatic_score is not None else _status(result)] += 1
         if result.mistake:
             self._named.setdefault(result.mistake, []).append(row)
         elif result.answers_digest:
             self._alike.setdefault(result.answers_digest, (result.message, []))[1].append(row)
+
+    @property
+    def is_manual(self) -> bool:
+        return isinstance(self.problem, ManualProblem)
 
     @property
     def mistakes(self) -> list[tuple[str, list[_Row]]]:
@@ -86,8 +98,11 @@ class ClassReport:
 
     def add(self, result: SubmissionResult, review: str | None = None) -> Path:
         """Add a student. `review` says why a person must give their grade."""
-        cells = tuple((problem.status, problem.score) for problem in result.problems)
-        row = _Row(result.student, self._page_for(result.student), result.score, cells)
+        cells = tuple((_status(problem), problem.score) for problem in result.problems)
+        scores = enumerate(problem.automatic_score for problem in result.problems)
+        automatic = {index: score for index, score in scores if score is not None}
+        page = self._page_for(result.student)
+        row = _Row(result.student, page, result.score, cells, automatic, result.late_penalty)
         self._rows.append(row)
         for tally, problem in zip(self._tallies, result.problems, strict=True):
             tally.count(problem, row)
@@ -103,7 +118,9 @@ class ClassReport:
         context = {"title": self._assignment.title, "result": result, "problems": problems}
         return self._write(row.page, "student", review=review, as_assigned=_as_assigned, **context)
 
-    def finish(self) -> Path:
+    def finish(self, copies: Mapping[str, Sequence[Sequence[str]]] = {}) -> Path:
+        """Write the instructor's page. `copies` lists groups of students under what they share."""
+        rows = {row.student: row for row in self._rows}
         scores = [row.score for row in self._rows if row.score is not None]
         most = sum(problem.points for problem in self._assignment.problems)
         bins = Counter(min(int(BINS * x / most + 1e-9), BINS - 1) if most else 0 for x in scores)
@@ -111,6 +128,7 @@ class ClassReport:
             f"Nobody passed {tally.problem.name}. Check its name, statement and tolerance."
             for tally in self._tallies
             if len(self._rows) >= TELLING_CLASS and not tally.statuses["passed"]
+            if not tally.is_manual
         ]
         return self._write(
             "index.html",
@@ -127,6 +145,7 @@ class ClassReport:
             reviews=self._reviews,
             notices=[*self._notices, *unpassed],
             misnamed=self._misnamed,
+            copies=[(x, [rows[name] for name in group]) for x in copies for group in copies[x]],
             remarks=self._remarks,
             protections=self._protections,
         )
@@ -143,6 +162,10 @@ class ClassReport:
         return f"feedback/{stem}.html"
 
 
+def _status(result: ProblemResult) -> str:
+    return "marked" if result.marked else result.status
+
+
 def _remarks(result: SubmissionResult) -> list[str]:
     if all(problem.status == "missing" for problem in result.problems):
         return ["Nothing that the assignment asks for was found.", *result.notes]
@@ -156,6 +179,7 @@ def _misnamed(result: SubmissionResult) -> list[str]:
     return [
         f"{problem.name} is missing, but the submission defines {', '.join(others[:5])}."
         for problem in result.problems
+        if not problem.marked
         if (others := [name for name in problem.defined_instead if name not in asked])
     ]
 

@@ -17,6 +17,7 @@ from . import confinement
 from .calling import Call, Caller
 from .global_state import repeatable_entropy, seed_generators
 from .history import History
+from .plain import drawn
 from .program import Program, is_empty
 from .sources import notebook_cells
 from .statement import Statement
@@ -118,7 +119,7 @@ class _UnansweredError(Exception):
 def _variable(program: Program, name: str) -> tuple[Callable[..., Any], dict[str, Any]]:
     program.supply([name])
     if name in program.namespace:
-        return lambda: program.namespace[name], {}
+        return lambda: drawn(program.namespace[name]), {}
     if reason := program.why_undefined(name):
         raise _UnansweredError("unusable", reason)
     raise _UnansweredError("missing", program.own_names(functions=False))

@@ -6,6 +6,7 @@ runs in the grader and trusts nothing. In between, a JSON object is always one `
 
 import base64
 import dataclasses
+import io
 import math
 import numbers
 import sys
@@ -24,6 +25,7 @@ MAX_DEPTH = 24
 MAX_ITEMS = 200_000
 MAX_PACKED_NUMBERS = 3_000_000
 MAX_CHARACTERS = 100_000
+MAX_PICTURE_CHARACTERS = 4_000_000
 # Longer runs of real numbers travel as bytes and arrive as an array.
 PACKED_FROM = 1000
 
@@ -49,6 +51,13 @@ class Opaque:
     """Something that is no kind of answer. The description is a noun phrase."""
 
     description: str
+
+
+@dataclass(frozen=True)
+class Picture(Opaque):
+    """A Matplotlib figure, for a person to mark. `png` is in base 64."""
+
+    png: str
 
 
 class Labelled(list[Any]):
@@ -88,6 +97,20 @@ def to_plain(value: Any, probes: Sequence[Probe] = ()) -> Any:
         return {"opaque": "a value too large or too deeply nested to be an answer"}
 
 
+def drawn(value: Any) -> Any:
+    """Return pictures in place of Matplotlib's figures, axes or lines, and else the value."""
+    if "matplotlib.figure" not in sys.modules:
+        return value
+    parts = value.flat if isinstance(value, np.ndarray) else value
+    parts = parts if isinstance(value, list | tuple | np.ndarray) else [value]
+    figures = dict.fromkeys(getattr(part, "figure", None) for part in islice(parts, 100))
+    pictures = []
+    for figure in (x for x in figures if isinstance(x, sys.modules["matplotlib.figure"].Figure)):
+        figure.savefig(png := io.BytesIO(), format="png", dpi=90, bbox_inches="tight")
+        pictures.append(Picture("a figure", base64.b64encode(png.getvalue()).decode()))
+    return pictures or value
+
+
 def from_plain(data: Any) -> Any:
     """The value that `to_plain` described. Data that it cannot have written is `Opaque`."""
     try:
@@ -123,6 +146,8 @@ class _Encoder(_Bounded):
             return str.__str__(value)
         if isinstance(value, np.ndarray | np.generic):
             return self._array(value, depth)
+        if type(value) is Picture:
+            return {"picture": value.png}
         if _is_a(value, "sympy", "Basic", "MatrixBase", "NDimArray"):
             return self._sympy(value, depth)
         if isinstance(value, numbers.Complex | Decimal):
@@ -289,6 +314,8 @@ class _Decoder(_Bounded):
                     return array.reshape(shape).astype(float)
             case {"symbolic": str(text)}:
                 return Symbolic(_text(text))
+            case {"picture": str(png)} if len(png) <= MAX_PICTURE_CHARACTERS:
+                return Picture("a figure", base64.b64encode(base64.b64decode(png)).decode())
             case {"opaque": str(description)}:
                 return Opaque(printable(description))
         raise ValueError("not plain data")

@@ -14,7 +14,7 @@ from oracle.sandbox.sources import is_notebook, notebook_cells
 
 # Parsed JSON can take thirty times the memory of its text, unless it is mostly long strings.
 _MAX_SCANNED_BYTES = 64 * 2**20
-_MAX_JSON_PARTS = 10_000_000
+MAX_JSON_PARTS = 10_000_000
 _LARGE_NOTEBOOK_BYTES = 4 * 2**20
 _DEFINITION = re.compile(r"(?:def\s++(\w++)\s*+\(|(\w++)\s*+(?::[^=]*+)?=(?!=))")
 _IMPORT = re.compile(r"^[ \t]*+(?:from|import)[ \t]++([\w.]++)(?:[ \t]++import\b(.*+))?", re.M)
@@ -92,7 +92,7 @@ def without_outputs(name: PurePosixPath, data: bytes) -> bytes:
     """Return a large notebook with its code alone, and any other file as it is."""
     if len(data) < _LARGE_NOTEBOOK_BYTES or ".ipynb" not in name.name.lower():
         return data
-    if sum(map(data.count, b",[{")) > _MAX_JSON_PARTS:
+    if sum(map(data.count, b",[{")) > MAX_JSON_PARTS:
         return data
     try:
         notebook = json.loads(decode(data).text, strict=False)

@@ -22,9 +22,13 @@ from oracle.grading.classroom.files import (
     own_files,
 )
 from oracle.grading.classroom.saved import FILE_NAME as SAVED_RESULTS
+from oracle.grading.manual import ManualProblem
 from oracle.sandbox.messages import printable
 
 MAX_CLASS_ZIP_MB = 2048
+# What only a person can read.
+DOCUMENTS = (".pdf", ".docx", ".odt", ".heic")
+IMAGES = (".png", ".jpg", ".jpeg", ".gif", ".webp", ".svg")
 _NOT_STUDENTS = {"readme", "requirements", "license", "__init__", "conftest"}
 _ENVIRONMENT = re.compile(r"(?:.*[-_])?(?:v|virtual)?env\d*", re.IGNORECASE)
 
@@ -88,11 +92,12 @@ def find_submissions(
     for upload in layout.uploads(files):
         owned[upload.owner].append(upload)
 
-    takes_text = any(problem.typed for problem in assignment.problems)
+    manual = [isinstance(problem, ManualProblem) for problem in assignment.problems]
+    takes_text = any(manual) or any(problem.typed for problem in assignment.problems)
     students = {
         owner: [upload for upload in own if upload.stored.name != EMPTY_FOLDER]
         for owner, own in owned.items()
-        if _is_student(owner, own, takes_text)
+        if _is_student(owner, own, takes_text, takes_any=all(manual))
     }
     if not any(students.values()):
         raise OracleError(f"{path} holds no submission: no script, notebook or student's folder.")
@@ -142,7 +147,7 @@ def _in_zip(path: Path) -> list[File]:
         raise OracleError(f"{path} cannot be read: {error.strerror}.") from None
 
 
-def _is_student(owner: Owner, uploads: Sequence[Upload], takes_text: bool) -> bool:
+def _is_student(owner: Owner, uploads: Sequence[Upload], takes_text: bool, takes_any: bool) -> bool:
     if owner.site:
         return True
     if all(upload.stored.name == EMPTY_FOLDER for upload in uploads):
@@ -150,8 +155,11 @@ def _is_student(owner: Owner, uploads: Sequence[Upload], takes_text: bool) -> bo
     if any(len(x.stored.relative_to(owner.section).parts) > 1 for x in uploads):
         return True
     return owner.name.lower() not in _NOT_STUDENTS and any(
-        is_code(upload.stored) or is_zip(upload.stored) or (takes_text and is_typed(upload.stored))
-        for upload in uploads
+        is_code(name)
+        or is_zip(name)
+        or (takes_text and is_typed(name))
+        or (takes_any and name.suffix.lower() in (*DOCUMENTS, *IMAGES))
+        for name in (upload.stored for upload in uploads)
     )
 
 

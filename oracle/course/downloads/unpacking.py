@@ -28,19 +28,25 @@ MAX_ZIPS = 10
 _FILES_IN_A_NOTE = 12
 
 
-def unpack(submission: Submission, problems: Sequence[Problem]) -> SubmittedFiles:
-    """Read a submission, and choose the files to grade. OSError is no fault of the student's."""
+def unpack(
+    submission: Submission, problems: Sequence[Problem], for_a_person: bool = False
+) -> SubmittedFiles:
+    """Read a submission, and choose the files to grade. OSError is no fault of the student's.
+
+    `for_a_person` keeps large notebooks' outputs, and reads every text entry.
+    """
     uploads = [upload for upload in submission.uploads if not upload.is_receipt]
     notes = ["The course site marks this submission as late."] if submission.late else []
-    if any(problem.typed for problem in problems):
+    if for_a_person or any(problem.typed for problem in problems):
         uploads = [_as_text(upload) if is_text_entry(upload) else upload for upload in uploads]
-    chosen = _last_attempt(uploads)
+    chosen = last_attempt(uploads)
     unzipped = list(_unzipped(chosen, notes))
     # Code comes first, so that data never crowds it out, and of two namesakes the later stays.
     ordered = sorted(unzipped, key=lambda upload: (not is_code(upload.file.name), upload.serial))
     current = {str(upload.file.name): upload for upload in ordered}
     contents, left_out = gather(upload.file for upload in current.values())
-    contents = {name: without_outputs(PurePosixPath(name), x) for name, x in contents.items()}
+    if not for_a_person:
+        contents = {name: without_outputs(PurePosixPath(name), x) for name, x in contents.items()}
     serials = {name: upload.serial for name, upload in current.items()}
     entries = choose(contents, serials, problems)
 
@@ -70,7 +76,7 @@ def _as_text(entry: Upload) -> Upload:
     return replace(entry, file=File(name, size, lambda: typed_text(entry.file.read())))
 
 
-def _last_attempt(uploads: Sequence[Upload]) -> list[Upload]:
+def last_attempt(uploads: Sequence[Upload]) -> list[Upload]:
     """Return the uploads from the last attempt with something to grade, and any after it."""
     with_code = [x for x in uploads if is_code(x.file.name) or is_zip(x.file.name)]
     gradable = with_code or [x for x in uploads if is_typed(x.file.name)]

@@ -9,6 +9,7 @@ from oracle.course.grade_files import as_text, points
 from oracle.course.gradebook.layouts import EXCUSED, NO_GRADE, StudentRow, find_layout
 from oracle.course.gradebook.matching import Roster
 from oracle.course.gradebook.table import Table
+from oracle.course.marking.late import penalty_note
 from oracle.course.out_folder import OutFolder
 from oracle.course.whole_class import Student
 from oracle.errors import OracleError
@@ -26,6 +27,12 @@ class Gradebook:
             raise OracleError(f"{path}: {printable(str(error), 1000)}.") from None
         self._maximum, self._mark = _number(self._layout.maximum, self._table.delimiter)
 
+    def rows_of(self, students: Sequence[Student]) -> dict[str, list[StudentRow]]:
+        """Return the rows of each student whose work came from this sheet's site."""
+        roster = Roster(self._layout, [student.submission.owner for student in students])
+        own = (x for x in students if x.submission.owner.site in (self._layout.site, None))
+        return {x.result.student: roster.rows_of(x.submission.owner) for x in own}
+
     def fill(self, students: Sequence[Student], out: OutFolder) -> tuple[Path, list[str]]:
         """Write a copy with the grades in it. Returns its path, and what to check before upload."""
         layout, suffix = self._layout, self._path.suffix or ".csv"
@@ -40,6 +47,8 @@ class Gradebook:
             grade = self._grade(claimants[0])
             self._table.put(entry.row, layout.column, grade)
             entered.append(entry.row)
+            if self._put_comments(entry, claimants[0]):
+                listed["Feedback that this replaces"].append(_label(entry))
             if before.lower() not in NO_GRADE and not _is_same_number(before, grade):
                 listed["Grades that this changes"].append(f"{_label(entry)}, {before} to {grade}")
         notices += [f"{heading}: {'; '.join(who)}." for heading, who in listed.items()]
@@ -47,7 +56,10 @@ class Gradebook:
         path = out.write(out.free_name(f"gradebook{suffix}"), self._table.to_bytes())
         if layout.identity:  # Moodle's worksheet is for one assignment as it is
             rows = [layout.header, *filter(None, [layout.maxima]), *entered]
-            alone = self._table.extract(rows, sorted({*layout.identity, layout.column}))
+            columns = {*layout.identity, layout.column}
+            if any(map(_comments, students)):
+                columns.update(filter(None, [layout.feedback, layout.feedback_format]))
+            alone = self._table.extract(rows, sorted(columns))
             upload = out.write(out.free_name(f"upload{suffix}"), alone)
             notices.append(f"Upload {upload}: it has these grades alone, so it reverts no other.")
         return path, [printable(notice, 100_000) for notice in notices]
@@ -69,6 +81,17 @@ class Gradebook:
                     listed[heading].append(f"{name} for {_label(entry)}")
         return claims, listed
 
+    def _put_comments(self, entry: StudentRow, student: Student) -> bool:
+        """Put any comments in the feedback cell. Returns whether they replace other text."""
+        column, markup = self._layout.feedback, self._layout.feedback_format
+        if column is None or not (text := _comments(student)):
+            return False
+        before = entry.row[column]
+        self._table.put(entry.row, column, as_text(self._table.as_html(text)))
+        if markup:
+            self._table.put(entry.row, markup, "HTML")
+        return before not in ("", entry.row[column])
+
     def _not_found(self, site: str | None) -> str:
         if site == self._layout.site == "Brightspace":
             return "Not found in the gradebook, which needs First Name, Last Name and no namesake"
@@ -81,8 +104,10 @@ class Gradebook:
             return "since several submissions carry their id"
         if entry.row[self._layout.column].lower() in EXCUSED:
             return "being excused"
-        if claimants[0].result.score is None:
+        if not claimants[0].result.is_graded:
             return "being ungraded"
+        if claimants[0].result.unmarked:
+            return "having a problem that is unmarked"
         return "for a person to grade" if claimants[0].review else None
 
     def _grade(self, student: Student) -> str:
@@ -112,6 +137,12 @@ class Gradebook:
 
     def _spelled(self, score: float) -> str:
         return points(score, places=2).replace(".", self._mark)
+
+
+def _comments(student: Student) -> str:
+    result = student.result
+    lines = [f"{problem.name}: {problem.comment}" for problem in result.problems if problem.comment]
+    return "\n".join([*lines, penalty_note(result.late_penalty)] if result.late_penalty else lines)
 
 
 def _number(text: str, delimiter: str) -> tuple[float, str]:

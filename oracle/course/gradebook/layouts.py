@@ -22,6 +22,8 @@ _PARTICIPANT = re.compile(r"[^\d_]*[^\W\d_]\D*?(\d+)")
 _MOODLE_GRADE = ("grade", "bewertung", "note", "calificación", "valutazione", "nota", "cijfer")
 _MOODLE_IDS = ("email address", "id number", "username")
 _MOODLE_GROUP = ("group", "gruppe", "groupe", "grupo", "gruppo", "groep", "grupp", "grupa")
+_MOODLE_STATUS = ("status", "statut", "estado", "stato")
+_MOODLE_FEEDBACK = re.compile(r"(?i)feedback|retroaliment|retroac|rétroaction")
 _MOODLE_SCALE = ("scale", "skala", "bewertungsskala", "barème", "escala", "scala", "schaal")
 EXCUSED = ("ex", "excused", "exempt")
 # What a site writes in a cell that holds no grade.
@@ -35,6 +37,8 @@ class StudentRow:
     row: Row
     name: str
     ids: list[str]
+    #: What Moodle says of the submission, such as how late it is.
+    status: str = ""
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,7 @@ class Layout:
     `maximum` is the most points as the sheet spells it, and `maxima` Canvas's row of them.
     `identity` are the columns that a sheet with no other grades needs. On Moodle, one of
     `group_columns` holds each student's group, and it is certain to if `has_groups`.
+    `feedback` is the column for comments, and `feedback_format` Blackboard's for their markup.
     """
 
     site: Site
@@ -55,6 +60,8 @@ class Layout:
     identity: Sequence[int] = ()
     group_columns: Sequence[int] = ()
     has_groups: bool = False
+    feedback: int | None = None
+    feedback_format: int | None = None
 
 
 def find_layout(table: Table, title: str, asked: str | None) -> Layout:
@@ -167,8 +174,20 @@ def _blackboard(sheet: _Sheet) -> Layout | None:
         for row in sheet.body
         if row[ids[0]]
     ]
-    identity = [*names, *ids]
-    return Layout("Blackboard", sheet.header, column, student_rows, maximum, identity=identity)
+    # A column's feedback stands between it and the next column of grades.
+    after = range(column + 1, len(sheet.header.written))
+    own = takewhile(lambda x: not _BLACKBOARD_COLUMN.fullmatch(sheet.header[x]), after)
+    beside = {_folded(sheet.header[x]): x for x in own}
+    return Layout(
+        "Blackboard",
+        sheet.header,
+        column,
+        student_rows,
+        maximum,
+        identity=[*names, *ids],
+        feedback=beside.get("feedback to learner"),
+        feedback_format=beside.get("feedback format"),
+    )
 
 
 def _moodle(sheet: _Sheet) -> Layout | None:
@@ -196,11 +215,14 @@ def _moodle(sheet: _Sheet) -> Layout | None:
             row,
             row[names[0]] if names else "",
             [number[1], *(row[x] for x in sheet.find(*_MOODLE_IDS))],
+            "\n".join(row[x] for x in sheet.find(*_MOODLE_STATUS) or range(2, grade)),
         )
         for row, number in numbered
         if number
     ]
     groups = sheet.find(*_MOODLE_GROUP)
+    later = range(grade + 1, len(sheet.header.written))
+    feedback = [x for x in later if _MOODLE_FEEDBACK.search(sheet.header[x])]
     return Layout(
         "Moodle",
         sheet.header,
@@ -209,6 +231,7 @@ def _moodle(sheet: _Sheet) -> Layout | None:
         mode(numbers or [""]),
         group_columns=groups or ([] if english else range(2, grade)),
         has_groups=bool(groups),
+        feedback=feedback[-1] if feedback else None,
     )
 
 

@@ -1,5 +1,6 @@
 """A delimited text file in which single cells can be changed, leaving every other byte alone."""
 
+import html
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
@@ -44,10 +45,15 @@ class Table:
     def put(self, row: Row, column: int, text: str) -> None:
         """Set a cell, in quotes if it needs them or if the file quotes every cell."""
         quotes_all = all(cell.startswith('"') for cell in row.written)
-        if quotes_all or self.delimiter in text or '"' in text:
+        if quotes_all or any(sign in text for sign in (self.delimiter, '"', "\n")):
             text = '"' + text.replace('"', '""') + '"'
         row.written += [""] * (column + 1 - len(row.written))
         row.written[column] = text
+
+    def as_html(self, text: str) -> str:
+        """Return the text as HTML that the file's encoding can hold."""
+        markup, encoding = html.escape(text, quote=False), self._decoded.encoding
+        return markup.encode(encoding, "xmlcharrefreplace").decode(encoding).replace("\n", "<br>")
 
     def extract(self, rows: Iterable[Row], columns: Sequence[int]) -> bytes:
         """Return a file of these rows and columns alone."""

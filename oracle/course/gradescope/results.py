@@ -2,16 +2,18 @@
 
 import json
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from oracle.course.marking.late import is_late_on_gradescope, penalty_note
 from oracle.course.one_student import grade_one
-from oracle.grading.assignment import load_assignment
+from oracle.grading.assignment import Assignment, load_assignment
 from oracle.grading.classroom.bundles import bundled_packs
 from oracle.grading.feedback import problem_text
 from oracle.grading.key import prepare
-from oracle.grading.results import SubmissionResult
+from oracle.grading.results import ProblemResult, SubmissionResult
 from oracle.sandbox import confinement
 
 
@@ -20,18 +22,31 @@ def gradescope_results(result: SubmissionResult) -> dict[str, Any]:
     formats = dict.fromkeys(["output_format", "test_output_format", "test_name_format"], "text")
     graded = [f"Graded: {result.file}"] if result.file else []
     tests = [
-        {
-            "name": problem.name,
-            "number": str(number),
-            "score": problem.score,
-            "max_score": problem.max_score,
-            "status": "passed" if problem.status == "passed" else "failed",
-            "output": problem_text(problem),
-        }
+        {"name": problem.name, "number": str(number), "output": problem_text(problem)}
+        | _scores(problem)
         for number, problem in enumerate(result.problems, start=1)
     ]
     output = "\n".join([*graded, *result.notes])
-    return {"score": result.score, "output": output, **formats, "tests": tests}
+    return {"score": result.so_far.score, "output": output, **formats, "tests": tests}
+
+
+def _scores(problem: ProblemResult) -> dict[str, Any]:
+    if problem.status == "unmarked":  # its points are given in Gradescope's own manual grading
+        return {}
+    status = "passed" if problem.status == "passed" else "failed"
+    return {"score": problem.score, "max_score": problem.max_score, "status": status}
+
+
+def _with_penalty(result: SubmissionResult, assignment: Assignment, root: Path) -> SubmissionResult:
+    if not (share := assignment.late_penalty):
+        return result
+    metadata = None
+    with suppress(OSError, ValueError):
+        metadata = json.loads((root / "submission_metadata.json").read_bytes())
+    if (late := is_late_on_gradescope(metadata, assignment.due)) is None:
+        print("The metadata does not tell whether this is late, so no penalty is taken.")
+    notes = [*result.notes, penalty_note(share)]
+    return replace(result, late_penalty=share, notes=notes) if late else result
 
 
 def main(root: Path) -> None:
@@ -40,9 +55,10 @@ def main(root: Path) -> None:
     print(*gaps, sep="\n")
     key = prepare(load_assignment(source, bundled_packs(source), only_these_packs=True))
     result = grade_one(key, root / "submission")
-    if result.score is None:
+    if not result.is_graded:
         # With no results, Gradescope shows a failure of the autograder and not a zero.
-        sys.exit("\n".join(x.message for x in result.problems if x.score is None))
+        sys.exit("\n".join(x.message for x in result.problems if x.status == "ungraded"))
+    result = _with_penalty(result, key.assignment, root)
     for_student = replace(result, notes=[note for note in result.notes if note not in gaps])
     (root / "results" / "results.json").write_text(json.dumps(gradescope_results(for_student)))
 

@@ -8,7 +8,7 @@ for (const heading of document.querySelectorAll(".sortable thead th")) {
     const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
     for (const other of heading.parentNode.children) other.removeAttribute("aria-sort");
     heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
-    const text = (row) => row.cells[heading.cellIndex].textContent;
+    const text = (row) => row.cells[heading.cellIndex].firstChild.textContent;
     // A word in place of a score, such as "missing", comes below zero.
     const score = (row) => (heading.cellIndex && isFinite(text(row)) ? Number(text(row)) : -1);
     const body = heading.closest("table").tBodies[0];

@@ -1,0 +1,1 @@
+"""What a person decides of a grade: written answers, marks, late work and copies."""
