@@ -144,7 +144,9 @@ def _write(
     from oracle.course.feedback_zip import write_feedback
     from oracle.course.grade_files import adopt_unrecorded, write_grades, write_results
     from oracle.course.marking.copies import same_code
+    from oracle.course.personal_flags import personal_flags
     from oracle.course.settling import settle, with_versions
+    from oracle.grading.self_check import older_kit
     from oracle.reporting.classroom import ClassReport
     from oracle.reporting.marking import write_marking_page
 
@@ -163,11 +165,12 @@ def _write(
     write_grades(students, out)
     filled, to_check = sheet.fill(students, out) if sheet else (None, [])
     in_force = [sentence for sentence in pool.protections if sentence not in pool.gaps]
-    notices = [*pool.gaps, *warnings, *lateness, *_loose_ends(students, download), *to_check]
+    flags = [*lateness, *older_kit(assignment), *personal_flags(pool.key, students, sheet)]
+    notices = [*pool.gaps, *warnings, *_loose_ends(students, download), *to_check, *flags]
     report = ClassReport(out, assignment, in_force, notices)
     pages = [report.add(student.result, student.review) for student in students]
     copies["code"] = same_code({x.result.student: x.outline for x in students})
-    lines = [*lateness, f"Report: {report.finish(copies)}"]
+    lines = [*flags, f"Report: {report.finish(copies)}"]
     if marking:
         lines.append(f"Marking page: {marking}")
     for warning in warnings:

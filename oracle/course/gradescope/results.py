@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from oracle.course.gradescope.personal import ids_of_users, with_flags
 from oracle.course.marking.late import is_late_on_gradescope, penalty_note
 from oracle.course.one_student import grade_one
 from oracle.grading.assignment import Assignment, load_assignment
@@ -54,7 +55,8 @@ def main(root: Path) -> None:
     source, gaps = root / "source", confinement.gaps()
     print(*gaps, sep="\n")
     key = prepare(load_assignment(source, bundled_packs(source), only_these_packs=True))
-    result = grade_one(key, root / "submission")
+    ids = ids_of_users(root)
+    result = with_flags(grade_one(key, root / "submission", next(iter(ids), "")), ids)
     if not result.is_graded:
         # With no results, Gradescope shows a failure of the autograder and not a zero.
         sys.exit("\n".join(x.message for x in result.problems if x.status == "ungraded"))
