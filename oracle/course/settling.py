@@ -34,12 +34,12 @@ def settle(
     given = defaultdict[str, dict[str, Mark]](dict)
     for mark in marks:
         given[mark.student][mark.problem] = mark
-    settled, untimed = [], []
+    settled, untimed, has_terms = [], [], assignment.late_penalty or assignment.due
     for student in students:
         name = student.result.student
         student = _marked(student, labels(assignment.problems), given[name])
         statuses = [row.status for row in rows.get(name, ()) if row.status]
-        late = is_late(student.submission, assignment.due, statuses)
+        late = is_late(student.submission, assignment.due, statuses if has_terms else ())
         student = _penalised(student, bool(late), assignment.late_penalty, given[name].get(LATE))
         if late is None and student.submission.uploads and LATE not in given[name]:
             untimed.append(name)

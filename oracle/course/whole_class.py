@@ -69,7 +69,7 @@ def _scored(
     setting = " ".join([key.fingerprint, *pool.gaps, _installed_libraries()])
     digests: list[str] = []
     sent: dict[str, tuple[Callable[..., Student], str]] = {}
-    outline = Outliner(key.assignment.path.parent)
+    outline = Outliner(key.assignment)
     ready: list[Student] = []
 
     def unsaved() -> Iterator[SubmittedFiles]:

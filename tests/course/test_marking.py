@@ -2,6 +2,7 @@
 
 import base64
 import json
+from dataclasses import replace
 from datetime import date, datetime
 from pathlib import PurePosixPath
 
@@ -173,6 +174,11 @@ def test_a_bad_mark_is_refused_with_its_row(assignment, tmp_path, row, cause):
     assert cause in str(refusal.value)
 
 
+def test_a_misspelt_column_does_not_lose_the_comments(assignment, tmp_path):
+    with pytest.raises(OracleError, match='Did you mean "comment"'):
+        marks(assignment, tmp_path, "student,problem,score,coment\n12,essay,1,Good\n")
+
+
 @pytest.mark.parametrize(
     ("status", "late"),
     [
@@ -225,10 +231,16 @@ def test_copies_are_the_same_but_for_names_and_spacing_and_long_enough(assignmen
         **{f"short_{n}": {"a.py": script("    return w / (1 + beta)\n")} for n in (1, 2)},
         **{f"blank_{n}": {"a.ipynb": starter(assignment, ".ipynb")} for n in (1, 2)},
     }
-    for folder in (assignment.path.parent, assignment.path.parent / "no starters"):
-        outline = Outliner(folder)
-        outlines = {x: outline(unpack(submission(files[x]), assignment.problems)) for x in files}
-        assert same_code(outlines) == [["original", "renamed"]]
+
+    def groups(**changes):
+        outline = Outliner(replace(assignment, **changes))
+        return same_code(
+            {x: outline(unpack(submission(files[x]), assignment.problems)) for x in files}
+        )
+
+    assert groups() == groups(path=assignment.path / "no starters") == [["original", "renamed"]]
+    files["renamed"] = files["original"]
+    assert groups(files={"given.py": script(BISECTION).encode()}) == []
     essay = " ".join(f"word{n}" for n in range(30))
     texts = {"a": essay, "b": essay.upper().replace(" ", ",\n"), "c": "No.", "d": "No."}
     assert same_text(texts) == [["a", "b"]]

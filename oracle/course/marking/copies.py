@@ -7,9 +7,10 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 
 from oracle.course.marking.passages import STRING
+from oracle.grading.assignment import Assignment
 from oracle.grading.classroom.files import SubmittedFiles, is_code
 from oracle.grading.models.problem import is_model
 from oracle.sandbox.charsets import decode, with_plain_newlines
@@ -30,14 +31,17 @@ _Line = tuple[str, ...]
 
 
 class Outliner:
-    """Reduces a submission to its outline. The starters are those in the assignment's `folder`."""
+    """Reduces a submission to its outline, without the course's files and the starters."""
 
-    def __init__(self, folder: Path) -> None:
-        self._given: set[_Line] = set()
-        for path in folder.glob("starter*"):
+    def __init__(self, assignment: Assignment) -> None:
+        handed_out = dict(assignment.files)
+        for path in assignment.path.parent.glob("starter*"):
             with suppress(OSError):
-                statements = _statements(PurePosixPath(path.name), path.read_bytes())
-                self._given.update(line for statement in statements for line in statement)
+                handed_out[path.name] = path.read_bytes()
+        statements = (
+            x for name in handed_out for x in _statements(PurePosixPath(name), handed_out[name])
+        )
+        self._given = {line for statement in statements for line in statement}
 
     def __call__(self, submitted: SubmittedFiles) -> Outline:
         names = [
@@ -115,7 +119,7 @@ def _is_routine(line: _Line) -> bool:
 
 
 def _is_self_check(lines: Sequence[_Line]) -> bool:
-    return any("self_check" in line for line in lines)
+    return any("self_check" in line or "KIT" in line for line in lines)
 
 
 def _without_names(lines: Sequence[_Line], fixed: set[str]) -> Iterator[str]:

@@ -7,6 +7,7 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from pathlib import Path
 
 from oracle.course.downloads.submissions import Submission
@@ -99,6 +100,8 @@ def _header(path: Path, text: str) -> tuple[str, list[str]]:
             if set(_REQUIRED) <= set(header):
                 for twice in (title for title in _COLUMNS if header.count(title) > 1):
                     raise OracleError(f'{path} has two columns called "{twice}".')
+                if "comment" not in header and (near := get_close_matches("comment", header)):
+                    raise OracleError(f'{path} has a column "{near[0]}". Did you mean "comment"?')
                 return delimiter, header[: max(i for i, x in enumerate(header) if x) + 1]
     raise OracleError(
         f"{path} needs a first row with the columns student, problem, score, comment."
