@@ -127,6 +127,15 @@ def test_where_no_answer_is_in_its_place_the_marker_sees_the_rest(assignment):
     assert (essay.found, [x.text for x in essay.passages]) == (False, ["I think not.", "scan.pdf"])
 
 
+def test_a_text_beside_an_answer_is_shown_too(assignment):
+    files = {"plot.png": PNG, "words.txt": "It is linear."}
+    plot = answers(submission(files), ungraded(assignment, "", ""), assignment.problems)["plot"]
+    assert ([x.data for x in plot.passages], [x.text for x in plot.rest]) == (
+        [PNG],
+        ["It is linear."],
+    )
+
+
 def test_words_outside_a_blank_place_are_kept_for_the_marker(assignment):
     files = {"a.py": starter(assignment, ".py") + "# It does not.\n"}
     essay = answers(submission(files), ungraded(assignment, "", ""), assignment.problems)["essay"]

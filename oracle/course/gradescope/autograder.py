@@ -21,7 +21,7 @@ def write_autograder(key: Key, out: Path) -> Path:
     files = {name: (here / source).read_text("utf-8").encode() for name, source in _SCRIPTS.items()}
     files["constraints.txt"] = "".join(f"{name}=={version(name)}\n" for name in _PINNED).encode()
     files |= bundle(key.assignment)
-    files |= wheels([Path(problem.case.origin[0]).resolve() for problem in key.problems])
+    files |= wheels([Path(x.case.origin[0]).resolve() for x in key.assignment.problems])
     path = out if out.suffix.lower() == ".zip" else out / "autograder.zip"
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(zipped(files))

@@ -83,7 +83,9 @@ def answers(
         said = " ".join(passage.text for passage in given)
         given += [x for x in loose if x.text in said or _is_named(PurePosixPath(x.text), problem)]
         if given:
-            found[problem.name] = Answer(given, True, [x for x in loose if x not in given])
+            texts = (read[x] for x in read if is_typed(x) and parts[x] is None)
+            others = [*(x for run in texts for x in _tidy(run, problems)), *loose]
+            found[problem.name] = Answer(given, True, [x for x in others if x not in given])
             continue
         unplaced, rest = list[Passage](), list[Passage]()
         for name, run in read.items():

@@ -158,13 +158,13 @@ def test_the_graded_attempts_time_is_held_against_the_due_date(course):
     }
 
 
-def test_gradescope_scores_the_automatic_part_less_the_penalty(course):
+def test_gradescope_scores_the_automatic_part_less_the_penalty(course, cli):
     from oracle.course.gradescope.results import main
-    from oracle.grading.assignment import load_assignment
-    from oracle.grading.classroom.bundles import bundle
 
     extend(course, "late_penalty = 0.25\n")
-    course.write(bundle(load_assignment(course.assignment)), "source")
+    assert cli("export", "gradescope", course.assignment, "--out", course.folder).status == 0
+    with zipfile.ZipFile(course.folder / "autograder.zip") as archive:
+        archive.extractall(course.folder / "source")
     metadata = {
         "created_at": "2026-10-01T23:00:00.5-07:00",
         "assignment": {"due_date": "2026-10-01T23:00:00.0-07:00"},
