@@ -81,13 +81,9 @@ def _with_mark(result: ProblemResult, mark: Mark) -> ProblemResult:
 
 def _penalised(student: Student, late: bool, usual: float, mark: Mark | None) -> Student:
     share = mark.score if mark and mark.score is not None else usual if late else 0.0
-    notes = (
-        [penalty_note(share)]
-        if share
-        else ["The late penalty is waived."]
-        if late and usual
-        else []
-    )
+    notes = [penalty_note(share)] if share else []
+    if late and usual and not share:
+        notes.append("The late penalty is waived.")
     notes += [mark.comment] if mark and mark.comment else []
     result = replace(student.result, late_penalty=share, notes=[*student.result.notes, *notes])
     return replace(student, result=result, late=late)

@@ -114,7 +114,7 @@ def test_a_notebooks_answer_is_all_the_cells_under_its_heading(assignment):
         {"a.py": "# ## 1. essay (2 points)\n#\n# No, $\\beta$ \\nu.\n\n# In[1]:\ndef olg(w): ..."},
         {"a.ipynb": json.dumps({"cells": [text("**Essay:** No, $\\beta$ \\nu.")]})},
         {"a.py": "def olg(w): ...", "Essay.md": "No, $\\beta$ \\nu.".encode("utf-16")},
-        {"answers.txt": "essay\r\nNo, $\\beta$ \\nu.\r\nolg = 3\r\n"},
+        {"answers.txt": "essay\r\nNo, $\\beta$ \\nu.\r\n## olg\r\n3"},
     ],
 )
 def test_an_answer_is_found_in_exports_and_in_the_students_own_files(assignment, files):
@@ -125,6 +125,17 @@ def test_where_no_answer_is_in_its_place_the_marker_sees_the_rest(assignment):
     files = {"a.ipynb": json.dumps({"cells": [text("I think not.")]}), "scan.pdf": b"%PDF"}
     essay = answers(submission(files), ungraded(assignment, "", ""), assignment.problems)["essay"]
     assert (essay.found, [x.text for x in essay.passages]) == (False, ["I think not.", "scan.pdf"])
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "essay"),
+    [
+        ("a.py", 'essay = """No.\nPlot: flat."""', "No.\nPlot: flat."),
+        ("a.txt", "Essay: No, as\nolg = 1 always.", "No, as\nolg = 1 always."),
+    ],
+)
+def test_another_problems_name_does_not_cut_an_essay_short(assignment, name, content, essay):
+    assert found(assignment, {name: content}) == {"essay": [essay]}
 
 
 def test_a_text_beside_an_answer_is_shown_too(assignment):

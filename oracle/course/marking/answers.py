@@ -135,11 +135,12 @@ def _owned(
     )
     definition = re.compile(rf"(?m)^(?:def +({any_name}) *\(|({any_name}) *=(?!=))")
     folded = {name.lower(): name for name in names}
+    functions = {x.name for x in problems if not x.typed and not isinstance(x, ManualProblem)}
     from_kit = any(x.kind == "text" and kit_heading.match(x.text) for x in run)
     for passage in run:
         owner, text = None, passage.text
         if passage.name in names:
-            owner, text = passage.name, ""
+            owner, text = passage.name, "" if passage.kind == "code" else text
         elif passage.kind == "code":
             if defined := definition.search(text):
                 owner = defined[1] or defined[2]
@@ -149,7 +150,10 @@ def _owned(
             if heading := kit_heading.match(text):
                 owner, text = titles[heading[1]], ""
             elif not from_kit and (heading := own_heading.match(text)):
-                owner, text = folded.get(heading[1].lower()), text[heading.end() :]
+                name = folded.get(heading[1].lower())
+                # An essay may well have a line "saving = ...", where a function has that name.
+                if name not in functions or text.startswith("#"):
+                    owner, text = name, text[heading.end() :]
             elif _END.match(text) and text.startswith("#"):
                 owner = ""
         yield owner, replace(passage, text=text)

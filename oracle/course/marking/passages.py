@@ -6,7 +6,7 @@ import re
 import textwrap
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import PurePosixPath
 from typing import Any, Literal
@@ -106,7 +106,7 @@ def _code(source: str, in_script: bool) -> Iterator[Passage]:
             text = "".join(map(_as_typed, _LITERAL.finditer(line["strings"])))
             if line["name"]:
                 yield Passage("code", f"{line['name']} = ...\n", name=line["name"])
-            yield from _markdown(text)
+            yield from (replace(x, name=line["name"] or "") for x in _markdown(text))
         elif line["comment"]:
             yield Passage("text", re.sub(r"^# (?:In\[.*\]:)?|^#$", "", line["comment"]) + "\n")
         else:
