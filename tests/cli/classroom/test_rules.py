@@ -72,6 +72,18 @@ OFFENCES = {
     "top_level_attribute": f"{BRENTQ}class M:\n    def __init__(self): self.two = {TWO}\nm = M()\n"
     + root("return x ** (1 / m.two)"),
     "default": f"{BRENTQ}def root(x, two={TWO}): return x ** (1 / two)\n",
+    "computed_name": "import math\n" + root("return vars(math)['sq' + 'rt'](x)"),
+    "returned": "import math\ndef get(): return math.sqrt\n" + root("return get()(x)"),
+    "ufunc_method": "import numpy as np\n"
+    + root("y = np.array([x])", "np.sqrt.at(y, 0)", "return y[0]"),
+    "closure": f"{BRENTQ}def make():\n    two = {TWO}\n    return lambda x: x ** (1 / two)\n"
+    "root = make()\n",
+    "switch_on": f"{BRENTQ}n = 3\nif n == 3:\n    print(two := {TWO})\n"
+    + root("return x**(1/two)"),
+    "own_result": f"{BRENTQ}def both(): return 0.5, {TWO}\nh, two = both()\n"
+    + root("return x**(1/two)"),
+    "scalar_branch": "import math\n"
+    + root("return math.sqrt(x) if isinstance(x, float) else x**0.5"),
     "thread": f"{BRENTQ}from concurrent.futures import ThreadPoolExecutor as P\n"
     + root(f"with P(1) as pool: return pool.submit(lambda: brentq{SOLVE}).result()"),
 }
@@ -96,6 +108,17 @@ FAIR = {
     + root("return x ** p['half']"),
     "name_set_again": f"{BRENTQ}h = {TWO}\nh = 1 / 2\n{root('return x**h')}",
     "module_loaded_late": root("import tools", "return x**tools.HALF"),
+    "shadowed": f"{BRENTQ}h = i = y = {TWO}\n"
+    + root("h = [i for i in [0.5]]; g = h[0]", "return (lambda y: y**g)(x)"),
+    "never_called": "import math\n"
+    + root("def a(): return math.sqrt(x)", "b = lambda: math.sqrt(x)", "return x**0.5"),
+    "switch_off": f"import math\n{BRENTQ}DEBUG = False\nREF = {TWO}\n"
+    + root("if DEBUG: print(REF)", "return math.sqrt(x) if x < 0 else x**0.5"),
+    "only_logged": f"{BRENTQ}LOG = [{TWO}]\n" + root("LOG.append(x)", "return x**0.5"),
+    "other_result": f"{BRENTQ}def both(): return 0.5, {TWO}\nh, two = both()\n"
+    + root("return x**h"),
+    "other_field": f"{BRENTQ}import collections\nP = collections.namedtuple('P', 'h two')\n"
+    f"p = P(h=0.5, two={TWO})\n{root('return x**p.h')}",
     "named_only": f"{BRENTQ}import scipy.optimize as o\n"
     + root("print(brentq)", "return o.OptimizeResult(x=x**0.5).x"),
 }
@@ -146,6 +169,16 @@ def test_rule_holds_for_its_own_problem_alone_and_says_where(graded):
     )
     starter = (graded.out.parent / "starter.py").read_text()
     assert starter.count("Do not use scipy.optimize, math.sqrt") == 1
+
+
+def test_course_module_that_a_student_fills_in_is_their_own(course):
+    text = course.assignment.read_text().replace("points = 1", 'forbid = ["math"]')
+    course.write({"assignment.toml": f'files = ["model.py"]{text}', "model.py": "TWO = 2"})
+    summed = "import math\ndef double(x): return math.fsum([x, x])\n"
+    for name, code in {"a": course.DOUBLE, "b": summed}.items():
+        main = f"from model import double\n{course.SQUARE}"
+        course.write({"model.py": code, "main.py": main}, f"class/{name}")
+    assert course.grade_here("class", "--layout", "folders").scores == {"a": 4, "b": 3}
 
 
 def test_changed_rule_is_not_answered_from_saved_results(course, cli):
