@@ -112,7 +112,7 @@ class SubmissionResult(_Text):
     @property
     def is_graded(self) -> bool:
         """Whether the grader has done its own part, with no fault."""
-        return all(problem.status != "ungraded" for problem in self.problems)
+        return all(x.score is not None or x.status == "unmarked" for x in self.problems)
 
     @property
     def unmarked(self) -> list[str]:

@@ -21,7 +21,7 @@ from oracle.course.out_folder import OutFolder
 from oracle.course.whole_class import Student
 from oracle.grading.results import ProblemResult, SubmissionResult
 
-PROBLEMS = [SimpleNamespace(name="f", typed=False)]
+PROBLEMS = [SimpleNamespace(name="f", typed=False, personal=False)]
 SITES = ["plain", "folders", "canvas", "canvas groups", "moodle", "moodle groups"]
 SITES += ["blackboard", "brightspace"]
 WORDS = st.sampled_from(["Given", "Family", "Émigré", "O'Mark", "Two-Part", "名前"])
