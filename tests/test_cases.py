@@ -27,7 +27,7 @@ def test_case_is_verified_and_presentable(case, tmp_path, without_aliases):
     result = Site(tmp_path).add(case)
     assert result.failures == []
     # Outputs are released, so one that never varies stays.
-    assert [x for x in result.warnings if not x.startswith(CONSTANT)] == []
+    assert [x for x in result.notes if not x.startswith(CONSTANT)] == []
     assert case.has_two_routes
     assert left_untypeset((tmp_path / "cases" / f"{case.id}.html").read_text("utf-8")) == []
     assert not [x.sentence for x in case.all_mistakes if set(x.sentence) & set("$\\")]

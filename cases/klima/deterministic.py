@@ -24,14 +24,16 @@ GROWTH = RecursiveProblem(
 
 algorithm_2 = RationalExpectations(
     "klima.algorithm-2",
-    title="Algorithm 2 on the growth model",
+    title="The growth model with a recursive objective",
     source=KLIMA.at("section 6"),
     statement=r"""
-    The paper leaves the problem general. Take $U_t=F=c_t^{1-\sigma}/(1-\sigma)+\beta U_{t+1}$ and
+    A planner maximises $U_t=F=c_t^{1-\sigma}/(1-\sigma)+\beta U_{t+1}$ subject to
     $G=k_{t-1}^\alpha+(1-\delta)k_{t-1}-c_t-k_t=0$. One period's Lagrangian is $F-U_t+\mu_tG$.
     Period $t$ has the weight one, and period $t+1$ the weight $\lambda_{t+1}$. Derive the
-    first-order conditions, and find their steady state.
+    first-order conditions, and find the steady state of $k$, $c$, $U$, $\mu$ and $\lambda$.
     """,
+    instructor_note="This applies the paper's Algorithm 2. The paper leaves the problem general, "
+    "and this one is our choice.",
     economy=DynamicEconomy(GROWTH),
     parameters=[alpha, beta, delta, sigma],
     requires={Ne(sigma, 1): "utility divides by 1 - sigma"},

@@ -25,9 +25,19 @@ beta = between("beta", 0, 1, default=0.96, draw=(0.85, 0.99), about="the discoun
 theta = positive("theta", 0.67, draw=(0.3, 3), about="the inverse elasticity of substitution")
 gamma = positive("gamma", 4.3, draw=(1.5, 8), about="risk aversion")
 c_now = positive("c", 1.13, draw=(0.8, 1.4), about="$c_t$")
-prob = array("prob", [0.42, 0.58], draw=(0.2, 1), form="probabilities")
-c_next = array("c_next", [1.21, 1.04], draw=(0.8, 1.4), entries="positive")
-U_next = array("U_next", [1.26, 1.09], draw=(0.8, 1.4), entries="positive")
+prob = array(
+    "prob",
+    [0.42, 0.58],
+    draw=(0.2, 1),
+    form="probabilities",
+    about="the probability of each outcome",
+)
+c_next = array(
+    "c_next", [1.21, 1.04], draw=(0.8, 1.4), entries="positive", about="$c_{t+1}$ in each outcome"
+)
+U_next = array(
+    "U_next", [1.26, 1.09], draw=(0.8, 1.4), entries="positive", about="$U_{t+1}$ in each outcome"
+)
 
 c = dated("c", positive=True)
 U, mu, z, saving = dated("U mu z s")
@@ -84,12 +94,11 @@ def differentiate_epstein_zin(p: Values) -> dict[str, Any]:
 
 algorithm_1 = TwoRoutes(
     "klima.algorithm-1",
-    title="Algorithm 1 on Epstein–Zin utility",
+    title="Multipliers under Epstein–Zin utility",
     source=KLIMA.at("sections 3 and 5"),
     statement=r"""
-    The paper leaves the objective general. Take
-    $U_t=F=\big((1-\beta)c_t^{1-\theta}+\beta q_t^{(1-\theta)/(1-\gamma)}\big)^{1/(1-\theta)}$ with
-    $q_t=E_t[U_{t+1}^{1-\gamma}]$. One period's Lagrangian is
+    Let $U_t=F=\big((1-\beta)c_t^{1-\theta}+\beta q_t^{(1-\theta)/(1-\gamma)}\big)^{1/(1-\theta)}$
+    with $q_t=E_t[U_{t+1}^{1-\gamma}]$. One period's Lagrangian is
     $F-U_t+\mu_t(\text{resources}-c_t-\text{saving})+\eta_t(E_t[U_{t+1}^{1-\gamma}]-q_t)$. Period
     $t$ has the weight one, and period $t+1$ the weight $\lambda_{t+1}$.
 
@@ -97,6 +106,8 @@ algorithm_1 = TwoRoutes(
     in each outcome $\lambda_{t+1}$ and the stochastic discount factor: the goods at $t$ that a
     unit paid in that outcome is worth, divided by the outcome's probability.
     """,
+    instructor_note="This applies the paper's Algorithm 1. The paper leaves the objective "
+    "general, and this one is our choice.",
     parameters=[beta, theta, gamma, c_now, prob, c_next, U_next],
     requires={
         Ne(theta, 1): "the aggregator divides by 1 - theta",

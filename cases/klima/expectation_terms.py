@@ -51,10 +51,11 @@ expectation_terms = TwoRoutes(
     title="Controls inside the expectation",
     source=KLIMA.at("equation (5)"),
     statement=r"""
-    The paper leaves the objective general. Take
-    $U_t=-x_t^2/2+E_t[\beta U_{t+1}+(x_t+\kappa x_{t-1})z_{t+1}]$, with no constraints, where $z$ is
-    an AR(1) with mean zero and persistence $\rho$. Find the optimal $x_t$ when $z_t=z$.
+    A planner maximises $U_t=-x_t^2/2+E_t[\beta U_{t+1}+(x_t+\kappa x_{t-1})z_{t+1}]$, with no
+    constraints, where $z$ is an AR(1) with mean zero and persistence $\rho$. Find the optimal $x_t$
+    when $z_t=z$.
     """,
+    instructor_note="The paper leaves the objective general. This one is our choice.",
     parameters=[beta, kappa, rho, z_now],
     outputs={x: "the optimal control"},
     symbolic_route=derive_bet,

@@ -144,7 +144,8 @@ multipliers = TwoRoutes(
     + r"""
     Write the expectation as $q_t$. One period's Lagrangian adds to $\pi_t+q_t-\Pi_t$ the three left
     sides, times $\lambda^\pi_t$, $\lambda^Y_t$ and $\lambda^k_t$, and $\eta_t(E_t[\cdots]-q_t)$.
-    Period $t$ has the weight one, and period $t+1$ the weight $\lambda^\Pi_{t+1}$. Find all five.
+    Period $t$ has the weight one, and period $t+1$ the weight $\lambda^\Pi_{t+1}$. Find $\eta_t$,
+    those three multipliers, and $\lambda^\Pi_{t+1}$.
     """,
     parameters=[beta, price, shadow_now, shadow_next],
     outputs={

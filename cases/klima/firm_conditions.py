@@ -29,11 +29,27 @@ from oracle_cases.sources import KLIMA
 
 K_prev = positive("K_prev", 6.1, draw=(2, 12), about="$K_{t-1}$")
 K_chosen = positive("K", 6.4, draw=(2, 12), about="$K_t$")
-prob = array("prob", [0.42, 0.58], draw=(0.2, 1), form="probabilities")
-shadows_next = array("lambda_c_next", [1.29, 1.44], draw=(0.8, 2), entries="positive")
-P_next = array("P_next", [1.27, 1.19], draw=(0.5, 2), entries="positive")
-Z_next = array("Z_next", [0.16, 0.04], draw=(-0.5, 0.5))
-L_next = array("L_next", [0.87, 0.79], draw=(0.2, 2), entries="positive")
+prob = array(
+    "prob",
+    [0.42, 0.58],
+    draw=(0.2, 1),
+    form="probabilities",
+    about="the probability of each outcome",
+)
+shadows_next = array(
+    "lambda_c_next",
+    [1.29, 1.44],
+    draw=(0.8, 2),
+    entries="positive",
+    about=r"$\lambda^c_{t+1}$ in each outcome",
+)
+P_next = array(
+    "P_next", [1.27, 1.19], draw=(0.5, 2), entries="positive", about="$P_{t+1}$ in each outcome"
+)
+Z_next = array("Z_next", [0.16, 0.04], draw=(-0.5, 0.5), about="$Z_{t+1}$ in each outcome")
+L_next = array(
+    "L_next", [0.87, 0.79], draw=(0.2, 2), entries="positive", about="$L_{t+1}$ in each outcome"
+)
 (discounted_return,) = unknowns("discounted_return")
 
 

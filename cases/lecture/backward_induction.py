@@ -33,8 +33,8 @@ growth = partial(Bellman, reward=log(c), law={k: k**alpha - c}, discount=beta)
 THREE_DATES = r"""
     A planner maximises $\ln c_0 + \beta \ln c_1 + \beta^2 \ln c_2$ subject to
     $k_{t+1} = k_t^\alpha - c_t \ge 0$. Capital left at the end is worth nothing. The value of what
-    remains at date $t$, discounted to that date, is $V_t(k)$: a constant plus a slope times $\ln
-    k$.
+    remains at date $t$, discounted to that date, is $V_t(k)$: a constant plus a slope times
+    $\ln k$.
 """
 value_is_V0 = Property("The value is V_0 at k0.", Eq(value, V0_const + V0_slope * log(k0)))
 
@@ -48,7 +48,11 @@ backward_induction = growth(
     "lecture.backward-induction",
     title="Backward induction over three dates",
     source=LECTURE.at("the exercise with T = 2"),
-    statement=THREE_DATES + "    Solve by backward induction, and follow the plan from $k_0$.",
+    statement=THREE_DATES
+    + """
+    By backward induction, find each date's saving rate, constant and slope. Then follow the plan
+    from $k_0$, and give capital, consumption and the maximised sum.
+    """,
     parameters=[alpha, beta, k0.at(1.9)],
     horizon=2,
     start={k: k0},
@@ -141,8 +145,8 @@ grid_algorithm = growth(
         Let $V_T(k) = \ln k^\alpha$, and for $t = T-1, \dots, 0$ let
         $V_t(k) = \max_{k'} \ln(k^\alpha - k') + \beta V_{t+1}(k')$, with maximiser $g_t(k)$.
         Compute these on `n_grid` evenly spaced points from `k_min` to `k_max`. Choose $k'$ anywhere
-        between the ends of the grid, and interpolate linearly between the points, also to report at
-        $k$.
+        between the ends of the grid, and interpolate linearly between the points. Give $V_0$,
+        $V_3$, $V_5$, $g_0$ and $g_3$ at $k$, interpolated in the same way.
     """,
     parameters=[
         alpha.at(0.37, draw=(0.3, 0.5)),

@@ -77,7 +77,8 @@ finite_horizon_euler = planner(
     source=LECTURE.at("the planner's problem"),
     statement=PLANNER
     + r"""    Put a multiplier $\lambda_t$, in the utility of date 0, on each date's
-    resources, and solve the first-order conditions numerically.
+    resources, and solve the first-order conditions numerically. Give the paths of consumption,
+    capital and the multipliers, the maximised sum, and $\beta u'(c_1) / u'(c_0)$.
     """,
     quantities=lambda p, plan: {"mrs_01": mrs(p, plan(p.k0, p.T).controls[:, 0])},
     outputs={
@@ -160,7 +161,7 @@ bellman_recursion = planner(
     statement=PLANNER
     + r"""    Let $V_t$ be the value of what remains at date $t$, discounted to that
     date, at the optimal $k_t$. Find each $V_t$. Then solve the problem afresh at date 1, from the
-    optimal $k_1$, and see what capital it hands on.
+    optimal $k_1$, and find the $k_2$ that this new plan chooses.
     """,
     quantities=lambda p, plan: {
         "k_2_replanned": plan(plan(p.k0, p.T).states[1, 0], p.T - 1).states[1, 0]

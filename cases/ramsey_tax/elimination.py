@@ -32,7 +32,8 @@ elimination = TwoRoutes(
     source=RAMSEY_TAX.at("equations (1) to (6), (9), (10) and (13)"),
     statement=SETTING
     + """
-    Given $z$, find the other nine unknowns.
+    Given $z$, find the other nine unknowns: $c_2(2)$, and $R'$, $l_1$, $l_2$ and $x'$ in each
+    state.
     """,
     parameters=ECONOMY,
     requires=reduction.CAN_KEEP_PROMISE,

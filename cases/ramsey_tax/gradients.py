@@ -69,7 +69,8 @@ gradients = TwoRoutes(
     source=RAMSEY_TAX.at("equations (7), (8), (11), (12) and (14)"),
     statement=SETTING
     + """
-    The other nine unknowns are functions of $z$. Find their 27 total derivatives at the given $z$.
+    The other nine unknowns are functions of $z$: they are $c_2(2)$, and $R'$, $l_1$, $l_2$ and $x'$
+    in each state. Find their total derivatives in the entries of $z$, at the given $z$.
     """,
     parameters=ECONOMY,
     requires=reduction.CAN_KEEP_PROMISE,
@@ -138,7 +139,10 @@ gradients = TwoRoutes(
         )
     ],
     mistakes=[
-        Mistake("You follow the gradients of the notes, which have slips.", following(*SLIPS)),
+        Mistake(
+            "Your gradients have several slips at once. Derive each from the constraints.",
+            following(*SLIPS),
+        ),
         Mistake("A probability cancels in one derivative of c2(2).", following("middle entry")),
         Mistake(
             "One denominator in your gradient of l2 has the wrong mass.", following("denominator")

@@ -57,9 +57,10 @@ objective_gradient = TwoRoutes(
     statement=SETTING
     + OBJECTIVE
     + """
-    With the constraints imposed, the objective is a function of $z$. Find its value and its three
-    total derivatives at the given $z$.
+    With the constraints imposed, the objective is a function of $z$. Find the objective's value and
+    its three total derivatives at the given $z$.
     """,
+    instructor_note="The source leaves $V$ general. This quadratic is our choice.",
     parameters=[*ECONOMY, *WELFARE],
     requires=reduction.HAS_WELFARE,
     draw_if=reduction.WELL_INSIDE,
@@ -113,9 +114,10 @@ optimum = TwoRoutes(
     + OBJECTIVE
     + """
     Maximise the objective over $z$, starting the search from the given $z$. Hours have no lower
-    bound. If there are several peaks, climb the one on which $z$ lies. Four correct digits of the
-    maximiser are enough.
+    bound. If there are several peaks, climb the one on which $z$ lies. Give the maximiser, the
+    $c_2(2)$ that it implies, and the maximum. Four correct digits of the maximiser are enough.
     """,
+    instructor_note="The source leaves $V$ general. This quadratic is our choice.",
     parameters=[*ECONOMY, *WELFARE],
     requires=reduction.HAS_WELFARE,
     draw_if=reduction.WELL_INSIDE,

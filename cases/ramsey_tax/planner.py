@@ -144,6 +144,6 @@ SETTING = r"""
 """
 OBJECTIVE = r"""
     The planner maximises $E[\alpha_1U(c_1,l_1)+\alpha_2U(c_2,l_2)+\beta V(x',R')]$, where
-    $U=\psi c^{1-\sigma}/(1-\sigma)+(1-\psi)\ln(1-l)$. The notes leave $V$ general; take
+    $U=\psi c^{1-\sigma}/(1-\sigma)+(1-\psi)\ln(1-l)$. Take
     $V=-v_x(x'-\bar x)^2/2-v_R(R'-\bar R)^2/2$.
 """

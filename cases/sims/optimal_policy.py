@@ -1,10 +1,14 @@
 """The bank's optimal rules, from date 1 on and at date 0."""
 
-import numpy as np
-from sympy import Eq, latex
+from collections.abc import Mapping
+from typing import Any
 
-from oracle.case import Erratum, Flag, Mistake, Output, Property, close
+import numpy as np
+from sympy import Add, Eq, Expr, factor, latex
+
+from oracle.case import Erratum, Flag, Mistake, Output, Property, Step, Values, close
 from oracle.families import CommitmentPolicy
+from oracle.solvers import Et
 from oracle_cases.sims.monetary_authority import (
     AUTHORITY,
     SETTING,
@@ -79,6 +83,46 @@ determinacy = CommitmentPolicy(
     ],
 )
 
+
+def _in_the_form_asked(found: Mapping[str, Expr]) -> list[Step]:
+    def value(coefficient: Expr) -> Expr:
+        return factor(coefficient.xreplace({x: found[x.name] for x in coefficient.free_symbols}))
+
+    def equation(x: Expr, terms: Mapping[Any, Expr]) -> Eq:
+        return Eq(x, Add(*(value(coefficient) * on for on, coefficient in terms.items())))
+
+    def as_solved(x: Any, *states: Any) -> Eq:
+        slopes = {Et(on) if on.date > 0 else on: rule(x, on) for on in states}
+        return equation(x, {1: rule(x), **slopes})
+
+    promise = {1: rule(psi), Et(eps(+1), -1): rule(psi, eps(+2))}
+    news = {Et(eps(+1), -1): u_on_old_news, Et(eps(+1)): rule(u, eps(+1))}
+    return [
+        Step(r"One period earlier, the rule for $\psi$ reads", equation(psi(-1), promise)),
+        Step(
+            r"Put this into the rule for $u_t$. For $t\ge1$ the rules then have the form that is "
+            "asked for. In order, these are the source's equations (16) to (20).",
+            [
+                equation(u, {1: u_on_average, **news}),
+                as_solved(nu, psi(-1), eps(+1)),
+                as_solved(lam, u(-1), mu(-1), eps),
+                as_solved(mu, psi(-1)),
+                as_solved(psi, eps(+2)),
+            ],
+        ),
+    ]
+
+
+def _responses_by_warning(axes: Any, p: Values, a: Values) -> None:
+    """The earlier a unit disturbance is known, the more unemployment absorbs it."""
+    periods = np.arange(3)
+    unemployment = np.array([0, a.u_E_eps1, a.u_E_eps1 + a.u_Elag_eps1])
+    axes.bar(periods - 0.2, unemployment, 0.4, label="unemployment, a period before")
+    axes.bar(periods + 0.2, (1 - unemployment) / p.theta1, 0.4, label="inflation")
+    axes.set(xticks=periods, xlabel="periods of warning", ylabel="response to a unit disturbance")
+    axes.legend()
+
+
 policy = CommitmentPolicy(
     "sims.policy",
     title="Inflation targeting: the optimal rules",
@@ -130,13 +174,13 @@ policy = CommitmentPolicy(
             kind="ill-posed",
             printed=r"Values are given for $\theta_1$, $\alpha$ and $\beta$, but not $\theta_0$.",
             correct=r"The printed figures are those of $\theta_0=5$.",
-            why=r"Every intercept in (16) to (23) is proportional to $\theta_0$.",
+            why=r"Every intercept in the rules is proportional to $\theta_0$.",
             claim={"u_const": 5},
             at={theta0: 4},
         ),
         Erratum(
             kind="ill-posed",
-            printed="The Phillips curve (8) is stated as an inequality, and solved as an equality.",
+            printed="The Phillips curve is stated as an inequality, and solved as an equality.",
             correct=r"The rules are optimal for the inequality only while $\lambda_t\ge0$.",
             why=r"""From the steady state, a surprise of $\varepsilon_t=-3$ makes $\lambda_t$
                 negative, so the bank would leave the constraint slack.""",
@@ -168,6 +212,8 @@ policy = CommitmentPolicy(
         forgets_discounting,
         inverts_the_slope,
     ],
+    closing_steps=_in_the_form_asked,
+    figure=_responses_by_warning,
 )
 
 anticipation = CommitmentPolicy(

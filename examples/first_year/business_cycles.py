@@ -7,8 +7,8 @@ from oracle.families import DynamicEconomy, ImpulseResponse, RationalExpectation
 from oracle.solvers import Et, RecursiveProblem, dated, steady
 
 alpha = between("alpha", 0, 1, default=0.33, draw=(0.25, 0.45))
-beta = between("beta", 0, 1, default=0.99, draw=(0.95, 0.995))
-delta = between("delta", 0, 1, default=0.025, draw=(0.01, 0.1), closed="high")
+beta = between("beta", 0, 1, default=0.99, draw=(0.95, 0.995), about="the discount factor")
+delta = between("delta", 0, 1, default=0.025, draw=(0.01, 0.1), closed="high", about="depreciation")
 rho = between("rho", -1, 1, default=0.9, draw=(0.5, 0.97))
 hours = between("hours", 0, 1, default=0.3, draw=(0.2, 0.5))
 [chi] = unknowns("chi", positive=True)

@@ -46,7 +46,8 @@ geometric_asian = ContingentClaim(
 )
 
 kappa = positive("kappa", 0.5, draw=(0.1, 1.5), about="the speed of reversion")
-theta, r0 = real("theta", 0.05, draw=(0.01, 0.08)), real("r0", 0.03, draw=(0, 0.1))
+theta = real("theta", 0.05, draw=(0.01, 0.08))
+r0 = real("r0", 0.03, draw=(0, 0.1), about="the short rate today")
 noise, life = sigma.at(0.02, draw=(0.005, 0.04)), T.at(5, draw=(1, 10))
 rate = ItoProcess("r", r0, drift=lambda t, r: kappa * (theta - r), diffusion=lambda t, r: noise)
 [t] = unknowns("t", positive=True)

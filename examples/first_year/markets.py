@@ -54,7 +54,7 @@ edgeworth = Equilibrium(
 
 alpha = between("alpha", 0, 1, default=0.3, draw=(0.2, 0.5))
 beta = positive("beta", 0.6, draw=(0.3, 0.95))
-gamma = positive("gamma", 2, draw=(0.5, 4), also=[1])
+gamma = positive("gamma", 2, draw=(0.5, 4), also=[1], about="relative risk aversion")
 n = between("n", -1, float("inf"), default=0.2, draw=(0, 0.6))
 young, old, s, k, K, L, w, R = dated("young old s k K L w R", positive=True)
 lifetime = (young ** (1 - gamma) + beta * old(+1) ** (1 - gamma)) / (1 - gamma)

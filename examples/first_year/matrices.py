@@ -8,7 +8,14 @@ from oracle.families import ConstrainedOptimum
 n = Size("n", draw=(2, 6), minimum=2)
 mu = array("mu", [0.05, 0.08, 0.12], draw=(0.01, 0.15), shape=(n,), about="the mean returns")
 covariances = [[0.04, 0.006, 0.002], [0.006, 0.09, 0.01], [0.002, 0.01, 0.16]]
-Sigma = array("Sigma", covariances, draw=(0.01, 0.2), shape=(n, n), form="covariance")
+Sigma = array(
+    "Sigma",
+    covariances,
+    draw=(0.01, 0.2),
+    shape=(n, n),
+    form="covariance",
+    about="the covariances of returns",
+)
 target = real("target", 0.09, draw=(0.03, 0.12))
 w = unknown_array("weights", n)
 markowitz = ConstrainedOptimum(

@@ -58,6 +58,8 @@ class Case(metaclass=_Declared):
     source: Source = field(default_factory=lambda: Source("", "Own exercises"))
     statement: str
     title: str = ""
+    #: For the case's page, and never for a kit: how the statement departs from its source, say.
+    instructor_note: str = ""
     #: In the order of the student's arguments.
     parameters: Sequence[Parameter | ArrayParameter] = ()
     #: Joint conditions of the valid domain, each with the reason for it.
@@ -78,6 +80,8 @@ class Case(metaclass=_Declared):
     errata: Sequence[Erratum] = ()
     properties: Sequence[Property] = ()
     mistakes: Sequence[Mistake] = ()
+    #: Further steps for the case's page, made from the quantities that `derive` finds.
+    closing_steps: Callable[[Quantities], Sequence[Step]] | None = None
     figure: Callable[[Any, Values, Values], None] | None = None
     #: Sentences for a student about their own answer, such as its Euler-equation error.
     remarks: Callable[[Values, Values], Sequence[str]] | None = None
@@ -126,6 +130,10 @@ class Case(metaclass=_Declared):
     def simplified(self, name: str, formula: Any) -> Any:
         """Return an output's formula as it should be shown."""
         return formula
+
+    def as_stated(self, maths: Any) -> Any:
+        """Return formulas, or lists of them, in the statement's notation."""
+        return maths
 
     def working_at(self, p: Values) -> Sequence[Step]:
         """Return further steps for the report, at one input."""
@@ -181,13 +189,17 @@ class Case(metaclass=_Declared):
         #: The quantities that the outputs are made of. A route need find no others.
         self.wanted = quantities_behind(self.outputs)
         self.outputs = completed(self.id, self.outputs, self.offered_outputs())
-        self.title = self.title or self.id.partition(".")[2].replace("-", " ").capitalize()
-        self.statement = cleandoc(self.statement)
+        self.title = self.title or self.usual_title
+        self.statement, self.instructor_note = map(cleandoc, (self.statement, self.instructor_note))
         self.errata = tuple(self.errata)
         self.origin = calling_place()[:2]
 
     if not TYPE_CHECKING:
         __getattr__ = released_attribute
+
+    @property
+    def usual_title(self) -> str:
+        return self.id.partition(".")[2].replace("-", " ").capitalize()
 
     def stated_outputs(self) -> Any:
         return self.outputs or self.usual_outputs()

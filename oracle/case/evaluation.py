@@ -47,7 +47,10 @@ class Evaluation:
         """Return the steps of the derivation, and those of the solution at this input."""
         is_complete = len(self.formulas) == len(self.case.outputs)
         exactly = () if is_complete else self._exactly(p).steps
-        return [*self.derivation.steps, *exactly, *self.case.working_at(p)]
+        closing = self.case.closing_steps
+        own = closing(self.derivation.quantities) if closing else ()
+        steps = [*self.derivation.steps, *exactly, *self.case.working_at(p), *own]
+        return [Step(x.text, self.case.as_stated(x.maths)) for x in steps]
 
     def symbolic(self, p: Values) -> Values:
         """Return the key. Quantities that are not outputs can be looked up in it too."""

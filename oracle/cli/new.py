@@ -3,12 +3,15 @@
 import re
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from oracle.cli.output import Packs, matching, warn
 from oracle.errors import OracleError
+
+if TYPE_CHECKING:
+    from oracle.case import Case
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR")]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that exist.")]
@@ -22,13 +25,18 @@ def new(
     ] = None,
     pack: Packs = None,
     force: Force = False,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Ask for every output of every case, results too.")
+    ] = False,
 ) -> None:
     """Write an assignment, with its starters and a self-check."""
     from oracle.course import kit
     from oracle.grading.assignment import FILE_NAME, load_assignment
 
     if ids:
-        assignment = kit.first_draft(folder, matching(ids, pack)[0], pack or [])
+        cases = matching(ids, pack)[0]
+        asked = {x: list(x.outputs) for x in cases} if everything else _exercises(cases, ids)
+        assignment = kit.first_draft(folder, list(asked), pack or [], asked.__getitem__)
         written = {FILE_NAME: kit.assignment_toml(assignment), **kit.handouts(assignment)}
     elif (folder / FILE_NAME).is_file():
         assignment = load_assignment(folder, pack or ())
@@ -41,6 +49,20 @@ def new(
     for keys in [*assignment.packs, *models]:
         if keys.resolve().is_relative_to(folder.resolve()):
             warn(f"{keys} holds your keys, so hand out only these files, not their folder.")
+
+
+def _exercises(cases: list["Case"], named: list[str]) -> dict["Case", list[str]]:
+    """Return the outputs to ask of each case that is kept, and say what is left out."""
+    from oracle.grading.selection import selection_for
+
+    found = {case: selection_for(case) for case in cases}
+    kept = [x for x in cases if found[x].is_exercise or x.id in named] or cases
+    for case, selection in found.items():
+        if case not in kept:
+            warn(f"Left out {case.id}. {selection.reason} Name it, or add --all, to keep it.")
+        elif selection.reason:
+            warn(f"Note on {case.id}: {selection.reason}")
+    return {case: found[case].outputs for case in kept}
 
 
 def pack(folder: Folder, force: Force = False) -> None:

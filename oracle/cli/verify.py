@@ -49,7 +49,7 @@ def verify(
         for result in results:
             for failure in result.failures:
                 typer.echo(f"FAILED {result.id}: {failure}")
-            for warning in result.warnings:
+            for warning in result.notes:
                 typer.echo(f"Note on {result.id}: {warning}")
         typer.echo(f"{tally(cases, by_id)} Report: {index}")
     raise typer.Exit(Exit.SUCCESS if passed == len(results) and not problems else Exit.FAILED)

@@ -3,7 +3,7 @@
 import json
 import os
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from oracle.case import Case
@@ -17,10 +17,10 @@ from oracle.course.stubs import (
 from oracle.errors import OracleError
 from oracle.grading import self_check
 from oracle.grading.assignment import ASSIGNMENT_FORMAT, FILE_NAME, Assignment
-from oracle.grading.constants import constant_outputs
-from oracle.grading.key import ProblemKey, prepare_problem
+from oracle.grading.key import prepare_problem
 from oracle.grading.models.problem import ModelProblem
 from oracle.grading.problem import Problem
+from oracle.grading.selection import selection_for
 
 # Grading passes over what stands under this guard, since no answer needs it.
 _SELF_CHECK = """if __name__ == "__main__":
@@ -29,21 +29,19 @@ _SELF_CHECK = """if __name__ == "__main__":
     oracle.self_check({path}, globals())"""
 
 
-def first_draft(folder: Path, cases: Sequence[Case], packs: Sequence[Path]) -> Assignment:
+def first_draft(
+    folder: Path,
+    cases: Sequence[Case],
+    packs: Sequence[Path],
+    outputs_of: Callable[[Case], list[str]] = lambda case: selection_for(case).outputs,
+) -> Assignment:
     """An assignment that asks for each case as a function."""
     names = [function_name(case) for case in cases]
     problems = [
-        Problem(case, name if names.count(name) == 1 else f"{name}_{number}", _worth_asking(case))
+        Problem(case, name if names.count(name) == 1 else f"{name}_{number}", outputs_of(case))
         for number, (case, name) in enumerate(zip(cases, names, strict=True), start=1)
     ]
     return Assignment(folder / FILE_NAME, folder.resolve().name, problems, list(packs))
-
-
-def _worth_asking(case: Case) -> list[str]:
-    """Return the outputs that vary with the inputs, or all of them if none does."""
-    key = ProblemKey(Problem(case, "solve", list(case.outputs)))
-    constant = [] if key.fault else constant_outputs(key)
-    return [name for name in case.outputs if name not in constant] or list(case.outputs)
 
 
 def assignment_toml(assignment: Assignment) -> str:

@@ -79,7 +79,10 @@ def _accuracy(problem: Problem, name: str) -> str:
 
 def output_lines(problem: Problem) -> list[str]:
     outputs = {name: problem.case.outputs[name] for name in problem.outputs}
-    return [f"{name}: {x.about} ({x.kind.noun})" for name, x in outputs.items()]
+    lines = [f"{name}: {x.about} ({x.kind.noun})" for name, x in outputs.items()]
+    if len(outputs) < len(problem.case.outputs):
+        lines.append("Leave out whatever else the statement asks for.")
+    return lines
 
 
 def function_stub(problem: Problem) -> str:

@@ -12,6 +12,7 @@ from oracle.case.values import name_of
 #: Fields that say how a case is shown or solved, and not what its problem is.
 _NO_MATHEMATICS = {
     "methods",
+    "dated_by_use",
     "drawing",
     "borderline",
     "single",
@@ -36,7 +37,10 @@ def declaration(case: Case) -> list[Declared]:
     if own.get("objective") is not None:
         del own["maximise"]
     outputs = {k: x.of for k, x in case.outputs.items() if not isinstance(x.of, str | None)}
-    return [*_declared(own), *_declared({"outputs": getattr(case, "questions", {}) | outputs})]
+    found = [*_declared(own), *_declared({"outputs": getattr(case, "questions", {}) | outputs})]
+    return list(
+        map(Declared, (x.label for x in found), case.as_stated([x.formulas for x in found]))
+    )
 
 
 def declaration_text(case: Case) -> str:

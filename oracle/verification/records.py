@@ -36,6 +36,14 @@ class Verification:
     warnings: list[str] = field(default_factory=list)
     #: Processor time.
     seconds: float = 0.0
+    #: What makes the case's text unfit to hand out. These fail nothing either.
+    wording: list[str] = field(default_factory=list)
+    #: Why the case, or a part of it, is a result and no exercise.
+    as_exercise: str = ""
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.warnings, *self.wording]
 
     @property
     def passed(self) -> bool:
@@ -56,7 +64,7 @@ class Verification:
 
     def to_json(self) -> dict[str, Any]:
         checks = [asdict(check) for check in self.checks]
-        return {"id": self.id, "passed": self.passed, "checks": checks, "warnings": self.warnings}
+        return {"id": self.id, "passed": self.passed, "checks": checks, "warnings": self.notes}
 
 
 def at(arguments: str) -> str:

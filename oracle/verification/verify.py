@@ -17,6 +17,7 @@ from oracle.errors import explain
 from oracle.grading.constants import constant_outputs
 from oracle.grading.key import ProblemKey
 from oracle.grading.problem import Problem
+from oracle.grading.selection import selection
 from oracle.verification.errata import check_erratum
 from oracle.verification.formula_outputs import untested_formulas
 from oracle.verification.mistakes import check_key_passes, check_mistake, on_few_inputs
@@ -24,6 +25,7 @@ from oracle.verification.printed import check_printed, printed_entries
 from oracle.verification.properties import can_fail, check_properties
 from oracle.verification.records import Check, Topic, Verification
 from oracle.verification.routes import check_routes
+from oracle.verification.wording import wording_warnings
 
 CONSTANT = "The same on every input, so a guess would pass:"
 
@@ -62,7 +64,15 @@ def _verify(key: ProblemKey) -> Verification:
     checks = [agreement, *filter(None, found)]
     printed = _printed_at_defaults(key)
     comparisons = [replace(row, printed=printed.get(row.output, "")) for row in comparisons]
-    return Verification(case.id, checks, comparisons, _warnings(key, checks))
+    constant = constant_outputs(key)
+    return Verification(
+        case.id,
+        checks,
+        comparisons,
+        _warnings(key, checks, constant),
+        wording=_wording(key),
+        as_exercise=selection(list(case.outputs), constant).reason,
+    )
 
 
 def _guarded(topic: Topic, name: str, test: Callable[[], Check | None]) -> Check | None:
@@ -70,6 +80,13 @@ def _guarded(topic: Topic, name: str, test: Callable[[], Check | None]) -> Check
         return test()
     except Exception as error:
         return Check(topic, name, False, f"This could not be checked. {explain(error)}")
+
+
+def _wording(key: ProblemKey) -> list[str]:
+    try:
+        return wording_warnings(key)
+    except Exception as error:
+        return [f"The wording could not be checked. {explain(error)}"]
 
 
 def _printed_at_defaults(key: ProblemKey) -> dict[str, str]:
@@ -88,7 +105,7 @@ def _printed_at_defaults(key: ProblemKey) -> dict[str, str]:
     return shown
 
 
-def _warnings(key: ProblemKey, checks: list[Check]) -> list[str]:
+def _warnings(key: ProblemKey, checks: list[Check], constant: list[str]) -> list[str]:
     case = key.case
     idle = [claim for claim in case.properties if not can_fail(key, claim)]
     found = [f"No wrong answer that was tried breaks the property: {x.sentence}" for x in idle]
@@ -99,6 +116,6 @@ def _warnings(key: ProblemKey, checks: list[Check]) -> list[str]:
             found.append("The case has no property that a wrong answer breaks.")
         if sum(check.kind == "mistake" for check in checks) < 2:
             found.append("The case has no named mistake.")
-    if constant := constant_outputs(key):
+    if constant:
         found.append(f"{CONSTANT} {', '.join(constant)}.")
     return found

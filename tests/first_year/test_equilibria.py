@@ -36,7 +36,7 @@ def test_it_gives_the_known_values_and_verifies(pack, name):
     assert dict(oracle.answer(pack[name])) == pytest.approx(values, rel=1e-6)
     found = verify(pack[name], trials=3)
     assert [check for check in found.checks if not check.passed] == []
-    assert found.warnings == []
+    assert found.notes == []
 
 
 @pytest.mark.parametrize("name", VALUES)

@@ -99,7 +99,7 @@ def tree(beta, gamma, stay, *, today=0):
 @pytest.mark.parametrize("name", LISTED)
 def test_it_verifies_and_gives_the_listed_values(name):
     found = verify(CASES[name], trials=1)
-    assert (found.passed, found.warnings) == (True, [])
+    assert (found.passed, found.notes) == (True, [])
     answer = oracle.answer(CASES[name])
     for output, text in LISTED[name].items():
         assert f"{answer[output]:.{len(text.split('.')[1])}f}" == text

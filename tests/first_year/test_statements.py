@@ -106,7 +106,7 @@ def test_it_gives_the_known_values_and_verifies(exercise):
     case, values, *_ = exercise
     assert np.hstack(list(oracle.answer(case).values())) == pytest.approx(values, abs=1e-6)
     result = verify(case, trials=4)
-    assert (result.failures, result.warnings) == ([], [])
+    assert (result.failures, result.notes) == ([], [])
 
 
 def test_a_right_solution_passes_and_a_wrong_one_fails(exercise):

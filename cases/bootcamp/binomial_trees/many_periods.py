@@ -179,7 +179,8 @@ example_9_4 = ContingentClaim(
         euros. Price an American put on one euro, struck at $K$ dollars with $T$ years to expiry, on
         a tree of $n$ steps of length $h = T/n$. The factors are
         $u = e^{(r - r_f)h + \sigma\sqrt{h}}$ and $d = e^{(r - r_f)h - \sigma\sqrt{h}}$, and the put
-        can be exercised at every node, today's included.
+        can be exercised at every node, today's included. Give $u$, $d$, the risk-neutral
+        probability of an up move, and the put's price.
     """,
     parameters=[
         S0.at(1.05, draw=(0.7, 1.6), about="dollars for one euro, today"),

@@ -79,8 +79,7 @@ self_financing = the_call(
     statement=SETTING
     + """
     Find the shares and the cash that copy the call, as chosen today, after an up move and after a
-    down move. Cash is in money of the date at which it is chosen, and negative if borrowed. Check
-    that changing the portfolio at date 1 needs no outside money.
+    down move. Cash is in money of the date at which it is chosen, and negative if borrowed.
     """,
     outputs={
         phi0: Output("the shares chosen today", "phi"),
@@ -124,8 +123,8 @@ representation = the_call(
     statement=SETTING
     + """
     Follow the path down and then up. For each step, multiply the shares held to copy the call by
-    the change in the share price discounted to date 0. Add both gains to today's value of the call,
-    and compare the total with its payoff on that path, discounted to date 0.
+    the change in the share price discounted to date 0. Give both gains, and their sum with today's
+    value of the call. Find also the call's payoff on that path, discounted to date 0.
     """,
     outputs={
         gain_1: Output("the discounted gain in the first step", gains[0]),

@@ -194,10 +194,9 @@ theta_sign_exceptions = ContingentClaim(
     title="When theta is positive",
     source=BOOTCAMP[10].at("§10.3"),
     statement="""
-        Options usually lose value as time passes. Test that claim on two European options with
-        strike $K$ and $T$ years to expiry, valued by Black–Scholes. Find the theta of a call on a
-        share at `S_call` with the continuous yield `q_call`, and that of a put on a share at
-        `S_put` with no dividends.
+        Two European options with strike $K$ and $T$ years to expiry are valued by Black–Scholes.
+        Find the theta of a call on a share at `S_call` with the continuous yield `q_call`, and that
+        of a put on a share at `S_put` with no dividends.
     """,
     parameters=[K.at(97.5, draw=(20, 200)), r.at(0.067), sigma.at(0.21), T, S_call, q_call, S_put],
     payoff={
@@ -247,12 +246,13 @@ exercise_10_1 = TwoRoutes(
     statement=r"""
         Let $\phi$ be the standard normal density, and
         $d_{1,2} = [\ln(S/K) + (r - q \pm \sigma^2/2) T] / (\sigma\sqrt{T})$. Evaluate
-        $S e^{-qT} \phi(d_1)$ and $K e^{-rT} \phi(d_2)$ separately, and show that they always agree.
+        $S e^{-qT} \phi(d_1)$ and $K e^{-rT} \phi(d_2)$ separately.
     """,
+    instructor_note="The two always agree, which is what simplifies the Greeks.",
     parameters=[S, K, r, q, sigma, T],
     outputs={
-        lhs: Output("the side with the share", definition=True),
-        rhs: Output("the side with the strike", definition=True),
+        lhs: Output("the first, with the share", definition=True),
+        rhs: Output("the second, with the strike", definition=True),
     },
     symbolic_route=density_lemma,
     numeric_route=sides_from_greeks,

@@ -92,7 +92,7 @@ portfolio_value, portfolio_drift = unknowns("portfolio_value portfolio_drift")
 
 delta_hedged_portfolio = TwoRoutes(
     "bootcamp.delta-hedged-portfolio",
-    title="The delta-hedged call is riskless",
+    title="The gain of a delta-hedged call",
     source=BOOTCAMP[10].at("§10.1.3, (10.5)–(10.7)"),
     statement=r"""
         A share follows $dS = \mu S\,dt + \sigma S\,dW$. A European call with strike $K$ and $T$
@@ -218,10 +218,11 @@ garman_kohlhagen_pde = TwoRoutes(
     title="The pricing equation with a yield",
     source=BOOTCAMP[10].at("§10.2, self-exercise"),
     statement=r"""
-        An asset pays a continuous yield $q$. Repeat the hedging argument, to reach a pricing
-        equation $f_t + b S f_S + \frac12 \sigma^2 S^2 f_{SS} = r f$ in calendar time $t$, and find
-        $b$. Evaluate both sides for the European call and put with strike $K$ and $T$ years to
-        expiry.
+        An asset costs $S$, follows a geometric Brownian motion with volatility $\sigma$, and pays a
+        continuous yield $q$. The interest rate is $r$. Delta-hedge a claim worth $f(t, S)$, to
+        reach a pricing equation $f_t + b S f_S + \frac12 \sigma^2 S^2 f_{SS} = r f$ in calendar
+        time $t$, and find $b$. Evaluate both sides for the European call and put with strike $K$
+        and $T$ years to expiry.
     """,
     parameters=CURRENCY,
     outputs={"drift_coefficient": "the coefficient b", **LEFT, **RIGHT},

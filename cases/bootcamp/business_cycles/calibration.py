@@ -9,8 +9,16 @@ rho = between("rho", -1, 1, default=0.87, draw=(0.5, 0.97), about="the shock's p
 shock_size = nonnegative(
     "sigma", 0.041, draw=(0.01, 0.2), about="the innovation's standard deviation"
 )
-prob = array("prob", [0.42, 0.58], draw=(0.2, 1), form="probabilities")
-A_next = array("A_next", [1.13, 0.91], draw=(0.7, 1.3), entries="positive")
+prob = array(
+    "prob",
+    [0.42, 0.58],
+    draw=(0.2, 1),
+    form="probabilities",
+    about="the probability of each outcome",
+)
+A_next = array(
+    "A_next", [1.13, 0.91], draw=(0.7, 1.3), entries="positive", about="$A_{t+1}$ in each outcome"
+)
 
 TWO_OUTCOMES = """
     Next period has two outcomes, with probabilities `prob`; each list gives a value for both.

@@ -53,6 +53,7 @@ def economy(
         [Eq(log(A), rho * log(A(-1)) + eps), Eq(Y, output), Eq(I, Y - C)],
         shocks={eps: size},
         guess={L: 0.4},
+        dated_by_use=[K],
     )
 
 
@@ -167,8 +168,12 @@ written_conditions = RationalExpectations(
 # The Euler equation.
 
 K_next = positive("K_next", 2.2, draw=(0.5, 5), about="$K_{t+1}$")
-C_next = array("C_next", [0.66, 0.57], draw=(0.3, 1.2), entries="positive")
-L_next = array("L_next", [0.47, 0.42], draw=(0.2, 0.7), entries="positive")
+C_next = array(
+    "C_next", [0.66, 0.57], draw=(0.3, 1.2), entries="positive", about="$C_{t+1}$ in each outcome"
+)
+L_next = array(
+    "L_next", [0.47, 0.42], draw=(0.2, 0.7), entries="positive", about="$L_{t+1}$ in each outcome"
+)
 NEXT_PERIOD = [K_next, prob, A_next, C_next, L_next]
 
 FIND_CONSUMPTION = """

@@ -36,11 +36,12 @@ EQUILIBRIUM = DynamicEconomy(
     ],
     shocks={e: 1},
     guess={h: 0.4},
+    dated_by_use=[k],
 )
 
 simulation = RationalExpectations(
     "bootcamp.exercise-4.6b",
-    title="The Stata listing: a competitive real business cycle",
+    title="A competitive real business cycle",
     source=BOOTCAMP[4].at("exercise 4.6"),
     statement=r"""
     A household maximises $E_0\sum_t\beta^t[\ln c_t+\chi\ln(1-h_t)]$. Competitive firms produce
@@ -50,8 +51,10 @@ simulation = RationalExpectations(
 
     Find the steady state, and solve the model to first order in logs. Give the elasticities of
     $k_{t+1}$ (`knext`), $y$, $c$, $i$, $h$, $w$ and $r$ in $k_t$ and in the current $z_t$. Then
-    start from the steady state, raise $\ln z_0$ by one, and give the log deviations in period 20.
+    start from the steady state, raise $\ln z_0$ by one, and give the log deviations of $y$, $c$,
+    $i$, $h$, $w$ and $z$ in period 20.
     """,
+    instructor_note="This is the model of the source's Stata listing.",
     economy=EQUILIBRIUM,
     parameters=[beta.at(0.99), alpha.at(0.36), delta, chi, rho.at(0.9)],
     in_logs=True,

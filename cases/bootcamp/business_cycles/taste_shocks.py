@@ -24,8 +24,12 @@ k_now = positive("k", 3.9, draw=(1, 8), about="$k_t$")
 v_now = positive("v", 1.07, draw=(0.7, 1.3), about="$v_t$")
 c_now = positive("c", 1.24, draw=(0.6, 2), about="$c_t$")
 k_next = positive("k_next", 4.1, draw=(1, 8), about="$k_{t+1}$")
-v_next = array("v_next", [1.15, 0.96], draw=(0.7, 1.3), entries="positive")
-c_next = array("c_next", [1.33, 1.19], draw=(0.6, 2), entries="positive")
+v_next = array(
+    "v_next", [1.15, 0.96], draw=(0.7, 1.3), entries="positive", about="$v_{t+1}$ in each outcome"
+)
+c_next = array(
+    "c_next", [1.33, 1.19], draw=(0.6, 2), entries="positive", about="$c_{t+1}$ in each outcome"
+)
 AWAY_FROM_LOG_UTILITY = [abs(theta - 1) > 0.05]
 
 c, k, v, multiplier = dated("c k v multiplier", positive=True)
@@ -40,12 +44,14 @@ TASTES = DynamicEconomy(
     ),
     [Eq(log(v), rho * log(v(-1)) + u)],
     shocks={u: shock_size},
+    dated_by_use=[k],
 )
 
+AS_READ = "The source misprints the laws of capital and of tastes. This is the reading taken."
 SETTING = r"""
     A planner maximises $E_0\sum_t\beta^tv_tc_t^{1-\theta}/(1-\theta)$ subject to
     $k_{t+1}=k_t^\alpha+(1-\delta)k_t-c_t$. Tastes follow $\ln v_t=\rho\ln v_{t-1}+u_t$, where $u_t$
-    has mean zero. (The notes misprint both equations; this is the reading taken.)
+    has mean zero.
 """
 
 first_order_conditions = RationalExpectations(
@@ -57,6 +63,7 @@ first_order_conditions = RationalExpectations(
     If $c_t$ is optimal at $(k_t,v_t)$, find the current-value shadow price of resources, and the
     slope of the value function in $k_t$.
     """,
+    instructor_note=AS_READ,
     economy=TASTES,
     parameters=[alpha, beta, delta, theta, k_now, v_now, c_now],
     draw_if=AWAY_FROM_LOG_UTILITY,
@@ -99,6 +106,7 @@ euler = RationalExpectations(
     + """
     Given $v_t$ and $k_{t+1}$, find the $c_t$ that satisfies the Euler equation.
     """,
+    instructor_note=AS_READ,
     economy=TASTES,
     parameters=[alpha, beta, delta, theta, v_now, k_next, prob, v_next, c_next],
     draw_if=AWAY_FROM_LOG_UTILITY,
@@ -130,6 +138,7 @@ steady_state = RationalExpectations(
     + """
     Find the steady state with no shocks.
     """,
+    instructor_note=AS_READ,
     economy=TASTES,
     parameters=[alpha, beta, delta, theta, rho],
     draw_if=AWAY_FROM_LOG_UTILITY,
@@ -148,6 +157,7 @@ simulation = RationalExpectations(
     in $k_t$ and in the current $v_t$. Then start from the steady state, set $u_0=+\sigma$, and give
     the log deviations (not percentages) of $c_t$ and $k_{t+1}$ in the periods $t=0$ and 10.
     """,
+    instructor_note=AS_READ,
     economy=TASTES,
     parameters=[alpha, beta, delta, theta, rho, shock_size],
     draw_if=AWAY_FROM_LOG_UTILITY,

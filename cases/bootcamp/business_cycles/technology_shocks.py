@@ -29,7 +29,9 @@ from oracle_cases.sources import BOOTCAMP
 k_now = positive("k", 3.9, draw=(1, 8), about="$k_t$")
 A_now = positive("A", 1.04, draw=(0.7, 1.3), about="$A_t$")
 k_next = positive("k_next", 4.1, draw=(1, 8), about="$k_{t+1}$")
-c_next = array("c_next", [1.41, 1.17], draw=(0.6, 2), entries="positive")
+c_next = array(
+    "c_next", [1.41, 1.17], draw=(0.6, 2), entries="positive", about="$c_{t+1}$ in each outcome"
+)
 
 c, k, y, A = dated("c k y A", positive=True)
 V, V_k, e = dated("V V_k e")
@@ -40,7 +42,9 @@ def planner(output: Expr) -> RecursiveProblem:
     return RecursiveProblem(V, log(c) + beta * Et(V(+1)), [c, k], [resources])
 
 
-GROWTH = DynamicEconomy(planner(A * k(-1) ** alpha), [Eq(A, A(-1) ** rho * exp(e))], {e: 1})
+GROWTH = DynamicEconomy(
+    planner(A * k(-1) ** alpha), [Eq(A, A(-1) ** rho * exp(e))], {e: 1}, dated_by_use=[k]
+)
 
 SETTING = r"""
     A planner maximises $E_0\sum_t\beta^t\ln c_t$ subject to
@@ -128,6 +132,7 @@ def listing(innovation: Expr) -> DynamicEconomy:
         planner(output),
         [Eq(y, output), Eq(log_A, rho * log_A(-1) + innovation)],
         shocks={e: shock_size},
+        dated_by_use=[k],
     )
 
 
@@ -161,13 +166,14 @@ output_is_used = Property(
 
 positive_shock = RationalExpectations(
     "bootcamp.rbc-dynare",
-    title="The Dynare listing: policies and impulse responses",
+    title="Technology shocks: policies and impulse responses",
     source=BOOTCAMP[4].at("section 4.8.2"),
     statement=listing_setting("+")
     + """
     Give the steady state, and the slopes of $k_{t+1}$ and $c_t$ in $k_t$ and in the current $A_t$.
     """
     + RESPONSES_ASKED,
+    instructor_note="This is the model of the source's Dynare listing.",
     economy=POSITIVE_SHOCK,
     parameters=LISTED,
     outputs=["k_steady", "c_steady", "y_steady", slopes, responses],
@@ -188,9 +194,10 @@ positive_shock = RationalExpectations(
 
 negative_shock = RationalExpectations(
     "bootcamp.rbc-dynare-negative",
-    title="The Dynare listing: a negative shock",
+    title="Technology shocks: a negative shock",
     source=BOOTCAMP[4].at("section 4.8.2"),
     statement=listing_setting("-") + RESPONSES_ASKED,
+    instructor_note="This is the model of the source's Dynare listing.",
     economy=listing(-e),
     parameters=LISTED,
     outputs=responses,
@@ -206,12 +213,13 @@ negative_shock = RationalExpectations(
 
 moments = RationalExpectations(
     "bootcamp.rbc-dynare-moments",
-    title="The Dynare listing: theoretical moments",
+    title="Technology shocks: theoretical moments",
     source=BOOTCAMP[4].at("section 4.8.2"),
     statement=listing_setting("+")
     + """
     Find the unconditional standard deviations of $A$, $y$, $c$ and $k$ in that solution.
     """,
+    instructor_note="This is the model of the source's Dynare listing.",
     economy=POSITIVE_SHOCK,
     parameters=LISTED,
     outputs={f"sd_{x}": StandardDeviation(x) for x in (log_A, y, c, k)},

@@ -24,10 +24,21 @@ from oracle.families import TwoRoutes
 from oracle_cases.sources import BOOTCAMP
 
 rho = between(
-    "rho", -1, 1, closed="both", default=0.873, draw=(-0.95, 0.99), also=[1], about="a correlation"
+    "rho",
+    -1,
+    1,
+    closed="both",
+    default=0.873,
+    draw=(-0.95, 0.99),
+    also=[1],
+    about="the correlation of the two changes",
 )
-sigma_S = nonnegative("sigma_S", 0.41, draw=(0.1, 2), about="the deviation of the spot change")
-sigma_F = positive("sigma_F", 0.53, draw=(0.1, 2), about="the deviation of the futures change")
+sigma_S = nonnegative(
+    "sigma_S", 0.41, draw=(0.1, 2), about=("the standard deviation of the spot change")
+)
+sigma_F = positive(
+    "sigma_F", 0.53, draw=(0.1, 2), about=("the standard deviation of the futures change")
+)
 hedge_ratio, min_variance, contracts = unknowns("hedge_ratio min_variance contracts")
 
 
@@ -156,8 +167,7 @@ hedge_effectiveness = TwoRoutes(
     statement="""
         `dS` and `dF` are paired changes in a spot price and a futures price. Find the hedge ratio
         that makes the sample variance of the hedged change least, and the share of the variance
-        that it removes. Compare that share with the $R^2$ of a regression of `dS` on `dF` and a
-        constant.
+        that it removes. Find also the $R^2$ of a regression of `dS` on `dF` and a constant.
     """,
     parameters=[dS, dF],
     requires={
@@ -193,7 +203,8 @@ hedge_effectiveness = TwoRoutes(
             lambda p, a: {hedge_ratio: p.dS @ p.dF / (p.dF @ p.dF)},
         ),
         Mistake(
-            "Your effectiveness is a correlation, and not a share of variance.",
+            "Your effectiveness is the correlation of the two changes, and not a share of "
+            "variance.",
             lambda p, a: {"effectiveness": np.corrcoef(p.dS, p.dF)[0, 1]},
         ),
     ],

@@ -7,11 +7,13 @@ import numpy as np
 from sympy import Eq, exp
 
 from oracle.case import (
+    Derivation,
     Erratum,
     Mistake,
     Output,
     Property,
     Size,
+    Step,
     Values,
     Verdict,
     array,
@@ -45,7 +47,7 @@ def wealths(gains: Any, futures: Any, forward: Any, same: bool) -> dict[str, Any
     }
 
 
-def settlements_summed(p: Values) -> dict[str, Any]:
+def settlements_summed(p: Values) -> Derivation:
     n = len(p.G) - 1
     gains = sum(
         exp((i + 1) * p.delta) * (after - before) * exp((n - i - 1) * p.delta)
@@ -53,7 +55,17 @@ def settlements_summed(p: Values) -> dict[str, Any]:
     )
     bond = p.G[0] * exp(n * p.delta)
     forward = exp(n * p.delta) * (p.G[n] - p.G[0]) + bond
-    return wealths(gains, gains + bond, forward, gains + bond - forward == 0)
+    steps = [
+        Step(
+            r"With its interest, each day's settlement is $e^{n\delta} (G_{i+1} - G_i)$ on day "
+            r"$n$. These telescope to $e^{n\delta} (G_n - G_0)$, which is what the forwards pay."
+        ),
+        Step(
+            r"Each loan returns $e^{n\delta} G_0$, so both strategies end with $e^{n\delta} G_n$."
+        ),
+        Step("Strategies that end alike must cost the same, so the two prices are equal."),
+    ]
+    return Derivation(wealths(gains, gains + bond, forward, gains + bond - forward == 0), steps)
 
 
 def margin_account(p: Values) -> dict[str, Any]:
@@ -74,8 +86,9 @@ futures_equal_forward = TwoRoutes(
         prices at the end of each day, the last being the spot price. Strategy 1 holds
         $e^{(i+1)\delta}$ long futures from the end of day $i$, banks each daily settlement until
         day $n$, and lends $G_0$ on day 0. Strategy 2 buys $e^{n\delta}$ forwards and lends the
-        forward price, which you should take to be $G_0$. Find what each is worth on day $n$. What
-        follows about the futures and forward prices on day 0?
+        forward price, which you should take to be $G_0$. Find what the banked settlements, and each
+        strategy in all, are worth on day $n$. With no arbitrage, must the futures and forward
+        prices on day 0 be equal or different?
     """,
     parameters=[delta, G],
     outputs={
@@ -171,11 +184,15 @@ hedge_basis = TwoRoutes(
         ),
     },
     parameters=[S1, F1, S2, F2],
-    symbolic_route=lambda: {
-        basis_open: S1 - F1,
-        basis_close: S2 - F2,
-        effective_price: S2 + (F1 - F2),
-    },
+    symbolic_route=lambda: Derivation(
+        {basis_open: S1 - F1, basis_close: S2 - F2, effective_price: S2 + (F1 - F2)},
+        [
+            Step("The short futures position gains", F1 - F2),
+            Step(
+                "Add the sale at $S_2$. The total is $F_1$ plus the closing basis, the only risk."
+            ),
+        ],
+    ),
     numeric_route=cash_flows,
     methods=(
         "The sale and the gain on the short futures are added.",

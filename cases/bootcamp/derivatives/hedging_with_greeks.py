@@ -102,9 +102,9 @@ greek_definitions = ContingentClaim(
     source=BOOTCAMP[8].at("§8.4.2, (8.9)–(8.14)"),
     statement=r"""
         A long forward contract buys a share for $K$ in $T$ years. The share costs $S$, has
-        volatility $\sigma$ and pays a continuous yield $q$; the interest rate is $r$. Value the
-        contract today, and find its six Greeks: delta and gamma in $S$, vega in $\sigma$, rho in
-        $r$ and lambda in $q$, all per unit, and theta per year of calendar time.
+        volatility $\sigma$ and pays a continuous yield $q$; the interest rate is $r$. Find the six
+        Greeks of the contract's value today: delta and gamma in $S$, vega in $\sigma$, rho in $r$
+        and lambda in $q$, all per unit, and theta per year of calendar time.
     """,
     parameters=[S, K.at(97.5, about="the delivery price"), r, q, sigma, T],
     payoff=S_T - K,

@@ -7,10 +7,12 @@ import numpy as np
 from sympy import Abs, Eq, Expr, Ge, Max, exp, sqrt
 
 from oracle.case import (
+    Derivation,
     Mistake,
     Output,
     Property,
     Regimes,
+    Step,
     Values,
     Verdict,
     close,
@@ -37,13 +39,17 @@ EXERCISE_METHODS = (
 )
 
 
-def exercised_or_not(gains: dict[str, Expr]) -> dict[str, Any]:
+def exercised_or_not(gains: dict[str, Expr]) -> Derivation:
     """What each option pays, and its label, from the gain that exercise would bring."""
     labels = {
         f"{name}_moneyness": Regimes((IN, gain > 0), (OUT, gain < 0), (AT, True))
         for name, gain in gains.items()
     }
-    return {name: Max(gain, 0) for name, gain in gains.items()} | labels
+    steps = [
+        Step("Exercise would bring these gains.", gains),
+        Step("The holder exercises only for a positive gain, where the option is in the money."),
+    ]
+    return Derivation({name: Max(gain, 0) for name, gain in gains.items()} | labels, steps)
 
 
 def decisions(**trades: tuple[float, float]) -> dict[str, Any]:
@@ -299,7 +305,7 @@ maturity_ambiguous = ContingentClaim(
         European options with strike $K$ and $T$ years to expiry are valued by Black–Scholes with a
         continuous yield. Find the derivative of the price in $T$: for a call on a share at
         `S_high`, with the yields `q_low` and `q_high`; and for a put with the yield `q_low`, on a
-        share at `S_high` and at `S_low`. Does a longer life always add value?
+        share at `S_high` and at `S_low`.
     """,
     parameters=[
         strike,

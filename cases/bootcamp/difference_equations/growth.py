@@ -17,14 +17,15 @@ delta = between("delta", 0, 1, default=0.08, draw=(0.03, 0.2), closed="both", ab
 K0 = positive("K0", 1.9, draw=(0.5, 8), about="capital in period 0")
 
 HARROD_DOMAR = r"""
-    Output is $Y_t = K_t^\alpha$, and investment is $I_t = sY_t$. There are two readings of how
-    capital moves: $K_{t+1} = I_t - \delta K_t$ as printed in the text, and
-    $K_{t+1} = I_t + (1 - \delta) K_t$ as is usual. Answer under each.
+    Output is $Y_t = K_t^\alpha$, and investment is $I_t = sY_t$. Answer for two versions of the law
+    of capital: $K_{t+1} = I_t - \delta K_t$, whose outputs end in `_printed`, and
+    $K_{t+1} = I_t + (1 - \delta) K_t$, whose outputs end in `_usual`.
 
     """
 _harrod_domar = partial(
     DifferenceEquation,
     parameters=[alpha, s, delta],
+    instructor_note="The source prints the first law, and the second is the usual one.",
     law={K: K_new},
     where={
         "printed": [Eq(I, s * K**alpha), Eq(K_new, I - delta * K)],
@@ -85,15 +86,16 @@ THE_TEXTS = [A.at(5), alpha.at(0.25), s.at(0.1), n.at(0.02), delta.at(0.05)]
 
 SOLOW = r"""
     Output is $Y_t = A K_t^\alpha L_t^{1-\alpha}$, labour grows as $L_t = (1 + n) L_{t-1}$, and
-    $k_t = K_t / L_t$. There are two readings of the timing of saving:
-    $K_t - (1 - \delta) K_{t-1} = sY_t$ as printed in the text, and the same with $sY_{t-1}$ on
-    the right as is usual. Answer under each.
+    $k_t = K_t / L_t$. Answer for two versions of the timing of saving:
+    $K_t - (1 - \delta) K_{t-1} = sY_t$, whose outputs end in `_printed`, and the same with
+    $sY_{t-1}$ on the right, whose outputs end in `_usual`.
 
     """
 # The earlier period's labour is the unit, so its capital is k; K_1 and L belong to the later one.
 ACCUMULATION = [Eq(L, 1 + n), Eq(K_1 - (1 - delta) * k, s * Y)]
 _solow = partial(
     DifferenceEquation,
+    instructor_note="The source prints the first timing, and the second is the usual one.",
     law={k: K_1 / L},
     where={
         "printed": [*ACCUMULATION, Eq(Y, A * K_1**alpha * L ** (1 - alpha))],

@@ -61,8 +61,8 @@ linear_difference_regimes = DifferenceEquation(
     source=BOOTCAMP[1].at("§1.1.1, Figure 1.1"),
     statement="""
         For $x_{t+1} = a x_t + b$, find the steady state and the value in period $t$ of the path
-        from $x_0$. Then classify the paths that start away from the steady state: are they
-        monotone or oscillating, and do they converge or explode?""",
+        from $x_0$. Then classify the paths that start away from the steady state: are they monotone
+        or oscillating, and do they converge, explode, or merely stay bounded?""",
     parameters=[a.at(0.57, also=[-0.71, 1.23, -1.31]), b.at(1.9), x0.at(-9.4), t.at(6)],
     law={x: a * x + b},
     start={x: x0},

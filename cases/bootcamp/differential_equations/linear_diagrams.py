@@ -22,10 +22,10 @@ linear_saddle_diagram = DifferentialEquation(
     title="The phase diagram of a linear system",
     source=BOOTCAMP[3].at("§3.4.2"),
     statement=r"""
-        Draw the phase diagram of $\dot x = ax + by + \kappa_1$ and $\dot y = cx + dy + \kappa_2$,
-        with $y$ on the vertical axis. Give the two nullclines, the steady state with its
-        eigenvalues and type, the direction of motion on each side of each nullcline, and the slope
-        of the saddle path if there is one.""",
+        Consider the phase diagram of $\dot x = ax + by + \kappa_1$ and
+        $\dot y = cx + dy + \kappa_2$, with $y$ on the vertical axis. Give the two nullclines, the
+        steady state with its eigenvalues and type, the direction of motion on each side of each
+        nullcline, and the slope of the saddle path if there is one.""",
     parameters=[a, b, c, d, kappa1, kappa2],
     law={x: a * x + b * y + kappa1, y: c * x + d * y + kappa2},
     outputs=[
@@ -51,10 +51,10 @@ linear_saddle_diagram = DifferentialEquation(
 def _diagram(case_id: str, section: str, written: str, f: Any, g: Any) -> DifferentialEquation:
     return DifferentialEquation(
         case_id,
-        title=f"A linear phase diagram: Exercise {section}",
+        title=f"The phase diagram of dx/dt = {f}, dy/dt = {g}".replace("*", ""),
         source=BOOTCAMP[3].at(f"Exercise {section}"),
         statement=f"""
-            Draw the phase diagram of ${written}$. Give the slope of each nullcline, the steady
+            Consider the phase diagram of ${written}$. Give the slope of each nullcline, the steady
             state with its eigenvalues and type, and the slope of each straight-line trajectory.""",
         law={x: f, y: g},
         outputs=["nullcline_slopes", "steady_state", "eigenvalues", "portrait", "ray_slopes"],
@@ -141,7 +141,7 @@ exercise_3_7b_3 = _is_lm(
     title="IS–LM: the phase diagram",
     source=BOOTCAMP[3].at("Exercise 3.7(b)(3)"),
     statement=IS_LM
-    + """Draw the phase diagram, with $r$ on the vertical axis. Give the slope and the intercept
+    + """Consider the phase diagram, with $r$ on the vertical axis. Give the slope and the intercept
     of each locus, and the eigenvalues and the type of the fixed point.""",
     outputs=["nullcline_slopes", "nullcline_intercepts", "eigenvalues", "portrait"],
     drawing="phase portrait",

@@ -7,7 +7,7 @@ from oracle.families import DifferentialEquation
 from oracle_cases.sources import BOOTCAMP
 
 x, y, x_t = unknowns("x y x_t")
-lam = real("lam", -0.43, draw=(-1.5, 1))
+lam = real("lam", -0.43, draw=(-1.5, 1), about=r"the coefficient $\lambda$")
 a = real("a", -0.43, draw=(-1, 0.6))
 b = real("b", 1.7, draw=(-3, 3))
 x0 = real("x0", 0.9, draw=(-3, 3), about="the value at time 0")

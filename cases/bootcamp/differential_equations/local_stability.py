@@ -67,7 +67,7 @@ def _exercise_3_5(case_id: str, written: str, f: Any, g: Any, at: int) -> Differ
         title=f"Local stability in the plane ({case_id[-1]})",
         source=BOOTCAMP[3].at(f"Exercise 3.5({case_id[-1]})"),
         statement=f"""
-            Let ${written}$. Check that $({at}, {at})$ is a steady state, and find the trace,
+            Let ${written}$. Say whether $({at}, {at})$ is a steady state, and find the trace,
             determinant and eigenvalues of the Jacobian there. Is the point stable, and does
             linearisation settle that? If it does not, decide by other means.""",
         law={x: f, y: g},

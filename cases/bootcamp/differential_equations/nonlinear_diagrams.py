@@ -32,7 +32,7 @@ ramsey_phase_diagram = _ramsey(
     title="The phase diagram of optimal growth",
     source=BOOTCAMP[3].at("§3.4.3"),
     statement=RAMSEY
-    + r"""Draw the phase diagram for $k, c > 0$. Give both nullclines, the steady state, and
+    + r"""Consider the phase diagram for $k, c > 0$. Give both nullclines, the steady state, and
     $\dot k$ and $\dot c$ at the trial point $(k, c)$, whose signs are the directions of motion.""",
     parameters=[A, alpha, delta, rho, trial_k, trial_c],
     start={k: trial_k, c: trial_c},
@@ -71,9 +71,9 @@ exercise_3_8 = DifferentialEquation(
     source=BOOTCAMP[3].at("Exercise 3.8"),
     statement=r"""
         Capital and its shadow price follow $\dot k = (q - 1) k / \chi$ and
-        $\dot q = rq - f'(k) - (q - 1)^2 / (2\chi)$, with $f(k) = A k^\alpha$. Draw the phase
-        diagram for $k > 0$. Give both nullclines and the steady state, with the determinant and
-        the eigenvalues of the Jacobian there, and its type.""",
+        $\dot q = rq - f'(k) - (q - 1)^2 / (2\chi)$, with $f(k) = A k^\alpha$. Consider the phase
+        diagram for $k > 0$. Give both nullclines and the steady state, with the determinant and the
+        eigenvalues of the Jacobian there, and its type.""",
     parameters=[r, chi, A.at(2), alpha.at(0.3)],
     law={k: (q - 1) * k / chi, q: r * q - Derivative(OUTPUT, k) - (q - 1) ** 2 / (2 * chi)},
     over={q: (1, 1 + r * chi)},
@@ -99,7 +99,7 @@ exercise_3_9c = DifferentialEquation(
     title="Predators and prey",
     source=BOOTCAMP[3].at("Exercise 3.9(c)"),
     statement=r"""
-        Draw the phase diagram of the Lotka–Volterra system $\dot x = x (k - ay)$,
+        Consider the phase diagram of the Lotka–Volterra system $\dot x = x (k - ay)$,
         $\dot y = y (bx - h)$ for $x, y > 0$. Give both nullclines, the steady state and its
         eigenvalues, and the shape of the orbits near it.""",
     parameters=[a, b, h, births],
@@ -126,9 +126,9 @@ exercise_3_9d = DifferentialEquation(
     title="Optimal growth without depreciation",
     source=BOOTCAMP[3].at("Exercise 3.9(d)"),
     statement=r"""
-        Let $\dot K = A K^\alpha - C$ and $\dot C = C (\alpha A K^{\alpha - 1} - r)$. Draw the phase
-        diagram for $K, C > 0$. Give both nullclines, and the steady state with its eigenvalues and
-        type.""",
+        Let $\dot K = A K^\alpha - C$ and $\dot C = C (\alpha A K^{\alpha - 1} - r)$. Consider the
+        phase diagram for $K, C > 0$. Give both nullclines, and the steady state with its
+        eigenvalues and type.""",
     parameters=[A.at(2), alpha.at(0.5), r.at(0.05)],
     law={K: A * K**alpha - C, C: C * (alpha * A * K ** (alpha - 1) - r)},
     outputs=[

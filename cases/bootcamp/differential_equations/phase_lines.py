@@ -125,8 +125,8 @@ phase_line = DifferentialEquation(
     title="A phase line",
     source=BOOTCAMP[3].at("§3.4.1"),
     statement=r"""
-        Draw the phase line of $\dot x = x (1 - x)$. Give every equilibrium with its stability, and
-        the value and the direction of $\dot x$ at the trial point $x$.""",
+        Consider the phase line of $\dot x = x (1 - x)$. Give every equilibrium with its stability,
+        and the value and the direction of $\dot x$ at the trial point $x$.""",
     parameters=[point],
     law={x: x * (1 - x)},
     start={x: point},

@@ -187,7 +187,8 @@ exercise_4_3d = Bellman(
     "bootcamp.exercise-4.3d",
     title="Adjustment costs: the Euler equation solved forward",
     source=BOOTCAMP[4].at("exercise 4.3, part 4"),
-    statement=FIXED_HOURS + " Solve the Euler equation forward to find investment.",
+    statement=FIXED_HOURS
+    + " Solve the Euler equation forward to find investment at $k$, and its share of output.",
     parameters=[alpha, beta, delta, A, k.at(1.19)],
     reward=utility(k),
     law=accumulation(k),
@@ -213,7 +214,8 @@ exercise_4_3e = Bellman(
     source=BOOTCAMP[4].at("exercise 4.3, part 5"),
     statement=MODEL
     + r"""    Hours are chosen too, with no upper limit. Guess that
-    $V(k) = E + F \ln k$, and solve the problem.
+    $V(k) = E + F \ln k$, and find $E$ and $F$. At $k$, find hours, investment and its share of
+    output, consumption, and $k'$.
     """,
     parameters=[alpha, beta, delta, A, gamma, k],
     reward=utility(k, n),

@@ -42,8 +42,10 @@ brock_mirman = Bellman(
     source=BOOTCAMP[4].at("section 4.4"),
     statement=r"""
         A planner with capital $k_0 = k$ maximises $\sum_{t=0}^\infty \beta^t \ln c_t$ subject to
-        $c_t + k_{t+1} = A k_t^\alpha$. Find the optimal policy, the value function, which has
-        the form $V(k) = V_{const} + V_{slope} \ln k$, and the positive steady state.
+        $c_t + k_{t+1} = A k_t^\alpha$. The Bellman equation is
+        $V(k) = \max_{k'} \{\ln(A k^\alpha - k') + \beta V(k')\}$, and its solution has the form
+        $V(k) = V_{const} + V_{slope} \ln k$. Find the two constants. At $k$, find consumption,
+        $k'$, the saving rate and $V(k)$. Find the positive steady state.
     """,
     parameters=[alpha, beta, A, near_steady_state(0.57, A, 1)],
     reward=log(c),
@@ -82,8 +84,8 @@ brock_mirman_grid = Bellman(
     source=BOOTCAMP[4].at("sections 4.4 and 4.6"),
     statement=r"""
         Solve $V(k) = \max_{k'} \ln(A k^\alpha - k') + \beta V(k')$ numerically, by any method you
-        like. A grid needs about 200 points, and must reach from half to one and a half times the
-        steady state, or further.
+        like, for the policy and the value function. A grid needs about 200 points, and must reach
+        from half to one and a half times the steady state, or further.
     """,
     parameters=[alpha, beta, A],
     # Policies converge in a few sweeps unless alpha * beta is large.
@@ -101,7 +103,7 @@ guess_policy = Bellman(
     statement=r"""
         A planner maximises $\sum_t \beta^t \ln c_t$ subject to $c_t + k_{t+1} = k_t^\alpha$.
         Find the constant $\mu$, strictly between 0 and 1, for which the rule $c = \mu k^\alpha$
-        satisfies the Euler equation.
+        satisfies the Euler equation. Give consumption and next period's capital at $k$.
     """,
     parameters=[alpha.at(0.38), beta.at(0.92), near_steady_state(0.47, 1, 1)],
     reward=log(c),
@@ -123,7 +125,8 @@ guess_value = Bellman(
     source=BOOTCAMP[4].at("section 4.4.2"),
     statement=r"""
         In $V(k) = \max \ln c + \beta V(k')$ with $c + k' = k^\alpha$, guess that
-        $V(k) = V_{const} + V_{slope} \ln k$. Match coefficients, and find the policy.
+        $V(k) = V_{const} + V_{slope} \ln k$. Match coefficients to find the two constants, and find
+        the policy at $k$.
     """,
     parameters=[alpha.at(0.38), beta.at(0.92), near_steady_state(0.47, 1, 1)],
     reward=log(c),
@@ -157,7 +160,8 @@ exercise_4_2b = Bellman(
     source=BOOTCAMP[4].at("exercise 4.2, part 2"),
     statement=r"""
         In $V(k) = \max \ln c + \beta V(k')$ with $c + k' = A k^\alpha$, guess that
-        $V(k) = V_{const} + V_{slope} \ln k$. Verify the guess, and find the policy.
+        $V(k) = V_{const} + V_{slope} \ln k$. Find the two constants that verify the guess, and the
+        policy at $k$.
     """,
     parameters=[alpha.at(0.27), beta.at(0.91), A.at(1.83), near_steady_state(0.74, A, 1)],
     reward=log(c),
@@ -183,7 +187,8 @@ euler_iteration = Bellman(
     statement=r"""
         A planner maximises $\sum_t \beta^t \ln c_t$ subject to $c_t + k_{t+1} = y_t = A
         k_t^\alpha$. Write the Euler equation as a difference equation in $z_t = y_t / c_t$, and
-        solve it forward with the help of the transversality condition.
+        solve it forward with the help of the transversality condition. At capital $k$, find $z$,
+        consumption and next period's capital.
     """,
     parameters=[alpha.at(0.35), beta.at(0.93), A.at(1.61), near_steady_state(0.52, A, 1)],
     reward=log(c),

@@ -43,8 +43,9 @@ ramsey_lagrangian = Bellman(
     statement=r"""
         A household maximises $\sum_t \beta^t \ln c_t$ subject to
         $k_{t+1} = f(k_t) + (1-\delta) k_t - c_t$; take $f(k) = k^\alpha$. Put a present-value
-        multiplier $\lambda_t$ on the constraint of date $t$. Derive the Euler equation, evaluate it
-        where $k_{t+1}$ is `k_next`, and find the steady state.
+        multiplier $\lambda_t$ on the constraint of date $t$. Derive the Euler equation. Find
+        $c_{t+1} / c_t$ and $\lambda_{t+1} / \lambda_t$ where $k_{t+1}$ is `k_next`, and find the
+        steady state.
     """,
     parameters=[modest_alpha, beta.at(0.96), delta.at(0.08), k_next],
     reward=log(c),
@@ -84,8 +85,8 @@ ramsey_bellman = Bellman(
     statement=r"""
         Let $V(k) = \max_{k'} u(f(k) + (1-\delta) k - k') + \beta V(k')$; take
         $u(c) = c^{1-\sigma} / (1-\sigma)$ and $f(k) = k^\alpha$. Derive the Euler equation with the
-        envelope theorem, and evaluate it where $k_{t+1}$ is `k_next`. Then find $V$ and its slope
-        at the steady state.
+        envelope theorem, and find $c_{t+1} / c_t$ where $k_{t+1}$ is `k_next`. Then find $V$ and
+        its slope at the steady state.
     """,
     parameters=[modest_alpha, beta.at(0.96), delta.at(0.08), sigma.at(1.6), k_next],
     requires=not_logarithmic,

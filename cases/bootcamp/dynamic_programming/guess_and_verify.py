@@ -54,8 +54,9 @@ exercise_4_2a = Bellman(
     statement=r"""
         A saver maximises $\sum_t \beta^t c_t^{1-\sigma} / (1-\sigma)$ subject to
         $a_{t+1} = (1+r) a_t - c_t$, and may not borrow. Guess that
-        $V(a) = V_{const} + V_{coef} \, a^{1-\sigma} / (1-\sigma)$, verify it, and find the policy.
-        Assets have no steady state, so a grid should reach from near zero to about $3a$.
+        $V(a) = V_{const} + V_{coef} \, a^{1-\sigma} / (1-\sigma)$, and find the two constants that
+        verify it, and the policy at $a$. Assets have no steady state, so a grid should reach from
+        near zero to about $3a$.
     """,
     parameters=[beta, r, sigma, a],
     requires=not_logarithmic | {impatience < 1: "lifetime utility is unbounded otherwise"},

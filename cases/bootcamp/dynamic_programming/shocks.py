@@ -64,8 +64,8 @@ markov_chain = TwoRoutes(
     source=BOOTCAMP[4].at("section 4.8.1"),
     statement="""
         Each period, independently of the past, technology is in state 1 with probability $p_1$ and
-        in state 2 otherwise. Write this as a Markov chain. Find the distribution one period after
-        `dist`, and the stationary distribution.
+        in state 2 otherwise. Treating this as a Markov chain, find the distribution one period
+        after `dist`, and the stationary distribution.
     """,
     parameters=[p1, dist],
     outputs={
@@ -140,8 +140,8 @@ ar1_process = TwoRoutes(
     source=BOOTCAMP[4].at("section 4.8.1"),
     statement=r"""
         Let $\ln A_t = \rho \ln A_{t-1} + \varepsilon_t$, with independent normal innovations of
-        mean $\mu$ and standard deviation $\sigma$. Find the stationary moments of $\ln A$, and the
-        level that follows the level `A` when the innovation is `eps`.
+        mean $\mu$ and standard deviation $\sigma$. Find the stationary mean and variance of
+        $\ln A$, and the level that follows the level `A` when the innovation is `eps`.
     """,
     parameters=[rho, mu, sigma, A, eps],
     outputs={

@@ -70,8 +70,10 @@ stability = ramsey(
     source=BOOTCAMP[4].at("section 4.7.2"),
     statement=MODEL
     + r"""    Linearise this law and the Euler equation around the steady state, as
-    $(k_{t+1} - \bar k,\; c_{t+1} - \bar c)^\top = J \, (k_t - \bar k,\; c_t - \bar c)^\top$, and
-    describe the dynamics. Deviations are in levels, not logarithms.
+    $(k_{t+1} - \bar k,\; c_{t+1} - \bar c)^\top = J \, (k_t - \bar k,\; c_t - \bar c)^\top$, with
+    deviations in levels, not logarithms. Find the entries, the trace, the determinant and the
+    eigenvalues of $J$. Is the steady state a saddle? Find the slope $dc/dk$ of the path that
+    converges to it.
     """,
     parameters=[alpha, beta, delta],
     outputs={

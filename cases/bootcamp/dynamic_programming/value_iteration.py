@@ -130,9 +130,10 @@ growth_grid = ramsey(
     title="The growth model on a grid of your own",
     source=BOOTCAMP[4].at("section 4.6"),
     statement=BELLMAN_EQUATION
-    + """    Solve this equation numerically, by any method you like. A grid
-    needs about 200 points, and must reach from half to one and a half times the steady state, or
-    further.
+    + """
+    Solve this equation numerically, by any method you like, for the policy and the value function.
+    A grid needs about 200 points, and must reach from half to one and a half times the steady
+    state, or further.
     """,
     # These keep 200 points fine enough even on a grid that spans every sustainable stock.
     parameters=[
@@ -148,7 +149,11 @@ vfi_algorithm = ramsey(
     "bootcamp.vfi-algorithm",
     title="Value function iteration to convergence",
     source=BOOTCAMP[4].at("section 4.6.1"),
-    statement=ON_THE_GRID + "    Sweep until no value changes by more than $10^{-5}$.",
+    statement=ON_THE_GRID
+    + """
+    Sweep until no value changes by more than $10^{-5}$. Give the value and the policy at the first,
+    the 50th and the last grid point.
+    """,
     parameters=[alpha, beta, delta, n_grid, low, high],
     grid=around_the_steady_state,
     quantities=final_sweep,
@@ -176,7 +181,10 @@ vfi_python = ramsey(
     title="Value function iteration for a fixed number of sweeps",
     source=BOOTCAMP[4].at("section 4.6.2, the Python listing"),
     statement=ON_THE_GRID
-    + "    Start from $V = 0$, and report the result of exactly `numits` sweeps.",
+    + """
+    Start from $V = 0$, and make exactly `numits` sweeps. Give steady-state capital and the ends of
+    the grid, and then the value and the policy at the first, the 50th and the last grid point.
+    """,
     parameters=[alpha, beta, delta, n_grid, low, high, numits],
     grid=around_the_steady_state,
     sweeps=numits,
@@ -229,8 +237,9 @@ vfi_matlab = ramsey(
     title="Watching value function iteration converge",
     source=BOOTCAMP[4].at("section 4.6.2, the MATLAB listings"),
     statement=ON_THE_GRID
-    + """    Start from $V = 0$ and make `numits` sweeps. Follow the 50th grid point,
-    counting from one.
+    + """
+    Start from $V = 0$ and make `numits` sweeps. At the 50th grid point, counting from one, give the
+    value after 48, 96, 144, 192 and 240 sweeps, and the policy after the last sweep.
     """,
     parameters=[
         alpha,

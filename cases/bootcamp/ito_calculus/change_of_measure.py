@@ -188,9 +188,10 @@ example_10_2 = ItoCalculus(
     title="Representing one martingale by another",
     source=BOOTCAMP[10].at("Example 10.2"),
     statement=r"""
-        We take the two martingales to be $X_t = e^{a W_t - a^2 t/2}$ and $Y_t = W_t^2 - t$. Where
-        $W_t = w$, find the coefficient of $dW$ in $dX$ and in $dY$, and the holding $\phi$ for
-        which $dY = \phi\,dX$.""",
+        For a standard Brownian motion $W$, let $X_t = e^{a W_t - a^2 t/2}$ and $Y_t = W_t^2 - t$.
+        Where $W_t = w$, find the coefficient of $dW$ in $dX$ and in $dY$, and the holding $\phi$
+        for which $dY = \phi\,dX$.""",
+    instructor_note="The source leaves the two martingales general. These are our choice.",
     parameters=[a, t.at(0.63), w.at(1.19)],
     requires={Ne(a, 0): "a constant X cannot follow Y"},
     outputs={
@@ -235,7 +236,7 @@ mean, cond_mean = unknowns("mean cond_mean")
 
 discounted_stock_martingale = ItoCalculus(
     "bootcamp.discounted-stock-martingale",
-    title="The discounted share is a martingale",
+    title="The risk-neutral mean of a discounted share",
     source=SECTION,
     statement=r"""
         Under $Q$ a share follows $dS = r S\,dt + \sigma S\,dW$ from $S_0$. Find the mean of

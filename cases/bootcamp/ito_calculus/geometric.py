@@ -118,13 +118,14 @@ gbm_step_moments = ItoCalculus(
     title="One step of a risk-neutral geometric Brownian motion",
     source=BOOTCAMP[9].at("§9.2, (9.6)"),
     statement=r"""
-        A price follows $dS = r S\,dt + \sigma S\,dW$. Let $R$ be its gross return over a step of
-        length `dt`. Find the mean of $R$, and the mean and variance of $\ln R$.""",
+        A price follows $dS = r S\,dt + \sigma S\,dW$ from $S_0 = 1$, so that $S_{dt}$ is its gross
+        return over a step of `dt` years. Find the mean of $S_{dt}$, and the mean and variance of
+        $\ln S_{dt}$.""",
     parameters=[r, sigma, dt],
     outputs={
-        mean_ratio: Output("E[R]", Mean(gross_return)),
-        log_mean: Output("E[ln R]", Mean(log(gross_return))),
-        log_variance: Output("Var(ln R)", Variance(log(gross_return))),
+        mean_ratio: Output("E[S(dt)]", Mean(gross_return)),
+        log_mean: Output("E[ln S(dt)]", Mean(log(gross_return))),
+        log_variance: Output("Var(ln S(dt))", Variance(log(gross_return))),
     },
     printed={
         mean_ratio: exp(r * dt),

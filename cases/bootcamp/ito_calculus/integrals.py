@@ -43,9 +43,9 @@ ito_integral_w_dw = ItoCalculus(
     title="The Itô integral of Brownian motion",
     source=BOOTCAMP[7].at("§7.1.1"),
     statement=r"""
-        Let $I = \int_0^t W\,dW$. Find its value on a path with $W_t = w$, and its mean and variance
-        over all paths. Find also $E[(I - S_n)^2]$, where $S_n$ is the left-endpoint sum on $n$
-        equal steps.""",
+        Let $I = \int_0^t W\,dW$ for a standard Brownian motion $W$. Find its value on a path with
+        $W_t = w$, and its mean and variance over all paths. Find also $E[(I - S_n)^2]$, where $S_n$
+        is the left-endpoint sum on $n$ equal steps.""",
     parameters=[t, w.at(0.83), n],
     outputs={
         value: Output("I, where W(t) = w", Value(I(t), given={W(t): w})),
@@ -79,7 +79,7 @@ ito_multiplication_rules = ItoCalculus(
     statement=r"""
         Cut $[0, t]$ into $n$ steps of equal length $\Delta t$, over which a Brownian motion changes
         by $\Delta W$. Find the mean and variance of $\sum (\Delta W)^2$, the variance of
-        $\sum \Delta W \Delta t$, and $\sum (\Delta t)^2$. What are their limits as $n$ grows?""",
+        $\sum \Delta W \Delta t$, and $\sum (\Delta t)^2$.""",
     parameters=[t, n],
     outputs={
         "mean_dw2": Output("E[Σ ΔW²]", n * Mean(dW**2)),
@@ -111,7 +111,8 @@ wiener_integral = ItoCalculus(
     title="The Itô integral of a function of time",
     source=BOOTCAMP[7].at("§7.1.2"),
     statement=r"""
-        Let $J = \int_0^t (a + bs)\,dW_s$. Find its mean, its variance and $P(J \le x)$.""",
+        Let $J = \int_0^t (a + bs)\,dW_s$ for a standard Brownian motion $W$. Find its mean, its
+        variance and $P(J \le x)$.""",
     parameters=[a, b, t, x],
     requires={a**2 + b**2 > 0: "otherwise the integral is not random"},
     outputs={
@@ -203,11 +204,11 @@ ito_step_approximation = ItoCalculus(
 
 ito_integral_martingale = ItoCalculus(
     "bootcamp.ito-integral-martingale",
-    title="An Itô integral is a martingale",
+    title="The conditional mean of an Itô integral",
     source=BOOTCAMP[7].at("§7.1.3"),
     statement=r"""
-        Let $I_t = \int_0^t W\,dW$. For $s < t$, find $E[I_t \mid W_s = w]$ and $E[I_t]$. How does
-        the first compare with $I_s$?""",
+        Let $I_t = \int_0^t W\,dW$ for a standard Brownian motion $W$. For $s < t$, find
+        $E[I_t \mid W_s = w]$ and $E[I_t]$.""",
     parameters=[dates.s, dates.t, w.at(1.21)],
     requires=dates.IN_ORDER,
     outputs={
@@ -233,7 +234,8 @@ ito_isometry = ItoCalculus(
     title="Itô's isometry",
     source=BOOTCAMP[7].at("§7.1.3"),
     statement=r"""
-        Find the second moments of $\int_0^t W_s\,dW_s$ and of $\int_0^t e^{\lambda W_s}\,dW_s$.""",
+        For a standard Brownian motion $W$, find the second moments of $\int_0^t W_s\,dW_s$ and of
+        $\int_0^t e^{\lambda W_s}\,dW_s$.""",
     parameters=[t.at(1.37, draw=(0.1, 3)), lam],
     draw_if=[abs(lam) > 0.05],
     outputs={

@@ -57,8 +57,8 @@ example_7_4 = ItoCalculus(
     title="The differential of squared Brownian motion",
     source=BOOTCAMP[7].at("Example 7.4"),
     statement=r"""
-        Find the coefficients of $dt$ and $dW$ in $d(W_t^2)$, where $W_t = w$. Integrate the
-        equation to find $\int_0^t W\,dW$ on such a path.""",
+        For a standard Brownian motion $W$, find the coefficients of $dt$ and $dW$ in $d(W_t^2)$,
+        where $W_t = w$. Integrate the equation to find $\int_0^t W\,dW$ on such a path.""",
     parameters=[t, w],
     outputs=_differential(W(t) ** 2, SEEN) | {integral: Output("∫ W dW", Value(I(t), given=SEEN))},
     printed={drift: 1, diffusion: 2 * w, integral: (w**2 - t) / 2},
@@ -71,8 +71,8 @@ exercise_7_1 = ItoCalculus(
     title="The differential of squared Brownian motion, less time",
     source=BOOTCAMP[7].at("Exercise 7.1"),
     statement="""
-        Find the coefficients of $dt$ and $dW$ in $d(W_t^2 - t)$, where $W_t = w$. How do they
-        compare with those of $d(W_t^2)$?""",
+        For a standard Brownian motion $W$, find the coefficients of $dt$ and $dW$ in
+        $d(W_t^2 - t)$, where $W_t = w$.""",
     parameters=[t, w.at(0.67)],
     outputs=_differential(W(t) ** 2 - t, SEEN),
     properties=[
@@ -90,8 +90,9 @@ exercise_7_2 = ItoCalculus(
     title="The differential of a geometric Brownian motion",
     source=BOOTCAMP[7].at("Exercise 7.2"),
     statement=r"""
-        Let $S_t = e^{(\alpha - \sigma^2/2) t + \sigma W_t}$. Where $W_t = w$, find $S_t$ and the
-        coefficients of $dt$ and $dW$ in $dS$ itself, not in $dS/S$.""",
+        Let $S_t = e^{(\alpha - \sigma^2/2) t + \sigma W_t}$ for a standard Brownian motion $W$.
+        Where $W_t = w$, find $S_t$ and the coefficients of $dt$ and $dW$ in $dS$ itself, not in
+        $dS/S$.""",
     parameters=[alpha, sigma, t, w],
     outputs={value: Output("S(t)", Value(S, given=SEEN))} | _differential(S, SEEN, S="value"),
     properties=[

@@ -57,7 +57,7 @@ ito_sum_identity = SampledPath(
     statement=r"""
         A Brownian path takes the values `W` at the `times` $0 = t_0 < \dots < t_n$. With
         $\Delta_i = W_{t_i} - W_{t_{i-1}}$, find $\sum_i W_{t_{i-1}} \Delta_i$ and
-        $\sum_i \Delta_i^2$. How are the two tied to the path's last value?""",
+        $\sum_i \Delta_i^2$.""",
     parameters=[times, path],
     requires=BROWNIAN,
     quantities=lambda sums, p: {
@@ -99,9 +99,8 @@ quadratic_variation = SampledPath(
     source=BOOTCAMP[7].at("§7.1.1"),
     statement=r"""
         $Q$ is the sum of the squared changes of a Brownian motion between the `times`
-        $0 = t_0 < \dots < t_n = t$. Find its mean and variance. The variance is a sum of squared
-        step lengths, times a constant: bound it by putting the longest step in place of one
-        factor of each square.""",
+        $0 = t_0 < \dots < t_n = t$. Find its mean and variance. Then bound the variance: wherever a
+        step's length is squared in it, put the longest step in place of one of the two factors.""",
     parameters=[times],
     requires=FROM_ZERO,
     quantities=lambda sums, p: (

@@ -138,7 +138,11 @@ exercise_5_2e = taxpayer(
     "bootcamp.exercise-5.2e",
     title="Government spending and the desire to work",
     source=BOOTCAMP[5].at("exercise 5.2, part 5"),
-    statement=TAXPAYER + labour.FIRM + r"    How do steady-state hours respond to $\gamma$?",
+    statement=TAXPAYER
+    + labour.FIRM
+    + r"""
+    Find the derivative of steady-state hours with respect to $\gamma$.
+    """,
     parameters=[beta, delta, rho, alpha, A, gamma],
     requires=something_is_left,
     equilibrium=EQUILIBRIUM,

@@ -48,7 +48,8 @@ continuous_lagrangian = ramsey(
     statement=rf"""
         A household maximises $\int_0^\infty e^{{-\rho t}} \ln c \, dt$ subject to {CONSTRAINT}.
         Attach a present-value multiplier $\lambda(t)$ to the constraint, integrate by parts, and
-        derive the first-order conditions. Evaluate them at time $t$ and the point $(k, c)$.
+        derive the first-order conditions. At time $t$ and the point $(k, c)$, find $\lambda$,
+        $\dot\lambda / \lambda$, $\dot c / c$ and $\dot k$.
     """,
     parameters=[alpha, delta, rho, k, c, t],
     reward=log(c),
@@ -101,8 +102,9 @@ hamiltonian = ramsey(
     source=BOOTCAMP[5].at("section 5.2"),
     statement=rf"""
         A household maximises $\int_0^\infty e^{{-\rho t}} u(c) \, dt$ subject to {CONSTRAINT}; take
-        $u'(c) = c^{{-\sigma}}$. Apply the maximum principle with the present-value Hamiltonian.
-        Evaluate its conditions at time $t$ and the point $(k, c)$, and find the steady state.
+        $u'(c) = c^{{-\sigma}}$. Apply the maximum principle with the present-value Hamiltonian. At
+        time $t$ and the point $(k, c)$, find the costate $\lambda$, $\dot\lambda$, $\dot k$ and
+        $\dot c / c$. Find the steady state.
     """,
     parameters=[alpha, delta, rho, sigma, k, c, t],
     draw_if=[Abs(sigma - 1) > 0.05],
@@ -165,7 +167,8 @@ ramsey_saddle_path = OptimalControl(
     statement=rf"""
         A household with capital $k_0$ maximises $\int_0^\infty e^{{-\rho t}} u(c) \, dt$ subject to
         {CONSTRAINT}, where $u'(c) = c^{{-\sigma}}$. Find the optimal path numerically, to within
-        0.1%: by shooting, by integrating backward, or as a boundary-value problem.
+        0.1%: by shooting, by integrating backward, or as a boundary-value problem. Give consumption
+        at time 0, capital and consumption at time $t$, and the steady state.
     """,
     parameters=[alpha, delta, rho, sigma, k0, t],
     draw_if=[Abs(sigma - 1) > 0.05],
@@ -213,7 +216,7 @@ example_5_1 = OptimalControl(
     statement=r"""
         A household maximises $\int_0^\infty e^{-\rho t} \ln C \, dt$ subject to
         $\dot K = R K + W L - C$, with fixed labour $L$, taking prices as given. Competitive firms
-        produce $A K^\alpha L^{1-\alpha}$. Find the prices and the rates of change at the point
+        produce $A K^\alpha L^{1-\alpha}$. Find $R$, $W$, $\dot C / C$ and $\dot K$ at the point
         $(K, C)$, and the steady state.
     """,
     parameters=[alpha.at(0.31), rho.at(0.047), A, L, K, C],

@@ -102,7 +102,11 @@ investment_saddle_path = firm(
     "bootcamp.investment-saddle-path",
     title="Adjustment costs: the saddle path",
     source=BOOTCAMP[5].at("exercise 5.3"),
-    statement=FIRM + "    Find the optimal path from capital $k_0$ numerically, to within 0.1%.",
+    statement=FIRM
+    + """
+    Find the optimal path from capital $k_0$ numerically, to within 0.1%. Give $q$ and investment at
+    time 0, and capital at time $t$.
+    """,
     parameters=[alpha, r, chi, k0, growth.t],
     start={k: k0},
     time=growth.t,

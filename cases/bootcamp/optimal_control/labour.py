@@ -71,8 +71,9 @@ euler_properties = [
 ]
 leisure_for_hours = Mistake("This is leisure, not hours.", {l: 1 - l})
 
-CLEAR_THE_MARKETS = """    Given capital $k$ and consumption $c$, clear the factor markets. Hours
-    have to be found numerically.
+CLEAR_THE_MARKETS = r"""
+    Given capital $k$ and consumption $c$, find the hours $l$ and the prices $R$ and $w$ that clear
+    the factor markets, and $\dot k$. Hours have to be found numerically.
 """
 market_outputs = {
     "l": "equilibrium hours",

@@ -57,9 +57,9 @@ exercise_2_5_1 = ConstrainedOptimum(
     title="The agent's effort",
     source=CHAPTER.at("Exercise 2.5(1)"),
     statement=rf"""{AGENT}
-    The text leaves the cost open; take $c(a) = \kappa a^m / m$. Give the first-order condition,
-    and the effort.
+    Take $c(a) = \kappa a^m / m$. Give the first-order condition, and the effort.
     """,
+    instructor_note="The source leaves the cost of effort open. This power is our choice.",
     parameters=[piece_rate, kappa, m],
     maximise=fixed_pay + piece_rate * a - piece_rate**2 * r * sigma**2 / 2 - kappa * a**m / m,
     conditions={"condition": [a]},
@@ -79,8 +79,9 @@ exercise_2_5_2 = ConstrainedOptimum(
     title="The optimal contract",
     source=CHAPTER.at("Exercise 2.5(2)"),
     statement=rf"""{AGENT}{PRINCIPAL}
-    The text leaves the cost open; take $c(a) = \kappa a^m / m$. Find the contract and the effort.
+    Take $c(a) = \kappa a^m / m$. Find the contract and the effort.
     """,
+    instructor_note="The source leaves the cost of effort open. This power is our choice.",
     parameters=[kappa, m, r, sigma, w],
     maximise=profit,
     subject_to=_incentive_and_participation(kappa * a**m / m),

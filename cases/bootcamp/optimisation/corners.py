@@ -39,8 +39,8 @@ exercise_2_13 = ConstrainedOptimum(
     title="Quasi-linear utility",
     source=CHAPTER.at("Exercise 2.13"),
     statement=r"""
-        Maximise $\ln x_1 + x_0$ subject to $p_1 x_1 + x_0 = m$ and $x_0 \ge 0$. At which income
-        does the form of the solution change?
+        Maximise $\ln x_1 + x_0$ subject to $p_1 x_1 + x_0 = m$ and $x_0 \ge 0$. Find the optimal
+        $x_0$ and $x_1$. At which income $m$ does the form of the solution change?
     """,
     parameters=[p1, m],
     maximise=log(x1) + x0,
@@ -72,9 +72,10 @@ exercise_2_14_1 = devotion(
     title="Time for religion",
     source=CHAPTER.at("Exercise 2.14(1)"),
     statement=f"""{PARENT}
-    Find the parent's choice. The exercise also asks for old-age consumption $d$: does the model
-    determine it?
+    Find the parent's choice. Does this model also determine the parent's consumption $d$ in old
+    age?
     """,
+    instructor_note="The source asks for old-age consumption, which its model does not hold.",
     parameters=[alpha, beta, w.at(1.8), h, zeta],
     outputs={
         rho: "the share of time given to religion",

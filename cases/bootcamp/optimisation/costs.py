@@ -31,7 +31,7 @@ SWAPPED_PRICES = Mistake("Each input has the other's price.", inputs={w1: w2, w2
 
 
 def _least_cost(technology: str) -> str:
-    return f"Find the inputs that minimise the cost $w_1 x_1 + w_2 x_2$ subject to {technology}."
+    return f"Find the least cost $w_1 x_1 + w_2 x_2$, and its inputs, subject to {technology}."
 
 
 def _obeys_shephard(p: Values, a: Values, solve: Callable[..., Values]) -> bool:
@@ -104,7 +104,9 @@ exercise_2_12_2 = ConstrainedOptimum(
     title="CES input demands",
     source=CHAPTER.at("Exercise 2.12(2)"),
     statement=_least_cost(r"the CES technology $x_1^\rho + x_2^\rho = y^\rho$")
-    + r" Do the same for $x_1^\rho x_2^\rho = y^\rho$, which is what the exercise prints.",
+    + r" Do the same for the product $x_1^\rho x_2^\rho = y^\rho$, whose outputs end in "
+    "`_printed`.",
+    instructor_note="The source prints the product, where the sum is meant. Both are solved.",
     parameters=[w1, w2, y, rho],
     requires={Ne(rho, 0): "the constraint then says nothing of the inputs"},
     draw_if=[abs(rho) > 0.2],
@@ -113,9 +115,9 @@ exercise_2_12_2 = ConstrainedOptimum(
     alternatives={"printed": {"subject_to": [Eq(x1**rho * x2**rho, y**rho)]}},
     outputs={
         **DEMANDS,
-        "x1_printed": "the demand for input 1 under the printed product",
-        "x2_printed": "the demand for input 2 under the printed product",
-        "cost_printed": Output("the minimum cost under the printed product", of="value_printed"),
+        "x1_printed": "the demand for input 1 under the product technology",
+        "x2_printed": "the demand for input 2 under the product technology",
+        "cost_printed": Output("the minimum cost under the product technology", of="value_printed"),
     },
     errata=[
         Erratum(

@@ -25,7 +25,8 @@ theorem_2_1_5 = Definiteness(
     source=CHAPTER.at("Theorem 2.1.5"),
     statement="""
         Find the eigenvalues of a symmetric matrix, and its definiteness. Does the test by leading
-        principal minors reach the same verdict? Count that test as silent on a singular matrix.
+        principal minors reach the same verdict? On a singular matrix that test gives no verdict, so
+        the answer is no.
     """,
     parameters=[matrix],
     draw_if=[lambda p: abs(np.linalg.det(p.matrix)) > 1e-2],

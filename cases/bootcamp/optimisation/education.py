@@ -57,7 +57,8 @@ exercise_2_8_1 = becker(
     "bootcamp.exercise-2.8-1",
     title="Becker's trade-off",
     source=CHAPTER.at("Exercise 2.8(1)"),
-    statement=f"{BECKER}\n    Find the parent's choice. When do children get no education?",
+    statement=f"{BECKER}\n    Find the parent's choice. Up to which wage do children get no "
+    "education?",
     parameters=[beta, gamma, phi, theta, eta, r, w.at(0.93, also=[3.4])],
     thresholds={"w_threshold": (w, e)},
     trials=12,
@@ -76,7 +77,8 @@ exercise_2_8_2 = becker(
     "bootcamp.exercise-2.8-2",
     title="How the wage moves quantity and quality",
     source=CHAPTER.at("Exercise 2.8(2)"),
-    statement=f"{BECKER}\n    How do $n$ and $e$ respond to the wage? Is there a trade-off?",
+    statement=f"{BECKER}\n    Find the derivatives of the optimal $n$ and $e$ with respect to the "
+    "wage. Is there a trade-off between them?",
     parameters=[beta, gamma, phi, theta, eta, r, w.at(3.4, also=[0.93])],
     requires={Ne(eta * phi * w, theta): "the choice has a kink at this wage"},
     draw_if=[abs(eta * phi * w / theta - 1) > 0.01],
@@ -110,9 +112,12 @@ phi, eta, theta = phi.at(0.15), eta.at(0.6), theta.at(0.04, draw=(0.02, 0.5))
 h = positive("h", 1.7, draw=(0.5, 3), about="the parent's human capital")
 
 HUMAN_CAPITAL = rf"""{PARENT}
-    The budgets are $c + s + enw = (1 - \phi n)wh$ and $d = Rs$. The exercise prints the utility
-    $\ln c + \beta \ln d + \gamma \ln n + \gamma \ln(\theta + e)$. In the repaired model the last
-    term is $\gamma \eta \ln(\theta + e)$, as in Exercise 2.8.
+    The budgets are $c + s + enw = (1 - \phi n)wh$ and $d = Rs$. Utility is
+    $\ln c + \beta \ln d + \gamma \ln n + \gamma \eta \ln(\theta + e)$.
+"""
+RESTORED = r"""
+    The source prints the weight $\gamma$ on $\ln(\theta + e)$, with which an interior choice of
+    education is not to be had. The factor $\eta$ is restored from its Exercise 2.8.
 """
 AS_PRINTED = log(c) + beta * log(d) + gamma * log(n) + gamma * log(theta + e)
 REPAIRED = log(c) + beta * log(d) + gamma * log(n) + gamma * eta * log(theta + e)
@@ -130,10 +135,11 @@ exercise_2_17_1 = ConstrainedOptimum(
     title="Fertility and education in general equilibrium",
     source=CHAPTER.at("Exercise 2.17(1)"),
     statement=rf"""{HUMAN_CAPITAL}
-    Does the printed problem have a maximum? A competitive firm makes $K^\alpha L^{{1-\alpha}}$ with
-    capital that depreciates fully, and $k = K / L$. Find the prices $w$ and $R = 1 + r$, and the
-    parent's choice at those prices in the repaired model.
+    A competitive firm makes $K^\alpha L^{{1-\alpha}}$ with capital that depreciates fully, and
+    $k = K / L$. Find the prices $w$ and $R = 1 + r$, and the parent's choice at those prices. Would
+    the parent's problem have a maximum if $\eta$ were 1?
     """,
+    instructor_note=RESTORED,
     parameters=[beta, gamma, phi, eta, theta, alpha, k, h],
     draw_if=[abs(phi * h / theta - 1) > 0.05],
     maximise=REPAIRED,
@@ -141,7 +147,9 @@ exercise_2_17_1 = ConstrainedOptimum(
     alternatives={"printed": {"maximise": AS_PRINTED}},
     trials=8,
     outputs={
-        "has_maximum": Output("whether the printed problem has one", "exists_printed", kind=Flag()),
+        "has_maximum": Output(
+            r"whether there is a maximum with $\eta = 1$", "exists_printed", kind=Flag()
+        ),
         "w": Output("the wage for a unit of human capital", of=wage),
         "R": Output("the gross return $1 + r$", of=gross_return),
         **{x: CHOICE[x] for x in (c, s, n, e)},
@@ -178,8 +186,9 @@ exercise_2_17_2 = ConstrainedOptimum(
     title="How the wage moves fertility when education takes time",
     source=CHAPTER.at("Exercise 2.17(2)"),
     statement=f"""{HUMAN_CAPITAL}
-    In the repaired model, how do $n$ and $e$ respond to the wage, with $h$ held fixed?
+    Find the derivatives of the optimal $n$ and $e$ with respect to the wage, with $h$ held fixed.
     """,
+    instructor_note=RESTORED,
     parameters=[beta, gamma, phi, eta, theta, h, w.at(1.3)],
     maximise=REPAIRED,
     subject_to=_budgets(w, R),
@@ -191,7 +200,7 @@ exercise_2_17_2 = ConstrainedOptimum(
     },
     mistakes=[
         Mistake(
-            "You price education in goods, as in Exercise 2.8. Here its price moves with the wage.",
+            "You price education in goods, but here its price moves with the wage.",
             {de_dw: eta * phi * h / (1 - eta)},
         )
     ],
@@ -201,9 +210,11 @@ exercise_2_17_3 = ConstrainedOptimum(
     "bootcamp.exercise-2.17-3",
     title="When children get no education",
     source=CHAPTER.at("Exercise 2.17(3)"),
-    statement=f"""{HUMAN_CAPITAL}
-    In each model, below which $h$ is $e = 0$ optimal, and what is fertility at the given $h$?
+    statement=rf"""{HUMAN_CAPITAL}
+    Below which $h$ is $e = 0$ optimal, and what is fertility at the given $h$? Answer at the given
+    $\eta$, and also with $\eta = 1$ in the outputs that end in `_printed`.
     """,
+    instructor_note=RESTORED,
     parameters=[beta, gamma, phi, eta, theta.at(0.31), h, w.at(1.3)],
     draw_if=[abs(phi * h / theta - 1) > 0.05],
     maximise=REPAIRED,
@@ -212,14 +223,14 @@ exercise_2_17_3 = ConstrainedOptimum(
     alternatives={"printed": {"maximise": AS_PRINTED, "thresholds": {"h_threshold": (h, e)}}},
     trials=8,
     outputs={
-        "h_threshold_printed": "that level of $h$ in the printed model",
-        "n_printed": Output("optimal fertility in the printed model", kind=Maybe()),
-        "h_threshold": "that level of $h$ in the repaired model",
-        n: "optimal fertility in the repaired model",
+        "h_threshold_printed": r"that level of $h$, with $\eta = 1$",
+        "n_printed": Output(r"optimal fertility, with $\eta = 1$", kind=Maybe()),
+        "h_threshold": r"that level of $h$, at the given $\eta$",
+        n: r"optimal fertility, at the given $\eta$",
     },
     properties=[
         Property(
-            "The printed model has an optimum only below its threshold.",
+            "With eta = 1 there is an optimum only below the threshold.",
             lambda p, a: (a.n_printed is not None) == (p.h < a.h_threshold_printed),
         ),
         Property(
@@ -229,7 +240,7 @@ exercise_2_17_3 = ConstrainedOptimum(
     ],
     mistakes=[
         Mistake(
-            "You use the printed model's threshold for the repaired one.",
+            "You use the threshold for eta = 1 at the given eta too.",
             lambda p, a: {"h_threshold": a.h_threshold_printed},
         )
     ],

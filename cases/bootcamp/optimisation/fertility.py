@@ -49,10 +49,11 @@ exercise_2_3_2 = ConstrainedOptimum(
     source=CHAPTER.at("Exercise 2.3(2)"),
     statement=r"""
         Each child takes the share $\phi$ of a parent's time and $\theta$ in goods, and $\nu$
-        measures the joy of being single. The text leaves the form open; choose $n \ge 0$ and $s$ to
-        maximise $\ln(w(1 - \phi n) - \theta n - s) + \beta \ln((1 + r)s) + \gamma \ln(n + \nu)$.
-        When does the household have no children?
+        measures the joy of being single. Choose $n \ge 0$ and $s$ to maximise
+        $\ln(w(1 - \phi n) - \theta n - s) + \beta \ln((1 + r)s) + \gamma \ln(n + \nu)$. Find that
+        choice, and the smallest $\nu$ at which the household has no children.
     """,
+    instructor_note="The source leaves the form of utility open. This one is our choice.",
     parameters=[w, phi, beta, gamma, r, theta, nu],
     maximise=log(w * (1 - phi * children) - theta * children - s)
     + beta * log((1 + r) * s)
@@ -140,7 +141,8 @@ exercise_2_16_household_3 = at_the_optimum(
     title="The household's second-order conditions, by minors",
     source=CHAPTER.at("Exercise 2.16, household (3)"),
     statement=f"""{HOUSEHOLD}
-    At its stationary point, test the leading principal minors of the Hessian of $U$ in $(s, n)$.
+    At its stationary point, find the leading principal minors of the Hessian of $U$ in $(s, n)$,
+    and classify the point by them.
     """,
     parameters=PREFERENCES,
     outputs=["minors", "verdict"],
@@ -155,7 +157,8 @@ exercise_2_16_household_4 = at_the_optimum(
     title="The household's second-order conditions, by eigenvalues",
     source=CHAPTER.at("Exercise 2.16, household (4)"),
     statement=f"""{HOUSEHOLD}
-    At its stationary point, test the eigenvalues of the Hessian of $U$ in $(s, n)$.
+    At its stationary point, find the eigenvalues of the Hessian of $U$ in $(s, n)$, and classify
+    the point by them.
     """,
     parameters=PREFERENCES,
     outputs=["eigenvalues", "verdict"],
@@ -176,7 +179,7 @@ olg_household_solution = at_the_optimum(
     title="The household's optimum and its Hessian",
     source=BOOTCAMP["B"].at("§B.1"),
     statement=f"""{HOUSEHOLD}
-    Find its choice, and the Hessian of $U$ there.
+    Find its choice, and the second derivatives and the determinant of the Hessian of $U$ there.
     """,
     parameters=[beta.at(0.57), gamma.at(0.22), phi.at(0.17), w.at(1.9), R.at(1.6)],
     outputs=[

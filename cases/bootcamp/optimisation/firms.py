@@ -81,8 +81,8 @@ olg_factor_prices = Calculus(
     title="Factor prices in intensive form",
     source=BOOTCAMP["B"].at("§B.1"),
     statement=f"""{FIRM}
-    Find the prices at which the given $K$ and $L$ maximise its profit, and that profit. Write
-    output per worker as $f(k)$, where $k = K / L$, and test the usual expressions for the prices.
+    Find the prices at which the given $K$ and $L$ maximise its profit, and that profit. Find output
+    per worker $f(k)$, where $k = K / L$. Is $R = f'(k)$, and is $w = f(k) - k f'(k)$?
     """,
     parameters=[alpha.at(0.29), K.at(7.1), L.at(2.3)],
     outputs={

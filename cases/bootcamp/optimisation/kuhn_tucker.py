@@ -32,7 +32,8 @@ theorem_2_3_1 = ConstrainedOptimum(
     source=CHAPTER.at("Theorem 2.3.1"),
     statement=r"""
         Maximise $f = -(x - a)^2 - (y - b)^2$ subject to $x + y \le c$, with the Lagrangian
-        $L = f - \lambda(x + y - c)$. Does the constraint hold with equality?
+        $L = f - \lambda(x + y - c)$. Find the maximiser, the maximum and the multiplier $\lambda$.
+        Does the constraint hold with equality?
     """,
     parameters=[a, b, c],
     draw_if=[abs(a + b - c) > 0.01],
@@ -61,8 +62,9 @@ kkt_minimum = ConstrainedOptimum(
     title="Signs of multipliers in a minimum",
     source=CHAPTER.at("§2.3.2"),
     statement=r"""
-        Minimise $f = (x - a)^2 + (y - b)^2$ subject to $x + 2y \le c$. You may negate the objective
-        or turn the constraint round, but report the multiplier of $L = f - \lambda(x + 2y - c)$.
+        Minimise $f = (x - a)^2 + (y - b)^2$ subject to $x + 2y \le c$. Find the minimiser and the
+        minimum. You may negate the objective or turn the constraint round, but report the
+        multiplier $\lambda$ of $L = f - \lambda(x + 2y - c)$.
     """,
     parameters=[a, b, c],
     minimise=distance,
@@ -84,7 +86,8 @@ example_2_6 = ConstrainedOptimum(
     source=CHAPTER.at("Example 2.6"),
     statement=r"""
         Minimise $f = 2y - x^2$ subject to $x^2 + y^2 \le 1$, with the Lagrangian
-        $L = f - \lambda(1 - x^2 - y^2)$.
+        $L = f - \lambda(1 - x^2 - y^2)$. Find the minimiser, the multiplier $\lambda$ and the
+        minimum.
     """,
     minimise=2 * y - x**2,
     subject_to=[x**2 + y**2 <= 1],
@@ -97,7 +100,8 @@ example_2_7 = ConstrainedOptimum(
     source=CHAPTER.at("Example 2.7"),
     statement=r"""
         Maximise $f = x + 3y - 4e^{-x-y}$ subject to $x + 2y \le 2$ and $x + y \le 1$, with the
-        Lagrangian $L = f - \lambda_1(x + 2y - 2) - \lambda_2(x + y - 1)$.
+        Lagrangian $L = f - \lambda_1(x + 2y - 2) - \lambda_2(x + y - 1)$. Find the maximiser, both
+        multipliers and the maximum.
     """,
     maximise=x + 3 * y - 4 * exp(-x - y),
     subject_to=[x + 2 * y <= 2, x + y <= 1],
@@ -110,7 +114,9 @@ exercise_2_11 = GlobalOptima(
     source=CHAPTER.at("Exercise 2.11"),
     statement=r"""
         Maximise $f = x^2 + y^2 + y - 1$ subject to $x^2 + y^2 \le 1$. Find every point that meets
-        the Kuhn–Tucker conditions of $L = f - \lambda(x^2 + y^2 - 1)$, and the global maximum.
+        the Kuhn–Tucker conditions of $L = f - \lambda(x^2 + y^2 - 1)$, with $\lambda$ and $f$
+        there. Say whether there is one global maximiser, several or a continuum, or else why there
+        is none. Give every maximiser, and the maximum.
     """,
     maximise=x**2 + y**2 + y - 1,
     subject_to=[x**2 + y**2 <= 1],
@@ -123,9 +129,12 @@ constraint_qualification = GlobalOptima(
     title="Kuhn–Tucker conditions at a cusp",
     source=CHAPTER.at("Theorem 2.3.2"),
     statement=r"""
-        Theorem 2.3.2 looks for the optimum among the Kuhn–Tucker points. Test that on maximising
-        $x$ subject to $y \ge 0$ and $y \le (1 - x)^3$: find every such point, and the maximum.
+        Maximise $x$ subject to $y \ge 0$ and $y \le (1 - x)^3$. Find every point that meets the
+        Kuhn–Tucker conditions, with its multipliers. Say whether there is one global maximiser,
+        several or a continuum, or else why there is none. Give every maximiser, and the maximum.
     """,
+    instructor_note="The source's Theorem 2.3.2 looks for the optimum among the Kuhn–Tucker "
+    "points. This problem shows why that needs a constraint qualification.",
     maximise=x,
     subject_to=[y >= 0, y <= (1 - x) ** 3],
     outputs=[{"points": ["multipliers"]}, "outcome", "optimisers", "optimum"],
@@ -155,9 +164,10 @@ theorem_2_3_2 = ConstrainedOptimum(
     title="Three inequality constraints",
     source=CHAPTER.at("Theorem 2.3.2"),
     statement=r"""
-        Maximise $\ln x + a \ln y$ subject to $x + y \le c_1$, $x + by \le c_2$ and $x \le c_3$. For
-        these constraints $g_j \le c_j$, in order, use $L = f - \sum_j \lambda_j (g_j - c_j)$.
-        Which constraints hold with equality?
+        Maximise $f = \ln x + a \ln y$ subject to $x + y \le c_1$, $x + by \le c_2$ and $x \le c_3$.
+        For these constraints $g_j \le c_j$, in order, use $L = f - \sum_j \lambda_j (g_j - c_j)$.
+        Find the maximiser, the maximum and the three multipliers. Which constraints hold with
+        equality?
     """,
     parameters=[a, b, c1, c2, c3],
     also_at=[
@@ -203,7 +213,8 @@ theorem_2_3_3 = ConstrainedOptimum(
     source=CHAPTER.at("Theorem 2.3.3"),
     statement=r"""
         Maximise $f = -(x - a)^2 - (y - b)^2$ subject to $x + y \le c$, $x \ge 0$ and $y \ge 0$,
-        with the Lagrangian $L = f - \lambda(x + y - c) + \mu_x x + \mu_y y$.
+        with the Lagrangian $L = f - \lambda(x + y - c) + \mu_x x + \mu_y y$. Find the maximiser,
+        the maximum and the three multipliers.
     """,
     parameters=[a, b, c],
     # Small regions that draws seldom reach, in which both bounds or a bound and the sum bind.
@@ -225,8 +236,9 @@ example_2_8 = ConstrainedOptimum(
     source=CHAPTER.at("Example 2.8"),
     statement=r"""
         Maximise $x + \ln(1 + y)$ subject to $px + y \le m$, $x \ge 0$ and $y \ge 0$, with the
-        Lagrangian $L = x + \ln(1 + y) - \lambda(px + y - m)$. At which two prices does the set of
-        goods that the consumer buys change?
+        Lagrangian $L = x + \ln(1 + y) - \lambda(px + y - m)$. Find the optimal $x$ and $y$, and the
+        multiplier $\lambda$. With $m$ held fixed, at which two prices $p$ does the set of goods
+        that the consumer buys change?
     """,
     parameters=[m, p],
     maximise=x + log(1 + y),

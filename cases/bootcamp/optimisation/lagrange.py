@@ -27,12 +27,15 @@ def _all_points(problem: str) -> str:
 
 example_2_3 = ConstrainedOptimum(
     "bootcamp.example-2.3",
-    title="A product on a line, by two methods",
+    title="A product on a line",
     source=CHAPTER.at("Example 2.3"),
     statement=r"""
-        Maximise $xy$ subject to $2x + y = 100$, first with the Lagrangian
-        $L = xy - \lambda(2x + y - 100)$ and then by substituting the constraint.
+        Maximise $xy$ subject to $2x + y = 100$, with the Lagrangian
+        $L = xy - \lambda(2x + y - 100)$. Find the maximiser, the multiplier $\lambda$ and the
+        maximum.
     """,
+    instructor_note="The source also solves this by substituting the constraint, which gives the "
+    "same point.",
     maximise=x * y,
     subject_to=[Eq(2 * x + y, 100)],
     alternatives={"substituted": {"maximise": x * (100 - 2 * x), "subject_to": []}},
@@ -162,7 +165,8 @@ theorem_2_2_1 = ConstrainedOptimum(
     source=CHAPTER.at("Theorem 2.2.1"),
     statement=r"""
         Maximise $x^a y^b$ over $x, y > 0$ subject to $px + qy = m$, with the Lagrangian
-        $L = x^a y^b - \lambda(px + qy - m)$.
+        $L = x^a y^b - \lambda(px + qy - m)$. Find the maximiser, the multiplier $\lambda$ and the
+        maximum.
     """,
     parameters=[a, b, p, q, m],
     maximise=x**a * y**b,
@@ -194,8 +198,9 @@ theorem_2_2_2 = StationaryPoints(
     source=CHAPTER.at("Theorem 2.2.2"),
     statement=r"""
         Find the stationary point of $f = xyz$ over $x, y, z > 0$ subject to $ax + by + cz = m$,
-        with $L = f - \lambda(ax + by + cz - m)$. Put the border first in the bordered Hessian, find
-        its leading principal minors of order 2, 3 and 4, and classify the point.
+        with $L = f - \lambda(ax + by + cz - m)$. Give $f$ and the multiplier $\lambda$ there. Put
+        the border first in the bordered Hessian, find its leading principal minors of order 2, 3
+        and 4, and classify the point.
     """,
     parameters=[a, b, c, m],
     objective=x * y * z,

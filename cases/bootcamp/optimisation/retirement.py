@@ -55,7 +55,8 @@ exercise_2_15_1 = worker(
     "bootcamp.exercise-2.15-1",
     title="Choosing when to retire",
     source=CHAPTER.at("Exercise 2.15(1)"),
-    statement=f"{WORKER}\n    Write down the Kuhn–Tucker conditions, and solve them.",
+    statement=f"{WORKER}\n    Eliminate $s$, write down the Kuhn–Tucker conditions, and solve "
+    "them for $c$, $s$, $d$ and $l$.",
     parameters=[*ENVIRONMENT, epsilon],
     conditions={"conditions": [c, d, l]},
     examples=60,
@@ -98,7 +99,8 @@ exercise_2_15_3 = worker(
     title="Full or partial retirement",
     source=CHAPTER.at("Exercise 2.15(3)"),
     statement=rf"""{WORKER}
-    Which productivity $\varepsilon$ separates full retirement, $l = 1$, from partial retirement?
+    Which productivity $\varepsilon$ separates full retirement, $l = 1$, from partial retirement,
+    and on which side of it is retirement full?
     """,
     parameters=ENVIRONMENT,
     thresholds={"epsilon_threshold": (epsilon, l <= 1)},

@@ -30,7 +30,8 @@ exercise_2_9 = ConstrainedOptimum(
         (of either sign), so that $c + k + pR = qX + w$. The stock grows to
         $R_{\text{next}} = R + \delta R - \gamma R^2 - X$, and the old household consumes
         $d = (1 + r)k + p_{\text{next}} R_{\text{next}}$. Maximise $\ln c + \beta \ln d$, where both
-        stocks are positive. At which price $q$ would the first-order condition for $X$ hold too?
+        stocks are positive. Find the optimal $R$, $R_{\text{next}}$, $c$, $d$ and $k$. At which
+        price $q$ would the first-order condition for $X$ hold too?
     """,
     parameters=[beta, delta, gamma, r.at(0.37, draw=(0, 0.5)), w.at(4.1), p, p_next, q, X],
     maximise=log(c) + beta * log(d),
@@ -86,12 +87,15 @@ country = partial(
 )
 UNIT_COST = Mistake("You price a unit of technology at one.", inputs={lam: 1})
 
+patience = beta.at(0.83, about="the discount factor")
+
 exercise_2_10_1 = country(
     "bootcamp.exercise-2.10-1",
     title="Investing in a new technology",
     source=CHAPTER.at("Exercise 2.10(1)"),
-    statement=f"{COUNTRY}\n    Find its plan. When does it invest in the technology?",
-    parameters=[beta.at(0.83), gamma, k0, lam, a],
+    statement=f"{COUNTRY}\n    Find its plan. Above which value of $a$ does it invest in the "
+    "technology?",
+    parameters=[patience, gamma, k0, lam, a],
     outputs={
         c0: "consumption now",
         k1: "ordinary capital",
@@ -107,10 +111,10 @@ exercise_2_10_2 = country(
     title="The gain from a new technology",
     source=CHAPTER.at("Exercise 2.10(2)"),
     statement=f"""{COUNTRY}
-    Find its maximised utility without access to the technology, and with it. When is access
-    strictly better?
+    Find its maximised utility without access to the technology, and with it. Above which value of
+    $a$ is access strictly better?
     """,
-    parameters=[beta.at(0.83), gamma, k0, lam, a.at(1.45, also=[0.27])],
+    parameters=[patience, gamma, k0, lam, a.at(1.45, also=[0.27])],
     alternatives={"without": {"subject_to": [Eq(c0 + k1, gamma * k0), Eq(c1, gamma * k1)]}},
     outputs={
         "value_without": "maximised utility without the technology",
@@ -139,9 +143,10 @@ exercise_2_18_1 = ConstrainedOptimum(
     title="Saving with inherited aspirations",
     source=CHAPTER.at("Exercise 2.18(1)"),
     statement=r"""
-        A household maximises $\ln(c - \theta a) + \beta \ln d$ subject to $c + s = w$. The text
-        gives no budget for old age; take $d = Rs$. Find its saving.
+        A household maximises $\ln(c - \theta a) + \beta \ln d$ subject to $c + s = w$ and $d = Rs$.
+        Find its saving.
     """,
+    instructor_note="The source gives no budget for old age. We take $d = Rs$.",
     parameters=[beta.at(0.62), theta, w, a, R],
     requires={w > theta * a: "the wage cannot cover the household's aspirations"},
     maximise=log(c - theta * a) + beta * log(d),

@@ -128,8 +128,9 @@ example_2_2 = ConstrainedOptimum(
     title="The envelope theorem",
     source=CHAPTER.at("Example 2.2"),
     statement="""
-        Maximise $f(x, a) = -x^2 + 2ax + 4a^2$ over $x$. Find how the maximum responds to $a$, both
-        by differentiating it and by the envelope theorem.
+        Maximise $f(x, a) = -x^2 + 2ax + 4a^2$ over $x$. Find the maximiser $x$ and the maximum
+        value. Find the derivative of that value with respect to $a$, both by differentiating it
+        directly and by the envelope theorem.
     """,
     parameters=[a],
     maximise=-(x**2) + 2 * a * x + 4 * a**2,
@@ -147,7 +148,10 @@ example_2_2 = ConstrainedOptimum(
     mistakes=[Mistake("You leave out a term in which a appears beside x.", {envelope: 8 * a})],
 )
 
-GLOBAL = "Give every global optimiser and the optimal value, or say why there is none."
+GLOBAL = (
+    "Say whether there is one global optimiser, several or a continuum, or else why there is "
+    "none. Give every optimiser, and the optimal value."
+)
 LOCAL = "First find every stationary point, with the objective and the Hessian's verdict there."
 
 exercise_2_1a = GlobalOptima(

@@ -95,12 +95,13 @@ def _is_bracketed(p: Values, a: Values) -> bool:
 
 existence = _limits(
     "bootcamp.exercise-2.16-dynamics-2",
-    title="Endogenous fertility: a steady state exists",
+    title="Endogenous fertility: the existence of a steady state",
     source=BOOTCAMP[2].at("Exercise 2.16, dynamics (2)"),
     statement=ECONOMY
-    + r"""Read the text's gap as $\Delta(k_t) = k_{t+1} - k_t$. Evaluate it at `k_low` and at
-    `k_high`, and find its limits as $k \to 0$ and $k \to \infty$. Does the intermediate value
-    theorem place a steady state between those two points?""",
+    + r"""Define the gap $\Delta(k_t) = k_{t+1} - k_t$. Evaluate it at `k_low` and at `k_high`, and
+    find its limits as $k \to 0$ and $k \to \infty$. Does the intermediate value theorem place a
+    steady state between those two points?""",
+    instructor_note="The source's gap uses an undefined function. This is the reading taken.",
     parameters=[*TASTES, k_low, k_high],
     outputs={
         gap_low: "the gap at k_low",
@@ -149,11 +150,11 @@ def _no_trap_numerically(p: Values) -> dict[str, Any]:
 
 no_poverty_trap = _limits(
     "bootcamp.exercise-2.16-dynamics-3",
-    title="Endogenous fertility: no poverty trap",
+    title="Endogenous fertility: testing for a poverty trap",
     source=BOOTCAMP[2].at("Exercise 2.16, dynamics (3)"),
     statement=ECONOMY
     + r"""Find the limit of $k_{t+1} / k_t$ as $k_t \to 0$, and that of $f'(k)$ as $k \to \infty$.
-    Is the first above 1 and the second zero?""",
+    Do both of these conditions hold: that the first is above 1, and that the second is zero?""",
     parameters=TASTES,
     outputs={
         "ratio_at_zero": "the limit of k(t+1) / k(t): a number or inf",
@@ -203,7 +204,7 @@ def _curvature_numerically(p: Values) -> dict[Any, Any]:
 
 uniqueness = _limits(
     "bootcamp.exercise-2.16-dynamics-4",
-    title="Endogenous fertility: the steady state is unique",
+    title="Endogenous fertility: counting the steady states",
     source=BOOTCAMP[2].at("Exercise 2.16, dynamics (4)"),
     statement=ECONOMY
     + """Find the first and second derivatives of the law of motion at $k$, and the sign that each

@@ -80,8 +80,9 @@ simulation = _economy(
     source=BOOTCAMP[2].at("Exercise 2.16, dynamics (7)"),
     statement=ECONOMY
     + r"""Find the positive steady state of $k$, its derivative with respect to $\phi$, and $k_t$ on
-    the path from $k_0$. Give fertility, and saving as a share of the wage. The text suggests
-    $\beta = 0.99^{120}$, $\gamma = 0.271$ and $\phi = 0.15$, and leaves $\alpha$ open.""",
+    the path from $k_0$. Give fertility, and saving as a share of the wage.""",
+    instructor_note=r"The source suggests $\beta = 0.99^{120}$, $\gamma = 0.271$ and "
+    r"$\phi = 0.15$, and leaves $\alpha$ open.",
     parameters=[
         alpha.at(0.33),
         beta.at(0.2993803913123313),
@@ -110,7 +111,7 @@ simulation = _economy(
 
 olg_saving_bound = _economy(
     "bootcamp.olg-saving-bound",
-    title="Endogenous fertility: saving is less than the wage",
+    title="Endogenous fertility: saving and the wage",
     source=BOOTCAMP["B"].at("§B.1"),
     statement=ECONOMY
     + "At a given $k$, find $s / k$, $w / k$ and next period's $k$. Does $0 < s / k < w / k$ hold?",

@@ -18,6 +18,7 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import DifferenceEquation
+from oracle_cases.bootcamp.optimisation.education import RESTORED
 from oracle_cases.bootcamp.overlapping_generations.markets import (
     alpha,
     beta,
@@ -43,9 +44,8 @@ ECONOMY = r"""
     A parent with human capital $h_t$ chooses consumption, saving, a number of children and their
     schooling $e_t \ge 0$ to maximise
     $\ln c_t + \beta \ln d_{t+1} + \gamma \ln n_t + \gamma \eta \ln(\theta + e_t)$, subject to
-    $c_t + s_t + e_t n_t w_t = (1 - \phi n_t) w_t h_t$ and $d_{t+1} = (1 + r_{t+1}) s_t$. (The text
-    prints the last weight as $\gamma$; the $\eta$ is restored from its Exercise 2.8.) Competitive
-    firms produce $k_t^\alpha$ per efficiency unit of labour, where $k = K / (Nh)$, and
+    $c_t + s_t + e_t n_t w_t = (1 - \phi n_t) w_t h_t$ and $d_{t+1} = (1 + r_{t+1}) s_t$.
+    Competitive firms produce $k_t^\alpha$ per efficiency unit of labour, where $k = K / (Nh)$, and
     $K_{t+1} = s_t N_t$ and $N_{t+1} = n_t N_t$.
 
     """
@@ -92,8 +92,10 @@ exercise_2_17_4 = DifferenceEquation(
     source=BOOTCAMP[2].at("Exercise 2.17(4)"),
     statement=ECONOMY
     + r"""Children get $h_{t+1} = 1 + \mu e_t^\eta$. Write $(k_{t+1}, h_{t+1})$ as a function of
-    $(k_t, h_t)$, whether or not parents choose any schooling, and evaluate it at $(k_0, h_0)$. With
-    the printed weight $\gamma$, could some $e > 0$ be optimal there?""",
+    $(k_t, h_t)$, whether or not parents choose any schooling, and evaluate it at $(k_0, h_0)$. If
+    the last weight in utility were $\gamma$ in place of $\gamma \eta$, could some $e > 0$ be
+    optimal there?""",
+    instructor_note=RESTORED,
     parameters=[*TASTES, mu, k0, h0],
     law=LAW,
     where=[*EQUILIBRIUM, Eq(tilt, _quantity_over_quality(wish, gamma), evaluate=False)],
@@ -105,7 +107,7 @@ exercise_2_17_4 = DifferenceEquation(
         "h_next",
         {
             "printed_is_interior": Output(
-                "whether the printed model has an optimum with e > 0",
+                "whether that weight allows an optimum with e > 0",
                 Abs(tilt) < 1e-12,
                 kind=Flag(),
             )
@@ -154,6 +156,7 @@ exercise_2_17_5: DifferenceEquation = DifferenceEquation(
     statement=ECONOMY
     + r"""Children get $h_{t+1} = 1 + \mu e_t^\eta$. Find every steady state with $k > 0$, with
     schooling or without. There may be several, and they need a numerical search.""",
+    instructor_note=RESTORED,
     parameters=[*TASTES, mu],
     law=LAW,
     where=EQUILIBRIUM,
@@ -178,6 +181,7 @@ exercise_2_17_6 = DifferenceEquation(
     statement=ECONOMY
     + r"""Children get $h_{t+1} = \mu e_t^\eta h_t^{1 - \eta}$. Find every steady state with $k > 0$
     and $e > 0$, if there are any, with its eigenvalues, its stability and its type.""",
+    instructor_note=RESTORED,
     parameters=[*TASTES, mu.at(3.1, draw=(2, 4), also=[1.3])],
     requires={mu ** (-1 / eta) > 1e-25: "schooling would be too small to tell from zero"},
     law={k: s / (n * INHERITED), h: INHERITED},

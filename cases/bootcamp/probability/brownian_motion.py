@@ -167,8 +167,9 @@ general_brownian = ItoCalculus(
     title="Brownian motion with drift",
     source=BOOTCAMP[6].at("§6.2.2"),
     statement=r"""
-        Let $X_t = X_0 + \mu t + \sigma W_t$, and $s < t$. Find the mean and variance of $X_t$, its
-        covariance with $X_s$, and the mean and variance of $X_t - X_s$.""",
+        Let $X_t = X_0 + \mu t + \sigma W_t$ for a standard Brownian motion $W$, and $s < t$. Find
+        the mean and variance of $X_t$, its covariance with $X_s$, and the mean and variance of
+        $X_t - X_s$.""",
     parameters=[X0, mu, sigma, s_or_zero, t],
     requires=FROM_ZERO_IN_ORDER,
     outputs={
@@ -198,8 +199,9 @@ gbm_log_drift = ItoCalculus(
     title="Geometric Brownian motion, from the drift of its logarithm",
     source=BOOTCAMP[6].at("§6.2.3"),
     statement=r"""
-        Let $S_t = S_0 e^{\mu t + \sigma W_t}$, so that $\mu$ is the drift of $\ln S$. Find the
-        mean and variance of $S_t$, and its covariance with $S_s$ for $s < t$.""",
+        Let $S_t = S_0 e^{\mu t + \sigma W_t}$ for a standard Brownian motion $W$, so that $\mu$ is
+        the drift of $\ln S$. Find the mean and variance of $S_t$, and its covariance with $S_s$ for
+        $s < t$.""",
     parameters=[S0, mu.at(0.057), sigma.at(0.31), s_or_zero, t],
     requires=FROM_ZERO_IN_ORDER,
     outputs={

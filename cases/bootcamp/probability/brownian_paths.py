@@ -3,7 +3,19 @@
 import mpmath
 from sympy import Abs, Eq, Symbol, limit, oo, pi, sqrt
 
-from oracle.case import Mistake, Output, Property, Values, close, integer, positive, real, unknowns
+from oracle.case import (
+    Derivation,
+    Mistake,
+    Output,
+    Property,
+    Step,
+    Values,
+    close,
+    integer,
+    positive,
+    real,
+    unknowns,
+)
 from oracle.families import TwoRoutes
 from oracle.families.stochastic import ItoCalculus
 from oracle.solvers.stochastic import (
@@ -57,12 +69,17 @@ t_long = positive("t_long", 9700.0, draw=(100, 10_000))
 by_t, by_t_long, ever = unknowns("prob_hit_by_t prob_hit_by_t_long prob_hit_ever")
 
 
-def _by_reflection() -> dict[Symbol, object]:
-    # A path that has touched the level is as likely to end beyond it as short of it.
+def _by_reflection() -> Derivation:
     distance = Symbol("distance", positive=True)
     touched = 2 * exact_answer(Probability(W(t) >= distance))
     chance = touched.subs(distance, Abs(level))
-    return {by_t: chance, by_t_long: chance.subs(t, t_long), ever: limit(touched, t, oo)}
+    reflection = Step(
+        "A path that has touched the level is as likely to end beyond it as short of it. So the "
+        "chance of a touch by $t$ is twice that of ending beyond the level.",
+        chance,
+    )
+    found = {by_t: chance, by_t_long: chance.subs(t, t_long), ever: limit(touched, t, oo)}
+    return Derivation(found, [reflection, Step("As $t$ grows, this tends to", found[ever])])
 
 
 def _by_laplace_transform(p: Values) -> dict[Symbol, float]:
@@ -111,7 +128,7 @@ brownian_nondifferentiable = ItoCalculus(
     source=STANDARD,
     statement=r"""
         Let $D = (W_{t+h} - W_t)/h$ for a standard Brownian motion $W$. Find the variance of $D$,
-        and $P(|D| \le M)$. What happens to each as $h$ shrinks?""",
+        and $P(|D| \le M)$.""",
     parameters=[h, M],
     outputs={
         "variance_quotient": Output("Var(D)", Variance(quotient)),
@@ -139,10 +156,14 @@ n = integer("n", 250, draw=(1, 500), minimum=1, about="the number of steps")
 coarse, fine = unknowns("mean_variation mean_variation_4n")
 
 
-def _expected_variation() -> dict[Symbol, object]:
+def _expected_variation() -> Derivation:
     (z,) = unknowns("z")
     total = n * 2 * gaussian_expectation(sqrt(t / n) * z, z, lower=0)
-    return {coarse: total, fine: total.subs(n, 4 * n)}
+    steps = [
+        Step("Each change is normal with variance $t/n$, so its mean size is", total / n),
+        Step("The $n$ steps add up to a mean that grows without bound in $n$.", total),
+    ]
+    return Derivation({coarse: total, fine: total.subs(n, 4 * n)}, steps)
 
 
 def _variation_from_tails(p: Values) -> dict[Symbol, float]:
@@ -162,7 +183,7 @@ brownian_total_variation = TwoRoutes(
     source=STANDARD,
     statement="""
         Cut $[0, t]$ into $n$ equal steps, and add up the absolute changes of a standard Brownian
-        motion. Find the mean of this sum, and its mean with $4n$ steps. Does it settle down?""",
+        motion. Find the mean of this sum, and its mean with $4n$ steps.""",
     parameters=[t, n],
     symbolic_route=_expected_variation,
     numeric_route=_variation_from_tails,

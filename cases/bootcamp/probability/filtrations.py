@@ -122,8 +122,8 @@ example_6_2a = FiniteProbability(
     title="The filtration of three moves",
     source=BOOTCAMP[6].at("Example 6.2(a)"),
     statement=r"""
-        A share moves up or down on each of three days. List the outcomes, and the
-        $\sigma$-algebras $F_0, \dots, F_3$ of what is known after 0 to 3 moves. Count the
+        A share moves up or down on each of three days. An outcome is a sequence of three moves, and
+        $F_0, \dots, F_3$ are the $\sigma$-algebras of what is known after 0 to 3 moves. Count the
         outcomes, and the events in each $F_k$, the empty one included.""",
     quantities=_information_sets,
     working=lambda Space, p: [_listed(Space, f"F_{k}", *F[k]) for k in range(4)],
@@ -159,9 +159,10 @@ example_6_2b = FiniteProbability(
     title="What one price reveals",
     source=BOOTCAMP[6].at("Example 6.2(b)"),
     statement=r"""
-        A price is multiplied by $u > 1$ or by $d = 1/u$ on each of three days, and an outcome
-        is a sequence of three moves. List the $\sigma$-algebra that $S_2$ alone generates. Count
-        its atoms, its events (the empty one included), and the outcomes in its largest atom.""",
+        A price is multiplied by $u > 1$ or by $d = 1/u$ on each of three days, and an outcome is a
+        sequence of three moves. Take the $\sigma$-algebra that $S_2$, the price after two moves,
+        alone generates. Count its atoms, its events (the empty one included), and the outcomes in
+        its largest atom.""",
     parameters=[between("u", 1, math.inf, default=1.17, draw=(1.05, 2))],
     quantities=_second_price,
     working=lambda Space, p: [_listed(Space, r"\sigma(S_2)", along_tosses(3, p.u, 1 / p.u)[2])],

@@ -168,9 +168,9 @@ tower_rule = FiniteProbability(
     "bootcamp.tower-rule",
     source=BOOTCAMP[6].at("§6.1.3"),
     statement=r"""
-        `joint[i][j]` is the probability that $X$ is `x_values[i]` and $Y$ is `y_values[j]`.
-        Find the mean of $X$ given each of the two values of $Y$, and average these over the law
-        of $Y$. How does the result compare with $E[X]$?""",
+        `joint[i][j]` is the probability that $X$ is `x_values[i]` and $Y$ is `y_values[j]`. Find
+        the mean of $X$ given each of the two values of $Y$, and average these over the law of
+        $Y$.""",
     parameters=_table(2),
     requires={
         _no_repeated_y: "Y must take two different values",

@@ -3,9 +3,21 @@
 import math
 
 import numpy as np
-from sympy import Eq, Expr, Symbol, exp, solve
+from sympy import Eq, Symbol, exp, solve
 
-from oracle.case import Mistake, Output, Property, Values, between, close, integer, real, unknowns
+from oracle.case import (
+    Derivation,
+    Mistake,
+    Output,
+    Property,
+    Step,
+    Values,
+    between,
+    close,
+    integer,
+    real,
+    unknowns,
+)
 from oracle.families import TwoRoutes
 from oracle.families.stochastic import ItoCalculus
 from oracle.solvers.stochastic import Drift, Mean, W
@@ -34,11 +46,16 @@ n = integer("n", 6, draw=(m + 1, m + 8), about="the later date")
 p_up, mean_n = unknowns("p_up mean_n")
 
 
-def _fair_moves() -> dict[Symbol, Expr]:
+def _fair_moves() -> Derivation:
     growth = p_up * u + (1 - p_up) * d
     [fair] = solve(Eq(growth, 1), p_up)
+    steps = [
+        Step("In a martingale, a step's mean factor is one.", Eq(growth, 1)),
+        Step("The steps are independent, so the mean stays at the last value that is known."),
+    ]
     growth = growth.subs(p_up, fair).cancel()
-    return {p_up: fair, mean_n: X0 * growth**n, cond_mean: X0 * u**m * growth ** (n - m)}
+    found = {p_up: fair, mean_n: X0 * growth**n, cond_mean: X0 * u**m * growth ** (n - m)}
+    return Derivation(found, steps)
 
 
 def _fair_moves_on_a_tree(p: Values) -> dict[Symbol, float]:
@@ -48,7 +65,7 @@ def _fair_moves_on_a_tree(p: Values) -> dict[Symbol, float]:
 
 martingale_constant_mean = TwoRoutes(
     "bootcamp.martingale-constant-mean",
-    title="A martingale has a constant mean",
+    title="A multiplicative martingale",
     source=BOOTCAMP[6].at("§6.3.1, §6.3.3"),
     statement="""
         From $X_0$, each step independently multiplies $X$ by $u > 1$ or by $d < 1$. Find the
@@ -73,6 +90,7 @@ martingale_constant_mean = TwoRoutes(
 
 r = real("r", 0.043, draw=(-0.02, 0.15), about="the continuously compounded rate")
 (ratio,) = unknowns("expected_ratio")
+fair_game = Eq(exp(-r * n) * ratio, exp(-r * m))
 
 example_6_1 = TwoRoutes(
     "bootcamp.example-6.1",
@@ -83,7 +101,10 @@ example_6_1 = TwoRoutes(
         dates $m < n$, find $E[S_n / S_m \mid S_0, \dots, S_m]$.""",
     parameters=[r, m, n.at(7)],
     requires={m <= n: "m is the earlier date"},
-    symbolic_route=lambda: {ratio: solve(Eq(exp(-r * n) * ratio, exp(-r * m)), ratio)[0]},
+    symbolic_route=lambda: Derivation(
+        {ratio: solve(fair_game, ratio)[0]},
+        [Step("Divide the martingale property by $S_m$, which is known at $m$.", fair_game)],
+    ),
     numeric_route=lambda p: {
         ratio: _fair_tree(
             2 ** (1 + 2 * abs(p.r)), 2 ** (-1 - 2 * abs(p.r)), np.exp(-p.r), p.n - p.m
@@ -116,7 +137,7 @@ example_6_3 = ItoCalculus(
     statement=r"""
         Let $X_t = e^{\lambda W_t - \lambda^2 t/2}$ for a standard Brownian motion $W$. For
         $s < t$, find $E[X_t \mid W_s = w]$, the mean $E[X_t]$, and the coefficient of $dt$ in
-        $dX_t$. How does the first compare with $X_s$?""",
+        $dX_t$.""",
     parameters=[lam, s, t, w],
     requires=IN_ORDER,
     outputs={
@@ -147,7 +168,7 @@ exercise_6_1 = ItoCalculus(
     source=BOOTCAMP[6].at("Exercise 6.1"),
     statement=r"""
         Let $X_t = W_t^2 - t$ for a standard Brownian motion $W$. For $s < t$, find
-        $E[X_t \mid W_s = w]$ and $E[X_t]$. How does the first compare with $X_s$?""",
+        $E[X_t \mid W_s = w]$ and $E[X_t]$.""",
     parameters=[s, t, w],
     requires=IN_ORDER,
     outputs={

@@ -28,8 +28,8 @@ differentiation_rules = Calculus(
     "bootcamp.differentiation-rules",
     source=BOOTCAMP["A"].at("§A.1"),
     statement=r"""
-        We try the rules on $f(x) = x^n$ and $g(x) = \ln x$. Find the derivatives, at $x$, of $cf$,
-        $f + g$, $fg$, $f/g$, $f(g(x))$, $e^{f}$, $e^x$ and $1/x$.""",
+        Let $f(x) = x^n$ and $g(x) = \ln x$. Find the derivatives, at $x$, of $cf$, $f + g$, $fg$,
+        $f/g$, $f(g(x))$, $e^{f}$, $e^x$ and $1/x$.""",
     parameters=[n, c, x],
     requires={
         (lambda p: (p.x > 1) | (p.x < 1) & (p.n % 1 == 0)): (
@@ -88,8 +88,8 @@ integration_rules = Calculus(
     "bootcamp.integration-rules",
     source=BOOTCAMP["A"].at("§A.2"),
     statement=r"""
-        We try the table of integrals on definite ones. Integrate $k$, $x^n$, $e^x$, $1/x$,
-        $e^{ax}$, $\ln x$ and $x e^{ax}$ over $x$, from `lo` to `hi`.""",
+        Integrate $k$, $x^n$, $e^x$, $1/x$, $e^{ax}$, $\ln x$ and $x e^{ax}$ over $x$, from `lo` to
+        `hi`.""",
     parameters=[k, n.at(2.3, also=[-1]), a, lo, hi],
     draw_if=[abs(a) > 0.1, abs(n + 1) > 0.1],
     knife_edges=[{a: 0}, {n: -1}],
@@ -137,8 +137,8 @@ taylor_polynomials = Calculus(
     "bootcamp.taylor-polynomials",
     source=BOOTCAMP["A"].at("§A.3"),
     statement=r"""
-        We take $f(x) = x \ln x$. Evaluate at $x$ its Taylor polynomials of order 1, 2 and 3 about
-        $a$, and $f$ itself.""",
+        Let $f(x) = x \ln x$. Evaluate at $x$ its Taylor polynomials of order 1, 2 and 3 about $a$,
+        and $f$ itself.""",
     parameters=[centre, at],
     outputs={
         first: Output("the polynomial of order 1", _taylor(1)),
@@ -205,9 +205,9 @@ gradient_hessian_jacobian = Calculus(
     title="A gradient, a Hessian and a Jacobian",
     source=BOOTCAMP["A"].at("§A.7"),
     statement=r"""
-        We take $f = x^2 y + y e^z$, $g = xyz$ and $h = z \ln x + y^2$. At the point $(x, y, z)$,
-        find the gradient and Hessian of $f$, and the Jacobian of $(f, g, h)$. Is the Hessian
-        symmetric? Is it the Jacobian of the gradient?""",
+        Let $f = x^2 y + y e^z$, $g = xyz$ and $h = z \ln x + y^2$. At the point $(x, y, z)$, find
+        the gradient and Hessian of $f$, and the Jacobian of $(f, g, h)$. Is the Hessian symmetric?
+        Is it the Jacobian of the gradient?""",
     parameters=point,
     outputs={
         "gradient": Output("in the order x, y, z", ImmutableMatrix(gradient), kind=Array()),

@@ -31,8 +31,8 @@ implicit_function_theorem = ImplicitFunction(
     "bootcamp.implicit-function-theorem",
     source=BOOTCAMP["A"].at("§A.4"),
     statement="""
-        We try the theorem on $y^3 + axy = b$. Find the positive $y$ that solves this equation at
-        $x$, and the slope $dy/dx$ there.""",
+        Find the positive $y$ that solves $y^3 + axy = b$ at the given $x$, and the slope $dy/dx$
+        there.""",
     parameters=[a, b, x],
     equation=Eq(y**3 + a * x * y, b),
     argument=x,
@@ -62,10 +62,15 @@ def _solves(f: Expr, roots: list[float]) -> bool:
     return all(close(float(f.subs(v, root)), 0, scale=1) for root in roots)
 
 
-def _quartic_exactly() -> dict[str, Any]:
+def _quartic_exactly() -> Derivation:
     left, right = quartic.subs(v, -1), quartic.subs(v, 2)
     roots = [root.evalf(30) for root in proved_roots(quartic, v) if -1 <= root <= 2]
-    return {"f_left": left, "f_right": right, "root_implied": left * right < 0, "roots": roots}
+    found = {"f_left": left, "f_right": right, "root_implied": left * right < 0, "roots": roots}
+    steps = [
+        Step("$f$ is continuous, so opposite signs at the ends imply a root.", [left, right]),
+        Step("Isolate each real root, and keep those in the interval.", [x.n(10) for x in roots]),
+    ]
+    return Derivation(found, steps)
 
 
 def _quartic_by_scan(p: Values) -> dict[str, Any]:

@@ -47,6 +47,9 @@ class DynamicEconomy:
 
     `others` are the problems of further agents, such as a firm. `calibrate` maps each constant
     that is to be found, declared with `unknowns`, to an equation that the steady state must meet.
+
+    `dated_by_use` lists the stocks that the statement dates by when they are used. Pages and
+    starters then write the `k` that is chosen today as $k_{t+1}$.
     """
 
     problem: RecursiveProblem | None = None
@@ -55,6 +58,7 @@ class DynamicEconomy:
     guess: Mapping[Dated, float] = field(default_factory=dict)
     others: Sequence[RecursiveProblem] = ()
     calibrate: Mapping[sp.Symbol, sp.Basic] = field(default_factory=dict)
+    dated_by_use: Sequence[Dated] = ()
 
     def __post_init__(self) -> None:
         problems = [self.problem, *self.others] if isinstance(self.others, Sequence) else [()]

@@ -11,6 +11,7 @@ from oracle.families.dsge.readings import (
     PolicySlope,
     Reading,
     StandardDeviation,
+    typeset,
 )
 from oracle.families.dsge.statement import EconomyTopic
 from oracle.solvers.dsge.perturbation import FirstOrderSolution
@@ -30,7 +31,11 @@ class FirstOrder(EconomyTopic):
 
     def outputs(self) -> Mapping[str, str]:
         self.readings, self.in_logs = self.case.first_order_quantities(), self.case.in_logs
-        return {name: reading.about(self.in_logs) for name, reading in self.readings.items()}
+        later = {x: typeset(x(+1)) for x in self.case.economy.dated_by_use}
+        return {
+            name: replace(x, called=later.get(x.variable, x.called)).about(self.in_logs)
+            for name, x in self.readings.items()
+        }
 
     def prepare(self) -> None:
         if self.case.figure is None and self._readings_of(ImpulseResponse):

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from oracle.case import Output
+from oracle.case.formulas import symbols_in
 from oracle.case.outputs import entries
 from oracle.case.values import name_of
 from oracle.errors import DeclarationError
@@ -19,6 +20,7 @@ from oracle.families.dsge.statement import EconomyStatement, EconomyTopic
 from oracle.families.dsge.steady_state import SteadyState
 from oracle.families.dsge.written_conditions import Written
 from oracle.kernel.algebra.tidying import shortened
+from oracle.solvers.dsge.timing import Dated
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -85,5 +87,17 @@ class RationalExpectations(EconomyStatement):
         variables = problem.controls if problem else self.economy.variables
         return [*self.economy.calibrate, *(f"{x.stem}_steady" for x in variables)]
 
+    def as_stated(self, maths: Any) -> Any:
+        dated = [x for x in symbols_in(maths) if isinstance(x, Dated)]
+        later = {x: x(+1) for x in dated if x.today in self.economy.dated_by_use}
+        # Where nothing has a lead or a lag, the formulas are those of the steady state.
+        return _redated(maths, later) if later and any(x.date for x in dated) else maths
+
     def simplified(self, name: str, formula: Any) -> Any:
         return shortened(formula) if isinstance(formula, sp.Expr) else formula
+
+
+def _redated(maths: Any, dates: Mapping[Dated, Dated]) -> Any:
+    if isinstance(maths, list | tuple):
+        return type(maths)(_redated(x, dates) for x in maths)
+    return maths.xreplace(dates) if isinstance(maths, sp.Basic) else maths

@@ -97,7 +97,7 @@ class DynamicEquation(Topical):
             wanted = {name.removesuffix(suffix) for name in self.wanted}
             for topic in (kind(system, wanted) for kind in TOPICS):
                 if reading:
-                    topic.suffix, note = suffix, f" ({reading} reading)"
+                    topic.suffix, note = suffix, f" (version `{reading}`)"
                     topic.offered = {
                         k: replace(x, about=x.about + note) for k, x in topic.offered.items()
                     }
