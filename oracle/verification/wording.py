@@ -130,8 +130,9 @@ def _mismatches(case: Case) -> Iterator[str]:
         for name, output in case.outputs.items()
         if not terms & {name, name.replace("_", ""), *_terms(f"{name} {output.about}")}
     ]
-    # Where no output is recognised, the request is in words that this check cannot follow.
-    if 0 < len(unasked) < len(case.outputs) and not _WHOLE.search(asked):
+    clauses = re.findall(r"(?:,? and|[,;.?])(?: |$)", _MATHS.sub("$", asked))
+    # With a clause for each output, or with none recognised, the request just uses other words.
+    if unasked and max(len(unasked), len(clauses)) < len(case.outputs) and not _WHOLE.search(asked):
         yield f"The statement does not ask for {', '.join(unasked)}, though that is graded."
     all_numbers = all(type(x.kind) is Number for x in case.outputs.values())
     has_verdict = any(isinstance(x.kind, Flag | Verdict) for x in case.outputs.values())

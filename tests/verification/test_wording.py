@@ -70,6 +70,7 @@ def test_flaw_is_found_once(changes, found):
         {},
         {"asked": ""},
         {"asked": "Find $c$ and $s$."},
+        {"asked": "How much does it eat, and how much does it save as `s`?"},
         {"asked": "Find its choice. How much is its saving?"},
         {"asked": rf"$$c + s = w \tag{{4}}$$ Use equation (4). {ASKED}"},
         {"asked": f"{ASKED} Nobody can exercise an option, or keeps a book of notes."},
