@@ -142,20 +142,14 @@ crr_calibration = TwoRoutes(
 variance_rate_p, variance_rate_q = unknowns("variance_rate_p variance_rate_q")
 
 
-def under_both_measures() -> Derivation:
+def under_both_measures() -> dict[Expr, Expr]:
     (up, under_p), (_, under_q) = (one_step(matched_jump(), rate) for rate in (mu, r))
-    found = {
+    return {
         p: up,
         variance_rate_p: under_p / dt,
         variance_rate_q: under_q / dt,
         limit: as_the_step_shrinks(under_p / dt),
     }
-    steps = [
-        Step(r"Match the mean's growth at the rate $\mu$.", Eq(p, up)),
-        Step("The log return takes two values, so its variance is", under_p),
-        Step("The same holds with $r$. Either probability tends to one half as $dt$ shrinks."),
-    ]
-    return Derivation(found, steps)
 
 
 def searched_under_both(x: Values) -> dict[str, float]:
@@ -222,10 +216,7 @@ example_9_6 = TwoRoutes(
         u: "the up factor, not rounded",
         d: Output("the down factor, not rounded", may_use={"u": "u"}),
     },
-    symbolic_route=lambda: Derivation(
-        {x: calibrated().quantities[x].subs(dt, months / 12) for x in (u, d)},
-        [calibrated().steps[0], Step("The step is measured in years.", Eq(dt, months / 12))],
-    ),
+    symbolic_route=lambda: {x: calibrated().quantities[x].subs(dt, months / 12) for x in (u, d)},
     numeric_route=lambda p: as_floats(step_by_search(p.sigma, 0, p.months / 12)),
     methods=METHODS,
     printed={u: "1.06", d: "0.94"},

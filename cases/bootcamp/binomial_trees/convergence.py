@@ -8,18 +8,7 @@ import sympy as sp
 from sympy import Expr, Le, exp, sqrt
 
 from oracle import answer
-from oracle.case import (
-    Derivation,
-    Erratum,
-    Mistake,
-    Property,
-    Step,
-    Values,
-    close,
-    evaluate,
-    real,
-    unknowns,
-)
+from oracle.case import Erratum, Mistake, Property, Values, close, evaluate, real, unknowns
 from oracle.families import TwoRoutes
 from oracle.families.pricing import Claim, ContingentClaim, K, Market, S, T, Tree, r, sigma
 from oracle.solvers.stochastic import ito_formula
@@ -45,19 +34,13 @@ scheme_residual = unknowns("scheme_residual")[0]
 f = exp(k * t) * S**3
 
 
-def residual_exactly() -> Derivation:
-    u = sp.Symbol("u", positive=True)
+def residual_exactly() -> dict[Expr, Expr]:
+    u = sp.Dummy(positive=True)
     q, _ = one_step(sp.log(u), r)
     after_up, after_down = (sp.expand(f.subs({t: t + dt, S: S * x}) / f) for x in (u, 1 / u))
     mean = sp.expand(sp.cancel(q * after_up + (1 - q) * after_down) * exp(-r * dt))
     residual = (mean.subs(u, exp(matched_jump())) - 1) / dt
-    found = {scheme_residual: f * residual, limit: f * as_the_step_shrinks(residual)}
-    steps = [
-        Step("The risk-neutral probability of an up move is", q),
-        Step("As a multiple of $f(t, S)$, the discounted mean after one step is", mean),
-        Step("Take away $f$, divide by $dt$, and apply l'Hôpital's rule.", found[limit]),
-    ]
-    return Derivation(found, steps)
+    return {scheme_residual: f * residual, limit: f * as_the_step_shrinks(residual)}
 
 
 @mpmath.workdps(60)

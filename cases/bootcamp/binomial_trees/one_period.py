@@ -4,7 +4,7 @@ import numpy as np
 import sympy as sp
 from sympy import Eq, Expr, Lt, exp
 
-from oracle.case import Derivation, Mistake, Output, Property, Step, Values, real, unknowns
+from oracle.case import Mistake, Output, Property, Values, real, unknowns
 from oracle.families import TwoRoutes
 from oracle.families.pricing import ContingentClaim, Tree
 from oracle_cases.bootcamp.binomial_trees.notation import S0, d, r, u
@@ -14,15 +14,11 @@ r_bad = real("r_bad", 0.19, draw=(-0.1, 0.5), about="a continuous rate for the p
 r_lower, r_upper, profit_up, profit_down = unknowns("r_lower r_upper profit_up profit_down")
 
 
-def short_and_lend() -> Derivation:
+def short_and_lend() -> dict[Expr, Expr]:
     up, down = (S0 * exp(r_bad) - S0 * factor for factor in (u, d))
+    # Beyond the rate at which one state breaks even, the trade or its reverse cannot lose.
     [highest], [lowest] = sp.solve(up, r_bad), sp.solve(down, r_bad)
-    profits = {profit_up: up, profit_down: down}
-    steps = [
-        Step("The loan comes back with interest, and the share is bought back.", profits),
-        Step("Beyond a rate at which one state breaks even, the trade or its reverse cannot lose."),
-    ]
-    return Derivation({r_lower: lowest, r_upper: highest, **profits}, steps)
+    return {r_lower: lowest, r_upper: highest, profit_up: up, profit_down: down}
 
 
 def search_for_arbitrage(p: Values) -> dict[Expr, float]:

@@ -5,12 +5,10 @@ import math
 from sympy import Eq, Expr, exp, log, solve
 
 from oracle.case import (
-    Derivation,
     Erratum,
     Mistake,
     Output,
     Property,
-    Step,
     Values,
     between,
     close,
@@ -61,17 +59,12 @@ def integrated_repayment(amount: float, rate: float, years: float) -> float:
     return simulate_law(interest, {x: rate}, [amount], [years]).item()
 
 
-def effective_rate_exactly() -> Derivation:
-    one_year = Eq(repayment(1, continuous_rate, 1), 1 + rate)
-    [continuous] = solve(one_year, continuous_rate, check=False)
-    prices = [repayment(S0, continuous, T), repayment(S0, rate, T)]
-    return Derivation(
-        {forward: prices[0], continuous_rate: continuous, "forward_if_continuous": prices[1]},
-        [
-            Step("The two rates must give the same growth over a year.", one_year),
-            Step("The forward price repays a loan that buys the share today.", prices[0]),
-        ],
+def effective_rate_exactly() -> dict[str, Expr]:
+    [continuous] = solve(
+        repayment(1, continuous_rate, 1) - (1 + rate), continuous_rate, check=False
     )
+    prices = [repayment(S0, continuous, T), repayment(S0, rate, T)]
+    return {"forward": prices[0], "continuous_rate": continuous, "forward_if_continuous": prices[1]}
 
 
 def effective_rate_numerically(p: Values) -> dict[str, float]:
@@ -240,15 +233,10 @@ def mean_and_forward(p: Values) -> dict[str, float]:
     return {"expected_spot": mean, "forward": price, "risk_premium": math.log(mean / price) / p.T}
 
 
-def mean_and_forward_exactly() -> Derivation:
+def mean_and_forward_exactly() -> dict[str, Expr]:
     mean, price = repayment(S0, alpha, T), repayment(S0, r, T)
     premium = (log(mean / price) / T).expand()
-    steps = [
-        Step("The mean of the price grows at the expected return, to", mean),
-        Step("The forward price repays a loan that buys the share today.", price),
-        Step("The logarithm of their ratio, divided by $T$, is the premium.", premium),
-    ]
-    return Derivation({"expected_spot": mean, "forward": price, "risk_premium": premium}, steps)
+    return {"expected_spot": mean, "forward": price, "risk_premium": premium}
 
 
 forward_bias = TwoRoutes(

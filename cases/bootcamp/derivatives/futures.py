@@ -7,13 +7,11 @@ import numpy as np
 from sympy import Eq, exp
 
 from oracle.case import (
-    Derivation,
     Erratum,
     Mistake,
     Output,
     Property,
     Size,
-    Step,
     Values,
     Verdict,
     array,
@@ -47,7 +45,7 @@ def wealths(gains: Any, futures: Any, forward: Any, same: bool) -> dict[str, Any
     }
 
 
-def settlements_summed(p: Values) -> Derivation:
+def settlements_summed(p: Values) -> dict[str, Any]:
     n = len(p.G) - 1
     gains = sum(
         exp((i + 1) * p.delta) * (after - before) * exp((n - i - 1) * p.delta)
@@ -55,17 +53,7 @@ def settlements_summed(p: Values) -> Derivation:
     )
     bond = p.G[0] * exp(n * p.delta)
     forward = exp(n * p.delta) * (p.G[n] - p.G[0]) + bond
-    steps = [
-        Step(
-            r"With its interest, each day's settlement is $e^{n\delta} (G_{i+1} - G_i)$ on day "
-            r"$n$. These telescope to $e^{n\delta} (G_n - G_0)$, which is what the forwards pay."
-        ),
-        Step(
-            r"Each loan returns $e^{n\delta} G_0$, so both strategies end with $e^{n\delta} G_n$."
-        ),
-        Step("Strategies that end alike must cost the same, so the two prices are equal."),
-    ]
-    return Derivation(wealths(gains, gains + bond, forward, gains + bond - forward == 0), steps)
+    return wealths(gains, gains + bond, forward, gains + bond - forward == 0)
 
 
 def margin_account(p: Values) -> dict[str, Any]:
@@ -184,15 +172,11 @@ hedge_basis = TwoRoutes(
         ),
     },
     parameters=[S1, F1, S2, F2],
-    symbolic_route=lambda: Derivation(
-        {basis_open: S1 - F1, basis_close: S2 - F2, effective_price: S2 + (F1 - F2)},
-        [
-            Step("The short futures position gains", F1 - F2),
-            Step(
-                "Add the sale at $S_2$. The total is $F_1$ plus the closing basis, the only risk."
-            ),
-        ],
-    ),
+    symbolic_route=lambda: {
+        basis_open: S1 - F1,
+        basis_close: S2 - F2,
+        effective_price: S2 + (F1 - F2),
+    },
     numeric_route=cash_flows,
     methods=(
         "The sale and the gain on the short futures are added.",

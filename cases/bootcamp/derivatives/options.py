@@ -7,12 +7,10 @@ import numpy as np
 from sympy import Abs, Eq, Expr, Ge, Max, exp, sqrt
 
 from oracle.case import (
-    Derivation,
     Mistake,
     Output,
     Property,
     Regimes,
-    Step,
     Values,
     Verdict,
     close,
@@ -39,17 +37,13 @@ EXERCISE_METHODS = (
 )
 
 
-def exercised_or_not(gains: dict[str, Expr]) -> Derivation:
+def exercised_or_not(gains: dict[str, Expr]) -> dict[str, Any]:
     """What each option pays, and its label, from the gain that exercise would bring."""
     labels = {
         f"{name}_moneyness": Regimes((IN, gain > 0), (OUT, gain < 0), (AT, True))
         for name, gain in gains.items()
     }
-    steps = [
-        Step("Exercise would bring these gains.", gains),
-        Step("The holder exercises only for a positive gain, where the option is in the money."),
-    ]
-    return Derivation({name: Max(gain, 0) for name, gain in gains.items()} | labels, steps)
+    return {name: Max(gain, 0) for name, gain in gains.items()} | labels
 
 
 def decisions(**trades: tuple[float, float]) -> dict[str, Any]:

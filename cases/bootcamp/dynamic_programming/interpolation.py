@@ -1,9 +1,11 @@
 """Section 4.6.1: reading a value between the points of a grid."""
 
+from typing import Any
+
 import numpy as np
 from sympy import Symbol, interpolate
 
-from oracle.case import Derivation, Mistake, Property, Size, Step, Values, array, close, real
+from oracle.case import Mistake, Property, Size, Values, array, close, real
 from oracle.families import TwoRoutes
 from oracle_cases.sources import BOOTCAMP
 
@@ -14,13 +16,10 @@ def segment(p: Values) -> int:
     return min(sum(bool(point <= p.k) for point in p.grid), len(p.grid) - 1) - 1
 
 
-def line_through_the_neighbours(p: Values) -> Derivation:
+def line_through_the_neighbours(p: Values) -> dict[str, Any]:
     ends, x = slice(left := segment(p), left + 2), Symbol("x")
     line = interpolate(list(zip(p.grid[ends], p["values"][ends], strict=True)), x)
-    step = Step(
-        "The line through the grid points on either side of $k$ has at $x$ the height", line
-    )
-    return Derivation({"value": line.subs(x, p.k)}, [step])
+    return {"value": line.subs(x, p.k)}
 
 
 def between_its_neighbours(p: Values, a: Values) -> bool:

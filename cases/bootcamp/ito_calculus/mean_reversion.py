@@ -6,12 +6,10 @@ import numpy as np
 from sympy import Eq, Expr, Symbol, exp, limit, oo
 
 from oracle.case import (
-    Derivation,
     Erratum,
     Mistake,
     Output,
     Property,
-    Step,
     Values,
     close,
     nonnegative,
@@ -159,11 +157,10 @@ ou_moments = ItoCalculus(
 speed = positive("alpha", 0.67, draw=(0.1, 3), why="without reversion there is no long-run law")
 
 
-def _as_time_passes() -> Derivation:
+def _as_time_passes() -> dict[Symbol, Expr]:
     later = _reverting(speed)(t)
-    moments = {mean: exact_answer(Mean(later)), variance: exact_answer(Variance(later))}
-    steps = [Step("At a date $t$ the law is normal, with", moments), Step("Let $t$ grow.")]
-    return Derivation({name: limit(x, t, oo) for name, x in moments.items()}, steps)
+    questions = {mean: Mean(later), variance: Variance(later)}
+    return {name: limit(exact_answer(x), t, oo) for name, x in questions.items()}
 
 
 def _where_no_probability_flows(p: Values) -> dict[Symbol, float]:

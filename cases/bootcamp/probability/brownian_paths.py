@@ -3,19 +3,7 @@
 import mpmath
 from sympy import Abs, Eq, Symbol, limit, oo, pi, sqrt
 
-from oracle.case import (
-    Derivation,
-    Mistake,
-    Output,
-    Property,
-    Step,
-    Values,
-    close,
-    integer,
-    positive,
-    real,
-    unknowns,
-)
+from oracle.case import Mistake, Output, Property, Values, close, integer, positive, real, unknowns
 from oracle.families import TwoRoutes
 from oracle.families.stochastic import ItoCalculus
 from oracle.solvers.stochastic import (
@@ -69,17 +57,12 @@ t_long = positive("t_long", 9700.0, draw=(100, 10_000))
 by_t, by_t_long, ever = unknowns("prob_hit_by_t prob_hit_by_t_long prob_hit_ever")
 
 
-def _by_reflection() -> Derivation:
+def _by_reflection() -> dict[Symbol, object]:
+    # A path that has touched the level is as likely to end beyond it as short of it.
     distance = Symbol("distance", positive=True)
     touched = 2 * exact_answer(Probability(W(t) >= distance))
     chance = touched.subs(distance, Abs(level))
-    reflection = Step(
-        "A path that has touched the level is as likely to end beyond it as short of it. So the "
-        "chance of a touch by $t$ is twice that of ending beyond the level.",
-        chance,
-    )
-    found = {by_t: chance, by_t_long: chance.subs(t, t_long), ever: limit(touched, t, oo)}
-    return Derivation(found, [reflection, Step("As $t$ grows, this tends to", found[ever])])
+    return {by_t: chance, by_t_long: chance.subs(t, t_long), ever: limit(touched, t, oo)}
 
 
 def _by_laplace_transform(p: Values) -> dict[Symbol, float]:
@@ -156,14 +139,10 @@ n = integer("n", 250, draw=(1, 500), minimum=1, about="the number of steps")
 coarse, fine = unknowns("mean_variation mean_variation_4n")
 
 
-def _expected_variation() -> Derivation:
+def _expected_variation() -> dict[Symbol, object]:
     (z,) = unknowns("z")
     total = n * 2 * gaussian_expectation(sqrt(t / n) * z, z, lower=0)
-    steps = [
-        Step("Each change is normal with variance $t/n$, so its mean size is", total / n),
-        Step("The $n$ steps add up to a mean that grows without bound in $n$.", total),
-    ]
-    return Derivation({coarse: total, fine: total.subs(n, 4 * n)}, steps)
+    return {coarse: total, fine: total.subs(n, 4 * n)}
 
 
 def _variation_from_tails(p: Values) -> dict[Symbol, float]:

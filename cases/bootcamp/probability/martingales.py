@@ -3,21 +3,9 @@
 import math
 
 import numpy as np
-from sympy import Eq, Symbol, exp, solve
+from sympy import Eq, Expr, Symbol, exp, solve
 
-from oracle.case import (
-    Derivation,
-    Mistake,
-    Output,
-    Property,
-    Step,
-    Values,
-    between,
-    close,
-    integer,
-    real,
-    unknowns,
-)
+from oracle.case import Mistake, Output, Property, Values, between, close, integer, real, unknowns
 from oracle.families import TwoRoutes
 from oracle.families.stochastic import ItoCalculus
 from oracle.solvers.stochastic import Drift, Mean, W
@@ -46,16 +34,11 @@ n = integer("n", 6, draw=(m + 1, m + 8), about="the later date")
 p_up, mean_n = unknowns("p_up mean_n")
 
 
-def _fair_moves() -> Derivation:
+def _fair_moves() -> dict[Symbol, Expr]:
     growth = p_up * u + (1 - p_up) * d
     [fair] = solve(Eq(growth, 1), p_up)
-    steps = [
-        Step("In a martingale, a step's mean factor is one.", Eq(growth, 1)),
-        Step("The steps are independent, so the mean stays at the last value that is known."),
-    ]
     growth = growth.subs(p_up, fair).cancel()
-    found = {p_up: fair, mean_n: X0 * growth**n, cond_mean: X0 * u**m * growth ** (n - m)}
-    return Derivation(found, steps)
+    return {p_up: fair, mean_n: X0 * growth**n, cond_mean: X0 * u**m * growth ** (n - m)}
 
 
 def _fair_moves_on_a_tree(p: Values) -> dict[Symbol, float]:
@@ -90,7 +73,6 @@ martingale_constant_mean = TwoRoutes(
 
 r = real("r", 0.043, draw=(-0.02, 0.15), about="the continuously compounded rate")
 (ratio,) = unknowns("expected_ratio")
-fair_game = Eq(exp(-r * n) * ratio, exp(-r * m))
 
 example_6_1 = TwoRoutes(
     "bootcamp.example-6.1",
@@ -101,10 +83,7 @@ example_6_1 = TwoRoutes(
         dates $m < n$, find $E[S_n / S_m \mid S_0, \dots, S_m]$.""",
     parameters=[r, m, n.at(7)],
     requires={m <= n: "m is the earlier date"},
-    symbolic_route=lambda: Derivation(
-        {ratio: solve(fair_game, ratio)[0]},
-        [Step("Divide the martingale property by $S_m$, which is known at $m$.", fair_game)],
-    ),
+    symbolic_route=lambda: {ratio: solve(Eq(exp(-r * n) * ratio, exp(-r * m)), ratio)[0]},
     numeric_route=lambda p: {
         ratio: _fair_tree(
             2 ** (1 + 2 * abs(p.r)), 2 ** (-1 - 2 * abs(p.r)), np.exp(-p.r), p.n - p.m

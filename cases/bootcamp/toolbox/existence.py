@@ -62,15 +62,10 @@ def _solves(f: Expr, roots: list[float]) -> bool:
     return all(close(float(f.subs(v, root)), 0, scale=1) for root in roots)
 
 
-def _quartic_exactly() -> Derivation:
+def _quartic_exactly() -> dict[str, Any]:
     left, right = quartic.subs(v, -1), quartic.subs(v, 2)
     roots = [root.evalf(30) for root in proved_roots(quartic, v) if -1 <= root <= 2]
-    found = {"f_left": left, "f_right": right, "root_implied": left * right < 0, "roots": roots}
-    steps = [
-        Step("$f$ is continuous, so opposite signs at the ends imply a root.", [left, right]),
-        Step("Isolate each real root, and keep those in the interval.", [x.n(10) for x in roots]),
-    ]
-    return Derivation(found, steps)
+    return {"f_left": left, "f_right": right, "root_implied": left * right < 0, "roots": roots}
 
 
 def _quartic_by_scan(p: Values) -> dict[str, Any]:

@@ -9,14 +9,12 @@ import sympy as sp
 from oracle.case import (
     Array,
     ArrayParameter,
-    Derivation,
     Flag,
     Mistake,
     Ordered,
     Output,
     Property,
     Size,
-    Step,
     Values,
     array,
     close,
@@ -38,22 +36,16 @@ def _square(name: str, default: Any, size: Size = TWO_OR_THREE, **notes: Any) ->
 def _laws(laws: Callable[[Any], list[Any]], transposed: bool = False) -> dict[str, Any]:
     """Both routes of a case that multiplies A by B, and compares the sides of some laws."""
 
-    def proved() -> Derivation:
+    def proved() -> dict[str, Any]:
         n = sp.Symbol("n", integer=True, positive=True)
         general = {x: sp.MatrixSymbol(x, n, n) for x in "ABC"} | {x: sp.Symbol(x) for x in "cdr"}
         expanded = [{side.doit().expand().doit() for side in law} for law in laws(Values(general))]
-        step = Step(
-            "For matrices of any size, the sides of each law expand to",
-            [sorted(sides, key=str) for sides in expanded],
-        )
-        return Derivation({"laws": [len(sides) == 1 for sides in expanded]}, [step])
+        return {"laws": [len(sides) == 1 for sides in expanded]}
 
-    def entry_by_entry(p: Values) -> Derivation:
+    def entry_by_entry(p: Values) -> dict[str, Any]:
         rows, columns = p.A.tolist(), p.B.T.tolist()
         outer, inner = (columns, rows) if transposed else (rows, columns)
-        product = [[np.dot(u, v) for v in inner] for u in outer]
-        text = "Each entry is a row of $A$ times a column of $B$. At the defaults:"
-        return Derivation({"product": product}, [Step(text, sp.Matrix(product))])
+        return {"product": [[np.dot(u, v) for v in inner] for u in outer]}
 
     def in_floats(p: Values) -> dict[str, Any]:
         hold = [all(close(first, side, scale=1) for side in rest) for first, *rest in laws(p)]
@@ -144,20 +136,13 @@ transpose_rules = TwoRoutes(
     ],
 )
 
-
-def _along_the_first_row(p: Values) -> Derivation:
-    terms = [p.matrix[0, j] * p.matrix.cofactor(0, j) for j in range(p.matrix.cols)]
-    text = "Multiply each entry of the first row by its cofactor, and add. At the defaults:"
-    return Derivation({"determinant": sum(terms)}, [Step(text, sp.Add(*terms, evaluate=False))])
-
-
 determinant_formulas = TwoRoutes(
     "bootcamp.determinant-formulas",
     title="Determinants of order two and three",
     source=SECTION,
     statement="Find the determinant of a square `matrix`, which may have two rows or three.",
     parameters=[_square("matrix", TWO, also=[THREE])],
-    exact_route=_along_the_first_row,
+    exact_route=lambda p: {"determinant": p.matrix.det()},
     numeric_route=lambda p: {"determinant": np.linalg.det(p.matrix)},
     methods=("The formulas are applied in exact arithmetic.", "The pivots of an LU factorisation."),
     outputs={"determinant": "the determinant"},
@@ -181,15 +166,6 @@ INVERTIBLE = {
 WELL_CONDITIONED = [lambda p: abs(np.linalg.det(p.A)) > 0.2]
 
 
-def _by_cofactors(A: sp.Matrix) -> Derivation:
-    adjugate, determinant = A.adjugate(), A.det()
-    steps = [
-        Step("Transpose the matrix of cofactors.", adjugate),
-        Step("Divide it by the determinant.", determinant),
-    ]
-    return Derivation({"inverse": adjugate / determinant}, steps)
-
-
 def _inverse(case_id: str, A: ArrayParameter, method: str = "") -> TwoRoutes:
     n, _ = A.symbols.shape
     return TwoRoutes(
@@ -200,7 +176,7 @@ def _inverse(case_id: str, A: ArrayParameter, method: str = "") -> TwoRoutes:
         parameters=[A],
         requires=INVERTIBLE,
         draw_if=WELL_CONDITIONED,
-        symbolic_route=lambda: _by_cofactors(A.symbols),
+        symbolic_route=lambda: {"inverse": A.symbols.adjugate() / A.symbols.det()},
         numeric_route=lambda p: {"inverse": np.linalg.inv(p.A)},
         methods=("The cofactors are divided by the determinant.", "Gaussian elimination."),
         outputs={"inverse": Output("the inverse of A", kind=Array())},
@@ -227,13 +203,9 @@ inverse_3x3 = _inverse(
 )
 
 
-def _by_determinants(p: Values) -> Derivation:
+def _by_determinants(p: Values) -> dict[str, Any]:
     replaced = [sp.Matrix.hstack(p.A[:, :j], p.b, p.A[:, j + 1 :]) for j in range(p.A.cols)]
-    steps = [
-        Step("Put $b$ in place of each column of $A$ in turn. At the defaults:", replaced),
-        Step("Divide the determinant of each by that of $A$, which is", p.A.det()),
-    ]
-    return Derivation({"z": [matrix.det() / p.A.det() for matrix in replaced]}, steps)
+    return {"z": [matrix.det() / p.A.det() for matrix in replaced]}
 
 
 PAIR = Size("n", draw=(2, 2))
