@@ -114,12 +114,12 @@ def _in_the_form_asked(found: Mapping[str, Expr]) -> list[Step]:
 
 
 def _responses_by_warning(axes: Any, p: Values, a: Values) -> None:
-    """The earlier a unit disturbance is known, the more unemployment absorbs it."""
     periods = np.arange(3)
     unemployment = np.array([0, a.u_E_eps1, a.u_E_eps1 + a.u_Elag_eps1])
     axes.bar(periods - 0.2, unemployment, 0.4, label="unemployment, a period before")
     axes.bar(periods + 0.2, (1 - unemployment) / p.theta1, 0.4, label="inflation")
     axes.set(xticks=periods, xlabel="periods of warning", ylabel="response to a unit disturbance")
+    axes.set_title("Earlier news shifts a disturbance onto unemployment")
     axes.legend()
 
 

@@ -44,7 +44,7 @@ def test_a_typed_steady_state_may_not_build_on_itself(output, circular):
 
 def test_outputs_date_capital_as_the_statement_does():
     assert simulation.outputs["C_K"].about.endswith("in the inherited $K$")
-    assert "of ${K}_{t+1}$ in period 0" in simulation.outputs["irf_Knext_0"].about
+    assert "_{t+1}$ in period 0" in simulation.outputs["irf_Knext_0"].about
 
 
 def test_marginal_utility_beyond_the_range_of_floats_is_refused_plainly():

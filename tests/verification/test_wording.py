@@ -8,6 +8,7 @@ from oracle.case.evaluation import evaluation
 from oracle.families import Reference
 from oracle.grading.key import ProblemKey
 from oracle.grading.problem import Problem
+from oracle.reporting.declarations import declaration
 from oracle.verification.verify import verify
 from oracle.verification.wording import wording_warnings
 
@@ -99,8 +100,8 @@ def test_a_check_that_breaks_fails_nothing():
     assert result.wording[0].startswith("The wording could not be checked.")
 
 
-def test_a_stock_is_dated_on_the_page_as_in_the_statement(cli):
-    declared = cli("show", "bootcamp.rbc-labor-steady-state").out.partition("As declared")[2]
+def test_a_stock_is_dated_on_the_page_as_in_the_statement():
+    declared = str(declaration(*oracle.cases("bootcamp.rbc-labor-steady-state")))
     assert "K(+1)" in declared
     assert "K(-1)" not in declared
 
