@@ -111,7 +111,7 @@ brownian_nondifferentiable = ItoCalculus(
     source=STANDARD,
     statement=r"""
         Let $D = (W_{t+h} - W_t)/h$ for a standard Brownian motion $W$. Find the variance of $D$,
-        and $P(|D| \le M)$. What happens to each as $h$ shrinks?""",
+        and $P(|D| \le M)$.""",
     parameters=[h, M],
     outputs={
         "variance_quotient": Output("Var(D)", Variance(quotient)),
@@ -162,7 +162,7 @@ brownian_total_variation = TwoRoutes(
     source=STANDARD,
     statement="""
         Cut $[0, t]$ into $n$ equal steps, and add up the absolute changes of a standard Brownian
-        motion. Find the mean of this sum, and its mean with $4n$ steps. Does it settle down?""",
+        motion. Find the mean of this sum, and its mean with $4n$ steps.""",
     parameters=[t, n],
     symbolic_route=_expected_variation,
     numeric_route=_variation_from_tails,

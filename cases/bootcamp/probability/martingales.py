@@ -48,7 +48,7 @@ def _fair_moves_on_a_tree(p: Values) -> dict[Symbol, float]:
 
 martingale_constant_mean = TwoRoutes(
     "bootcamp.martingale-constant-mean",
-    title="A martingale has a constant mean",
+    title="A multiplicative martingale",
     source=BOOTCAMP[6].at("§6.3.1, §6.3.3"),
     statement="""
         From $X_0$, each step independently multiplies $X$ by $u > 1$ or by $d < 1$. Find the
@@ -116,7 +116,7 @@ example_6_3 = ItoCalculus(
     statement=r"""
         Let $X_t = e^{\lambda W_t - \lambda^2 t/2}$ for a standard Brownian motion $W$. For
         $s < t$, find $E[X_t \mid W_s = w]$, the mean $E[X_t]$, and the coefficient of $dt$ in
-        $dX_t$. How does the first compare with $X_s$?""",
+        $dX_t$.""",
     parameters=[lam, s, t, w],
     requires=IN_ORDER,
     outputs={
@@ -147,7 +147,7 @@ exercise_6_1 = ItoCalculus(
     source=BOOTCAMP[6].at("Exercise 6.1"),
     statement=r"""
         Let $X_t = W_t^2 - t$ for a standard Brownian motion $W$. For $s < t$, find
-        $E[X_t \mid W_s = w]$ and $E[X_t]$. How does the first compare with $X_s$?""",
+        $E[X_t \mid W_s = w]$ and $E[X_t]$.""",
     parameters=[s, t, w],
     requires=IN_ORDER,
     outputs={
