@@ -57,6 +57,8 @@ class Case(metaclass=_Declared):
     Args:
         id: Unique among all packs, such as "course.saving".
         statement, title: The exercise in Markdown with `$LaTeX$`, and its heading.
+        instructor_note: Markdown for the case's page and never for a kit, such as how the
+            statement departs from its source.
         source: Where it comes from.
         parameters: In the order of the student's arguments. By default, that of declaration.
         requires: Joint conditions of the valid domain, each with the reason for it.
@@ -71,6 +73,8 @@ class Case(metaclass=_Declared):
         printed: What the document prints: values by output, or a list of `Printed`. Formulas that
             are slow to build can come from a function, which only verification calls.
         errata, properties, mistakes: Lists of `Erratum`, `Property` and `Mistake`.
+        closing_steps: A function of the quantities that `derive` finds, by name, which returns
+            further steps for the case's page.
         figure: A function of Matplotlib axes, `p` and `a`.
         remarks: A function of `p` and a student's answer, which returns sentences for them, such as
             one on its Euler-equation error.
@@ -97,6 +101,7 @@ class Case(metaclass=_Declared):
     source: Source = field(default_factory=lambda: Source("", "Own exercises"))
     statement: str
     title: str = ""
+    instructor_note: str = ""
     parameters: Sequence[Parameter | ArrayParameter] = ()
     requires: Mapping[Any, str] = field(default_factory=dict)
     draw_if: Sequence[Any] = ()
@@ -108,6 +113,7 @@ class Case(metaclass=_Declared):
     errata: Sequence[Erratum] = ()
     properties: Sequence[Property] = ()
     mistakes: Sequence[Mistake] = ()
+    closing_steps: Callable[[Quantities], Sequence[Step]] | None = None
     figure: Callable[[Any, Values, Values], None] | None = None
     remarks: Callable[[Values, Values], Sequence[str]] | None = None
     closed_form: bool = True
@@ -150,6 +156,10 @@ class Case(metaclass=_Declared):
     def simplified(self, name: str, formula: Any) -> Any:
         """Return an output's formula as it should be shown."""
         return formula
+
+    def as_stated(self, maths: Any) -> Any:
+        """Return formulas, or lists of them, in the statement's notation."""
+        return maths
 
     def working_at(self, p: Values) -> Sequence[Step]:
         """Return further steps for the report, at one input."""
@@ -205,13 +215,17 @@ class Case(metaclass=_Declared):
         #: The quantities that the outputs are made of. A route need find no others.
         self.wanted = quantities_behind(self.outputs)
         self.outputs = completed(self.id, self.outputs, self.offered_outputs())
-        self.title = self.title or self.id.partition(".")[2].replace("-", " ").capitalize()
-        self.statement = cleandoc(self.statement)
+        self.title = self.title or self.usual_title
+        self.statement, self.instructor_note = map(cleandoc, (self.statement, self.instructor_note))
         self.errata = tuple(self.errata)
         self.origin = calling_place()[:2]
 
     if not TYPE_CHECKING:
         __getattr__ = released_attribute
+
+    @property
+    def usual_title(self) -> str:
+        return self.id.partition(".")[2].replace("-", " ").capitalize()
 
     def stated_outputs(self) -> Any:
         return self.outputs or self.usual_outputs()

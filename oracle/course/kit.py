@@ -4,12 +4,13 @@ import json
 import os
 import textwrap
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from oracle.case import Case
 from oracle.course import packed_kit
+from oracle.course.marking.answers import notebook_place, script_place
 from oracle.course.stubs import (
     accuracy_lines,
     function_name,
@@ -21,11 +22,12 @@ from oracle.course.stubs import (
 from oracle.errors import OracleError
 from oracle.grading import editions, self_check
 from oracle.grading.assignment import ASSIGNMENT_FORMAT, FILE_NAME, Assignment
-from oracle.grading.constants import constant_outputs
-from oracle.grading.key import ProblemKey, prepare_problem
+from oracle.grading.key import prepare_problem
+from oracle.grading.manual import ManualProblem
 from oracle.grading.models.problem import ModelProblem
 from oracle.grading.personal import STUDENT_ID
 from oracle.grading.problem import Problem
+from oracle.grading.selection import selection_for
 
 # Grading passes over what stands under this guard, since no answer needs it.
 _SELF_CHECK = """if __name__ == "__main__":
@@ -38,23 +40,21 @@ _SHOW_NUMBERS = f"""if __name__ == "__main__":
     KIT.show_numbers({STUDENT_ID})"""
 
 
-def first_draft(folder: Path, cases: Sequence[Case], packs: Sequence[Path]) -> Assignment:
+def first_draft(
+    folder: Path,
+    cases: Sequence[Case],
+    packs: Sequence[Path],
+    outputs_of: Callable[[Case], list[str]] = lambda case: selection_for(case).outputs,
+) -> Assignment:
     """An assignment that asks for each case as a function."""
     names = [function_name(case) for case in cases]
     problems = [
-        Problem(case, name if names.count(name) == 1 else f"{name}_{number}", _worth_asking(case))
+        Problem(case, name if names.count(name) == 1 else f"{name}_{number}", outputs_of(case))
         for number, (case, name) in enumerate(zip(cases, names, strict=True), start=1)
     ]
     draft = Assignment(folder / FILE_NAME, folder.resolve().name, problems, list(packs))
     settings = editions.settings_digest(tomllib.loads(assignment_toml(draft)))
     return replace(draft, edition=editions.edition_of(settings, {}, problems))
-
-
-def _worth_asking(case: Case) -> list[str]:
-    """Return the outputs that vary with the inputs, or all of them if none does."""
-    key = ProblemKey(Problem(case, "solve", list(case.outputs)))
-    constant = [] if key.fault else constant_outputs(key)
-    return [name for name in case.outputs if name not in constant] or list(case.outputs)
 
 
 def assignment_toml(assignment: Assignment) -> str:
@@ -123,6 +123,8 @@ def _seen_from(assignment: Assignment, pack: Path) -> str:
 
 
 def _stub(problem: Problem) -> str:
+    if isinstance(problem, ManualProblem):
+        return script_place(problem)
     if not problem.typed:
         return function_stub(problem)
     symbols = [f"  {line}" for line in parameter_lines(problem)]
@@ -177,7 +179,8 @@ def _notebook(assignment: Assignment, check: str) -> str:
         cells.append(new_code_cell(f"{_ID}\n\n{_SHOW_NUMBERS}"))
     for heading, problem in _first_uses(assignment):
         cells.append(new_markdown_cell(f"## {heading}\n\n{problem.case.statement}"))
-        cells.append(new_code_cell(_stub(problem)))
+        is_manual = isinstance(problem, ManualProblem)
+        cells.append(notebook_place(problem) if is_manual else new_code_cell(_stub(problem)))
     cells.append(new_markdown_cell("## Check your work on a few examples"))
     cells.append(new_code_cell(_SELF_CHECK.format(imports="", path="KIT")))
     for number, cell in enumerate(cells):

@@ -6,6 +6,7 @@ from pathlib import Path, PurePosixPath
 from oracle.course.downloads.contents import scan
 from oracle.course.downloads.submissions import one_submission
 from oracle.course.downloads.unpacking import unpack
+from oracle.course.marking.answers import answers
 from oracle.errors import AssignmentError
 from oracle.grading.assignment import Assignment
 from oracle.grading.classroom.files import File, own_files
@@ -48,8 +49,16 @@ def grade_in(
         submitted = replace(submitted, handed_in_as=handed_in_as)
     confine(sandbox, assignment)
     result = grade_submitted(assignment, grader, sandbox, submitted)
-    problems = [problem.for_student() for problem in result.problems]
-    return replace(result, problems=problems, notes=[*result.notes, *confinement.gaps()])
+    notes = [*result.notes, *confinement.gaps()]
+    if result.unmarked:
+        given = answers(submission, result, assignment.problems)
+        notes += [
+            f"No answer to {name} was found in its place."
+            for name in given
+            if not given[name].found
+        ]
+    problems = [replace(x.for_student(), figures=[]) for x in result.problems]
+    return replace(result, problems=problems, notes=notes)
 
 
 def _modules_imported(path: Path) -> dict[str, bytes]:
