@@ -129,7 +129,7 @@ def test_a_constant_and_a_helper_are_searched(traced):
             return sum(c * discount(r, t) for t in range(FIRST, n + 1))
     """
     assert traced("annuity", source.format(1, "t")).line == 3
-    assert traced("annuity", source.format(0, "-t")).line == 1
+    assert {x.line for x in traced("annuity", source.format(0, "-t")).suspects} == {1, 5}
 
 
 def test_a_global_that_stands_for_an_argument_is_found(traced):
