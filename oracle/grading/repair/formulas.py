@@ -10,7 +10,7 @@ import numpy as np
 
 from oracle.grading.repair.code import Code, Edit, Site
 from oracle.grading.repair.needs import Need
-from oracle.grading.repair.parts import aloofness, size, takes
+from oracle.grading.repair.parts import aloofness, bracketing, size, takes
 
 _MOST_VARIABLES, _MOST_HITS, _KEPT = 24, 30, 3
 #: Forms of one variable, each with what it adds to the cost.
@@ -33,6 +33,8 @@ _FORMS: list[tuple[float, str, Any]] = [
     (1.1, "(1 / (1 - {}))", lambda x: 1 / (1 - x)),
     (1.1, "(1 / (1 + {}))", lambda x: 1 / (1 + x)),
     (1.2, "_np.log(1 + {})", np.log1p),
+    *((1.0, f"({{}} / {n})", lambda x, n=n: x / n) for n in (4, 12, 100)),
+    *((1.0, f"({n} * {{}})", lambda x, n=n: n * x) for n in (4, 12, 100)),
 ]
 #: Forms of two variables.
 _JOINS: list[tuple[float, str, Any]] = [
@@ -41,9 +43,10 @@ _JOINS: list[tuple[float, str, Any]] = [
     (0.1, "({} - {})", np.subtract),
     (0.2, "({} / {})", np.divide),
     (0.3, "({} ** {})", np.power),
-    (0.4, "_np.exp({} * {})", lambda x, y: np.exp(x * y)),
-    (0.4, "_np.exp(-{} * {})", lambda x, y: np.exp(-x * y)),
-    (0.6, "((1 + {}) ** {})", lambda x, y: (1 + x) ** y),
+    # A discount is the factor that is most often left out.
+    (-0.1, "_np.exp({} * {})", lambda x, y: np.exp(x * y)),
+    (-0.4, "_np.exp(-{} * {})", lambda x, y: np.exp(-x * y)),
+    (-0.4, "((1 + {}) ** {})", lambda x, y: (1 + x) ** y),
     (0.6, "(1 + {} * {})", lambda x, y: 1 + x * y),
     (0.6, "(1 - {} * {})", lambda x, y: 1 - x * y),
 ]
@@ -257,6 +260,8 @@ class Formulas:
     def _edit(self, site: Site, cost: float, use: str, formula: str) -> Edit:
         text = use.format(X=f"({site.text})", F=formula)
         extra = self._code.surprise(site.text, text) + aloofness(self._code, site)
+        if use in ("{X} + {F}", "{X} - {F}") and formula.isidentifier():
+            extra += bracketing(site)
         return site.to(float(cost) + extra, text)
 
 

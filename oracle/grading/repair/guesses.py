@@ -8,6 +8,7 @@ from oracle.grading.repair.code import Code, Edit, Site, Value
 from oracle.grading.repair.parts import (
     aloofness,
     bounding,
+    bracketing,
     takes,
 )
 
@@ -48,7 +49,11 @@ def _guesses(site: Site) -> Iterator[tuple[float, str]]:
         forms += [(3.2, sign, y) for sign in ("*", "**") for y in dates]
     for name, other in site.variables.items():
         if other.is_scalar:
-            forms += [(2.6, "*", name), (2.7, "/", name), (2.8, "+", name), (2.8, "-", name)]
+            forms += [
+                (2.6, "*", name),
+                (2.7, "/", name),
+            ]
+            forms += [(2.8 + bracketing(site), sign, name) for sign in "+-"]
             forms += [(3.2, sign, f"(1 {by} {name})") for sign in "*/" for by in "+-"]
             forms += [(3.6, "*", f"{name} ** 0.5"), (3.6, "*", f"{name} ** 2")]
             if value.kind != "whole":
@@ -85,5 +90,5 @@ def _counters(site: Site) -> list[str]:
 def _discounts(site: Site, name: str, rate: Value) -> Iterator[tuple[float, str]]:
     if rate.kind == "number" and takes(site, "*"):
         for time in _counters(site):
-            yield 3.7, f"({site.text}) * {name} ** {time}"
-            yield 3.9, f"({site.text}) / (1 + {name}) ** {time}"
+            yield 3.0, f"({site.text}) * {name} ** {time}"
+            yield 2.9, f"({site.text}) / (1 + {name}) ** {time}"

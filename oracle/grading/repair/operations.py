@@ -3,7 +3,7 @@
 import ast
 import re
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import Any
 
 from oracle.grading.repair.code import Code, Edit, Site, Splice, Value
@@ -56,7 +56,10 @@ def of_operation(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
     if sign == "*" and not any(x.is_scalar for x in sides):
         yield from ((1.2, f"{a} @ {b}"), (2.2, f"{b} @ {a}"), (2.2, f"_np.outer({a}, {b})"))
     if sign == "@":
-        yield 2.2, f"_np.outer({a}, {b})"
+        yield from ((2.2, f"_np.outer({a}, {b})"), (2.0, f"_np.linalg.solve({a}, {b})"))
+    if sign in "+-" and sides[0].is_scalar and len(sides[1].shape) == 2:
+        yield 1.4, f"{a} * _np.eye(len({b})) {sign} {b}"
+    yield from _compounded(node, part)
     if sign == "**" and len(sides[0].shape) == 2:
         yield 1.2, f"_np.linalg.matrix_power({a}, {b})"
     if sign == "/" and len(sides[1].shape) == 2:
@@ -70,6 +73,24 @@ def of_operation(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
         is_switch = isinstance(dropped, ast.Compare)
         yield 1.3 if is_switch else 1.6 + 0.6 * min(size(dropped), 2.5), kept
     yield from _regrouped(node, part)
+
+
+def _compounded(node: Any, part: Any) -> Iterator[tuple[float, str]]:
+    """Yield simple, yearly and continuous interest in place of one another."""
+
+    def rate_of(x: Any) -> Any:
+        is_sum = isinstance(x, ast.BinOp) and isinstance(x.op, ast.Add)
+        return x.right if is_sum and getattr(x.left, "value", None) == 1 else None
+
+    if rate := rate_of(node):
+        yield 2.2, f"_np.exp({part(rate)})"
+        if isinstance(rate, ast.BinOp) and isinstance(rate.op, ast.Mult):
+            for r, t in permutations([part(rate.left), part(rate.right)]):
+                yield 2.0, f"(1 + {r}) ** {t}"
+    elif isinstance(node.op, ast.Pow) and (rate := rate_of(node.left)):
+        r, t = part(rate), part(node.right)
+        yield from ((2.0, f"_np.exp({r} * {t})"), (2.2, f"1 + {r} * {t}"))
+        yield from ((2.6, f"(1 + {r} / {m}) ** ({m} * {t})") for m in (2, 4, 12))
 
 
 def sign_at(code: Code, site: Site) -> int:

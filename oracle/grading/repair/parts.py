@@ -46,6 +46,11 @@ def aloofness(code: Code, site: Site) -> float:
     return 0.4 * (node.id in code.computed)
 
 
+def bracketing(site: Site) -> float:
+    """Return a cost for a new term beside a lone factor: the slip would have lost brackets too."""
+    return 0.4 * (isinstance(site.parent, ast.BinOp) and not isinstance(site.node, ast.BinOp))
+
+
 def takes(site: Site, sign: str) -> bool:
     """Whether a new factor or term belongs to this site, and not to one around it."""
     if sign in ("**", "^") or not isinstance(site.parent, ast.BinOp):

@@ -52,10 +52,12 @@ class Runner:
         #: The work of one step, and of a call apart from its steps.
         self.per_step, self.per_call = 1.0, float(_CALL)
         self.steps: dict[Example, int] = {}
-        self._stops = 0
+        self._stops, self._leeway = 0, 2
 
     def weigh(self, code: Code, examples: Sequence[Example], most_steps: int) -> list[Outcome]:
         """Measure the work of the code as it is, and return its outcomes."""
+        # Many edits make a `while` endless, and each then takes all the steps that it may.
+        self._leeway = 2 if any("while " in x for x in code.texts) else 6
         edited = Edited(code.texts, most_steps, measures="work")
         rows = self._send([(x, edited) for x in examples], 2 * self.key.timeout)
         self.steps |= {x: row.steps for x, row in zip(examples, rows, strict=True)}
@@ -88,7 +90,7 @@ class Runner:
         """Return the steps that an edit may take: a few times the usual, or many more."""
         usual = self._usual_steps(example)
         if not is_longer:
-            return min(2 * usual + 100, MOST_STEPS)
+            return min(self._leeway * usual + 100, MOST_STEPS)
         return int(min(max(12 * usual, 100_000 / self.per_step, 1500), MOST_STEPS))
 
     def charge(self, work: float) -> None:
@@ -103,7 +105,7 @@ class Runner:
             batch, work = [], 0.0
             for example, edited in runs[len(found) :]:
                 batch.append((example, edited))
-                work += self.per_call + self.per_step * edited.steps / 2
+                work += self.per_call + self.per_step * edited.steps / self._leeway
                 if work > min(_BATCH, self.left):
                     break
             self.charge(_CHARACTER * sum(len(x) for x in {x for _, y in batch for x in y.texts}))

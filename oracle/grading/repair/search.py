@@ -32,7 +32,7 @@ MOST_LINES = 3
 DEAREST, DEAREST_PAIR, DEAREST_UNPROVEN = 5.2, 7.0, 2.3
 _DEAREST_BLIND_PAIR = 5.5
 _TIERS = (1.6, 2.0, 2.4, 2.8, 3.3, 4.0, DEAREST)
-_PROBES, _FURTHER, _MOST_FAILED_IN_FULL = 3, 6, 6
+_PROBES, _FURTHER, _MOST_FAILED_IN_FULL = 3, 6, 16
 _SLOW = 2000
 _METHOD = re.compile(
     r"\b(for|while|round|grid|linspace|arange)\b|1e-|minimi|solve|root|brent|bisect|newton|quad"
@@ -72,7 +72,7 @@ class _Search:
         failing = [x.example for x in trial.attempts if x.wrong]
         if self.hangs:
             failing = self.key.examples[len(trial.attempts) :]
-        self.failing = failing
+        self.failing, self.given = failing, {x.example: x for x in trial.attempts}
         #: Inputs at which an edit that passes the first is tried, before all of them are.
         self.further: list[Example] = []
         self.failed_in_full = 0
@@ -94,7 +94,6 @@ class _Search:
     def run(self, code: Code) -> bool:
         runner = self.runner
         self.has_method = bool(_METHOD.search("".join(code.texts)))
-        given = {x.example: x for x in self.trial.attempts}
         plain = (
             self.failing[:1]
             if self.hangs
@@ -105,7 +104,7 @@ class _Search:
         starts = [runner.judged(*pair) for pair in zip(probes, outcomes, strict=True)]
         if not self.hangs:
             starts = [x for x in starts if not ran_out(x)]
-            if not all(self._is_same(x, given[x.example]) for x in starts):
+            if not all(self._is_same(x, self.given[x.example]) for x in starts):
                 return False
         else:
             runner.steps[probes[0]] = 1000
@@ -146,6 +145,21 @@ class _Search:
             return again.raised == given.raised
         one, other = self.runner.distances(again), self.runner.distances(given)
         return given.is_pooled or all(np.isclose(one.get(x, 0), other[x], 1e-3) for x in other)
+
+    def may_be_noise(self, attempt: Attempt, share: float, floor: float = 1e-5) -> bool:
+        """Whether an edit's errors could be a right method's: small, and a `share` of the old."""
+        if not attempt.wrong or not self.has_method or self.key.case.random:
+            return not attempt.wrong
+        given = self.given.get(attempt.example)
+        old = self.runner.distances(given) if given else {}
+        return all(
+            error < (min(0.05, max(share * old[name], floor)) if name in old else self._noise(name))
+            for name, error in self.runner.distances(attempt).items()
+        )
+
+    def _noise(self, name: str) -> float:
+        """Return the error allowed where the student's own answer passed."""
+        return 0.08 if name in self.trial.noises or self.hangs else 2e-3
 
     def is_right(self, texts: tuple[str, ...], steps: int) -> tuple[bool, Example | None]:
         """Whether the edited code is right on every input, and if not, an input where it fails."""
@@ -197,7 +211,8 @@ class _Round:
     ) -> None:
         self.search, self.runner, self.code = search, search.runner, code
         self.starts, self.done = starts, done
-        self.dearest = DEAREST
+        #: Whether nothing but the end can show that the first edit was a step towards it.
+        self._is_blind = False
         self.paid = sum(edit.cost + 0.5 for _, edit in done)
         self.is_longer = any(edit.is_longer for _, edit in done)
         #: Edits that may be one of two, each with its promise and the inputs to go on with.
@@ -210,12 +225,11 @@ class _Round:
 
     @property
     def bound(self) -> float:
-        return min(self.search.bound - self.paid, self.dearest)
+        return min(self.search.bound - self.paid, DEAREST)
 
     def run(self, is_thorough: bool = True) -> None:
         code, runner = self.code, self.runner
-        if not is_thorough:  # nothing but the end shows that the first edit was a step towards it
-            self.dearest = _DEAREST_BLIND_PAIR - self.paid
+        self._is_blind = not is_thorough
         arguments = list(self.starts[0].example.p)
         self._add([*slips(code), *rearrangements(code), *stale_globals(code, arguments)])
         self._try(2.0 if runner.work(self.starts[0].example) > _SLOW else 1.3)
@@ -300,22 +314,13 @@ class _Round:
                     edit, left = edit._replace(is_longer=True), runner.left
                     [attempt] = runner.screen(self.code, [edit], example)
                     self._deepening -= left - runner.left
-            distances = runner.distances(attempt)
-            if self._is_hit(distances, self._before[example]):
+            if self.search.may_be_noise(attempt, 0.3):
                 self._confirm(edit)
             elif not attempt.raised and not self.done:
-                self._note_lead(edit, distances)
+                self._note_lead(edit, runner.distances(attempt))
 
     def _lines(self, edit: Edit) -> tuple[tuple[int, int], ...]:
         return tuple(sorted({code.line_of(x) for code, x in (*self.done, (self.code, edit))}))
-
-    def _is_hit(self, distances: dict[str, float], before: dict[str, float]) -> bool:
-        """Whether what is still wrong could be the noise of a right method."""
-        if not distances or self.search.key.case.random or not self.search.has_method:
-            return not distances
-        wrong = self.search.trial.wrong or self.search.key.kinds
-        limits = {x: min(0.04, 0.3 * before[x]) for x in wrong if before.get(x, 0) > 1e-3}
-        return distances != before and all(x < limits.get(n, 0.04) for n, x in distances.items())
 
     def _note_lead(self, edit: Edit, distances: dict[str, float]) -> None:
         before = self._before[self.starts[0].example]
@@ -335,17 +340,19 @@ class _Round:
         cost = self.paid + edit.cost
         if lines in search.found and search.found[lines].cost <= cost:
             return
+        if self._is_blind and len(lines) > 1 and cost > _DEAREST_BLIND_PAIR:
+            return
         texts = self.code.spliced(edit.splices)
         probes = [x.example for x in self.starts]
         for examples in (probes[1:], search.further):
             runs = [(x, Edited(texts, 3 * runner.limit(x, edit.is_longer))) for x in examples]
-            slack = 0.08 if search.has_method else 0.0
-            failed = [
-                x.example
-                for x in runner.attempts(runs)
-                if not ran_out(x) and max(runner.distances(x).values(), default=0) > slack
-            ]
-            if failed:
+            attempts = [x for x in runner.attempts(runs) if not ran_out(x)]
+            # Where the slip has little effect, the old error may itself be noise.
+            doubtful = [x for x in attempts if not search.may_be_noise(x, 0.5)]
+            are_most = 2 * len(doubtful) > sum(x.example in search.failing for x in attempts)
+            if failed := [
+                x.example for x in doubtful if are_most or not search.may_be_noise(x, 1, 2e-3)
+            ]:
                 promise = edit.cost - (1 if examples is not search.further else 3)
                 self.leads.append((promise, edit, failed[:_PROBES]))
                 return

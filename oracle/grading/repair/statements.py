@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise, permutations, product
 from typing import Any
 
 from oracle.grading.repair.code import Code, Edit, Splice
@@ -105,6 +105,8 @@ class _Block:
             splice = Splice(self.excerpt, end, end, f"{self.indent(last)}{text}\n")
             return Edit(cost, (splice,), mark=self._mark(marked, f"and then {text}"))
 
+        for node in self.body:
+            yield from self._lost_entries(node)
         if isinstance(owner, _LOOPS) and self.body is owner.body:
             stored, read = _names(owner, ast.Store), _names(owner, ast.Load)
             fixed = (read - stored) & {*self.code.assigned, *self.code.parameters}
@@ -124,6 +126,19 @@ class _Block:
             yield appended(2.4, "break", last)
         if isinstance(owner, ast.FunctionDef) and isinstance(last, ast.Assign):
             yield appended(1.0, f"return {self._text(last.targets[0])}", last)
+
+    def _lost_entries(self, node: Any) -> Iterator[Edit]:
+        """Yield the edits that set the first or the last entry of a new array."""
+        site = self.code.sites.get(node.value) if isinstance(node, ast.Assign) else None
+        is_named = site and isinstance(node.targets[0], ast.Name)
+        if site and is_named and len(site.value.shape) == 1 and site.times == 1:
+            _, end = self.code.whole_lines(self.excerpt, node)
+            values = ["1", *(name for name, x in site.variables.items() if x.kind == "number")]
+            for value, update in product(values, ("[0] =", "[-1] =", "[-1] +=")):
+                text = f"{self._text(node.targets[0])}{update} {value}"
+                splice = Splice(self.excerpt, end, end, f"{self.indent(node)}{text}\n")
+                cost = 2.8 + self.code.surprise("", value)
+                yield Edit(cost, (splice,), mark=self._mark(node, f"and then {text}"))
 
     def assignments(self, node: Any) -> Iterator[Edit]:
         def rewritten(cost: float, text: str, part: Any = node) -> Edit:
