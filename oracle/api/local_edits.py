@@ -14,10 +14,10 @@ from typing import Any
 
 from oracle.errors import SolverError
 from oracle.kernel.time_limit import time_limit
-from oracle.sandbox import Batch, Call, Outcome
+from oracle.sandbox import RNG, Batch, Call, Outcome
 from oracle.sandbox.editing import Editor
 from oracle.sandbox.excerpts import Excerpts, is_own_module, unwrapped
-from oracle.sandbox.global_state import SHORT_TURN, seeded, silenced
+from oracle.sandbox.global_state import silenced
 from oracle.sandbox.plain import from_plain
 from oracle.sandbox.statement import Statement
 
@@ -56,8 +56,9 @@ def editor_of(function: Callable[..., Any]) -> Editor | None:
 
 def edited_calls(editor: Editor | None, calls: Sequence[Call], timeout: float) -> Batch:
     outcomes = []
-    if editor:
-        with suppress(SolverError), seeded(0, SHORT_TURN), silenced(), time_limit(timeout, "edit"):
+    # Simulators would hold the global generators, which other threads share, for too long.
+    if editor and not editor.draws and not any(x is RNG for x in calls[0].arguments.values()):
+        with suppress(SolverError), silenced(), time_limit(timeout, "edit"):
             for request in calls:
                 value, error, _ = editor.call(request)
                 outcomes.append(Outcome(from_plain(value), error))

@@ -30,7 +30,9 @@ OUT_OF_STEPS = "out of steps"
 _FILENAME = "<edited>"
 _MAY_REPEAT = re.compile(r"\b(?:for|while|lambda)\b|\sdef |^@")
 _COMPILERS = re.compile(r"jit|numba|nb\.")
-_DRAWS = re.compile(r"rand|rng|rvs|sample|shuffle|choice|gauss|normal|uniform|evolution|anneal")
+_DRAWS = re.compile(
+    r"\brand|_rng|\b(?:rvs|sample|shuffle|choice|gauss|\w*normal|uniform)\(|_evolution|_anneal"
+)
 _MOST_VARIABLES = 60
 _PLACE: dict[str, Any] = {"lineno": 1, "col_offset": 0}
 _STEP: Any = ast.parse("_step()").body[0]
@@ -42,7 +44,7 @@ class Editor:
     def __init__(self, excerpts: Excerpts) -> None:
         self._excerpts = excerpts
         self._caller = Caller(excerpts.namespace[excerpts.name])
-        self._draws = any(_DRAWS.search(x.text) for x in excerpts.found)
+        self.draws = any(_DRAWS.search(x.text) for x in excerpts.found)
         self._usual = {"__name__": __name__, **excerpts.namespace, "_small": _small, "_np": np}
         self._usual |= dict.fromkeys(["print", "display"], _nothing)
         values = excerpts.namespace.items()
@@ -68,7 +70,7 @@ class Editor:
                 exec(_compiled(text), namespace)
             return namespace[self._excerpts.name](*values, **named)
 
-        if self._draws:
+        if self.draws:
             seed_generators(request.seed)
         told: Any = None
         try:

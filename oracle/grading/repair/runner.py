@@ -4,6 +4,7 @@ Work is counted in steps, calls and array entries, weighted so that a unit is ab
 """
 
 import json
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -28,7 +29,8 @@ LEAST_CALLS, LARGEST_BUDGET = 1000, 4_000_000
 MOST_STEPS = 2_000_000
 _CALL, _CHARACTER, _BATCH = 120, 1.0, 200_000
 _CHAINED = 40
-_MOST_STOPS = 2
+# Against work that no count sees, such as sleep.
+_MOST_STOPS, _MOST_SECONDS = 2, 90
 # An output that cannot be compared is this far off.
 FAR = 1e6
 
@@ -53,6 +55,7 @@ class Runner:
         self.per_step, self.per_call = 1.0, float(_CALL)
         self.steps: dict[Example, int] = {}
         self._stops, self._leeway = 0, 2
+        self._deadline = time.monotonic() + _MOST_SECONDS
 
     def weigh(self, code: Code, examples: Sequence[Example], most_steps: int) -> list[Outcome]:
         """Measure the work of the code as it is, and return its outcomes."""
@@ -95,7 +98,7 @@ class Runner:
 
     def charge(self, work: float) -> None:
         self.left -= work
-        if self.left < 0:
+        if self.left < 0 or time.monotonic() > self._deadline:
             raise SpentError
 
     def attempts(self, runs: Sequence[Run]) -> list[Attempt]:

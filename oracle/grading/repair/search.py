@@ -30,10 +30,10 @@ _DOWNSTREAM = 0.25
 MOST_LINES = 3
 #: The most that one edit may cost; two together; and one for which there is little evidence.
 DEAREST, DEAREST_PAIR, DEAREST_UNPROVEN = 5.2, 7.0, 2.3
-_DEAREST_BLIND_PAIR = 5.5
+_DEAREST_BLIND_PAIR, _DEARER_THAN_PAIRS = 5.5, 3.9
 _TIERS = (1.6, 2.0, 2.4, 2.8, 3.3, 4.0, DEAREST)
 _PROBES, _FURTHER, _MOST_FAILED_IN_FULL = 3, 6, 16
-_SLOW = 2000
+_SLOW, _MOST_SITES = 2000, 600
 _METHOD = re.compile(
     r"\b(for|while|round|grid|linspace|arange)\b|1e-|minimi|solve|root|brent|bisect|newton|quad"
 )
@@ -83,6 +83,8 @@ class _Search:
             zip(*(self.memory.answers[x] for x in trial.wrong or self.key.kinds), strict=True)
         )
         is_varied = len(answers) > 2 or (len(answers) == 2 and len(self.key.examples) > 20)
+        has_grid = any(kind.takes_a_grid for kind in self.key.kinds.values())
+        self.is_exact = not (has_grid or self.key.case.random)
         self.is_provable = is_varied and not self.key.case.random
 
     @property
@@ -93,6 +95,10 @@ class _Search:
 
     def run(self, code: Code) -> bool:
         runner = self.runner
+        # Any change to a simulation's draws may hide a bias that only just shows.
+        is_faint = self.key.case.random and 2 * len(self.failing) < len(self.key.examples)
+        if is_faint or len(code.sites) > _MOST_SITES:
+            return True
         self.has_method = bool(_METHOD.search("".join(code.texts)))
         plain = (
             self.failing[:1]
@@ -106,8 +112,8 @@ class _Search:
             starts = [x for x in starts if not ran_out(x)]
             if not all(self._is_same(x, self.given[x.example]) for x in starts):
                 return False
-        else:
-            runner.steps[probes[0]] = 1000
+        else:  # code that is only slow has no slip to find
+            starts, runner.steps[probes[0]] = list(filter(ran_out, starts)), 1000
         if not starts:
             return True
         starts = sorted(starts, key=lambda x: runner.steps[x.example] // 20)[:_PROBES]
@@ -117,7 +123,7 @@ class _Search:
         runner.fit_budget(code, starts[0].example)
         first = _Round(self, code, starts)
         first.run()
-        if not self.found and self.is_provable:
+        if self.is_provable and all(x.cost > _DEARER_THAN_PAIRS for x in self.found.values()):
             self._pairs(first)
         return True
 
@@ -171,9 +177,9 @@ class _Search:
         failure = next((x.example for x in trial.attempts if x.wrong and x.raised), None)
         if trial.batch.status == "done":
             failure = next((x.example for x in trial.attempts if x.wrong), None)
-            if not failure and not trial.noises:
-                proven.add(meaning)
-            if not failure and (not trial.noises or self._is_far_better(trial)):
+            if not failure and self._is_far_better(trial):
+                if self.is_exact and not trial.noises:
+                    proven.add(meaning)
                 return True, None
         self.failed_in_full += 1
         if self.failed_in_full > _MOST_FAILED_IN_FULL:
@@ -183,20 +189,19 @@ class _Search:
         return False, failure
 
     def _is_far_better(self, trial: Trial) -> bool:
-        """Whether errors that pass as noise can be a method's, and are not the old ones."""
-
-        def error(attempt: Attempt, name: str) -> float:
-            return max(map(abs, self.runner.errors(attempt, name)), default=FAR)
-
-        pairs = list(zip(self.trial.attempts, trial.attempts, strict=False))
-        return self.has_method and all(
-            median(
-                [error(new, x) / (error(old, x) or 1) for old, new in pairs if x in old.wrong]
-                or [0]
-            )
-            < 0.1
-            for x in trial.noises
-        )
+        """Whether errors that now pass are a method's, and not the old ones a little smaller."""
+        if trial.noises and not self.has_method:
+            return False
+        for name in self.trial.wrong:
+            errors = [
+                [max(map(abs, self.runner.errors(x, name)), default=0) for x in (old, new)]
+                for old, new in zip(self.trial.attempts, trial.attempts, strict=False)
+                if name in old.wrong
+            ]
+            shares = [new / old for old, new in errors if 0 < old < FAR]
+            if shares and median(shares) > (0.1 if name in trial.noises else 0.3):
+                return False
+        return True
 
 
 class _Round:

@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from oracle.grading.repair.code import Code, Splice
+from oracle.grading.repair.code import Code, Edit, Splice
 from oracle.grading.repair.memory import memory_of
-from oracle.grading.repair.search import Repair, repairs
 from oracle.grading.results import ProblemResult, Suspect
 from oracle.grading.trials import Trial
 from oracle.sandbox import Call
 from oracle.sandbox.excerpts import MAX_CHARACTERS, Excerpt
+from oracle.sandbox.global_state import silenced
 
 _PLACE = re.compile(r"\((?:cell (\d+), )?line (\d+)\)")
 
@@ -44,13 +44,16 @@ def _excerpts(trial: Trial) -> list[Excerpt]:
 
 
 def _traced(result: ProblemResult, trial: Trial | None, excerpts: list[Excerpt]) -> ProblemResult:
-    # The search is a courtesy: whatever goes wrong in it, the grade stands.
-    with suppress(Exception):
-        if trial and excerpts and (suspects := _suspects(result, trial, excerpts)):
-            first, *others = suspects
-            line = (first.line or 0) + _first_changed_line(first.part, first.repair)
-            place = {} if first.file else {"line": line, "cell": first.cell}
-            return replace(result, suspect=first, other_suspects=others, **place)  # type: ignore[arg-type]
+    suspects = []
+    if trial and excerpts:
+        # Whatever goes wrong here, the grade stands. The parser warns of a student's backslashes.
+        with suppress(Exception), silenced():
+            suspects = _suspects(result, trial, excerpts)
+    if suspects:
+        first, *others = suspects
+        result = replace(result, suspect=first, other_suspects=others)
+        line = (first.line or 0) + _first_changed_line(first.part, first.repair)
+        return result if first.file else replace(result, line=line, cell=first.cell)
     if result.status == "error" and not result.line and (places := _PLACE.findall(result.message)):
         cell, line = places[-1]
         return replace(result, line=int(line), cell=int(cell) if cell else None)
@@ -58,6 +61,8 @@ def _traced(result: ProblemResult, trial: Trial | None, excerpts: list[Excerpt])
 
 
 def _suspects(result: ProblemResult, trial: Trial, excerpts: list[Excerpt]) -> list[Suspect]:
+    from oracle.grading.repair.search import repairs  # right work need not load it
+
     texts = tuple(x.text for x in excerpts)
     memory = memory_of(trial.key)
     same = texts, result.answers_digest, _PLACE.sub("", result.message)
@@ -67,7 +72,8 @@ def _suspects(result: ProblemResult, trial: Trial, excerpts: list[Excerpt]) -> l
             kept = [x if re.match(r"def |class |@|\w+ *= *lambda\b", x) else "" for x in texts]
             found = repairs(trial, kept)
         # Two edits may be found in either order.
-        distinct = {frozenset(x[:2] for x in marks): marks for marks in map(_marks, found or ())}
+        each = (_marks(repair.steps) for repair in found or ())
+        distinct = {frozenset(x[:2] for x in marks): marks for marks in each}
         memory.remember(same, list(distinct.values()))
     return [
         _suspect(excerpts[mark.excerpt], mark, number, excerpts[-1].filename)
@@ -76,9 +82,9 @@ def _suspects(result: ProblemResult, trial: Trial, excerpts: list[Excerpt]) -> l
     ]
 
 
-def _marks(repair: Repair) -> list[Splice]:
+def _marks(steps: Sequence[tuple[Code, Edit]]) -> list[Splice]:
     """Return the parts of the student's own text that a repair changes, each with its new text."""
-    (code, first), *rest = repair.steps
+    (code, first), *rest = steps
     marks = [first.mark] if first.mark else list(first.splices[:3])
     for edited, second in rest:
         mark = second.mark or second.splices[0]

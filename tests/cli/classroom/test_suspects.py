@@ -68,3 +68,10 @@ def test_edits_run_after_every_score_and_their_faults_cost_nothing(course, monke
     assert course.grade_here().scores == {"ann": 3}
     assert asked == sorted(asked)
     assert asked[-1]
+
+
+def test_code_that_is_only_slow_has_no_suspect(course):
+    slow = "import time\ndef square(x):\n    time.sleep(0.1)\n    return 1 * x * x\n"
+    course.write({"slow.py": DOUBLE + slow}, "class")
+    problem = course.grade_here().students["slow"]["problems"][1]
+    assert (problem["status"], problem["suspect"]) == ("timeout", None)
