@@ -70,7 +70,10 @@ def of_call(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
         yield 2.6, f"{arguments[0]} {sign} _np.arange(1, len({arguments[0]}) + 1)"
     if name not in ("range", "len", "float", "array"):
         is_rounding = name in ("round", "int", "floor", "around")
-        yield from ((1.4 if is_rounding else 2.1, x) for x in arguments[: 2 - is_rounding])
+        is_clamp = name in ("min", "max", "minimum", "maximum") and len(arguments) == 2
+        for place, x in enumerate(arguments[: 2 - is_rounding]):
+            is_needless = is_clamp and isinstance(node.args[1 - place], ast.Constant)
+            yield 1.25 if is_rounding or is_needless else 2.1, x
     receiver = code.sites.get(getattr(node.func, "value", node.func))
     if receiver and receiver.value.shape:
         yield 2.1, receiver.text

@@ -31,6 +31,7 @@ MOST_LINES = 3
 #: The most that one edit may cost; two together; and one for which there is little evidence.
 DEAREST, DEAREST_PAIR, DEAREST_UNPROVEN = 5.2, 7.0, 2.3
 _DEAREST_BLIND_PAIR, _DEARER_THAN_PAIRS = 5.5, 3.9
+_MUCH_CHEAPER = 0.3
 _TIERS = (1.6, 2.0, 2.4, 2.8, 3.3, 4.0, DEAREST)
 _PROBES, _FURTHER, _MOST_FAILED_IN_FULL = 3, 6, 16
 _SLOW, _MOST_SITES = 2000, 600
@@ -246,6 +247,12 @@ class _Round:
         self._try_first(
             formulas.simple(len(self.search.failing) < 0.95 * len(self.search.key.examples))
         )
+        if (
+            self.search.found
+            and len({(x.excerpt, x.node.lineno) for x in code.sites.values()}) == 1
+        ):
+            self._try(_TIERS[1])  # there is no other line to rule out
+            return
         # What a site needs is known but for a second root, so guesses there come last.
         known = {x.site for x in found if x.sign == "=" and x.site.times == 1}
         for tier in _TIERS if is_thorough else _TIERS[:2]:
@@ -296,18 +303,21 @@ class _Round:
             if due[start].cost > 2.8 and not self.done and self.runner.left < self._deepening:
                 break  # the rest is kept for pairs
             bound, formulas = self.bound, self.search.found and self._formulas
-            batch = [x for x in due[start : start + size] if x.cost <= bound]
+            batch = [x for x in due[start : start + size] if x.cost <= bound and self._is_new(x)]
             # A need may have a second root, so only a search for rivals relies on it.
             self._screen([x for x in batch if not (formulas and formulas.rules_out(x))])
+
+    def _is_new(self, edit: Edit) -> bool:
+        """Whether it is untried, and not on a line that has a repair which is almost as likely."""
+        known = self.search.found and self.search.found.get(self._lines(edit))
+        is_settled = known and known.cost <= self.paid + edit.cost + _MUCH_CHEAPER
+        return not is_settled and edit.splices not in self._tried
 
     def _screen(self, edits: Sequence[Edit]) -> None:
         runner, example = self.runner, self.starts[0].example
         fresh = []
         for edit in edits:
-            known = self.search.found and self.search.found.get(self._lines(edit))
-            if edit.splices not in self._tried and not (
-                known and known.cost <= self.paid + edit.cost
-            ):
+            if self._is_new(edit):
                 self._tried.add(edit.splices)
                 fresh.append(edit._replace(is_longer=True) if self.is_longer else edit)
         for edit, attempt in zip(fresh, runner.screen(self.code, fresh, example), strict=True):
