@@ -97,6 +97,8 @@ class Case(metaclass=_Declared):
     symbolic_method = "Solved exactly with SymPy."
     numeric_method = "Solved again numerically."
     has_two_routes: ClassVar[bool] = True
+    #: Whether the key is found without the formulas, so that verification must compare them.
+    has_formulas_apart: ClassVar[bool] = False
 
     # What a family provides.
 

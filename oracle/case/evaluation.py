@@ -110,7 +110,14 @@ class Evaluation:
     @cached_property
     def _derivation(self) -> Derivation:
         with time_limit(DERIVATION_SECONDS, f"The derivation of {self.case.id}"):
-            return as_derivation(self.case.derive())
+            try:
+                return as_derivation(self.case.derive())
+            except (NotImplementedError, sp.BasePolynomialError) as error:
+                raise SolverError(
+                    f"SymPy cannot work with the statement of {self.case.id} "
+                    f"({str(error).partition(chr(10))[0]}). Write it in elementary functions, or "
+                    "give your own routes with TwoRoutes."
+                ) from error
 
     @cached_property
     def _formulas(self) -> dict[str, Any]:

@@ -19,14 +19,16 @@ from oracle.kernel.precision import precise
 Library = Literal["numpy", "mpmath", "math"]
 
 
-def _special(name: str, x: Any) -> Any:
+def _special(name: str, *x: Any) -> Any:
     from scipy import special
 
-    return getattr(special, name)(x)
+    return getattr(special, name)(*x)
 
 
 # NumPy lacks these, and those of `math` take no arrays.
-_SPECIAL = {name: partial(_special, name) for name in ("erf", "erfc", "gamma", "loggamma")}
+_SPECIAL = {
+    name: partial(_special, name) for name in ("erf", "erfc", "gamma", "loggamma", "polygamma")
+}
 _MODULES: dict[str, list[Any]] = {
     "numpy": [STEP_SAFE | _SPECIAL, np],
     "mpmath": [mpmath],

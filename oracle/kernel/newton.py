@@ -145,7 +145,10 @@ def solve_stacked(residuals: Residuals, start: NDArray, logarithmic: ArrayLike) 
             return found.point.reshape(start.shape)
         else:
             point, remaining, stride = found.point, target, 2 * stride
-    raise SolverError("No path was found that meets the optimality conditions.")
+    raise SolverError(
+        "No path was found that meets the optimality conditions. Check that what is declared "
+        "positive stays so on the best path, and that lifetime utility is bounded."
+    )
 
 
 def _banded_move(residuals: Residuals, point: NDArray, units: NDArray, width: int) -> Move:

@@ -1,9 +1,13 @@
 """The two routes agree over the drawing range."""
 
-from oracle.case import Values
+import cmath
+
+import sympy as sp
+
+from oracle.case import Values, evaluate
 from oracle.case.evaluation import evaluation
 from oracle.case.values import show, show_arguments
-from oracle.errors import explain
+from oracle.errors import DomainError, explain
 from oracle.grading.judging import told_apart
 from oracle.grading.key import Example, ProblemKey
 from oracle.verification.records import Check, Comparison, at
@@ -29,7 +33,7 @@ def check_routes(key: ProblemKey) -> tuple[Check, list[Comparison]]:
         for name in key.kinds:
             while digits[name] and not _agree(key, example, numeric, name, 10.0 ** -digits[name]):
                 digits[name] -= 1
-        if failure := _disagreement(key, example, numeric):
+        if failure := _disagreement(key, example, numeric) or _misleading(key, example):
             break
     rows = [
         Comparison(
@@ -42,6 +46,25 @@ def check_routes(key: ProblemKey) -> tuple[Check, list[Comparison]]:
     ]
     name = "The second route does not confirm the key." if failure else "The two routes agree."
     return Check("routes", name, not failure, failure, len(key.examples)), rows
+
+
+def _misleading(key: ProblemKey, example: Example) -> str:
+    """Return how a formula that is shown misses the key, where the key is found without it."""
+    case = key.case
+    for name, formula in evaluation(case).formulas.items() if case.has_formulas_apart else ():
+        if not isinstance(formula, sp.Expr) or not isinstance(example.answer[name], float):
+            continue
+        try:
+            value = evaluate(formula, example.p)
+        except DomainError:  # a general formula may be undefined at a special value
+            continue
+        if cmath.isfinite(value) and not _agree(key, example, Values({name: value}), name, 1e-6):
+            return (
+                f"{at(show_arguments(example.p))}the formula shown for {name} gives {show(value)}, "
+                f"and the key is {show(example.answer[name])}. Narrow the parameters' ranges, or "
+                "set closed_form=False."
+            )
+    return ""
 
 
 def _agree(key: ProblemKey, example: Example, numeric: Values, name: str, rtol: float) -> bool:

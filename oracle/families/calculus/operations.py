@@ -1,6 +1,7 @@
 """Derivatives, integrals and sums."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,12 +10,16 @@ import sympy as sp
 from oracle.case import Derivation, Step, Values
 from oracle.errors import SolverError
 from oracle.families.questions import Questions
+from oracle.kernel.quadrature import integrated
+from oracle.kernel.time_limit import time_limit
 from oracle.solvers.calculus.operations import OPERATIONS, numerical_value
+
+_PATIENCE = 8
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Calculus(Questions):
-    """Each output is a formula in SymPy's unevaluated `Derivative`, `Integral` and `Sum`:
+    """Each output is a formula in SymPy's unevaluated `Derivative`, `Integral`, `Sum` and `Limit`:
 
         outputs={"surplus": Output("the area under demand", Integral(a * q**-b, (q, 1, 2)))}
 
@@ -26,14 +31,38 @@ class Calculus(Questions):
     question_types = OPERATIONS
 
     def derive(self) -> Derivation:
-        answers, steps = {}, []
+        answers, steps, is_worth_trying = {}, [], self.closed_form
+        self._left: dict[str, sp.Expr] = {}
         for name, question in self.questions.items():
-            answers[name] = answer = question.doit()
+            answer = question
+            if is_worth_trying:
+                with suppress(SolverError), time_limit(_PATIENCE, "The search for a closed form"):
+                    answer = question.doit()
             if answer.has(*OPERATIONS):
-                raise SolverError(f"{self.id}: no closed form was found for {question}.")
+                self._settle_for_numbers(name)
+                steps.append(Step(f"For {name}, no closed form was found.", self._left[name]))
+                continue
+            answers[name] = answer
             if not isinstance(question, sp.Eq):
                 steps.append(Step(f"For {name}:", sp.Eq(question, answer, evaluate=False)))
         return Derivation(answers, steps)
+
+    def _settle_for_numbers(self, name: str) -> None:
+        question = self.questions[name]
+        if not isinstance(question, sp.Expr) or question.is_Matrix or question.has(sp.Limit):
+            raise SolverError(
+                f"{self.id}: no closed form was found for {question}. Only an output that is one "
+                "number, and holds no limit, is found numerically."
+            )
+        self._left[name] = question.replace(sp.Derivative, sp.diff)
+        self.closed_form = False
+        self.symbolic_method = (
+            "No closed form was found. Derivatives are exact, and what is left is found by "
+            "Gauss-Kronrod quadrature and by partial sums."
+        )
+
+    def solve_exactly(self, p: Values) -> Mapping[str, Any]:
+        return {name: integrated(x, self.as_floats(p)) for name, x in self._left.items()}
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         numbers = {x: p[x] for x in self.parameters}

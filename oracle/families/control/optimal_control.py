@@ -9,6 +9,7 @@ import sympy as sp
 from oracle.case import Mistake, Values, evaluate
 from oracle.case.evaluation import evaluation
 from oracle.case.formulas import to_numbers
+from oracle.families.control.bang_bang import BangBang
 from oracle.families.control.instant import Instant
 from oracle.families.control.long_run import SaddlePath, SteadyState
 from oracle.families.control.statement import ControlStatement, MaximumPrinciple
@@ -31,9 +32,12 @@ class OptimalControl(ControlStatement):
         end: The value that a state must have then. `end_at_least` gives a floor instead, which is
             zero for a state that is declared positive or nonnegative. Other states are free.
         scrap: What the last states are worth at the horizon. It is discounted like the reward.
+        subject_to: The bounds of one control that enters linearly, as `[u >= 0, u <= 1]`.
     """
 
     def all_topics(self) -> Sequence[MaximumPrinciple]:
+        if self.subject_to:
+            return [BangBang(self, self.wanted)]
         path = Trajectory if self.never_rests else SaddlePath
         return [topic(self, self.wanted) for topic in (Instant, SteadyState, path)]
 
@@ -41,7 +45,7 @@ class OptimalControl(ControlStatement):
         return not self.never_rests
 
     def solve_instead(self, p: Values) -> Mapping[str, Any] | None:
-        if not self.never_rests:
+        if self.subject_to or not self.never_rests:
             return None
         derived = evaluation(self).derivation.quantities
         if self.topics[-1].key(p) is None:
@@ -49,6 +53,8 @@ class OptimalControl(ControlStatement):
         return evaluate(derived, p) | to_numbers(self.solve_exactly(p))
 
     def usual_outputs(self) -> list[str]:
+        if self.subject_to:
+            return [f"{self.controls[0]}_initial", "switch_time", "value"]
         steady = [f"{x}_steady" for x in (*self.states, *self.controls) if not self.never_rests]
         return [*steady, *(f"{u}_initial" for u in self.controls if self.start)]
 
@@ -68,7 +74,7 @@ class OptimalControl(ControlStatement):
         ]
 
     def _endless(self) -> list[Mistake]:
-        if self.horizon is sp.oo or self.discount_rate == 0:
+        if self.horizon is sp.oo or self.discount_rate == 0 or self.subject_to:
             return []
         endless = {"horizon": sp.oo, "end": {}, "end_at_least": {}, "scrap": 0}
         return [self.misread("You solve the problem that never ends.", **endless)]

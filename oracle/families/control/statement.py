@@ -33,10 +33,13 @@ class ControlStatement(Intertemporal):
     end: Mapping[sp.Symbol, Any] = field(default_factory=dict)
     end_at_least: Mapping[sp.Symbol, Any] = field(default_factory=dict)
     scrap: Any = sp.S.Zero
+    subject_to: Sequence[Any] = ()
 
     def __post_init__(self) -> None:
         self.horizon, self.scrap = sp.S(self.horizon), sp.S(self.scrap)
         self.discount_rate, self.time = sp.S(self.discount_rate), sp.S(self.time)
+        if not isinstance(self.subject_to, list | tuple):
+            raise DeclarationError(f"{self.id}: subject_to must be a list, in square brackets.")
         for name in ("end", "end_at_least"):
             ends = getattr(self, name)
             if not isinstance(ends, Mapping) or any(x not in self.law for x in ends):

@@ -172,7 +172,8 @@ class Trajectory(SaddlePath):
         raise self._no_answer(
             p,
             "no interior path was found. Check that the end can be reached, that stocks and "
-            "consumption are declared positive, and that no control enters linearly or hits zero",
+            "consumption are declared positive, and that no control hits zero. Bound one that "
+            "enters linearly in subject_to=",
         )
 
     def _interior(self, path: Collocated, p: Values) -> Collocated:

@@ -4,12 +4,15 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from oracle.case import Derivation, Output, Step, Values, evaluate
-from oracle.errors import DomainError, SolverError
+from oracle.errors import DomainError
 from oracle.families.dynamics.steady import steady_formulas
 from oracle.families.dynamics.system import Claims, SystemTopic
+from oracle.kernel.functions import function_of
+from oracle.solvers.dynamics.simulation import Motion
 from oracle.solvers.dynamics.thresholds import bracket_crossing, crossings
 
 
@@ -38,10 +41,10 @@ class ComparativeStatics(SystemTopic):
 
     @cached_property
     def _formulas(self) -> dict[str, Any]:
-        """Each derivative, and each threshold's candidates."""
+        """Each derivative, and each threshold's candidates; none if there is no closed form."""
         steady = steady_formulas(self.system)
         if steady is None:
-            raise SolverError("Comparative statics need a steady state with a closed form.")
+            return {}
         point, jacobian = steady
         return {
             name: sp.factor_terms(point[self._slopes[name][0]].diff(self._slopes[name][1]))
@@ -56,6 +59,10 @@ class ComparativeStatics(SystemTopic):
 
     def derive(self) -> Derivation:
         found, steps = {}, []
+        if not self._formulas:
+            self.closed_form = False
+            text = "The steady state has no closed form, so the implicit function theorem is used."
+            steps.append(Step(text))
         for name, formula in self._formulas.items():
             if name in self._slopes:
                 found[name] = formula
@@ -69,6 +76,13 @@ class ComparativeStatics(SystemTopic):
         return Derivation(found, steps)
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
+        if not self._formulas:
+            return {
+                name: self._implicit(p, *self._slopes[name])
+                if name in self._slopes
+                else self._bracketed(p, self._thresholds[name], self.system.derived)
+                for name in self.asked
+            }
         found = {}
         for name in set(self.asked) & set(self._thresholds):
             by, candidates = self._thresholds[name], evaluate(self._formulas[name], p)
@@ -86,19 +100,27 @@ class ComparativeStatics(SystemTopic):
         return {
             name: self._difference(p, *self._slopes[name])
             if name in self._slopes
-            else self._bracketed(p, self._thresholds[name])
+            else self._bracketed(p, self._thresholds[name], self.system.searched)
             for name in self.asked
         }
+
+    def _implicit(self, p: Values, x: sp.Symbol, by: sp.Symbol) -> float:
+        system, law = self.system, self.system.law.reduced
+        point = system.only(system.derived(p)).point[: len(law.states)]
+        unknowns = Motion(law, system.numbers(p)).unknowns(point)
+        rows = [[gap.diff(y) for y in (*law.variables, by)] for gap in law.drift]
+        table = np.array(function_of(rows, law.variables, p)(*point, *unknowns), float)
+        return float(np.linalg.solve(table[:, :-1], -table[:, -1])[law.states.index(x)])
 
     def _difference(self, p: Values, x: sp.Symbol, by: sp.Symbol) -> float:
         system, step = self.system, 1e-6 * (abs(p[by]) or 1)
         above, below = (system.only(system.searched(p | {by: p[by] + h})) for h in (step, -step))
         return (above.point[i := system.states.index(x)] - below.point[i]) / (2 * step)
 
-    def _bracketed(self, p: Values, by: sp.Symbol) -> float:
+    def _bracketed(self, p: Values, by: sp.Symbol, find: Any) -> float:
         domain = self.system.specs[by.name].domain
         return bracket_crossing(
-            lambda x: self._growth(self.system.searched, p, by, x), p[by], domain.low, domain.high
+            lambda x: self._growth(find, p, by, x), p[by], domain.low, domain.high
         )
 
     def _growth(self, find: Any, p: Values, by: sp.Symbol, value: float) -> float:

@@ -1,6 +1,7 @@
 """The path from an initial state: its closed form, its value at one date, and all other paths."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache, cached_property, partial
 from itertools import pairwise
 from typing import Any
@@ -21,10 +22,11 @@ from oracle.case import (
 from oracle.errors import DomainError, SolverError
 from oracle.families.dynamics.system import TRANSPOSED, Claims, SystemTopic, function_of, one_or_all
 from oracle.kernel.algebra.monomials import without_floats
+from oracle.kernel.time_limit import time_limit
 from oracle.solvers.dynamics.closed_forms import ClosedForm, affine_parts, closed_form
 from oracle.solvers.dynamics.linear_systems import linear_path
 from oracle.solvers.dynamics.orbits import iterate
-from oracle.solvers.dynamics.simulation import simulate_law
+from oracle.solvers.dynamics.simulation import collocated_state, simulate_law
 from oracle.solvers.dynamics.steady_states import special_parameters
 
 METHODS = {
@@ -34,7 +36,9 @@ METHODS = {
     "logarithms": "The map is linear in the logarithm of the state. Every solution is",
     "modes": "Each eigenvalue gives one mode, and every solution combines them:",
 }
+_PATIENCE = 20
 _LATE = "The path is one period too far ahead: the initial value belongs to the first date."
+_STRAIGHT = "The initial rate of change is kept for ever, but it changes along the path."
 _EARLY = "The path stops one period short."
 
 
@@ -73,7 +77,10 @@ class Path(SystemTopic):
 
     @cached_property
     def _form(self) -> ClosedForm | None:
-        return closed_form(self.system.law.reduced, tuple(self.system.start), self.system.since)
+        system, law = self.system, self.system.law.reduced
+        with suppress(SolverError), time_limit(_PATIENCE, "The search for a closed form"):
+            return closed_form(law, tuple(system.start), system.since)
+        return None
 
     def _form_at(self, p: Values) -> ClosedForm | None:
         """The formula, derived afresh at a special value where the general one divides by zero."""
@@ -97,6 +104,8 @@ class Path(SystemTopic):
         return self._of_path(form.path) | {"general_solution": general}
 
     def check(self, p: Values) -> None:
+        if self._form is None and not self.system.is_map:
+            self.solve_exactly(p)
         if self._form is None or self._form.alive.is_positive:
             return
         form, t = self._form_at(p), self._time
@@ -120,6 +129,15 @@ class Path(SystemTopic):
 
     def derive(self) -> Derivation:
         form, states = self._form, self.system.states
+        if form is None and not self.system.is_map:
+            if self.asks("general_solution"):
+                raise SolverError(
+                    'No closed form was found for the general solution. Ask for "solution", the '
+                    "path from start=, which is found numerically."
+                )
+            self.closed_form = False
+            self.symbolic_method = "No closed form was found, so Radau's implicit method is used."
+            return Derivation({}, [Step("The path has no closed form, so it is integrated.")])
         if form is None:
             return Derivation({}, [Step("The path has no closed form, so it is iterated.")])
         general, path = (
@@ -133,9 +151,10 @@ class Path(SystemTopic):
         system, form = self.system, self._form_at(p)
         if form is not None:
             return {} if form is self._form else evaluate(self._quantities(form), p)
-        if not system.is_map:
-            raise SolverError("A nonlinear system of differential equations has no closed form.")
         since = evaluate(system.since, p)
+        if not system.is_map:
+            problem = system.law.reduced, tuple(system.numbers(p).items()), tuple(system.initial(p))
+            return self._along(partial(collocated_state, *problem, since), p)
         return self._along(
             lambda t: iterate(system.law, system.numbers(p), system.initial(p), round(t - since)), p
         )
@@ -208,6 +227,13 @@ class Path(SystemTopic):
         if self._form is None and self.system.is_map:
             yield _LATE, partial(shifted, 1)
             yield _EARLY, partial(shifted, -1)
+        elif self._form is None:
+            yield _STRAIGHT, self._straight_on
+
+    def _straight_on(self, p: Values, _: Values) -> Mapping[str, Any]:
+        start, since = np.array(self.system.initial(p)), evaluate(self.system.since, p)
+        rates = self.system.motion(p)(start, since)
+        return self._along(lambda t: start + (t - since) * rates, p)
 
     def _wrong_paths(self) -> dict[str, list[sp.Expr]]:
         system, form, t = self.system, self._form, self._time
@@ -219,9 +245,7 @@ class Path(SystemTopic):
         if system.is_map:
             wrong[_LATE], wrong[_EARLY] = (sp.Matrix(form.path).subs(t, t + k) for k in (1, -1))
         else:
-            wrong["The initial rate of change is kept for ever, but it changes along the path."] = (
-                start + elapsed * sp.Matrix(law.rules).xreplace(at_start)
-            )
+            wrong[_STRAIGHT] = start + elapsed * sp.Matrix(law.rules).xreplace(at_start)
         wrong["The constants are set to the initial values, instead of being solved for."] = (
             sp.Matrix(form.general).xreplace(dict(zip(form.constants, start, strict=True)))
         )

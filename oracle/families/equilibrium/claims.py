@@ -1,6 +1,7 @@
 """What holds of any equilibrium, and the mistakes that are made in finding one."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
@@ -63,7 +64,11 @@ def mistakes(case: Any) -> Iterator[Mistake]:
     if any(x.is_nonnegative and not x.is_positive for x in chosen):
         sentence = "You solve as if no choice were at a corner: check the signs of the result."
         yield Mistake(sentence, partial(_interior, case))
-    if moved := [x.name for x, formula in model.definitions.items() if formula.has(*chosen)]:
+    if model.is_sequential:
+        at_once = replace(model, agents=[replace(x, moves=1) for x in model.agents])
+        sentence = "Your agents move at once, but an early mover foresees how later ones respond."
+        yield Mistake(sentence, _solution_of(at_once, case))
+    elif moved := [x.name for x, formula in model.definitions.items() if formula.has(*chosen)]:
         equations = [*model.equations, *(sp.Eq(*pair) for pair in model.definitions.items())]
         takers = Model(model.agents, {}, equations, [*model.unknowns, *model.definitions])
         sentence = f"Your agents take {', '.join(moved)} as given, but their choices move it."

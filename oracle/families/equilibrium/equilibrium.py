@@ -33,6 +33,7 @@ from oracle.solvers.equilibrium.conditions import Branch, Conditions, Found, Poi
 from oracle.solvers.equilibrium.model import Agent
 from oracle.solvers.equilibrium.optimality import is_shown_concave
 from oracle.solvers.equilibrium.search import Search
+from oracle.solvers.equilibrium.sequential import search_of
 
 _OF_THEM_ALL = {"equilibria", "exists", "unique"}
 
@@ -48,6 +49,7 @@ class Equilibrium(Case):
         agents: Each takes as given whatever it does not choose.
         where: Definitions that agents see through, such as a demand curve.
         equations: What holds in equilibrium, though no agent reckons with it: market clearing.
+        slopes: Derivatives of the equilibrium, as in `{"dp_dt": (p, t)}`.
 
     >>> import oracle
     >>> from oracle.case import positive, unknowns
@@ -60,7 +62,9 @@ class Equilibrium(Case):
     agents: Sequence[Agent] = ()
     where: Mapping[sp.Symbol, Any] = field(default_factory=dict)
     equations: Sequence[sp.Eq] = ()
+    slopes: Mapping[str, tuple[Any, sp.Symbol]] = field(default_factory=dict)
 
+    has_formulas_apart = True
     symbolic_method = (
         "Every agent's Kuhn-Tucker conditions are solved with the equations, for each set of "
         "binding constraints. Each choice is then shown to be a best one."
@@ -76,7 +80,11 @@ class Equilibrium(Case):
             self.variables = quantity_names(self.model)
             listed, self.outputs = split_facts(self.outputs)
             self.listed = [name_of(x) for x in listed or self._usual_names()]
-            for name in sorted(set(self.listed) - set(self.variables)):
+            for name, pair in self.slopes.items():
+                if not isinstance(pair, tuple) or len(pair) != 2 or pair[1] not in self._constants:
+                    raise DeclarationError(f"Give {name} an unknown and a parameter, as in (p, t).")
+            named = {*self.listed, *(name_of(x) for x, _ in self.slopes.values())}
+            for name in sorted(named - set(self.variables)):
                 raise DeclarationError(f'It has no "{name}".{suggestion(name, self.variables)}')
             for name in sorted(_OF_THEM_ALL & set(self.variables)):
                 raise DeclarationError(f"Rename {name}: an output has that name.")
@@ -84,6 +92,8 @@ class Equilibrium(Case):
             raise DeclarationError(f"{self.id}: {error}") from None
         super().__post_init__()
         self.needs_one = bool(set(self.wanted or self.outputs) - _OF_THEM_ALL)
+        if self.slopes or self.model.is_sequential:  # the check then rests on differences
+            self.agreement, self.trials = max(self.agreement, 1e-6), min(self.trials, 8)
         self._found = lru_cache(maxsize=1024)(self._solved)
 
     def _usual_names(self) -> list[str]:
@@ -91,7 +101,7 @@ class Equilibrium(Case):
 
     def usual_outputs(self) -> Mapping[str, Any]:
         offered = self.offered_outputs()
-        return {name: offered[name] for name in self._usual_names()}
+        return {name: offered[name] for name in (*self._usual_names(), *self.slopes)}
 
     def offered_outputs(self) -> Mapping[str, Any]:
         which = (
@@ -102,6 +112,7 @@ class Equilibrium(Case):
         every = f"every equilibrium ({', '.join(fields)}); an empty list if there is none"
         return {
             **{name: f"{stem(x)} in {which}" for name, x in self.variables.items()},
+            **{k: f"the derivative of {x} in {by}" for k, (x, by) in self.slopes.items()},
             "equilibria": Output(every, kind=Unordered(entry)),
             "exists": Output("whether there is an equilibrium", kind=Flag()),
             "unique": Output("whether there is exactly one equilibrium", kind=Flag()),
@@ -135,9 +146,12 @@ class Equilibrium(Case):
     def _solved(self, numbers: tuple[float, ...]) -> Found:
         return self.conditions.at(dict(zip(self._constants, numbers, strict=True)))
 
+    def _found_at(self, p: Values) -> Found:
+        return self._found(tuple(self.numbers(p).values()))
+
     def equilibria(self, p: Values) -> list[Point]:
         """Return them all, or say with a witness why the outputs have no value."""
-        found = self._found(tuple(self.numbers(p).values()))
+        found = self._found_at(p)
         place = f" at {show_arguments(p)}" if p else ""
         if len(found.points) > 1 and (
             self.needs_one or ("equilibria" in self.wanted and not found.is_isolated)
@@ -156,6 +170,8 @@ class Equilibrium(Case):
                 f"the conditions hold at {_shown(x)}, but {why}" for x, why in found.rejected
             )
             reason = next(reasons, "no point meets every agent's conditions and the equations")
+            if self.model.is_sequential:
+                reason += " (one at which a later mover is just at a corner is not sought)"
             raise DomainError(
                 f"{self.id} has no equilibrium{place}: {reason}. Check the equations and the "
                 'signs of the unknowns, or ask for "exists".'
@@ -169,7 +185,7 @@ class Equilibrium(Case):
         return False
 
     def regime_at(self, p: Values) -> Any:
-        return None if self.needs_one else len(self._found(tuple(self.numbers(p).values())).points)
+        return None if self.needs_one else len(self._found_at(p).points)
 
     def derive(self) -> Derivation:
         conditions = self.conditions
@@ -189,7 +205,7 @@ class Equilibrium(Case):
                 steps.append(Step(text, as_equations(solution.unsolved)))
             if when is not sp.true:
                 steps.append(Step("Its signs are right when", when))
-        if not regimes or any(x.free or x.unsolved for x, _ in regimes):
+        if not (regimes and self.closed_form) or any(x.free or x.unsolved for x, _ in regimes):
             self.closed_form = False
             return Derivation({}, steps)
         if len(regimes) > 1 and not self._is_concave():
@@ -198,12 +214,20 @@ class Equilibrium(Case):
             x: sp.Rational(str(x.spec.default)) for x in self._constants if x.name not in self.specs
         }
 
-        def formula(x: sp.Symbol) -> sp.Expr:
-            meaning = conditions.meanings.get(x, x)
-            pieces = [(shortened(meaning.xreplace(s.values)), when) for s, when in regimes]
-            return (pieces[0][0] if len(pieces) == 1 else sp.Piecewise(*pieces)).xreplace(hidden)
+        def formula(x: sp.Symbol, by: sp.Symbol | None = None) -> sp.Expr:
+            levels = (conditions.meanings.get(x, x).xreplace(s.values) for s, _ in regimes)
+            forms = [shortened(level if by is None else level.diff(by)) for level in levels]
+            pieces = [(form, when) for form, (_, when) in zip(forms, regimes, strict=True)]
+            return (forms[0] if len(forms) == 1 else sp.Piecewise(*pieces)).xreplace(hidden)
 
-        return Derivation({name: formula(x) for name, x in self.variables.items()}, steps)
+        formulas = {name: formula(x) for name, x in self.variables.items()}
+        formulas |= {name: formula(*pair) for name, pair in self._slopes.items()}
+        return Derivation(formulas, steps)
+
+    @cached_property
+    def _slopes(self) -> dict[str, tuple[sp.Symbol, sp.Symbol]]:
+        asked = ((name, pair) for name, pair in self.slopes.items() if name in self.wanted)
+        return {name: (self.variables[name_of(x)], by) for name, (x, by) in asked}
 
     def _when(self, branch: Branch) -> sp.Basic:
         """Return the condition under which a branch's signs are right."""
@@ -224,23 +248,35 @@ class Equilibrium(Case):
         """Whether the conditions suffice at the defaults, so that their signs pick the regime."""
         numbers = self.numbers(Values({name: x.default for name, x in self.specs.items()}))
         found = self._found(tuple(numbers.values()))
+        if self.model.is_sequential:
+            return len(found.points) == 1 and not found.rejected
         return len(found.points) == 1 and all(
             is_shown_concave(x, numbers | found.points[0]) for x in self.conditions.programmes
         )
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
-        return self.quantities(self.equilibria(self.as_floats(p)))
+        return self.solve_instead(self.as_floats(p))
 
-    def solve_instead(self, p: Values) -> Mapping[str, Any] | None:
+    def solve_instead(self, p: Values) -> Mapping[str, Any]:
         # The formulas come from the same branches, but ignore deviations and special values.
-        return self.quantities(self.equilibria(p))
+        quantities, found = self.quantities(self.equilibria(p)), self._found_at(p)
+        return quantities | {k: self.conditions.slope(found, *x) for k, x in self._slopes.items()}
 
     # The numeric route, which the properties use too.
 
     def search(self, p: Values) -> Search:
-        return Search(self.model, {x.name: x.spec.default for x in self._constants} | dict(p))
+        return search_of(self.model, {x.name: x.spec.default for x in self._constants} | dict(p))
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
+        found = self.quantities(self._searched(p))
+        for name, (x, by) in self._slopes.items():
+            step = 1e-4 * (abs(level := self.numbers(p)[by]) or 1)
+            [above], [below] = (self._searched(p | {by.name: level + h}) for h in (step, -step))
+            change = above[x] - below[x]
+            found[name] = change / (2 * step) if abs(change) > 1e-11 * abs(above[x]) else 0.0
+        return found
+
+    def _searched(self, p: Values) -> list[Point]:
         search = self.search(p)
         points = [
             {x: float(v) for x, v in search.completed(y).items()} for y in search.equilibria()
@@ -248,7 +284,7 @@ class Equilibrium(Case):
         if self.needs_one and len(points) != 1:
             listed = "".join(f" {_shown(point)}" for point in points[:3])
             raise SolverError(f"The search found {len(points)} equilibria, not one.{listed}")
-        return self.quantities(points)
+        return points
 
     def usual_properties(self) -> Sequence[Property]:
         return claims.properties(self)

@@ -11,6 +11,7 @@ from oracle.errors import DeclarationError
 from oracle.solvers.dsge.timing import Dated, Expectation
 from oracle.solvers.equilibrium.model import Agent, Model
 
+_MOST_TURNS = 3
 _NOT_SMOOTH = (sp.Min, sp.Max, sp.Abs, sp.Piecewise, sp.Heaviside, sp.sign, sp.floor, sp.ceiling)
 
 
@@ -34,9 +35,12 @@ def stated_model(agents: Any, where: Any, equations: Any) -> Model:
                 f"In where, {x} uses {later[0]} before that is defined. Reorder them, or move "
                 "one to equations."
             )
-    chosen = [x for agent in agents for x in agent.choose]
+    for agent in (x for x in agents if not isinstance(x.moves, int)):
+        raise DeclarationError(f"moves= is the turn of {agent}: give 1, 2 and so on.")
+    chosen = [x for agent in sorted(agents, key=lambda x: x.moves) for x in agent.choose]
     for agent in agents:
-        _check_agent(agent, chosen, definitions)
+        is_last = agent.moves == max(x.moves for x in agents)
+        _check_agent(agent, chosen, definitions, is_last)
     problems = [[x.maximise, x.minimise, list(x.subject_to)] for x in agents]
     stated = symbols_in([problems, list(definitions.values()), equations])
     for x in stated:
@@ -57,6 +61,11 @@ def stated_model(agents: Any, where: Any, equations: Any) -> Model:
         raise DeclarationError(
             f"No agent chooses {', '.join(map(str, given)) or 'anything'}, and there are only "
             f"{len(equations)} equations. Add one for each market, or fix a price at 1."
+        )
+    if len(turns := {x.moves for x in agents}) > _MOST_TURNS:
+        raise DeclarationError(
+            f"The agents move at {len(turns)} turns, and {_MOST_TURNS} is the most. Put the last "
+            "mover's reaction in where."
         )
     return Model(tuple(agents), definitions, tuple(equations), (*chosen, *given))
 
@@ -83,7 +92,9 @@ def _stationarity(variables: Sequence[sp.Symbol], chosen: Sequence[sp.Symbol]) -
     return [sp.Eq(x, first[stem(x)]) for x in variables if x != first[stem(x)]]
 
 
-def _check_agent(agent: Agent, chosen: list[sp.Symbol], where: Mapping[Any, sp.Expr]) -> None:
+def _check_agent(
+    agent: Agent, chosen: list[sp.Symbol], where: Mapping[Any, sp.Expr], is_last: bool
+) -> None:
     if (agent.maximise is None) == (agent.minimise is None):
         raise DeclarationError(f"Give {agent} exactly one of maximise= and minimise=.")
     goal = agent.minimise if agent.maximise is None else agent.maximise
@@ -100,7 +111,7 @@ def _check_agent(agent: Agent, chosen: list[sp.Symbol], where: Mapping[Any, sp.E
                 f"{x} is chosen twice. Give each agent its own unknown, and equate them in "
                 "equations."
             )
-        if not problem.has(x):
+        if is_last and not problem.has(x):
             raise DeclarationError(f"{x} is not in the problem of {agent}.")
     for part in sp.ordered(problem.atoms(*_NOT_SMOOTH, Expectation)):
         if isinstance(part, Expectation):

@@ -16,7 +16,13 @@ from oracle.case.arrays import Size
 from oracle.case.claims import close
 from oracle.case.values import show_arguments
 from oracle.errors import DeclarationError, DomainError
-from oracle.families.optimisation.written_out import Shapes, exact_minimiser, is_quadratic
+from oracle.families.optimisation.problem import FLIPPED_MULTIPLIER
+from oracle.families.optimisation.written_out import (
+    Shapes,
+    exact_minimiser,
+    exact_multipliers,
+    is_quadratic,
+)
 from oracle.kernel.functions import function_of
 from oracle.kernel.time_limit import time_limit
 from oracle.solvers.optimisation.descent import Descent
@@ -26,7 +32,7 @@ _ROUGH = (sp.Abs, sp.Max, sp.Min, sp.Piecewise, sp.Heaviside, sp.sign, sp.floor,
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class ArrayOptimum(Case):
-    """The one optimum of a smooth problem in arrays: its unknowns, and its `value`."""
+    """The one optimum of a smooth problem in arrays: its unknowns, `value` and multipliers."""
 
     maximise: Any = None
     minimise: Any = None
@@ -105,6 +111,40 @@ class ArrayOptimum(Case):
         }
         return outputs | {"value": "the objective at the optimum"}
 
+    @cached_property
+    def _priced(self) -> dict[str, sp.Rel]:
+        """Each constraint, under the name of its multiplier."""
+        names = [f"multiplier_{i + 1}" for i in range(len(self.relations))]
+        return dict(zip(["multiplier"] if len(names) == 1 else names, self.relations, strict=True))
+
+    def offered_outputs(self) -> Mapping[Any, Any]:
+        offered = dict(self.usual_outputs())
+        for name, x in self._priced.items():
+            about = f"the gain from loosening {x}, which is never negative"
+            if isinstance(x, sp.Eq):
+                varying, level = x.args if x.lhs.has(*self.unknowns) else x.args[::-1]
+                about = f"the slope of the optimal value in {level}, where {varying} = {level}"
+            offered[name] = Output(about, kind=Array()) if axes_of(x) else about
+        return offered
+
+    def _multipliers(self, p: Values, point: NDArray) -> dict[str, Any]:
+        sign, gaps = 1 if self.maximise is None else -1, []
+        for x in self.relations:
+            is_loose = not isinstance(x, sp.Eq)
+            turn = sign if x.lhs.has(*self.unknowns) else -sign
+            gaps.append(x.gts - x.lts if is_loose else turn * (x.lhs - x.rhs))
+        found = exact_multipliers(sign * self.objective, gaps, self._shapes(p), p, point)
+        return dict(zip(self._priced, found, strict=True))
+
+    def _measured_prices(self, p: Values, point: NDArray) -> dict[str, Any]:
+        left, found = self._descent(p).prices(point), {}
+        for name, x in self._priced.items():
+            shape = np.shape(self._function(x.lhs - x.rhs, p)(*self._named(point, p).values()))
+            own, left = np.split(left, [math.prod(shape)])
+            is_turned = (self.maximise is None) != x.lhs.has(*self.unknowns)
+            found[name] = (-own if isinstance(x, sp.Eq) and is_turned else own).reshape(shape)[()]
+        return found
+
     def derive(self) -> Derivation:
         goal = "Minimise" if self.maximise is None else "Maximise"
         steps = [Step(f"{goal}, at the sizes of the input,", self.objective)]
@@ -131,22 +171,36 @@ class ArrayOptimum(Case):
         try:
             with time_limit(60, f"The exact solution of {self.id}"):
                 point, cost = exact_minimiser(sign * self.objective, relations, self._shapes(p), p)
+            is_asked = relations is self.relations and self.wanted & set(self._priced)
+            prices = self._multipliers(p, point) if is_asked else {}
         except DomainError as error:
             where = show_arguments(p, 6, 6)
             raise DomainError(f"{self.id} has no answer at {where}: {error}.") from None
         except IndexError:
             raise DomainError(f"{self.id} names an entry that arrays of this size lack.") from None
-        return self._named(point, p) | {"value": sign * cost}
+        return self._named(point, p) | {"value": sign * cost} | prices
 
     def solve_numerically(self, p: Values) -> dict[str, Any]:
-        found = self._named(self._descent(p).minimiser(), p)
-        return found | {"value": self._function(self.objective, p)(*found.values())}
+        found = self._named(point := self._descent(p).minimiser(), p)
+        value = self._function(self.objective, p)(*found.values())
+        return found | {"value": value} | self._measured_prices(p, point)
 
     def usual_properties(self) -> Sequence[Property]:
         return list(self._properties())
 
     def _properties(self) -> Iterator[Property]:
         returned = {str(output.source(name)): name for name, output in self.outputs.items()}
+
+        def are_prices(p: Values, a: Values) -> bool:
+            key = self.solve_instead(p)
+            true = self._measured_prices(
+                p, np.hstack([np.ravel(key[x.name]) for x in self.unknowns])
+            )
+            scale = max(np.abs(x).max() for x in true.values()) + 1e-6
+            return all(close(a[returned[k]], true[k], scale=scale) for k in true if k in returned)
+
+        if set(returned) & set(self._priced):
+            yield Property("At these multipliers the Lagrangian is stationary.", are_prices)
         if not all(x.name in returned for x in self.unknowns):
             return
 
@@ -178,6 +232,8 @@ class ArrayOptimum(Case):
         if self.maximise is not None and "value" in self.wanted:
             sentence = "Your value is that of the negated objective, which you minimised."
             mistakes.append(Mistake(sentence, {"value": -sp.Symbol("value")}))
+        if priced := [name for name in self._priced if name in self.wanted]:
+            mistakes.append(Mistake(FLIPPED_MULTIPLIER, lambda p, a: {k: -a[k] for k in priced}))
         return mistakes
 
     def _shapes(self, p: Values) -> Shapes:

@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from oracle.case import Equations, Output, Regimes, System, Values
@@ -12,6 +13,7 @@ from oracle.families.optimisation.problem import first_that_holds
 from oracle.families.optimisation.question import OptimumQuestion
 from oracle.kernel.algebra.signs import Signs
 from oracle.kernel.algebra.tidying import tidy
+from oracle.kernel.functions import function_of
 from oracle.solvers.optimisation.kuhn_tucker import Candidate
 from oracle.solvers.optimisation.lagrange_points import Point
 from oracle.solvers.optimisation.sensitivity import binding_threshold, partial_derivatives, slope
@@ -135,6 +137,26 @@ def point_numbers(case: OptimumQuestion, point: Point, p: Values) -> dict[str, A
     named, given = case.named(*point.as_floats()), Values(case.values_at(p))
     flags = {name: case.tightness[i].holds(given, Values(named)) for name, i in case.flags.items()}
     return named | flags
+
+
+def implicit_slopes(case: OptimumQuestion, point: Point, p: Values) -> dict[str, float]:
+    """The slopes with no closed form, by the implicit function theorem on the exact conditions."""
+    programme, found = case.programme, {}
+    x, prices, _ = point.as_floats()
+    variables = [*programme.unknowns, *programme.multipliers]
+    at = [*x[: len(programme.unknowns)], *prices[: len(programme.multipliers)]]
+    pairs = zip(programme.constraints, programme.multipliers, prices, strict=False)
+    rows = [*programme.gradient, *(c.gap if c.is_equality or y else m for c, m, y in pairs)]
+    for name, (quantity, by) in case.slopes.items():
+        jacobian = [[row.diff(y) for y in (*variables, by)] for row in rows]
+        table, direct = function_of(
+            [jacobian, programme.lagrangian.diff(by)], variables, case.values_at(p)
+        )(*map(np.float64, at))
+        table = np.array(table, float)
+        response = np.linalg.solve(table[:, :-1], -table[:, -1])
+        named = case.named(response, response[len(programme.unknowns) :], direct)
+        found[name] = float((named | {"lagrangian": direct})[name_of(quantity)])
+    return found
 
 
 def numbers(case: OptimumQuestion, point: Point, p: Values) -> dict[str, Any]:

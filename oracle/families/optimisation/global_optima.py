@@ -23,6 +23,7 @@ from oracle.case import (
 )
 from oracle.case.formulas import to_numbers
 from oracle.case.values import exact
+from oracle.errors import SolverError
 from oracle.families.optimisation.stationary import StationaryPoints
 from oracle.solvers.optimisation.optima import VERDICTS, Optima, global_optima, searched_optima
 
@@ -74,9 +75,14 @@ class GlobalOptima(StationaryPoints):
 
     def _optima_at(self, p: Values) -> Optima:
         values = self.values_at(p)
-        return _optima(
-            self.programme.at({s: exact(values[s.name]) for s in self.programme.parameters})
-        )
+        numbers = {s: exact(values[s.name]) for s in self.programme.parameters}
+        try:
+            return _optima(self.programme.at(numbers))
+        except SolverError:
+            raise SolverError(
+                f"No closed form was found for {self.id}, and a proof of which optima exist needs "
+                "one. If there is just one, ConstrainedOptimum finds it numerically."
+            ) from None
 
     def derive(self) -> Derivation:
         local = super().derive() if self.facts else Derivation({}, self.first_order_steps())

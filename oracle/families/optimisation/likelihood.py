@@ -5,14 +5,17 @@ log-likelihood then depends on the sample only through the means of the g(x).
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import sympy as sp
 
 from oracle.case import ArrayParameter, Case, Derivation, Property, Step, Values
-from oracle.errors import DeclarationError, DomainError
+from oracle.errors import DeclarationError, DomainError, SolverError
 from oracle.kernel.functions import function_of
+from oracle.kernel.search import find_root
+from oracle.kernel.time_limit import time_limit
 from oracle.solvers.optimisation.closed_form import ClosedForm
 from oracle.solvers.optimisation.programme import Programme
 from oracle.solvers.optimisation.sensitivity import search_for
@@ -39,7 +42,10 @@ class MaximumLikelihood(Case):
         terms = [term for term in sp.Add.make_args(logarithm) if term.has(*self.choose)]
         pairs = [term.as_independent(self.observation, as_Add=False)[::-1] for term in terms]
         if any(statistic.has(*self.choose) for statistic, _ in pairs):
-            raise DeclarationError(f"The density of {self.id} has no sufficient statistics.")
+            raise DeclarationError(
+                f"The density of {self.id} has no sufficient statistics. Write the "
+                " likelihood of a few parameters x1, x2, ... in ConstrainedOptimum."
+            )
         return pairs
 
     @cached_property
@@ -48,18 +54,27 @@ class MaximumLikelihood(Case):
         return {g: sp.Symbol(rf"\overline{{{sp.latex(g)}}}", real=True) for g in statistics}
 
     @cached_property
-    def _solved(self) -> ClosedForm:
+    def _programme(self) -> Programme:
         mean = sp.Add(*(self._means.get(g, g) * h for g, h in self._terms))
-        return ClosedForm(Programme.of(self.choose, maximise=mean))
+        return Programme.of(self.choose, maximise=mean)
+
+    @cached_property
+    def _solved(self) -> ClosedForm | None:
+        with suppress(SolverError), time_limit(12, "The search for a closed form"):
+            return ClosedForm(self._programme)
+        self.closed_form = False
+        self.symbolic_method = (
+            "No closed form was found. The exact likelihood equations, in the sample's means, are "
+            "solved by Newton's method."
+        )
+        return None
 
     def usual_outputs(self) -> dict[sp.Symbol, str]:
         return {x: f"the estimate of {x}" for x in self.choose}
 
     def derive(self) -> Derivation:
-        steps = [
-            Step("Up to a constant, the mean log-likelihood is", self._solved.programme.objective)
-        ]
-        for candidate in self._solved.candidates:
+        steps = [Step("Up to a constant, the mean log-likelihood is", self._programme.objective)]
+        for candidate in self._solved.candidates if self._solved else ():
             estimators = [
                 sp.Eq(x, formula, evaluate=False) for x, formula in candidate.point.items()
             ]
@@ -72,6 +87,12 @@ class MaximumLikelihood(Case):
             mean: sum(g.xreplace({self.observation: x}) for x in sample) / len(sample)
             for g, mean in self._means.items()
         }
+        if self._solved is None:
+            numbers = {mean: float(value) for mean, value in means.items()}
+            slopes = function_of(self._programme.gradient, [self.choose], numbers)
+            signs = [bool(x.is_positive) for x in self.choose]
+            root = find_root(slopes, [1.0] * len(signs), signs, analytic=False)
+            return dict(zip(self.choose, root.tolist(), strict=True))
         for candidate, when in self._solved.regimes:
             if when.xreplace(means):
                 return {x: formula.xreplace(means) for x, formula in candidate.point.items()}

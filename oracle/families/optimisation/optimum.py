@@ -36,7 +36,7 @@ class ConstrainedOptimum(OptimumQuestion):
 
     Its quantities are the unknowns, `value`, `multiplier` (or `multiplier_1`, ...) and, for an
     inequality, `binds` (or `binds_1`, ...). `slopes`, `thresholds`, `conditions` and
-    `alternatives` name more. A problem in arrays has just its unknowns and `value`.
+    `alternatives` name more. A problem in arrays has its unknowns, `value` and multipliers.
     """
 
     symbolic_method = (
@@ -171,6 +171,8 @@ class ConstrainedOptimum(OptimumQuestion):
         quantities = evaluate(
             evaluation(self).derivation.quantities, p
         ) | comparative_statics.point_numbers(self, point, p)
+        if not self.has_formulas:
+            quantities |= comparative_statics.implicit_slopes(self, point, p)
         for suffix, found in theirs.items():
             numbers = (
                 comparative_statics.point_numbers(self._others[suffix], found, p) if found else {}
@@ -184,6 +186,7 @@ class ConstrainedOptimum(OptimumQuestion):
         quantities = comparative_statics.numbers(
             self, self.searched(p), p
         ) | comparative_statics.threshold_numbers(self, p)
+        self.check_integrals(p, quantities)
         for suffix, other in self._others.items():
             try:
                 theirs = comparative_statics.numbers(other, other.searched(p), p) | {"exists": True}

@@ -13,13 +13,14 @@ from oracle.case.namesakes import parameters_in
 from oracle.case.parameters import Interval
 from oracle.case.signs import signs_within
 from oracle.case.values import exact, show_arguments
-from oracle.errors import DeclarationError
+from oracle.errors import DeclarationError, SolverError
+from oracle.kernel.quadrature import integrated
 from oracle.kernel.time_limit import time_limit
 from oracle.solvers.optimisation.closed_form import ClosedForm
 from oracle.solvers.optimisation.global_check import GlobalCheck
 from oracle.solvers.optimisation.kuhn_tucker import Candidate
 from oracle.solvers.optimisation.nearby import Neighbourhood
-from oracle.solvers.optimisation.programme import Programme, gap_of
+from oracle.solvers.optimisation.programme import Programme, gap_of, worked_out
 from oracle.solvers.optimisation.search import Search
 from oracle.solvers.optimisation.sensitivity import search_for
 
@@ -125,6 +126,18 @@ class Problem(Case):
     @cached_property
     def stated_objective(self) -> Any:
         return _worked_out(self.minimise if self.maximise is None else self.maximise)
+
+    def check_integrals(self, p: Mapping[str, Any], point: Mapping[str, Any]) -> None:
+        """Raise SolverError unless quadrature confirms the integrals that both routes rely on."""
+        at = {**self.values_at(p), **point}
+        stated = sp.Tuple(
+            self.minimise if self.maximise is None else self.maximise, *self.subject_to
+        )
+        for part in stated.atoms(sp.Integral):
+            if all(x.name in at for x in part.free_symbols):
+                true, used = (integrated(x, at) for x in (part, worked_out(part)))
+                if not abs(true - used) <= 1e-7 * abs(true) + 1e-10:
+                    raise SolverError(f"SymPy's {part} is {used:g} here, not {true:g}. Split it.")
 
     def feasibility(self) -> list[sp.Basic]:
         """Return the constraints as they are stated, and the signs that the problem needs."""
@@ -233,7 +246,7 @@ def first_that_holds(rules: Iterable[tuple[Any, Any]]) -> Any:
 
 
 def _worked_out(stated: Any) -> Any:
-    return sp.S(stated).replace(lambda x: isinstance(x, sp.Derivative), lambda x: x.doit())
+    return worked_out(sp.S(stated))
 
 
 def _unsigned(formula: sp.Expr) -> sp.Expr:

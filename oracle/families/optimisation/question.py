@@ -55,10 +55,10 @@ class OptimumQuestion(Problem):
         if self.closed_form:
             with suppress(SolverError):
                 return self.solved is not None
-        if self.slopes or self.thresholds or self.alternatives:
+        if (self.slopes and self.programme.has_kinks) or self.thresholds or self.alternatives:
             raise SolverError(
-                f"No closed form was found for {self.id}, and slopes, thresholds and alternatives "
-                "need one."
+                f"No closed form was found for {self.id}, and thresholds, alternatives and slopes at "
+                "a kink need one. Leave them out, or state an alternative as its own case."
             )
         self.closed_form = False
         self.symbolic_method = (

@@ -1,6 +1,7 @@
 """Cases that ask for every stationary point, and for what second derivatives say of each."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from itertools import chain
@@ -26,14 +27,17 @@ from oracle.case import (
 from oracle.case.formulas import transformed
 from oracle.case.outputs import quantities_behind, split_facts
 from oracle.case.values import show_arguments
-from oracle.errors import DeclarationError, DomainError, suggestion
+from oracle.errors import DeclarationError, DomainError, SolverError, suggestion
 from oracle.families.optimisation.problem import FLIPPED_MULTIPLIER, Problem, first_that_holds
 from oracle.kernel.algebra.tidying import tidy
+from oracle.kernel.functions import function_of
+from oracle.kernel.search import find_all_roots
 from oracle.solvers.optimisation.closed_form import ClosedForm
 from oracle.solvers.optimisation.curvature import (
     definiteness_rules,
     eigenvalue_formulas,
     leading_minors,
+    null_space_test,
     verdict_of,
 )
 from oracle.solvers.optimisation.sensitivity import partial_derivatives
@@ -139,7 +143,46 @@ class StationaryPoints(Problem):
 
     # The symbolic route.
 
+    @cached_property
+    def _has_formulas(self) -> bool:
+        if self.closed_form:
+            with suppress(SolverError):
+                return self.solved is not None
+        if self.inequalities:
+            raise SolverError(
+                f"No closed form was found for {self.id}, and a list of Kuhn-Tucker points needs "
+                "one. For the best of them, use ConstrainedOptimum."
+            )
+        self.closed_form = False
+        self.symbolic_method = (
+            "No closed form was found. The roots of the exact conditions are sought from a grid of "
+            "starts, and each is classified by its exact second derivatives."
+        )
+        return False
+
+    def _roots(self, values: Mapping[str, float]) -> Iterator[dict[str, Any]]:
+        programme, n = self.programme, len(self.choose)
+        variables = [*self.choose, *programme.multipliers]
+        rows = [*programme.gradient, *programme.formulas[1:]]
+        conditions = function_of(rows, variables, values)
+        slopes = [[row.diff(x) for x in self.choose] for row in rows]
+        facts = function_of([programme.objective, slopes], variables, values)
+        starts = np.random.default_rng(0).normal(size=(100, len(variables)))
+        for root in find_all_roots(
+            lambda x: np.array(np.broadcast_arrays(*conditions(*x.T), x.T[0])[:-1]).T,
+            [bool(x.is_positive) for x in variables],
+            n,
+            [starts],
+        ):
+            value, table = facts(*root)
+            hessian, normals = np.vsplit(np.array(table, float), [n])
+            point = self.named(root[:n].tolist(), root[n:].tolist(), float(value))
+            verdict = null_space_test(hessian, -normals).verdict
+            yield point | self._second_order(hessian, -normals) | {"verdict": verdict}
+
     def derive(self) -> Derivation:
+        if not self._has_formulas:
+            return Derivation({}, self.first_order_steps())
         records = self._records(self.solved)
         steps = self.first_order_steps()
         for formulas, when in records:
@@ -160,6 +203,8 @@ class StationaryPoints(Problem):
 
     def solve_instead(self, p: Values) -> dict[str, Any]:
         values = self.values_at(p)
+        if not self._has_formulas:
+            return self._gathered(list(self._roots(values)), p)
         records = self._records(self.solved_at(values))
         found = [evaluate(formulas, p) for formulas, when in records if evaluate(when, p) == 1]
         distinct = {tuple(point[x.name] for x in self.choose): point for point in found}
@@ -237,17 +282,20 @@ class StationaryPoints(Problem):
         hessian[upper] = hessian.T[upper] = weights @ np.array(parts)
         singles = [[x] for x in names]
         jacobian = [partial_derivatives(-gap, at, singles) for gap in programme.formulas[1:]]
-        k, normals = len(jacobian), np.reshape(jacobian, (-1, len(names)))
+        normals = np.reshape(jacobian, (-1, len(names)))
+        verdict = self.neighbourhood.verdict([at[x] for x in names], values, hessian, normals)
+        return self._second_order(hessian, normals) | {"verdict": verdict}
+
+    def _second_order(self, hessian: np.ndarray, normals: np.ndarray) -> dict[str, Any]:
+        k = len(normals)
         whole = np.block([[np.zeros((k, k)), normals], [normals.T, hessian]])
         minors = [np.linalg.det(whole[:m, :m]) for m in range(2 * k + 1, len(whole) + 1)]
-        verdict = self.neighbourhood.verdict([at[x] for x in names], values, hessian, normals)
         return {
             **self._entries(hessian.tolist()),
             "border_minor": np.linalg.det(whole[: 2 * k, : 2 * k]),
             "minors": minors,
             "determinant": minors[-1],
             "eigenvalues": np.linalg.eigvalsh(hessian).tolist(),
-            "verdict": verdict,
         }
 
     # Properties and mistakes.

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from oracle.case.array_formulas import Dot, Entry, Total, Transposed
 from oracle.case.values import exact, show
 from oracle.errors import DomainError
+from oracle.kernel.functions import function_of
 from oracle.solvers.optimisation.global_check import GlobalCheck
 from oracle.solvers.optimisation.programme import Programme
 from oracle.solvers.optimisation.quadratic import NotConvexError, fractions, quadratic_minimum
@@ -56,6 +57,41 @@ def exact_minimiser(
             f"the objective may be unbounded, or best at an edge: see {show(rival.x)}"
         )
     return best.x, best.value
+
+
+def exact_multipliers(
+    cost: sp.Expr, gaps: Sequence[sp.Expr], unknowns: Shapes, p: Mapping[str, Any], point: NDArray
+) -> list[NDArray]:
+    """Return, for each gap, the weights with which the slopes of those that bind make the cost's.
+
+    They include the bounds of unknowns that have a sign, and must be unique.
+    """
+    known = sp.Tuple(cost, *gaps).free_symbols - {x for x, _ in unknowns}
+    shapes = tuple((x, np.shape(p[x.name])) for x in sp.ordered(known))
+    function, layout = _with_slopes(cost, tuple(gaps), unknowns, shapes)
+    numbers = [entry for x, _ in shapes for entry in np.ravel(p[x.name]).astype(float)]
+    table = np.array(function(point, numbers), float)
+    levels, slopes = table[1:, 0], table[1:, 1:]
+    binds = abs(levels) <= 1e-10 * abs(slopes).sum(axis=1) * (abs(point).max() + 1e-6)
+    found, _, rank, _ = np.linalg.lstsq(slopes[binds].T, table[0, 1:], rcond=1e-11)
+    if rank < binds.sum():
+        raise DomainError("so many constraints bind that multipliers are not unique")
+    weights = np.zeros(len(levels))
+    weights[binds] = np.where(abs(found) > 1e-13 * abs(found).max(initial=0), found, 0)
+    ends = np.cumsum([math.prod(shape) for shape in layout])
+    return [x.reshape(shape)[()] for x, shape in zip(np.split(weights, ends), layout, strict=False)]
+
+
+@lru_cache(maxsize=64)
+def _with_slopes(
+    cost: sp.Expr, gaps: tuple[sp.Expr, ...], unknowns: Shapes, known: Shapes
+) -> tuple[Callable[..., Any], list[tuple[int, ...]]]:
+    symbols = {x: _entries(x, shape) for x, shape in (*unknowns, *known)}
+    chosen, given = ([y for x, _ in part for y in symbols[x].flat] for part in (unknowns, known))
+    written = [_boxed(_written(x, symbols)) for x in (cost, *gaps)]
+    rows = [y for x in written for y in x.flat] + [x for x in chosen if _is_signed(x)]
+    table = [[row, *(row.diff(x) for x in chosen)] for row in rows]
+    return function_of(table, [chosen, given]), [x.shape for x in written[1:]]
 
 
 def is_quadratic(cost: sp.Expr, relations: Sequence[sp.Rel], chosen: frozenset[sp.Symbol]) -> bool:

@@ -58,8 +58,8 @@ class TreeValuation(Valuation):
             payoff = self._payoff(
                 lambda f, prices: in_decimals(f, {**p, S_T.name: without_noise(prices)})
             )
-            found = _measures(replicating_layers(payoff, self._tree_at(p), self.american))
-        return {measure: _with_its_digits(value) for measure, value in found.items()}
+            found = measures_of(replicating_layers(payoff, self._tree_at(p), self.american))
+        return {measure: with_its_digits(value) for measure, value in found.items()}
 
     def numerically(self, p: Values) -> Mapping[str, Any]:
         if evaluate(self.tree.steps, p) > paths.LONGEST or isinstance(self.payoff, list | tuple):
@@ -115,7 +115,7 @@ class TreeValuation(Valuation):
         held = sp.exp(-r * dt) * (q * f_up + (1 - q) * f_down)
         fair = "Today's price is the discounted risk-neutral mean of the two values that follow."
         if self.american:
-            held = sp.Max(held, self.payoff.xreplace({S_T: spot}), evaluate=False)
+            held = sp.Max(held, self._exercised_today(), evaluate=False)
             fair = "An American claim is worth the better of holding on and exercising today."
         return {
             fair: sp.Eq(price, held, evaluate=False),
@@ -126,6 +126,9 @@ class TreeValuation(Valuation):
                 phi * up * spot * sp.exp(g * dt) + psi * sp.exp(r * dt), f_up, evaluate=False
             ),
         }
+
+    def _exercised_today(self) -> sp.Expr:
+        return self.payoff.xreplace({S_T: self.tree.spot})
 
     def slips(self, asked: Collection[str]) -> Mapping[str, Slip]:
         def on(change: Callable[[Tree], Tree], measures: Collection[str], p: Values) -> Any:
@@ -162,7 +165,7 @@ class TreeValuation(Valuation):
             lambda f, prices: np.frompyfunc(lambda x: f.xreplace({S_T: x}), 1, 1)(prices)
         )
         tree = self.tree.converted(sp.S)
-        return _measures(replicating_layers(payoff, tree, self.american))
+        return measures_of(replicating_layers(payoff, tree, self.american))
 
     def _tree_at(self, p: Values) -> Tree:
         dividends = [
@@ -178,7 +181,7 @@ class TreeValuation(Valuation):
         with precision():
             tree = self._tree_at(p).converted(float)
         payoff = self._payoff(lambda f, prices: function_of(f, [S_T], p)(prices))
-        return _measures(risk_neutral_layers(payoff, change(tree), american))
+        return measures_of(risk_neutral_layers(payoff, change(tree), american))
 
     def _payoff(self, value: Callable[[sp.Expr, Any], Any]) -> Callable[[np.ndarray], Any]:
         if not isinstance(self.payoff, list | tuple):
@@ -188,7 +191,7 @@ class TreeValuation(Valuation):
         )
 
 
-def _with_its_digits(value: Decimal) -> Fraction | float:
+def with_its_digits(value: Decimal) -> Fraction | float:
     """Return the number with all of its digits.
 
     An output may be the small difference of two prices, which floats would spoil.
@@ -199,7 +202,7 @@ def _with_its_digits(value: Decimal) -> Fraction | float:
     return Fraction(without_noise(value, dropped=20))
 
 
-def _measures(layers: Sequence[Layer]) -> dict[str, Any]:
+def measures_of(layers: Sequence[Layer]) -> dict[str, Any]:
     today, *later = layers
     found = {"price": today.value, "q": today.q, "phi": today.phi, "psi": today.psi}
     found = {measure: nodes.item() for measure, nodes in found.items()}

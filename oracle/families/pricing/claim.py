@@ -13,7 +13,8 @@ from oracle.errors import DeclarationError
 from oracle.families.pricing.binomial import TreeValuation
 from oracle.families.pricing.lognormal import LognormalValuation
 from oracle.families.pricing.path_dependent import STATISTICS, PathValuation
-from oracle.families.pricing.symbols import S_T, S, T, r, sigma, with_zero_allowed
+from oracle.families.pricing.path_tree import ALONG_A_PATH, PathTreeValuation
+from oracle.families.pricing.symbols import S_T, S, S_average, T, r, sigma, with_zero_allowed
 from oracle.families.pricing.valuation import Slip, Valuation, term
 from oracle.solvers.pricing import Market, Tree
 from oracle.solvers.pricing.black_scholes import no_greek
@@ -31,7 +32,8 @@ class Claim(NamedTuple):
 class ContingentClaim(Case):
     """A payoff in `S_T`, priced in a `Market` (Black-Scholes) or on a `Tree`.
 
-    In a `Market` it may also use one of `S_min`, `S_max` and `S_geometric`.
+    In a `Market` it may also use one of `S_min`, `S_max` and `S_geometric`. On a `Tree` it may
+    use any of them, and `S_average`.
 
     The quantities are "price" and the model's other measures, such as "delta" or "phi". With a
     mapping of payoffs, such as {"call": ...}, they are "call", "delta_call" and so on.
@@ -54,7 +56,7 @@ class ContingentClaim(Case):
             self.market = self.market or self._usual_market()
         self._valuations = {name: self._valuation(claim) for name, claim in claims.items()}
         super().__post_init__()
-        for symbol in symbols_in([self.payoff, self.market]) - {S_T, *STATISTICS}:
+        for symbol in symbols_in([self.payoff, self.market]) - {*ALONG_A_PATH}:
             if symbol.name not in self.specs:
                 raise DeclarationError(
                     f"{self.id} uses {symbol}, which is not one of its parameters. Write the "
@@ -141,11 +143,23 @@ class ContingentClaim(Case):
                 f"{claim.payoff!r:.60}."
             )
         used = symbols_in(claim.payoff)
+        if isinstance(market, Tree) and used & set(ALONG_A_PATH[1:]):
+            if by_node or market.dividends:
+                raise DeclarationError(
+                    f"{self.id}: a payoff on a path is one formula, and takes a dividend_yield in "
+                    "place of dividends."
+                )
+            return PathTreeValuation(claim.payoff, market, american)
+        if S_average in used:
+            raise DeclarationError(
+                f"{self.id}: S_average needs a Tree as the market. In a Market, use S_geometric."
+            )
         if statistics := used & set(STATISTICS):
             if len(statistics) > 1 or american or not isinstance(market, Market):
                 raise DeclarationError(
-                    f"{self.id}: a payoff may use one of S_min, S_max and S_geometric, and must "
-                    "then be European, in a Market. Price a sum of such payoffs as several claims."
+                    f"{self.id}: in a Market, a payoff may use one of S_min, S_max and "
+                    "S_geometric, and must then be European. Price it as several claims, or on a "
+                    "Tree."
                 )
             return PathValuation(claim.payoff, market, statistics.pop())
         if not by_node and S_T not in used and getattr(market, "spot", None) in used:

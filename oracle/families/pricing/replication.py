@@ -45,6 +45,11 @@ class StaticReplication(Case):
                 added[lower] = added.get(lower, 0) + weight * value
                 added[upper] = added.get(upper, 0) - weight * value
         added.pop(sp.oo, None)
+        if not all(sp.S(gap).is_polynomial(S_T) for gap in added.values()):
+            raise DeclarationError(
+                f"In {self.id}, each payoff must be a polynomial in S_T between its strikes. Price "
+                "any other in a model, with ContingentClaim."
+            )
         equations = [c for gap in added.values() for c in sp.Poly(gap, S_T).coeffs()]
         solutions = sp.solve(equations, list(units.values()), dict=True)
         if not solutions or len(solutions[0]) < len(units):

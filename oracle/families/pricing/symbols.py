@@ -20,6 +20,8 @@ T = positive("T", 0.83, draw=(0.1, 3), about="the years to expiry")
 S_T = sp.Symbol("S_T", positive=True)
 #: Its lowest and highest price, and its geometric average, watched continuously until then.
 S_min, S_max, S_geometric = sp.symbols("S_min S_max S_geometric", positive=True)
+#: Its arithmetic average, on a tree. There all four are of the dates from today on.
+S_average = sp.Symbol("S_average", positive=True)
 
 
 def with_zero_allowed(parameters: Iterable[Any]) -> dict[str, Spec]:

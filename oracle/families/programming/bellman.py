@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
@@ -12,6 +13,8 @@ from oracle.families.programming.asset_prices import AssetPrices
 from oracle.families.programming.backward_induction import Induction
 from oracle.families.programming.euler import Euler
 from oracle.families.programming.finite_horizon import FinitePlan
+from oracle.families.programming.interior_policy import InteriorPolicy, is_interior
+from oracle.families.programming.last_date import FiniteSaving, FiniteStopping
 from oracle.families.programming.policy import Policy
 from oracle.families.programming.shocks import suffixes
 from oracle.families.programming.statement import BellmanProblem, Recursive
@@ -29,6 +32,7 @@ _FIELDS: dict[type[Recursive], tuple[str, ...]] = {
     Induction: ("horizon", "start", "shape"),
     Sweeps: ("grid", "sweeps", "horizon", "quantities"),
 }
+_CONTINUOUS = (Stopping, FiniteStopping, InteriorPolicy)
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -36,7 +40,8 @@ class Bellman(BellmanProblem):
     """V(x) = max reward + discount V(x'), where `law` maps each state x to x'.
 
     Args:
-        shocks: The law of each shock: a `MarkovChain`, an `AR1`, or for an offer an `IID`.
+        shocks: The law of each shock: a `MarkovChain`, an `AR1`, or an `IID`. In the law of
+            motion, an unknown named `z_next` is the shock `z` that is drawn after the choice.
         subject_to: Inequalities that may bind. An unknown named `x_next` is the next state.
         accept, separation: What an accepted offer pays in each period, and the chance that it
             then ends. `reward` is that of rejecting, and there is no `law`.
@@ -72,20 +77,24 @@ class Bellman(BellmanProblem):
                 raise DeclarationError(f"{self.id}: {name} must be a mapping, in curly brackets.")
         if self._uncertain:
             self.reward = sp.S(self.reward)
-            check_statement(self, may_be_continuous=self._uncertain is Stopping)
+            check_statement(self, may_be_continuous=self._uncertain in _CONTINUOUS)
         super().__post_init__()
 
-    @property
+    @cached_property
     def _uncertain(self) -> type[Uncertain] | None:
         if self.accept is not None or self.stop is not None or self.separation:
-            return Stopping
+            return Stopping if self.horizon is None else FiniteStopping
         if self.assets or self.endowment or self.growth:
             return AssetPrices
-        return StochasticPolicy if self.shocks or self.subject_to else None
+        if not (self.shocks or self.subject_to):
+            return None
+        if isinstance(self.law, Mapping) and is_interior(self):
+            return InteriorPolicy
+        return StochasticPolicy if self.horizon is None else FiniteSaving
 
     @property
     def needs_a_state(self) -> bool:
-        return self._uncertain in (None, StochasticPolicy)
+        return self._uncertain in (None, StochasticPolicy, FiniteSaving, InteriorPolicy)
 
     @property
     def _method(self) -> type[Recursive]:
@@ -101,8 +110,8 @@ class Bellman(BellmanProblem):
             for name in sorted({x for names in groups for x in names} - {*way.fields}):
                 if getattr(self, name) not in (None, {}, 0, (), []):
                     raise DeclarationError(
-                        f"{self.id} cannot use {name}=. This kind of problem has an infinite "
-                        f"horizon, and takes shocks, {', '.join(way.fields)}."
+                        f"{self.id} cannot use {name}=. This kind of problem "
+                        f"takes shocks, {', '.join(way.fields)}."
                     )
             return [way(self, self.wanted)]
         for name in {x for names in _FIELDS.values() for x in names} - {*_FIELDS[self._method]}:
@@ -113,9 +122,12 @@ class Bellman(BellmanProblem):
 
     def usual_outputs(self) -> Any:
         choices = [control.name for control in self.controls]
-        if self._uncertain is Stopping:
-            return list(Stopping(self, ()).offered)[:1]
-        if self._uncertain:
+        if way := self._uncertain:
+            if issubclass(way, Stopping):
+                return list(way(self, ()).offered)[:1]
+            if issubclass(way, InteriorPolicy):
+                endings = suffixes(way(self, ()).listed)
+                return [name + suffix for name in choices for suffix in endings]
             is_at_a_point = all(isinstance(state, Parameter) for state in self.states)
             names = self.assets or (choices if is_at_a_point else ["policy"])
             return [name + suffix for name in names for suffix in suffixes(self.shocks)]

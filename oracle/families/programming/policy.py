@@ -100,16 +100,16 @@ class Policy(Recursive):
         return Derivation(quantities, steps)
 
     def _settle_for_numbers(self) -> None:
-        if len(self.states) > 1:
-            raise DeclarationError(
-                f"{self.case.id} has no closed form that could be found, and without one only a "
-                "single state can be solved for. Give a conjecture=, or use one state."
-            )
         self.closed_form = False
         self.symbolic_method = (
             "No closed form exists. SymPy derives the exact first-order conditions, and Howard's "
             "policy iteration solves them with the value function as a Chebyshev series."
         )
+        if len(self.states) > 1:
+            self.symbolic_method = (
+                "No closed form was found. SymPy derives the exact first-order and envelope "
+                "conditions, which are solved for all dates of the path to the steady state."
+            )
         case, grids = self.case, self._grids
         if case.rtol == BellmanProblem.rtol and grids:
             case.outputs = {name: grids.loosened(name, x) for name, x in case.outputs.items()}

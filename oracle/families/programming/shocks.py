@@ -126,7 +126,7 @@ class AR1:
 
 @dataclass(frozen=True, eq=False)
 class IID:
-    """An offer that is drawn afresh each period from a continuous law.
+    """A shock or an offer that is drawn afresh each period from a continuous law.
 
     Args:
         law: "uniform" (low, high), "normal" (mean, deviation), "lognormal" (those of the log),
@@ -166,6 +166,22 @@ class IID:
             named = ", ".join(f"{k} = {x:g}" for k, x in zip(_LAWS[self.law], (a, b), strict=False))
             raise DomainError(f"There is no {self.law} law with {named}.")
         return a, b
+
+    def points(self, p: Values, count: int) -> Chain:
+        """Return Gauss's rule for the law, as a chain of independent draws."""
+        from scipy.special import roots_hermitenorm, roots_jacobi, roots_laguerre
+
+        a, b = self.numbers(p)
+        if self.law in ("normal", "lognormal"):
+            x, weights = roots_hermitenorm(count)
+            x = a + b * x if self.law == "normal" else np.exp(a + b * x)
+        elif self.law == "exponential":
+            x, weights = roots_laguerre(count)
+            x = a * x
+        else:
+            x, weights = roots_jacobi(count, *((b - 1, a - 1) if self.law == "beta" else (0, 0)))
+            x = (1 + x) / 2 if self.law == "beta" else a + (b - a) * (1 + x) / 2
+        return Chain(x, np.tile(weights / weights.sum(), (count, 1)))
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The value and the policy as functions of the states: in closed form, or else by collocation."""
 
 from collections.abc import Callable, Mapping
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 from oracle.case import Values, evaluate
@@ -12,6 +12,7 @@ from oracle.families.programming.statement import BellmanProblem
 from oracle.kernel.functions import function_of
 from oracle.solvers.programming.collocation import collocate
 from oracle.solvers.programming.program import tomorrow
+from oracle.solvers.programming.stacked import first_date
 
 Functions = Mapping[str, Callable[..., Any]]
 
@@ -55,6 +56,8 @@ class Solution:
         case = self.case
         if exact := self.conjectures.solution:
             return {name: function_of(formula, case.states, p) for name, formula in exact.items()}
+        if len(case.states) > 1:
+            return self._along_paths(p)
         [state], period, steady = case.states, case.program.period(p), case.steady_state(p)
         rest = [steady[f"{x.name}_steady"] for x in case.variables]
         span = self.span(p) if self.has_span else (rest[0] - 1, rest[0] + 1)
@@ -68,3 +71,9 @@ class Solution:
         for place, control in enumerate(case.controls):
             functions[control.name] = partial(lambda i, x: smooth.controls(x)[i], place)
         return functions
+
+    def _along_paths(self, p: Values) -> Functions:
+        case, steady = self.case, self.case.steady_state(p)
+        rest = [steady[f"{x}_steady"] for x in (*case.variables, *case.program.marginal_values)]
+        at = cache(lambda *states: first_date(case.program, p, rest, states))
+        return {name: partial(lambda k, *x: at(*x)[k], name) for name in at(*case.states_at(p))}

@@ -9,6 +9,7 @@ import numpy as np
 import sympy as sp
 
 from oracle.case import Step, Values, evaluate
+from oracle.case.formulas import symbols_in
 from oracle.errors import SolverError
 from oracle.families.intertemporal import Intertemporal, once_for_each_input
 from oracle.families.topics import Topic, as_equations
@@ -47,7 +48,13 @@ class BellmanProblem(Intertemporal):
 
     @property
     def given(self) -> Sequence[sp.Symbol]:
-        return [*self.shocks, *self.endowment]
+        return [*self.shocks, *self.shocks_ahead.values(), *self.endowment]
+
+    @property
+    def shocks_ahead(self) -> dict[sp.Symbol, sp.Symbol]:
+        """For a shock `z`, the unknown `z_next` in a law, which is drawn after the choice."""
+        used = {x.name: x for x in symbols_in(self.law)}
+        return {z: used[f"{z}_next"] for z in self.shocks if f"{z}_next" in used}
 
     @property
     def payoffs(self) -> list[sp.Expr]:

@@ -26,7 +26,7 @@ from oracle.families.programming.stepped_answers import (
 from oracle.families.programming.uncertain import Uncertain, wrong_beliefs
 from oracle.kernel.functions import function_of
 from oracle.solvers.programming import time_iteration
-from oracle.solvers.programming.fitted_values import fit_values
+from oracle.solvers.programming.fitted_values import FittedValues, fit_values
 from oracle.solvers.programming.period import Vector
 from oracle.solvers.programming.time_iteration import ReducedForm, Rule
 
@@ -39,7 +39,7 @@ _Reader = Callable[[Vector], Mapping[str, Vector]]
 class StochasticPolicy(Uncertain):
     """For each value of the shocks: the choice and the value, at a state or as functions of it."""
 
-    fields = ("law", "subject_to", "over")
+    fields: tuple[str, ...] = ("law", "subject_to", "over")
     symbolic_method = (
         "SymPy derives the Kuhn-Tucker and envelope conditions. Time iteration with Newton's steps "
         "solves them, on nodes that are added until the policy stops changing."
@@ -55,7 +55,8 @@ class StochasticPolicy(Uncertain):
         if len(case.states) != 1 or len(case.controls) != 1:
             raise DeclarationError(
                 f"{case.id} has the states {case.states} and the controls {case.controls}. With "
-                "shocks or constraints, Bellman solves for one of each: substitute the others out, "
+                "shocks Bellman solves for one state, and with subject_to= for one control: "
+                "substitute the others out, "
                 "or use DynamicEconomy for a first-order solution."
             )
         [self.state], [self.control] = case.states, case.controls
@@ -299,7 +300,7 @@ class StochasticPolicy(Uncertain):
         control, reward, P = self._stated(p)
         discount, is_positive = evaluate(self.case.discount, p), bool(self.state.is_positive)
         with self._explained(p):
-            fitted = fit_values(reward, discount, P, self.span(p), is_positive)
+            fitted = self._fitted(p, reward, discount, P, self.span(p), is_positive)
 
         @cache
         def read(*states: float) -> dict[str, Vector]:
@@ -307,6 +308,9 @@ class StochasticPolicy(Uncertain):
             return {self.control.name: control(x, y), f"{self.state}_next": y, "value": value}
 
         return self._quantities(lambda x: read(*x), p) | {"error_estimate": fitted.error}
+
+    def _fitted(self, p: Values, *problem: Any) -> FittedValues:
+        return fit_values(*problem)
 
     # The accuracy that is asked of a student.
 
@@ -383,8 +387,7 @@ class StochasticPolicy(Uncertain):
             got, best = answer.values if is_whole else answer, self._key(p)(x)
             step = self._measure(following := f"{self.state}_next", row, p, x)[1]
             if quantity == "value":
-                ahead = P[row] @ self._key(p)(best[following][row])["value"]
-                true = reward(x, best[following])[row] + rule.form.discount * ahead
+                true = reward(x, best[following])[row] + self._future(p, row, best[following][row])
                 if (abs(got - true) > MOST_STEPS * self._measure("value", row, p, x)[1]).any():
                     return False
                 continue
@@ -397,6 +400,10 @@ class StochasticPolicy(Uncertain):
             if not (totals[:3].max(axis=0) > totals[3:].max(axis=0)).all():
                 return False
         return True
+
+    def _future(self, p: Values, row: int, y: Vector) -> Any:
+        form = self.rule(p).form
+        return form.discount * form.P[row] @ self._key(p)(y)["value"]
 
     def mistakes(self) -> Sequence[Mistake]:
         def answers(rule_at: Callable[[Values], Rule]) -> Callable[[Values, Values], Any]:

@@ -34,7 +34,7 @@ _LEAN = 1.5
 class Stopping(Uncertain):
     """The reservation offer, the chance of accepting, and the values."""
 
-    fields = ("accept", "stop", "separation")
+    fields: tuple[str, ...] = ("accept", "stop", "separation")
     symbolic_method = (
         "SymPy derives the value of accepting. The rule is improved until it repeats, and "
         "each rule is valued exactly: by a linear solve, or by adaptive quadrature of the density."
@@ -170,7 +170,7 @@ class Stopping(Uncertain):
         mass = step * offers.density(law, a, b)[0](at) if 0 < chance < 1 else 0.0
         with np.errstate(all="ignore"):
             worth = abs(search.gap(at + step, 0) - search.gap(at, 0)) / (
-                search.discount - search.share
+                search.discount - search.share or 1
             )
         steps = {"accept_probability": mass, "duration": mass * key["duration"] ** 2}
         found = (steps | {"expected_value": worth}).get(name, step)

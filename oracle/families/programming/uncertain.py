@@ -54,17 +54,26 @@ class Uncertain(Topic[BellmanProblem]):
                 output.kind.yardstick = replace(output.kind.yardstick, lean=np.inf)
 
     def check(self, p: Values) -> None:
-        if not 0 < evaluate(self.case.discount, p) < 1:
+        is_finite = self.case.horizon is not None and last_date(self.case, p) >= 0
+        if not 0 < evaluate(self.case.discount, p) < (np.inf if is_finite else 1):
             why = "the discount factor must lie between 0 and 1"
             raise DomainError(f"{self.case.id} has no answer at {show_arguments(p)}: {why}.")
         for law in self.case.shocks.values():
             (law.numbers if isinstance(law, IID) else law.at)(p)
 
 
+def last_date(case: BellmanProblem, p: Values) -> int:
+    """Return the horizon, or raise DomainError if it is no date."""
+    if (date := evaluate(case.horizon, p)) < 0 or date % 1:
+        raise DomainError(f"The horizon of {case.id} must be a whole number from 0, not {date:g}.")
+    return round(date)
+
+
 def check_statement(case: BellmanProblem, *, may_be_continuous: bool) -> None:
     """Refuse shocks and constraints that are not written as such."""
     for z, law in case.shocks.items():
-        if not isinstance(z, sp.Symbol) or isinstance(z, Parameter) or z in case.law:
+        is_given = isinstance(z, Parameter) and not (isinstance(law, IID) and case.law)
+        if not isinstance(z, sp.Symbol) or is_given or z in case.law:
             raise DeclarationError(
                 f"{case.id}: declare the shock {z} with unknowns(), not in law=."
             )
@@ -72,9 +81,14 @@ def check_statement(case: BellmanProblem, *, may_be_continuous: bool) -> None:
             raise DeclarationError(f"{case.id}: give {z} a MarkovChain(...), AR1(...) or IID(...).")
         if isinstance(law, IID) and not may_be_continuous:
             raise DeclarationError(
-                f"{case.id}: only an offer to accept or reject can have a continuous law. Give {z} "
+                f"{case.id}: this kind of problem cannot have a continuous law. Give {z} "
                 "the values that students are to use, as MarkovChain(values, probabilities)."
             )
+    for z in case.shocks_ahead if not may_be_continuous else ():
+        raise DeclarationError(
+            f"{case.id}: with subject_to=, a shock is seen before the choice. Let the state be "
+            f"what is carried in, and write {z} in place of {z}_next."
+        )
     if not isinstance(case.subject_to, list | tuple):
         raise DeclarationError(f"{case.id}: subject_to must be a list, in square brackets.")
     for limit in case.subject_to:

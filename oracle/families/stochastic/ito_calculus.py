@@ -13,6 +13,7 @@ from oracle.case.evaluation import evaluation
 from oracle.case.formulas import to_numbers
 from oracle.errors import SolverError
 from oracle.families.questions import Questions
+from oracle.kernel.quadrature import integrated
 from oracle.solvers.stochastic.exact_law import exact_answer
 from oracle.solvers.stochastic.path_quadrature import numerical_answers
 from oracle.solvers.stochastic.processes import (
@@ -41,7 +42,7 @@ class ItoCalculus(Questions):
     A question may hold `Integral(r(u), (u, 0, T))`, and a drift may hold another process.
     `requires={s < t: ...}` puts the dates in order. Any process has a `Drift` and a `Diffusion`.
     Moments and probabilities need it, or its logarithm, to have a linear equation, or need it to
-    be an integral of a function of W; otherwise the derivation raises a SolverError.
+    be an integral of a function of W. Powers of a CIR process have moments too.
     """
 
     #: Finds some of the outputs numerically, in place of quadrature over paths.
@@ -61,7 +62,11 @@ class ItoCalculus(Questions):
             Step(f"For {name}:", sp.Eq(question, answers[name], evaluate=False))
             for name, question in self.questions.items()
         ]
-        return Derivation(answers, steps)
+        self._left = {name: x for name, x in answers.items() if x.has(sp.Integral)}
+        if self._left:
+            self.closed_form = False
+            self.symbolic_method += " What has no closed form is left to Gauss-Kronrod quadrature."
+        return Derivation({k: x for k, x in answers.items() if k not in self._left}, steps)
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
         # The general formulas divide by rates, such as a speed of reversion, that may be zero.
@@ -72,7 +77,8 @@ class ItoCalculus(Questions):
             for name, general in evaluate(evaluation(self).derivation.quantities, numbers).items()
             if zeros and cmath.isnan(general)
         }
-        return evaluate(answers, numbers)
+        left = {name: integrated(x, numbers) for name, x in self._left.items()}
+        return {**evaluate(answers, numbers), **left}
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         found = dict(self.numeric_route(p)) if self.numeric_route else {}
@@ -108,7 +114,10 @@ class ItoCalculus(Questions):
                     continue
             return wrong
 
-        return lambda p, a: evaluate(formulas(), p)
+        return lambda p, a: {
+            name: integrated(x, p) if x.has(sp.Integral) else evaluate(x, p)
+            for name, x in formulas().items()
+        }
 
 
 def _equation(value: ProcessValue) -> sp.Eq:

@@ -7,12 +7,12 @@ from typing import Any
 import mpmath
 import numpy as np
 import sympy
-from sympy import Basic, Derivative, Integral, Sum, Symbol
+from sympy import Basic, Derivative, Integral, Limit, Sum, Symbol
 
 from oracle.kernel.functions import function_of
 from oracle.kernel.precision import digits
 
-OPERATIONS = (Derivative, Integral, Sum)
+OPERATIONS = (Derivative, Integral, Sum, Limit)
 
 
 def numerical_value(formula: Basic, numbers: Mapping[Symbol, float]) -> Any:
@@ -36,12 +36,20 @@ def _value(formula: Basic, at: dict[Symbol, Any]) -> Any:
         *inner, (x, order) = formula.variable_count
         body = Derivative(formula.expr, *inner) if inner else formula.expr
         return mpmath.diff(lambda v: _value(body, at | {x: v}), at[x], int(order))
+    if isinstance(formula, Limit):
+        body, x, end, side = formula.args
+        with digits(250):
+            goal, gap = _value(end, at), mpmath.mpf(-1 if str(side) == "-" else 1) / 10**30
+            near = mpmath.sign(goal) / abs(gap) if mpmath.isinf(goal) else goal + gap
+            return mpmath.chop(_value(body, at | {x: near}), 1e-14)
     if isinstance(formula, Integral | Sum):
         *inner, (x, *ends) = formula.limits
         body = formula.func(formula.function, *inner) if inner else formula.function
         low, high = (_value(end, at) for end in ends)
         if isinstance(formula, Integral):
             return mpmath.quad(lambda v: _value(body, at | {x: v}), [low, high])
+        if mpmath.isinf(high - low):
+            return mpmath.nsum(lambda k: _value(body, at | {x: k}), [low, high])
         return mpmath.fsum(_value(body, at | {x: k}) for k in mpmath.arange(low, high + 1))
     parts, function = _outer_function(formula)
     return function(*(at[part] if part.is_Symbol else _value(part, at) for part in parts))

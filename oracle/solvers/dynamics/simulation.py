@@ -2,11 +2,13 @@
 
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from oracle.errors import SolverError
+from oracle.errors import DomainError, SolverError
 from oracle.kernel.functions import function_of
 from oracle.solvers.dynamics.balances import Equations
 from oracle.solvers.dynamics.law import Law, Numbers
@@ -65,6 +67,26 @@ def simulate_law(
         path.append(state)
         since = t
     return np.array(path)
+
+
+@lru_cache(maxsize=4096)
+@np.errstate(all="ignore")
+def collocated_state(
+    law: Law, values: tuple[Any, ...], start: tuple[float, ...], since: float, until: float
+) -> np.ndarray:
+    """The state of a flow by Radau's implicit method. `values` are the parameters' items."""
+    from scipy.integrate import solve_ivp
+
+    motion, run = Motion(law, dict(values)), None
+    if until == since:
+        return np.array(start, float)
+    with suppress(ValueError):  # the rates are undefined on the way
+        run = solve_ivp(
+            lambda t, x: motion(x, t), (since, until), start, "Radau", rtol=1e-10, atol=1e-13
+        )
+    if run is None or not run.success or not law.admits(run.y[:, -1]):
+        raise DomainError(f"The path from {list(start)} does not last until t = {until:g}.")
+    return np.asarray(run.y[:, -1])
 
 
 def integrate(

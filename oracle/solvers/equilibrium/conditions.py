@@ -2,6 +2,7 @@
 
 Each choice of the constraints that bind is a system for elimination. What that leaves unsolved is
 solved at numbers. A solution is an equilibrium if its signs are right and no agent can do better.
+An early mover's slopes include the later ones' response, by the implicit function theorem.
 """
 
 import time
@@ -15,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
+from sympy.matrices.exceptions import NonInvertibleMatrixError
 
 from oracle.errors import DeclarationError, SolverError
 from oracle.kernel.algebra.elimination import Eliminator, Solution
@@ -34,6 +36,7 @@ Point = dict[sp.Symbol, float]
 _MOST_REGIMES = 256
 _SECONDS_FOR_ONE, _SECONDS_FOR_ALL = 5, 15
 _SAMPLES = (1.0, 0.5, 2.0, 0.25, 0.0, -1.0, 0.01, 100.0)
+_DEVIATIONS = (-0.001, 0.001, -0.1, 0.1, -0.3, 0.3, -0.6, 0.6, -1, 1, 3)
 
 
 class Branch(NamedTuple):
@@ -42,6 +45,8 @@ class Branch(NamedTuple):
     solution: Solution
     equations: tuple[sp.Expr, ...]
     guards: tuple[sp.Expr, ...]
+    #: The unknowns and multipliers that are not held at zero.
+    moving: tuple[sp.Symbol, ...]
 
 
 @dataclass
@@ -52,6 +57,8 @@ class Found:
     rejected: list[tuple[Point, str]] = field(default_factory=list)
     #: If not, `points` are samples of a continuum.
     is_isolated: bool = True
+    #: For each point's numbers, its branch and all the values there, multipliers included.
+    origins: dict[tuple[float, ...], tuple[Branch, Point]] = field(default_factory=dict)
 
 
 class Conditions:
@@ -116,9 +123,23 @@ class Conditions:
     def _regime(
         self, active: Sequence[Sequence[int]], fixed: dict, solver: Eliminator, deadline: float
     ) -> Iterator[Branch]:
-        equations, unknowns, zeros = list(self.clearing), list(self.model.unknowns), {}
+        equations, unknowns = list(self.clearing), list(self.model.unknowns)
+        zeros: dict[sp.Symbol, sp.Expr] = {}
         guards = [x for x in unknowns if x.is_nonnegative and not x.is_positive]
-        for programme, binding in zip(self.programmes, active, strict=True):
+        turns = zip(self.model.agents, self.programmes, active, strict=True)
+        later: list[sp.Expr] = []
+        responding: list[sp.Symbol] = []
+        turn = max((x.moves for x in self.model.agents), default=0)
+        for agent, programme, binding in sorted(turns, key=lambda x: -x[0].moves):
+            if agent.moves < turn:
+                turn = agent.moves
+                made = {x for y in self.model.agents if y.moves <= turn for x in y.choose}
+                later = [self._at_zero(e, zeros) for e in equations]
+                responding = [x for x in unknowns if x not in made and x not in zeros]
+            try:
+                gradient = _foreseeing(programme, later, responding)
+            except NonInvertibleMatrixError:  # no one response follows in this regime
+                return
             idle = {}
             for i, constraint in enumerate(programme.constraints):
                 multiplier, gap = programme.multipliers[i], constraint.gap
@@ -132,7 +153,7 @@ class Conditions:
                     unknowns.append(multiplier)
                     if not constraint.is_equality:
                         guards.append(multiplier)
-            for x, slope in zip(programme.unknowns, programme.gradient, strict=True):
+            for x, slope in zip(programme.unknowns, gradient, strict=True):
                 if x in zeros:
                     guards.append(-programme.direction * slope.xreplace(idle))
                 else:
@@ -148,7 +169,7 @@ class Conditions:
                 solutions = solver.branches(system, left)
         for solution in solutions:
             whole = Solution(solution.values | zeros, solution.unsolved)
-            yield Branch(whole, tuple(equations), tuple(dict.fromkeys(guards)))
+            yield Branch(whole, tuple(equations), tuple(dict.fromkeys(guards)), tuple(left))
 
     def _at_zero(self, formula: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
         """Substitute. A power of zero whose sign is open counts as zero, and is tested later."""
@@ -180,21 +201,71 @@ class Conditions:
                     found.rejected.append((point, reason))
                 else:
                     found.points.append(point)
+                    found.origins[tuple(point.values())] = branch, whole
                 # Its ends may be known from other branches, but two new points show a continuum.
                 if len(found.points) > before + 1 and _surplus(branch.solution):
                     found.is_isolated = False
                     break
+        if self.model.is_sequential and len(self.model.leaders) == 1:
+            self._keep_the_leaders_best(found, values)
         for point in found.points:
             defined = _evaluated(tuple(self.meanings.values()), values | point)
             point.update(zip(self.meanings, defined, strict=True))
         found.points.sort(key=lambda point: list(point.values()))
         return found
 
+    def slope(self, found: Found, variable: sp.Symbol, parameter: sp.Symbol) -> float:
+        """Return a derivative of the one equilibrium, by the implicit function theorem."""
+        branch, values = found.origins[tuple(found.points[0][x] for x in self.model.unknowns)]
+        rows = (*branch.equations, self.meanings.get(variable, variable))
+        jacobian = _jacobian(rows, (*branch.moving, parameter))
+        table = np.array(function_of(jacobian, (), values)(), float)
+        response = np.linalg.lstsq(table[:-1, :-1], -table[:-1, -1], rcond=1e-13)[0]
+        return float(table[-1] @ [*response, 1])
+
     def _objection(self, values: Point) -> str | None:
+        last = max((x.moves for x in self.model.agents), default=0)
         for agent, programme in zip(self.model.agents, self.programmes, strict=True):
-            if better := better_choice(programme, values):
+            if agent.moves == last:
+                better = better_choice(programme, values)
+            else:
+                better = self._after(agent.moves)._better_lead(programme, values)
+            if better:
                 return f"{agent} does better {better}"
         return None
+
+    @cached_property
+    def _subgame(self) -> "Conditions":
+        return Conditions(self.model.subgame, self.signs)
+
+    def _after(self, turn: int) -> "Conditions":
+        return self._subgame._after(turn) if self.model.leaders[0].moves <= turn else self
+
+    def _better_lead(self, leader: Programme, values: Point) -> str | None:
+        """Return words for an earlier choice that gains once this subgame is solved again."""
+        history = {x: v for x, v in values.items() if x not in self.model.unknowns}
+        [here] = _evaluated((leader.direction * leader.objective,), values)
+        for x, share in product(leader.unknowns, _DEVIATIONS):
+            tried = history | {x: values[x] + share * (abs(values[x]) or 1)}
+            if (x.is_nonnegative and tried[x] < 0) or (x.is_positive and not tried[x]):
+                continue
+            if len(answers := self.at(tried).points) != 1:
+                continue
+            there, *gaps = function_of(list(leader.formulas), (), tried | answers[0])()
+            pairs = zip(gaps, leader.constraints, strict=True)
+            is_allowed = all(abs(g) < 1e-12 if c.is_equality else g >= 0 for g, c in pairs)
+            if is_allowed and leader.direction * there > here + 1e-9 * abs(here) + 1e-12:
+                return f"at {x} = {tried[x]:.6g}"
+        return None
+
+    def _keep_the_leaders_best(self, found: Found, values: Point) -> None:
+        leader = self.programmes[self.model.agents.index(self.model.leaders[0])]
+        goal = (leader.direction * leader.objective,)
+        gains = [_evaluated(goal, values | point)[0] for point in found.points]
+        for point, gain in zip(list(found.points), gains, strict=True):
+            if gain < max(gains) - 1e-9 * abs(gain):
+                found.points.remove(point)
+                found.rejected.append((point, "the first mover does better at another solution"))
 
     def _candidates(self, branch: Branch, values: Point) -> Iterator[Point]:
         """Yield the branch's points that meet its equations and have the right signs."""
@@ -210,6 +281,28 @@ class Conditions:
                 and all(total > 0 for total, _ in _sums(strict, whole))
             ):
                 yield whole
+
+
+def _foreseeing(
+    programme: Programme, later: Sequence[sp.Expr], responding: Sequence[sp.Symbol]
+) -> list[sp.Expr]:
+    """Return the Lagrangian's slopes when `responding` moves so that the `later` equations hold."""
+    if len(later) != len(responding):
+        raise DeclarationError(
+            "With moves in turn, give just one equation for each unknown that nobody chooses: "
+            "leave out the one that Walras's law makes idle."
+        )
+    if not later:
+        return programme.gradient
+    gaps = sp.Matrix(later)
+    response = gaps.jacobian(responding).LUsolve(-gaps.jacobian(programme.unknowns))
+    indirect = sp.Matrix([programme.lagrangian]).jacobian(responding) * response
+    return [slope + more for slope, more in zip(programme.gradient, indirect, strict=True)]
+
+
+@lru_cache(maxsize=256)
+def _jacobian(rows: tuple[sp.Expr, ...], columns: tuple[sp.Symbol, ...]) -> list[list[sp.Expr]]:
+    return [[row.diff(x) for x in columns] for row in rows]
 
 
 def _surplus(solution: Solution) -> tuple[sp.Symbol, ...]:

@@ -21,8 +21,7 @@ from oracle.solvers.equilibrium.model import Agent, Model
 
 #: A number, or an array of trials, for each unknown.
 Trials = dict[sp.Symbol, Any]
-_STARTS, _DEVIATIONS = 48, 200
-_STEP, _FARTHEST, _BESIDE = 1e-7, 40, 2.0**-17
+_DEVIATIONS, _FARTHEST, _BESIDE = 200, 40, 2.0**-17
 _TOLERANCE = 1e-7
 
 
@@ -36,16 +35,24 @@ class Search:
     ([2.0], True)
     """
 
+    #: The numbers of starts that are tried in turn, and the settings of Newton's method.
+    starts, step, tolerance, iterations = (48, 240), 1e-7, 1e-10, 70
+    is_damped = True
+
     def __init__(self, model: Model, values: Mapping[str, Any]) -> None:
         self.model, self.values = model, values
-        self._symbols = (*model.unknowns, *model.definitions)
+        self._symbols = (*model.symbols, *model.definitions)
+        #: What was chosen before these agents move.
+        self.history = list(model.symbols[: model.symbols.index(model.unknowns[0])])
         self._defined = {x: self._function([e]) for x, e in model.definitions.items()}
         self._balances = [self._function(_terms(e.lhs - e.rhs)) for e in model.equations]
         self._problems = [_Problem(agent, self) for agent in model.agents]
+        self._width = len(model.unknowns) + sum(len(x.is_equality) for x in self._problems)
+        self._usual = np.full(self._width, 0.3)
 
     def _function(self, formulas: Sequence[sp.Expr]) -> Callable[[Trials], NDArray]:
         """Return the formulas as rows. Where a parameter is at a pole, take both sides' mean."""
-        sides = [self.values]
+        sides, formulas = [self.values], [_done(x) for x in formulas]
         with np.errstate(all="ignore"):
             for divisor in _divisors(tuple(formulas), self._symbols):
                 if function_of(divisor, (), self.values)() == 0:
@@ -64,22 +71,61 @@ class Search:
 
     def completed(self, point: Trials) -> Trials:
         """Return the unknowns together with all that is defined by them."""
-        arrays = np.broadcast_arrays(*(point[x] for x in self.model.unknowns))
-        at = dict(zip(self.model.unknowns, arrays, strict=True))
+        arrays = np.broadcast_arrays(*(point[x] for x in self.model.symbols))
+        at = dict(zip(self.model.symbols, arrays, strict=True))
         for x, formula in self._defined.items():
             at[x] = formula(at)[0]
         return at
 
+    def foreseen(self, point: Trials) -> Trials:
+        """Return what these agents expect to follow from their choices."""
+        return self.completed(point)
+
+    def gradients(self, rows: Callable[..., NDArray], at: Sequence[Any]) -> tuple[NDArray, NDArray]:
+        return rows(*at), slopes(rows, at)
+
+    @np.errstate(all="ignore")
+    def response(self, history: Trials) -> Trials:
+        """Return how play goes on after each trial of the earlier choices; NaN where unknown."""
+        earlier = np.array(np.broadcast_arrays(*(history[x] for x in self.history)), float)
+        given = earlier.reshape(len(earlier), -1).T
+        ends, is_open = np.full((len(given), self._width), np.nan), np.isfinite(given).all(axis=1)
+        for start in (self._usual, -1.5, 2.0):
+            if not is_open.any():
+                break
+            rows = np.hstack([np.broadcast_to(start, ends[is_open].shape), given[is_open]])
+            found = newton(
+                self._move,
+                rows,
+                tolerance=self.tolerance,
+                longest=1.5,
+                iterations=20,
+                halvings=4,
+                of_one_problem=True,
+            )
+            solved = np.flatnonzero(is_open)[found.converged]
+            ends[solved], is_open[solved] = found.point[found.converged, : self._width], False
+            if len(solved):
+                self._usual = ends[solved[0]].clip(-5, 5)
+        return self.foreseen(history | self._unknowns(ends.T.reshape(-1, *earlier.shape[1:])))
+
     @np.errstate(all="ignore")
     def equilibria(self) -> list[dict[sp.Symbol, float]]:
         """Return each distinct equilibrium that some start leads to."""
-        width = len(self.model.unknowns) + sum(len(x.is_equality) for x in self._problems)
         random, found, tried = np.random.default_rng(0), [], list[NDArray]()
-        for count in (_STARTS, 5 * _STARTS):
-            starts = random.normal(size=(count, width)) * np.linspace(0.3, 2.5, count)[:, None]
-            ends = newton(self._move, starts, longest=1.5, iterations=70, of_one_problem=True)
+        for count in self.starts:
+            starts = random.normal(size=(count, self._width))
+            ends = newton(
+                self._move,
+                starts * np.linspace(0.3, 2.5, count)[:, None],
+                tolerance=self.tolerance,
+                longest=1.5,
+                iterations=self.iterations,
+                of_one_problem=True,
+            )
             for root in ends.point[ends.converged]:
-                point = {x: float(v) for x, v in self._unknowns(root).items()}
+                at = self.foreseen(self._unknowns(root))
+                point = {x: float(at[x]) for x in self.model.symbols}
                 levels = np.array(list(point.values()))
                 if not any(np.allclose(levels, x, rtol=1e-6, atol=1e-10) for x in tried):
                     tried.append(levels)
@@ -97,8 +143,8 @@ class Search:
     def _residuals(self, u: NDArray) -> NDArray:
         point, rest = self._unknowns(u), iter(np.sinh(u[len(self.model.unknowns) :]))
         below = dict(zip(point, np.maximum(-np.sinh(u), 0), strict=False))
-        at = self.completed(point)
-        rows = [balance(at).sum(axis=0) for balance in self._balances]
+        point |= dict(zip(self.history, u[self._width :], strict=True))
+        rows = [balance(self.completed(point)).sum(axis=0) for balance in self._balances]
         for problem in self._problems:
             (_, *gaps), gradients = problem.first_order(point)
             pull = gradients[:, 0]
@@ -109,20 +155,24 @@ class Search:
             for x, slope in zip(problem.own, pull, strict=True):
                 bound = below[x] if x.is_nonnegative else 0
                 rows.append(slope * point[x] if x.is_positive else slope + bound)
-        return np.where(abs(u).max(axis=0) < _FARTHEST, rows, np.nan)
+        return np.where(abs(u[: self._width]).max(axis=0) < _FARTHEST, rows, np.nan)
 
     def _move(self, points: NDArray) -> Move:
-        n = points.shape[1]
-        nudges = _STEP * np.vstack([np.zeros(n), np.eye(n), -np.eye(n)])[:, None]
+        """Return the step from each row. Its last entries are the history, which stays."""
+        n, units = self._width, np.eye(self._width, points.shape[1])
+        nudges = self.step * np.vstack([0 * units[0], units, -units])[:, None]
         near = self._residuals((points + nudges).T).transpose(1, 0, 2)
-        jacobian = (near[..., 1 : n + 1] - near[..., n + 1 :]) / (2 * _STEP)
+        jacobian = (near[..., 1 : n + 1] - near[..., n + 1 :]) / (2 * self.step)
         weights = 1 / (np.linalg.norm(jacobian, axis=2) + 1e-300)
         misses, is_usable = weights * near[..., 0], np.isfinite(near).all(axis=(1, 2))
         step = np.full(points.shape, np.nan)
         inverse = np.linalg.pinv((weights[..., None] * jacobian)[is_usable], 1e-9)
-        step[is_usable] = -(inverse @ misses[is_usable, :, None])[..., 0]
+        step[is_usable] = -(inverse @ misses[is_usable, :, None])[..., 0] @ units
         # Least squares also comes to rest where the equations contradict one another.
-        step[(abs(step).max(axis=1) < 1e-9) & (abs(misses).max(axis=1) > 1e-8)] = np.nan
+        is_at_rest = abs(step).max(axis=1) < 10 * self.tolerance
+        step[is_at_rest & (abs(misses).max(axis=1) > 100 * self.tolerance)] = np.nan
+        if not self.is_damped:
+            return Move(step)
         return Move(step, 1.0, lambda trial: np.isfinite(self._residuals(trial.T)).all(axis=0))
 
     @np.errstate(all="ignore")
@@ -148,7 +198,8 @@ class _Problem:
     """One agent's objective, to be maximised, and constraints."""
 
     def __init__(self, agent: Agent, search: Search) -> None:
-        self.own, self._completed = agent.choose, search.completed
+        self.own, self._completed = agent.choose, search.foreseen
+        self._gradients = search.gradients
         stated = [x for x in agent.subject_to if x is not sp.true]
         self.is_equality = [isinstance(x, sp.Eq) for x in stated]
         self._is_strict = [isinstance(x, sp.Lt | sp.Gt) for x in stated]
@@ -163,10 +214,8 @@ class _Problem:
         def rows(*choices: Any) -> NDArray:
             return self._whole(self._completed(point | dict(zip(self.own, choices, strict=True))))
 
-        own = [point[x] for x in self.own]
-        levels = rows(*own)
+        levels, gradients = self._gradients(rows, [point[x] for x in self.own])
         # A complex step passes out of the domain, and turns an infinite slope into a huge one.
-        gradients = slopes(rows, own)
         return levels, np.where(np.isfinite(levels) & (abs(gradients) < 1e25), gradients, np.nan)
 
     def allows(self, at: Trials, slack: float) -> Any:
@@ -224,6 +273,11 @@ class _Problem:
 def _share(terms: NDArray) -> Any:
     """Return a sum as a share of the size of its terms."""
     return terms.sum(axis=0) / (abs(terms).sum(axis=0) + 1e-7)
+
+
+@lru_cache(maxsize=1024)
+def _done(formula: sp.Expr) -> sp.Expr:
+    return formula.doit() if formula.has(sp.Integral, sp.Sum, sp.Derivative) else formula
 
 
 @lru_cache(maxsize=1024)

@@ -63,6 +63,13 @@ class Descent:
         size = np.linalg.norm(slopes[0]) + 1e3 * np.linalg.norm(further[0] - slopes[0])
         return bool(left <= rtol * size)
 
+    def prices(self, x: NDArray) -> NDArray:
+        """Return the rate at which the least cost rises as each gap is required to be larger."""
+        (gaps, sizes), slopes = self._gaps(x), _slopes(self.values, x)
+        binds, prices = self.is_equality | (gaps <= 1e-7 * sizes), np.zeros(len(gaps))
+        prices[binds] = slopes[0] @ np.linalg.pinv(slopes[1:][binds])
+        return prices
+
     def _gaps(self, x: NDArray) -> tuple[NDArray, NDArray]:
         sizes = np.abs(_slopes(self.values, x)[1:]).sum(axis=1) * (np.abs(x).max() + 1e-6)
         return self.values(x)[1:], sizes

@@ -6,15 +6,18 @@ gain from loosening it, so it is never negative, whether f is maximised or minim
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import combinations
 
 import sympy as sp
 
-from oracle.errors import DeclarationError
+from oracle.errors import DeclarationError, SolverError
 from oracle.kernel.algebra.monomials import without_floats
+from oracle.kernel.time_limit import time_limit
 
+_OPERATIONS = (sp.Derivative, sp.Integral, sp.Sum)
 _MAY_JUMP = (sp.Piecewise, sp.Heaviside, sp.sign, sp.floor, sp.ceiling)
 
 
@@ -182,7 +185,26 @@ def gap_of(relation: sp.Basic, unknowns: Sequence[sp.Symbol]) -> sp.Expr:
     return _exact(relation.rhs - relation.lhs if varying_left else relation.lhs - relation.rhs)
 
 
+@lru_cache(maxsize=1024)
+def worked_out(stated: sp.Basic) -> sp.Basic:
+    """Return the formula with its derivatives, integrals and sums done."""
+    done = stated
+    with suppress(SolverError), time_limit(10, "The integral"):
+        done = stated.replace(lambda x: isinstance(x, _OPERATIONS), _done)
+    if left := done.atoms(*_OPERATIONS):
+        raise DeclarationError(
+            f"No closed form was found for {left.pop()}. Split it where it has a kink, or write "
+            "the expectation as a sum over a few outcomes."
+        )
+    return done
+
+
+def _done(operation: sp.Expr) -> sp.Expr:
+    found = operation.doit(conds="none")
+    # An integral over a normal density comes back in two halves, whose error functions cancel.
+    return sp.simplify(found.rewrite(sp.erf)) if found.has(sp.erf, sp.erfc) else found
+
+
 def _exact(formula: sp.Expr) -> sp.Expr:
-    """Return the formula with its derivatives worked out, and x**0.5 as x**(1/2) for factoring."""
-    formula = sp.S(formula)
-    return without_floats(formula.doit() if formula.has(sp.Derivative) else formula)
+    """Return the formula worked out, and with x**0.5 as x**(1/2) for factoring."""
+    return without_floats(worked_out(sp.S(formula)))

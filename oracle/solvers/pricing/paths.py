@@ -1,6 +1,7 @@
 """A claim on a short tree, valued along every path. It shares no step with `trees`."""
 
 from collections.abc import Callable, Mapping
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -43,3 +44,12 @@ def along_every_path(
 
 def _factor(factors: Any, path: str) -> float:
     return float(factors[path] if isinstance(factors, Mapping) else factors)
+
+
+def prices_along(tree: Any, date: int) -> np.ndarray:
+    """Return a row for each path, with its prices from today to `date`. There are no dividends."""
+    factors = [
+        [1.0, *(_factor(tree.up if x == "u" else tree.down, path[:i]) for i, x in enumerate(path))]
+        for path in map("".join, product("ud", repeat=date))
+    ]
+    return np.asarray(tree.spot * np.cumprod(factors, axis=1))

@@ -128,6 +128,21 @@ class FittedValues:
         return new
 
 
+def fit_backward(
+    reward: Reward, discount: float, P: Vector, span: Sequence[float], horizon: int
+) -> FittedValues:
+    """Return the values of date 1, when nothing is earned after the date `horizon`."""
+    (low, high), chosen = span, []
+    for size in (1200, 2400):
+        ends = low, high + 4 * (high - low), low - (high - low) / 20
+        fitted = FittedValues(reward, discount, P, *ends, size)
+        for _ in range(horizon):
+            fitted.values = fitted.best(fitted.states)[1]
+        chosen.append(fitted.best(np.linspace(low, high, 41))[0])
+    fitted.error = abs(chosen[1] - chosen[0]).max() / (high - low)
+    return fitted
+
+
 @np.errstate(all="ignore")
 def fit_values(
     reward: Reward, discount: float, P: Vector, span: Sequence[float], is_positive: bool

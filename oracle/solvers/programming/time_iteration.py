@@ -10,6 +10,7 @@ point is found by Newton's method, with V_x linear between nodes that gather whe
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -146,7 +147,11 @@ class Rule:
 
     def value(self, x: Vector, y: Vector) -> Vector:
         """Return the value of choosing `y` now, and the best from then on."""
-        return self.form.reward(x, y) + self._area_to(y) + self._level
+        return self.form.reward(x, y) + self.continuation(y)
+
+    def continuation(self, y: Vector) -> Vector:
+        """Return the discounted expected value of the next state `y`."""
+        return self._area_to(y) + self._level
 
     def newton_step(self, choice: Choice) -> Vector:
         """Return the slopes at which the iteration, made linear at this rule, would be at rest."""
@@ -188,6 +193,39 @@ def sweep(rule: Rule, count: int) -> Rule:
 def myopic(form: ReducedForm, span: Sequence[float], nodes: int = 60) -> Rule:
     """Return the rule for which the future is worth nothing."""
     return Rule(form, np.linspace(span[0], span[1], nodes), np.zeros((len(form.P), nodes)))
+
+
+@np.errstate(all="ignore")
+def back_on(form: ReducedForm, nodes: Vector, horizon: int) -> Rule:
+    """Return date 0's rule on these nodes, when nothing is earned after the date `horizon`."""
+    rule = Rule(form, nodes, np.zeros((len(form.P), len(nodes))))
+    rule._level, limits, y = np.zeros((len(form.P), 1)), rule.limits(nodes), np.array(np.nan)
+    for _ in range(horizon):
+        y, slopes, _ = rule.choose(nodes, limits, y)
+        level = form.discount * form.P @ rule.value(nodes[:1], y[:, :1])
+        rule = Rule(form, nodes, slopes)
+        rule._level = level
+    return rule
+
+
+@np.errstate(all="ignore")
+def backward(form: ReducedForm, span: Sequence[float], horizon: int) -> Rule:
+    """Return date 0's rule on nodes that reach well above the span. A limit must hold it below."""
+    low, width = span[0], span[1] - span[0]
+    if (
+        bounds(form, np.linspace(span[0], span[1], 20), low - width, span[1]).low
+        < low - 1e-9 * width
+    ).any():
+        raise SolverError(f"nothing stops the state from falling below {low:g} at the last date")
+    rules = (
+        back_on(form, low + 4 * width * np.linspace(0, 1, count) ** 3, horizon)
+        for count in (1000, 2000, 4000, 8000, 16000)
+    )
+    for coarser, rule in pairwise(rules):
+        rule.error = _distance(rule, coarser, span)
+        if rule.error < ACCURACY / 10:
+            break
+    return _vouched_for(rule)
 
 
 def _converged(rule: Rule) -> Rule:
@@ -270,11 +308,15 @@ def solve(rule: Rule, *, roughly: bool = False) -> Rule:
             break
     if roughly:
         return rule
+    rule.error = cut + _distance(rule, coarser, span)
+    return _vouched_for(rule)
+
+
+def _vouched_for(rule: Rule) -> Rule:
     if (np.diff(rule.slopes) > 1e-6 * _sizes(rule.slopes)[:, 1:]).any():
         raise SolverError(
             "the value is not concave, so the conditions may not give the best choice"
         )
-    rule.error = cut + _distance(rule, coarser, span)
     if not rule.error <= ACCURACY:
         raise SolverError(f"the policy may still be off by {rule.error:.1g} of the state's range")
     return rule

@@ -13,8 +13,9 @@ from sympy import Dummy, Expr, Matrix, S, Symbol, exp, log
 from sympy.core.relational import Relational
 
 from oracle.errors import SolverError
-from oracle.solvers.stochastic.gaussian import joint_expectation, normal_cdf
+from oracle.solvers.stochastic.gaussian import joint_expectation, normal_cdf, normal_pdf
 from oracle.solvers.stochastic.ito import ito_formula
+from oracle.solvers.stochastic.polynomial import exact_mean, polynomial_in_one
 from oracle.solvers.stochastic.processes import (
     CLOCK,
     STATE,
@@ -31,6 +32,7 @@ from oracle.solvers.stochastic.processes import (
 )
 
 Observations = Mapping[Expr, Expr]
+_FARTHEST = 20
 
 
 class _NotGaussian(SolverError):
@@ -39,6 +41,8 @@ class _NotGaussian(SolverError):
 
 def exact_answer(expression: Expr, order: Iterable[Relational] = ()) -> Expr:
     """Answer every question in the expression. `order` holds inequalities between the dates.
+
+    What has no closed form is left as an `Integral`.
 
     >>> from oracle.solvers.stochastic import Mean
     >>> s, t = sympy.symbols("s t", positive=True)
@@ -71,7 +75,7 @@ class _GaussianLaw:
             coefficient = _collected(drift if isinstance(question, Drift) else diffusion)
             return self._value(coefficient.xreplace(values), given)
         if isinstance(question, Probability):
-            return self._probability(*question.sides, given)
+            return self._probability(question, given)
         if isinstance(question, Covariance):
             return self._covariance(first, last, given)
         return (self._value if isinstance(question, Value) else self._mean)(first, given)
@@ -89,6 +93,10 @@ class _GaussianLaw:
     def _mean(self, subject: Expr, given: Observations) -> Expr:
         if not random_values(subject):
             return subject
+        if value := polynomial_in_one(subject, given):
+            since, start = next(((x.date, y) for x, y in given.items()), (S.Zero, value.start))
+            if self._earlier(since, value.date) == since:
+                return _collected(exact_mean(subject, value, since, start, _accumulated))
         try:
             explicit = self._explicit(subject)
         except _NotGaussian:
@@ -97,7 +105,11 @@ class _GaussianLaw:
             if given or not _polynomial_in_integrals(subject):
                 raise
             return self._mean_by_drift(subject)
-        return _collected(joint_expectation(explicit, *self._law(explicit, given)))
+        law = self._law(explicit, given)
+        try:
+            return _collected(joint_expectation(explicit, *law))
+        except SolverError:
+            return _as_integral(subject, explicit, *law)
 
     def _mean_under_integrals(self, subject: Expr) -> Expr | None:
         """By Fubini, the mean of a subject that is linear in integrals over time."""
@@ -122,8 +134,10 @@ class _GaussianLaw:
         start = subject.xreplace({x: S.Zero if isinstance(x, W) else x.start for x in values})
         return start + _accumulated(self._mean(drift, {}).xreplace({date: CLOCK}), values[0].date)
 
-    def _probability(self, smaller: Expr, larger: Expr, given: Observations) -> Expr:
-        gap = self._linear_gap(smaller, larger)
+    def _probability(self, question: Probability, given: Observations) -> Expr:
+        if not question.is_one_sided:
+            return self._mean(question.indicator, given)
+        gap = self._linear_gap(*question.sides)
         normals, means, covariance = self._law(gap, given)
         weights = Matrix([gap.diff(normal) for normal in normals])
         mean = gap.xreplace(dict(zip(normals, means, strict=True)))
@@ -242,6 +256,22 @@ class _GaussianLaw:
         return mean, kernel.xreplace({u: CLOCK})
 
 
+def _as_integral(
+    subject: Expr, explicit: Expr, normals: list[Symbol], means: Matrix, covariance: Matrix
+) -> Expr:
+    """The mean as an unevaluated integral, over the one normal variable that is not yet known."""
+    free = [i for i, x in enumerate(normals) if explicit.has(x) and covariance[i, i] != 0]
+    if len(free) != 1:
+        raise SolverError(
+            f"No exact mean is known for {subject}, and only a function of one normal variable is "
+            "integrated numerically. Give the earlier values with given=, or use one date."
+        )
+    z, [i] = Dummy("z", real=True), free
+    values = dict(zip(normals, means, strict=True))
+    values[normals[i]] += sympy.sqrt(covariance[i, i]) * z
+    return sympy.Integral(explicit.xreplace(values) * normal_pdf(z), (z, -_FARTHEST, _FARTHEST))
+
+
 def _degree(subject: Expr) -> int:
     integrals = {x: Dummy() for x in random_values(subject) if isinstance(x, ProcessValue)}
     return int(sympy.Poly(subject.xreplace(integrals), *integrals.values()).total_degree())
@@ -264,12 +294,14 @@ def _accumulated(rate: Expr, date: Expr) -> Expr:
     end = Dummy(positive=True)
     integral = sympy.integrate(sympy.powsimp(sympy.expand(rate)), (CLOCK, 0, end), conds="none")
     if integral.has(sympy.Integral):
-        raise SolverError(f"No exact time integral is known for {rate}.")
+        return sympy.Integral(rate.xreplace({CLOCK: end}), (end, 0, date))
     return integral.xreplace({end: date})
 
 
 def _collected(expression: Expr) -> Expr:
     """The expression with like terms cancelled and common factors taken out."""
+    if expression.has(sympy.Integral):
+        return expression
     expanded = sympy.expand(expression, log=False)
     if not expanded.has(exp):
         return min(sympy.factor(expanded), expanded, key=sympy.count_ops)

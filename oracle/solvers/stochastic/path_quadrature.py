@@ -8,7 +8,7 @@ Gauss-Hermite quadrature covers the rest. No equation is solved in closed form.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import mpmath
@@ -21,6 +21,9 @@ from oracle.errors import SolverError
 from oracle.kernel.differences import complex_step
 from oracle.kernel.functions import Library, function_of
 from oracle.kernel.precision import digits
+from oracle.kernel.quadrature import borders
+from oracle.kernel.roots import edge
+from oracle.solvers.stochastic.polynomial import backward_mean, polynomial_in_one
 from oracle.solvers.stochastic.processes import (
     CLOCK,
     STATE,
@@ -82,7 +85,14 @@ def _evaluated(expression: Expr, numbers: Numbers) -> Any:
 def _answer(question: Question, numbers: Numbers) -> float:
     if isinstance(question, Coefficient):
         return _coefficient(question, numbers)
+    if isinstance(question, Probability) and not question.is_one_sided:
+        question = Mean(question.indicator, given=question.given)
     first, last = question.subjects[0], question.subjects[-1]
+    if not isinstance(question, Probability) and _polynomial(first * last, question.args[-1]):
+        mean = partial(_backward, given=question.given, numbers=numbers)
+        if isinstance(question, Covariance):
+            return mean((first - mean(first)) * (last - mean(last)))
+        return mean(first)
     if not question.given and (moments := _walk_moments(question)):
         means = [_mean_on_walks(moment, numbers) for moment in moments]
         return means[0] - means[1] * means[2] if isinstance(question, Covariance) else means[0]
@@ -98,6 +108,24 @@ def _answer(question: Question, numbers: Numbers) -> float:
     if isinstance(question, Covariance):
         return float(weights @ ((x - weights @ x) * (y - weights @ y)))
     return float(weights @ x)
+
+
+@lru_cache(maxsize=1024)
+def _polynomial(subject: Expr, given: Tuple) -> bool:
+    return polynomial_in_one(subject, dict(given)) is not None
+
+
+def _backward(subject: Expr, given: Mapping[Expr, Expr], numbers: Numbers) -> float:
+    [value] = random_values(subject)
+    since, start = next(((x.date, y) for x, y in given.items()), (sympy.S.Zero, value.start))
+    payoff = subject.xreplace({value: STATE})
+    return backward_mean(
+        _function(payoff, [STATE], numbers),
+        _function(Tuple(*value.coefficients()), [CLOCK, STATE], numbers),
+        int(sympy.degree(payoff, STATE)),
+        (float(_evaluated(since, numbers)), float(_evaluated(value.date, numbers))),
+        float(_evaluated(start, numbers)),
+    )
 
 
 @lru_cache(maxsize=1024)
@@ -191,6 +219,25 @@ def _smooth_path_system(value: ProcessValue) -> tuple[list[Symbol], Tuple, Tuple
     return list(states.values()), Tuple(*(x.start for x in states)), Tuple(*rows)
 
 
+_borders = lru_cache(maxsize=1024)(borders)
+
+
+@lru_cache(maxsize=1024)
+def _is_rough(subjects: Tuple) -> bool:
+    """Whether kinks, or poles near the real line, would spoil Hermite's rule."""
+    slots = {x: Dummy() for x in random_values(subjects)}
+    form = subjects.xreplace(slots)
+    parts = [
+        *form.atoms(sympy.log),
+        *(x for x in form.atoms(sympy.Pow) if not x.exp.is_positive or not x.exp.is_integer),
+    ]
+    sums = [x.args[0] for x in parts if x.args[0].is_Add]
+    return any(
+        x.has(*slots.values())
+        for x in (*borders(form), *sums, *form.atoms(sympy.tanh, sympy.atan, sympy.erf))
+    )
+
+
 class _Paths:
     """The smooth Brownian paths that agree with a question's observations."""
 
@@ -202,6 +249,7 @@ class _Paths:
         self._terms = _TERMS if Tuple(*values).has(ProcessValue) else 1
         self._centre = np.zeros(self._terms * (len(self._knots) - 1))
         self._fixed = np.zeros((len(self._centre), 0))
+        self._subjects = Tuple(*question.subjects)
         self._asked = random_values(Tuple(*question.subjects))
         for value, seen in question.given.items():
             direction, distance = self._crossing(value - seen)
@@ -219,7 +267,26 @@ class _Paths:
         if rank not in _NODES:
             raise SolverError(f"The question has {rank} random dimensions: too many to integrate.")
         points, weights = _hermite_rule(rank)
+        if rank == 1 and _is_rough(self._subjects):
+            points, weights = self._panels(directions)
         return self._centre[:, None] + directions @ points, weights
+
+    def _panels(self, direction: Array) -> tuple[Array, Array]:
+        """A Gauss-Legendre rule along one direction, on panels that end at each kink or jump."""
+        cuts = np.arange(-14, 14.1, 0.25)
+        for gap in filter(random_values, _borders(self._subjects)):
+
+            def signs(z: Array, gap: Expr = gap) -> Any:
+                return self.evaluate(Tuple(gap), self._centre[:, None] + direction * z)[0] > 0
+
+            scan = np.linspace(-14, 14, 1401)
+            if len(at := np.flatnonzero(np.diff(sides := signs(scan)))):
+                ends = edge(lambda z, s=sides[at], f=signs: f(z) == s, scan[at], scan[at + 1], 36)
+                cuts = np.union1d(cuts, ends[0])
+        nodes, weights = np.polynomial.legendre.leggauss(8)
+        halves = np.diff(cuts)[:, None] / 2
+        z = (cuts[:-1, None] + halves * (1 + nodes)).ravel()
+        return z[None], (halves * weights).ravel() * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
 
     def chance_negative(self, gap: Expr) -> float:
         return float(mpmath.ncdf(self._crossing(gap)[1]))

@@ -10,7 +10,23 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from sympy import Dummy, Expr, Function, Integral, Lambda, S, Symbol, Tuple
+from sympy import (
+    Abs,
+    And,
+    Dummy,
+    Expr,
+    Function,
+    Integral,
+    Lambda,
+    Max,
+    Min,
+    Or,
+    Piecewise,
+    Pow,
+    S,
+    Symbol,
+    Tuple,
+)
 from sympy.core.relational import Relational
 from sympy.core.symbol import Str
 
@@ -223,16 +239,27 @@ class Variance(Covariance):
 
 
 class Probability(Question):
-    """The chance of an inequality about one normal or lognormal variable."""
+    """The chance of an inequality, or of several that are joined by `&` and `|`."""
 
     notation = r"\mathbb{P}"
+
+    @property
+    def is_one_sided(self) -> bool:
+        """Whether the event is one inequality that no even power or kink folds over."""
+        [event] = self.subjects
+        folds = [x for x in event.atoms(Pow) if x.exp.is_even] + [*event.atoms(Abs, Max, Min)]
+        return not isinstance(event, And | Or) and not any(map(random_values, folds))
+
+    @property
+    def indicator(self) -> Expr:
+        return Piecewise((1, self.subjects[0]), (0, True))
 
     @property
     def sides(self) -> tuple[Expr, Expr]:
         """The smaller and the larger side."""
         [event] = self.subjects
         if not isinstance(event, Relational) or not hasattr(event, "lts"):
-            raise DeclarationError(f"Probability takes one inequality, not {event}.")
+            raise DeclarationError(f"Probability takes inequalities, not {event}.")
         return event.lts, event.gts
 
 
