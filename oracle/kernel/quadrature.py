@@ -52,7 +52,8 @@ def integrated(formula: sp.Expr, at: Mapping[Any, Any]) -> float:
     from scipy.integrate import quad
 
     first, last = sorted([low, high])
-    grid = np.sinh(np.linspace(*np.arcsinh(np.clip([first, last], -1e6, 1e6)), 2000))
+    reach = np.arcsinh(np.clip([first, last], -1e6, 1e6))
+    grid = np.sinh(np.linspace(reach[0], reach[1], 2000))
     kinks = [function_of(gap, [x], at) for gap in borders(body) if is_plain and gap.has(x)]
     cuts = sorted({first, last, *(root for gap in kinks for root in all_roots(gap, grid))})
 

@@ -57,8 +57,8 @@ class OptimumQuestion(Problem):
                 return self.solved is not None
         if (self.slopes and self.programme.has_kinks) or self.thresholds or self.alternatives:
             raise SolverError(
-                f"No closed form was found for {self.id}, and thresholds, alternatives and slopes at "
-                "a kink need one. Leave them out, or state an alternative as its own case."
+                f"No closed form was found for {self.id}, and thresholds, alternatives and "
+                "slopes at a kink need one. Leave them out, or state each problem as its own case."
             )
         self.closed_form = False
         self.symbolic_method = (

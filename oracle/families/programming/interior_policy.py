@@ -137,7 +137,7 @@ class InteriorPolicy(Uncertain):
     def _problem(self, p: Values, points: int) -> tuple[Problem, list[Vector], int]:
         case, (shocks, P, count) = self.case, self._shocks(p, points)
         outcome = self._compiled([case.reward, self._law], p, shocks)
-        positive = [bool(u.is_positive) for u in case.controls]
+        positive = [bool(u.is_nonnegative) for u in case.controls]
         problem = Problem(outcome, positive, evaluate(case.discount, p), P, p[self.state.name])
         if case.horizon is None:
             return problem, shocks, count

@@ -52,7 +52,8 @@ class FiniteSaving(StochasticPolicy):
         return time_iteration.backward(replace(form, P=change(form.P)), self.span(p), dates)
 
     def _fitted(self, p: Values, *problem: Any) -> FittedValues:
-        return fit_backward(*problem[:4], last_date(self.case, p))
+        reward, discount, P, span, _ = problem
+        return fit_backward(reward, discount, P, span, last_date(self.case, p))
 
     def _truncation(self, p: Values) -> float:
         (low, high), rule = self.span(p), self.rule(p)

@@ -21,7 +21,7 @@ from oracle.solvers.equilibrium.model import Agent, Model
 
 #: A number, or an array of trials, for each unknown.
 Trials = dict[sp.Symbol, Any]
-_DEVIATIONS, _FARTHEST, _BESIDE = 200, 40, 2.0**-17
+_FARTHEST, _BESIDE = 40, 2.0**-17
 _TOLERANCE = 1e-7
 
 
@@ -37,7 +37,7 @@ class Search:
 
     #: The numbers of starts that are tried in turn, and the settings of Newton's method.
     starts, step, tolerance, iterations = (48, 240), 1e-7, 1e-10, 70
-    is_damped = True
+    is_damped, deviations = True, 200
 
     def __init__(self, model: Model, values: Mapping[str, Any]) -> None:
         self.model, self.values = model, values
@@ -91,7 +91,7 @@ class Search:
         given = earlier.reshape(len(earlier), -1).T
         ends, is_open = np.full((len(given), self._width), np.nan), np.isfinite(given).all(axis=1)
         for start in (self._usual, -1.5, 2.0):
-            if not is_open.any():
+            if not is_open.any() or np.isfinite(ends).any():
                 break
             rows = np.hstack([np.broadcast_to(start, ends[is_open].shape), given[is_open]])
             found = newton(
@@ -199,9 +199,10 @@ class _Problem:
 
     def __init__(self, agent: Agent, search: Search) -> None:
         self.own, self._completed = agent.choose, search.foreseen
-        self._gradients = search.gradients
+        self._gradients, self._count = search.gradients, search.deviations
         stated = [x for x in agent.subject_to if x is not sp.true]
         self.is_equality = [isinstance(x, sp.Eq) for x in stated]
+        self._restores = bool(stated) if search.is_damped else any(self.is_equality)
         self._is_strict = [isinstance(x, sp.Lt | sp.Gt) for x in stated]
         gaps = [x.rhs - x.lhs if isinstance(x, sp.Le | sp.Lt) else x.lhs - x.rhs for x in stated]
         goal = sp.S(-agent.minimise if agent.maximise is None else agent.maximise)
@@ -235,9 +236,9 @@ class _Problem:
         origin = centre = np.where(positive, np.log(abs(levels)), np.arcsinh(levels))
         # Later rounds close in on the best distant trial, where a second peak may be.
         for radius in (4, 0.3, 0.02):
-            spread = radius * np.geomspace(1, 1e-3 if radius > 1 else 0.1, _DEVIATIONS)[:, None]
-            trials = centre + spread * random.normal(size=(_DEVIATIONS, len(self.own)))
-            if self.is_equality:
+            spread = radius * np.geomspace(1, 1e-3 if radius > 1 else 0.1, self._count)[:, None]
+            trials = centre + spread * random.normal(size=(self._count, len(self.own)))
+            if self._restores:
                 trials = newton(partial(self._restoring, point), trials, iterations=8).point
             at = self._completed(self._moved(point, trials))
             there = self._goal(at)

@@ -34,7 +34,7 @@ class _Leading(Search):
     """The first movers' problems, with all that follows as a function of their choices."""
 
     starts, step, tolerance, iterations = (6, 24), 1e-4, 1e-7, 20
-    is_damped = False  # each trial of a step would be a whole search
+    is_damped, deviations = False, 40  # each trial is a whole search
 
     def __init__(self, model: Model, values: Mapping[str, Any]) -> None:
         chosen = [x for agent in model.leaders for x in agent.choose]

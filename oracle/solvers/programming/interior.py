@@ -216,6 +216,10 @@ def _zero(gains: Callable[[Vector], Vector], start: Vector, tolerance: float) ->
     found = newton(move, rows, tolerance=tolerance**0.5, longest=1, iterations=80, halvings=30)
     if not found.converged.all():
         raise SolverError("at some state, no interior choice is best")
+    units = np.eye(rows.shape[1])
+    bends = (flat(found.point + 1e-6 * units[:, None]) - flat(found.point)).diagonal(0, 0, 2)
+    if (bends > 0).any():
+        raise SolverError("the problem is not concave in each control")
     return found.point.reshape(start.shape)
 
 

@@ -45,8 +45,8 @@ def first_date(
 
     with np.errstate(all="ignore"):
         resting = np.where(is_log, np.log(steady), steady)
-    plan, before, beta = resting[None], np.inf, program.period(p).discount
-    for dates in 2 ** np.arange(6, 14):
+    plan, before, beta = resting[None], np.array(np.inf), program.period(p).discount
+    for dates in (2**power for power in range(6, 14)):
         plan = np.vstack([plan, np.tile(resting, (dates - len(plan), 1))])
         with np.errstate(all="ignore"):
             levels, (reward, *_) = parts(plan := solve_stacked(residuals, plan, is_log))

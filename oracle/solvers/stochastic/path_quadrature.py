@@ -281,8 +281,8 @@ class _Paths:
 
             scan = np.linspace(-14, 14, 1401)
             if len(at := np.flatnonzero(np.diff(sides := signs(scan)))):
-                ends = edge(lambda z, s=sides[at], f=signs: f(z) == s, scan[at], scan[at + 1], 36)
-                cuts = np.union1d(cuts, ends[0])
+                low, high = np.where(sides[at], scan[[at, at + 1]], scan[[at + 1, at]])
+                cuts = np.union1d(cuts, edge(signs, low, high, 36)[0])
         nodes, weights = np.polynomial.legendre.leggauss(8)
         halves = np.diff(cuts)[:, None] / 2
         z = (cuts[:-1, None] + halves * (1 + nodes)).ravel()

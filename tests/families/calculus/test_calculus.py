@@ -5,7 +5,7 @@ import sympy as sp
 
 import oracle
 from oracle.case import Output, real, unknowns
-from oracle.errors import DomainError, SolverError
+from oracle.errors import DomainError
 from oracle.families import Calculus, ImplicitFunction
 
 x = real("x", 0.5, draw=(0.1, 0.9))
@@ -45,8 +45,9 @@ def test_a_matrix_that_is_singular_in_its_decimals_has_no_inverse():
 
 def test_an_integral_without_a_closed_form_is_not_passed_off_as_one():
     outputs = {"area": Output("the area", sp.Integral(y**y, (y, 0, x)))}
-    with pytest.raises(SolverError, match="no closed form"):
-        oracle.answer(Calculus("test.tower", statement="Integrate.", outputs=outputs))
+    case = Calculus("test.tower", statement="Integrate.", outputs=outputs)
+    assert oracle.answer(case, x=1).area == pytest.approx(0.7834305107)
+    assert not case.closed_form
 
 
 def test_an_equation_with_two_branches_defines_no_function():

@@ -120,14 +120,14 @@ def test_a_dividend_that_grows_at_a_random_rate():
     ("changes", "message"),
     [
         ({"shocks": {z: [1, 2]}}, "give z a MarkovChain"),
-        ({"shocks": {z: IID("uniform", 0, 1)}}, "only an offer"),
+        ({"shocks": {z: IID("uniform", 0, 1)}, "subject_to": [a_next >= 0]}, "continuous law"),
         ({"subject_to": [c >= 0]}, "takes inequalities"),
         ({"subject_to": [a >= 0]}, "does not limit the choice"),
         ({"subject_to": [c <= h]}, "uses h"),
-        ({"reward": log(c) - h**2}, "one of each"),
+        ({"reward": log(c) - h**2, "subject_to": [a_next >= 0]}, "for one control"),
         ({"reward": log(c) - Abs(c - 1)}, "kink"),
-        ({"law": {a: a + z - c**2}}, "linear in the control"),
-        ({"horizon": 3}, "cannot use horizon="),
+        ({"law": {a: a + z - c**2}, "subject_to": [a_next >= 0]}, "linear in the control"),
+        ({"horizon": 3}, "state its limit in subject_to="),
         ({"accept": z}, "no other unknown"),
     ],
 )

@@ -54,7 +54,7 @@ def test_a_value_that_is_still_random_is_refused():
 
 
 def test_a_process_without_a_linear_equation_has_no_exact_moments():
-    root = ItoProcess("R", 1, diffusion=lambda t, R: sp.sqrt(R))
+    root = ItoProcess("R", 1, diffusion=lambda t, R: sp.cbrt(R))
     with pytest.raises(SolverError, match="No exact law"):
         exact_answer(Variance(root(t)))
 
