@@ -156,6 +156,18 @@ def test_a_bang_bang_control_switches_where_the_costate_is_three():
         stated(OptimalControl, horizon=a, subject_to=[u >= 0], **fields)
 
 
+def test_time_in_a_reward_is_a_state():
+    fields = {"discount_rate": 0, "horizon": a, "start": {z: 0}, "law": {z: u}}
+    with pytest.raises(DeclarationError, match="add a state with the rate 1"):
+        stated(OptimalControl, reward=t * z - u**2, time=t, **fields)
+    fields |= {"law": {z: u, v: 1}, "start": {z: 0, v: 0}}
+    holds(OptimalControl, {"u_initial": 1}, reward=v * z - u**2, **fields)
+
+
+def test_a_finite_plan_starts_from_a_stock_that_is_a_parameter():
+    holds(Bellman, {"c_path": [1, 1]}, reward=log(c), law={k: k - c}, discount=1, horizon=1)
+
+
 def test_a_singular_arc_is_refused():
     fields = {"reward": (1 - q1) * x**0.3, "law": {x: q1 * x**0.3 - x / 10}, "start": {x: 1}}
     with pytest.raises(DomainError, match="rests between its bounds"):
@@ -220,7 +232,8 @@ def test_a_nonlinear_flow_is_integrated():
 def test_slopes_need_no_closed_form():
     holds(DifferenceEquation, {"dx_da": 1 / 3}, law={x: a - log(x) - x**2 / 2 - 0.5})
     peak = {"maximise": a * x - x * log(x) - x**2 / 2, "slopes": {"dx": (x, a), "dV": ("value", a)}}
-    holds(ConstrainedOptimum, {"x": 1, "dx": 0.5, "dV": 1}, closed_form=False, **peak)
+    expected = {"x": 1, "dx": 0.5, "dV": 1}
+    assert verify(holds(ConstrainedOptimum, expected, closed_form=False, trials=1, **peak)).passed
 
 
 def test_an_objective_may_hold_an_integral():

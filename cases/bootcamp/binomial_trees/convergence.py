@@ -69,8 +69,9 @@ pde_limit = TwoRoutes(
         Take the test function $f(t, S) = e^{kt} S^3$, and one step of `dt` years on the tree with
         $u = e^{\sigma\sqrt{dt}}$, $d = 1/u$ and the exact risk-neutral probability for the rate
         $r$. Find the discounted mean of $f$ at $t + dt$, less $f(t, S)$, all divided by `dt`. Find
-        its limit as `dt` shrinks, and relate that to the Black–Scholes equation.
+        its limit as `dt` shrinks.
     """,
+    instructor_note="The limit is the Black–Scholes operator, applied to $f$.",
     parameters=[S.at(1.42, draw=(0.5, 3)), t, k, r, sigma, dt.at(0.01)],
     requires=straddled(r),
     outputs={scheme_residual: "that quotient, at the given dt", limit: "its limit"},

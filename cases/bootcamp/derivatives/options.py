@@ -299,7 +299,7 @@ maturity_ambiguous = ContingentClaim(
         European options with strike $K$ and $T$ years to expiry are valued by Black–Scholes with a
         continuous yield. Find the derivative of the price in $T$: for a call on a share at
         `S_high`, with the yields `q_low` and `q_high`; and for a put with the yield `q_low`, on a
-        share at `S_high` and at `S_low`. Does a longer life always add value?
+        share at `S_high` and at `S_low`.
     """,
     parameters=[
         strike,

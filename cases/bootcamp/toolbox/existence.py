@@ -31,8 +31,8 @@ implicit_function_theorem = ImplicitFunction(
     "bootcamp.implicit-function-theorem",
     source=BOOTCAMP["A"].at("§A.4"),
     statement="""
-        We try the theorem on $y^3 + axy = b$. Find the positive $y$ that solves this equation at
-        $x$, and the slope $dy/dx$ there.""",
+        Find the positive $y$ that solves $y^3 + axy = b$ at the given $x$, and the slope $dy/dx$
+        there.""",
     parameters=[a, b, x],
     equation=Eq(y**3 + a * x * y, b),
     argument=x,

@@ -52,6 +52,11 @@ class ControlStatement(Intertemporal):
         if self.horizon is not sp.oo and not self.start:
             raise DeclarationError(f"{self.id}: a finite horizon needs each state in start=.")
         super().__post_init__()
+        if self.start and symbols_in(self.time) & symbols_in([self.reward, self.law]):
+            raise DeclarationError(
+                f"{self.id}: {self.time} is the date at which the path is read, and does not run "
+                "in the reward or the law. For time there, add a state with the rate 1, from 0."
+            )
         terminal = symbols_in([self.horizon, self.end, self.end_at_least])
         for x in terminal | (symbols_in(self.scrap) - set(self.states)):
             if x.name not in self.specs:

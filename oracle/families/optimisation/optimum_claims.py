@@ -111,10 +111,12 @@ def _matches_differences(case: OptimumQuestion, p: Values, a: Values) -> bool:
         moving = "value" if quantity == "lagrangian" else name_of(quantity)
         level = values[parameter.name]
         step = 1e-5 * (abs(level) or 1.0)
-        low, high = (
-            case.named(*case.solved.best(values | {parameter.name: level + shift})[0])[moving]
-            for shift in (-step, step)
+        moved = (values | {parameter.name: level + shift} for shift in (-step, step))
+        points = (
+            case.solved.best(x)[0] if case.has_formulas else case.search.follow(case.searched(p), x)
+            for x in moved
         )
+        low, high = (case.named(*point)[moving] for point in points)
         if not close(a[name], (high - low) / (2 * step), 1e-4, scale=1e-6 * abs(high) / step):
             return False
     return True

@@ -32,7 +32,8 @@ class Finite(Recursive):
 
     @property
     def initial(self) -> sp.Expr:
-        return self.case.start.get(self.states[0], sp.S.One)
+        state = self.states[0]
+        return self.case.start.get(state, state if state.name in self.case.specs else sp.S.One)
 
 
 class FinitePlan(Finite):
