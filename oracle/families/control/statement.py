@@ -33,10 +33,13 @@ class ControlStatement(Intertemporal):
     end: Mapping[sp.Symbol, Any] = field(default_factory=dict)
     end_at_least: Mapping[sp.Symbol, Any] = field(default_factory=dict)
     scrap: Any = sp.S.Zero
+    subject_to: Sequence[Any] = ()
 
     def __post_init__(self) -> None:
         self.horizon, self.scrap = sp.S(self.horizon), sp.S(self.scrap)
         self.discount_rate, self.time = sp.S(self.discount_rate), sp.S(self.time)
+        if not isinstance(self.subject_to, list | tuple):
+            raise DeclarationError(f"{self.id}: subject_to must be a list, in square brackets.")
         for name in ("end", "end_at_least"):
             ends = getattr(self, name)
             if not isinstance(ends, Mapping) or any(x not in self.law for x in ends):
@@ -49,6 +52,11 @@ class ControlStatement(Intertemporal):
         if self.horizon is not sp.oo and not self.start:
             raise DeclarationError(f"{self.id}: a finite horizon needs each state in start=.")
         super().__post_init__()
+        if self.start and symbols_in(self.time) & symbols_in([self.reward, self.law]):
+            raise DeclarationError(
+                f"{self.id}: {self.time} is the date at which the path is read, and does not run "
+                "in the reward or the law. For time there, add a state with the rate 1, from 0."
+            )
         terminal = symbols_in([self.horizon, self.end, self.end_at_least])
         for x in terminal | (symbols_in(self.scrap) - set(self.states)):
             if x.name not in self.specs:
