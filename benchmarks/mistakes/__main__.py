@@ -36,6 +36,7 @@ PACKS = [HERE / "pack", HERE.parents[1] / "examples" / "first_year"]
 ROWS = [
     "traced to a labelled line",
     "traced to another line (false)",
+    "... with a labelled one shown too",
     "named by a true sentence",
     "given a false sentence",
     "given a sentence not yet judged",
@@ -77,9 +78,11 @@ class Finding:
         """The rows of the summary in which this program counts."""
         right = bool(self.traced or self.verdict)
         unjudged = bool(self.result.mistake) and self.verdict is None
+        shown = {suspect.line for suspect in self.result.suspects}
         holds = [
             self.traced is True,
             self.traced is False,
+            self.traced is False and not shown.isdisjoint(self.program.lines),
             self.verdict is True,
             self.verdict is False,
             unjudged,
