@@ -47,7 +47,10 @@ class _Declared(Aliased):
         own = [x for name, x in given.items() if name not in Case.__dataclass_fields__]
         if has_array_formulas(own) and (family := cls.for_arrays(case_id, given)) is not cls:  # type: ignore[attr-defined]
             return family(*positional, **given)
-        return super().construct(*positional, **without_namesakes(case_id, given))
+        given = without_namesakes(case_id, given)
+        case = super().construct(*positional, **given)
+        case.as_given = given
+        return case
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -97,6 +100,10 @@ class Case(metaclass=_Declared):
     symbolic_method = "Solved exactly with SymPy."
     numeric_method = "Solved again numerically."
     has_two_routes: ClassVar[bool] = True
+    #: Whether it can be solved at any input, as a kit's stored examples cannot.
+    has_key: ClassVar[bool] = True
+    #: The keywords of the declaration, from which grading states nearby problems.
+    as_given: ClassVar[Mapping[str, Any]] = {}
 
     # What a family provides.
 

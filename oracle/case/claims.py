@@ -190,6 +190,8 @@ class Mistake:
 
     One that several cases share can be `optional`. It is then treated as a family's own are, and
     comes after them: a case that cannot show it, or tell it from another, passes over it.
+
+    An `iterative` one is a slip in an iteration, and is named only for code that iterates.
     """
 
     sentence: str
@@ -197,6 +199,7 @@ class Mistake:
     inputs: Mapping[Any, Any] | None = field(default=None, kw_only=True)
     recognise: Callable[[Values, Values, Values], bool] | None = field(default=None, kw_only=True)
     optional: bool = field(default=False, kw_only=True)
+    iterative: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if (self.wrong is None) == (self.inputs is None):

@@ -66,7 +66,10 @@ class Reference(Case):
             raise DeclarationError(f"The function of {self.id} does not fit: {mismatch}.") from None
 
     def solve_exactly(self, p: Values) -> Mapping[Any, Any]:
-        p = self.inputs(to_numbers(p))
+        return self.called_at(self.inputs(to_numbers(p)))
+
+    def called_at(self, p: Values) -> Mapping[Any, Any]:
+        """Return the function's outputs by name, at an input that need not be valid."""
         try:
             with seeded(0):  # a key that is simulated must still be the same in every run
                 value = self._binding.call(self.function, {name: copy(p[name]) for name in p})

@@ -1,15 +1,15 @@
 """Why an answer is wrong: the known mistake that it matches, and the properties that it breaks."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import combinations, islice
+from itertools import islice
 
 import numpy as np
 
-from oracle.case import Mistake, Number, Property, Values
+from oracle.case import Mistake, Property, Values
 from oracle.case.kinds.kind import Tolerance
 from oracle.grading.judging import Attempt, wrong_outputs
 from oracle.grading.key import ProblemKey
@@ -22,18 +22,28 @@ NEAR = 0.01
 ROUGH = 3e-3
 
 
-def known_mistake(key: ProblemKey, attempts: Sequence[Attempt]) -> Mistake | None:
-    """The mistake that accounts for most of the wrong outputs; of equals, the first declared."""
-    best, best_fit = None, (0, 0)
+def known_mistakes(
+    key: ProblemKey, attempts: Sequence[Attempt], iterates: Callable[[], bool] = lambda: True
+) -> list[Mistake]:
+    """Return the mistakes that account for most of the wrong outputs, the author's first.
+
+    `iterates` tells whether the student's method is an iteration.
+    """
     # A mistake that was solved numerically is matched only roughly, so exact matches come first.
     for roughly in (False, True):
-        for mistake in key.case.all_mistakes:
-            fit = _Match(key, mistake, roughly).fit(attempts)
-            if fit[0] and (best is None or fit > best_fit):
-                best, best_fit = mistake, fit
-        if best:
-            break
-    return best
+        fits = {x: _Match(key, x, roughly, is_thorough=True).fit(attempts) for x in key.case.all_mistakes}
+        fits = {x: fit for x, fit in fits.items() if fit[0] and (not x.iterative or iterates())}
+        if best := [x for x in fits if fits[x] == max(fits.values())]:
+            # A family's sentence for the same answers is the author's in other words.
+            own = key.case.mistakes
+            return [x for x in best if (x in own, x.optional) == (best[0] in own, best[0].optional)]
+    return []
+
+
+def alternatives(mistakes: Sequence[Mistake]) -> list[str]:
+    """A sentence on a second mistake, where the answers cannot tell it from the first."""
+    others = [x.sentence for x in mistakes if x.sentence != mistakes[0].sentence]
+    return [f"Another slip gives the same answers. {sentence}" for sentence in others[:1]]
 
 
 def explains_exactly(key: ProblemKey, name: str, attempts: Sequence[Attempt]) -> bool:
@@ -48,6 +58,8 @@ class _Match:
     key: ProblemKey
     mistake: Mistake
     roughly: bool = False
+    #: Whether a mistake that is quick to compute is compared on every input.
+    is_thorough: bool = False
 
     def fit(self, attempts: Sequence[Attempt]) -> tuple[int, int]:
         """How many outputs the mistake explains, and minus how many right ones it would spoil."""
@@ -67,12 +79,14 @@ class _Match:
     def explains(self, name: str, attempts: Sequence[Attempt]) -> bool:
         readable = [attempt for attempt in attempts if name in attempt.values]
         matches = 0
-        for attempt in [x for x in readable if name in x.wrong][:FAILURES_COMPARED]:
+        is_quick = self.is_thorough and self.key.case.closed_form and not self.key.case.random
+        most = (None, None) if is_quick and not self.mistake.iterative else (FAILURES_COMPARED, PASSES_COMPARED)
+        for attempt in [x for x in readable if name in x.wrong][: most[0]]:
             agrees = self._agrees(name, attempt)
             if agrees is False:
                 return False
             matches += bool(agrees)
-        passes = [x for x in readable if name not in x.wrong][:PASSES_COMPARED]
+        passes = [x for x in readable if name not in x.wrong][: most[1]]
         return matches > 0 and all(self._agrees(name, x) is not False for x in passes)
 
     def _agrees(self, name: str, attempt: Attempt) -> bool | None:
@@ -126,23 +140,6 @@ def remarks(key: ProblemKey, attempt: Attempt) -> list[str]:
         with suppress(Exception), np.errstate(all="ignore"):
             return list(key.case.remarks(attempt.example.p, Values(attempt.values)))
     return []
-
-
-def exchanged(key: ProblemKey, attempts: Sequence[Attempt]) -> list[str]:
-    """A sentence, if two outputs each hold the other's value."""
-
-    def holds(place: str, name: str, attempt: Attempt) -> bool:
-        kind, example = key.kinds[name], attempt.example
-        return place in attempt.values and kind.same(
-            attempt.values[place], example.answer[name], example.tolerances[name]
-        )
-
-    numbers = [name for name in wrong_outputs(key, attempts) if type(key.kinds[name]) is Number]
-    return [
-        f"{one} and {other} have changed places: the order is {', '.join(key.kinds)}."
-        for one, other in combinations(numbers, 2)
-        if all(holds(one, other, x) and holds(other, one, x) for x in attempts)
-    ]
 
 
 def near_miss(key: ProblemKey, attempts: Sequence[Attempt]) -> list[str]:

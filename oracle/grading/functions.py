@@ -1,5 +1,7 @@
 """Grading a student's function on one problem."""
 
+from functools import cache, partial
+
 from oracle.case.values import to_json
 from oracle.grading import diagnosis
 from oracle.grading.judging import answers_digest, side_by_side, summary
@@ -8,7 +10,8 @@ from oracle.grading.readings import Readings, wanted
 from oracle.grading.results import ProblemResult
 from oracle.grading.shrinking import simplest
 from oracle.grading.trials import Ask, Trial, best_reading, run
-from oracle.sandbox import Batch
+from oracle.sandbox import Batch, Call
+from oracle.sandbox.iteration import ITERATES
 
 
 def grade_function(key: ProblemKey, ask: Ask, *, explains: bool = True) -> ProblemResult:
@@ -46,7 +49,7 @@ def _tells_nothing(trial: Trial) -> bool:
     """Whether nothing in the answers shows that the arguments reached their places."""
     useless = sum(len(x.wrong) == len(trial.key.kinds) for x in trial.attempts)
     is_lost = len(trial.wrong) == len(trial.key.kinds) and 2 * useless > len(trial.attempts)
-    return is_lost and not diagnosis.known_mistake(trial.key, trial.attempts)
+    return is_lost and not diagnosis.known_mistakes(trial.key, trial.attempts)
 
 
 def _result(trial: Trial, notes: list[str], explains: bool) -> ProblemResult:
@@ -62,13 +65,12 @@ def _result(trial: Trial, notes: list[str], explains: bool) -> ProblemResult:
     # Each further statistical test would be one more chance of a false alarm.
     if explains and len(attempts) > 1 and not (key.case.random or shown.is_pooled):
         shown = simplest(key, shown, trial.at)
-    mistake = diagnosis.known_mistake(key, attempts)
+    listed = diagnosis.known_mistakes(key, attempts, cache(lambda: not explains or _iterates(trial)))
+    mistake = listed[0].sentence if listed else None
     advice = [f"{name} {flaw}." for name, flaw in shown.flaws.items()]
     if explains:
-        if not mistake:
-            advice += diagnosis.exchanged(key, attempts) or diagnosis.near_miss(
-                key, [*attempts, shown]
-            )
+        mistake = mistake or _explanation(trial)
+        advice += diagnosis.alternatives(listed) if mistake else diagnosis.near_miss(key, [*attempts, shown])
         advice += [*diagnosis.broken_properties(key, shown), *diagnosis.remarks(key, shown)]
     total = len(key.examples)
     count = f"Wrong on {len(failures)} of {total} inputs. " if total > 1 else ""
@@ -79,10 +81,23 @@ def _result(trial: Trial, notes: list[str], explains: bool) -> ProblemResult:
         right=len(key.kinds) - len(wrong),
         advice=[*advice, *notes],
         counterexample=to_json(shown.example.p),
-        mistake=mistake and mistake.sentence,
+        mistake=mistake,
         outputs=rows,
         answers_digest=answers_digest(attempts, wrong),
     )
+
+
+def _explanation(trial: Trial) -> str | None:
+    from oracle.grading.nearby.explanation import explanation
+    from oracle.grading.nearby.ignored import unread
+
+    key, attempts = trial.key, trial.attempts
+    return explanation(key, attempts, partial(unread, key, attempts, trial.ask))
+
+
+def _iterates(trial: Trial) -> bool:
+    outcomes = trial.ask([Call(ITERATES)], trial.key.timeout).outcomes
+    return any(outcome.value is True for outcome in outcomes)
 
 
 def _unfinished(key: ProblemKey, ask: Ask, batch: Batch) -> ProblemResult:

@@ -103,6 +103,8 @@ class SelfCheckCase(Case):
 
     answers: Mapping[str, Values]
 
+    has_key = False
+
     def solve_instead(self, p: Values) -> Values:
         if identity(p) not in self.answers:
             raise OracleError("The self-check has no answer at this input.")

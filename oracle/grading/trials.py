@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from oracle.grading import noise
-from oracle.grading.diagnosis import known_mistake
+from oracle.grading.diagnosis import known_mistakes
 from oracle.grading.judging import Attempt, judge, wrong_outputs
 from oracle.grading.key import Example, ProblemKey
 from oracle.grading.readings import Reading, Readings
@@ -81,7 +81,7 @@ def best_reading(first: Trial, ask: Ask, readings: Readings) -> tuple[Trial, Rea
             break
     least = min(len(trial.wrong) for trial, _ in found)
     best = [x for x in found if len(x[0].wrong) == least]
-    named = (x for x in best if least and len(best) > 1 and known_mistake(key, x[0].attempts))
+    named = (x for x in best if least and len(best) > 1 and known_mistakes(key, x[0].attempts))
     return next(named, best[0])
 
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .global_state import LONG_TURN, SHORT_TURN, seeded, silenced
+from .iteration import ITERATES, iterates
 from .messages import describe
 from .plain import Probe, from_plain, to_plain
 from .signatures import Binding, Signature, SignatureError, bind
@@ -77,6 +78,8 @@ class Caller:
 
     def call(self, request: Call) -> tuple[Any, str | None, Any]:
         """Return the fields of an `Outcome`, as JSON data."""
+        if request.arguments.keys() == ITERATES.keys():
+            return iterates(self._function), None, None
         is_first = not self._bindings
         try:
             binding = self._binding(request)

@@ -183,11 +183,13 @@ class OnGrids:
                 NEVER_UPDATED,
                 partial(self._after, 1),
                 recognise=lambda p, a, key: self._sweeps_behind(p, a) == 1,
+                iterative=True,
             ),
             Mistake(
                 STOPPED_EARLY,
                 partial(self._after, 5),
                 recognise=lambda p, a, key: (self._sweeps_behind(p, a) or 0) > 1,
+                iterative=True,
             ),
         ]
 

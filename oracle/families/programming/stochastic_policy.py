@@ -417,8 +417,8 @@ class StochasticPolicy(Uncertain):
         beliefs = wrong_beliefs(self.case.shocks).items()
         found = [Mistake(text, answers(partial(believing, change))) for text, change in beliefs]
         if all(self._parts[name][0] != "value" for name in self.asked):
-            found.insert(0, Mistake(early, answers(self._stopped_early)))
-        return [*found, Mistake(NEVER_UPDATED, answers(first_sweep))]
+            found.insert(0, Mistake(early, answers(self._stopped_early), iterative=True))
+        return [*found, Mistake(NEVER_UPDATED, answers(first_sweep), iterative=True)]
 
     def _draw(self, axes: Any, p: Values, _: Values) -> None:
         states = np.linspace(*self._compared(p), 200)

@@ -206,6 +206,7 @@ class Stopping(Uncertain):
                 "The iteration stopped before it converged: keep sweeping until the values no "
                 "longer change, rather than for 25 sweeps or so.",
                 lambda p, _: self._iterated(p, 25),
+                iterative=True,
             ),
             Mistake(
                 "Rejecting earns nothing in your solution: add its reward to what follows.",

@@ -104,7 +104,7 @@ class Sweeps(Recursive):
 
     def mistakes(self) -> Sequence[Mistake]:
         mistakes = [
-            Mistake(NEVER_UPDATED, lambda p, a: self._stalled(p, [1])[0]),
+            Mistake(NEVER_UPDATED, lambda p, a: self._stalled(p, [1])[0], iterative=True),
             Mistake(
                 "Next period's capital is chosen among the grid points only: let it lie between "
                 "them, and interpolate the value function there.",
@@ -113,7 +113,7 @@ class Sweeps(Recursive):
         ]
         if self.case.horizon is None:
             early = Mistake(
-                STOPPED_EARLY, lambda p, a: self._stalled(p, [5])[0], recognise=self._stopped_early
+                STOPPED_EARLY, lambda p, a: self._stalled(p, [5])[0], recognise=self._stopped_early, iterative=True
             )
             mistakes.append(early)
         return mistakes

@@ -1,0 +1,90 @@
+"""The sentence that tells a student which problem they solved."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from oracle.grading.judging import Attempt, wrong_outputs
+from oracle.grading.key import ProblemKey
+from oracle.grading.nearby.changes import described
+from oracle.grading.nearby.problems import nearby
+from oracle.grading.nearby.search import Fit, fits
+from oracle.sandbox.global_state import silenced
+
+#: Returns, for each of some outputs, the parameters that it needs and does not depend on.
+Unread = Callable[[Sequence[str]], Mapping[str, Sequence[str]]]
+
+_MOST_OFFERED, _MOST_SENTENCES, _MOST_NAMED = 2, 3, 3
+
+
+def explanation(key: ProblemKey, attempts: Sequence[Attempt], unread: Unread) -> str | None:
+    """Return what accounts for the wrong outputs, together or else one by one, if anything does."""
+    wrong = [x for x in wrong_outputs(key, attempts) if any(x in y.values and x in y.wrong for y in attempts)]
+    if not wrong:
+        return None
+
+    def clause(outputs: Sequence[str]) -> str | None:
+        # An estimate has no one value for a nearby problem to reproduce.
+        return None if key.case.random else _clause(key, fits(key, attempts, outputs, key.case.has_key))
+
+    with np.errstate(all="ignore"), silenced():
+        whole = clause(wrong)
+        said = {x: whole or (clause([x]) if len(wrong) > 1 else None) for x in wrong}
+        if key.case.has_key and (left := [x for x in wrong if not said[x]]):
+            said |= {x: _independence(key, names) for x, names in unread(left).items() if names}
+    groups = {text: [x for x in said if said[x] == text] for text in said.values() if text}
+    sentences = [_sentence(key, outputs, text) for text, outputs in groups.items()]
+    return " ".join(sentences[:_MOST_SENTENCES]) or None
+
+
+def _sentence(key: ProblemKey, outputs: Sequence[str], clause: str) -> str:
+    if not clause.startswith(("is ", "fits ", "does ")):
+        return f"{clause}."
+    if len(outputs) == len(key.kinds):
+        return f"Your answer {clause}."
+    return f"Your {'answer for ' if len(outputs) > 1 else ''}{_listed(outputs)} {clause}."
+
+
+def _clause(key: ProblemKey, found: Sequence[Fit]) -> str | None:
+    """Return what completes "Your answer ...", or for exchanged outputs a sentence of its own."""
+    if not found:
+        return None
+    if exchange := next((x for x in found if x.route[:1] and x.route[0].is_exchange), None):
+        return exchange.route[0].words
+    for fit in found:
+        # Whichever of the others is the slip, this much is true.
+        if fit.route and all(x.level is not None and x.about[0] in nearby(key).varying for x in fit.route):
+            clause = _independence(key, [x.about[0] for x in fit.route])
+            levels = _listed([f"{x.about[0]} = {x.level:g}" for x in fit.route])
+            return clause if len(found) > 1 or fit.is_scaled else f"{clause}. It would be right for {levels}"
+    offers = list(dict.fromkeys(map(_offer, found)))
+    if len(offers) <= _MOST_OFFERED:
+        return ". Equally, it ".join(offers)
+    parts = [[name for x in fit.route for name in x.about] for fit in found]
+    shared = [x for x in parts[0] if all(x in part for part in parts)]
+    names = shared or list(dict.fromkeys(x for part in parts for x in part))
+    if not 0 < len(names) <= _MOST_NAMED:
+        return None
+    said = [described(key.case, x) if x in key.case.specs else x for x in names]
+    return f"fits several problems that differ from this one in {_listed(said, 'and' if shared else 'or')}"
+
+
+def _offer(fit: Fit) -> str:
+    given = [x.words for x in fit.route if not x.outputs]
+    clauses = [f"fits a different problem, with {', and with '.join(given)}"] if given else []
+    for x in fit.route:
+        if x.outputs:
+            clauses.append(x.words if x.is_exchange else f"is {x.words}")
+    if fit.is_scaled:
+        clauses.append("is off by a constant factor")
+    return ", and ".join(clauses)
+
+
+def _independence(key: ProblemKey, names: Sequence[str]) -> str:
+    if len(names) == 1:
+        return f"does not depend on {described(key.case, names[0], '{}, {}')}"
+    return f"does not depend on {_listed([described(key.case, x) for x in names], 'or')}"
+
+
+def _listed(items: Sequence[str], last: str = "and") -> str:
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else items[0]

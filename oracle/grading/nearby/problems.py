@@ -1,0 +1,275 @@
+"""The problems near one problem, and their answers, each found once for the whole class."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from oracle.case import Case, Direction, Kind, Unordered, Values
+from oracle.case.curve import Curve
+from oracle.case.evaluation import evaluation
+from oracle.case.kinds.kind import Tolerance
+from oracle.case.values import by_name
+from oracle.errors import OracleError
+from oracle.families.general import Reference
+from oracle.grading.key import Example, ProblemKey
+from oracle.grading.nearby import changes
+from oracle.grading.nearby.changes import Change
+from oracle.grading.nearby.work import Steps, TooMuchWork
+from oracle.kernel.precision import exact_work
+
+#: The changes that lead to one nearby problem.
+Route = tuple[Change, ...]
+
+#: How many problems one stage may hold, where the key is a formula or a function of few steps.
+_MOST_QUICK, _FEW_STEPS = 2000, 1000
+#: Any other key gets so many for each input of the problem, since a slow one has few inputs.
+_PER_INPUT, _LEAST = 2, 40
+_MOST_RESTATED = 40
+#: A nearby problem that has an answer takes about as many steps as the problem itself.
+_PATIENCE, _SPARE_STEPS = 3, 2000
+
+
+def nearby(key: ProblemKey) -> "Nearby":
+    return vars(key).get("_nearby") or vars(key).setdefault("_nearby", Nearby(key))
+
+
+def numbers(kind: Kind, value: Any) -> np.ndarray | None:
+    """Return an answer as an array, or None if arithmetic on it has no meaning."""
+    if isinstance(kind, Direction) or isinstance(value, Mapping | str | bool | None):
+        return None
+    with suppress(TypeError, ValueError):
+        found = np.squeeze(value.values if isinstance(value, Curve) else value)
+        if found.dtype.kind in "ifc" and found.size:
+            return np.sort(found, None) if isinstance(kind, Unordered) else found * 1.0
+    return None
+
+
+def size(kind: Kind, value: Any) -> float:
+    """Return a magnitude by which answers are screened, or NaN where there is no answer."""
+    if isinstance(value, float):
+        return abs(value)
+    found = value if isinstance(value, np.ndarray | np.generic) else numbers(kind, value)
+    if found is None or isinstance(kind, Direction):
+        return kind.size(value)
+    return float(np.abs(found).max())
+
+
+class Nearby:
+    """Lists nearby problems in stages, and solves them as they are asked for."""
+
+    def __init__(self, key: ProblemKey) -> None:
+        self._key, self._case = key, key.case
+        self._file = self._case.origin[0]
+        if isinstance(self._case, Reference) and hasattr(self._case.function, "__code__"):
+            self._file = self._case.function.__code__.co_filename
+        self._solved: dict[tuple[Route, Example], Mapping[str, Any]] = {}
+        self._restated: dict[Change, Case] = {}
+        self._sizes: dict[str, np.ndarray] = {}
+
+    @cached_property
+    def varying(self) -> list[str]:
+        """The parameters that are not the same at every input."""
+        first, *others = self._key.inputs
+        return [x for x in first if any(not np.array_equal(first[x], p[x]) for p in others)]
+
+    @cached_property
+    def pivots(self) -> list[Example]:
+        """The two inputs on which every problem is screened: those with least that is special."""
+
+        def plainness(example: Example) -> tuple[int, int]:
+            kinds = self._key.kinds.items()
+            sizes = [size(kind, example.answer[name]) for name, kind in kinds]
+            small = sum(x < 0.05 * y.typical for x, y in zip(sizes, self._key.scales.values(), strict=True))
+            values = [abs(x) for x in example.p.values() if not np.ndim(x)]
+            return small, len(values) - len(set(values) - {0, 0.5, 1, 2})
+
+        return sorted(self._key.examples[::-1], key=plainness)[:2]
+
+    def another(self, name: str, value: Any) -> Any:
+        """Return a parameter's value at another input, or this one if none has the same shape."""
+        values = (p[name] for p in self._key.inputs[::-1] if np.shape(p[name]) == np.shape(value))
+        return next((x for x in values if not np.array_equal(x, value)), value)
+
+    @cached_property
+    def needed(self) -> dict[str, set[str]]:
+        """For each output, the parameters that plainly move it at one of a few inputs."""
+        key, found = self._key, {name: set[str]() for name in self._key.kinds}
+        examples = [*self.pivots, *key.examples[:: 1 if self._is_quick else 20]]
+        for x in self.varying:
+            moved = Change("", (x,), lambda p, x=x: {x: self.another(x, p[x])})  # type: ignore[misc]
+            for example in examples:
+                if all(x in names for names in found.values()):
+                    break
+                for name, value in self.answer((moved,), example).items():
+                    if name in found and self._differs(name, value, example):
+                        with suppress(OracleError):
+                            self._case.inputs({**example.p, x: self.another(x, example.p[x])})
+                            found[name].add(x)
+        return found
+
+    def _differs(self, name: str, value: Any, example: Example) -> bool:
+        own = example.tolerances[name]
+        wide = Tolerance(max(10 * own.rtol, 1e-3), 10 * own.atol)
+        with suppress(Exception):
+            return not self._key.kinds[name].same(value, example.answer[name], wide)
+        return False
+
+    # The stages.
+
+    @cached_property
+    def as_stated(self) -> list[Route]:
+        return [()]
+
+    @cached_property
+    def layouts(self) -> list[Route]:
+        return [(x,) for x in changes.of_layout(self._case, list(self._key.kinds))]
+
+    @cached_property
+    def parameters(self) -> list[Route]:
+        return [(x,) for x in changes.of_parameters(self._case, self._key.inputs[0])[: self.most]]
+
+    @cached_property
+    def results(self) -> list[Route]:
+        scalars = [x for x in self.varying if not np.ndim(self._key.inputs[0][x])]
+        return [(x,) for x in changes.of_results(self._case, scalars)]
+
+    @cached_property
+    def statements(self) -> list[Route]:
+        return [(x,) for x in changes.of_statement(self._case)[:_MOST_RESTATED]]
+
+    @cached_property
+    def singles(self) -> list[Route]:
+        return [x for x in (*self.parameters, *self.statements) if x[0].is_common]
+
+    @cached_property
+    def with_layouts(self) -> list[Route]:
+        return list(islice((x + y for y in self.layouts for x in self.singles), _MOST_QUICK))
+
+    @cached_property
+    def pairs(self) -> list[Route]:
+        common = [x for (x,) in self.parameters if x.is_common]
+        # Each change is paired with those before it, so that a cut falls on the least likely.
+        found = ((x, y) for i, y in enumerate(common) for x in common[:i])
+        return list(islice(((x, y) for x, y in found if not {*x.about} & {*y.about}), self.most))
+
+    def sizes(self, stage: str) -> np.ndarray:
+        """Return the sizes of a stage's answers, by problem, pivot and output."""
+        if stage not in self._sizes:
+            routes, kinds = getattr(self, stage), self._key.kinds
+            table = np.full((len(routes), len(self.pivots), len(kinds)), np.nan)
+            for row, route in enumerate(routes):
+                for column, pivot in enumerate(self.pivots[: 1 if stage == "pairs" else None]):
+                    if not (found := self.answer(route, pivot)):
+                        break
+                    table[row, column] = [
+                        size(kinds[x], found[x]) if x in found else np.nan for x in kinds
+                    ]
+            self._sizes[stage] = table
+        return self._sizes[stage]
+
+    # Their answers.
+
+    def answer(self, route: Route, example: Example) -> Mapping[str, Any]:
+        """Return the outputs that a nearby problem has at an input, which may be none.
+
+        After a change of `outputs`, they are bare arrays.
+        """
+        if not route:
+            return example.answer
+        if (route, example) not in self._solved:
+            found: Mapping[str, Any] = {}
+            with suppress(Exception, TooMuchWork):
+                solve = self._rearranged if route[-1].outputs else self._solution
+                found = solve(route, example)
+            self._solved[route, example] = found
+        return self._solved[route, example]
+
+    @cached_property
+    def most(self) -> int:
+        """How many problems may be solved for one stage."""
+        return _MOST_QUICK if self._is_quick else max(_PER_INPUT * len(self._key.inputs), _LEAST)
+
+    @cached_property
+    def _is_formula(self) -> bool:
+        formulas = evaluation(self._case).formulas
+        return len(formulas) == len(self._case.outputs) and self._case.formulas_suffice()
+
+    @cached_property
+    def _is_quick(self) -> bool:
+        return self._is_formula or (isinstance(self._case, Reference) and self._steps < _FEW_STEPS)
+
+    @cached_property
+    def _steps(self) -> int:
+        """The steps that the key takes. The input is new, so that no memory of it shortens them."""
+        p = self.pivots[0].p
+        moved = {x: p[x] * (1 - 1e-9) for x in p if isinstance(p[x], float)}
+        return self._counted(lambda: self._key_at(self._case.unchecked({**p, **moved})))
+
+    @cached_property
+    def _numeric_steps(self) -> int:
+        case = self._with({})
+        return self._counted(lambda: evaluation(case).numeric(self.pivots[0].p))
+
+    def _counted(self, solve: Callable[[], Any]) -> int:
+        steps = Steps(self._file)
+        with suppress(Exception), steps.counting():
+            solve()
+        return steps.count
+
+    @contextmanager
+    def _limited(self, usual: int) -> Iterator[None]:
+        with Steps(self._file, _PATIENCE * usual + _SPARE_STEPS).counting():
+            yield
+
+    def _rearranged(self, route: Route, example: Example) -> dict[str, Any]:
+        change, before = route[-1].outputs, self.answer(route[:-1], example)
+        assert change
+        arrays = {x: numbers(self._case.outputs[x].kind, before[x]) for x in before}
+        arrays, found = {name: x for name, x in arrays.items() if x is not None}, {}
+        for name in self._key.kinds:
+            with suppress(KeyError):
+                found[name] = change(name, arrays, example.p)
+        return {name: x for name, x in found.items() if not np.isnan(x).any()}
+
+    def _solution(self, route: Route, example: Example) -> dict[str, Any]:
+        p = example.p
+        if route[0].fields:
+            if route[0] not in self._restated:
+                self._restated[route[0]] = self._with(route[0].fields)
+            # The second route is used because algebra can be bounded by nothing but time.
+            with self._limited(self._numeric_steps):
+                found = evaluation(self._restated[route[0]]).numeric(p)
+        else:
+            new = {k: x for change in route if change.inputs for k, x in change.inputs(p).items()}
+            if not all(self._may_take(name, x) for name, x in new.items()):
+                return {}
+            changed = self._case.unchecked({**p, **new})
+            if self._is_formula:
+                found = self._key_at(changed)
+            else:
+                with self._limited(self._steps):
+                    found = self._key_at(changed)
+        return {name: x.kind.adopt(found[name], p) for name, x in self._case.outputs.items()}
+
+    def _may_take(self, name: str, value: Any) -> bool:
+        """Whether a value is worth trying. A student's formula knows no domain; a solver does."""
+        if np.iscomplexobj(value) or not np.isfinite(value).all():
+            return False
+        domain = self._case.specs[name].domain
+        return self._is_quick or bool(np.all((domain.low <= value) & (value <= domain.high)))
+
+    def _key_at(self, p: Values) -> Mapping[str, Any]:
+        if isinstance(self._case, Reference):
+            return by_name(self._case.called_at(p))
+        return evaluation(self._case).symbolic(p)
+
+    def _with(self, fields: Mapping[str, Any]) -> Case:
+        case = self._case
+        given = {**case.as_given, **fields, "parameters": case.parameters}
+        given = {name: x for name, x in given.items() if x is not None and name != "id"}
+        with exact_work:
+            return type(case)(case.id, **given)

@@ -1,0 +1,172 @@
+"""Searching the nearby problems for those whose answers are the student's on every input."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from oracle.case import Array, Unordered
+from oracle.case.kinds.kind import Tolerance
+from oracle.grading.diagnosis import NEAR
+from oracle.grading.judging import Attempt
+from oracle.grading.key import ProblemKey
+from oracle.grading.nearby.problems import Route, nearby, numbers, size
+
+#: The stages in their order, each with whether a constant factor is fitted to it.
+_STAGES = (
+    ("layouts", False),
+    ("as_stated", True),
+    ("parameters", False),
+    ("results", False),
+    ("statements", False),
+    ("with_layouts", False),
+    ("singles", True),
+    ("pairs", False),
+)
+#: A kit has no key, so it can only rearrange the answers that it holds.
+_WITHOUT_KEY = ("layouts", "as_stated", "results")
+#: One number is too little evidence for a factor or for two changes.
+_FOR_ONE_INPUT = ("layouts", "parameters", "statements")
+#: What a solver's noise or rounding may add to the answer of a nearby problem.
+_NOISE = 2e-3
+#: How much nearer to that answer than to the key the student's has to be.
+_NEARER = 10
+_MOST_COMPARED = 12
+_ARRAY = Array()
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A nearby problem whose answers, perhaps times a constant, are the student's."""
+
+    route: Route
+    is_scaled: bool
+
+
+def fits(
+    key: ProblemKey, attempts: Sequence[Attempt], outputs: Sequence[str], has_key: bool
+) -> list[Fit]:
+    """Return the simplest problems that give these outputs, where several are equally good."""
+    search = _Search(key, attempts, outputs)
+    for stage, is_scaled in _STAGES:
+        if search.may_try(stage) and (has_key or stage in _WITHOUT_KEY):
+            if found := search.best(stage, is_scaled):
+                return found
+    return []
+
+
+class _Search:
+    def __init__(self, key: ProblemKey, attempts: Sequence[Attempt], outputs: Sequence[str]) -> None:
+        self._key, self._outputs, self._nearby = key, outputs, nearby(key)
+        # Failures come first, since most problems that pass the screen fall at the first of them.
+        self._attempts = sorted(attempts, key=lambda x: not {*x.wrong} & {*outputs})
+        self._columns = [list(key.kinds).index(name) for name in outputs]
+        own = {x.example: x.values for x in attempts}
+        self._sizes = np.array(
+            [[self._size(name, own.get(x, {})) for name in outputs] for x in self._nearby.pivots]
+        )
+        self._distinct = {self._size(name, x.values) for x in attempts[:20] for name in outputs[:1]}
+        for name in outputs[1:]:
+            sizes = {self._size(name, x.values) for x in attempts[:20]}
+            self._distinct = max(self._distinct, sizes, key=len)
+        self._distinct = {x for x in self._distinct if np.isfinite(x)}
+
+    def may_try(self, stage: str) -> bool:
+        """Whether the answers hold enough evidence that a match at this stage is no accident."""
+        if len(self._distinct) > 2 or stage == "layouts":
+            return True
+        has_digits = any(float(f"{x:.3g}") != float(f"{x:.12g}") for x in self._distinct)
+        return has_digits and not self._nearby.varying and stage in _FOR_ONE_INPUT
+
+    def best(self, stage: str, is_scaled: bool) -> list[Fit]:
+        ranked: dict[Any, list[Fit]] = {}
+        for route in self._screened(stage, is_scaled):
+            for is_noisy in (False, True):
+                if all(self._gives(route, x, is_scaled, is_noisy) for x in self._outputs):
+                    rank = is_noisy, self._spoiled(route), sum(not x.is_common for x in route)
+                    ranked.setdefault(rank, []).append(Fit(route, is_scaled))
+                    break
+        return ranked[min(ranked)] if ranked else []
+
+    def _size(self, name: str, values: Any) -> float:
+        return size(self._key.kinds[name], values[name]) if name in values else np.nan
+
+    def _screened(self, stage: str, is_scaled: bool) -> Iterator[Route]:
+        """Yield the problems whose answers are as large as the student's at the pivots."""
+        routes, table = getattr(self._nearby, stage), self._nearby.sizes(stage)[..., self._columns]
+        if is_scaled:
+            table = table * np.nan_to_num(self._sizes[0] / table[:, :1], nan=1, posinf=1)
+        tolerances = [self._tolerance(x, self._nearby.pivots[0].tolerances[x], True) for x in self._outputs]
+        rtol, atol = np.array([(x.rtol, x.atol) for x in tolerances]).T
+        is_far = abs(table - self._sizes) > 2 * (rtol * table + atol)
+        is_lost = np.isnan(table[:, 0]) & ~np.isnan(self._sizes[0])
+        rows = np.flatnonzero(~is_far.any(axis=(1, 2)) & ~is_lost.any(axis=1))
+        # Where the student is right at the pivots, so is each problem that is the same there.
+        for row in rows[: max(self._nearby.most // 10, _MOST_COMPARED)]:
+            if self._nearby.varying or all(x.is_common for x in routes[row]):
+                yield routes[row]
+
+    def _tolerance(self, name: str, own: Tolerance, is_noisy: bool) -> Tolerance:
+        if not is_noisy or self._key.kinds[name].is_exact:
+            return own
+        floor = _NOISE * self._key.scales[name].typical / 10
+        return Tolerance(max(own.rtol, _NOISE), max(own.atol, floor))
+
+    def _gives(self, route: Route, name: str, is_scaled: bool, is_noisy: bool) -> bool:
+        """Whether a problem gives this output wherever it has one, and is told from the key."""
+        kind, factor = self._key.kinds[name], None
+        failures = told = 0
+        for attempt in self._attempts:
+            example, is_wrong = attempt.example, name in attempt.wrong
+            found = self._nearby.answer(route, example)
+            failures += is_wrong and (name in attempt.values or name in found)
+            if name not in found:
+                if failures > 2 * told + _MOST_COMPARED:
+                    return False
+                continue
+            if name not in attempt.values:
+                return False
+            got, want = attempt.values[name], found[name]
+            if is_scaled and factor is None:
+                factor = _ratio(numbers(kind, got), numbers(kind, want))
+                if factor is None or abs(factor - 1) < NEAR:
+                    return False
+            tolerance = self._tolerance(name, example.tolerances[name], is_noisy)
+            if not self._same(name, route, got, want, tolerance, factor):
+                return False
+            wide = Tolerance(_NEARER * tolerance.rtol, _NEARER * tolerance.atol)
+            told += is_wrong and not kind.same(got, example.answer[name], wide)
+        return told > 0 and 2 * told >= failures
+
+    def _same(
+        self, name: str, route: Route, got: Any, want: Any, tolerance: Tolerance, factor: Any = None
+    ) -> bool:
+        kind = self._key.kinds[name]
+        if factor is None and not (route and route[-1].outputs):
+            return kind.same(got, want, tolerance)
+        got, want = numbers(kind, got), numbers(kind, want)
+        if got is None or want is None:
+            return False
+        got = got / (factor or 1)
+        return _ARRAY.same(np.sort(got) if isinstance(kind, Unordered) else got, want, tolerance)
+
+    def _spoiled(self, route: Route) -> int:
+        """Return how many of the student's other outputs the problem does not give."""
+        attempt = self._attempts[0]
+        example, found = attempt.example, self._nearby.answer(route, attempt.example)
+        return sum(
+            name not in found
+            or not self._same(name, route, got, found[name], self._tolerance(name, example.tolerances[name], True))
+            for name, got in attempt.values.items()
+            if name not in self._outputs
+        )
+
+
+def _ratio(got: np.ndarray | None, want: np.ndarray | None) -> Any:
+    """Return the factor between two answers at the largest entry, or None if there is none."""
+    if got is None or want is None or got.shape != want.shape:
+        return None
+    place = np.abs(want).argmax()
+    ratio = got.flat[place] / want.flat[place]
+    return ratio if np.isfinite(ratio) and ratio else None
