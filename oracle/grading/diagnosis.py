@@ -31,7 +31,10 @@ def known_mistakes(
     """
     # A mistake that was solved numerically is matched only roughly, so exact matches come first.
     for roughly in (False, True):
-        fits = {x: _Match(key, x, roughly, is_thorough=True).fit(attempts) for x in key.case.all_mistakes}
+        fits = {
+            x: _Match(key, x, roughly, is_thorough=True).fit(attempts)
+            for x in key.case.all_mistakes
+        }
         fits = {x: fit for x, fit in fits.items() if fit[0] and (not x.iterative or iterates())}
         if best := [x for x in fits if fits[x] == max(fits.values())]:
             # A family's sentence for the same answers is the author's in other words.
@@ -80,7 +83,11 @@ class _Match:
         readable = [attempt for attempt in attempts if name in attempt.values]
         matches = 0
         is_quick = self.is_thorough and self.key.case.closed_form and not self.key.case.random
-        most = (None, None) if is_quick and not self.mistake.iterative else (FAILURES_COMPARED, PASSES_COMPARED)
+        most = (
+            (None, None)
+            if is_quick and not self.mistake.iterative
+            else (FAILURES_COMPARED, PASSES_COMPARED)
+        )
         for attempt in [x for x in readable if name in x.wrong][: most[0]]:
             agrees = self._agrees(name, attempt)
             if agrees is False:

@@ -65,12 +65,18 @@ def _result(trial: Trial, notes: list[str], explains: bool) -> ProblemResult:
     # Each further statistical test would be one more chance of a false alarm.
     if explains and len(attempts) > 1 and not (key.case.random or shown.is_pooled):
         shown = simplest(key, shown, trial.at)
-    listed = diagnosis.known_mistakes(key, attempts, cache(lambda: not explains or _iterates(trial)))
+    listed = diagnosis.known_mistakes(
+        key, attempts, cache(lambda: not explains or _iterates(trial))
+    )
     mistake = listed[0].sentence if listed else None
     advice = [f"{name} {flaw}." for name, flaw in shown.flaws.items()]
     if explains:
         mistake = mistake or _explanation(trial)
-        advice += diagnosis.alternatives(listed) if mistake else diagnosis.near_miss(key, [*attempts, shown])
+        advice += (
+            diagnosis.alternatives(listed)
+            if mistake
+            else diagnosis.near_miss(key, [*attempts, shown])
+        )
         advice += [*diagnosis.broken_properties(key, shown), *diagnosis.remarks(key, shown)]
     total = len(key.examples)
     count = f"Wrong on {len(failures)} of {total} inputs. " if total > 1 else ""

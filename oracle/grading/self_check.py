@@ -52,6 +52,8 @@ def self_check_text(assignment: Assignment) -> str:
 
 
 def _stored_problem(key: ProblemKey) -> dict[str, Any]:
+    from oracle.grading.nearby.fingerprints import fingerprints
+
     if key.fault:
         raise AssignmentError(key.fault)
     problem = key.problem
@@ -68,6 +70,7 @@ def _stored_problem(key: ProblemKey) -> dict[str, Any]:
         "about": {name: x.about for name, x in key.case.specs.items()},
         "all_outputs": {name: x.about for name, x in key.case.outputs.items()},
         "on_grids": [name for name, kind in key.kinds.items() if kind.takes_a_grid],
+        "nearby": fingerprints(key),
         "outputs": {name: _stored_output(key, name) for name in key.kinds},
     }
 
@@ -102,6 +105,8 @@ class SelfCheckCase(Case):
     """A case that has answers at the stored examples, and nowhere else."""
 
     answers: Mapping[str, Values]
+    #: Digests of the answers to nearby problems, by which a slip is named.
+    fingerprints: str = ""
 
     has_key = False
 
@@ -223,6 +228,7 @@ def _loaded_problem(stored: Mapping[str, Any]) -> ProblemKey:
         outputs=outputs,
         shorthands=stored["shorthands"],
         random=stored["random"],
+        fingerprints=str(stored.get("nearby", "")),
         timeout=stored["timeout"],
         answers={identity(p): Values(dict(answers(index))) for index, p in enumerate(inputs)},
     )

@@ -90,4 +90,4 @@ def _grade_variable(key: ProblemKey, work: Work) -> ProblemResult:
     [outcome] = batch.outcomes
     if outcome.error:
         return key.problem.result("error", outcome.error)
-    return grade_typed(key, outcome.value)
+    return grade_typed(key, outcome.value, batch.written)

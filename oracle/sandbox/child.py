@@ -1,6 +1,7 @@
 """The life of the process that runs one submission: confine, load, then answer requests."""
 
 import builtins
+import linecache
 import os
 import pickle
 import re
@@ -96,6 +97,8 @@ def _answer(
     except _UnansweredError as error:
         grader.send(*error.args)
         return
+    if calls is None and (written := _written(program, name)):
+        grader.send("written", *written)
     if reused:
         grader.send("reused", list(reused))
     caller = Caller(function)
@@ -113,6 +116,16 @@ def _answer(
 
 class _UnansweredError(Exception):
     """There is nothing to call or read. The arguments are the reply that says why."""
+
+
+def _written(program: Program, name: str) -> tuple[str, int, int | None] | None:
+    """Return the text, line and cell of the statement that set a variable."""
+    statement = program.history.bindings(name)[0].statement
+    if statement is None or statement.filename.startswith("<module "):
+        return None
+    node, cell = statement.node, re.fullmatch(r"<cell (\d+)>", statement.filename)
+    lines = linecache.getlines(statement.filename)[node.lineno - 1 : node.end_lineno]
+    return "".join(lines)[:4000], node.lineno, int(cell[1]) if cell else None
 
 
 def _variable(program: Program, name: str) -> tuple[Callable[..., Any], dict[str, Any]]:

@@ -13,7 +13,9 @@ from .messages import in_library
 #: A call with these arguments asks the question, and does not run the function.
 ITERATES = {"?": "iterates"}
 
-_LIBRARY_LOOPS = re.compile(r"(?<!nd)iter(?!rows|tools|items)|fixed_point|DiscreteDP|while_loop|fori_loop|^(scan|reduce)$")
+_LIBRARY_LOOPS = re.compile(
+    r"(?<!nd)iter(?!rows|tools|items)|fixed_point|DiscreteDP|while_loop|fori_loop|^(scan|reduce)$"
+)
 _COLLECTING = ("LIST_APPEND", "SET_ADD", "MAP_ADD")
 _MOST_READ = 200
 
@@ -33,18 +35,32 @@ def iterates(function: Any) -> bool:
         for part in _with_inner(code):
             if _loops(part):
                 return True
-            waiting += [found.__globals__[x] for x in part.co_names if x in getattr(found, "__globals__", ())]
-        waiting += inspect.getclosurevars(found).nonlocals.values() if inspect.isroutine(found) else ()
+            waiting += [
+                found.__globals__[x]
+                for x in part.co_names
+                if x in getattr(found, "__globals__", ())
+            ]
+        waiting += (
+            inspect.getclosurevars(found).nonlocals.values() if inspect.isroutine(found) else ()
+        )
     return False
 
 
 def _parts(found: Any) -> list[Any]:
     """Return what a decorator wraps, or what the student's own class, object or module holds."""
-    wrapped = [getattr(found, x) for x in ("__wrapped__", "py_func", "pyfunc", "func") if not isinstance(found, ModuleType) and hasattr(found, x)]
+    wrapped = [
+        getattr(found, x)
+        for x in ("__wrapped__", "py_func", "pyfunc", "func")
+        if not isinstance(found, ModuleType) and hasattr(found, x)
+    ]
     if isinstance(found, ModuleType):
         is_own = not in_library(getattr(found, "__file__", None) or "<frozen")
         return [x for x in vars(found).values() if is_own and callable(x)]
-    return wrapped or [x for x in vars(found if isinstance(found, type) else type(found)).values() if inspect.isfunction(x)]
+    return wrapped or [
+        x
+        for x in vars(found if isinstance(found, type) else type(found)).values()
+        if inspect.isfunction(x)
+    ]
 
 
 def _with_inner(code: CodeType) -> Iterator[CodeType]:
@@ -60,4 +76,7 @@ def _loops(code: CodeType) -> bool:
         return True
     # A comprehension jumps back too, but only fills a list.
     steps = (x.opname for x in dis.get_instructions(code) if x.opname != "EXTENDED_ARG")
-    return any("BACKWARD" in x and "NO_INTERRUPT" not in x and before not in _COLLECTING for before, x in pairwise(steps))
+    return any(
+        "BACKWARD" in x and "NO_INTERRUPT" not in x and before not in _COLLECTING
+        for before, x in pairwise(steps)
+    )

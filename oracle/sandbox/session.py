@@ -28,6 +28,15 @@ _REMEMBERS = re.compile(rb"jit|cache|memo")
 
 
 @dataclass(frozen=True)
+class Written:
+    """The lines that give a variable its value, and where they start."""
+
+    text: str
+    line: int
+    cell: int | None = None
+
+
+@dataclass(frozen=True)
 class Batch:
     """The reply to some calls. `outcomes` holds those that finished, so the next one failed.
 
@@ -41,6 +50,7 @@ class Batch:
     message: str = ""
     names: list[str] = field(default_factory=list)
     reused: list[str] = field(default_factory=list)
+    written: Written | None = None
 
 
 class Session:
@@ -170,6 +180,7 @@ class Session:
         return batch
 
     def _collect(self, child: Child, name: str, outcomes: list[Outcome], expected: int) -> Batch:
+        written = None
         while True:
             match child.pipes.receive(more_follow=len(outcomes) + 10 < expected):
                 case ["outcome", data, str() | None as error, told] if len(outcomes) < expected:
@@ -182,7 +193,9 @@ class Session:
                 case ["reused", list(names)]:
                     self._reused = [printable(str(name), 80) for name in names[:8]]
                 case ["done"] if len(outcomes) == expected:
-                    return Batch("done", outcomes)
+                    return Batch("done", outcomes, written=written)
+                case ["written", str(text), int(line), int() | None as cell]:
+                    written = Written(text, line, cell)
                 case ["missing", list(names)]:
                     defined = [printable(str(name), 80) for name in names[:200]]
                     return Batch("missing", [], f"{name} is not defined.", defined)

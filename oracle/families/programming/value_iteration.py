@@ -113,7 +113,10 @@ class Sweeps(Recursive):
         ]
         if self.case.horizon is None:
             early = Mistake(
-                STOPPED_EARLY, lambda p, a: self._stalled(p, [5])[0], recognise=self._stopped_early, iterative=True
+                STOPPED_EARLY,
+                lambda p, a: self._stalled(p, [5])[0],
+                recognise=self._stopped_early,
+                iterative=True,
             )
             mistakes.append(early)
         return mistakes

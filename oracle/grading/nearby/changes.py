@@ -27,7 +27,7 @@ _STATED = {
     "equations": "the equation",
     "equilibrium": "the equilibrium condition",
 }
-_AIMS = ("the objective", "the reward")
+_OF_CHOICES = ("the objective", "the reward", "the constraint")
 _OF_A_NUMBER: dict[str, Callable[[Any], Any]] = {
     "-{}": lambda x: -x,
     "1 - {}": lambda x: 1 - x,
@@ -39,11 +39,11 @@ _OF_A_NUMBER: dict[str, Callable[[Any], Any]] = {
 }
 #: Units, and the ways of compounding. These are not tried in pairs.
 _RARER: dict[str, Callable[[Any], Any]] = {
-    "2 {}": lambda x: 2 * x,
+    "2*{}": lambda x: 2 * x,
     "{}/2": lambda x: x / 2,
     "{}/100": lambda x: x / 100,
     "{}/12": lambda x: x / 12,
-    "12 {}": lambda x: 12 * x,
+    "12*{}": lambda x: 12 * x,
     "1/(1 + {})": lambda x: 1 / (1 + x),
     "ln(1 + {})": np.log1p,
     "exp({}) - 1": np.expm1,
@@ -51,15 +51,26 @@ _RARER: dict[str, Callable[[Any], Any]] = {
 _OF_AN_ANSWER: dict[str, Callable[[Any], Any]] = {
     "the reciprocal of what is asked": lambda x: 1 / x,
     "one minus what is asked": lambda x: 1 - x,
-    "too high by a constant, as a gross rate is beside a net one": lambda x: x + 1,
-    "too low by a constant, as a net rate is beside a gross one": lambda x: x - 1,
+    "too high by the same amount at every input": lambda x: x + 1,
+    "too low by the same amount at every input": lambda x: x - 1,
     "the square of what is asked": np.square,
     "the square root of what is asked": np.sqrt,
     "the logarithm of what is asked": np.log,
     "the exponential of what is asked": np.exp,
 }
-_FACTORS: tuple[Callable[..., Any], ...] = (lambda a: a, lambda a: 1 + a, lambda a: 1 - a, np.square, np.sqrt, np.exp)
-_JOINT_FACTORS: tuple[Callable[..., Any], ...] = (lambda a, b: np.exp(a * b), lambda a, b: (1 + a) ** b, lambda a, b: a**b)
+_FACTORS: tuple[Callable[..., Any], ...] = (
+    lambda a: a,
+    lambda a: 1 + a,
+    lambda a: 1 - a,
+    np.square,
+    np.sqrt,
+    np.exp,
+)
+_JOINT_FACTORS: tuple[Callable[..., Any], ...] = (
+    lambda a, b: np.exp(a * b),
+    lambda a, b: (1 + a) ** b,
+    lambda a, b: a**b,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +137,9 @@ def _of_parameter(case: Case, name: str, value: Any) -> Iterator[Change]:
             yield change(f"{name} {sign} 1 in place of {own}", partial(int.__add__, step))
         return
     if np.ndim(value):
-        turn, how = (np.flip, "in reverse order") if value.ndim == 1 else (np.transpose, "transposed")
+        turn, how = (
+            (np.flip, "in reverse order") if value.ndim == 1 else (np.transpose, "transposed")
+        )
         yield change(f"{own} {how}", turn)
     for form, function in (_OF_A_NUMBER | _RARER).items():
         whole = "" if np.ndim(value) == 0 else ", entry by entry"
@@ -174,16 +187,17 @@ def _within(value: Any, label: str) -> Iterator[tuple[str, str, Any]]:
             # A relation that has become true or false states nothing.
             if isinstance(new, sp.Expr | sp.Rel) and new.free_symbols:
                 lost = value.free_symbols - new.free_symbols
-                # A choice that is worth nothing has no best value.
-                if label not in _AIMS or all(isinstance(x, Parameter) for x in lost):
+                # A choice that is worth nothing, or costs nothing, has no best value.
+                if label not in _OF_CHOICES or all(isinstance(x, Parameter) for x in lost):
                     yield where, words, new
 
 
-def _edits(formula: Any) -> Iterator[tuple[str, Any]]:
+def _edits(formula: Any, holder: Any = None) -> Iterator[tuple[str, Any]]:
+    """Yield each edit of a formula, which is part of the term `holder` if it is not a whole side."""
     if isinstance(formula, sp.Add):
         for term in formula.args:
             text = _text(-term if term.could_extract_minus_sign() else term)
-            among = f" of {_text(formula)}" if term.is_Atom or (-term).is_Atom else ""
+            among = "" if holder is None else f" of {_text(holder)}"
             yield f"the term {text}{among} left out of", formula - term
             yield f"the sign of the term {text}{among} turned in", formula - 2 * term
     if isinstance(formula, sp.Max | sp.Min) and len(formula.args) == 2:
@@ -194,11 +208,17 @@ def _edits(formula: Any) -> Iterator[tuple[str, Any]]:
     if isinstance(formula, sp.Add | sp.Mul | sp.Pow | sp.Function | sp.Rel | sp.Max | sp.Min):
         args = formula.args
         for i, part in enumerate(args):
-            for words, new in _edits(part):
+            for words, new in _edits(part, _holder(formula, part, holder)):
                 try:
                     yield words, formula.func(*args[:i], new, *args[i + 1 :])
                 except (TypeError, ValueError):  # such as a comparison with the log of zero
                     continue
+
+
+def _holder(formula: Any, part: Any, outer: Any) -> Any:
+    if isinstance(formula, sp.Add):
+        return -part if part.could_extract_minus_sign() else part
+    return formula if outer is None and isinstance(formula, sp.Mul | sp.Pow) else outer
 
 
 def _text(formula: Any) -> str:
@@ -214,7 +234,10 @@ def of_layout(case: Case, asked: Sequence[str]) -> list[Change]:
 
     order = f"changed places: the order is {', '.join(asked)}"
     return [
-        *(holding({a: b, b: a}, f"{a} and {b} have {order}", is_exchange=True) for a, b in combinations(asked, 2)),
+        *(
+            holding({a: b, b: a}, f"{a} and {b} have {order}", is_exchange=True)
+            for a, b in combinations(asked, 2)
+        ),
         _of_each("of the wrong sign", np.negative),
         _of_each("transposed: its rows and columns have changed places", np.transpose),
         _of_each("in reverse order", np.flip),
@@ -227,7 +250,7 @@ def of_layout(case: Case, asked: Sequence[str]) -> list[Change]:
 
 
 def of_results(case: Case, varying: Sequence[str]) -> list[Change]:
-    """Return the changes of a last step: a function too many, or a factor in the parameters."""
+    """Return the changes of a last step: a function too many, or a factor or term astray."""
 
     def factor(names: tuple[str, ...], function: Callable[..., Any], power: int) -> Change:
         said = " and ".join(described(case, x) for x in sorted(names, key=varying.index))
@@ -244,7 +267,16 @@ def of_results(case: Case, varying: Sequence[str]) -> list[Change]:
         for function in functions
         for power in (1, -1)
     ]
-    return [*(_of_each(*entry) for entry in _OF_AN_ANSWER.items()), *factors]
+    terms = [
+        Change(
+            f"off by a term that depends only on {described(case, x)}",
+            (x,),
+            outputs=partial(lambda x, sign, name, a, p: a[name] + sign * p[x], x, sign),
+        )
+        for x in varying
+        for sign in (1, -1)
+    ]
+    return [*(_of_each(*entry) for entry in _OF_AN_ANSWER.items()), *factors, *terms]
 
 
 def _of_each(words: str, function: Callable[[Any], Any]) -> Change:

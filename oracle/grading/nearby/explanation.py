@@ -19,13 +19,17 @@ _MOST_OFFERED, _MOST_SENTENCES, _MOST_NAMED = 2, 3, 3
 
 def explanation(key: ProblemKey, attempts: Sequence[Attempt], unread: Unread) -> str | None:
     """Return what accounts for the wrong outputs, together or else one by one, if anything does."""
-    wrong = [x for x in wrong_outputs(key, attempts) if any(x in y.values and x in y.wrong for y in attempts)]
+    wrong = [
+        x
+        for x in wrong_outputs(key, attempts)
+        if any(x in y.values and x in y.wrong for y in attempts)
+    ]
     if not wrong:
         return None
 
     def clause(outputs: Sequence[str]) -> str | None:
         # An estimate has no one value for a nearby problem to reproduce.
-        return None if key.case.random else _clause(key, fits(key, attempts, outputs, key.case.has_key))
+        return None if key.case.random else _clause(key, fits(key, attempts, outputs))
 
     with np.errstate(all="ignore"), silenced():
         whole = clause(wrong)
@@ -42,7 +46,7 @@ def _sentence(key: ProblemKey, outputs: Sequence[str], clause: str) -> str:
         return f"{clause}."
     if len(outputs) == len(key.kinds):
         return f"Your answer {clause}."
-    return f"Your {'answer for ' if len(outputs) > 1 else ''}{_listed(outputs)} {clause}."
+    return f"Your answer for {_listed(outputs)} {clause}."
 
 
 def _clause(key: ProblemKey, found: Sequence[Fit]) -> str | None:
@@ -53,10 +57,16 @@ def _clause(key: ProblemKey, found: Sequence[Fit]) -> str | None:
         return exchange.route[0].words
     for fit in found:
         # Whichever of the others is the slip, this much is true.
-        if fit.route and all(x.level is not None and x.about[0] in nearby(key).varying for x in fit.route):
+        if fit.route and all(
+            x.level is not None and x.about[0] in nearby(key).varying for x in fit.route
+        ):
             clause = _independence(key, [x.about[0] for x in fit.route])
             levels = _listed([f"{x.about[0]} = {x.level:g}" for x in fit.route])
-            return clause if len(found) > 1 or fit.is_scaled else f"{clause}. It would be right for {levels}"
+            return (
+                clause
+                if len(found) > 1 or fit.is_scaled
+                else f"{clause}. It would be right for {levels}"
+            )
     offers = list(dict.fromkeys(map(_offer, found)))
     if len(offers) <= _MOST_OFFERED:
         return ". Equally, it ".join(offers)
@@ -66,7 +76,8 @@ def _clause(key: ProblemKey, found: Sequence[Fit]) -> str | None:
     if not 0 < len(names) <= _MOST_NAMED:
         return None
     said = [described(key.case, x) if x in key.case.specs else x for x in names]
-    return f"fits several problems that differ from this one in {_listed(said, 'and' if shared else 'or')}"
+    where = _listed(said, "and" if shared else "or")
+    return f"fits several problems that differ from this one in {where}"
 
 
 def _offer(fit: Fit) -> str:

@@ -11,8 +11,10 @@ from oracle.grading.trials import Ask
 from oracle.sandbox import Call
 
 
-def unread(key: ProblemKey, attempts: Sequence[Attempt], ask: Ask, outputs: Sequence[str]) -> dict[str, list[str]]:
-    """Return for each output the needed parameters whose change leaves it the same at every input."""
+def unread(
+    key: ProblemKey, attempts: Sequence[Attempt], ask: Ask, outputs: Sequence[str]
+) -> dict[str, list[str]]:
+    """Return for each output the needed parameters that change it at no input."""
     near = nearby(key)
     left = {x: {name for name in outputs if x in near.needed[name]} for x in near.varying}
     readable = [x for x in attempts if x.values]

@@ -7,18 +7,22 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from oracle.case import Case, Direction, Kind, Unordered, Values
 from oracle.case.curve import Curve
 from oracle.case.evaluation import evaluation
+from oracle.case.formulas import symbols_in
 from oracle.case.kinds.kind import Tolerance
 from oracle.case.values import by_name
 from oracle.errors import OracleError
 from oracle.families.general import Reference
+from oracle.grading.judging import compared
 from oracle.grading.key import Example, ProblemKey
 from oracle.grading.nearby import changes
 from oracle.grading.nearby.changes import Change
 from oracle.grading.nearby.work import Steps, TooMuchWork
+from oracle.kernel.functions import function_of
 from oracle.kernel.precision import exact_work
 
 #: The changes that lead to one nearby problem.
@@ -83,11 +87,13 @@ class Nearby:
         def plainness(example: Example) -> tuple[int, int]:
             kinds = self._key.kinds.items()
             sizes = [size(kind, example.answer[name]) for name, kind in kinds]
-            small = sum(x < 0.05 * y.typical for x, y in zip(sizes, self._key.scales.values(), strict=True))
+            small = sum(
+                x < 0.05 * y.typical for x, y in zip(sizes, self._key.scales.values(), strict=True)
+            )
             values = [abs(x) for x in example.p.values() if not np.ndim(x)]
             return small, len(values) - len(set(values) - {0, 0.5, 1, 2})
 
-        return sorted(self._key.examples[::-1], key=plainness)[:2]
+        return sorted(self._key.examples, key=plainness)[:2]
 
     def another(self, name: str, value: Any) -> Any:
         """Return a parameter's value at another input, or this one if none has the same shape."""
@@ -98,7 +104,7 @@ class Nearby:
     def needed(self) -> dict[str, set[str]]:
         """For each output, the parameters that plainly move it at one of a few inputs."""
         key, found = self._key, {name: set[str]() for name in self._key.kinds}
-        examples = [*self.pivots, *key.examples[:: 1 if self._is_quick else 20]]
+        examples = [*self.pivots, *key.examples[:: 1 if self.is_quick else 20]]
         for x in self.varying:
             moved = Change("", (x,), lambda p, x=x: {x: self.another(x, p[x])})  # type: ignore[misc]
             for example in examples:
@@ -191,16 +197,38 @@ class Nearby:
     @cached_property
     def most(self) -> int:
         """How many problems may be solved for one stage."""
-        return _MOST_QUICK if self._is_quick else max(_PER_INPUT * len(self._key.inputs), _LEAST)
+        return _MOST_QUICK if self.is_quick else max(_PER_INPUT * len(self._key.inputs), _LEAST)
 
     @cached_property
-    def _is_formula(self) -> bool:
-        formulas = evaluation(self._case).formulas
-        return len(formulas) == len(self._case.outputs) and self._case.formulas_suffice()
+    def is_quick(self) -> bool:
+        if isinstance(self._case, Reference):
+            return self._steps < _FEW_STEPS
+        return self._in_floats is not None
 
     @cached_property
-    def _is_quick(self) -> bool:
-        return self._is_formula or (isinstance(self._case, Reference) and self._steps < _FEW_STEPS)
+    def _in_floats(self) -> Callable[[Values], dict[str, Any]] | None:
+        """The key's formulas in plain floats, as a student has them, if they give the key."""
+        key, formulas = self._key, evaluation(self._case).formulas
+        names = [
+            x for x in formulas if isinstance(formulas[x], sp.Expr) and not callable(formulas[x])
+        ]
+        if not {*names} >= {*key.kinds}:
+            return None
+        with suppress(Exception), exact_work:
+            symbols = list(sp.ordered(symbols_in([formulas[x] for x in names])))
+            function = function_of([formulas[x] for x in names], symbols, library="math")
+
+            def solve(p: Values) -> dict[str, Any]:
+                return dict(zip(names, function(*(p[x.name] for x in symbols)), strict=True))
+
+            def is_right(example: Example) -> bool:
+                with suppress(ArithmeticError, ValueError):  # as on a knife-edge
+                    return not compared(key, example, solve(example.p)).wrong
+                return False
+
+            if sum(map(is_right, key.examples)) >= 0.9 * len(key.examples):
+                return solve
+        return None
 
     @cached_property
     def _steps(self) -> int:
@@ -248,19 +276,23 @@ class Nearby:
             if not all(self._may_take(name, x) for name, x in new.items()):
                 return {}
             changed = self._case.unchecked({**p, **new})
-            if self._is_formula:
-                found = self._key_at(changed)
+            if self._in_floats:
+                found = self._in_floats(changed)
             else:
                 with self._limited(self._steps):
                     found = self._key_at(changed)
-        return {name: x.kind.adopt(found[name], p) for name, x in self._case.outputs.items()}
+        adopted = {}
+        for name, output in self._case.outputs.items():
+            with suppress(OracleError, KeyError):
+                adopted[name] = output.kind.adopt(found[name], p)
+        return adopted
 
     def _may_take(self, name: str, value: Any) -> bool:
         """Whether a value is worth trying. A student's formula knows no domain; a solver does."""
         if np.iscomplexobj(value) or not np.isfinite(value).all():
             return False
         domain = self._case.specs[name].domain
-        return self._is_quick or bool(np.all((domain.low <= value) & (value <= domain.high)))
+        return self.is_quick or bool(np.all((domain.low <= value) & (value <= domain.high)))
 
     def _key_at(self, p: Values) -> Mapping[str, Any]:
         if isinstance(self._case, Reference):

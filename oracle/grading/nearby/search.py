@@ -11,6 +11,7 @@ from oracle.case.kinds.kind import Tolerance
 from oracle.grading.diagnosis import NEAR
 from oracle.grading.judging import Attempt
 from oracle.grading.key import ProblemKey
+from oracle.grading.nearby.fingerprints import recognised
 from oracle.grading.nearby.problems import Route, nearby, numbers, size
 
 #: The stages in their order, each with whether a constant factor is fitted to it.
@@ -24,7 +25,7 @@ _STAGES = (
     ("singles", True),
     ("pairs", False),
 )
-#: A kit has no key, so it can only rearrange the answers that it holds.
+#: A kit has no key, so beside its fingerprints it can only rearrange the answers that it holds.
 _WITHOUT_KEY = ("layouts", "as_stated", "results")
 #: One number is too little evidence for a factor or for two changes.
 _FOR_ONE_INPUT = ("layouts", "parameters", "statements")
@@ -44,20 +45,24 @@ class Fit:
     is_scaled: bool
 
 
-def fits(
-    key: ProblemKey, attempts: Sequence[Attempt], outputs: Sequence[str], has_key: bool
-) -> list[Fit]:
+def fits(key: ProblemKey, attempts: Sequence[Attempt], outputs: Sequence[str]) -> list[Fit]:
     """Return the simplest problems that give these outputs, where several are equally good."""
     search = _Search(key, attempts, outputs)
     for stage, is_scaled in _STAGES:
-        if search.may_try(stage) and (has_key or stage in _WITHOUT_KEY):
-            if found := search.best(stage, is_scaled):
-                return found
+        if stage == "parameters" and not key.case.has_key:
+            if routes := recognised(key, attempts, outputs):
+                return [Fit(route, is_scaled=False) for route in routes]
+            continue
+        is_open = search.may_try(stage) and (key.case.has_key or stage in _WITHOUT_KEY)
+        if is_open and (found := search.best(stage, is_scaled)):
+            return found
     return []
 
 
 class _Search:
-    def __init__(self, key: ProblemKey, attempts: Sequence[Attempt], outputs: Sequence[str]) -> None:
+    def __init__(
+        self, key: ProblemKey, attempts: Sequence[Attempt], outputs: Sequence[str]
+    ) -> None:
         self._key, self._outputs, self._nearby = key, outputs, nearby(key)
         # Failures come first, since most problems that pass the screen fall at the first of them.
         self._attempts = sorted(attempts, key=lambda x: not {*x.wrong} & {*outputs})
@@ -66,11 +71,9 @@ class _Search:
         self._sizes = np.array(
             [[self._size(name, own.get(x, {})) for name in outputs] for x in self._nearby.pivots]
         )
-        self._distinct = {self._size(name, x.values) for x in attempts[:20] for name in outputs[:1]}
-        for name in outputs[1:]:
-            sizes = {self._size(name, x.values) for x in attempts[:20]}
-            self._distinct = max(self._distinct, sizes, key=len)
-        self._distinct = {x for x in self._distinct if np.isfinite(x)}
+        spread = attempts[:: max(len(attempts) // 20, 1)]
+        sizes = ([self._size(name, x.values) for x in spread] for name in outputs)
+        self._distinct = max(({x for x in each if np.isfinite(x)} for each in sizes), key=len)
 
     def may_try(self, stage: str) -> bool:
         """Whether the answers hold enough evidence that a match at this stage is no accident."""
@@ -97,7 +100,9 @@ class _Search:
         routes, table = getattr(self._nearby, stage), self._nearby.sizes(stage)[..., self._columns]
         if is_scaled:
             table = table * np.nan_to_num(self._sizes[0] / table[:, :1], nan=1, posinf=1)
-        tolerances = [self._tolerance(x, self._nearby.pivots[0].tolerances[x], True) for x in self._outputs]
+        tolerances = [
+            self._tolerance(x, self._nearby.pivots[0].tolerances[x], True) for x in self._outputs
+        ]
         rtol, atol = np.array([(x.rtol, x.atol) for x in tolerances]).T
         is_far = abs(table - self._sizes) > 2 * (rtol * table + atol)
         is_lost = np.isnan(table[:, 0]) & ~np.isnan(self._sizes[0])
@@ -157,7 +162,9 @@ class _Search:
         example, found = attempt.example, self._nearby.answer(route, attempt.example)
         return sum(
             name not in found
-            or not self._same(name, route, got, found[name], self._tolerance(name, example.tolerances[name], True))
+            or not self._same(
+                name, route, got, found[name], self._tolerance(name, example.tolerances[name], True)
+            )
             for name, got in attempt.values.items()
             if name not in self._outputs
         )

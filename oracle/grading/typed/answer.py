@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -75,6 +76,7 @@ class TypedAnswer:
     """A typed answer, with each output in `parts`, or its flaw in `unreadable` or `unusable`."""
 
     def __init__(self, key: ProblemKey, raw: Any) -> None:
+        self.raw = raw
         self.parts: dict[str, Any] = {}
         self.unreadable: dict[str, str] = {}
         self.unusable: dict[str, str] = {}
@@ -118,6 +120,19 @@ class TypedAnswer:
 
     def trees(self) -> list[Node]:
         return [leaf.tree for leaf in _formulas(self.parts)]
+
+    def unread(self, name: str) -> set[str]:
+        """Return the parameters that an output's formulas do not name, if it has only formulas."""
+        formulas = list(_formulas(self.parts.get(name)))
+        if not formulas or self._key.case.outputs[name].may_use or self.is_numeric(name):
+            return set()
+        return set(self._parameters).difference(*(x.tree.symbols for x in formulas))
+
+    def copied(self, parts: Mapping[str, Any] | None = None) -> "TypedAnswer":
+        """Return the answer, or one with other parts, to be tried with no effect on this one."""
+        other = copy(self)
+        other.parts, other.unreadable, other.unusable = dict(parts or self.parts), {}, {}
+        return other
 
     def is_numeric(self, name: str) -> bool:
         return all(leaf.is_numeric for leaf in _formulas(self.parts.get(name)))

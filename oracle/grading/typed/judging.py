@@ -1,8 +1,8 @@
 """Grading a typed answer: a formula, a number, a word, or several of them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice, takewhile, zip_longest
 from typing import Any
 
 from oracle.case import Equations
@@ -28,6 +28,8 @@ from oracle.notation import evaluate
 from oracle.notation.errors import MagnitudeError, NotationError, NotRealError, UndefinedError
 from oracle.notation.limits import MAX_WORK, Budget
 from oracle.notation.sources import source_of
+from oracle.notation.tree import Node
+from oracle.sandbox.session import Written
 
 #: Enough to tell a mistake by, and as many as a costly answer is held to.
 FEW_INPUTS = 12
@@ -35,7 +37,7 @@ WORK = 4 * MAX_WORK
 _OUT_OF_REACH = object()
 
 
-def grade_typed(key: ProblemKey, raw: Any) -> ProblemResult:
+def grade_typed(key: ProblemKey, raw: Any, source: Written | None = None) -> ProblemResult:
     """Grade `raw`, which is text, SymPy's print, a number, or a list or mapping of them."""
     if is_blank(raw):
         return key.problem.result("missing", f"{key.problem.name} is left blank.")
@@ -56,21 +58,60 @@ def grade_typed(key: ProblemKey, raw: Any) -> ProblemResult:
     shown = comparison.rounded(max(attempts, key=lambda attempt: len(attempt.wrong)))
     shown = noise.without_noise(key, shown, noises)
     rows = side_by_side(key, shown, wrong)
-    mistake = diagnosis.known_mistake(key, attempts)
+    listed = diagnosis.known_mistakes(key, attempts, iterates=lambda: False)
+    mistake = listed[0].sentence if listed else _explanation(key, answer, attempts)
     flaws = [f"{name} {flaw}." for name, flaw in shown.flaws.items() if name in judged]
     advice = [*answer.readings(), *refusals, *flaws]
-    if not mistake:
-        advice += _hints(key, answer, attempts, judged)
+    advice += diagnosis.alternatives(listed) if mistake else _hints(key, answer, attempts, judged)
     return key.problem.result(
         status,
         summary(shown, [row for row in rows if row.name in judged], "without a value"),
         right=right,
         advice=[*advice, *diagnosis.broken_properties(key, shown)],
         counterexample=to_json(shown.example.p),
-        mistake=mistake and mistake.sentence,
+        mistake=mistake,
         outputs=rows,
         answers_digest=answers_digest(attempts[:FEW_INPUTS], wrong),
+        **_suspect(key, answer, attempts, source),
     )
+
+
+def _explanation(key: ProblemKey, answer: TypedAnswer, attempts: list[Attempt]) -> str | None:
+    from oracle.grading.nearby.explanation import explanation
+    from oracle.grading.nearby.problems import nearby
+
+    near = nearby(key)
+
+    def unread(outputs: Sequence[str]) -> dict[str, list[str]]:
+        absent = {name: answer.unread(name) for name in outputs}
+        return {
+            name: [x for x in near.varying if x in absent[name] and x in near.needed[name]]
+            for name in outputs
+        }
+
+    # Judging stops at the first inputs that show an answer to be wrong.
+    seen = {x.example for x in attempts}
+    more = _Comparison(key, answer.copied()).at(
+        [x for x in (*near.pivots, *key.examples) if x not in seen]
+    )
+    drawn = set(key.examples)
+    return explanation(
+        key, [x for x in (*attempts, *more) if x.example in drawn or x.wrong], unread
+    )
+
+
+def _suspect(
+    key: ProblemKey, answer: TypedAnswer, attempts: list[Attempt], source: Written | None
+) -> dict[str, Any]:
+    from oracle.grading.typed.suspects import marked
+
+    def is_right(name: str, tree: Node) -> bool:
+        again = _Comparison(
+            key, answer.copied({name: replace(answer.parts[name], tree=tree)})
+        ).attempts()
+        return not any(name in attempt.wrong for attempt in again)
+
+    return marked(key, answer, attempts, source, is_right)
 
 
 class _Comparison:
@@ -96,6 +137,11 @@ class _Comparison:
             ):
                 break
         return attempts
+
+    def at(self, examples: Sequence[Example]) -> list[Attempt]:
+        """Return the attempts at these examples, or at a few if the answer is costly."""
+        cheap = takewhile(lambda _: not (self._budget.is_low or self._has_systems), examples)
+        return [x for example in cheap if (x := self._attempt(example, is_drawn=False))]
 
     def rounded(self, failure: Attempt) -> Attempt:
         """The same failure at rounder numbers, unless the answer is costly to try."""

@@ -8,6 +8,7 @@ from oracle.notation.dialects import visible
 from oracle.notation.limits import MAX_CHARACTERS
 from oracle.sandbox import Batch, Call, Outcome
 from oracle.sandbox.charsets import decode, with_plain_newlines
+from oracle.sandbox.session import Written
 
 MAX_BYTES = 1_000_000
 # A name at the start of a line, perhaps in a list, a heading or bold type.
@@ -32,6 +33,7 @@ class AnswerSheet:
     def __init__(self, data: bytes, wanted: Collection[str]) -> None:
         self.notes: list[str] = []
         self._answers: dict[str, str] = {}
+        self._written: dict[str, Written] = {}
         self._others: list[str] = []
         self._dashed: set[str] = set()
         self._fault: str | None = None
@@ -62,7 +64,9 @@ class AnswerSheet:
         if self._doubt and not text.isascii():
             return Batch("crashed", message=f"Save your file as UTF-8: {self._doubt}.")
         quoted = _QUOTED.fullmatch(text)
-        return Batch("done", [Outcome(quoted[2] if quoted else text)])
+        return Batch(
+            "done", [Outcome(quoted[2] if quoted else text)], written=self._written[variable]
+        )
 
     def _collect(self, lines: Sequence[str], wanted: Collection[str]) -> None:
         spellings = {_folded(name): name for name in wanted} | {name: name for name in wanted}
@@ -84,6 +88,7 @@ class AnswerSheet:
                 if name in assigned and self._answers[name]:
                     self.notes.append(f"{name} is given more than once, and the last one counts.")
                 self._answers[name] = _answer(start, lines[number + 1 : end])
+                self._written[name] = Written("\n".join(lines[number:end]), number + 1)
                 is_below = not _bare(start.string[start.end() :])
                 self._dashed.discard(name)
                 if is_below and self._answers[name].startswith("- "):

@@ -1,0 +1,119 @@
+"""The small edits of a typed formula, each of which undoes one kind of slip."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from oracle.notation.tree import COLLECTIONS, Node, apply, number
+
+#: The way down from a tree to a part, by the place of each operand.
+Path = tuple[int, ...]
+
+_ONE, _TWO = number(1), number(2)
+_CONFUSED = {"exp": "ln", "ln": "exp", "max": "min", "min": "max", "sin": "cos"}
+_CONFUSED |= {"cos": "sin", "normpdf": "Phi", "Phi": "normpdf"}
+
+
+class Edit(NamedTuple):
+    """A part, what takes its place, and the whole formula then. The least `cost` is likeliest."""
+
+    cost: int
+    part: Node
+    repair: Node
+    whole: Node
+
+
+def edits(tree: Node, names: Sequence[Node]) -> Iterator[Edit]:
+    """Yield each edit of one part. `names` are the symbols that the formula may use."""
+    places = defaultdict(list)
+    for part, parent, path in _places(tree, None, ()):
+        places[part].append(path)
+        for cost, repair in _repairs(part, parent, names):
+            yield Edit(cost, part, repair, _put(tree, [path], repair))
+    # A slip in a definition is repeated wherever that is used.
+    for shared, paths in places.items():
+        for part, parent, path in _places(shared, None, ()) if len(paths) > 1 else ():
+            for cost, repair in _repairs(part, parent, names):
+                yield Edit(cost, part, repair, _put(tree, paths, _put(shared, [path], repair)))
+
+
+def _places(tree: Node, parent: str | None, path: Path) -> Iterator[tuple[Node, str | None, Path]]:
+    if tree.op not in (*COLLECTIONS, "inverse", "constant") and tree.kind != "relation":
+        yield tree, parent, path
+    for index, arg in enumerate(tree.args):
+        yield from _places(arg, tree.op, (*path, index))
+
+
+def _put(tree: Node, paths: Sequence[Path], new: Node) -> Node:
+    if () in paths:
+        return new
+    inner = ([path[1:] for path in paths if path[0] == i] for i in range(len(tree.args)))
+    args = (_put(x, own, new) if own else x for x, own in zip(tree.args, inner, strict=True))
+    return Node(tree.op, tuple(args), tree.value)
+
+
+def _repairs(part: Node, parent: str | None, names: Sequence[Node]) -> Iterator[tuple[int, Node]]:
+    if part.op in ("symbol", "number"):
+        yield from ((0, x) for x in (*names, _ONE, _TWO) if x != part)
+    if part.op == "number" and part.value < 1000:
+        yield from ((0, number(part.value + step)) for step in (1, -1))
+    if part.op in _CONFUSED:
+        yield 0, Node(_CONFUSED[part.op], part.args)
+    yield from ((0, x) for x in _rearranged(part))
+    yield from ((1, x) for x in part.args if part.op not in "+*" and x.kind == "expression")
+    yield from ((1, x) for x in (part**_TWO, apply("sqrt", part), _ONE / part, _ONE - part))
+    yield from ((2, apply(function, part)) for function in ("exp", "ln"))
+    if part.op == "symbol":
+        yield from ((1, x) for x in (_ONE + part, part - _ONE))
+    # What is missing from a product or a sum is missing from the whole of it.
+    if parent not in ("*", "negative", "inverse") or part.op == "+":
+        yield 1, -part
+        for factor in (_TWO, *names, *(_ONE + x for x in names), *(_ONE - x for x in names)):
+            yield from ((2, x) for x in (part * factor, part / factor))
+    if parent != "+":
+        for term in (_ONE, *names):
+            yield from ((2, x) for x in (part + term, part - term))
+    if parent is None:
+        yield from (
+            (3, part * apply("exp", -(x * y))) for i, x in enumerate(names) for y in names[:i]
+        )
+    yield from ((3, part**x) for x in names)
+
+
+def _rearranged(part: Node) -> Iterator[Node]:
+    """Yield the part with an operand left out or turned over, or with other brackets."""
+    op, args = part.op, part.args
+    if op == "^":
+        yield from (args[0] * args[1], args[1] ** args[0])
+    if op not in ("+", "*"):
+        return
+    turn = "negative" if op == "+" else "inverse"
+    for i, arg in enumerate(args):
+        before, after = args[:i], args[i + 1 :]
+        yield _joined(op, *before, *after)
+        yield _joined(op, *before, arg.args[0] if arg.op == turn else Node(turn, (arg,)), *after)
+        sign, body = (-1, arg.args[0]) if arg.op == "negative" else (1, arg)
+        *front, last = body.parts("*")
+        if after and op == "+":
+            # a/b + c for a/(b + c), a*b + c for a*(b + c), and a^b + c for a^(b + c)
+            closed = _joined("*", *front, _extended(last, "+", after[0]))
+            yield _joined(op, *before, closed if sign > 0 else -closed, *after[1:])
+        if after and op == "*" and arg.op == "^":
+            yield _joined(op, *before, _extended(arg, "*", after[0]), *after[1:])
+        if before and op == "+" and front:
+            # a + b/c for (a + b)/c
+            first = front[0] if sign > 0 else -front[0]
+            yield _joined(op, _joined("*", Node("+", (*before, first)), *front[1:], last), *after)
+        if before and op == "*" and arg.op == "^":
+            yield _joined(op, _joined("*", *before, arg.args[0]) ** arg.args[1], *after)
+
+
+def _extended(node: Node, op: str, operand: Node) -> Node:
+    if node.op in ("inverse", "^"):
+        return Node(node.op, (*node.args[:-1], Node(op, (node.args[-1], operand))))
+    return Node(op, (node, operand))
+
+
+def _joined(op: str, *args: Node) -> Node:
+    args = (_ONE, *args) if args[0].op == "inverse" else args
+    return Node(op, args) if len(args) > 1 else args[0]

@@ -1,0 +1,206 @@
+"""Marking the part of a typed formula where one small edit makes it right."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import lru_cache, partial
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from oracle.case.values import scalars
+from oracle.grading.judging import Attempt
+from oracle.grading.key import Example, ProblemKey
+from oracle.grading.nearby.problems import numbers
+from oracle.grading.results import Suspect
+from oracle.grading.typed.answer import Formula, TypedAnswer
+from oracle.grading.typed.edits import Edit, edits
+from oracle.notation import NotationError, written
+from oracle.notation.floats import Floats
+from oracle.notation.functions import lowered
+from oracle.notation.limits import Budget
+from oracle.notation.tree import COLLECTIONS, Node, symbol
+from oracle.sandbox.session import Written
+
+_MOST_NODES, _MOST_EDITS, _MOST_PLACES = 150, 6000, 12
+_MOST_CHARACTERS = 400
+_INPUTS = 3
+_MARK = "\0"
+_SIGNS = {"*": r"(?:[*·×]|\\cdot)?", "^": r"(?:\^|\*\*)", "-": "[-−]", "(": "[({]", ")": "[)}]"}
+
+
+def marked(
+    key: ProblemKey,
+    answer: TypedAnswer,
+    attempts: Sequence[Attempt],
+    source: Written | None,
+    is_right: Callable[[str, Node], bool],
+) -> dict[str, Any]:
+    """Return the `suspect` of a result with its `line` and `cell`, or nothing if none is found.
+
+    `is_right` grades a tree as the answer for an output.
+    """
+    for name, formula in answer.parts.items():
+        failures = tuple(x.example for x in attempts if name in x.wrong)[:_INPUTS]
+        if not (failures and isinstance(formula, Formula) and formula.tree.symbols):
+            continue
+        if (edit := _mending(key, name, formula, failures)) and is_right(name, edit.whole):
+            is_near = _screen(key, name, formula, failures)
+
+            def mends(raw: Any, name: str = name, is_near: Any = is_near) -> bool:
+                part = TypedAnswer(key, raw).parts.get(name)
+                return isinstance(part, Formula) and is_near(part.tree)
+
+            suspect = _in_own_text(answer.raw, edit, mends) or _as_read(formula.tree, edit)
+            return _placed(suspect, source) if source else {"suspect": suspect}
+    return {}
+
+
+@lru_cache(maxsize=256)
+def _mending(
+    key: ProblemKey, name: str, formula: Formula, failures: tuple[Example, ...]
+) -> Edit | None:
+    """Return the likeliest edit that is right, or of equals the part that holds them all."""
+    tree = formula.tree
+    # At one input, some edit or other is right by chance.
+    if tree.count > _MOST_NODES or len(failures) < 2:
+        return None
+    is_near = _screen(key, name, formula, failures)
+    names = [*scalars(failures[0].p), *(formula.function.variables if formula.function else ())]
+    tried = sorted(islice(edits(tree, [*map(symbol, names)]), _MOST_EDITS), key=lambda x: x.cost)
+    found: list[Edit] = []
+    for edit in tried:
+        if found and edit.cost > found[0].cost:
+            break
+        if is_near(edit.whole):
+            found.append(edit)
+    return _shared(tree, found) if found else None
+
+
+def _shared(tree: Node, found: Sequence[Edit]) -> Edit:
+    """Return one edit whose part is the least that holds every equally good one."""
+    inner = [
+        x for x in found if not any(y.part != x.part and y.part in x.part.walk() for y in found)
+    ]
+    if all(x.part == inner[0].part for x in inner):
+        return inner[0]
+    part, repair = tree, inner[0].whole
+    while part.op == repair.op and len(part.args) == len(repair.args):
+        changed = [(x, y) for x, y in zip(part.args, repair.args, strict=True) if x != y]
+        if len(changed) != 1 or not all(x.part in changed[0][0].walk() for x in inner):
+            break
+        [(part, repair)] = changed
+    return inner[0]._replace(part=part, repair=repair)
+
+
+def _screen(
+    key: ProblemKey, name: str, formula: Formula, examples: Sequence[Example]
+) -> Callable[[Node], bool]:
+    """Return a quick test, in floats, of whether a tree gives the key at these inputs."""
+    function, may_use = formula.function, key.case.outputs[name].may_use
+    points = [
+        {**scalars(x.p), **{own: x.answer[may_use[own]] for own in may_use}}
+        | dict(zip(function.variables if function else (), at, strict=True))
+        for x in examples
+        for at in (function.probes(x.p) if function else [()])
+    ]
+    names = [x for x in points[0] if all(x in point for point in points)]
+    columns = np.array([[point[x] for point in points] for x in names])
+    keys = [numbers(key.kinds[name], x.answer[name]) for x in examples]
+    if any(x is None for x in keys):
+        return lambda _: False
+    want = np.hstack([np.ravel(x) for x in keys])  # type: ignore[arg-type]
+    allowed = max(key.rtol(name), 1e-9) * abs(want) + examples[0].tolerances[name].atol
+
+    def is_near(tree: Node) -> bool:
+        with suppress(NotationError, LookupError, ValueError, TypeError), np.errstate(all="ignore"):
+            floats = Floats(names, columns, Budget())
+            entries = [lowered(x) for x in _entries(tree)]
+            got = np.array([floats.values(x) for x in entries]).T
+            got = np.sort(got) if tree.op == "set" else got
+            return bool((abs(got.ravel() - want) <= allowed).all())
+        return False
+
+    return is_near
+
+
+def _entries(tree: Node) -> list[Node]:
+    return [x for arg in tree.args for x in _entries(arg)] if tree.op in COLLECTIONS else [tree]
+
+
+def _in_own_text(raw: Any, edit: Edit, mends: Callable[[Any], bool]) -> Suspect | None:
+    """Return the part as the student wrote it, if the repair in its place mends their text."""
+    repair = written(edit.repair)
+    for text, rebuilt in _texts(raw):
+        for found in islice(re.finditer(_spellings(edit.part), text), _MOST_PLACES):
+            before, after = text[: found.start()], text[found.end() :]
+            for new in (repair, f"({repair})"):
+                if mends(rebuilt(f"{before}{' ' if before[-1:].isalpha() else ''}{new} {after}")):
+                    return Suspect(
+                        before.rpartition("\n")[2], found[0], after.partition("\n")[0], new
+                    )
+    return None
+
+
+def _spellings(part: Node) -> str:
+    """Return a pattern for the usual ways to write a part on one line."""
+    patterns = []
+    for token in re.findall(r"[\w.]+|\S", written(part)):
+        with suppress(KeyError):
+            case = "CAPITAL" if token[0].isupper() else "SMALL"
+            letter = unicodedata.lookup(f"GREEK {case} LETTER {token.replace('ambda', 'amda')}")
+            patterns.append(rf"(?:{letter}|\\?{token})")
+            continue
+        patterns.append(_SIGNS.get(token, re.escape(token)))
+    return "[ ]*".join(patterns)
+
+
+def _texts(raw: Any) -> Iterator[tuple[str, Callable[[str], Any]]]:
+    """Yield each text in an answer, with a function that puts another text in its place."""
+    if isinstance(raw, str) and len(raw) <= _MOST_CHARACTERS:
+        yield raw, lambda new: new
+    elif isinstance(raw, list | dict):
+        for place in raw if isinstance(raw, dict) else range(len(raw)):
+            for text, inner in _texts(raw[place]):
+                yield text, partial(_with_entry, raw, place, inner)
+
+
+def _with_entry(raw: Any, place: Any, inner: Callable[[str], Any], new: str) -> Any:
+    changed = raw.copy()
+    changed[place] = inner(new)
+    return changed
+
+
+def _as_read(tree: Node, edit: Edit) -> Suspect:
+    """Return the part within the formula as it was read, where the student's text hides it."""
+
+    def with_mark(node: Node, other: Node) -> Node:
+        if (node == edit.part and node != other) or len(node.args) != len(other.args):
+            return symbol(_MARK)
+        args = (
+            x if x == y else with_mark(x, y) for x, y in zip(node.args, other.args, strict=True)
+        )
+        return Node(node.op, tuple(args), node.value)
+
+    def enclosed(node: Node) -> str:
+        is_bare = not (before or after) or node.op not in ("+", "*", "^", "negative")
+        return written(node) if is_bare else f"({written(node)})"
+
+    before, _, after = written(with_mark(tree, edit.whole)).partition(_MARK)
+    part = enclosed(edit.part)
+    return Suspect(before, part, after.replace(_MARK, part), enclosed(edit.repair))
+
+
+def _placed(suspect: Suspect, source: Written) -> dict[str, Any]:
+    """Return the suspect within its whole line, if that is found, and the place of the line."""
+    own, below = f"{suspect.before}{suspect.part}{suspect.after}", 0
+    for index, line in enumerate(source.text.split("\n")):
+        before, found, after = line.strip().rpartition(own.strip())
+        if found:
+            before, after = before + suspect.before.lstrip(), suspect.after.rstrip() + after
+            suspect, below = replace(suspect, before=before, after=after), index
+            break
+    return {"suspect": suspect, "line": source.line + below, "cell": source.cell}
