@@ -193,7 +193,7 @@ def _within(value: Any, label: str) -> Iterator[tuple[str, str, Any]]:
 
 
 def _edits(formula: Any, holder: Any = None) -> Iterator[tuple[str, Any]]:
-    """Yield each edit of a formula, which is part of the term `holder` if it is not a whole side."""
+    """Yield each edit of a formula, which may be part of the larger term `holder`."""
     if isinstance(formula, sp.Add):
         for term in formula.args:
             text = _text(-term if term.could_extract_minus_sign() else term)
