@@ -97,8 +97,7 @@ def _explanation(trial: Trial) -> str | None:
     from oracle.grading.nearby.explanation import explanation
     from oracle.grading.nearby.ignored import unread
 
-    key, attempts = trial.key, trial.attempts
-    return explanation(key, attempts, partial(unread, key, attempts, trial.ask))
+    return explanation(trial.key, trial.attempts, partial(unread, trial))
 
 
 def _iterates(trial: Trial) -> bool:

@@ -157,7 +157,7 @@ def test_a_key_that_never_ends_for_a_nearby_problem_is_stopped(graded):
 
 
 def test_a_constraint_or_a_term_of_the_statement(graded):
-    a, cap = positive("a", 4, draw=(2, 8)), positive("cap", 1, draw=(0.5, 2))
+    a, cap = positive("a", 4, draw=(2, 8)), positive("cap", 1, draw=(1, 4))
     [q] = unknowns("q")
     firm = ConstrainedOptimum(
         "own.firm",

@@ -88,8 +88,8 @@ class Change:
     #: The one value that a parameter is given at every input.
     level: float | None = None
     is_common: bool = True
-    #: Whether `words` are a whole clause, on two outputs that hold each other's values.
-    is_exchange: bool = False
+    #: Two outputs that hold each other's values. The `words` are then a whole clause.
+    exchanged: tuple[str, ...] = ()
 
 
 def described(case: Case, name: str, form: str = "{} ({})") -> str:
@@ -229,13 +229,13 @@ def _text(formula: Any) -> str:
 def of_layout(case: Case, asked: Sequence[str]) -> list[Change]:
     """Return the changes that leave the right numbers in the wrong place, or of the wrong sign."""
 
-    def holding(names: Mapping[str, str], words: str, **marks: Any) -> Change:
-        return Change(words, (), outputs=lambda name, a, _: a[names.get(name, name)], **marks)
+    def holding(names: Mapping[str, str], words: str, exchanged: tuple[str, ...] = ()) -> Change:
+        return Change(words, (), outputs=lambda x, a, _: a[names.get(x, x)], exchanged=exchanged)
 
     order = f"changed places: the order is {', '.join(asked)}"
     return [
         *(
-            holding({a: b, b: a}, f"{a} and {b} have {order}", is_exchange=True)
+            holding({a: b, b: a}, f"{a} and {b} have {order}", (a, b))
             for a, b in combinations(asked, 2)
         ),
         _of_each("of the wrong sign", np.negative),

@@ -12,7 +12,7 @@ from oracle.grading.nearby.search import Fit, fits
 from oracle.sandbox.global_state import silenced
 
 #: Returns, for each of some outputs, the parameters that it needs and does not depend on.
-Unread = Callable[[Sequence[str]], Mapping[str, Sequence[str]]]
+Unread = Callable[[Sequence[str]], Mapping[str, set[str]]]
 
 _MOST_OFFERED, _MOST_SENTENCES, _MOST_NAMED = 2, 3, 3
 
@@ -53,14 +53,14 @@ def _clause(key: ProblemKey, found: Sequence[Fit]) -> str | None:
     """Return what completes "Your answer ...", or for exchanged outputs a sentence of its own."""
     if not found:
         return None
-    if exchange := next((x for x in found if x.route[:1] and x.route[0].is_exchange), None):
+    if exchange := next((x for x in found if x.route[:1] and x.route[0].exchanged), None):
         return exchange.route[0].words
     for fit in found:
         # Whichever of the others is the slip, this much is true.
         if fit.route and all(
             x.level is not None and x.about[0] in nearby(key).varying for x in fit.route
         ):
-            clause = _independence(key, [x.about[0] for x in fit.route])
+            clause = _independence(key, {x.about[0] for x in fit.route})
             levels = _listed([f"{x.about[0]} = {x.level:g}" for x in fit.route])
             return (
                 clause
@@ -85,13 +85,14 @@ def _offer(fit: Fit) -> str:
     clauses = [f"fits a different problem, with {', and with '.join(given)}"] if given else []
     for x in fit.route:
         if x.outputs:
-            clauses.append(x.words if x.is_exchange else f"is {x.words}")
+            clauses.append(x.words if x.exchanged else f"is {x.words}")
     if fit.is_scaled:
         clauses.append("is off by a constant factor")
     return ", and ".join(clauses)
 
 
-def _independence(key: ProblemKey, names: Sequence[str]) -> str:
+def _independence(key: ProblemKey, ignored: set[str]) -> str:
+    names = [x for x in key.case.specs if x in ignored]
     if len(names) == 1:
         return f"does not depend on {described(key.case, names[0], '{}, {}')}"
     return f"does not depend on {_listed([described(key.case, x) for x in names], 'or')}"

@@ -72,6 +72,8 @@ class Nearby:
             self._file = self._case.function.__code__.co_filename
         self._solved: dict[tuple[Route, Example], Mapping[str, Any]] = {}
         self._restated: dict[Change, Case] = {}
+        self._moved: dict[tuple[Example, str], Values | None] = {}
+        self._needs: dict[tuple[str, str], bool] = {}
         self._sizes: dict[str, np.ndarray] = {}
 
     @cached_property
@@ -95,33 +97,31 @@ class Nearby:
 
         return sorted(self._key.examples, key=plainness)[:2]
 
-    def another(self, name: str, value: Any) -> Any:
-        """Return a parameter's value at another input, or this one if none has the same shape."""
-        values = (p[name] for p in self._key.inputs[::-1] if np.shape(p[name]) == np.shape(value))
-        return next((x for x in values if not np.array_equal(x, value)), value)
-
-    @cached_property
-    def needed(self) -> dict[str, set[str]]:
-        """For each output, the parameters that plainly move it at one of a few inputs."""
-        key, found = self._key, {name: set[str]() for name in self._key.kinds}
-        examples = [*self.pivots, *key.examples[:: 1 if self.is_quick else 20]]
-        for x in self.varying:
-            moved = Change("", (x,), lambda p, x=x: {x: self.another(x, p[x])})  # type: ignore[misc]
-            for example in examples:
-                if all(x in names for names in found.values()):
+    def moved(self, example: Example, name: str) -> Values | None:
+        """Return a valid input that has one parameter's value from another of the key's inputs."""
+        if (example, name) not in self._moved:
+            self._moved[example, name], own = None, example.p[name]
+            values = (p[name] for p in self._key.inputs[::-1] if np.shape(p[name]) == np.shape(own))
+            for value in islice((x for x in values if not np.array_equal(x, own)), 3):
+                with suppress(OracleError):
+                    self._moved[example, name] = self._case.inputs({**example.p, name: value})
                     break
-                for name, value in self.answer((moved,), example).items():
-                    if name in found and self._differs(name, value, example):
-                        with suppress(OracleError):
-                            self._case.inputs({**example.p, x: self.another(x, example.p[x])})
-                            found[name].add(x)
-        return found
+        return self._moved[example, name]
 
-    def _differs(self, name: str, value: Any, example: Example) -> bool:
-        own = example.tolerances[name]
+    def needs(self, output: str, name: str) -> bool:
+        """Whether a parameter plainly moves an output, at one of some inputs."""
+        if (output, name) not in self._needs:
+            examples = [*self.pivots, *self._key.examples[:: 4 if self.is_quick else 20]]
+            self._needs[output, name] = any(self._moves(output, name, x) for x in examples)
+        return self._needs[output, name]
+
+    def _moves(self, output: str, name: str, example: Example) -> bool:
+        kind, own = self._key.kinds[output], example.tolerances[output]
         wide = Tolerance(max(10 * own.rtol, 1e-3), 10 * own.atol)
         with suppress(Exception):
-            return not self._key.kinds[name].same(value, example.answer[name], wide)
+            if p := self.moved(example, name):
+                there = kind.adopt(evaluation(self._case).symbolic(p)[output], example.p)
+                return not kind.same(there, example.answer[output], wide)
         return False
 
     # The stages.

@@ -85,8 +85,9 @@ class _Search:
     def best(self, stage: str, is_scaled: bool) -> list[Fit]:
         ranked: dict[Any, list[Fit]] = {}
         for route in self._screened(stage, is_scaled):
+            outputs = dict.fromkeys([*self._outputs, *(y for x in route for y in x.exchanged)])
             for is_noisy in (False, True):
-                if all(self._gives(route, x, is_scaled, is_noisy) for x in self._outputs):
+                if all(self._gives(route, x, is_scaled, is_noisy) for x in outputs):
                     rank = is_noisy, self._spoiled(route), sum(not x.is_common for x in route)
                     ranked.setdefault(rank, []).append(Fit(route, is_scaled))
                     break

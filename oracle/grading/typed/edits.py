@@ -67,7 +67,7 @@ def _repairs(part: Node, parent: str | None, names: Sequence[Node]) -> Iterator[
         yield from ((1, x) for x in (_ONE + part, part - _ONE))
     # What is missing from a product or a sum is missing from the whole of it.
     if parent not in ("*", "negative", "inverse") or part.op == "+":
-        yield 1, -part
+        yield 0, -part
         for factor in (_TWO, *names, *(_ONE + x for x in names), *(_ONE - x for x in names)):
             yield from ((2, x) for x in (part * factor, part / factor))
     if parent != "+":

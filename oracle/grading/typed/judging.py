@@ -82,11 +82,9 @@ def _explanation(key: ProblemKey, answer: TypedAnswer, attempts: list[Attempt]) 
 
     near = nearby(key)
 
-    def unread(outputs: Sequence[str]) -> dict[str, list[str]]:
-        absent = {name: answer.unread(name) for name in outputs}
+    def unread(outputs: Sequence[str]) -> dict[str, set[str]]:
         return {
-            name: [x for x in near.varying if x in absent[name] and x in near.needed[name]]
-            for name in outputs
+            y: {x for x in answer.unread(y) & {*near.varying} if near.needs(y, x)} for y in outputs
         }
 
     # Judging stops at the first inputs that show an answer to be wrong.
