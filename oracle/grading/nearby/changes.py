@@ -1,7 +1,7 @@
 """The small changes that lead to a nearby problem: in what is given or returned."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import combinations, permutations
 from typing import Any
@@ -88,6 +88,8 @@ class Change:
     #: The one value that a parameter is given at every input.
     level: float | None = None
     is_common: bool = True
+    #: Two signs that are turned may cancel, and so mimic a slip that is neither.
+    turns_a_sign: bool = False
     #: Two outputs that hold each other's values. The `words` are then a whole clause.
     exchanged: tuple[str, ...] = ()
 
@@ -144,7 +146,7 @@ def _of_parameter(case: Case, name: str, value: Any) -> Iterator[Change]:
     for form, function in (_OF_A_NUMBER | _RARER).items():
         whole = "" if np.ndim(value) == 0 else ", entry by entry"
         words = f"{form.format(name)} in place of {own}{whole}"
-        yield change(words, function, is_common=form in _OF_A_NUMBER)
+        yield change(words, function, is_common=form in _OF_A_NUMBER, turns_a_sign=form == "-{}")
 
 
 def of_statement(case: Case) -> list[Change]:
@@ -238,7 +240,7 @@ def of_layout(case: Case, asked: Sequence[str]) -> list[Change]:
             holding({a: b, b: a}, f"{a} and {b} have {order}", (a, b))
             for a, b in combinations(asked, 2)
         ),
-        _of_each("of the wrong sign", np.negative),
+        replace(_of_each("of the wrong sign", np.negative), turns_a_sign=True),
         _of_each("transposed: its rows and columns have changed places", np.transpose),
         _of_each("in reverse order", np.flip),
         *(

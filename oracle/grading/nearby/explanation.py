@@ -1,8 +1,7 @@
 """The sentence that tells a student which problem they solved."""
 
 from collections.abc import Callable, Mapping, Sequence
-
-import numpy as np
+from contextlib import suppress
 
 from oracle.grading.judging import Attempt, wrong_outputs
 from oracle.grading.key import ProblemKey
@@ -19,6 +18,13 @@ _MOST_OFFERED, _MOST_SENTENCES, _MOST_NAMED = 2, 3, 3
 
 def explanation(key: ProblemKey, attempts: Sequence[Attempt], unread: Unread) -> str | None:
     """Return what accounts for the wrong outputs, together or else one by one, if anything does."""
+    # A grade must not be lost to a fault in explaining it.
+    with suppress(Exception), silenced():
+        return _explained(key, attempts, unread)
+    return None
+
+
+def _explained(key: ProblemKey, attempts: Sequence[Attempt], unread: Unread) -> str | None:
     wrong = [
         x
         for x in wrong_outputs(key, attempts)
@@ -31,11 +37,10 @@ def explanation(key: ProblemKey, attempts: Sequence[Attempt], unread: Unread) ->
         # An estimate has no one value for a nearby problem to reproduce.
         return None if key.case.random else _clause(key, fits(key, attempts, outputs))
 
-    with np.errstate(all="ignore"), silenced():
-        whole = clause(wrong)
-        said = {x: whole or (clause([x]) if len(wrong) > 1 else None) for x in wrong}
-        if key.case.has_key and (left := [x for x in wrong if not said[x]]):
-            said |= {x: _independence(key, names) for x, names in unread(left).items() if names}
+    whole = clause(wrong)
+    said = {x: whole or (clause([x]) if len(wrong) > 1 else None) for x in wrong}
+    if key.case.has_key and (left := [x for x in wrong if not said[x]]):
+        said |= {x: _independence(key, names) for x, names in unread(left).items() if names}
     groups = {text: [x for x in said if said[x] == text] for text in said.values() if text}
     sentences = [_sentence(key, outputs, text) for text, outputs in groups.items()]
     return " ".join(sentences[:_MOST_SENTENCES]) or None

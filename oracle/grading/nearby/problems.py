@@ -28,10 +28,10 @@ from oracle.kernel.precision import exact_work
 #: The changes that lead to one nearby problem.
 Route = tuple[Change, ...]
 
-#: How many problems one stage may hold, where the key is a formula or a function of few steps.
-_MOST_QUICK, _FEW_STEPS = 2000, 1000
-#: Any other key gets so many for each input of the problem, since a slow one has few inputs.
-_PER_INPUT, _LEAST = 2, 40
+#: How many problems one stage may hold. That follows the inputs, since a slow key has few.
+_PER_INPUT, _LEAST, _MOST = 2, 40, 2000
+#: A formula, or a function of few steps, gets so many times more.
+_QUICKER, _FEW_STEPS = 10, 1000
 _MOST_RESTATED = 40
 #: A nearby problem that has an answer takes about as many steps as the problem itself.
 _PATIENCE, _SPARE_STEPS = 3, 2000
@@ -153,7 +153,7 @@ class Nearby:
 
     @cached_property
     def with_layouts(self) -> list[Route]:
-        return list(islice((x + y for y in self.layouts for x in self.singles), _MOST_QUICK))
+        return list(islice((x + y for y in self.layouts for x in self.singles), _MOST))
 
     @cached_property
     def pairs(self) -> list[Route]:
@@ -197,7 +197,8 @@ class Nearby:
     @cached_property
     def most(self) -> int:
         """How many problems may be solved for one stage."""
-        return _MOST_QUICK if self.is_quick else max(_PER_INPUT * len(self._key.inputs), _LEAST)
+        most = max(_PER_INPUT * len(self._key.inputs), _LEAST)
+        return min(_QUICKER * most, _MOST) if self.is_quick else most
 
     @cached_property
     def is_quick(self) -> bool:
@@ -216,17 +217,20 @@ class Nearby:
             return None
         with suppress(Exception), exact_work:
             symbols = list(sp.ordered(symbols_in([formulas[x] for x in names])))
-            function = function_of([formulas[x] for x in names], symbols, library="math")
+            functions = {x: function_of(formulas[x], symbols, library="math") for x in names}
 
             def solve(p: Values) -> dict[str, Any]:
-                return dict(zip(names, function(*(p[x.name] for x in symbols)), strict=True))
+                found, arguments = {}, [p[x.name] for x in symbols]
+                for name, function in functions.items():
+                    with suppress(ArithmeticError, ValueError, TypeError):
+                        found[name] = function(*arguments)
+                return found
 
-            def is_right(example: Example) -> bool:
-                with suppress(ArithmeticError, ValueError):  # as on a knife-edge
-                    return not compared(key, example, solve(example.p)).wrong
-                return False
-
-            if sum(map(is_right, key.examples)) >= 0.9 * len(key.examples):
+            # They may fail on a knife-edge.
+            if (
+                sum(bool(compared(key, x, solve(x.p)).wrong) for x in key.examples)
+                <= len(key.examples) / 10
+            ):
                 return solve
         return None
 

@@ -110,8 +110,10 @@ class _Search:
         rows = np.flatnonzero(~is_far.any(axis=(1, 2)) & ~is_lost.any(axis=1))
         # Where the student is right at the pivots, so is each problem that is the same there.
         for row in rows[: max(self._nearby.most // 10, _MOST_COMPARED)]:
-            if self._nearby.varying or all(x.is_common for x in routes[row]):
-                yield routes[row]
+            route = routes[row]
+            is_plain = self._nearby.varying or all(x.is_common for x in route)
+            if is_plain and is_scaled + sum(x.turns_a_sign for x in route) < 2:
+                yield route
 
     def _tolerance(self, name: str, own: Tolerance, is_noisy: bool) -> Tolerance:
         if not is_noisy or self._key.kinds[name].is_exact:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from oracle.notation.tree import COLLECTIONS, Node, apply, number
@@ -15,26 +16,35 @@ _CONFUSED |= {"cos": "sin", "normpdf": "Phi", "Phi": "normpdf"}
 
 
 class Edit(NamedTuple):
-    """A part, what takes its place, and the whole formula then. The least `cost` is likeliest."""
+    """A part, what takes its place, and where. The least `cost` is the likeliest."""
 
     cost: int
     part: Node
     repair: Node
-    whole: Node
+    paths: tuple[Path, ...]
+
+    def made_in(self, tree: Node) -> Node:
+        return _put(tree, self.paths, self.repair)
 
 
-def edits(tree: Node, names: Sequence[Node]) -> Iterator[Edit]:
-    """Yield each edit of one part. `names` are the symbols that the formula may use."""
-    places = defaultdict(list)
+def edits(tree: Node, names: Sequence[Node]) -> list[Edit]:
+    """Return each edit of one part, likeliest first. `names` are the symbols that may be used."""
+    places: dict[tuple[Path, ...], tuple[Node, str | None]] = {}
+    copies = defaultdict(list)
     for part, parent, path in _places(tree, None, ()):
-        places[part].append(path)
-        for cost, repair in _repairs(part, parent, names):
-            yield Edit(cost, part, repair, _put(tree, [path], repair))
+        places[path,] = part, parent
+        copies[part].append(path)
     # A slip in a definition is repeated wherever that is used.
-    for shared, paths in places.items():
+    for shared, paths in copies.items():
         for part, parent, path in _places(shared, None, ()) if len(paths) > 1 else ():
-            for cost, repair in _repairs(part, parent, names):
-                yield Edit(cost, part, repair, _put(tree, paths, _put(shared, [path], repair)))
+            places.setdefault(tuple(x + path for x in paths), (part, parent or "shared"))
+    repairs = cache(lambda part, parent: list(_repairs(part, parent, names)))
+    found = [
+        Edit(cost, part, repair, paths)
+        for paths, (part, parent) in places.items()
+        for cost, repair in repairs(part, parent)
+    ]
+    return sorted(found, key=lambda x: x.cost)
 
 
 def _places(tree: Node, parent: str | None, path: Path) -> Iterator[tuple[Node, str | None, Path]]:

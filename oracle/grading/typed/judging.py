@@ -1,6 +1,7 @@
 """Grading a typed answer: a formula, a number, a word, or several of them."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain, islice, takewhile, zip_longest
 from typing import Any
@@ -109,7 +110,9 @@ def _suspect(
         ).attempts()
         return not any(name in attempt.wrong for attempt in again)
 
-    return marked(key, answer, attempts, source, is_right)
+    with suppress(Exception):  # a grade must not be lost to a fault in explaining it
+        return marked(key, answer, attempts, source, is_right)
+    return {}
 
 
 class _Comparison:

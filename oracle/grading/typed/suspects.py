@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache, partial
-from itertools import islice
+from functools import lru_cache, partial, reduce
+from itertools import islice, takewhile
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,7 @@ from oracle.notation.limits import Budget
 from oracle.notation.tree import COLLECTIONS, Node, symbol
 from oracle.sandbox.session import Written
 
-_MOST_NODES, _MOST_EDITS, _MOST_PLACES = 150, 6000, 12
+_MOST_NODES, _MOST_EDITS, _MOST_PLACES = 150, 3000, 12
 _MOST_CHARACTERS = 400
 _INPUTS = 3
 _MARK = "\0"
@@ -47,7 +47,9 @@ def marked(
         failures = tuple(x.example for x in attempts if name in x.wrong)[:_INPUTS]
         if not (failures and isinstance(formula, Formula) and formula.tree.symbols):
             continue
-        if (edit := _mending(key, name, formula, failures)) and is_right(name, edit.whole):
+        if (edit := _mending(key, name, formula, failures)) and is_right(
+            name, edit.made_in(formula.tree)
+        ):
             is_near = _screen(key, name, formula, failures)
 
             def mends(raw: Any, name: str = name, is_near: Any = is_near) -> bool:
@@ -70,30 +72,33 @@ def _mending(
         return None
     is_near = _screen(key, name, formula, failures)
     names = [*scalars(failures[0].p), *(formula.function.variables if formula.function else ())]
-    tried = sorted(islice(edits(tree, [*map(symbol, names)]), _MOST_EDITS), key=lambda x: x.cost)
     found: list[Edit] = []
-    for edit in tried:
+    for edit in edits(tree, [*map(symbol, names)])[:_MOST_EDITS]:
         if found and edit.cost > found[0].cost:
             break
-        if is_near(edit.whole):
+        if is_near(edit.made_in(tree)):
             found.append(edit)
     return _shared(tree, found) if found else None
 
 
 def _shared(tree: Node, found: Sequence[Edit]) -> Edit:
-    """Return one edit whose part is the least that holds every equally good one."""
+    """Return the first edit, widened to the least part that holds the others that are as small."""
+    paths = [x.paths[0] for x in found]
     inner = [
-        x for x in found if not any(y.part != x.part and y.part in x.part.walk() for y in found)
+        x
+        for x, own in zip(found, paths, strict=True)
+        if not any(y[: len(own)] == own != y for y in paths)
     ]
-    if all(x.part == inner[0].part for x in inner):
-        return inner[0]
-    part, repair = tree, inner[0].whole
-    while part.op == repair.op and len(part.args) == len(repair.args):
-        changed = [(x, y) for x, y in zip(part.args, repair.args, strict=True) if x != y]
-        if len(changed) != 1 or not all(x.part in changed[0][0].walk() for x in inner):
-            break
-        [(part, repair)] = changed
-    return inner[0]._replace(part=part, repair=repair)
+    first, steps = inner[0], zip(*(x.paths[0] for x in inner), strict=False)
+    depth = len(list(takewhile(lambda step: len(set(step)) == 1, steps)))
+    if all(x.part == first.part for x in inner):
+        return first
+    above = len(first.paths[0]) - depth
+    places = tuple(dict.fromkeys(path[: max(len(path) - above, 0)] for path in first.paths))
+    part, repair = (
+        reduce(lambda x, i: x.args[i], places[0], y) for y in (tree, first.made_in(tree))
+    )
+    return Edit(first.cost, part, repair, places)
 
 
 def _screen(
@@ -134,6 +139,8 @@ def _entries(tree: Node) -> list[Node]:
 def _in_own_text(raw: Any, edit: Edit, mends: Callable[[Any], bool]) -> Suspect | None:
     """Return the part as the student wrote it, if the repair in its place mends their text."""
     repair = written(edit.repair)
+    if edit.part.op == "negative" and edit.repair == -edit.part:
+        repair = f"+ {written(edit.part.args[0])}"
     for text, rebuilt in _texts(raw):
         for found in islice(re.finditer(_spellings(edit.part), text), _MOST_PLACES):
             before, after = text[: found.start()], text[found.end() :]
@@ -177,19 +184,11 @@ def _with_entry(raw: Any, place: Any, inner: Callable[[str], Any], new: str) -> 
 def _as_read(tree: Node, edit: Edit) -> Suspect:
     """Return the part within the formula as it was read, where the student's text hides it."""
 
-    def with_mark(node: Node, other: Node) -> Node:
-        if (node == edit.part and node != other) or len(node.args) != len(other.args):
-            return symbol(_MARK)
-        args = (
-            x if x == y else with_mark(x, y) for x, y in zip(node.args, other.args, strict=True)
-        )
-        return Node(node.op, tuple(args), node.value)
-
     def enclosed(node: Node) -> str:
         is_bare = not (before or after) or node.op not in ("+", "*", "^", "negative")
         return written(node) if is_bare else f"({written(node)})"
 
-    before, _, after = written(with_mark(tree, edit.whole)).partition(_MARK)
+    before, _, after = written(edit._replace(repair=symbol(_MARK)).made_in(tree)).partition(_MARK)
     part = enclosed(edit.part)
     return Suspect(before, part, after.replace(_MARK, part), enclosed(edit.repair))
 
