@@ -24,7 +24,7 @@ _MOST_READ = 500
 
 def iterates(function: Any) -> bool:
     """Whether the function, or own code that it names, has a loop, recurs or has a library loop."""
-    waiting, seen = [function], set()
+    waiting, seen = [function], set[int]()
     while waiting and len(seen) < _MOST_READ:
         if id(found := waiting.pop()) in seen:
             continue

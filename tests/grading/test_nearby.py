@@ -169,7 +169,23 @@ def test_a_constraint_or_a_term_of_the_statement(graded):
     )
     sentence = graded(firm, lambda a, cap: min((a + 1) / 2, cap)).mistake
     assert "the sign of the term q turned in the objective" in sentence
-    assert "the constraint q <= cap" in graded(firm, lambda a, cap: (a - 1) / 2).mistake
+    [x] = unknowns("x")
+    split = ConstrainedOptimum(
+        "own.split",
+        statement="",
+        maximise=a * q - q**2 - x**2,
+        subject_to=[sp.Eq(q + x, cap)],
+        outputs={q: "output"},
+        examples=20,
+    )
+    assert graded(split, lambda a, cap: a / 2).mistake.endswith("constraint q + x = cap left out.")
+
+
+def test_a_single_number_is_explained_only_if_it_has_enough_digits(graded):
+    fixed = [positive("r", 0.05, draw=[0.05]), integer("n", 10, draw=[10])]
+    case = reference(value, fixed, {"value": ""})
+    assert "n - 1 in place of n" in graded(case, "7.108").mistake
+    assert [graded(case, x).mistake for x in ("7.1", "7.11", "7.112")] == [None] * 3
 
 
 def test_a_solvers_noise_does_not_hide_the_problem(graded):
@@ -218,7 +234,7 @@ def test_what_counts_as_iterating():
 @pytest.mark.parametrize(
     ("typed", "marked", "repair"),
     [
-        ("(s/(g - δ))^(1/(1-α))", "(s/(«g - δ»))^(1/(1-α))", "g + delta"),
+        ("(s/(g - δ))^(1/(1-α))", "(s/(g «- δ»))^(1/(1-α))", "+ delta"),
         ("(s/g + delta)^(1/(1 - alpha))", "(«s/g + delta»)^(1/(1 - alpha))", "s/(g + delta)"),
         (r"(\frac{s}{g+\delta})^{1/(1-s)}", r"(\frac{s}{g+\delta})^{1/(1-«s»)}", "alpha"),
         ("x^(1/(1-alpha)) where x = s/(g+s)", "x^(1/(1-alpha)) where x = s/(g+«s»)", "delta"),

@@ -214,7 +214,6 @@ example_9_4 = ContingentClaim(
         ),
     ],
     mistakes=[
-        Mistake("Your euros earn no interest.", inputs={r_f: 0}),
         Mistake("Your dollar and euro rates have changed places.", inputs={r: r_f, r_f: r}),
         Mistake(
             "Your factors have d = 1/u, and the question centres them on the forward rate.",

@@ -220,7 +220,6 @@ storage_yield = Forward(
     delivery=T,
     dividend_yield=-u,
     printed=lambda: {forward: S0 * exp((r + u) * T)},
-    mistakes=[Mistake("Your commodity costs nothing to store.", inputs={u: 0})],
 )
 
 alpha = real("alpha", 0.091, draw=(0, 0.2), about="the continuous expected return a year")

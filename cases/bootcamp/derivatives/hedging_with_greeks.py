@@ -39,7 +39,6 @@ delta_hedge = ContingentClaim(
         )
     ],
     mistakes=[
-        Mistake("You leave out the shares that the book already holds.", inputs={n_shares: 0}),
         Mistake(
             "Your puts gain when the share rises: check the sign of their delta.",
             inputs={n_put: -n_put},

@@ -104,7 +104,6 @@ theorem_3_2_3 = DifferentialEquation(
             claim={"limit": 0},
         )
     ],
-    mistakes=[Mistake("The constant term has changed sign.", inputs={b: -b})],
     draw_if=[*NOT_FLAT, lambda p: abs(p.lam * p.x0 + p.b) > 0.01],
     drawing="phase line",
 )

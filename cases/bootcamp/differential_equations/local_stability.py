@@ -186,6 +186,5 @@ exercise_3_6_3 = _pollution(
     statement=POLLUTION + r"With $\tau > 0$, find numerically" + LOCAL_ANALYSIS,
     parameters=[s, alpha, delta, beta, gamma, tau],
     law={K: CLEAN_GROWTH - tau * K * P**2, P: K**beta - gamma * P},
-    mistakes=[Mistake("Pollution's damage to capital is left out.", inputs={tau: 0})],
     closed_form=False,
 )

@@ -23,7 +23,6 @@ RAMSEY = r"""
 _ramsey = partial(
     DifferentialEquation,
     law={k: OUTPUT - c - delta * k, c: (Derivative(OUTPUT, k) - delta - rho) * c},
-    mistakes=[Mistake("Depreciation is left out.", inputs={delta: 0})],
     drawing="phase portrait",
 )
 

@@ -140,7 +140,6 @@ exercise_4_2c = Bellman(
         )
     ],
     mistakes=[
-        Mistake("This solves the model with full depreciation.", inputs={delta: 1}),
         Mistake(
             "The saving rate of the full-depreciation model does not carry over to this one.",
             {

@@ -56,7 +56,6 @@ exercise_5_2a = taxpayer(
     properties=labour.hamiltonian_properties,
     mistakes=[
         labour.leisure_sign,
-        Mistake("The tax is left out of the budget.", inputs={given_T: 0}),
     ],
 )
 

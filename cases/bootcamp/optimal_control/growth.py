@@ -259,7 +259,6 @@ example_5_1 = OptimalControl(
         Property("Consumption grows at the return less impatience.", Eq(C_growth, R - rho)),
     ],
     mistakes=[
-        Mistake("Labour is left out, as if L were one.", inputs={L: 1}),
         Mistake("Consumption growth has the wrong sign.", {C_growth: -C_growth}),
     ],
 )

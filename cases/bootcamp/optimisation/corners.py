@@ -47,7 +47,6 @@ exercise_2_13 = ConstrainedOptimum(
     subject_to=[Eq(p1 * x1 + x0, m)],
     thresholds={"m_threshold": (m, x0)},
     outputs=[x0, x1, {"m_threshold": "that income"}],
-    mistakes=[Mistake("You leave out the price of good 1.", inputs={p1: 1})],
 )
 
 alpha = between("alpha", 0, 1, default=0.35, draw=(0.1, 0.8))

@@ -65,7 +65,6 @@ exercise_2_12_1a = ConstrainedOptimum(
     mistakes=[
         SWAPPED_PRICES,
         Mistake("You assume constant returns to scale.", inputs={beta: 1 - alpha}),
-        Mistake("You leave out the productivity A.", inputs={A: 1}),
     ],
 )
 

@@ -168,7 +168,6 @@ exercise_2_17_1 = ConstrainedOptimum(
         ),
     ],
     mistakes=[
-        Mistake("You leave out the parent's human capital.", inputs={h: 1}),
         Mistake("You return the net return r.", {"R": gross_return - 1}),
     ],
 )

@@ -59,7 +59,6 @@ exercise_2_3_2 = ConstrainedOptimum(
     + gamma * log(children + nu),
     thresholds={"nu_threshold": (nu, children)},
     outputs={**CHOICE, "nu_threshold": r"the smallest $\nu$ at which $n = 0$"},
-    mistakes=[Mistake("You leave out what children cost in goods.", inputs={theta: 0})],
 )
 
 HOUSEHOLD = r"""

@@ -69,7 +69,7 @@ exercise_2_18_2 = Calculus(
     parameters=[A, alpha, k],
     outputs=dict(reversed(_prices_per_worker(A * k**alpha).items())),
     properties=[Property("The factors' pay exhausts output.", Eq(R * k + w, A * k**alpha))],
-    mistakes=[SWAPPED_SHARES, Mistake("You leave out the productivity A.", inputs={A: 1})],
+    mistakes=[SWAPPED_SHARES],
 )
 
 # Output is L f(k). With L held fixed, the derivative in k is L times that in K.

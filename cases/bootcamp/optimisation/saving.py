@@ -84,7 +84,6 @@ country = partial(
     thresholds={"a_threshold": (a, k_e)},
     trials=12,
 )
-UNIT_COST = Mistake("You price a unit of technology at one.", inputs={lam: 1})
 
 exercise_2_10_1 = country(
     "bootcamp.exercise-2.10-1",
@@ -99,7 +98,6 @@ exercise_2_10_1 = country(
         c1: "consumption next period",
         "a_threshold": "the value of $a$ above which $k_e > 0$",
     },
-    mistakes=[UNIT_COST],
 )
 
 exercise_2_10_2 = country(
@@ -127,7 +125,6 @@ exercise_2_10_2 = country(
             ),
         )
     ],
-    mistakes=[UNIT_COST],
 )
 
 theta = nonnegative("theta", 0.41, draw=(0.1, 0.9), about="the strength of aspirations")
@@ -155,5 +152,4 @@ exercise_2_18_1 = ConstrainedOptimum(
             why="Without it nothing limits old-age consumption, and saving has no purpose.",
         )
     ],
-    mistakes=[Mistake("You leave out the household's aspirations.", inputs={theta: 0})],
 )

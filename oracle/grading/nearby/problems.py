@@ -269,6 +269,7 @@ class Nearby:
 
     def _solution(self, route: Route, example: Example) -> dict[str, Any]:
         p = example.p
+        found: Mapping[str, Any]
         if route[0].fields:
             if route[0] not in self._restated:
                 self._restated[route[0]] = self._with(route[0].fields)

@@ -31,6 +31,8 @@ _WITHOUT_KEY = ("layouts", "as_stated", "results")
 _FOR_ONE_INPUT = ("layouts", "parameters", "statements")
 #: What a solver's noise or rounding may add to the answer of a nearby problem.
 _NOISE = 2e-3
+#: How closely a single number has to be given.
+_PRECISE = 2e-4
 #: How much nearer to that answer than to the key the student's has to be.
 _NEARER = 10
 _MOST_COMPARED = 12
@@ -73,14 +75,16 @@ class _Search:
         )
         spread = attempts[:: max(len(attempts) // 20, 1)]
         sizes = ([self._size(name, x.values) for x in spread] for name in outputs)
-        self._distinct = max(({x for x in each if np.isfinite(x)} for each in sizes), key=len)
+        distinct = max(({x for x in each if np.isfinite(x)} for each in sizes), key=len)
+        self._is_varied = len(distinct) > 2
+        # Among many problems, one is near any single number. So that must match to its last digit.
+        self._noise = min([_NOISE, *(() if self._is_varied else map(_rounding, distinct))])
 
     def may_try(self, stage: str) -> bool:
         """Whether the answers hold enough evidence that a match at this stage is no accident."""
-        if len(self._distinct) > 2 or stage == "layouts":
+        if self._is_varied or stage == "layouts":
             return True
-        has_digits = any(float(f"{x:.3g}") != float(f"{x:.12g}") for x in self._distinct)
-        return has_digits and not self._nearby.varying and stage in _FOR_ONE_INPUT
+        return self._noise < _PRECISE and not self._nearby.varying and stage in _FOR_ONE_INPUT
 
     def best(self, stage: str, is_scaled: bool) -> list[Fit]:
         ranked: dict[Any, list[Fit]] = {}
@@ -118,8 +122,8 @@ class _Search:
     def _tolerance(self, name: str, own: Tolerance, is_noisy: bool) -> Tolerance:
         if not is_noisy or self._key.kinds[name].is_exact:
             return own
-        floor = _NOISE * self._key.scales[name].typical / 10
-        return Tolerance(max(own.rtol, _NOISE), max(own.atol, floor))
+        floor = self._noise * self._key.scales[name].typical / 10
+        return Tolerance(max(own.rtol, self._noise), max(own.atol, floor))
 
     def _gives(self, route: Route, name: str, is_scaled: bool, is_noisy: bool) -> bool:
         """Whether a problem gives this output wherever it has one, and is told from the key."""
@@ -180,3 +184,9 @@ def _ratio(got: np.ndarray | None, want: np.ndarray | None) -> Any:
     place = np.abs(want).argmax()
     ratio = got.flat[place] / want.flat[place]
     return ratio if np.isfinite(ratio) and ratio else None
+
+
+def _rounding(x: float) -> float:
+    """Return the relative error that a number may have from being rounded to the digits it has."""
+    digits, _ = f"{x:.11e}".split("e")
+    return 0.55 / (int(digits.replace(".", "").rstrip("0") or 0) or 1)
