@@ -7,6 +7,7 @@ import tomllib
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from oracle.errors import AssignmentError, MissingPackError, OracleError, brief,
 from oracle.grading import course_files, editions
 from oracle.grading.decoding import read_text
 from oracle.grading.forbidden_names import check_forbidden
+from oracle.grading.manual import manual_problem
 from oracle.grading.models.problem import model_problem
 from oracle.grading.personal import check_personal
 from oracle.grading.problem import Problem
@@ -43,6 +45,9 @@ class Assignment:
     install: str = ""
     #: The mark that its starters carry. See `editions`.
     edition: str = ""
+    #: The share of the score that a late submission loses.
+    late_penalty: float = 0.0
+    due: date | None = None
 
 
 @dataclass(frozen=True)
@@ -83,12 +88,15 @@ _ASSIGNMENT_KEYS = {
         "the address or path of a wheel or a repository, since the project is not on PyPI",
         lambda x: _TEXT.holds(x) and bool(_SOURCE.search(x)) and not re.search('^-|["`$\n]', x),
     ),
+    "late_penalty": _Rule("a share from 0 to 1", lambda x: _is_number(x) and 0 <= x <= 1),
+    "due": _Rule("a date with no quotes, as 2026-10-01 23:59:00", lambda x: isinstance(x, date)),
     "problem": _Rule("tables that each begin with [[problem]]", _list_of(dict)),
 }
 _PROBLEM_KEYS = {
     "case": _TEXT,
     "function": _NAME,
     "variable": _NAME,
+    "manual": _NAME,
     "model": _TEXT,
     "statement": _TEXT,
     "outputs": _TEXTS,
@@ -131,7 +139,10 @@ def load_assignment(
             _check_is_apart(work, catalogue)
         for number, table in enumerate(settings.pop("problem"), start=1):
             place = f"{path}, problem {number}"
-            if "model" in table:
+            if "manual" in table:
+                _check_keys(table, _PROBLEM_KEYS)
+                problems.append(manual_problem(table))
+            elif "model" in table:
                 _check_keys(table, _PROBLEM_KEYS)
                 bundled = path.parent / "models" / str(number) if only_these_packs else None
                 problems.append(model_problem(table, path.parent, bundled))
