@@ -15,7 +15,7 @@ from oracle.case.evaluation import evaluation
 from oracle.case.formulas import symbols_in
 from oracle.case.kinds.kind import Tolerance
 from oracle.case.values import by_name
-from oracle.errors import OracleError
+from oracle.errors import DomainError, OracleError
 from oracle.families.general import Reference
 from oracle.grading.judging import compared
 from oracle.grading.key import Example, ProblemKey
@@ -33,6 +33,7 @@ _PER_INPUT, _LEAST, _MOST = 2, 40, 2000
 #: A formula, or a function of few steps, gets so many times more.
 _QUICKER, _FEW_STEPS = 10, 1000
 _MOST_RESTATED = 40
+_INSIDE = 1e-12
 #: A nearby problem that has an answer takes about as many steps as the problem itself.
 _PATIENCE, _SPARE_STEPS = 3, 2000
 
@@ -278,8 +279,7 @@ class Nearby:
                 found = evaluation(self._restated[route[0]]).numeric(p)
         else:
             new = {k: x for change in route if change.inputs for k, x in change.inputs(p).items()}
-            if not all(self._may_take(name, x) for name, x in new.items()):
-                return {}
+            new = {name: self._admitted(name, x) for name, x in new.items()}
             changed = self._case.unchecked({**p, **new})
             if self._in_floats:
                 found = self._in_floats(changed)
@@ -292,12 +292,18 @@ class Nearby:
                 adopted[name] = output.kind.adopt(found[name], p)
         return adopted
 
-    def _may_take(self, name: str, value: Any) -> bool:
-        """Whether a value is worth trying. A student's formula knows no domain; a solver does."""
-        if np.iscomplexobj(value) or not np.isfinite(value).all():
-            return False
+    def _admitted(self, name: str, value: Any) -> Any:
+        """Return the value to solve at, or raise. A student's formula knows no domain."""
         domain = self._case.specs[name].domain
-        return self.is_quick or bool(np.all((domain.low <= value) & (value <= domain.high)))
+        if np.iscomplexobj(value) or not np.isfinite(value).all():
+            raise DomainError(f"{name} is no real number.")
+        if self.is_quick or np.all(domain.holds(value)):
+            return value
+        # On an open border a key turns to slow algebra, and just inside it has the same limit.
+        inside = value + _INSIDE * (value == domain.low) - _INSIDE * (value == domain.high)
+        if not np.all(domain.holds(inside)):
+            raise DomainError(f"{name} is outside {domain}.")
+        return inside
 
     def _key_at(self, p: Values) -> Mapping[str, Any]:
         if isinstance(self._case, Reference):
