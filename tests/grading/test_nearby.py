@@ -237,6 +237,7 @@ def test_what_counts_as_iterating():
         ("(s/(g - δ))^(1/(1-α))", "(s/(g «- δ»))^(1/(1-α))", "+ delta"),
         ("(s/g + delta)^(1/(1 - alpha))", "(«s/g + delta»)^(1/(1 - alpha))", "s/(g + delta)"),
         (r"(\frac{s}{g+\delta})^{1/(1-s)}", r"(\frac{s}{g+\delta})^{1/(1-«s»)}", "alpha"),
+        ("(s/2/(g+delta))**(1/(1-alpha))", "(s/«2»/(g+delta))**(1/(1-alpha))", "1"),
         ("x^(1/(1-alpha)) where x = s/(g+s)", "x^(1/(1-alpha)) where x = s/(g+«s»)", "delta"),
     ],
 )

@@ -29,6 +29,7 @@ _MOST_NODES, _MOST_EDITS, _MOST_PLACES = 150, 3000, 12
 _MOST_CHARACTERS = 400
 _INPUTS = 3
 _MARK = "\0"
+_BARE = {"(": "[({]?+", ")": "[)}]?+"}
 _SIGNS = {"*": r"(?:[*·×]|\\cdot)?", "^": r"(?:\^|\*\*)", "-": "[-−]", "(": "[({]", ")": "[)}]"}
 
 
@@ -142,17 +143,25 @@ def _in_own_text(raw: Any, edit: Edit, mends: Callable[[Any], bool]) -> Suspect 
     if edit.part.op == "negative" and edit.repair == -edit.part:
         repair = f"+ {written(edit.part.args[0])}"
     for text, rebuilt in _texts(raw):
-        for found in islice(re.finditer(_spellings(edit.part), text), _MOST_PLACES):
-            before, after = text[: found.start()], text[found.end() :]
+        # The student may have left out brackets that the reading shows.
+        patterns = (_spellings(edit.part, signs) for signs in (_SIGNS, _SIGNS | _BARE))
+        for found in (x for y in patterns for x in islice(re.finditer(y, text), _MOST_PLACES)):
+            part = _balanced(found[0])
+            start = text.index(part, found.start())
+            before, after = text[:start], text[start + len(part) :]
             for new in (repair, f"({repair})"):
                 if mends(rebuilt(f"{before}{' ' if before[-1:].isalpha() else ''}{new} {after}")):
-                    return Suspect(
-                        before.rpartition("\n")[2], found[0], after.partition("\n")[0], new
-                    )
+                    return Suspect(before.rpartition("\n")[2], part, after.partition("\n")[0], new)
     return None
 
 
-def _spellings(part: Node) -> str:
+def _balanced(text: str) -> str:
+    """Return the text without the brackets at its ends that it does not close or open."""
+    opened = sum(map(text.count, "({")) - sum(map(text.count, ")}"))
+    return (text.strip()[opened:] if opened >= 0 else text.strip()[:opened]).strip()
+
+
+def _spellings(part: Node, signs: dict[str, str]) -> str:
     """Return a pattern for the usual ways to write a part on one line."""
     patterns = []
     for token in re.findall(r"[\w.]+|\S", written(part)):
@@ -161,8 +170,8 @@ def _spellings(part: Node) -> str:
             letter = unicodedata.lookup(f"GREEK {case} LETTER {token.replace('ambda', 'amda')}")
             patterns.append(rf"(?:{letter}|\\?{token})")
             continue
-        patterns.append(_SIGNS.get(token, re.escape(token)))
-    return "[ ]*".join(patterns)
+        patterns.append(signs.get(token, re.escape(token)))
+    return "[ ]*+".join(patterns)
 
 
 def _texts(raw: Any) -> Iterator[tuple[str, Callable[[str], Any]]]:
