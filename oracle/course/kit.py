@@ -4,7 +4,7 @@ import json
 import os
 import textwrap
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -22,12 +22,12 @@ from oracle.course.stubs import (
 from oracle.errors import OracleError
 from oracle.grading import editions, self_check
 from oracle.grading.assignment import ASSIGNMENT_FORMAT, FILE_NAME, Assignment
-from oracle.grading.constants import constant_outputs
-from oracle.grading.key import ProblemKey, prepare_problem
+from oracle.grading.key import prepare_problem
 from oracle.grading.manual import ManualProblem
 from oracle.grading.models.problem import ModelProblem
 from oracle.grading.personal import STUDENT_ID
 from oracle.grading.problem import Problem
+from oracle.grading.selection import selection_for
 
 # Grading passes over what stands under this guard, since no answer needs it.
 _SELF_CHECK = """if __name__ == "__main__":
@@ -40,23 +40,21 @@ _SHOW_NUMBERS = f"""if __name__ == "__main__":
     KIT.show_numbers({STUDENT_ID})"""
 
 
-def first_draft(folder: Path, cases: Sequence[Case], packs: Sequence[Path]) -> Assignment:
+def first_draft(
+    folder: Path,
+    cases: Sequence[Case],
+    packs: Sequence[Path],
+    outputs_of: Callable[[Case], list[str]] = lambda case: selection_for(case).outputs,
+) -> Assignment:
     """An assignment that asks for each case as a function."""
     names = [function_name(case) for case in cases]
     problems = [
-        Problem(case, name if names.count(name) == 1 else f"{name}_{number}", _worth_asking(case))
+        Problem(case, name if names.count(name) == 1 else f"{name}_{number}", outputs_of(case))
         for number, (case, name) in enumerate(zip(cases, names, strict=True), start=1)
     ]
     draft = Assignment(folder / FILE_NAME, folder.resolve().name, problems, list(packs))
     settings = editions.settings_digest(tomllib.loads(assignment_toml(draft)))
     return replace(draft, edition=editions.edition_of(settings, {}, problems))
-
-
-def _worth_asking(case: Case) -> list[str]:
-    """Return the outputs that vary with the inputs, or all of them if none does."""
-    key = ProblemKey(Problem(case, "solve", list(case.outputs)))
-    constant = [] if key.fault else constant_outputs(key)
-    return [name for name in case.outputs if name not in constant] or list(case.outputs)
 
 
 def assignment_toml(assignment: Assignment) -> str:

@@ -166,13 +166,13 @@ def searched_under_both(x: Values) -> dict[str, float]:
 
 crr_real_world = TwoRoutes(
     "bootcamp.crr-real-world",
-    title="A change of measure leaves the volatility alone",
+    title="A tree's variance under two measures",
     source=BOOTCAMP[9].at("§9.2"),
     statement=r"""
         A tree has steps of `dt` years, $u = e^{\sigma\sqrt{dt}}$ and $d = 1/u$. Find the up
         probability $p$ under which the share's mean grows at the continuous rate $\mu$. Find the
         exact variance of the log return over one step, divided by `dt`, under $p$ and under the
-        risk-neutral probability for the rate $r$. What do both tend to as `dt` shrinks?
+        risk-neutral probability for the rate $r$. Find their limit as `dt` shrinks.
     """,
     parameters=[mu, r, sigma, dt],
     requires=straddled(mu) | straddled(r),

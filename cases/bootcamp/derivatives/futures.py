@@ -74,8 +74,9 @@ futures_equal_forward = TwoRoutes(
         prices at the end of each day, the last being the spot price. Strategy 1 holds
         $e^{(i+1)\delta}$ long futures from the end of day $i$, banks each daily settlement until
         day $n$, and lends $G_0$ on day 0. Strategy 2 buys $e^{n\delta}$ forwards and lends the
-        forward price, which you should take to be $G_0$. Find what each is worth on day $n$. What
-        follows about the futures and forward prices on day 0?
+        forward price, which you should take to be $G_0$. Find what the banked settlements, and each
+        strategy in all, are worth on day $n$. With no arbitrage, must the futures and forward
+        prices on day 0 be equal or different?
     """,
     parameters=[delta, G],
     outputs={
