@@ -121,7 +121,8 @@ def test_a_smooth_error_gets_none_of_the_allowance_of_a_coarse_grid():
     def saves_too_much(alpha, beta, A):
         return lambda k: 1.03 * alpha * beta * A * k**alpha
 
-    assert failure("bootcamp.growth-grid", does_nothing, outputs="policy").mistake is None
+    said = failure("bootcamp.growth-grid", does_nothing, outputs="policy").mistake
+    assert said.startswith("Your answer does not depend on ")
     assert failure("bootcamp.brock-mirman-grid", saves_too_much, outputs="policy").mistake is None
 
 
@@ -194,7 +195,8 @@ def test_a_wrong_formula_is_not_taken_for_an_unfinished_iteration():
         right = oracle.answer("bootcamp.brock-mirman", alpha=alpha, beta=beta, A=A, k=k)
         return {**right, "value": 0.9 * right.value}
 
-    assert failure("bootcamp.brock-mirman", solve, examples=8).mistake is None
+    said = failure("bootcamp.brock-mirman", solve, examples=8).mistake
+    assert said == "Your answer for value is off by a constant factor."
 
 
 def test_numbers_with_no_closed_form_are_graded_at_a_grids_accuracy():
