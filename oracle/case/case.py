@@ -134,6 +134,8 @@ class Case(metaclass=_Declared):
     has_key: ClassVar[bool] = True
     #: The keywords of the declaration, from which grading states nearby problems.
     as_given: ClassVar[Mapping[str, Any]] = {}
+    #: Whether the key is found without the formulas, so that verification must compare them.
+    has_formulas_apart: ClassVar[bool] = False
 
     # What a family provides.
 
