@@ -146,7 +146,8 @@ class Nearby:
 
     @cached_property
     def statements(self) -> list[Route]:
-        return [(x,) for x in changes.of_statement(self._case)[:_MOST_RESTATED]]
+        most = min(_MOST_RESTATED, self._case.examples)
+        return [(x,) for x in changes.of_statement(self._case)[:most]]
 
     @cached_property
     def singles(self) -> list[Route]:
