@@ -5,7 +5,7 @@ from typing import Any
 
 from sympy import Eq
 
-from oracle.case import Output, Printed, between, positive, real, unknowns
+from oracle.case import Mistake, Output, Printed, between, positive, real, unknowns
 from oracle.families import DifferentialEquation
 from oracle_cases.sources import BOOTCAMP
 
@@ -113,6 +113,7 @@ _is_lm = partial(
         Eq(spending, autonomous + propensity * (1 - tau) * y - h * r),
         Eq(money, k * y - u * r),
     ],
+    mistakes=[Mistake("The tax on income is left out.", inputs={tau: 0})],
 )
 
 exercise_3_7b_1 = _is_lm(

@@ -157,4 +157,5 @@ exercise_2_18_1 = ConstrainedOptimum(
             why="Without it nothing limits old-age consumption, and saving has no purpose.",
         )
     ],
+    mistakes=[Mistake("You leave out the household's aspirations.", inputs={theta: 0})],
 )

@@ -13,6 +13,7 @@ import sympy as sp
 from oracle.case import (
     Case,
     Derivation,
+    Mistake,
     Output,
     Parameter,
     Property,
@@ -149,6 +150,14 @@ class ImplicitFunction(Case):
 
         moves = Property("The slope is the rate at which the root moves.", follows_the_root)
         return [on_the_curve, moves]
+
+    def usual_mistakes(self) -> Sequence[Mistake]:
+        if self.argument is None:
+            return []
+        return [
+            Mistake("A sign is lost in solving for the slope.", {SLOPE: -SLOPE}),
+            Mistake("Your ratio of partial derivatives is upside down.", {SLOPE: 1 / SLOPE}),
+        ]
 
     @cached_property
     def _gap(self) -> sp.Expr:
