@@ -9,7 +9,7 @@ from oracle.grading.results import ProblemResult, Suspect
 def place(suspect: Suspect, result: ProblemResult) -> str:
     """Return where a suspect is, such as "cell 2, line 3", or nothing if that is not known."""
     own = suspect if suspect.line else result
-    if not own.line or (result.typed and not suspect.line):
+    if not own.line:
         return ""
     within = suspect.file or (f"cell {own.cell}" if own.cell else "")
     last = own.line + suspect.part.count("\n")

@@ -10,6 +10,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from .global_state import LONG_TURN, SHORT_TURN, seeded, silenced
+from .iteration import ITERATES, iterates
 from .messages import describe
 from .plain import Probe, from_plain, to_plain
 from .rules import Rules
@@ -100,6 +101,8 @@ class Caller:
         self, request: Call, stand_in: Callable[..., Any] | None = None
     ) -> tuple[Any, str | None, Any]:
         """Return the fields of an `Outcome`, as JSON data. A `stand_in` is called in its place."""
+        if request.arguments.keys() == ITERATES.keys():
+            return iterates(self._function), None, None
         is_first = not self._bindings
         try:
             binding = self._binding(request)
