@@ -11,6 +11,7 @@ import numpy as np
 
 from oracle.case import Mistake, Property, Values
 from oracle.case.kinds.kind import Tolerance
+from oracle.case.values import show
 from oracle.grading.judging import Attempt, wrong_outputs
 from oracle.grading.key import ProblemKey
 
@@ -29,6 +30,10 @@ def known_mistakes(
 
     `iterates` tells whether the student's method is an iteration.
     """
+    # A function that fails but for a guard such as `return 0` can fit a mistake by chance.
+    answered = [attempt.values for attempt in attempts if attempt.values]
+    if len(answered) < len(attempts) and len({show(dict(x)) for x in answered}) < 2:
+        return []
     # A mistake that was solved numerically is matched only roughly, so exact matches come first.
     for roughly in (False, True):
         fits = {

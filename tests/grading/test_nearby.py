@@ -295,3 +295,13 @@ def test_a_kit_names_a_nearby_problem_without_the_key(course, cli):
     ]:
         (course / "work.py").write_text(f"def annuity(r, n):\n    return {formula}\n")
         assert words in cli("check", stored, course / "work.py").out
+
+
+def test_the_guard_of_a_function_that_otherwise_fails_is_no_evidence_of_a_mistake(graded):
+    def call(S, K, r, sigma, T):
+        if S < 0.8 * K:
+            return 0.0
+        raise NameError("log")
+
+    result = graded("bootcamp.black-scholes", call, outputs="call")
+    assert (result.status, result.mistake, result.advice) == ("error", None, [])
