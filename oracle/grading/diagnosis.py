@@ -30,9 +30,7 @@ def known_mistakes(
 
     `iterates` tells whether the student's method is an iteration.
     """
-    # A function that fails but for a guard such as `return 0` can fit a mistake by chance.
-    answered = [attempt.values for attempt in attempts if attempt.values]
-    if len(answered) < len(attempts) and len({show(dict(x)) for x in answered}) < 2:
+    if not are_telling(attempts):
         return []
     # A mistake that was solved numerically is matched only roughly, so exact matches come first.
     for roughly in (False, True):
@@ -46,6 +44,12 @@ def known_mistakes(
             own = key.case.mistakes
             return [x for x in best if (x in own, x.optional) == (best[0] in own, best[0].optional)]
     return []
+
+
+def are_telling(attempts: Sequence[Attempt]) -> bool:
+    """Whether answers can show a mistake, as those of a guard before a failure cannot."""
+    answered = [show(dict(attempt.values)) for attempt in attempts if attempt.values]
+    return len(answered) == len(attempts) or len(set(answered)) > 1
 
 
 def alternatives(mistakes: Sequence[Mistake]) -> list[str]:

@@ -106,6 +106,8 @@ def _explanation(trial: Trial) -> str | None:
     from oracle.grading.nearby.explanation import explanation
     from oracle.grading.nearby.ignored import unread
 
+    if not diagnosis.are_telling(trial.attempts):
+        return None
     return explanation(trial.key, trial.attempts, partial(unread, trial))
 
 
