@@ -101,6 +101,9 @@ class Finding:
             cut = result.suspect
             text = f"{cut.before.lstrip()}«{cut.part}»{cut.after}  ->  {cut.repair}" if cut else ""
             print(f"  line {result.line}, {words[self.traced]}: {text}")
+        for x in result.other_suspects:
+            link = "or" if x.alternative else "and"
+            print(f"    {link} line {x.line}: {x.before}«{x.part}»{x.after}  ->  {x.repair}")
 
 
 def grade(

@@ -46,6 +46,13 @@ def known_mistakes(
     return []
 
 
+def is_doubtful(key: ProblemKey, mistake: Mistake, attempts: Sequence[Attempt]) -> bool:
+    """Whether a family's mistake would also spoil an output that the student has right."""
+    if mistake in key.case.mistakes or mistake.recognise or len(key.kinds) == 1:
+        return False
+    return _Match(key, mistake).fit(attempts)[1] < 0
+
+
 def are_telling(attempts: Sequence[Attempt]) -> bool:
     """Whether answers can show a mistake, as those of a guard before a failure cannot."""
     answered = [show(dict(attempt.values)) for attempt in attempts if attempt.values]

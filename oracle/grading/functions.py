@@ -80,7 +80,9 @@ def _result(trial: Trial, notes: list[str], explains: bool) -> ProblemResult:
     mistake = listed[0].sentence if listed else None
     advice = [f"{name} {flaw}." for name, flaw in shown.flaws.items()]
     if explains:
-        mistake = mistake or _explanation(trial)
+        is_open = not listed or diagnosis.is_doubtful(key, listed[0], attempts)
+        if is_open and (general := _explanation(trial)):
+            mistake, listed = general, []
         advice += (
             diagnosis.alternatives(listed)
             if mistake

@@ -21,12 +21,12 @@ def heading(result: ProblemResult) -> str:
     count = len(result.suspects)
     alternatives = len({x.alternative for x in result.suspects})
     if count == 1:
-        return "Look at the marked part: a small change there makes your answer right."
+        return "Look at the marked part: a change there makes your answer right."
     if alternatives == 1:
-        return "Look at the marked parts: small changes to all of them make your answer right."
+        return "Look at the marked parts: changes to all of them together make your answer right."
     if alternatives == count:
-        return "Look at the marked parts: a small change to any one makes your answer right."
-    return "Look at the marked parts: small changes in either way make your answer right."
+        return "Look at the marked parts: a change to any one of them makes your answer right."
+    return "Look at the marked parts: changes to any one group of them make your answer right."
 
 
 def labelled(result: ProblemResult) -> Iterator[tuple[str, Suspect]]:

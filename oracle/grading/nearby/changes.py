@@ -37,6 +37,8 @@ _OF_A_NUMBER: dict[str, Callable[[Any], Any]] = {
     "{}^2": lambda x: x * x,
     "sqrt({})": lambda x: x**0.5,
 }
+#: Outside a parameter's domain these describe no problem that anyone would take for this one.
+_SHIFTS = ("1 - {}", "1 + {}", "{} - 1")
 #: Units, and the ways of compounding. These are not tried in pairs.
 _RARER: dict[str, Callable[[Any], Any]] = {
     "2*{}": lambda x: 2 * x,
@@ -90,6 +92,7 @@ class Change:
     is_common: bool = True
     #: Two signs that are turned may cancel, and so mimic a slip that is neither.
     turns_a_sign: bool = False
+    must_be_valid: bool = False
     #: Two outputs that hold each other's values. The `words` are then a whole clause.
     exchanged: tuple[str, ...] = ()
 
@@ -146,7 +149,8 @@ def _of_parameter(case: Case, name: str, value: Any) -> Iterator[Change]:
     for form, function in (_OF_A_NUMBER | _RARER).items():
         whole = "" if np.ndim(value) == 0 else ", entry by entry"
         words = f"{form.format(name)} in place of {own}{whole}"
-        yield change(words, function, is_common=form in _OF_A_NUMBER, turns_a_sign=form == "-{}")
+        marks = {"turns_a_sign": form == "-{}", "must_be_valid": form in _SHIFTS}
+        yield change(words, function, is_common=form in _OF_A_NUMBER, **marks)
 
 
 def of_statement(case: Case) -> list[Change]:

@@ -13,7 +13,7 @@ from oracle.sandbox.global_state import silenced
 #: Returns, for each of some outputs, the parameters that it needs and does not depend on.
 Unread = Callable[[Sequence[str]], Mapping[str, set[str]]]
 
-_MOST_OFFERED, _MOST_SENTENCES, _MOST_NAMED = 2, 3, 3
+_MOST_CLAUSES, _MOST_SENTENCES, _MOST_NAMED = 2, 2, 3
 
 
 def explanation(key: ProblemKey, attempts: Sequence[Attempt], unread: Unread) -> str | None:
@@ -33,17 +33,30 @@ def _explained(key: ProblemKey, attempts: Sequence[Attempt], unread: Unread) -> 
     if not wrong:
         return None
 
-    def clause(outputs: Sequence[str]) -> str | None:
+    def found(outputs: Sequence[str]) -> list[Fit]:
         # An estimate has no one value for a nearby problem to reproduce.
-        return None if key.case.random else _clause(key, fits(key, attempts, outputs))
+        return [] if key.case.random else _strongest(fits(key, attempts, outputs))
 
-    whole = clause(wrong)
-    said = {x: whole or (clause([x]) if len(wrong) > 1 else None) for x in wrong}
+    whole = _clause(key, found(wrong))
+    said = dict.fromkeys(wrong, whole)
+    if not whole and len(wrong) > 1:
+        each = {x: found([x]) for x in wrong}
+        is_brief = sum(map(bool, each.values())) > 1
+        said = {x: _clause(key, own, is_brief) for x, own in each.items()}
     if key.case.has_key and (left := [x for x in wrong if not said[x]]):
         said |= {x: _independence(key, names) for x, names in unread(left).items() if names}
+    # What two outputs share is said once.
+    starts = {x: text.partition(". ")[0] for x, text in said.items() if text}
+    said |= {x: start for x, start in starts.items() if start in said.values()}
     groups = {text: [x for x in said if said[x] == text] for text in said.values() if text}
     sentences = [_sentence(key, outputs, text) for text, outputs in groups.items()]
     return " ".join(sentences[:_MOST_SENTENCES]) or None
+
+
+def _strongest(found: Sequence[Fit]) -> list[Fit]:
+    """Return the fits but for those which blame all that another blames, and more."""
+    blamed = [{name for x in fit.route for name in x.about} for fit in found]
+    return [x for x, own in zip(found, blamed, strict=True) if not any(y and y < own for y in blamed)]
 
 
 def _sentence(key: ProblemKey, outputs: Sequence[str], clause: str) -> str:
@@ -54,27 +67,32 @@ def _sentence(key: ProblemKey, outputs: Sequence[str], clause: str) -> str:
     return f"Your answer for {_listed(outputs)} {clause}."
 
 
-def _clause(key: ProblemKey, found: Sequence[Fit]) -> str | None:
-    """Return what completes "Your answer ...", or for exchanged outputs a sentence of its own."""
+def _clause(key: ProblemKey, found: Sequence[Fit], is_brief: bool = False) -> str | None:
+    """Return what completes "Your answer ...", or for exchanged outputs a sentence of its own.
+
+    It `is_brief`, and holds one claim, where other outputs have theirs.
+    """
     if not found:
         return None
     if exchange := next((x for x in found if x.route[:1] and x.route[0].exchanged), None):
         return exchange.route[0].words
-    for fit in found:
-        # Whichever of the others is the slip, this much is true.
-        if fit.route and all(
-            x.level is not None and x.about[0] in nearby(key).varying for x in fit.route
-        ):
-            clause = _independence(key, {x.about[0] for x in fit.route})
-            levels = _listed([f"{x.about[0]} = {x.level:g}" for x in fit.route])
-            return (
-                clause
-                if len(found) > 1 or fit.is_scaled
-                else f"{clause}. It would be right for {levels}"
-            )
-    offers = list(dict.fromkeys(map(_offer, found)))
-    if len(offers) <= _MOST_OFFERED:
+    # Whichever of the others is the slip, this much is true.
+    if fixed := [
+        change
+        for fit in found
+        if all(x.level is not None and x.about[0] in nearby(key).varying for x in fit.route)
+        for change in fit.route
+    ]:
+        clause = _independence(key, {x.about[0] for x in fixed})
+        if is_brief or len(found) > 1 or found[0].is_scaled:
+            return clause
+        levels = _listed([f"{x.about[0]} = {x.level:g}" for x in fixed])
+        return f"{clause}. It would be right for {levels}"
+    offers = {_offer(x): len(x.route) + x.is_scaled for x in found}
+    if sum(offers.values()) <= (1 if is_brief else _MOST_CLAUSES):
         return ". Equally, it ".join(offers)
+    if is_brief:
+        return None
     parts = [[name for x in fit.route for name in x.about] for fit in found]
     shared = [x for x in parts[0] if all(x in part for part in parts)]
     names = shared or list(dict.fromkeys(x for part in parts for x in part))

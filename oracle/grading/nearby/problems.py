@@ -63,6 +63,10 @@ def size(kind: Kind, value: Any) -> float:
     return float(np.abs(found).max())
 
 
+def _new_inputs(route: Route, p: Values) -> dict[str, Any]:
+    return {name: x for change in route if change.inputs for name, x in change.inputs(p).items()}
+
+
 class Nearby:
     """Lists nearby problems in stages, and solves them as they are asked for."""
 
@@ -123,6 +127,14 @@ class Nearby:
             if p := self.moved(example, name):
                 there = kind.adopt(evaluation(self._case).symbolic(p)[output], example.p)
                 return not kind.same(there, example.answer[output], wide)
+        return False
+
+    def is_valid(self, route: Route) -> bool:
+        """Whether the statement allows the values that parameters get, at one of the pivots."""
+        for example in self.pivots:
+            with suppress(OracleError):
+                self._case.inputs({**example.p, **_new_inputs(route, example.p)})
+                return True
         return False
 
     # The stages.
@@ -279,8 +291,7 @@ class Nearby:
             with self._limited(self._numeric_steps):
                 found = evaluation(self._restated[route[0]]).numeric(p)
         else:
-            new = {k: x for change in route if change.inputs for k, x in change.inputs(p).items()}
-            new = {name: self._admitted(name, x) for name, x in new.items()}
+            new = {name: self._admitted(name, x) for name, x in _new_inputs(route, p).items()}
             changed = self._case.unchecked({**p, **new})
             if self._in_floats:
                 found = self._in_floats(changed)

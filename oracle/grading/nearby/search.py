@@ -1,16 +1,17 @@
 """Searching the nearby problems for those whose answers are the student's on every input."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from oracle.case import Array, Unordered
+from oracle.case import Array, Unordered, Values
 from oracle.case.kinds.kind import Tolerance
 from oracle.grading.diagnosis import NEAR
 from oracle.grading.judging import Attempt
 from oracle.grading.key import ProblemKey
+from oracle.grading.nearby.changes import Change
 from oracle.grading.nearby.fingerprints import recognised
 from oracle.grading.nearby.problems import Route, nearby, numbers, size
 
@@ -49,7 +50,7 @@ class Fit:
 
 def fits(key: ProblemKey, attempts: Sequence[Attempt], outputs: Sequence[str]) -> list[Fit]:
     """Return the simplest problems that give these outputs, where several are equally good."""
-    search = _Search(key, attempts, outputs)
+    search, near = _Search(key, attempts, outputs), nearby(key)
     for stage, is_scaled in _STAGES:
         if stage == "parameters" and not key.case.has_key:
             if routes := recognised(key, attempts, outputs):
@@ -57,6 +58,10 @@ def fits(key: ProblemKey, attempts: Sequence[Attempt], outputs: Sequence[str]) -
             continue
         is_open = search.may_try(stage) and (key.case.has_key or stage in _WITHOUT_KEY)
         if is_open and (found := search.best(stage, is_scaled)):
+            # A negative volatility, say, only mimics a slip in the last step, if there is one.
+            is_sign = stage == "parameters" and all(x.route[0].turns_a_sign for x in found)
+            if is_sign and search.may_try("results") and not near.is_valid(found[0].route):
+                return search.best("results", is_scaled=False) or found
             return found
     return []
 
@@ -92,10 +97,27 @@ class _Search:
             outputs = dict.fromkeys([*self._outputs, *(y for x in route for y in x.exchanged)])
             for is_noisy in (False, True):
                 if all(self._gives(route, x, is_scaled, is_noisy) for x in outputs):
+                    if self._is_contrived(route):
+                        break
                     rank = is_noisy, self._spoiled(route), sum(not x.is_common for x in route)
                     ranked.setdefault(rank, []).append(Fit(route, is_scaled))
                     break
         return ranked[min(ranked)] if ranked else []
+
+    def _is_contrived(self, route: Route) -> bool:
+        """Whether a problem fits by leaving the domain, or by putting a value out of play."""
+        near = self._nearby
+        if any(x.must_be_valid and not near.is_valid((x,)) for x in route):
+            return True
+        # The value is out of play if the student's answers are just as well those of another.
+        return any(
+            all(
+                self._gives(tuple(_nudged(y) if y is x else y for y in route), name, False, False)
+                for name in self._outputs
+            )
+            for x in route
+            if x.inputs and x.level is None and len(x.about) == 1 and near.varying
+        )
 
     def _size(self, name: str, values: Any) -> float:
         return size(self._key.kinds[name], values[name]) if name in values else np.nan
@@ -175,6 +197,16 @@ class _Search:
             for name, got in attempt.values.items()
             if name not in self._outputs
         )
+
+
+def _nudged(change: Change) -> Change:
+    """Return the change with a somewhat larger value for its parameter."""
+
+    def inputs(p: Values) -> dict[str, Any]:
+        assert change.inputs
+        return {k: x + 1 if isinstance(x, int) else 1.1 * x for k, x in change.inputs(p).items()}
+
+    return replace(change, inputs=inputs)
 
 
 def _ratio(got: np.ndarray | None, want: np.ndarray | None) -> Any:

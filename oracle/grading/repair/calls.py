@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Iterator
+from itertools import permutations
 from typing import Any
 
 from oracle.grading.repair.code import Code, Site
@@ -92,6 +93,8 @@ def of_call(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
         yield 2.0, f"reversed({site.text})"
     if name == "enumerate" and len(arguments) == 1:
         yield 1.6, f"enumerate({arguments[0]}, 1)"
+    if name == "exp" and arguments and isinstance(getattr(node.args[0], "op", 0), ast.Mult):
+        yield from _yearly(code, site)
     if name == "exp" and len(site.value.shape) == 2:
         yield 1.4, f"__import__('scipy.linalg').linalg.expm({', '.join(arguments)})"
     options = [option for option, names in _OPTIONS.items() if name in names.split()]
@@ -108,6 +111,15 @@ def of_call(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
         start, end = (x - site.start for x in code.span(site.excerpt, keyword))
         if site.text[:start].rstrip().endswith(","):
             yield 2.0, site.text[:start].rstrip()[:-1] + site.text[end:]
+
+
+def _yearly(code: Code, site: Site) -> Iterator[tuple[float, str]]:
+    """Yield yearly compounding in place of the exponential of a product."""
+    product = site.node.args[0]
+    is_discount = isinstance(product.left, ast.UnaryOp)
+    factors = (product.left.operand if is_discount else product.left, product.right)
+    for rate, time in permutations(code.text(site.excerpt, x) for x in factors):
+        yield 2.1, f"(1 + ({rate})) ** {'-' * is_discount}({time})"
 
 
 def of_attribute(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:

@@ -85,6 +85,8 @@ def _constant(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
             for cost, factor in ((1.3, 10), (1.4, 100), (1.5, 1000)):
                 if value * factor <= _largest_count(code, site):
                     yield cost + is_arithmetic, repr(value * factor), True
+        if getattr(site.parent, "arg", "") == "axis" and value in (0, 1):
+            yield 1.2, repr(1 - value)
         for other in _NEIGHBOURS.get(value, [0, 1]):
             yield 2.0 + 0.3 * is_arithmetic, repr(type(value)(other) if other % 1 == 0 else other)
         if isinstance(site.parent, ast.Assign):
@@ -130,6 +132,9 @@ def _connective(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
 
 def _unary(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
     yield 1.6, code.text(site.excerpt, site.node.operand)
+    if isinstance(power := site.node.operand, ast.BinOp) and isinstance(power.op, ast.Pow):
+        base, exponent = (code.text(site.excerpt, x) for x in (power.left, power.right))
+        yield 1.4, f"(-({base})) ** ({exponent})"
     if site.text == "-1":
         yield from ((1.8, "-2"), (1.8, "0"))
 
@@ -139,6 +144,9 @@ def _subscript(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
     owner, index = f"({code.text(site.excerpt, node.value)})", node.slice
     if isinstance(index, ast.Tuple):
         yield from exchanges(code, site, index.elts)
+        if all(isinstance(x, ast.Slice) for x in index.elts):
+            for cut in ("1:", ":-1"):
+                yield 1.9, f"{owner}[{', '.join([cut] * len(index.elts))}]"
     elif isinstance(index, ast.Slice):
         yield from ((1.9, f"{owner}{cut}") for cut in ("", "[1:]", "[:-1]"))
     else:

@@ -73,6 +73,24 @@ def of_operation(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
         is_switch = isinstance(dropped, ast.Compare)
         yield 1.3 if is_switch else 1.6 + 0.6 * min(size(dropped), 2.5), kept
     yield from _regrouped(node, part)
+    yield from _shared_factors(node, part)
+
+
+def _shared_factors(node: Any, part: Any) -> Iterator[tuple[float, str]]:
+    """Yield a sum's factor on the term that no brackets can give it to, and the reverse."""
+
+    def sign(x: Any) -> str:
+        return SIGNS.get(type(x.op), "") if isinstance(x, ast.BinOp) else ""
+
+    left, right, own = node.left, node.right, sign(node)
+    if own == "*" and sign(right) in ("+", "-"):
+        yield 1.9, f"{part(right.left)} {sign(right)} {part(left)} * {part(right.right)}"
+    if own in ("*", "/") and sign(left) in ("+", "-"):
+        yield 1.9, f"{part(left.left)} {own} {part(right)} {sign(left)} {part(left.right)}"
+    if own in ("+", "-") and sign(right) == "*":
+        yield 2.1, f"{part(right.left)} * ({part(left)} {own} {part(right.right)})"
+    if own in ("+", "-") and sign(left) in ("*", "/"):
+        yield 2.1, f"({part(left.left)} {own} {part(right)}) {sign(left)} {part(left.right)}"
 
 
 def _compounded(node: Any, part: Any) -> Iterator[tuple[float, str]]:

@@ -17,6 +17,7 @@ from oracle.grading.repair.formulas import Formulas
 from oracle.grading.repair.guesses import guesses
 from oracle.grading.repair.memory import memory_of
 from oracle.grading.repair.needs import needs
+from oracle.grading.repair.rivals import moved, shaken, surcharge
 from oracle.grading.repair.runner import BUDGET, FAR, MOST_STEPS, Runner, SpentError, ran_out
 from oracle.grading.repair.statements import rearrangements
 from oracle.grading.repair.variables import stale_globals
@@ -25,9 +26,11 @@ from oracle.sandbox.calling import Edited
 
 #: Repairs within this much of the least cost fit equally.
 MARGIN = 0.6
-#: A slip can often be made up for further down, so all but the first place cost this much more.
+#: A slip can often be made up for further down, so later places are ranked this much lower.
 _DOWNSTREAM = 0.25
-MOST_LINES = 3
+MOST_LINES = 5
+#: A new number that leaves such an error costs more. Any repair gives way to a far nearer one.
+_ROUGH, _ROUGHNESS, _FAR_LESS = 1e-5, 0.7, 0.01
 #: The most that one edit may cost; two together; and one for which there is little evidence.
 DEAREST, DEAREST_PAIR, DEAREST_UNPROVEN = 5.2, 7.0, 2.3
 _DEAREST_BLIND_PAIR, _DEARER_THAN_PAIRS = 5.5, 3.9
@@ -46,6 +49,8 @@ class Repair:
 
     cost: float
     steps: tuple[tuple[Code, Edit], ...]
+    #: The relative error that it leaves at the first input.
+    error: float = 0.0
 
 
 def repairs(trial: Trial, texts: Sequence[str]) -> list[Repair] | None:
@@ -58,9 +63,11 @@ def repairs(trial: Trial, texts: Sequence[str]) -> list[Repair] | None:
         if not search.run(Code(texts)):
             return None
     found = [search.found[lines] for lines in sorted(search.found)]
-    found[1:] = [Repair(x.cost + _DOWNSTREAM, x.steps) for x in found[1:]]
-    found.sort(key=lambda x: x.cost)
-    best = [x for x in found if x.cost <= found[0].cost + MARGIN]
+    least = min((x.error for x in found), default=0)
+    found = [x for x in found if x.error < _ROUGH or least > _FAR_LESS * x.error]
+    best = [x for x in found if x.cost <= min(y.cost for y in found) + MARGIN]
+    first = best[:1]
+    best.sort(key=lambda x: x.cost + _DOWNSTREAM * (x is not first[0]))
     return best[:MOST_LINES] if search.is_provable or len(best) == 1 else []
 
 
@@ -123,9 +130,11 @@ class _Search:
         runner.watch(code, [x.example for x in starts])
         runner.fit_budget(code, starts[0].example)
         first = _Round(self, code, starts)
-        first.run()
-        if self.is_provable and all(x.cost > _DEARER_THAN_PAIRS for x in self.found.values()):
-            self._pairs(first)
+        with suppress(SpentError):
+            first.run()
+            if self.is_provable and all(x.cost > _DEARER_THAN_PAIRS for x in self.found.values()):
+                self._pairs(first)
+        first.move_the_best()
         return True
 
     def _pairs(self, first: "_Round") -> None:
@@ -227,6 +236,8 @@ class _Round:
         self._tried: set[tuple[Splice, ...]] = set()
         self._waiting: list[Edit] = []
         self._before = {x.example: self.runner.distances(x) for x in starts}
+        #: The most that a repair is taken to cost, once only the best is being moved.
+        self._ceiling = float("inf")
         self._deepening = 0.35 * self.runner.left
 
     @property
@@ -269,6 +280,16 @@ class _Round:
         if not self.done and not self.search.found:
             self._add(guesses(code, [x for x in code.sites.values() if x in known], 2.4))
             self._try(2.4)
+
+    def move_the_best(self) -> None:
+        """Try the best repair on other lines. Where it works too, the answers cannot choose."""
+        found = self.search.found
+        best = min(found.values(), key=lambda x: x.cost, default=None)
+        if best and len(best.steps) == 1:
+            self._ceiling, self._tried = best.cost + MARGIN, set()
+            self.runner.left = max(self.runner.left, BUDGET / 10)
+            edits = (x for x in moved(self.code, best.steps[0][1]) if self._lines(x) not in found)
+            self._screen([x._replace(cost=min(x.cost, self.bound)) for x in edits])
 
     def _try_first(self, edits: Iterable[Edit]) -> None:
         """Try at once the likeliest of the edits that meet a need, which bounds all the rest."""
@@ -330,7 +351,7 @@ class _Round:
                     [attempt] = runner.screen(self.code, [edit], example)
                     self._deepening -= left - runner.left
             if self.search.may_be_noise(attempt, 0.3):
-                self._confirm(edit)
+                self._confirm(edit, attempt)
             elif not attempt.raised and not self.done:
                 self._note_lead(edit, runner.distances(attempt))
 
@@ -348,11 +369,26 @@ class _Round:
             reads_more = self.code.surprise("", edit.splices[0].text) < 0
             self.leads.append((promise - 0.5 * reads_more, edit, [x.example for x in self.starts]))
 
-    def _confirm(self, edit: Edit) -> None:
+    def _error(self, attempt: Attempt) -> float:
+        errors = (self.runner.errors(attempt, name) for name in self.starts[0].wrong)
+        return max((abs(x) for each in errors for x in each), default=0.0)
+
+    def _is_coincidence(self, edit: Edit, error: float) -> bool:
+        """Whether the variables that an edit brings in do nothing, as in a power that vanishes."""
+        if not (other := shaken(edit)):
+            return False
+        [attempt] = self.runner.screen(self.code, [other], self.starts[0].example)
+        return not attempt.wrong and self._error(attempt) <= 2 * error + 1e-9
+
+    def _confirm(self, edit: Edit, first: Attempt) -> None:
         search, runner = self.search, self.runner
         steps = (*self.done, (self.code, edit))
         lines = self._lines(edit)
-        cost = self.paid + edit.cost
+        error = self._error(first) if search.is_exact else 0.0
+        is_number = bool(edit.site and isinstance(edit.site.node, ast.Constant))
+        is_rough = error > _ROUGH and is_number and not edit.is_longer
+        cost = self.paid + edit.cost + surcharge(self.code, edit) + _ROUGHNESS * is_rough
+        cost = min(cost, self._ceiling)
         if lines in search.found and search.found[lines].cost <= cost:
             return
         if self._is_blind and len(lines) > 1 and cost > _DEAREST_BLIND_PAIR:
@@ -371,8 +407,10 @@ class _Round:
                 promise = edit.cost - (1 if examples is not search.further else 3)
                 self.leads.append((promise, edit, failed[:_PROBES]))
                 return
+        if self._is_coincidence(edit, self._error(first)):
+            return
         is_right, failure = search.is_right(texts, runner.limit(probes[-1], edit.is_longer))
         if is_right:
-            search.found[lines] = Repair(cost, steps)
+            search.found[lines] = Repair(cost, steps, error)
         elif failure:
             self.leads.append((edit.cost - 3, edit, [failure]))

@@ -34,6 +34,13 @@ def _names(node: ast.AST, context: type) -> set[str]:
     return {x.id for x in ast.walk(node) if isinstance(x, ast.Name) and type(x.ctx) is context}
 
 
+def _changed(block: ast.AST) -> set[str]:
+    """Return the variables that a block assigns, whole or by the entry."""
+    entries = (x for x in ast.walk(block) if isinstance(x, ast.Subscript))
+    owners = (_names(x.value, ast.Load) for x in entries if isinstance(x.ctx, ast.Store))
+    return _names(block, ast.Store).union(*owners)
+
+
 @dataclass
 class _Block:
     code: Code
@@ -81,8 +88,16 @@ class _Block:
                 if isinstance(other, (*_LOOPS, ast.If)) and not self.indent(other.body[0]).strip():
                     last, first = other.body[-1], other.body[0]
                     cost = 1.4 + near + 0.4 * isinstance(other, ast.If)
+                    # To repeat what the loop cannot change only undoes the loop's own work.
+                    is_idle = isinstance(node, ast.Assign) and not (
+                        is_before or _names(node.value, ast.Load) & _changed(other)
+                    )
                     yield self._move(
-                        cost, [node], last, "at the end of the block", keeps=not is_before
+                        cost + is_idle * isinstance(other, _LOOPS),
+                        [node],
+                        last,
+                        "at the end of the block",
+                        keeps=not is_before,
                     )
                     if not is_before:
                         yield self._move(

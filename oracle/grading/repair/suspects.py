@@ -85,9 +85,9 @@ def _suspects(result: ProblemResult, trial: Trial, excerpts: list[Excerpt]) -> l
 def _marks(steps: Sequence[tuple[Code, Edit]]) -> list[Splice]:
     """Return the parts of the student's own text that a repair changes, each with its new text."""
     (code, first), *rest = steps
-    marks = [first.mark] if first.mark else list(first.splices[:3])
-    for edited, second in rest:
-        mark = second.mark or second.splices[0]
+    marks = [first.mark] if first.mark else _by_line(code, first.splices)
+    later = [(x, [y.mark] if y.mark else _by_line(x, y.splices)) for x, y in rest]
+    for edited, mark in ((x, mark) for x, own in later for mark in own):
         start, end = (_before(first.splices, mark.excerpt, x, n) for n, x in enumerate(mark[1:3]))
         old = marks[0]
         if first.mark or old.excerpt != mark.excerpt or end <= old.start or old.end <= start:
@@ -101,6 +101,18 @@ def _marks(steps: Sequence[tuple[Code, Edit]]) -> list[Splice]:
                 text=text[start : len(text) - len(code.texts[old.excerpt]) + end],
             )
     return [_tidied(code, x) for x in marks]
+
+
+def _by_line(code: Code, splices: Sequence[Splice]) -> list[Splice]:
+    """Return the splices with those of one line joined, so that every change is marked."""
+    joined: list[Splice] = []
+    for x in sorted(splices):
+        last = joined[-1] if joined and joined[-1].excerpt == x.excerpt else None
+        if last and "\n" not in (between := code.texts[x.excerpt][last.end : x.start]):
+            joined[-1] = last._replace(end=x.end, text=last.text + between + x.text)
+        else:
+            joined.append(x)
+    return joined
 
 
 def _before(splices: Sequence[Splice], excerpt: int, offset: int, is_end: int) -> int:
@@ -123,8 +135,10 @@ def _tidied(code: Code, mark: Splice) -> Splice:
             ast.dump(ast.parse(code.spliced([mark._replace(text=x)])[mark.excerpt]))
             for x in (text, bare)
         )
-        text = bare if len(set(dumps)) == 1 else f"({bare})"
+        text = bare if len(set(dumps)) == 1 else f"({bare})" if text[0] + text[-1] == "()" else text
     text = text.replace("_np.", "np.")
+    text, count = re.subn(r"_given\['(\w+)'\]", r"\1", text)
+    remark = "the argument, and not a global variable" if count else remark
     text = re.sub(r"__import__\('(\w+)[\w.]*'\)", r"\1", text)
     return mark._replace(text=f"{text}  # {remark}" if remark else text)
 

@@ -43,9 +43,8 @@ def everywhere(code: Code) -> Iterator[Edit]:
             ]
             for cost, text in texts:
                 splices = tuple(Splice(x.excerpt, x.start, x.end, text) for x in sites)
-                mark = splices[0]._replace(text=f"{text}  # here and in {len(sites) - 1} more")
                 extra = 0.3 * (owner is not first.statement) + 0.4 * (name in code.computed)
-                yield Edit(cost + extra - 0.8 * (text in code.unused), splices, mark=mark)
+                yield Edit(cost + extra - 0.8 * (text in code.unused), splices)
 
 
 def crossings(code: Code) -> Iterator[Edit]:
@@ -82,8 +81,7 @@ def stale_globals(code: Code, arguments: list[str]) -> Iterator[Edit]:
     def edit(cost: float, meant: dict[str, str]) -> Edit:
         sites = [x for name in meant for x in stale[name]]
         splices = [Splice(x.excerpt, x.start, x.end, f"_given[{meant[x.text]!r}]") for x in sites]
-        words = f"{meant[sites[0].text]}  # the argument, and not a global variable"
-        return Edit(cost, tuple(splices), mark=splices[0]._replace(text=words))
+        return Edit(cost, tuple(splices))
 
     namesakes = {
         x: y for x in stale for y in arguments if re.sub(r"_|\d", "", x).lower() == y.lower()

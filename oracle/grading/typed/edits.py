@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 from oracle.notation.tree import COLLECTIONS, Node, apply, number
@@ -72,6 +73,9 @@ def _repairs(part: Node, parent: str | None, names: Sequence[Node]) -> Iterator[
     yield from ((0, x) for x in _rearranged(part))
     yield from ((1, x) for x in part.args if part.op not in "+*" and x.kind == "expression")
     yield from ((1, x) for x in (part**_TWO, apply("sqrt", part), _ONE / part, _ONE - part))
+    if any(x.op == "inverse" for x in part.parts("*")):
+        yield 0, _upside_down(part)
+    yield from ((2, x) for x in _ratios_shifted(part))
     yield from ((2, apply(function, part)) for function in ("exp", "ln"))
     if part.op == "symbol":
         yield from ((1, x) for x in (_ONE + part, part - _ONE))
@@ -116,6 +120,23 @@ def _rearranged(part: Node) -> Iterator[Node]:
             yield _joined(op, _joined("*", Node("+", (*before, first)), *front[1:], last), *after)
         if before and op == "*" and arg.op == "^":
             yield _joined(op, _joined("*", *before, arg.args[0]) ** arg.args[1], *after)
+
+
+def _upside_down(ratio: Node) -> Node:
+    factors = ratio.parts("*")
+    above = (x.args[0] for x in factors if x.op == "inverse")
+    below = (Node("inverse", (x,)) for x in factors if x.op != "inverse" and x != _ONE)
+    return _joined("*", *above, *below)
+
+
+def _ratios_shifted(part: Node) -> Iterator[Node]:
+    """Yield a longer product with 1 added to a ratio in it, or taken off."""
+    args = part.args if part.op == "*" and len(part.args) > 2 else ()
+    for i, (above, below) in enumerate(pairwise(args)):
+        if above.op != "inverse" and below.op == "inverse":
+            ratio = Node("*", (above, below))
+            for new in (ratio - _ONE, ratio + _ONE, _ONE - ratio):
+                yield _joined("*", *args[:i], new, *args[i + 2 :])
 
 
 def _extended(node: Node, op: str, operand: Node) -> Node:

@@ -60,7 +60,10 @@ def grade_typed(key: ProblemKey, raw: Any, source: Written | None = None) -> Pro
     shown = noise.without_noise(key, shown, noises)
     rows = side_by_side(key, shown, wrong)
     listed = diagnosis.known_mistakes(key, attempts, iterates=lambda: False)
-    mistake = listed[0].sentence if listed else _explanation(key, answer, attempts)
+    mistake = listed[0].sentence if listed else None
+    is_open = not listed or diagnosis.is_doubtful(key, listed[0], attempts)
+    if is_open and (general := _explanation(key, answer, attempts)):
+        mistake, listed = general, []
     flaws = [f"{name} {flaw}." for name, flaw in shown.flaws.items() if name in judged]
     advice = [*answer.readings(), *refusals, *flaws]
     advice += diagnosis.alternatives(listed) if mistake else _hints(key, answer, attempts, judged)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache, partial, reduce
-from itertools import islice, takewhile
+from itertools import chain, islice, takewhile
 from typing import Any
 
 import numpy as np
@@ -17,12 +17,12 @@ from oracle.grading.key import Example, ProblemKey
 from oracle.grading.nearby.problems import numbers
 from oracle.grading.results import Suspect
 from oracle.grading.typed.answer import Formula, TypedAnswer
-from oracle.grading.typed.edits import Edit, edits
+from oracle.grading.typed.edits import Edit, Path, edits
 from oracle.notation import NotationError, written
 from oracle.notation.floats import Floats
 from oracle.notation.functions import lowered
 from oracle.notation.limits import Budget
-from oracle.notation.tree import COLLECTIONS, Node, symbol
+from oracle.notation.tree import COLLECTIONS, Node, number, symbol
 from oracle.sandbox.session import Written
 
 _MOST_NODES, _MOST_EDITS, _MOST_PLACES = 150, 3000, 12
@@ -83,23 +83,25 @@ def _mending(
 
 
 def _shared(tree: Node, found: Sequence[Edit]) -> Edit:
-    """Return the first edit, widened to the least part that holds the others that are as small."""
-    paths = [x.paths[0] for x in found]
-    inner = [
-        x
-        for x, own in zip(found, paths, strict=True)
-        if not any(y[: len(own)] == own != y for y in paths)
-    ]
-    first, steps = inner[0], zip(*(x.paths[0] for x in inner), strict=False)
-    depth = len(list(takewhile(lambda step: len(set(step)) == 1, steps)))
-    if all(x.part == first.part for x in inner):
+    """Return the first edit, widened to the least part that holds all the others."""
+    # To leave out a factor is the same repair as to make it 1.
+    same = {x.paths[0][:-n] for x in found for n in (1, 2) if x.repair == number(1)}
+    found = [x for x in found if x.paths[0] not in same or x.repair == number(1)]
+    first = found[0]
+    if all(x.part == first.part for x in found):
         return first
-    above = len(first.paths[0]) - depth
-    places = tuple(dict.fromkeys(path[: max(len(path) - above, 0)] for path in first.paths))
-    part, repair = (
-        reduce(lambda x, i: x.args[i], places[0], y) for y in (tree, first.made_in(tree))
-    )
-    return Edit(first.cost, part, repair, places)
+    above = len(first.paths[0]) - len(_common([x.paths[0] for x in found]))
+    return _widened(tree, first, [path[: max(len(path) - above, 0)] for path in first.paths])
+
+
+def _common(paths: Sequence[Path]) -> Path:
+    steps = takewhile(lambda step: len(set(step)) == 1, zip(*paths, strict=False))
+    return tuple(step[0] for step in steps)
+
+
+def _widened(tree: Node, edit: Edit, paths: Sequence[Path]) -> Edit:
+    part, repair = (reduce(lambda x, i: x.args[i], paths[0], y) for y in (tree, edit.made_in(tree)))
+    return Edit(edit.cost, part, repair, tuple(dict.fromkeys(paths)))
 
 
 def _screen(
@@ -145,14 +147,26 @@ def _in_own_text(raw: Any, edit: Edit, mends: Callable[[Any], bool]) -> Suspect 
     for text, rebuilt in _texts(raw):
         # The student may have left out brackets that the reading shows.
         patterns = (_spellings(edit.part, signs) for signs in (_SIGNS, _SIGNS | _BARE))
-        for found in (x for y in patterns for x in islice(re.finditer(y, text), _MOST_PLACES)):
-            part = _balanced(found[0])
-            start = text.index(part, found.start())
+        spans = (x.span() for y in patterns for x in islice(re.finditer(y, text), _MOST_PLACES))
+        for start, end in chain(spans, _groups(text) if edit.part.args else ()):
+            part = _balanced(text[start:end])
+            start = text.index(part, start)
             before, after = text[:start], text[start + len(part) :]
             for new in (repair, f"({repair})"):
                 if mends(rebuilt(f"{before}{' ' if before[-1:].isalpha() else ''}{new} {after}")):
                     return Suspect(before.rpartition("\n")[2], part, after.partition("\n")[0], new)
     return None
+
+
+def _groups(text: str) -> list[tuple[int, int]]:
+    """Return the spans within brackets and that of the whole, for a part spelled another way."""
+    opened, spans = [], [(0, len(text))] * ("\n" not in text and "=" not in text)
+    for found in re.finditer(r"(\\left)?[({]|(\\right)?[)}]", text):
+        if found[0][-1] in "({":
+            opened.append(found.end())
+        elif opened:
+            spans.append((opened.pop(), found.start()))
+    return sorted(spans, key=lambda x: x[0] - x[1])[:_MOST_PLACES][::-1]
 
 
 def _balanced(text: str) -> str:
@@ -197,9 +211,10 @@ def _as_read(tree: Node, edit: Edit) -> Suspect:
         is_bare = not (before or after) or node.op not in ("+", "*", "^", "negative")
         return written(node) if is_bare else f"({written(node)})"
 
+    edit = _widened(tree, edit, [_common(edit.paths)])
     before, _, after = written(edit._replace(repair=symbol(_MARK)).made_in(tree)).partition(_MARK)
     part = enclosed(edit.part)
-    return Suspect(before, part, after.replace(_MARK, part), enclosed(edit.repair))
+    return Suspect(before, part, after, enclosed(edit.repair))
 
 
 def _placed(suspect: Suspect, source: Written) -> dict[str, Any]:

@@ -1,0 +1,103 @@
+"""Telling a slip's own place from the places where it can only be made up for."""
+
+import ast
+from collections.abc import Iterator
+from typing import Any
+
+from oracle.grading.repair.code import Code, Edit, Site
+from oracle.grading.repair.parts import SIGNS, aloofness, callee, takes
+
+_OPPOSITES = {"*": "/", "/": "*", "+": "-", "-": "+"}
+
+
+def surcharge(code: Code, edit: Edit) -> float:
+    """Return what a repair costs more for spoiling something that makes sense as it stands."""
+    if not (site := edit.site) or edit.is_longer:
+        return 0.0
+    node, new, target = site.node, _new(edit), getattr(site.parent, "targets", [None])[0]
+    if isinstance(node, ast.Constant) and getattr(target, "id", "") in code.computed:
+        # A named number may be the wrong one, but is seldom meant as a formula or as nothing.
+        is_other_number = isinstance(new, ast.Constant) and new.value not in (0, 1)
+        return 0.0 if is_other_number or node.value in (0, 1) else 1.2
+    if isinstance(node, ast.Tuple) and isinstance(target, ast.Tuple):
+        return 0.8 * code.computed.issuperset(_names(target))  # it would only exchange two names
+    if _wrapping(site, new)[0] not in _OPPOSITES:
+        return 0.0
+    owner = _inner_function(code, site)
+    outer = code.parameters - {x.arg for x in owner.args.args} if owner else set()
+    if outer & _names(new) and not outer & _names(owner):
+        return 0.6  # the function is complete without the problem's parameters
+    is_whole_call = isinstance(node, ast.Call) and isinstance(site.parent, ast.Assign | ast.Return)
+    return (0.7 if owner else 0.4 * (aloofness(code, site) >= 0)) * is_whole_call
+
+
+def moved(code: Code, edit: Edit) -> Iterator[Edit]:
+    """Yield a repair's new factor, term or function at the other places that values pass."""
+    if not edit.site:
+        return
+    sign, forms = _wrapping(edit.site, _new(edit))
+    for site in code.sites.values() if forms else ():
+        is_result = site.node is getattr(site.statement, "value", None)
+        is_passed = site.text in code.assigned or callee(site.node) in code.functions
+        aloof = aloofness(code, site)
+        if (
+            (is_result or is_passed or isinstance(site.parent, ast.Tuple))
+            and (site.value.is_scalar or site.value.kind == "array")
+            and (is_passed or takes(site, sign))
+            and not isinstance(site.node, ast.Constant)
+            and aloof < 0.7
+        ):
+            extra = max(aloof - aloofness(code, edit.site), 0)
+            for before, after in forms:
+                yield site.to(edit.cost + extra, f"{before}({site.text}){after}")
+
+
+def shaken(edit: Edit) -> Edit | None:
+    """Return the edit with other values for the variables that it brings into arithmetic."""
+    if not (site := edit.site):
+        return None
+    new = _new(edit)
+    is_power = any(isinstance(x, ast.Pow) for x in ast.walk(new))
+    brought = {x for x in _names(new) - _names(site.node) if x in site.variables}
+    brought = {x for x in brought if site.variables[x].kind == "number"}
+    # A bound or a threshold need not be exact.
+    if any(isinstance(x, ast.Compare) for x in ast.walk(site.statement)):
+        return None
+    if not brought or not (is_power or isinstance(site.parent, ast.BinOp)):
+        return None
+    for node in ast.walk(new):
+        if isinstance(node, ast.Name) and node.id in brought:
+            node.id = f"({1.2 + 0.1 * sorted(brought).index(node.id)} * {node.id})"
+    return site.to(edit.cost, ast.unparse(new), edit.is_longer)
+
+
+def _new(edit: Edit) -> Any:
+    return ast.parse(edit.splices[0].text, mode="eval").body
+
+
+def _names(node: Any) -> set[str]:
+    return {x.id for x in ast.walk(node) if isinstance(x, ast.Name)}
+
+
+def _wrapping(site: Site, new: Any) -> tuple[str, list[tuple[str, str]]]:
+    """If a repair keeps the site whole, return its sign and the ways to put it around another."""
+
+    def is_old(node: Any) -> bool:
+        return node is not None and ast.dump(node) == ast.dump(site.node)
+
+    if isinstance(new, ast.BinOp) and is_old(new.left) and (sign := SIGNS.get(type(new.op))):
+        signs = dict.fromkeys([sign, _OPPOSITES.get(sign, sign)])
+        return sign, [("", f" {x} ({ast.unparse(new.right)})") for x in signs]
+    if isinstance(new, ast.Attribute) and is_old(new.value):
+        return "**", [("", f".{new.attr}")]
+    if isinstance(new, ast.Call) and new.args and is_old(new.args[0]):
+        rest = "".join(f", {ast.unparse(x)}" for x in new.args[1:])
+        return "**", [(f"{ast.unparse(new.func)}(", f"{rest})")]
+    return "", []
+
+
+def _inner_function(code: Code, site: Site) -> Any:
+    """Return the innermost function around a site, if that stands within another."""
+    functions = [*code.functions.values(), *(x for x in code.sites if isinstance(x, ast.Lambda))]
+    around = [x for x in functions if any(y is site.node for y in ast.walk(x))]
+    return max(around, key=lambda x: (x.lineno, x.col_offset)) if len(around) > 1 else None
