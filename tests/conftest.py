@@ -1,6 +1,7 @@
 import io
 import json
 import os
+import shutil
 import sys
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
@@ -66,3 +67,51 @@ def cli():
         return Finished(int(stopped.value.code or 0), out.getvalue(), err.getvalue())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def installed_browser():
+    """Finds a browser by its names. Without one a test skips, unless REQUIRE_BROWSERS is set."""
+
+    def find(*names):
+        program = next(filter(None, map(shutil.which, names)), None)
+        if program is None and not os.environ.get("REQUIRE_BROWSERS"):
+            pytest.skip(f"{names[0]} is not installed.")
+        assert program, f"{names[0]} is required here."
+        return program
+
+    return find
+
+
+@pytest.fixture(scope="module")
+def chromium(installed_browser):
+    from playwright.sync_api import sync_playwright
+
+    program = installed_browser("chromium", "chromium-browser")
+    # Playwright turns background networking off. This leaves no name to look up, besides.
+    offline = ["--host-resolver-rules=MAP * ~NOTFOUND", "--disable-gpu"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=offline)
+
+
+@pytest.fixture(scope="module")
+def unreadable_parts(chromium):
+    """Lists what is cut off or too small on a case's page: on a desk, on a phone and on paper."""
+    script, views = (ROOT / "tests" / "reporting" / "faults.js").read_text("utf-8"), {}
+
+    def find(path):
+        from oracle.reporting.pages import write_font
+
+        # The pages share their styles and their font, so only the first is loaded whole.
+        if not views:
+            write_font(path.parent)
+            for width, media in ((1280, "screen"), (390, "screen"), (620, "print")):
+                views[width, media] = view = chromium.new_page(
+                    viewport={"width": width, "height": 99}
+                )
+                view.emulate_media(media=media)
+                view.goto(path.as_uri())
+        body = path.read_text("utf-8").partition("<body>")[2]
+        return [(*at, fault) for at, view in views.items() for fault in view.evaluate(script, body)]
+
+    return find

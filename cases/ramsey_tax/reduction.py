@@ -142,7 +142,7 @@ CAN_KEEP_PROMISE = {
     )
 }
 HAS_WELFARE = CAN_KEEP_PROMISE | {
-    lambda p: _most_hours(p) < 1: "this consumption would need more hours than there are",
+    lambda p: _most_hours(p) < 1: "consumption must not need more hours than there are",
     Ne(sigma, 1): "utility divides by 1 - sigma",
 }
 WELL_INSIDE = [_leaves_room]

@@ -47,7 +47,9 @@ class _Declared(Aliased):
         own = [x for name, x in given.items() if name not in Case.__dataclass_fields__]
         if has_array_formulas(own) and (family := cls.for_arrays(case_id, given)) is not cls:  # type: ignore[attr-defined]
             return family(*positional, **given)
-        return super().construct(*positional, **without_namesakes(case_id, given))
+        case = super().construct(*positional, **without_namesakes(case_id, given))
+        case.stated_method = case.symbolic_method
+        return case
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -126,6 +128,8 @@ class Case(metaclass=_Declared):
 
     symbolic_method = "Solved exactly with SymPy."
     numeric_method = "Solved again numerically."
+    #: The symbolic method before anything is derived, which may turn to another.
+    stated_method = ""
     has_two_routes: ClassVar[bool] = True
 
     # What a family provides.

@@ -80,6 +80,12 @@ class Catalogue:
             raise OracleError(f'No case matches "{pattern}".{suggestion(pattern, self._cases)}')
         return sorted(cases, key=reading_order)
 
+    def own_cases(self) -> list[Case]:
+        """Return the cases in the user's own folders, and load no installed pack for them."""
+        with exact_work:
+            self._load(own_only=True)
+        return sorted(map(self._only, self._cases), key=reading_order)
+
     def _find(self, case_id: str) -> Case:
         self._load(mentioning=case_id)
         if case_id not in self._cases:
@@ -108,8 +114,8 @@ class Catalogue:
             raise DeclarationError(f'Two cases have the id "{case_id}": {places}.')
         return first
 
-    def _load(self, mentioning: str | None = None) -> None:
-        for pack in self.packs:
+    def _load(self, mentioning: str | None = None, own_only: bool = False) -> None:
+        for pack in (x for x in self.packs if not (own_only and x.installed)):
             for path in pack.files():
                 if path in self._loaded:
                     continue

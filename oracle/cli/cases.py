@@ -15,17 +15,30 @@ from oracle.cli.output import (
     one_case,
     print_json,
     prints_aside,
+    warn,
 )
 from oracle.errors import OracleError
 
 
-def list_cases(pattern: Pattern = "*", pack: Packs = None, as_json: AsJson = False) -> None:
-    """List the cases."""
-    from oracle.reporting.descriptions import summary
-    from oracle.reporting.listing import stored_summaries
+def list_cases(
+    words: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[WORDS]", help="Words to search for, or a glob on ids."),
+    ] = None,
+    pack: Packs = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the cases, or search them."""
+    from oracle.case.catalogue import Catalogue
+    from oracle.reporting.listing import listed
 
-    cases = [] if pack else stored_summaries(pattern)
-    cases = cases or [summary(case) for case in matching([pattern], pack)[0]]
+    catalogue = Catalogue(pack or ())
+    try:
+        with prints_aside():
+            cases = listed(" ".join(words or ["*"]), catalogue)
+    finally:
+        for problem in catalogue.problems:
+            warn(problem)
     if as_json:
         print_json(cases)
         return

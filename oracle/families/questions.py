@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import sympy as sp
 
-from oracle.case import Case
+from oracle.case import Case, Step
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -25,3 +25,10 @@ class Questions(Case):
             name: replace(output, of=None) if name in self.questions else output
             for name, output in self.outputs.items()
         }
+
+    def answer_step(self, name: str, answer: sp.Basic) -> Step:
+        """Return the step that sets an output's question equal to its answer."""
+        equation = sp.Eq(self.questions[name], answer, evaluate=False)
+        about = self.outputs[name].about
+        is_remark = about.startswith("in ") or about[:1].isdigit()
+        return Step(f"Find {name}, {about}:" if is_remark else f"Find {about}:", equation)

@@ -8,6 +8,7 @@ import sympy as sp
 
 from oracle.case import ArrayParameter, Case
 from oracle.case.values import name_of
+from oracle.printing import as_code
 
 #: Fields that say how a case is shown or solved, and not what its problem is.
 _NO_MATHEMATICS = {
@@ -100,6 +101,4 @@ def _fields_of(value: Any) -> dict[str, Any]:
 
 
 def _text(formula: Any) -> str:
-    if isinstance(formula, sp.Eq):
-        return f"{formula.lhs} = {formula.rhs}"
-    return ", ".join(map(_text, formula)) if isinstance(formula, list) else str(formula)
+    return ", ".join(map(as_code, formula)) if isinstance(formula, list) else as_code(formula)

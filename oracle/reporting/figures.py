@@ -2,15 +2,17 @@
 
 import io
 import re
+import textwrap
 import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from markupsafe import Markup
 
 from oracle.case import Case
 from oracle.case.evaluation import evaluation
+from oracle.printing.names import is_letter, symbol_latex
 
 # No figure uses this colour, so it can stand for the page's own until the SVG is written.
 _INK = "#010203"
@@ -29,17 +31,61 @@ _STYLE = {
 }
 
 
-def figure_svg(case: Case) -> Markup | None:
-    """The figure at the case's defaults, if it has one."""
-    if (figure_of := case.figure) is None:
+# In inches. At this width, a phone shows the text at about the size of the page's own.
+_WIDTH, _HEIGHT, _LEGEND_ROW = 4.6, 3.2, 0.22
+
+
+class CaseFigure(NamedTuple):
+    svg: Markup
+    caption: str
+
+
+def figure_of(case: Case) -> CaseFigure | None:
+    """Return the figure at the case's defaults, if it has one. Its title becomes the caption."""
+    if (draw_on := case.figure) is None:
         return None
-    p = case.inputs({})
+    p, caption = case.inputs({}), ""
 
     def draw(figure: Any) -> None:
-        figure.subplots_adjust(left=0.13, right=0.96, bottom=0.13, top=0.92)
-        figure_of(figure.add_subplot(), p, evaluation(case).symbolic(p))
+        nonlocal caption
+        draw_on(axes := figure.add_subplot(), p, evaluation(case).symbolic(p))
+        across, up = _typeset(axes.get_xlabel()), _typeset(axes.get_ylabel())
+        caption = axes.get_title() or (
+            f"{up} against {across}" if across and up else "The solution"
+        )
+        axes.set(title="", xlabel=across, ylabel=up if "$" in up else textwrap.fill(up, 32))
+        room = _LEGEND_ROW * _move_legend_below(figure, axes)
+        figure.set_figheight(height := _HEIGHT + room)
+        figure.set_layout_engine("tight", pad=0.6, rect=(0, room / height, 1, 1))
 
-    return drawn_svg(draw, (6.4, 4.2))
+    svg = drawn_svg(draw, (_WIDTH, _HEIGHT))
+    ending = ", at the default parameters." if case.specs else "."
+    return CaseFigure(svg, f"{caption[0].upper()}{caption[1:].rstrip('.')}{ending}")
+
+
+def _typeset(label: str) -> str:
+    """Return a label with each name of a variable, such as k_next, as mathematics."""
+
+    def written(name: re.Match[str]) -> str:
+        is_symbol = is_letter(name[0].partition("_")[0]) and (name[0] != "a" or label == "a")
+        return f"${symbol_latex(name[0])}$" if is_symbol else name[0]
+
+    label = label if "$" in label else re.sub(r"(?<![\w'’])[A-Za-z]\w*", written, label)
+    # Matplotlib's own prime is a character of a font that browsers do not have.
+    return label.replace(r"^{\prime}$", "$′")
+
+
+def _move_legend_below(figure: Any, axes: Any) -> int:
+    """Put the legend where it hides nothing and has room. Returns how many rows it takes."""
+    handles, labels = axes.get_legend_handles_labels()
+    if axes.get_legend() is None or not labels:
+        return 0
+    axes.get_legend().remove()
+    longest = max(len(re.sub(r"\\[a-z]+|[${}^_]", "", label)) for label in labels)
+    columns = max(1, min(len(labels), 56 // (longest + 7)))
+    spacing = {"columnspacing": 1.2, "handlelength": 1.6, "borderaxespad": 0, "frameon": False}
+    figure.legend(handles, [*map(_typeset, labels)], loc="lower center", ncols=columns, **spacing)
+    return -(-len(labels) // columns)
 
 
 def drawn_svg(draw: Callable[[Any], None], inches: tuple[float, float]) -> Markup:

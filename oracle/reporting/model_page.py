@@ -13,16 +13,18 @@ from oracle.dynare.model_file import ModelFile
 from oracle.dynare.solution import DynareResults
 from oracle.dynare.tables import series_of, tables_of, verdict_text
 from oracle.reporting.figures import drawn_svg
-from oracle.reporting.pages import write_page
-from oracle.reporting.typesetting import LONGEST_FORMULA, maths
+from oracle.reporting.mathml import maths
+from oracle.reporting.pages import write_font, write_page
 
 _COLUMNS, _MOST_PANELS, _PANELS_IN_ALL = 3, 24, 240
+# In characters of LaTeX. Macros can write an equation of any length.
+_LONGEST_EQUATION = 20_000
 
 
 def write_model_page(folder: Path, name: str, file: ModelFile, results: DynareResults) -> Path:
     """Write the page into `folder`, and return its path."""
     equations = [
-        (tag, maths(latex, block=True) if len(latex) < LONGEST_FORMULA else None)
+        (tag, maths(latex, block=True) if len(latex) < _LONGEST_EQUATION else None)
         for tag, latex in equations_latex(file)
     ]
     runs, room = [], _PANELS_IN_ALL
@@ -36,6 +38,7 @@ def write_model_page(folder: Path, name: str, file: ModelFile, results: DynareRe
         tables = [table for table in tables_of(run) if table.heads[0] not in figures]
         runs.append((run.line, verdict_text(run), figures, tables))
     path = folder / "index.html"
+    write_font(folder)
     write_page(path, "model", name=name, equations=equations, runs=runs, notes=results.notes)
     return path
 

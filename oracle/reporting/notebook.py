@@ -20,7 +20,7 @@ def values_html(values: Mapping[str, Any]) -> str:
 def _shown(value: Any) -> list[Any]:
     written = getattr(value, "formula", value)
     if isinstance(written, sp.Basic | sp.MatrixBase | Regimes):
-        return formulas(written, block=False)
+        return formulas(written)
     return [show(value, 10)]
 
 

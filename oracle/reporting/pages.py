@@ -1,6 +1,7 @@
 """Rendering templates. Everything is escaped unless a filter has typeset it."""
 
 from functools import cache
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from oracle.case.values import show
 from oracle.grading import feedback
-from oracle.reporting import ledger, typesetting
+from oracle.reporting import ledger, search, typesetting
+
+FONT = "latinmodern-math.woff2"
 
 
 @cache
@@ -24,12 +27,15 @@ def _environment() -> Environment:
     environment.filters |= {
         "markdown": typesetting.markdown,
         "sentence": typesetting.sentence,
-        "formulas": typesetting.formulas,
+        "evidence": typesetting.evidence,
+        "words_of": search.words_of,
+        "indexed": search.indexed,
         "show": show,
         "count_errata": ledger.count_errata,
         "counted": lambda n, noun, plural="": f"{n:,} {noun if n == 1 else plural or noun + 's'}",
     }
     environment.globals |= {"feedback": feedback, "NOTHING_TO_COMPUTE": ledger.NOTHING_TO_COMPUTE}
+    environment.globals |= {"SEARCH_RULES": search.RULES, "font": FONT}
     return environment
 
 
@@ -40,3 +46,11 @@ def render(template: str, **context: Any) -> str:
 def write_page(path: Path, template: str, **context: Any) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(render(template, **context), encoding="utf-8", errors="replace")
+
+
+def write_font(folder: Path) -> str:
+    """Copy the font for mathematics, with its licence, into a folder. Returns its file's name."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in (FONT, "latinmodern-math-licence.txt"):
+        (folder / name).write_bytes((files("oracle.reporting") / "fonts" / name).read_bytes())
+    return FONT

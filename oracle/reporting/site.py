@@ -8,20 +8,12 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from markupsafe import Markup
-
-from oracle.case import Case, Step
+from oracle.case import Case
 from oracle.case.catalogue import reading_order
-from oracle.case.evaluation import evaluation
-from oracle.case.formulas import is_function, symbols_in
-from oracle.case.values import show
-from oracle.course.stubs import function_name
 from oracle.errors import explain
-from oracle.reporting.declarations import declaration
-from oracle.reporting.figures import figure_svg
+from oracle.reporting import case_page
 from oracle.reporting.ledger import PREFACE, ledger_markdown
-from oracle.reporting.pages import write_page
-from oracle.reporting.typesetting import formulas
+from oracle.reporting.pages import write_font, write_page
 from oracle.verification.records import Check, Verification
 from oracle.verification.verify import verify
 
@@ -40,7 +32,7 @@ class Site:
         """Verify a case and write its page, in the process that holds its derivation."""
         result = verify(case, self.seed, self.trials)
         try:
-            self._write_case(case, result, _steps(case), figure_svg(case))
+            self._write_case(case, result, case_page.worked(case))
         except OSError:
             raise
         except Exception as error:
@@ -49,7 +41,7 @@ class Site:
                     "report", "Its steps and figure can be shown.", False, explain(error)
                 )
                 result = replace(result, checks=[*result.checks, failure])
-            self._write_case(case, result, [], None)
+            self._write_case(case, result, {"steps": [], "figure": None, "stub": ""})
         return result
 
     def finish(
@@ -61,6 +53,8 @@ class Site:
             chapters = documents.setdefault(case.source.document, {})
             chapters.setdefault(case.source.chapter, []).append(case)
         context: dict[str, Any] = {"cases": cases, "documents": documents, "results": results}
+        # Firefox loads no font from above a local page's folder.
+        context["font"] = f"cases/{write_font(self.out / 'cases')}"
         write_page(self.out / "errata.html", "errata", preface=PREFACE, **context)
         # A run on some of the cases must not leave a ledger that looks whole.
         if list(self.patterns) == ["*"]:
@@ -76,21 +70,10 @@ class Site:
         words = [*self.patterns, *packs, "--seed", str(self.seed), *trials]
         return shlex.join(["oracle", "verify", *words])
 
-    def _write_case(self, case: Case, result: Verification, steps: list[Step], svg: Any) -> None:
+    def _write_case(self, case: Case, result: Verification, worked: Mapping[str, Any]) -> None:
         is_own = any(Path(case.origin[0]).is_relative_to(pack.resolve()) for pack in self.packs)
-        write_page(
-            self.out / "cases" / f"{case.id}.html",
-            "case",
-            case=case,
-            result=result,
-            declared=declaration(case),
-            steps=steps,
-            figure=svg,
-            ranges={name: _range_text(spec.draw) for name, spec in case.specs.items()},
-            conditions=[(None if is_function(x) else x, why) for x, why in case.requires.items()],
-            function=function_name(case),
-            packs=[str(pack) for pack in self.packs] if is_own else [],
-        )
+        context = {**case_page.stated(case, self.packs if is_own else []), **worked}
+        write_page(self.out / "cases" / f"{case.id}.html", "case", result=result, **context)
 
 
 def tally(cases: Sequence[Case], results: Mapping[str, Verification]) -> str:
@@ -104,21 +87,3 @@ def tally(cases: Sequence[Case], results: Mapping[str, Verification]) -> str:
         failed = f", and {unchecked.count(False)} failed" if not all(unchecked) else ""
         sentences.append(f"{len(unchecked)} {has} a key that no second route checks{failed}.")
     return " ".join(sentences)
-
-
-def _steps(case: Case) -> list[Step]:
-    if not case.has_two_routes:
-        return []
-    p = case.inputs({})
-    formulas = evaluation(case).formulas
-    closed_form = [Step("The answer, in the parameters.", formulas)] if formulas else []
-    return [*evaluation(case).steps_at(p), *closed_form]
-
-
-def _range_text(declared: Any) -> str:
-    if callable(declared):
-        return "by the case's own rule"
-    if isinstance(declared, list):
-        return show(declared)
-    ends = [formulas(x, block=False)[0] if symbols_in(x) else show(x) for x in declared]
-    return Markup(" to ").join(ends)

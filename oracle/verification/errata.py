@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from oracle.case import Contrast, Erratum, Parameter, Property, Values, close, evaluate
+from oracle.case import Contrast, Erratum, Flag, Parameter, Property, Values, close, evaluate
 from oracle.case.evaluation import evaluation
 from oracle.case.formulas import is_function, symbols_in, to_numbers
 from oracle.case.values import by_name, name_of, show, show_arguments
@@ -55,10 +55,16 @@ def _against_relations(key: ProblemKey, x: Example, claim: Any) -> str:
             left, right = (show(evaluate(side, x.p, x.answer), 8) for side in relation.args)
             outcome = f"would need {left} {relation.rel_op.replace('==', '=')} {right}"
         names = sorted(s.name for s in symbols_in(relation) if not isinstance(s, Parameter))
-        used = show_arguments({name: x.answer[name] for name in names if name in x.answer}, 8)
+        used = _verified(key, {name: x.answer[name] for name in names if name in x.answer})
         given = f", given the verified {used}" if used else ""
         return f"{at(show_arguments(x.p))}the printed relation {outcome}{given}."
     return ""
+
+
+def _verified(key: ProblemKey, values: Mapping[str, Any]) -> str:
+    """Return some quantities as a sentence gives them, with yes or no for a flag."""
+    flags = {k: bool(x) for k, x in values.items() if isinstance(key.kinds.get(k), Flag)}
+    return show_arguments({**values, **flags}, 8)
 
 
 class _Watched(Values):
@@ -94,7 +100,7 @@ def _against_function(key: ProblemKey, x: Example, claim: Any) -> str:
     if np.all(found):
         return ""
     facts = [
-        f"{at(show_arguments(x.p | changes))}the verified answer has {show_arguments(read, 8)}."
+        f"{at(show_arguments(x.p | changes))}the verified answer has {_verified(key, read)}."
         for changes, read in used
     ]
     if facts:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from oracle.case import Array, Case, Kind, Number, Printed, Values, evaluate
+from oracle.case import Array, Case, Flag, Kind, Number, Printed, Values, evaluate
 from oracle.case.formulas import symbols_in
 from oracle.case.kinds.kind import Tolerance, UnreadableError
 from oracle.case.kinds.verdicts import Verdict
@@ -82,6 +82,8 @@ def difference(key: ProblemKey, example: Example, name: str, numbers: Any) -> st
     tolerance = scale.tolerance(max(EXACT, key.case.agreement), right, example.p)
     if _matches(kind, printed, right, tolerance, numbers):
         return ""
+    if isinstance(kind, Flag):
+        printed, right = bool(printed), bool(right)
     text = numbers if isinstance(numbers, str) else show(printed, 8)
     return f"the document's {name} is {text}, and the verified one is {show(right, 8)}"
 

@@ -2,11 +2,12 @@
 
 from oracle.case import Values
 from oracle.case.evaluation import evaluation
-from oracle.case.values import show, show_arguments
+from oracle.case.values import show_arguments
 from oracle.errors import explain
 from oracle.grading.judging import told_apart
 from oracle.grading.key import Example, ProblemKey
 from oracle.verification.records import Check, Comparison, at
+from oracle.verification.shown import shown
 
 MOST_DIGITS = 15
 
@@ -14,7 +15,9 @@ MOST_DIGITS = 15
 def check_routes(key: ProblemKey) -> tuple[Check, list[Comparison]]:
     case, first = key.case, key.examples[0]
     if not case.has_two_routes:
-        rows = [Comparison(name, show(first.answer[name], 12)) for name in key.kinds]
+        rows = [
+            Comparison(name, shown(kind, first.answer[name])) for name, kind in key.kinds.items()
+        ]
         name = "The one route gives an answer on every input; nothing checks that answer."
         return Check("routes", name, True, inputs=len(key.examples)), rows
     digits = dict.fromkeys(key.kinds, MOST_DIGITS)
@@ -34,8 +37,8 @@ def check_routes(key: ProblemKey) -> tuple[Check, list[Comparison]]:
     rows = [
         Comparison(
             name,
-            show(first.answer[name], 12),
-            show(numeric_first[name], 12) if numeric_first else "",
+            shown(key.kinds[name], first.answer[name]),
+            shown(key.kinds[name], numeric_first[name]) if numeric_first else "",
             digits=digits[name] if numeric_first and _is_measured(key, name) else None,
         )
         for name in key.kinds

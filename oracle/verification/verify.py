@@ -12,7 +12,7 @@ import numpy as np
 from oracle.case import Case, evaluate
 from oracle.case.drawing import Region, examples_of
 from oracle.case.formulas import symbols_in
-from oracle.case.values import by_name, identity, show
+from oracle.case.values import by_name, identity
 from oracle.errors import explain
 from oracle.grading.constants import constant_outputs
 from oracle.grading.key import ProblemKey
@@ -25,6 +25,7 @@ from oracle.verification.printed import check_printed, printed_entries
 from oracle.verification.properties import can_fail, check_properties
 from oracle.verification.records import Check, Topic, Verification
 from oracle.verification.routes import check_routes
+from oracle.verification.shown import shown
 from oracle.verification.wording import wording_warnings
 
 CONSTANT = "The same on every input, so a guess would pass:"
@@ -93,16 +94,16 @@ def _printed_at_defaults(key: ProblemKey) -> dict[str, str]:
     claims = [x.claim for x in key.case.errata if isinstance(x.claim, Mapping) and not x.at]
     entries = [(name, value, " (erratum)") for x in claims for name, value in by_name(x).items()]
     entries += [(name, value, "") for name, value, where in printed_entries(key.case) if not where]
-    first, shown = key.examples[0], {}
+    first, texts = key.examples[0], {}
     for name, value, remark in entries:
         try:
             numbers = evaluate(value, first.p, first.answer)
             if name in key.kinds and symbols_in(value):
                 numbers = key.kinds[name].adopt(numbers, first.p)
-            shown[name] = show(numbers, 12) + remark
+            texts[name] = shown(key.kinds.get(name), numbers) + remark
         except Exception:
             continue  # its own check says why
-    return shown
+    return texts
 
 
 def _warnings(key: ProblemKey, checks: list[Check], constant: list[str]) -> list[str]:

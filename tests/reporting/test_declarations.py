@@ -11,7 +11,7 @@ from oracle.reporting.site import Site
 @pytest.mark.parametrize(
     ("case_id", "parts"),
     [
-        ("bootcamp.exercise-4.1a", ["discount  beta", "a: a*(r + 1) - c"]),
+        ("bootcamp.exercise-4.1a", ["discount  beta", "a: a*(1 + r) - c"]),
         ("bootcamp.example-9.4", ["T/n", "Max(0, K - S_T)", "american"]),
         ("bootcamp.geometric-sum", ["total: Sum(r**j, (j, 0, n))"]),
         ("lecture.olg-demands", ["maximise", "subject to"]),
@@ -27,4 +27,4 @@ def test_page_typesets_the_declaration(tmp_path):
     [case] = oracle.cases("bootcamp.exercise-4.1a")
     Site(tmp_path, trials=1).add(case)
     page = (tmp_path / "cases" / f"{case.id}.html").read_text("utf-8")
-    assert "<th>discount</th>" in page and "<math" in page.split("<th>discount</th>")[1][:80]
+    assert "<math" in page.split("<dt>discount</dt>")[1][:80]

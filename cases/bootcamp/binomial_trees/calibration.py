@@ -142,14 +142,20 @@ crr_calibration = TwoRoutes(
 variance_rate_p, variance_rate_q = unknowns("variance_rate_p variance_rate_q")
 
 
-def under_both_measures() -> dict[Expr, Expr]:
+def under_both_measures() -> Derivation:
     (up, under_p), (_, under_q) = (one_step(matched_jump(), rate) for rate in (mu, r))
-    return {
+    found = {
         p: up,
         variance_rate_p: under_p / dt,
         variance_rate_q: under_q / dt,
         limit: as_the_step_shrinks(under_p / dt),
     }
+    steps = [
+        Step("The log of the price moves up or down by", matched_jump()),
+        Step(r"The up probability that gives growth at the rate $\mu$ is", up),
+        Step("Under it, the variance of one step's log return is", under_p),
+    ]
+    return Derivation(found, steps)
 
 
 def searched_under_both(x: Values) -> dict[str, float]:
@@ -216,7 +222,10 @@ example_9_6 = TwoRoutes(
         u: "the up factor, not rounded",
         d: Output("the down factor, not rounded", may_use={"u": "u"}),
     },
-    symbolic_route=lambda: {x: calibrated().quantities[x].subs(dt, months / 12) for x in (u, d)},
+    symbolic_route=lambda: Derivation(
+        {x: calibrated().quantities[x].subs(dt, months / 12) for x in (u, d)},
+        [calibrated().steps[0], Step("In years, one step lasts", Eq(dt, months / 12))],
+    ),
     numeric_route=lambda p: as_floats(step_by_search(p.sigma, 0, p.months / 12)),
     methods=METHODS,
     printed={u: "1.06", d: "0.94"},

@@ -8,7 +8,18 @@ import sympy as sp
 from sympy import Expr, Le, exp, sqrt
 
 from oracle import answer
-from oracle.case import Erratum, Mistake, Property, Values, close, evaluate, real, unknowns
+from oracle.case import (
+    Derivation,
+    Erratum,
+    Mistake,
+    Property,
+    Step,
+    Values,
+    close,
+    evaluate,
+    real,
+    unknowns,
+)
 from oracle.families import TwoRoutes
 from oracle.families.pricing import Claim, ContingentClaim, K, Market, S, T, Tree, r, sigma
 from oracle.solvers.stochastic import ito_formula
@@ -34,13 +45,25 @@ scheme_residual = unknowns("scheme_residual")[0]
 f = exp(k * t) * S**3
 
 
-def residual_exactly() -> dict[Expr, Expr]:
-    u = sp.Dummy(positive=True)
+def residual_exactly() -> Derivation:
+    u = sp.Dummy("u", positive=True)
     q, _ = one_step(sp.log(u), r)
     after_up, after_down = (sp.expand(f.subs({t: t + dt, S: S * x}) / f) for x in (u, 1 / u))
     mean = sp.expand(sp.cancel(q * after_up + (1 - q) * after_down) * exp(-r * dt))
     residual = (mean.subs(u, exp(matched_jump())) - 1) / dt
-    return {scheme_residual: f * residual, limit: f * as_the_step_shrinks(residual)}
+    found = {scheme_residual: f * residual, limit: f * as_the_step_shrinks(residual)}
+    steps = [
+        Step(
+            "Take one step of the tree, with the up factor $u$ and the probability",
+            sp.Eq(sp.Symbol("q"), q),
+        ),
+        Step("The discounted mean of the next value, as a multiple of today's, is", mean),
+        Step(
+            "Subtract one, divide by the step, and let the step shrink, with",
+            sp.Eq(u, exp(matched_jump())),
+        ),
+    ]
+    return Derivation(found, steps)
 
 
 @mpmath.workdps(60)

@@ -297,7 +297,7 @@ exercise_9_1: ContingentClaim = ContingentClaim(
         D,
         dividend_times,
     ],
-    requires={lambda p: p.dividend_times > 0: "dividends are paid from date 1 on"},
+    requires={lambda p: p.dividend_times > 0: "dividends must be paid from date 1 on"},
     payoff=PUT,
     market=Tree(S0, u, d, r, periods, dividends=[Dividend(dividend_times, cash=D)]),
     outputs={

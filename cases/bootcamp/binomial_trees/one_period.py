@@ -4,7 +4,7 @@ import numpy as np
 import sympy as sp
 from sympy import Eq, Expr, Lt, exp
 
-from oracle.case import Mistake, Output, Property, Values, real, unknowns
+from oracle.case import Derivation, Mistake, Output, Property, Step, Values, real, unknowns
 from oracle.families import TwoRoutes
 from oracle.families.pricing import ContingentClaim, Tree
 from oracle_cases.bootcamp.binomial_trees.notation import S0, d, r, u
@@ -14,11 +14,22 @@ r_bad = real("r_bad", 0.19, draw=(-0.1, 0.5), about="a continuous rate for the p
 r_lower, r_upper, profit_up, profit_down = unknowns("r_lower r_upper profit_up profit_down")
 
 
-def short_and_lend() -> dict[Expr, Expr]:
+def short_and_lend() -> Derivation:
     up, down = (S0 * exp(r_bad) - S0 * factor for factor in (u, d))
     # Beyond the rate at which one state breaks even, the trade or its reverse cannot lose.
     [highest], [lowest] = sp.solve(up, r_bad), sp.solve(down, r_bad)
-    return {r_lower: lowest, r_upper: highest, profit_up: up, profit_down: down}
+    found = {r_lower: lowest, r_upper: highest, profit_up: up, profit_down: down}
+    steps = [
+        Step(
+            "Sell one share short, and lend the proceeds. The profits in the two states are",
+            [up, down],
+        ),
+        Step(
+            "Each is zero at one rate. Outside these two, the trade or its reverse cannot lose:",
+            [lowest, highest],
+        ),
+    ]
+    return Derivation(found, steps)
 
 
 def search_for_arbitrage(p: Values) -> dict[Expr, float]:

@@ -171,8 +171,8 @@ hedge_effectiveness = TwoRoutes(
     """,
     parameters=[dS, dF],
     requires={
-        lambda p: np.ptp(p.dS) > 0: "the spot changes do not vary, so there is nothing to hedge",
-        lambda p: np.ptp(p.dF) > 0: "the futures changes do not vary, so every hedge does as well",
+        lambda p: np.ptp(p.dS) > 0: "the spot changes must vary, or there is nothing to hedge",
+        lambda p: np.ptp(p.dF) > 0: "the futures changes must vary, or every hedge does as well",
     },
     draw_if=[lambda p: min(np.ptp(p.dS), np.ptp(p.dF)) > 0.05],
     outputs={

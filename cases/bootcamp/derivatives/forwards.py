@@ -5,10 +5,12 @@ import math
 from sympy import Eq, Expr, exp, log, solve
 
 from oracle.case import (
+    Derivation,
     Erratum,
     Mistake,
     Output,
     Property,
+    Step,
     Values,
     between,
     close,
@@ -59,12 +61,24 @@ def integrated_repayment(amount: float, rate: float, years: float) -> float:
     return simulate_law(interest, {x: rate}, [amount], [years]).item()
 
 
-def effective_rate_exactly() -> dict[str, Expr]:
+def effective_rate_exactly() -> Derivation:
     [continuous] = solve(
         repayment(1, continuous_rate, 1) - (1 + rate), continuous_rate, check=False
     )
     prices = [repayment(S0, continuous, T), repayment(S0, rate, T)]
-    return {"forward": prices[0], "continuous_rate": continuous, "forward_if_continuous": prices[1]}
+    found = {
+        "forward": prices[0],
+        "continuous_rate": continuous,
+        "forward_if_continuous": prices[1],
+    }
+    steps = [
+        Step("The continuous rate that compounds to the effective one in a year is", continuous),
+        Step(
+            "Buy the asset on credit at that rate. The forward price just repays the loan:",
+            prices[0],
+        ),
+    ]
+    return Derivation(found, steps)
 
 
 def effective_rate_numerically(p: Values) -> dict[str, float]:
@@ -233,10 +247,16 @@ def mean_and_forward(p: Values) -> dict[str, float]:
     return {"expected_spot": mean, "forward": price, "risk_premium": math.log(mean / price) / p.T}
 
 
-def mean_and_forward_exactly() -> dict[str, Expr]:
+def mean_and_forward_exactly() -> Derivation:
     mean, price = repayment(S0, alpha, T), repayment(S0, r, T)
     premium = (log(mean / price) / T).expand()
-    return {"expected_spot": mean, "forward": price, "risk_premium": premium}
+    found = {"expected_spot": mean, "forward": price, "risk_premium": premium}
+    steps = [
+        Step("The mean of the spot price grows at the asset's expected return, to", mean),
+        Step("The forward price just repays a loan that buys the asset today:", price),
+        Step("The log of their ratio, for each year, is", premium),
+    ]
+    return Derivation(found, steps)
 
 
 forward_bias = TwoRoutes(

@@ -7,11 +7,13 @@ import numpy as np
 from sympy import Eq, exp
 
 from oracle.case import (
+    Derivation,
     Erratum,
     Mistake,
     Output,
     Property,
     Size,
+    Step,
     Values,
     Verdict,
     array,
@@ -45,7 +47,7 @@ def wealths(gains: Any, futures: Any, forward: Any, same: bool) -> dict[str, Any
     }
 
 
-def settlements_summed(p: Values) -> dict[str, Any]:
+def settlements_summed(p: Values) -> Derivation:
     n = len(p.G) - 1
     gains = sum(
         exp((i + 1) * p.delta) * (after - before) * exp((n - i - 1) * p.delta)
@@ -53,7 +55,16 @@ def settlements_summed(p: Values) -> dict[str, Any]:
     )
     bond = p.G[0] * exp(n * p.delta)
     forward = exp(n * p.delta) * (p.G[n] - p.G[0]) + bond
-    return wealths(gains, gains + bond, forward, gains + bond - forward == 0)
+    found = wealths(gains, gains + bond, forward, gains + bond - forward == 0)
+    steps = [
+        Step(
+            "Each day's settlement, with its interest, grows by the same factor. They add up to",
+            gains,
+        ),
+        Step("The bond bought with the first futures price pays", bond),
+        Step("With that bond, the forward contracts pay", forward),
+    ]
+    return Derivation(found, steps)
 
 
 def margin_account(p: Values) -> dict[str, Any]:
@@ -172,11 +183,15 @@ hedge_basis = TwoRoutes(
         ),
     },
     parameters=[S1, F1, S2, F2],
-    symbolic_route=lambda: {
-        basis_open: S1 - F1,
-        basis_close: S2 - F2,
-        effective_price: S2 + (F1 - F2),
-    },
+    symbolic_route=lambda: Derivation(
+        {basis_open: S1 - F1, basis_close: S2 - F2, effective_price: S2 + (F1 - F2)},
+        [
+            Step("The asset is sold for $S_2$, and the short futures gain", F1 - F2),
+            Step(
+                "So the hedger gets the first futures price $F_1$, plus the closing basis", S2 - F2
+            ),
+        ],
+    ),
     numeric_route=cash_flows,
     methods=(
         "The sale and the gain on the short futures are added.",

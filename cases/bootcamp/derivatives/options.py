@@ -7,10 +7,12 @@ import numpy as np
 from sympy import Abs, Eq, Expr, Ge, Max, exp, sqrt
 
 from oracle.case import (
+    Derivation,
     Mistake,
     Output,
     Property,
     Regimes,
+    Step,
     Values,
     Verdict,
     close,
@@ -37,13 +39,18 @@ EXERCISE_METHODS = (
 )
 
 
-def exercised_or_not(gains: dict[str, Expr]) -> dict[str, Any]:
+def exercised_or_not(gains: dict[str, Expr]) -> Derivation:
     """What each option pays, and its label, from the gain that exercise would bring."""
     labels = {
         f"{name}_moneyness": Regimes((IN, gain > 0), (OUT, gain < 0), (AT, True))
         for name, gain in gains.items()
     }
-    return {name: Max(gain, 0) for name, gain in gains.items()} | labels
+    found = {name: Max(gain, 0) for name, gain in gains.items()} | labels
+    steps = [
+        Step("Exercise would gain the holder", gains),
+        Step("The holder exercises only for a gain, and an option is then in the money."),
+    ]
+    return Derivation(found, steps)
 
 
 def decisions(**trades: tuple[float, float]) -> dict[str, Any]:

@@ -1,11 +1,9 @@
 """Section 4.6.1: reading a value between the points of a grid."""
 
-from typing import Any
-
 import numpy as np
 from sympy import Symbol, interpolate
 
-from oracle.case import Mistake, Property, Size, Values, array, close, real
+from oracle.case import Derivation, Mistake, Property, Size, Step, Values, array, close, real
 from oracle.families import TwoRoutes
 from oracle_cases.sources import BOOTCAMP
 
@@ -16,10 +14,16 @@ def segment(p: Values) -> int:
     return min(sum(bool(point <= p.k) for point in p.grid), len(p.grid) - 1) - 1
 
 
-def line_through_the_neighbours(p: Values) -> dict[str, Any]:
+def line_through_the_neighbours(p: Values) -> Derivation:
     ends, x = slice(left := segment(p), left + 2), Symbol("x")
     line = interpolate(list(zip(p.grid[ends], p["values"][ends], strict=True)), x)
-    return {"value": line.subs(x, p.k)}
+    found = {"value": line.subs(x, p.k)}
+    steps = [
+        Step("The grid points on either side of $k$ are", list(p.grid[ends])),
+        Step("The line through their values is", line),
+        Step("At $x = k$ it gives", found["value"]),
+    ]
+    return Derivation(found, steps)
 
 
 def between_its_neighbours(p: Values, a: Values) -> bool:

@@ -6,10 +6,12 @@ import numpy as np
 from sympy import Eq, Expr, Symbol, exp, limit, oo
 
 from oracle.case import (
+    Derivation,
     Erratum,
     Mistake,
     Output,
     Property,
+    Step,
     Values,
     close,
     nonnegative,
@@ -157,10 +159,16 @@ ou_moments = ItoCalculus(
 speed = positive("alpha", 0.67, draw=(0.1, 3), why="without reversion there is no long-run law")
 
 
-def _as_time_passes() -> dict[Symbol, Expr]:
+def _as_time_passes() -> Derivation:
     later = _reverting(speed)(t)
     questions = {mean: Mean(later), variance: Variance(later)}
-    return {name: limit(exact_answer(x), t, oo) for name, x in questions.items()}
+    found = {name: limit(exact_answer(x), t, oo) for name, x in questions.items()}
+    steps = [
+        Step("At a date $t$, the mean is", exact_answer(questions[mean])),
+        Step("The variance is", exact_answer(questions[variance])),
+        Step("Let $t$ grow, so that each exponential fades."),
+    ]
+    return Derivation(found, steps)
 
 
 def _where_no_probability_flows(p: Values) -> dict[Symbol, float]:

@@ -23,7 +23,7 @@ exercise_2_6_1 = MaximumLikelihood(
         $\lambda^x e^{-\lambda} / x!$. Estimate $\lambda > 0$ by maximum likelihood.
     """,
     parameters=[counts],
-    requires={lambda p: p.sample.any(): "with only zeros, a smaller rate is always more likely"},
+    requires={lambda p: p.sample.any(): "some draw must be positive, or no rate is most likely"},
     density=rate**x * exp(-rate) / factorial(x),
     observation=x,
     choose=[rate],
@@ -54,7 +54,9 @@ exercise_2_6_2 = MaximumLikelihood(
         variance $\sigma^2$ by maximum likelihood.
     """,
     parameters=[sample],
-    requires={lambda p: np.ptp(p.sample) > 0: "with equal draws the likelihood is unbounded"},
+    requires={
+        lambda p: np.ptp(p.sample) > 0: "the draws must vary, or the likelihood is unbounded"
+    },
     density=exp(-((x - mean) ** 2) / (2 * variance)) / sqrt(2 * pi * variance),
     observation=x,
     choose=[mean, variance],

@@ -3,7 +3,19 @@
 import mpmath
 from sympy import Abs, Eq, Symbol, limit, oo, pi, sqrt
 
-from oracle.case import Mistake, Output, Property, Values, close, integer, positive, real, unknowns
+from oracle.case import (
+    Derivation,
+    Mistake,
+    Output,
+    Property,
+    Step,
+    Values,
+    close,
+    integer,
+    positive,
+    real,
+    unknowns,
+)
 from oracle.families import TwoRoutes
 from oracle.families.stochastic import ItoCalculus
 from oracle.solvers.stochastic import (
@@ -57,12 +69,21 @@ t_long = positive("t_long", 9700.0, draw=(100, 10_000))
 by_t, by_t_long, ever = unknowns("prob_hit_by_t prob_hit_by_t_long prob_hit_ever")
 
 
-def _by_reflection() -> dict[Symbol, object]:
+def _by_reflection() -> Derivation:
     # A path that has touched the level is as likely to end beyond it as short of it.
     distance = Symbol("distance", positive=True)
     touched = 2 * exact_answer(Probability(W(t) >= distance))
     chance = touched.subs(distance, Abs(level))
-    return {by_t: chance, by_t_long: chance.subs(t, t_long), ever: limit(touched, t, oo)}
+    found = {by_t: chance, by_t_long: chance.subs(t, t_long), ever: limit(touched, t, oo)}
+    steps = [
+        Step(
+            "A path that has touched the level is as likely to end beyond it as short of it. "
+            "So the chance of touching it by $t$ is twice that of ending beyond it:",
+            chance,
+        ),
+        Step("As $t$ grows, this tends to", found[ever]),
+    ]
+    return Derivation(found, steps)
 
 
 def _by_laplace_transform(p: Values) -> dict[Symbol, float]:
@@ -139,10 +160,15 @@ n = integer("n", 250, draw=(1, 500), minimum=1, about="the number of steps")
 coarse, fine = unknowns("mean_variation mean_variation_4n")
 
 
-def _expected_variation() -> dict[Symbol, object]:
+def _expected_variation() -> Derivation:
     (z,) = unknowns("z")
     total = n * 2 * gaussian_expectation(sqrt(t / n) * z, z, lower=0)
-    return {coarse: total, fine: total.subs(n, 4 * n)}
+    found = {coarse: total, fine: total.subs(n, 4 * n)}
+    steps = [
+        Step("Each change is normal with variance $t/n$, so its mean absolute value is", total / n),
+        Step("Add up the $n$ steps. The total grows without bound as they get finer.", total),
+    ]
+    return Derivation(found, steps)
 
 
 def _variation_from_tails(p: Values) -> dict[Symbol, float]:

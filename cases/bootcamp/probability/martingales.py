@@ -5,7 +5,19 @@ import math
 import numpy as np
 from sympy import Eq, Expr, Symbol, exp, solve
 
-from oracle.case import Mistake, Output, Property, Values, between, close, integer, real, unknowns
+from oracle.case import (
+    Derivation,
+    Mistake,
+    Output,
+    Property,
+    Step,
+    Values,
+    between,
+    close,
+    integer,
+    real,
+    unknowns,
+)
 from oracle.families import TwoRoutes
 from oracle.families.stochastic import ItoCalculus
 from oracle.solvers.stochastic import Drift, Mean, W
@@ -56,7 +68,16 @@ martingale_constant_mean = TwoRoutes(
         mean given that the first $m$ steps were all up.""",
     parameters=[X0, u, d, m, n],
     requires={m <= n: "m is the earlier date", X0**2 > 0: "from zero, any probability will do"},
-    symbolic_route=_fair_moves,
+    symbolic_route=lambda: Derivation(
+        _fair_moves(),
+        [
+            Step(
+                "In a martingale, one step leaves the mean as it is:",
+                Eq(p_up * u + (1 - p_up) * d, 1),
+            ),
+            Step("So does any number of steps, from any starting value."),
+        ],
+    ),
     numeric_route=_fair_moves_on_a_tree,
     methods=("The condition for one step is solved.", "A root search, then backward induction."),
     outputs={p_up: "the probability of u", mean_n: "E[X(n)]", cond_mean: "E[X(n) | m steps up]"},
@@ -74,6 +95,8 @@ martingale_constant_mean = TwoRoutes(
 r = real("r", 0.043, draw=(-0.02, 0.15), about="the continuously compounded rate")
 (ratio,) = unknowns("expected_ratio")
 
+CONSTANT_MEAN = Eq(exp(-r * n) * ratio, exp(-r * m))
+
 example_6_1 = TwoRoutes(
     "bootcamp.example-6.1",
     title="The expected return when the discounted price is a martingale",
@@ -83,7 +106,15 @@ example_6_1 = TwoRoutes(
         dates $m < n$, find $E[S_n / S_m \mid S_0, \dots, S_m]$.""",
     parameters=[r, m, n.at(7)],
     requires={m <= n: "m is the earlier date"},
-    symbolic_route=lambda: {ratio: solve(Eq(exp(-r * n) * ratio, exp(-r * m)), ratio)[0]},
+    symbolic_route=lambda: Derivation(
+        {ratio: solve(CONSTANT_MEAN, ratio)[0]},
+        [
+            Step(
+                "The discounted price is a martingale, so",
+                CONSTANT_MEAN,
+            )
+        ],
+    ),
     numeric_route=lambda p: {
         ratio: _fair_tree(
             2 ** (1 + 2 * abs(p.r)), 2 ** (-1 - 2 * abs(p.r)), np.exp(-p.r), p.n - p.m

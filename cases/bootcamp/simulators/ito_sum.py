@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from oracle.case import Mistake, Output, Property, Sample, Values
+from oracle.case import Derivation, Mistake, Output, Property, Sample, Step, Values
 from oracle.families.stochastic import Simulator
 from oracle.solvers.stochastic.laws import ChiSquares
 from oracle_cases.bootcamp.simulators.paths import NOT_UNIT_STEPS, T, averages_to, n_paths, n_steps
@@ -52,7 +52,16 @@ simulate_ito_sum = Simulator(
     requires={n_steps > 1: "with one step the sum is zero, and nothing is random"},
     draw_if=NOT_UNIT_STEPS,
     also_at=[{T: 3, n_steps: 2}],
-    exact_route=lambda p: _law_of_sum(_left_endpoint, p),
+    exact_route=lambda p: Derivation(
+        law := _law_of_sum(_left_endpoint, p),
+        [
+            Step(
+                "The sum is a quadratic form in independent normal steps. So it is a weighted "
+                "sum of squared standard normals, with the form's eigenvalues as weights:",
+                sorted(set(law["sums"]["weights"])),
+            )
+        ],
+    ),
     numeric_route=_eigenvalues,
     methods=(
         "The sum is a quadratic form in normal steps, whose symmetry gives its eigenvalues.",

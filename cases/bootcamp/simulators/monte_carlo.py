@@ -4,9 +4,21 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from sympy import Max, exp, log, sqrt
+from sympy import Max, Symbol, exp, log, sqrt
 
-from oracle.case import Mistake, Output, Property, Sample, Values, integer, positive, real, unknowns
+from oracle.case import (
+    Derivation,
+    Mistake,
+    Output,
+    Property,
+    Sample,
+    Step,
+    Values,
+    integer,
+    positive,
+    real,
+    unknowns,
+)
 from oracle.families.stochastic import Simulator
 from oracle.solvers.stochastic import gaussian_expectation
 from oracle.solvers.stochastic.laws import FARTHEST_NORMAL, Estimate
@@ -62,7 +74,16 @@ monte_carlo_call = Simulator(
         call with strike $K$ and maturity $T$. Your estimate must be within sampling error of the
         true price.""",
     parameters=[S0, K, r, sigma, T, n_paths],
-    symbolic_route=_payoff_moments,
+    symbolic_route=lambda: Derivation(
+        _payoff_moments(),
+        [
+            Step(
+                "With $z$ standard normal, the final price under the risk-neutral measure is",
+                S0 * exp((r - sigma**2 / 2) * T + sigma * sqrt(T) * Symbol("z")),
+            ),
+            Step("Integrate the discounted payoff, and its square, where that price exceeds $K$."),
+        ],
+    ),
     numeric_route=_payoff_moments_from_tails,
     methods=(
         "The discounted payoff's mean and variance are Gaussian expectations.",

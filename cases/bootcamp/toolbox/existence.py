@@ -62,10 +62,18 @@ def _solves(f: Expr, roots: list[float]) -> bool:
     return all(close(float(f.subs(v, root)), 0, scale=1) for root in roots)
 
 
-def _quartic_exactly() -> dict[str, Any]:
+def _quartic_exactly() -> Derivation:
     left, right = quartic.subs(v, -1), quartic.subs(v, 2)
     roots = [root.evalf(30) for root in proved_roots(quartic, v) if -1 <= root <= 2]
-    return {"f_left": left, "f_right": right, "root_implied": left * right < 0, "roots": roots}
+    found = {"f_left": left, "f_right": right, "root_implied": left * right < 0, "roots": roots}
+    steps = [
+        Step("At the two ends, the function has the values", [left, right]),
+        Step(
+            "It is continuous, so a change of sign implies a root. Those between the ends are",
+            roots,
+        ),
+    ]
+    return Derivation(found, steps)
 
 
 def _quartic_by_scan(p: Values) -> dict[str, Any]:

@@ -9,12 +9,14 @@ import sympy as sp
 from oracle.case import (
     Array,
     ArrayParameter,
+    Derivation,
     Flag,
     Mistake,
     Ordered,
     Output,
     Property,
     Size,
+    Step,
     Values,
     array,
     close,
@@ -36,16 +38,20 @@ def _square(name: str, default: Any, size: Size = TWO_OR_THREE, **notes: Any) ->
 def _laws(laws: Callable[[Any], list[Any]], transposed: bool = False) -> dict[str, Any]:
     """Both routes of a case that multiplies A by B, and compares the sides of some laws."""
 
-    def proved() -> dict[str, Any]:
+    def proved() -> Derivation:
         n = sp.Symbol("n", integer=True, positive=True)
         general = {x: sp.MatrixSymbol(x, n, n) for x in "ABC"} | {x: sp.Symbol(x) for x in "cdr"}
         expanded = [{side.doit().expand().doit() for side in law} for law in laws(Values(general))]
-        return {"laws": [len(sides) == 1 for sides in expanded]}
+        text = "For matrices of any size, the sides of each law in turn expand to"
+        step = Step(text, [side for sides in expanded for side in sides])
+        return Derivation({"laws": [len(sides) == 1 for sides in expanded]}, [step])
 
-    def entry_by_entry(p: Values) -> dict[str, Any]:
+    def entry_by_entry(p: Values) -> Derivation:
         rows, columns = p.A.tolist(), p.B.T.tolist()
         outer, inner = (columns, rows) if transposed else (rows, columns)
-        return {"product": [[np.dot(u, v) for v in inner] for u in outer]}
+        product = [[np.dot(u, v) for v in inner] for u in outer]
+        step = Step("Each entry is a row of $A$ times a column of $B$.", sp.Matrix(product))
+        return Derivation({"product": product}, [step])
 
     def in_floats(p: Values) -> dict[str, Any]:
         hold = [all(close(first, side, scale=1) for side in rest) for first, *rest in laws(p)]
@@ -136,13 +142,21 @@ transpose_rules = TwoRoutes(
     ],
 )
 
+
+def _along_the_first_row(p: Values) -> Derivation:
+    terms = [(x, p.matrix.cofactor(0, j)) for j, x in enumerate(p.matrix.row(0))]
+    expansion = sp.Add(*(sp.Mul(*term, evaluate=False) for term in terms), evaluate=False)
+    step = Step("Multiply each entry of the first row by its cofactor, and add.", expansion)
+    return Derivation({"determinant": sum(x * cofactor for x, cofactor in terms)}, [step])
+
+
 determinant_formulas = TwoRoutes(
     "bootcamp.determinant-formulas",
     title="Determinants of order two and three",
     source=SECTION,
     statement="Find the determinant of a square `matrix`, which may have two rows or three.",
     parameters=[_square("matrix", TWO, also=[THREE])],
-    exact_route=lambda p: {"determinant": p.matrix.det()},
+    exact_route=_along_the_first_row,
     numeric_route=lambda p: {"determinant": np.linalg.det(p.matrix)},
     methods=("The formulas are applied in exact arithmetic.", "The pivots of an LU factorisation."),
     outputs={"determinant": "the determinant"},
@@ -161,9 +175,20 @@ determinant_formulas = TwoRoutes(
 )
 
 INVERTIBLE = {
-    (lambda p: sp.Matrix(p.A).applyfunc(lambda x: sp.Rational(str(x))).det() != 0): "A is singular"
+    (
+        lambda p: sp.Matrix(p.A).applyfunc(lambda x: sp.Rational(str(x))).det() != 0
+    ): "A must not be singular"
 }
 WELL_CONDITIONED = [lambda p: abs(np.linalg.det(p.A)) > 0.2]
+
+
+def _by_cofactors(matrix: sp.Matrix) -> Derivation:
+    adjugate, determinant = matrix.adjugate(), matrix.det()
+    steps = [
+        Step("The matrix of cofactors, transposed, is", adjugate),
+        Step("Divide it by the determinant,", determinant),
+    ]
+    return Derivation({"inverse": adjugate / determinant}, steps)
 
 
 def _inverse(case_id: str, A: ArrayParameter, method: str = "") -> TwoRoutes:
@@ -176,7 +201,7 @@ def _inverse(case_id: str, A: ArrayParameter, method: str = "") -> TwoRoutes:
         parameters=[A],
         requires=INVERTIBLE,
         draw_if=WELL_CONDITIONED,
-        symbolic_route=lambda: {"inverse": A.symbols.adjugate() / A.symbols.det()},
+        symbolic_route=lambda: _by_cofactors(A.symbols),
         numeric_route=lambda p: {"inverse": np.linalg.inv(p.A)},
         methods=("The cofactors are divided by the determinant.", "Gaussian elimination."),
         outputs={"inverse": Output("the inverse of A", kind=Array())},
@@ -203,9 +228,15 @@ inverse_3x3 = _inverse(
 )
 
 
-def _by_determinants(p: Values) -> dict[str, Any]:
+def _by_determinants(p: Values) -> Derivation:
     replaced = [sp.Matrix.hstack(p.A[:, :j], p.b, p.A[:, j + 1 :]) for j in range(p.A.cols)]
-    return {"z": [matrix.det() / p.A.det() for matrix in replaced]}
+    found = {"z": [matrix.det() / p.A.det() for matrix in replaced]}
+    steps = [
+        Step("The determinant of $A$ is", p.A.det()),
+        Step("Put $b$ in the place of each column in turn.", replaced),
+        Step("Divide their determinants by that of $A$.", [matrix.det() for matrix in replaced]),
+    ]
+    return Derivation(found, steps)
 
 
 PAIR = Size("n", draw=(2, 2))

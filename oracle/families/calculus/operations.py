@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from oracle.case import Derivation, Step, Values
+from oracle.case import Derivation, Values
 from oracle.errors import SolverError
 from oracle.families.questions import Questions
 from oracle.solvers.calculus.operations import OPERATIONS, numerical_value
@@ -32,7 +32,7 @@ class Calculus(Questions):
             if answer.has(*OPERATIONS):
                 raise SolverError(f"{self.id}: no closed form was found for {question}.")
             if not isinstance(question, sp.Eq):
-                steps.append(Step(f"For {name}:", sp.Eq(question, answer, evaluate=False)))
+                steps.append(self.answer_step(name, answer))
         return Derivation(answers, steps)
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:

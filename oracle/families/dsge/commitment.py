@@ -15,7 +15,7 @@ from oracle.solvers.dsge.equilibrium import DatedFunction
 from oracle.solvers.dsge.forward_substitution import substitute_forward
 from oracle.solvers.dsge.linearisation import Linearisation
 from oracle.solvers.dsge.numerical_conditions import NumericalConditions
-from oracle.solvers.dsge.timing import Dated, at_rest, certain, variables_in
+from oracle.solvers.dsge.timing import Dated, Et, at_rest, certain, variables_in
 
 _FORECASTS = 4
 
@@ -89,8 +89,8 @@ class _Stacked:
         }
         steps = [
             Step("The Euler equations and constraints:", [sp.Eq(e, 0) for e in self.equations]),
-            Step("With future values read as forecasts:", [*map(sp.Eq, rules, rules.values())]),
-            Step("At date 0, with no promises:", [*map(sp.Eq, first_rules, first_rules.values())]),
+            Step("Solved forward, they give", _with_forecasts(rules)),
+            Step("At date 0, with no promises:", _with_forecasts(first_rules)),
         ]
         return Derivation(quantities, steps)
 
@@ -150,3 +150,9 @@ class _Stacked:
 
 
 _stacked = cache(_Stacked)
+
+
+def _with_forecasts(rules: Mapping[Dated, sp.Expr]) -> list[sp.Eq]:
+    """Return the rules as equations, with an expectation around each future value."""
+    forecasts = {x: Et(x) for rule in rules.values() for x in rule.atoms(Dated)}
+    return [sp.Eq(x, rule.xreplace(forecasts), evaluate=False) for x, rule in rules.items()]

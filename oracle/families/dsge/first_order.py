@@ -121,6 +121,7 @@ class FirstOrder(EconomyTopic):
             axes.plot(r.path(solution, periods), label=label)
         axes.set_xlabel("periods since the shock")
         axes.set_ylabel(f"{'log ' if self.in_logs else ''}deviation from the steady state")
+        axes.set_title("Impulse responses")
         axes.legend()
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import sympy as sp
 
 from oracle.errors import DeclarationError
+from oracle.printing import latex
 from oracle.solvers.dsge.perturbation import FirstOrderSolution
 from oracle.solvers.dsge.timing import Dated
 
@@ -96,4 +97,4 @@ class StandardDeviation(Reading):
 
 def typeset(variable: Dated) -> str:
     """Return a variable as inline LaTeX, without its date if that is t."""
-    return f"${sp.latex(variable if variable.date else sp.Symbol(variable.stem))}$"
+    return f"${latex(variable if variable.date else sp.Symbol(variable.stem))}$"

@@ -9,6 +9,7 @@ import sympy as sp
 from oracle.case import Derivation, Property, Values
 from oracle.families.dsge.readings import typeset
 from oracle.families.dsge.statement import EconomyTopic
+from oracle.printing import latex
 from oracle.solvers.dsge.timing import at_rest
 
 
@@ -22,7 +23,7 @@ class SteadyState(EconomyTopic):
     def outputs(self) -> Mapping[str, str]:
         variables = self.economy.differenced.variables
         offered = self._named({x: f"the steady state of {typeset(x)}" for x in variables})
-        offered |= {x.name: f"the calibrated ${sp.latex(x)}$" for x in self.economy.calibrate}
+        offered |= {x.name: f"the calibrated ${latex(x)}$" for x in self.economy.calibrate}
         return {k: x for k, x in offered.items() if k not in self.case.first_order_quantities()}
 
     def _named(self, levels: Mapping[Any, Any]) -> dict[str, Any]:

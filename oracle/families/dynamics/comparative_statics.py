@@ -10,6 +10,7 @@ from oracle.case import Derivation, Output, Step, Values, evaluate
 from oracle.errors import DomainError, SolverError
 from oracle.families.dynamics.steady import steady_formulas
 from oracle.families.dynamics.system import Claims, SystemTopic
+from oracle.printing import inline
 from oracle.solvers.dynamics.thresholds import bracket_crossing, crossings
 
 
@@ -62,9 +63,8 @@ class ComparativeStatics(SystemTopic):
                 steps.append(Step("Differentiating the steady state gives", formula))
             else:
                 found |= {name: formula[0]} if len(formula) == 1 else {}
-                text = (
-                    f"An eigenvalue can reach the boundary only where {self._thresholds[name]} is"
-                )
+                parameter = inline(self._thresholds[name])
+                text = f"An eigenvalue can reach the boundary only where {parameter} is"
                 steps.append(Step(text, formula))
         return Derivation(found, steps)
 

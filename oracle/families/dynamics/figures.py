@@ -10,6 +10,7 @@ from oracle.case import Values, evaluate
 from oracle.errors import DomainError
 from oracle.families.dynamics.system import System
 from oracle.kernel.functions import function_of
+from oracle.printing import latex
 from oracle.solvers.dynamics.linearisation import SteadyState
 from oracle.solvers.dynamics.simulation import integrate, simulate_law
 
@@ -34,8 +35,9 @@ def cobweb(system: System, axes: Any, p: Values, a: Values) -> None:
         axes.plot(corners[:-1], corners[1:], color="C2", linewidth=2, label="cycle")
     axes.plot(path[0], path[0], "s", color="C1", label="start")
     _mark(axes, steady, lambda point: (point[0], point[0]))
-    axes.set(xlabel=f"${sp.latex(x)}$ now", ylabel=f"${sp.latex(x)}$ next period")
-    _legend(axes)
+    axes.set(xlabel=f"${latex(x)}$ now", ylabel=f"${latex(x)}$ next period")
+    axes.set_title("A cobweb diagram of the law of motion")
+    axes.legend()
 
 
 def time_path(system: System, axes: Any, p: Values, a: Values) -> None:
@@ -43,13 +45,14 @@ def time_path(system: System, axes: Any, p: Values, a: Values) -> None:
     times = np.arange(since, until + 1) if system.is_map else np.linspace(since, until, 60)
     path = simulate_law(system.law, system.numbers(p), system.initial(p), times.tolist(), since)
     for x, values in zip(system.states, path.T, strict=True):
-        axes.plot(times, values, "o-" if system.is_map else "-", label=f"${sp.latex(x)}$")
+        axes.plot(times, values, "o-" if system.is_map else "-", label=f"${latex(x)}$")
     for i, steady in enumerate(_steady_states(system, p) if len(system.states) == 1 else []):
         label = None if i else "steady state"
         axes.axhline(steady.point[0], color=GUIDE, linestyle="--", linewidth=1, label=label)
     axes.locator_params("x", integer=system.is_map)
-    axes.set(xlabel=f"${sp.latex(system.time)}$")
-    _legend(axes)
+    axes.set(xlabel=f"${latex(system.time)}$")
+    axes.set_title("The path over time")
+    axes.legend()
 
 
 def phase_line(system: System, axes: Any, p: Values, a: Values) -> None:
@@ -63,8 +66,9 @@ def phase_line(system: System, axes: Any, p: Values, a: Values) -> None:
     for middle in (edges[:-1] + edges[1:]) / 2:
         axes.plot(middle, 0, ">" if motion([middle])[0] > 0 else "<", color="C1", markersize=9)
     _mark(axes, steady, lambda point: (point[0], 0))
-    axes.set(xlabel=f"${sp.latex(x)}$", ylabel=rf"$\dot{{{sp.latex(x)}}}$")
-    _legend(axes)
+    axes.set(xlabel=f"${latex(x)}$", ylabel=rf"$\dot{{{latex(x)}}}$")
+    axes.set_title("The phase line, with arrows in the direction of motion")
+    axes.legend()
 
 
 def phase_portrait(system: System, axes: Any, p: Values, a: Values) -> None:
@@ -78,14 +82,15 @@ def phase_portrait(system: System, axes: Any, p: Values, a: Values) -> None:
     axes.streamplot(xs, ys, *changes, color=GUIDE, density=0.7, linewidth=0.6, arrowsize=0.9)
     for i, (x, change) in enumerate(zip(system.states, changes, strict=True)):
         axes.contour(xs, ys, change, levels=[0], colors=f"C{i}", linewidths=1.8)
-        axes.plot([], [], color=f"C{i}", label=rf"$\dot{{{sp.latex(x)}}} = 0$")
+        axes.plot([], [], color=f"C{i}", label=rf"$\dot{{{latex(x)}}} = 0$")
     for each in steady:
         if each.local.type == "saddle" or system.law.reduced.is_affine:
             _straight_paths(axes, each, lambda state: np.array(field(*state)), np.array(window))
     _mark(axes, steady, lambda point: point)
-    across, up = (f"${sp.latex(x)}$" for x in system.states)
+    across, up = (f"${latex(x)}$" for x in system.states)
     axes.set(xlim=window[0], ylim=window[1], xlabel=across, ylabel=up)
-    _legend(axes)
+    axes.set_title("The phase diagram, with the curves on which each state stands still")
+    axes.legend()
 
 
 def _straight_paths(axes: Any, steady: SteadyState, field: Any, window: np.ndarray) -> None:
@@ -131,12 +136,6 @@ def _mark(axes: Any, steady: Sequence[SteadyState], place: Callable[[Any], Any])
         fill = "full" if stability == "stable" else "none"
         style = {"color": "C3", "markersize": 8, "markeredgewidth": 1.8, "zorder": 5}
         axes.plot(*place(each.point), "o", fillstyle=fill, label=label, **style)
-
-
-def _legend(axes: Any) -> None:
-    """One row above the plot, where it hides nothing."""
-    spacing = {"columnspacing": 1, "handlelength": 1.5, "handletextpad": 0.4, "borderaxespad": 0}
-    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=7, fontsize=8, **spacing)
 
 
 def _once(axes: Any, label: str) -> str | None:

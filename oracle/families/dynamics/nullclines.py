@@ -11,6 +11,7 @@ import sympy as sp
 from oracle.case import Array, Derivation, Function, Output, Step, Values, close, evaluate
 from oracle.errors import DomainError
 from oracle.families.dynamics.system import Claims, System, SystemTopic
+from oracle.printing import inline
 from oracle.solvers.dynamics.law import Law
 from oracle.solvers.dynamics.simulation import Motion
 
@@ -66,7 +67,9 @@ class Nullclines(SystemTopic):
                 raise DomainError(f"The nullcline of {still} has no closed form for {sought}.")
             [formula] = law.reduced.rules
             found[name] = sp.Lambda(given, formula)
-            steps.append(Step(f"The state {still} stands still where", sp.Eq(sought, formula)))
+            steps.append(
+                Step(f"The state {inline(still)} stands still where", sp.Eq(sought, formula))
+            )
         if self.asks(*STRAIGHT):
             lines = [found[f"{z}_nullcline_{y}"](x) for z in (x, y)]
             if any(line.diff(x).has(x) for line in lines):

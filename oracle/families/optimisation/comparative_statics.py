@@ -12,6 +12,7 @@ from oracle.families.optimisation.problem import first_that_holds
 from oracle.families.optimisation.question import OptimumQuestion
 from oracle.kernel.algebra.signs import Signs
 from oracle.kernel.algebra.tidying import tidy
+from oracle.printing import inline
 from oracle.solvers.optimisation.kuhn_tucker import Candidate
 from oracle.solvers.optimisation.lagrange_points import Point
 from oracle.solvers.optimisation.sensitivity import binding_threshold, partial_derivatives, slope
@@ -22,7 +23,7 @@ def outputs(case: OptimumQuestion) -> dict[str, Any]:
     for name, (quantity, parameter) in case.slopes.items():
         described[name] = f"the derivative of {name_of(quantity)} with respect to {parameter}"
     for name, (parameter, bound) in case.thresholds.items():
-        constraint = case.describe(case.position_of(bound))
+        constraint = case.describe(case.position_of(bound), inline)
         described[name] = f"the {parameter} at which {constraint} starts to bind"
     for name, unknowns in case.conditions.items():
         about = "the first-order conditions"

@@ -24,6 +24,7 @@ from oracle.case import (
 from oracle.case.formulas import to_numbers
 from oracle.case.values import exact
 from oracle.families.optimisation.stationary import StationaryPoints
+from oracle.printing import latex
 from oracle.solvers.optimisation.optima import VERDICTS, Optima, global_optima, searched_optima
 
 _optima = lru_cache(maxsize=256)(global_optima)
@@ -54,7 +55,7 @@ class GlobalOptima(StationaryPoints):
         return self._facts or (self.usual_facts if "points" in self.outputs else ())
 
     def usual_outputs(self) -> Mapping[Any, Any]:
-        unknowns = ", ".join(map(sp.latex, self.choose))
+        unknowns = ", ".join(map(latex, self.choose))
         each = f"each as $({unknowns})$" if len(self.choose) > 1 else "as a list of numbers"
         return {
             **(super().usual_outputs() if self.facts else {}),

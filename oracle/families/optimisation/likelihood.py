@@ -13,6 +13,7 @@ import sympy as sp
 from oracle.case import ArrayParameter, Case, Derivation, Property, Step, Values
 from oracle.errors import DeclarationError, DomainError
 from oracle.kernel.functions import function_of
+from oracle.printing import latex
 from oracle.solvers.optimisation.closed_form import ClosedForm
 from oracle.solvers.optimisation.programme import Programme
 from oracle.solvers.optimisation.sensitivity import search_for
@@ -45,7 +46,7 @@ class MaximumLikelihood(Case):
     @cached_property
     def _means(self) -> dict[sp.Expr, sp.Symbol]:
         statistics = (g for g, _ in self._terms if g != 1)
-        return {g: sp.Symbol(rf"\overline{{{sp.latex(g)}}}", real=True) for g in statistics}
+        return {g: sp.Symbol(rf"\overline{{{latex(g)}}}", real=True) for g in statistics}
 
     @cached_property
     def _solved(self) -> ClosedForm:

@@ -27,6 +27,7 @@ from oracle.families.optimisation import comparative_statics, optimum_claims
 from oracle.families.optimisation.question import OptimumQuestion
 from oracle.families.optimisation.uniqueness import is_regular, only_optimum, optimum_if_any
 from oracle.kernel.algebra.tidying import tidy
+from oracle.printing import inline, latex
 from oracle.solvers.optimisation.search import NoOptimumError
 
 
@@ -66,7 +67,7 @@ class ConstrainedOptimum(OptimumQuestion):
     def usual_outputs(self) -> Mapping[Any, Any]:
         stated = enumerate(self.multiplier_names[: self.stated_count])
         return {
-            **{x: f"the optimal ${sp.latex(x)}$" for x in self.choose},
+            **{x: f"the optimal ${latex(x)}$" for x in self.choose},
             **{name: self.about_multiplier(i) for i, name in stated},
             "value": "the objective at the optimum",
             **comparative_statics.outputs(self),
@@ -75,7 +76,7 @@ class ConstrainedOptimum(OptimumQuestion):
     def offered_outputs(self) -> Mapping[Any, Any]:
         offered = dict(self.usual_outputs())
         for i in self.inequalities:
-            name, binds = self.multiplier_names[i], f"whether {self.describe(i)} binds"
+            name, binds = self.multiplier_names[i], f"whether {self.describe(i, inline)} binds"
             offered.setdefault(name, self.about_multiplier(i))
             offered[name.replace("multiplier", "binds")] = Output(binds, kind=Flag())
         return offered
@@ -151,7 +152,7 @@ class ConstrainedOptimum(OptimumQuestion):
     def _regime_steps(self) -> Iterator[Step]:
         for candidate, when in self.solved.regimes:
             solution = [sp.Eq(x, candidate.point[x], evaluate=False) for x in self.choose]
-            binding = [self.describe(i) for i in self.inequalities if i in candidate.active]
+            binding = [self.describe(i, inline) for i in self.inequalities if i in candidate.active]
             text = f"Solve with {' and '.join(binding)} binding" if binding else "Solve"
             if candidate.multipliers is None:
                 text += ", where the constraints' gradients are dependent"

@@ -1,6 +1,6 @@
 """What the optimisation families share: a stated programme, and the names of its quantities."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Any
@@ -15,6 +15,7 @@ from oracle.case.signs import signs_within
 from oracle.case.values import exact, show_arguments
 from oracle.errors import DeclarationError
 from oracle.kernel.time_limit import time_limit
+from oracle.printing import as_text, latex
 from oracle.solvers.optimisation.closed_form import ClosedForm
 from oracle.solvers.optimisation.global_check import GlobalCheck
 from oracle.solvers.optimisation.kuhn_tucker import Candidate
@@ -106,15 +107,15 @@ class Problem(Case):
                 return i
         raise DeclarationError(f"{bound} is no inequality or nonnegative unknown of {self.id}.")
 
-    def describe(self, constraint: int) -> str:
+    def describe(self, constraint: int, printer: Callable[[Any], str] = as_text) -> str:
         """An inequality as it was stated."""
         gap = self.programme.constraints[constraint].gap
         stated = (r for r in self.subject_to if r is not sp.true and gap_of(r, self.choose) == gap)
-        return str(next(stated, f"{gap} >= 0"))
+        return printer(next(stated, sp.Ge(gap, 0, evaluate=False)))
 
     def about_multiplier(self, i: int) -> str:
         constraint = self.programme.constraints[i]
-        term = sp.latex(self.programme.weights[i] * constraint.gap)
+        term = latex(self.programme.weights[i] * constraint.gap)
         return (
             rf"the multiplier $\lambda$ when the Lagrangian adds $\lambda\left({term}\right)$ to "
             f"the objective{'' if constraint.is_equality else ' (so it is never negative)'}"
@@ -205,7 +206,9 @@ class Problem(Case):
             text = "Replace each kink by a new unknown, bounded by the kink's sides."
             steps.append(Step(text, [sp.Ge(c.gap, 0, evaluate=False) for c in bounds]))
         if smooth.constraints:
-            steps.append(Step("Form the Lagrangian.", sp.Eq(sp.Symbol("L"), smooth.lagrangian)))
+            steps.append(
+                Step("Form the Lagrangian.", sp.Eq(sp.Symbol(r"\mathcal{L}"), smooth.lagrangian))
+            )
         text = "Set the derivative in each unknown to zero."
         steps.append(Step(text, [sp.Eq(g, 0, evaluate=False) for g in smooth.gradient]))
         slackness = [

@@ -29,8 +29,10 @@ from oracle.case.values import show_arguments
 from oracle.errors import DeclarationError, DomainError, suggestion
 from oracle.families.optimisation.problem import FLIPPED_MULTIPLIER, Problem, first_that_holds
 from oracle.kernel.algebra.tidying import tidy
+from oracle.printing import latex
 from oracle.solvers.optimisation.closed_form import ClosedForm
 from oracle.solvers.optimisation.curvature import (
+    bordered,
     definiteness_rules,
     eigenvalue_formulas,
     leading_minors,
@@ -115,7 +117,7 @@ class StationaryPoints(Problem):
             "eigenvalues": Output("the Hessian's eigenvalues", kind=Unordered(repeats=True)),
             "verdict": Output("what the second-order test says of the point", kind=POINT_VERDICT),
         }
-        fields = {x.name: Output(f"the point's ${sp.latex(x)}$") for x in self.choose}
+        fields = {x.name: Output(f"the point's ${latex(x)}$") for x in self.choose}
         for name in self.facts:
             if name == "multipliers":
                 names = enumerate(self.multiplier_names)
@@ -142,18 +144,31 @@ class StationaryPoints(Problem):
     def derive(self) -> Derivation:
         records = self._records(self.solved)
         steps = self.first_order_steps()
+        if self._is_classified:
+            steps.append(self._hessian_step())
         for formulas, when in records:
             solution = [sp.Eq(x, formulas[x.name], evaluate=False) for x in self.choose]
             steps.append(Step("One solution is", solution))
             if when is not sp.true:
                 steps.append(Step("It exists when", when))
             if self._is_classified:
-                steps.append(Step("There, the minors to test are", formulas["minors"]))
+                steps.append(
+                    Step("There, the leading principal minors to test are", formulas["minors"])
+                )
         if self.single:
             return Derivation(records[0][0] if len(records) == 1 else {}, steps)
         points = [{name: formulas[name] for name in self.fields} for formulas, _ in records]
         always_exist = all(when is sp.true for _, when in records)
         return Derivation({"points": points} if always_exist else {}, steps)
+
+    def _hessian_step(self) -> Step:
+        programme = self.solved.programme
+        hessian = sp.Matrix(programme.gradient).jacobian(programme.unknowns)
+        rows = [[-gap.diff(x) for x in programme.unknowns] for gap in programme.formulas[1:]]
+        if not rows:
+            return Step("The Hessian is", hessian)
+        text = "Border the Lagrangian's Hessian with the constraints' gradients."
+        return Step(text, bordered(hessian, sp.Matrix(rows)))
 
     def formulas_suffice(self) -> bool:
         return False

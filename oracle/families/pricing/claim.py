@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from oracle.case import Case, Derivation, Mistake, Property, Values
+from oracle.case import Case, Derivation, Mistake, Property, Step, Values
 from oracle.case.formulas import symbols_in
 from oracle.errors import DeclarationError
 from oracle.families.pricing.binomial import TreeValuation
@@ -87,6 +87,9 @@ class ContingentClaim(Case):
         # Where claims differ only in their markets, one derivation shows how all of them go.
         shown = list(self._valuations.items())[:2]
         steps = {str(step): step for name, each in shown for step in each.steps(name)}
+        asked = {measure for _, measure in self._wanted.values()}
+        if self.closed_form and asked & {"gamma", "theta", "vega", "rho", "lambda"}:
+            steps["greeks"] = Step("Differentiate the price in each argument for its Greeks.")
         return Derivation({k: f for k, f in formulas.items() if f is not None}, [*steps.values()])
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:

@@ -24,6 +24,7 @@ from oracle.families.pricing.valuation import (
     term,
 )
 from oracle.kernel.functions import function_of
+from oracle.printing import latex
 from oracle.solvers.pricing import Market, black_scholes_formula
 from oracle.solvers.pricing.adaptive import black_scholes_adaptive
 from oracle.solvers.pricing.payoffs import switches
@@ -161,11 +162,11 @@ class LognormalValuation(Valuation):
             "Under the risk-neutral measure the final price is lognormal. $Z$ is standard normal.",
             sp.Eq(S_T, final, evaluate=False),
         )
-        text = f"Discount the payoff ${sp.latex(self.payoff)}$ and take its mean"
+        text = f"Discount the payoff ${latex(self.payoff)}$ and take its mean"
         if (price := self.formula("price")) is None:
             return [law, Step(f"{text}, which has no closed form.")]
         text += r", by completing the square. $\Phi$ is the normal distribution function."
-        return [law, Step(text, sp.Eq(sp.Symbol(name), _with_phi(price), evaluate=False))]
+        return [law, Step(text, sp.Eq(sp.Symbol(name), price, evaluate=False))]
 
     def identities(self) -> Mapping[str, sp.Basic]:
         spot, r, sigma, T, q = self.market
@@ -226,10 +227,3 @@ class LognormalValuation(Valuation):
     @cached_property
     def _switches(self) -> list[sp.Expr]:
         return switches(self.payoff, S_T)
-
-
-def _with_phi(formula: sp.Expr) -> sp.Expr:
-    """Return the formula with the normal distribution function in place of erfc, for readers."""
-    Phi = sp.Function("Phi")
-    tails = formula.atoms(sp.erfc)
-    return formula.xreplace({tail: 2 * Phi(-sp.sqrt(2) * tail.args[0]) for tail in tails})

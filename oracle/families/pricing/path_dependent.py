@@ -14,6 +14,7 @@ from oracle.families.pricing.lognormal import LognormalValuation
 from oracle.families.pricing.symbols import S_T, S_geometric, S_max, S_min
 from oracle.families.pricing.valuation import Slip, term
 from oracle.kernel.functions import function_of
+from oracle.printing import latex
 from oracle.solvers.pricing import Market, black_scholes_formula, path_laws
 from oracle.solvers.pricing.bridge import price_on_bridges
 from oracle.solvers.pricing.payoffs import switches
@@ -72,7 +73,7 @@ class PathValuation(LognormalValuation):
             if self.side
             else "The logarithm of the geometric average is normal. Use its law"
         )
-        text += f", and take the discounted mean of ${sp.latex(self.payoff)}$"
+        text += f", and take the discounted mean of ${latex(self.payoff)}$"
         if (price := self.formula("price")) is None:
             return [Step(f"{text}. No closed form was found, so it is integrated numerically.")]
         return [Step(f"{text}.", sp.Eq(sp.Symbol(name), price, evaluate=False))]

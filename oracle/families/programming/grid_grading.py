@@ -91,7 +91,8 @@ class OnGrids:
             axes.plot(states, np.broadcast_to(solution[name](states), states.shape), label=name)
         axes.plot(states, states, ":", color="grey", label="45° line")
         axes.set_xlabel(self.state.name)
-        axes.set_ylabel("the policy function")
+        axes.set_ylabel("choice")
+        axes.set_title("The policy function")
         axes.legend()
 
     def _quantity(self, name: str, output: Output) -> str | None:

@@ -25,6 +25,7 @@ from oracle.families.programming.stepped_answers import (
 )
 from oracle.families.programming.uncertain import Uncertain, wrong_beliefs
 from oracle.kernel.functions import function_of
+from oracle.printing import latex
 from oracle.solvers.programming import time_iteration
 from oracle.solvers.programming.fitted_values import fit_values
 from oracle.solvers.programming.period import Vector
@@ -247,10 +248,11 @@ class StochasticPolicy(Uncertain):
     def derive(self) -> Derivation:
         _, (F_y, _), (F_x, _), _ = self._formulas
         shown = {self._y: sp.Symbol(f"{self.state}_next")}
-        gain = F_y.xreplace(shown) + self.case.discount * sp.Symbol(f"EV_{self.state}")
+        expected = sp.Symbol(rf"\mathbb{{E}}[{latex(sp.Symbol(f'V_{self.state}_next'))}]")
+        gain = F_y.xreplace(shown) + self.case.discount * expected
         steps = [
             Step(
-                f"Write $EV_{{{self.state}}}$ for the expected slope of tomorrow's value. Unless a "
+                f"Write ${expected}$ for the expected slope of tomorrow's value. Unless a "
                 "constraint binds, the best next state has",
                 sp.Eq(gain, 0, evaluate=False),
             ),
@@ -427,5 +429,6 @@ class StochasticPolicy(Uncertain):
             axes.plot(states, policy, label=f"{self.state}_next{when}")
         axes.plot(states, states, ":", color="grey", label="45° line")
         axes.set_xlabel(self.state.name)
-        axes.set_ylabel("the policy function")
+        axes.set_ylabel("choice")
+        axes.set_title("The policy function")
         axes.legend()

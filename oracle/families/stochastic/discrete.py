@@ -8,6 +8,8 @@ import numpy as np
 import sympy as sp
 
 from oracle.case import Case, Derivation, Mistake, Step, Values
+from oracle.case.values import exact
+from oracle.families.stochastic.working import SumsThatWrite, space_that_writes
 from oracle.solvers.stochastic.finite import FiniteSpace, ProjectionSpace, Variable
 from oracle.solvers.stochastic.step_sums import FloatStepSums, StepSums
 
@@ -18,11 +20,12 @@ class _AskedOnce(Case):
     quantities: Callable[[Any, Values], Mapping[str, Any]]
     #: Whether `quantities` also works on symbols, and so gives formulas.
     in_symbols: bool = False
-    #: The steps to show in the report, from the same arguments as `quantities`.
+    #: The steps for the report, from the same arguments. By default they are the tool's own sums.
     working: Callable[[Any, Values], Sequence[Step]] | None = None
 
     exact_tool: ClassVar[Any]
     float_tool: ClassVar[Any]
+    writing_tool: ClassVar[Any]
     wrong_tools: ClassVar[Mapping[str, Any]]
 
     def derive(self) -> Mapping[str, Any]:
@@ -38,6 +41,15 @@ class _AskedOnce(Case):
         return Derivation(
             self.quantities(*arguments), self.working(*arguments) if self.working else ()
         )
+
+    def working_at(self, p: Values) -> Sequence[Step]:
+        if self.working:
+            return ()
+        steps: list[Step] = []
+        numbers = {name: self._entries(name, x) for name, x in exact(p).items()}
+        given = {x.name: x for x in self.parameters} if self.in_symbols else numbers
+        self.quantities(type(self).writing_tool(steps), Values(given))
+        return [step for i, step in enumerate(steps) if step not in steps[:i]]
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         return self.quantities(self.float_tool, p)
@@ -87,6 +99,7 @@ class FiniteProbability(_AskedOnce):
 
     exact_tool = FiniteSpace
     float_tool = ProjectionSpace
+    writing_tool = space_that_writes
     wrong_tools: ClassVar[Mapping[str, Any]] = {
         "You treat the outcomes as equally likely.": _EquallyLikely,
         "Your conditional probabilities do not add up to one.": _Unnormalised,
@@ -118,6 +131,7 @@ class SampledPath(_AskedOnce):
 
     exact_tool = StepSums()
     float_tool = FloatStepSums()
+    writing_tool = SumsThatWrite
     wrong_tools: ClassVar[Mapping[str, Any]] = {
         "You multiply by the level of the path, and not by its change.": _AgainstLevels(),
         "You take a step's length for the standard deviation of its noise.": _NoiseScaledByTime(),

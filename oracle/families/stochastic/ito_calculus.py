@@ -13,6 +13,7 @@ from oracle.case.evaluation import evaluation
 from oracle.case.formulas import to_numbers
 from oracle.errors import SolverError
 from oracle.families.questions import Questions
+from oracle.printing import inline
 from oracle.solvers.stochastic.exact_law import exact_answer
 from oracle.solvers.stochastic.path_quadrature import numerical_answers
 from oracle.solvers.stochastic.processes import (
@@ -56,11 +57,11 @@ class ItoCalculus(Questions):
         processes = sp.Tuple(*self.questions.values()).atoms(ProcessValue)
         processes = {x for x in processes if not isinstance(x, TimeIntegral)}
         equations = {str(x.args[0]): _equation(x) for x in sorted(processes, key=str)}
-        steps = [Step(f"The process {name} follows", law) for name, law in equations.items()]
-        steps += [
-            Step(f"For {name}:", sp.Eq(question, answers[name], evaluate=False))
-            for name, question in self.questions.items()
+        steps = [
+            Step(f"The process {inline(sp.Symbol(name))} follows", law)
+            for name, law in equations.items()
         ]
+        steps += [self.answer_step(name, answer) for name, answer in answers.items()]
         return Derivation(answers, steps)
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:

@@ -87,7 +87,7 @@ class PathSimulator(_Simulation):
         level = "the logarithm" if self._in_logarithms else "the process"
         y, later, z = sp.symbols("Y Y' Z")
         law = sp.Eq(later, step["intercept"] + step["slope"] * y + step["noise"] * z)
-        text = f"With Y for {level} and Z for a new standard normal draw, one step is"
+        text = f"With $Y$ for {level} and $Z$ for a new standard normal draw, one step is"
         return Derivation({"paths": self._frame | step}, [Step(text, law)])
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:

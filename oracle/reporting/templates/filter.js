@@ -4,11 +4,13 @@ const items = [...document.querySelectorAll("[data-tags]")];
 const texts = items.map((item) => `${item.textContent} ${item.dataset.words ?? ""}`.toLowerCase());
 
 function filter() {
-  const words = form.querySelector("input").value.toLowerCase().split(/\s+/);
+  const query = form.querySelector("input").value;
+  const words = query.toLowerCase().split(/\s+/);
   const chosen = [...form.querySelectorAll("select")].map((x) => x.value).filter(Boolean);
   items.forEach((item, i) => {
     const tags = item.dataset.tags.split(" ");
-    item.hidden = !(words.every((x) => texts[i].includes(x)) && chosen.every((x) => tags.includes(x)));
+    const found = item.dataset.index ? matches(query, item.dataset.index) : words.every((x) => texts[i].includes(x));
+    item.hidden = !(found && chosen.every((x) => tags.includes(x)));
   });
   for (const group of document.querySelectorAll("[data-group]")) {
     group.hidden = !group.querySelector("[data-tags]:not([hidden])");

@@ -38,8 +38,9 @@ class Dated(sp.Symbol):
         return _moved(self, periods)
 
     def _latex(self, printer: Any) -> str:
-        stem = printer._print(sp.Symbol(self.stem))
-        return f"{{{stem}}}_{{{_subscript(self.date)}}}"
+        if hasattr(printer, "dated"):
+            return str(printer.dated(self.stem, _subscript(self.date)))
+        return f"{{{printer._print(sp.Symbol(self.stem))}}}_{{{_subscript(self.date)}}}"
 
 
 @lru_cache(maxsize=4096)
@@ -58,7 +59,7 @@ class Steady(sp.Symbol):
         return Dated(self.name.removeprefix("steady(").removesuffix(")"), **self.assumptions0)
 
     def _latex(self, printer: Any) -> str:
-        return rf"\overline{{{printer._print(sp.Symbol(self.variable.stem))}}}"
+        return rf"\bar{{{printer._print(sp.Symbol(self.variable.stem))}}}"
 
 
 def steady(expression: sp.Expr) -> sp.Expr:
@@ -90,7 +91,7 @@ class Expectation(sp.Function):
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         inside, date = self.args
-        text = rf"\mathrm{{E}}_{{{_subscript(int(date))}}}\left[{printer._print(inside)}\right]"
+        text = rf"\mathbb{{E}}_{{{_subscript(int(date))}}}\left[{printer._print(inside)}\right]"
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
 
 

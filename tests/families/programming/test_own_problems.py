@@ -10,7 +10,7 @@ from oracle.case import Output, between, integer, positive, real, unknowns
 from oracle.case.evaluation import evaluation
 from oracle.errors import DeclarationError, DomainError
 from oracle.families import Bellman
-from oracle.reporting.figures import figure_svg
+from oracle.reporting.figures import figure_of
 from oracle.solvers import policy_iteration
 from oracle.verification.verify import verify
 
@@ -34,7 +34,7 @@ def assert_verified(case):
     verification = verify(case, 0, 2)
     assert verification.passed, verification.failures
     assert verification.warnings == []
-    assert case.figure is None or "_next" in figure_svg(case)
+    assert case.figure is None or "′" in figure_of(case).svg
 
 
 def mistake_of(case, function):
