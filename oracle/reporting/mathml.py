@@ -133,7 +133,7 @@ def _pieces(row: list[Element], block: bool) -> Iterator[str]:
             yield from _pieces(opened, block)
             return
     piece = Element("math", {"displaystyle": "true"} if block else {})
-    if size > FITS:
+    if size > FITS / 2:  # a table's cell has less room than a phone
         piece.set("style", f"--width: {size:.1f}")
     piece.extend(row)
     yield tostring(piece, encoding="unicode", short_empty_elements=False)
@@ -160,6 +160,8 @@ def _cuts(row: list[Element]) -> list[int]:
             looseness = 2
         elif this in _SIGNS and node.get("form") != "prefix":
             looseness = 3
+        elif before.tag in ("mi", "msub") and _symbol(_first(node)) in _OPENING:
+            continue  # perhaps a function and its argument
         elif not last or last in _CLOSING:
             looseness = 4
         elif last in _RELATIONS and _width(node) > FITS / 2:
