@@ -131,6 +131,8 @@ class Case(metaclass=_Declared):
     #: The symbolic method before anything is derived, which may turn to another.
     stated_method = ""
     has_two_routes: ClassVar[bool] = True
+    #: Whether the key is found without the formulas, so that verification must compare them.
+    has_formulas_apart: ClassVar[bool] = False
 
     # What a family provides.
 
