@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from oracle.case import Derivation, Values
+from oracle.case import Derivation, Step, Values
 from oracle.errors import SolverError
 from oracle.families.questions import Questions
 from oracle.kernel.quadrature import integrated
