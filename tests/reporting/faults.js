@@ -23,5 +23,6 @@ async (body) => {
       if (parseFloat(getComputedStyle(label).fontSize) * Math.hypot(a, b) < 9.5) fault("too small", label);
     }
   }
+  if (body) document.body.replaceChildren(); // which spares the painting
   return faults;
 }
