@@ -135,6 +135,8 @@ def _pieces(row: list[Element], block: bool) -> Iterator[str]:
     piece = Element("math", {"displaystyle": "true"} if block else {})
     if size > FITS / 2:  # a table's cell has less room than a phone
         piece.set("style", f"--width: {size:.1f}")
+    if row and row[0].get("form") == "infix":
+        piece.append(Element("mi"))  # Firefox spaces a sign only between two operands
     piece.extend(row)
     yield tostring(piece, encoding="unicode", short_empty_elements=False)
 
