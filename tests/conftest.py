@@ -115,3 +115,11 @@ def unreadable_parts(chromium):
         return [(*at, fault) for at, view in views.items() for fault in view.evaluate(script, body)]
 
     return find
+
+
+@pytest.fixture(autouse=True)
+def _repairs_only_where_tested(request, monkeypatch):
+    """Spare the tests of keys and judging a search of each wrong function, a second or so each."""
+    folder = request.path.parent
+    if folder.name != "repair" and {"families", "first_year", "grading"} & {*folder.parts[-2:]}:
+        monkeypatch.setattr("oracle.api.checking.editor_of", lambda function: None)

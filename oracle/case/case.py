@@ -47,7 +47,9 @@ class _Declared(Aliased):
         own = [x for name, x in given.items() if name not in Case.__dataclass_fields__]
         if has_array_formulas(own) and (family := cls.for_arrays(case_id, given)) is not cls:  # type: ignore[attr-defined]
             return family(*positional, **given)
-        case = super().construct(*positional, **without_namesakes(case_id, given))
+        given = without_namesakes(case_id, given)
+        case = super().construct(*positional, **given)
+        case.as_given = given
         case.stated_method = case.symbolic_method
         return case
 
@@ -131,6 +133,10 @@ class Case(metaclass=_Declared):
     #: The symbolic method before anything is derived, which may turn to another.
     stated_method = ""
     has_two_routes: ClassVar[bool] = True
+    #: Whether it can be solved at any input, as a kit's stored examples cannot.
+    has_key: ClassVar[bool] = True
+    #: The keywords of the declaration, from which grading states nearby problems.
+    as_given: ClassVar[Mapping[str, Any]] = {}
     #: Whether the key is found without the formulas, so that verification must compare them.
     has_formulas_apart: ClassVar[bool] = False
 

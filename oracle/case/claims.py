@@ -246,6 +246,7 @@ class Mistake:
             a, key)` tells it from a student's answer `a`. `wrong` is then a sample.
         optional: For one that several cases share. It is then treated as a family's own are, and
             comes after them: a case that cannot show it, or tell it from another, passes over it.
+        iterative: For a slip in an iteration, which is named only for code that iterates.
 
     >>> from oracle.case import positive
     >>> sigma = positive("sigma", 0.2, draw=(0.1, 0.5))
@@ -257,6 +258,7 @@ class Mistake:
     inputs: Mapping[Any, Any] | None = field(default=None, kw_only=True)
     recognise: Callable[[Values, Values, Values], bool] | None = field(default=None, kw_only=True)
     optional: bool = field(default=False, kw_only=True)
+    iterative: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if (self.wrong is None) == (self.inputs is None):

@@ -1,6 +1,7 @@
 """The life of the process that runs one submission: confine, load, then answer requests."""
 
 import builtins
+import linecache
 import os
 import pickle
 import re
@@ -15,6 +16,8 @@ from typing import Any, NoReturn
 
 from . import confinement
 from .calling import Call, Caller
+from .editing import Editor
+from .excerpts import Excerpts
 from .global_state import repeatable_entropy, seed_generators
 from .history import History
 from .plain import drawn
@@ -26,6 +29,7 @@ from .syntax import parse
 from .wire import ChildEnd, Start
 
 _UNKNOWN_NAME = re.compile(r"NameError: name '(\w+)'")
+_editors: dict[tuple[str, bool], Editor] = {}
 
 
 def serve(requests: int, replies: int) -> NoReturn:
@@ -101,13 +105,19 @@ def _answer(
     except _UnansweredError as error:
         grader.send(*error.args)
         return
+    if calls is None and (written := _written(program, name)):
+        grader.send("written", *written)
     if reused:
         grader.send("reused", list(reused))
-    caller = Caller(function)
+    caller, editor = Caller(function), None
     with program.history.restored(reused if before_reuse else {}):
         watch.inspect(function)
         for pickled in [Call({}).pickled] if calls is None else calls:
             request = Call(*pickle.loads(pickled))
+            if request.is_for_editor:
+                editor = editor or _editor(program, name, function, before_reuse)
+                grader.send("outcome", *editor.call(request))
+                continue
             seed_generators(request.seed)
             with watch.following():
                 value, problem, signature = caller.call(request)
@@ -121,8 +131,30 @@ def _answer(
     grader.send("done")
 
 
+def _editor(program: Program, name: str, function: Any, before_reuse: bool) -> Editor:
+    if (name, before_reuse) not in _editors:
+        namespace = program.namespace | {name: function}
+
+        def setter(other: str) -> Statement | None:
+            bindings = program.history.bindings(other)
+            return next((x.statement for x in bindings if x.value is namespace[other]), None)
+
+        _editors[name, before_reuse] = Editor(Excerpts(name, namespace, setter))
+    return _editors[name, before_reuse]
+
+
 class _UnansweredError(Exception):
     """There is nothing to call or read. The arguments are the reply that says why."""
+
+
+def _written(program: Program, name: str) -> tuple[str, int, int | None] | None:
+    """Return the text, line and cell of the statement that set a variable."""
+    statement = program.history.bindings(name)[0].statement
+    if statement is None or statement.filename.startswith("<module "):
+        return None
+    node, cell = statement.node, re.fullmatch(r"<cell (\d+)>", statement.filename)
+    lines = linecache.getlines(statement.filename)[node.lineno - 1 : node.end_lineno]
+    return "".join(lines)[:4000], node.lineno, int(cell[1]) if cell else None
 
 
 def _variable(program: Program, name: str) -> tuple[Callable[..., Any], dict[str, Any]]:

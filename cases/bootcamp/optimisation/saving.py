@@ -85,7 +85,6 @@ country = partial(
     thresholds={"a_threshold": (a, k_e)},
     trials=12,
 )
-UNIT_COST = Mistake("You price a unit of technology at one.", inputs={lam: 1})
 
 patience = beta.at(0.83, about="the discount factor")
 
@@ -103,7 +102,6 @@ exercise_2_10_1 = country(
         c1: "consumption next period",
         "a_threshold": "the value of $a$ above which $k_e > 0$",
     },
-    mistakes=[UNIT_COST],
 )
 
 exercise_2_10_2 = country(
@@ -131,7 +129,6 @@ exercise_2_10_2 = country(
             ),
         )
     ],
-    mistakes=[UNIT_COST],
 )
 
 theta = nonnegative("theta", 0.41, draw=(0.1, 0.9), about="the strength of aspirations")

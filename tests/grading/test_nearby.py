@@ -1,0 +1,307 @@
+"""Explanations of slips that nobody listed, found from the answers alone."""
+
+import json
+from math import exp, log
+
+import numpy as np
+import pytest
+import sympy as sp
+from scipy.optimize import minimize_scalar
+
+from oracle.case import (
+    Array,
+    Function,
+    Mistake,
+    Output,
+    array,
+    between,
+    integer,
+    positive,
+    unknowns,
+)
+from oracle.families import Bellman, ConstrainedOptimum, Reference
+from oracle.sandbox.iteration import iterates
+
+s = between("s", 0, 1, default=0.2, draw=(0.1, 0.4), about="the saving rate")
+g = positive("g", 0.02, draw=(0.01, 0.05), about="the growth of technology")
+delta = between("delta", 0, 1, default=0.1, draw=(0.03, 0.2))
+alpha = between("alpha", 0, 1, default=0.3, draw=(0.2, 0.45))
+r, n = positive("r", 0.05, draw=(0.01, 0.2)), integer("n", 10, draw=(2, 30))
+
+
+def steady(s, g, delta, alpha):
+    k = (s / (g + delta)) ** (1 / (1 - alpha))
+    return k, (1 - s) * k**alpha
+
+
+def value(r, n):
+    return (1 - (1 + r) ** -n) / r
+
+
+def reference(function, parameters, outputs, **fields):
+    return Reference(
+        "own.case",
+        statement="",
+        parameters=parameters,
+        outputs=outputs,
+        function=function,
+        **fields,
+    )
+
+
+solow = reference(steady, [s, g, delta, alpha], {"k": "capital", "c": "consumption"})
+annuity = reference(value, [r, n], {"value": "the present value"})
+
+
+def but(change):
+    return lambda s, g, delta, alpha: change(*steady(s, g, delta, alpha))
+
+
+@pytest.mark.parametrize(
+    ("function", "sentence"),
+    [
+        (
+            lambda s, g, delta, alpha: steady(s, 0, delta, alpha),
+            "Your answer does not depend on g, the growth of technology. "
+            "It would be right for g = 0.",
+        ),
+        (
+            lambda s, g, delta, alpha: steady(s, 0.0173, delta, alpha),
+            "Your answer does not depend on g, the growth of technology.",
+        ),
+        (
+            lambda s, g, delta, alpha: steady(s, g, delta, 1 - alpha),
+            "Your answer fits a different problem, with 1 - alpha in place of alpha.",
+        ),
+        (
+            lambda s, g, delta, alpha: steady(alpha, g, delta, s),
+            "Your answer fits a different problem, with s (the saving rate) and alpha swapped.",
+        ),
+        (
+            lambda s, g, delta, alpha: steady(s, g, 1 - delta, alpha**2),
+            "Your answer fits a different problem, with 1 - delta in place of delta, "
+            "and with alpha^2 in place of alpha.",
+        ),
+        (but(lambda k, c: (c, k)), "k and c have changed places: the order is k, c."),
+        (but(lambda k, c: (k, -c)), "Your answer for c is of the wrong sign."),
+        (
+            but(lambda k, c: (1 / k, 3.7 * c)),
+            "Your answer for k is the reciprocal of what is asked. "
+            "Your answer for c is off by a constant factor.",
+        ),
+        (but(lambda k, c: (k + c, c)), None),
+        (
+            but(lambda k, c: (0, c)),
+            "Your answer for k does not depend on s (the saving rate), "
+            "g (the growth of technology), delta or alpha.",
+        ),
+    ],
+)
+def test_the_nearby_problem_is_named(graded, function, sentence):
+    assert graded(solow, function).mistake == sentence
+
+
+@pytest.mark.parametrize(
+    ("function", "words"),
+    [
+        (lambda r, n: value(r, n - 1), "with n - 1 in place of n."),
+        (lambda r, n: round(value(r, n + 1), 3), "with n + 1 in place of n."),
+        (lambda r, n: value(r, n) * (1 + r), "off by a factor that depends only on r."),
+        (lambda r, n: -value(r, n - 1), "n - 1 in place of n, and is of the wrong sign."),
+        (lambda r, n: 12 * value(r, n - 1), "in place of n, and is off by a constant factor."),
+    ],
+)
+def test_counts_factors_and_two_slips_together(graded, function, words):
+    assert graded(annuity, function).mistake.endswith(words)
+
+
+def test_an_explanation_has_to_hold_on_every_input(graded):
+    def mostly(r, n):
+        return value(r, n - 1) if n < 29 else value(r, n) + r * n
+
+    assert graded(annuity, mostly).mistake is None
+
+
+def test_two_that_fit_equally_are_both_offered(graded):
+    growth = reference(lambda r, g: exp(r * g) + r * g, [r, g], {"x": ""})
+    sentence = graded(growth, lambda r, g: exp(-r * g) - r * g).mistake
+    assert "-r in place of r" in sentence and "-g in place of g" in sentence
+
+
+def test_the_authors_sentence_comes_first_and_a_second_is_offered(graded):
+    mistakes = [Mistake(x, inputs={n: n - 1}) for x in ("A payment is missed.", "Count from 1.")]
+    case = reference(value, [r, n], {"value": ""}, mistakes=mistakes)
+    result = graded(case, lambda r, n: value(r, n - 1))
+    assert result.mistake == "A payment is missed."
+    assert "Another slip gives the same answers. Count from 1." in result.advice
+
+
+def test_arrays_and_functions(graded):
+    A = array("A", [[1, 2], [3, 5]], draw=(1, 5), shape=(2, 2))
+    square = reference(lambda A, r: A @ A + r, [A, r], {"B": Output(kind=Array())})
+    assert "transposed" in graded(square, lambda A, r: (A @ A).T + r).mistake
+    kind = Function("t", over=(0, 10 * r))
+    path = reference(lambda r, g: lambda t: exp(r * t) + g, [r, g], {"x": Output(kind=kind)})
+    assert "-r in place of r" in graded(path, lambda r, g: lambda t: exp(-r * t) + g).mistake
+
+
+def test_a_key_that_never_ends_for_a_nearby_problem_is_stopped(graded):
+    def summed(delta, g):
+        total, term = 0.0, g
+        while abs(term) > 1e-15:
+            total, term = total + term, term * delta
+        return total
+
+    case = reference(summed, [delta, g], {"total": ""})
+    assert "-delta in place of delta" in graded(case, lambda delta, g: g / (1 + delta)).mistake
+
+
+def test_a_constraint_or_a_term_of_the_statement(graded):
+    a, cap = positive("a", 4, draw=(2, 8)), positive("cap", 1, draw=(1, 4))
+    [q] = unknowns("q")
+    firm = ConstrainedOptimum(
+        "own.firm",
+        statement="",
+        maximise=a * q - q**2 - q,
+        subject_to=[q <= cap],
+        outputs={q: "output"},
+        examples=20,
+    )
+    sentence = graded(firm, lambda a, cap: min((a + 1) / 2, cap)).mistake
+    assert "the sign of the term q turned in the objective" in sentence
+    [x] = unknowns("x")
+    split = ConstrainedOptimum(
+        "own.split",
+        statement="",
+        maximise=a * q - q**2 - x**2,
+        subject_to=[sp.Eq(q + x, cap)],
+        outputs={q: "output"},
+        examples=20,
+    )
+    assert graded(split, lambda a, cap: a / 2).mistake.endswith("constraint q + x = cap left out.")
+
+
+def test_a_single_number_is_explained_only_if_it_has_enough_digits(graded):
+    fixed = [positive("r", 0.05, draw=[0.05]), integer("n", 10, draw=[10])]
+    case = reference(value, fixed, {"value": ""})
+    assert "n - 1 in place of n" in graded(case, "7.108").mistake
+    assert [graded(case, x).mistake for x in ("7.1", "7.11", "7.112")] == [None] * 3
+
+
+def test_a_solvers_noise_does_not_hide_the_problem(graded):
+    case = reference(lambda s, alpha: alpha / (1 + s), [s, alpha], {"x": ""})
+
+    def solved(s, alpha):
+        return minimize_scalar(lambda x: (1 - s) * x - alpha * log(x), bounds=(0.01, 2)).x
+
+    assert "-s in place of s" in graded(case, solved).mistake
+
+
+def test_only_an_iteration_is_told_that_it_stopped_early(graded):
+    beta, W = between("beta", 0, 1, default=0.9, draw=(0.8, 0.97)), positive("W", 1, draw=(1, 5))
+    [c] = unknowns("c", positive=True)
+    cake = Bellman(
+        "own.cake", statement="", reward=sp.log(c), law={W: W - c}, discount=beta, outputs=["c"]
+    )
+
+    def sweeps(beta, W):
+        weight = 0
+        for _ in range(5):
+            weight = 1 + beta * weight
+        return W / weight
+
+    assert "stopped before it converged" in graded(cake, sweeps).mistake
+    for closed in (lambda beta, W: W / (1 + beta), "W/(1 + beta)", lambda beta, W: W):
+        assert "sweep" not in (graded(cake, closed).mistake or "")
+
+
+def test_what_counts_as_iterating():
+    def recurs(n):
+        return n and recurs(n - 1)
+
+    def loops(x):
+        while x > 1:
+            x /= 2
+
+    class Solver:
+        def solve(self):
+            loops(3)
+
+    assert all(map(iterates, [recurs, loops, lambda: Solver().solve(), np.vectorize(loops)]))
+    assert not any(map(iterates, [value, lambda xs: [value(x, 2) for x in xs if x], np.exp]))
+
+
+@pytest.mark.parametrize(
+    ("typed", "marked", "repair"),
+    [
+        ("(s/(g - δ))^(1/(1-α))", "(s/(g «- δ»))^(1/(1-α))", "+ delta"),
+        ("(s/g + delta)^(1/(1 - alpha))", "(«s/g + delta»)^(1/(1 - alpha))", "s/(g + delta)"),
+        (r"(\frac{s}{g+\delta})^{1/(1-s)}", r"(\frac{s}{g+\delta})^{1/(1-«s»)}", "alpha"),
+        ("(s/2/(g+delta))**(1/(1-alpha))", "(s/«2»/(g+delta))**(1/(1-alpha))", "1"),
+        ("x^(1/(1-alpha)) where x = s/(g+s)", "x^(1/(1-alpha)) where x = s/(g+«s»)", "delta"),
+    ],
+)
+def test_the_suspect_part_of_a_formula_is_marked_in_its_own_text(graded, typed, marked, repair):
+    suspect = graded(solow, typed, outputs="k").suspect
+    assert f"{suspect.before}«{suspect.part}»{suspect.after}" == marked
+    assert suspect.repair == repair
+
+
+def test_a_formula_is_explained_and_one_far_off_is_not_marked(graded):
+    assert "depend on g" in graded(solow, "(s/delta)^(1/(1-alpha))", outputs="k").mistake
+    result = graded(solow, "s + g^alpha - 3 delta", outputs="k")
+    assert (result.mistake, result.suspect) == (None, None)
+
+
+PACK = """
+from oracle.case import integer, positive
+from oracle.families import Reference
+annuity = Reference("own.annuity", statement="", outputs={"value": ""},
+    parameters=[positive("r", 0.05, draw=(0.01, 0.2)), integer("n", 10, draw=(2, 40))],
+    function=lambda r, n: (1 - (1 + r) ** -n) / r)
+"""
+WRONG = "(1 - (1+r)^n)/r"
+
+
+@pytest.fixture
+def course(tmp_path):
+    (tmp_path / "pack").mkdir()
+    (tmp_path / "pack" / "annuity.py").write_text(PACK)
+    return tmp_path
+
+
+def test_a_typed_answer_has_its_line_and_cell(course, cli):
+    problem = '[[problem]]\ncase = "own.annuity"\nvariable = "q1"\n'
+    (course / "assignment.toml").write_text(f'packs = ["pack"]\n{problem}')
+    (folder := course / "class").mkdir()
+    (folder / "a.txt").write_text(f"Homework\n\nq1 = {WRONG}\n")
+    (folder / "b.py").write_text(f'x = 1\nq1 = (\n    "{WRONG}"\n)\n')
+    cells = [{"cell_type": "code", "source": x} for x in ("x = 1", f'y = 2\nq1 = "{WRONG}"')]
+    (folder / "c.ipynb").write_text(json.dumps({"cells": cells}))
+    cli("grade", course / "assignment.toml", folder, "--out", course / "out")
+    results = json.loads((course / "out" / "results.json").read_text())["submissions"]
+    found = [x["problems"][0] for x in results]
+    assert [(x["line"], x["cell"]) for x in found] == [(3, None), (3, None), (2, 2)]
+    assert {(x["suspect"]["part"], x["suspect"]["repair"]) for x in found} == {("n", "-n")}
+
+
+def test_a_kit_names_a_nearby_problem_without_the_key(course, cli):
+    cli("new", course / "kit", "own.annuity", "--pack", course / "pack")
+    stored = course / "kit" / "self_check.json"
+    assert "in place of" not in stored.read_text()
+    for formula, words in [
+        ("(1 - (1 + r) ** (1 - n)) / r", "n - 1 in place of n"),
+        ("(1 + r) * (1 - (1 + r) ** -n) / r", "a factor that depends only on r"),
+    ]:
+        (course / "work.py").write_text(f"def annuity(r, n):\n    return {formula}\n")
+        assert words in cli("check", stored, course / "work.py").out
+
+
+def test_the_guard_of_a_function_that_otherwise_fails_is_no_evidence_of_a_mistake(graded):
+    def call(S, K, r, sigma, T):
+        if S < 0.8 * K:
+            return 0.0
+        raise NameError("log")
+
+    result = graded("bootcamp.black-scholes", call, outputs="call")
+    assert (result.status, result.mistake, result.advice) == ("error", None, [])
