@@ -138,7 +138,9 @@ class FinitePlan(Finite):
         text = "So today's stock and shadow price fix today's choice and tomorrow's shadow price:"
         ending = "The final stock is zero, or else its shadow price is its marginal scrap value."
         recursion = Step(text, as_definitions(self._shooting.rules))
-        return Derivation({}, [*self.case.optimality_steps(), recursion, Step(ending)])
+        return Derivation(
+            {}, [*self.case.optimality_steps(is_finite=True), recursion, Step(ending)]
+        )
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
         return self._read_off(p, partial(self._shooting.plan, p))

@@ -16,9 +16,10 @@ from oracle.families.topics import Topic, as_equations
 from oracle.kernel.algebra.tidying import tidy
 from oracle.kernel.functions import function_of
 from oracle.kernel.search import find_root
+from oracle.printing import latex
 from oracle.solvers.programming.paths import resting_point
 from oracle.solvers.programming.period import Period, Vector
-from oracle.solvers.programming.program import DynamicProgram
+from oracle.solvers.programming.program import DynamicProgram, tomorrow
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -78,11 +79,20 @@ class BellmanProblem(Intertemporal):
         """Return each state at its parameter's value, or at one where the case leaves it open."""
         return [p.get(state.name, 1.0) for state in self.states]
 
-    def optimality_steps(self) -> list[Step]:
+    def optimality_steps(self, is_finite: bool = False) -> list[Step]:
+        program = self.program
+        now, next_ = map(sp.Function, ("V_t", "V_{t+1}") if is_finite else "VV")
+        motion = {tomorrow(x): rule for x, rule in program.motion.items()}
+        value, controls = latex(now(*program.states)), ", ".join(map(latex, program.controls))
+        gain = f"{latex(program.reward)} + {latex(program.discount * next_(*motion))}"
         return [
             Step(
+                rf"The Bellman equation is ${value} = \max_{{{controls}}} \{{{gain}\}}$, where",
+                [sp.Eq(*pair, evaluate=False) for pair in motion.items()],
+            ),
+            Step(
                 "Write $V_x$ for the slope of the value function in a state $x$. "
-                "The first-order conditions of the Bellman equation are",
+                "The first-order conditions are",
                 as_equations(self.program.first_order_conditions()),
             ),
             Step("The envelope theorem gives", as_equations(self.program.envelope_conditions())),
