@@ -29,6 +29,7 @@ from pathlib import Path
 from programs import Problem, Program, read_programs
 
 import oracle.cli
+from oracle.grading.pointing import labelled
 from oracle.grading.results import ProblemResult
 
 HERE = Path(__file__).resolve().parent
@@ -101,9 +102,8 @@ class Finding:
             cut = result.suspect
             text = f"{cut.before.lstrip()}«{cut.part}»{cut.after}  ->  {cut.repair}" if cut else ""
             print(f"  line {result.line}, {words[self.traced]}: {text}")
-        for x in result.other_suspects:
-            link = "or" if x.alternative else "and"
-            print(f"    {link} line {x.line}: {x.before}«{x.part}»{x.after}  ->  {x.repair}")
+        for label, x in list(labelled(result))[1:]:
+            print(f"    {label}: {x.before}«{x.part}»{x.after}  ->  {x.repair}")
 
 
 def grade(

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from scipy.optimize import minimize_scalar
+from scipy.special import ndtr
 
 from oracle.case import (
     Array,
@@ -20,6 +21,10 @@ from oracle.case import (
     unknowns,
 )
 from oracle.families import Bellman, ConstrainedOptimum, Reference
+from oracle.families.pricing import S_T, ContingentClaim, Market
+from oracle.grading.assignment import problem_from
+from oracle.grading.key import ProblemKey
+from oracle.grading.typed.judging import grade_typed
 from oracle.sandbox.iteration import iterates
 
 s = between("s", 0, 1, default=0.2, draw=(0.1, 0.4), about="the saving rate")
@@ -128,6 +133,45 @@ def test_two_that_fit_equally_are_both_offered(graded):
     assert "-r in place of r" in sentence and "-g in place of g" in sentence
 
 
+def test_a_problem_that_fits_only_outside_the_domain_is_not_named(graded):
+    case = reference(lambda s, r: r / (2 - s), [s, r], {"x": ""}, examples=12)
+    assert graded(case, lambda s, r: r / (1 - s)).mistake is None  # 1 + s is no share
+    tail = reference(lambda r, g: 1 / (1 + exp(g / r - r)), [r, g], {"x": ""}, examples=12)
+    sentence = graded(tail, lambda r, g: 1 / (1 + exp(r - g / r))).mistake
+    assert sentence == "Your answer is one minus what is asked."  # and not -r for r
+
+
+def test_a_value_that_only_puts_a_kink_out_of_play_is_not_named(graded):
+    case = reference(lambda s, r: min(s, 2 * r), [s, r], {"x": ""}, examples=12)
+    assert "in place of" not in graded(case, lambda s, r: s).mistake
+
+
+def test_several_outputs_get_one_claim_each(graded):
+    sentence = graded(solow, lambda s, g, delta, alpha: (steady(s, 0, delta, alpha)[0], s)).mistake
+    assert sentence.count(".") == 2 and "It would be right" not in sentence
+
+
+def test_a_familys_mistake_that_would_spoil_a_right_output_gives_way(graded):
+    S, K = positive("S", 100, draw=(80, 120)), positive("K", 100, draw=(80, 120))
+    sigma, T = positive("sigma", 0.2, draw=(0.1, 0.4)), positive("T", 1, draw=(0.5, 2))
+    case = ContingentClaim(
+        "own.put",
+        statement="",
+        parameters=[S, K, r, g, sigma, T],
+        payoff=sp.Max(K - S_T, 0),
+        market=Market(S, r, sigma, T, dividend_yield=g),
+        outputs=["price", "delta"],
+        examples=12,
+    )
+
+    def put(S, K, r, g, sigma, T):
+        d1 = (log(S / K) + (r - g + sigma**2 / 2) * T) / (sigma * T**0.5)
+        price = K * exp(-r * T) * ndtr(sigma * T**0.5 - d1) - S * exp(-g * T) * ndtr(-d1)
+        return price, ndtr(d1) - 1
+
+    assert "delta is off by a factor" in graded(case, put).mistake
+
+
 def test_the_authors_sentence_comes_first_and_a_second_is_offered(graded):
     mistakes = [Mistake(x, inputs={n: n - 1}) for x in ("A payment is missed.", "Count from 1.")]
     case = reference(value, [r, n], {"value": ""}, mistakes=mistakes)
@@ -234,15 +278,21 @@ def test_what_counts_as_iterating():
 @pytest.mark.parametrize(
     ("typed", "marked", "repair"),
     [
-        ("(s/(g - δ))^(1/(1-α))", "(s/(g «- δ»))^(1/(1-α))", "+ delta"),
+        ("(s/(g - δ))^(1/(1-α))", "(s/(«g - δ»))^(1/(1-α))", "g + delta"),
+        (
+            r"(\frac{g+\delta}{s})^{1/(1-\alpha)}",
+            r"«(\frac{g+\delta}{s})^{1/(1-\alpha)}»",
+            "(s/(g + delta))^(1/(1 - alpha))",
+        ),
         ("(s/g + delta)^(1/(1 - alpha))", "(«s/g + delta»)^(1/(1 - alpha))", "s/(g + delta)"),
         (r"(\frac{s}{g+\delta})^{1/(1-s)}", r"(\frac{s}{g+\delta})^{1/(1-«s»)}", "alpha"),
         ("(s/2/(g+delta))**(1/(1-alpha))", "(s/«2»/(g+delta))**(1/(1-alpha))", "1"),
         ("x^(1/(1-alpha)) where x = s/(g+s)", "x^(1/(1-alpha)) where x = s/(g+«s»)", "delta"),
     ],
 )
-def test_the_suspect_part_of_a_formula_is_marked_in_its_own_text(graded, typed, marked, repair):
-    suspect = graded(solow, typed, outputs="k").suspect
+def test_the_suspect_part_of_a_formula_is_marked_in_its_own_text(typed, marked, repair):
+    key = ProblemKey(problem_from(solow, {"variable": "k", "outputs": ["k"]}))
+    suspect = grade_typed(key, typed).suspect
     assert f"{suspect.before}«{suspect.part}»{suspect.after}" == marked
     assert suspect.repair == repair
 

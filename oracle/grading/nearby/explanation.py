@@ -56,7 +56,9 @@ def _explained(key: ProblemKey, attempts: Sequence[Attempt], unread: Unread) -> 
 def _strongest(found: Sequence[Fit]) -> list[Fit]:
     """Return the fits but for those which blame all that another blames, and more."""
     blamed = [{name for x in fit.route for name in x.about} for fit in found]
-    return [x for x, own in zip(found, blamed, strict=True) if not any(y and y < own for y in blamed)]
+    return [
+        x for x, own in zip(found, blamed, strict=True) if not any(y and y < own for y in blamed)
+    ]
 
 
 def _sentence(key: ProblemKey, outputs: Sequence[str], clause: str) -> str:
@@ -88,6 +90,8 @@ def _clause(key: ProblemKey, found: Sequence[Fit], is_brief: bool = False) -> st
             return clause
         levels = _listed([f"{x.about[0]} = {x.level:g}" for x in fixed])
         return f"{clause}. It would be right for {levels}"
+    if is_brief and not all(x.is_common for fit in found for x in fit.route):
+        return None
     offers = {_offer(x): len(x.route) + x.is_scaled for x in found}
     if sum(offers.values()) <= (1 if is_brief else _MOST_CLAUSES):
         return ". Equally, it ".join(offers)

@@ -107,7 +107,9 @@ class _Search:
     def _is_contrived(self, route: Route) -> bool:
         """Whether a problem fits by leaving the domain, or by putting a value out of play."""
         near = self._nearby
-        if any(x.must_be_valid and not near.is_valid((x,)) for x in route):
+        changed = [x for x in route if x.inputs and x.level is None]
+        is_pair = sum(bool(x.inputs) for x in route) > 1
+        if any((is_pair or x.must_be_valid) and not near.is_valid((x,)) for x in changed):
             return True
         # The value is out of play if the student's answers are just as well those of another.
         return any(
@@ -115,8 +117,8 @@ class _Search:
                 self._gives(tuple(_nudged(y) if y is x else y for y in route), name, False, False)
                 for name in self._outputs
             )
-            for x in route
-            if x.inputs and x.level is None and len(x.about) == 1 and near.varying
+            for x in changed
+            if len(x.about) == 1 and near.varying
         )
 
     def _size(self, name: str, values: Any) -> float:

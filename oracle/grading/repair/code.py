@@ -107,6 +107,12 @@ class Code:
         self.computed = {
             x.id for x in targets if isinstance(x, ast.Name) and self.assigned[x.id] == 1
         }
+        #: Those of them whose value is written as a number.
+        self.constants = self.computed & {
+            getattr(x.parent.targets[0], "id", "")
+            for x in self.sites.values()
+            if isinstance(x.node, ast.Constant) and isinstance(x.parent, ast.Assign)
+        }
         #: The variables that nothing reads, which a right program is likely to.
         self.unused = {x for x in self.variables if not self.reads[x]}
 

@@ -64,7 +64,8 @@ def _guesses(site: Site) -> Iterator[tuple[float, str]]:
             forms += [(3.0, sign, name) for sign in "*+-@"] + [(3.4, "@", f"{name}.T")]
             yield from ((3.0, f"{name} @ {x}"), (3.4, f"{name}.T @ {x}"))
             if site.node is getattr(site.statement, "value", None):
-                yield from ((3.0, f"_np.{end}imum({x}, {name})") for end in ("min", "max"))
+                cost = 2.2 if isinstance(node, ast.Name) else 3.0
+                yield from ((cost, f"_np.{end}imum({x}, {name})") for end in ("min", "max"))
         elif len(other.shape) == 1:
             for index in _counters(site):
                 forms += [(3.2, sign, f"{name}[{index}]") for sign in "*+-"]

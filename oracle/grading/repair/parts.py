@@ -43,7 +43,7 @@ def aloofness(code: Code, site: Site) -> float:
         return -0.7  # nobody means to give a value just a second name
     if isinstance(parent, ast.Return | ast.Tuple | ast.Dict | ast.List):
         return 0.7 if node.id in code.computed else 0.2
-    return 0.4 * (node.id in code.computed)
+    return 0.4 * (node.id in code.computed and node.id not in code.constants)
 
 
 def bracketing(site: Site) -> float:

@@ -8,6 +8,8 @@ from oracle.grading.repair.code import Code, Edit, Site
 from oracle.grading.repair.parts import SIGNS, aloofness, callee, takes
 
 _OPPOSITES = {"*": "/", "/": "*", "+": "-", "-": "+"}
+#: A factor within one of these is a factor of the whole.
+_LINEAR = ("max", "min", "maximum", "minimum", "clip", "dot", "sum")
 
 
 def surcharge(code: Code, edit: Edit) -> float:
@@ -15,20 +17,30 @@ def surcharge(code: Code, edit: Edit) -> float:
     if not (site := edit.site) or edit.is_longer:
         return 0.0
     node, new, target = site.node, _new(edit), getattr(site.parent, "targets", [None])[0]
-    if isinstance(node, ast.Constant) and getattr(target, "id", "") in code.computed:
+    if any(map(_cancels, ast.walk(new))):
+        return 2.0
+    is_definition = getattr(target, "id", "") in code.computed
+    if is_definition and isinstance(node, ast.Constant):
         # A named number may be the wrong one, but is seldom meant as a formula or as nothing.
         is_other_number = isinstance(new, ast.Constant) and new.value not in (0, 1)
         return 0.0 if is_other_number or node.value in (0, 1) else 1.2
+    if is_definition and isinstance(new, ast.Name) and isinstance(node, ast.BinOp):
+        return 0.6  # it would leave a mere second name
     if isinstance(node, ast.Tuple) and isinstance(target, ast.Tuple):
-        return 0.8 * code.computed.issuperset(_names(target))  # it would only exchange two names
+        return 0.8 * all(code.assigned[x] == 1 for x in _names(target))  # names change places
     if _wrapping(site, new)[0] not in _OPPOSITES:
         return 0.0
     owner = _inner_function(code, site)
     outer = code.parameters - {x.arg for x in owner.args.args} if owner else set()
     if outer & _names(new) and not outer & _names(owner):
         return 0.6  # the function is complete without the problem's parameters
-    is_whole_call = isinstance(node, ast.Call) and isinstance(site.parent, ast.Assign | ast.Return)
-    return (0.7 if owner else 0.4 * (aloofness(code, site) >= 0)) * is_whole_call
+    # A factor is lost from a product, and seldom from a call that stands alone.
+    call = site
+    while callee(call.parent) in _LINEAR and call.parent in code.sites:
+        call = code.sites[call.parent]
+    if not isinstance(call.node, ast.Call) or isinstance(call.parent, ast.BinOp):
+        return 0.0
+    return 0.7 * bool(owner or aloofness(code, call) >= 0)
 
 
 def moved(code: Code, edit: Edit) -> Iterator[Edit]:
@@ -75,6 +87,11 @@ def _new(edit: Edit) -> Any:
     return ast.parse(edit.splices[0].text, mode="eval").body
 
 
+def _cancels(node: Any) -> bool:
+    is_inverse = isinstance(node, ast.BinOp) and isinstance(node.op, ast.Sub | ast.Div)
+    return is_inverse and ast.dump(node.left) == ast.dump(node.right)
+
+
 def _names(node: Any) -> set[str]:
     return {x.id for x in ast.walk(node) if isinstance(x, ast.Name)}
 
@@ -90,9 +107,8 @@ def _wrapping(site: Site, new: Any) -> tuple[str, list[tuple[str, str]]]:
         return sign, [("", f" {x} ({ast.unparse(new.right)})") for x in signs]
     if isinstance(new, ast.Attribute) and is_old(new.value):
         return "**", [("", f".{new.attr}")]
-    if isinstance(new, ast.Call) and new.args and is_old(new.args[0]):
-        rest = "".join(f", {ast.unparse(x)}" for x in new.args[1:])
-        return "**", [(f"{ast.unparse(new.func)}(", f"{rest})")]
+    if isinstance(new, ast.Call) and len(new.args) == 1 and not new.keywords and is_old(*new.args):
+        return "**", [(f"{ast.unparse(new.func)}(", ")")]
     return "", []
 
 

@@ -40,6 +40,7 @@ _PROBES, _FURTHER, _MOST_FAILED_IN_FULL = 3, 6, 16
 _SLOW, _MOST_SITES = 2000, 600
 _METHOD = re.compile(
     r"\b(for|while|round|grid|linspace|arange)\b|1e-|minimi|solve|root|brent|bisect|newton|quad"
+    r"|odeint|optimi[sz]e|fmin|golden|interp|simpson|trapez|gradient"
 )
 
 
@@ -63,11 +64,19 @@ def repairs(trial: Trial, texts: Sequence[str]) -> list[Repair] | None:
         if not search.run(Code(texts)):
             return None
     found = [search.found[lines] for lines in sorted(search.found)]
-    least = min((x.error for x in found), default=0)
+    if not found:
+        return []
+    least = min(x.error for x in found)
     found = [x for x in found if x.error < _ROUGH or least > _FAR_LESS * x.error]
-    best = [x for x in found if x.cost <= min(y.cost for y in found) + MARGIN]
-    first = best[:1]
-    best.sort(key=lambda x: x.cost + _DOWNSTREAM * (x is not first[0]))
+    cheapest = min(found, key=lambda x: x.cost)
+    # One edit that does the work of two is likely to be making up for them.
+    best = [
+        x
+        for x in found
+        if x.cost + _DOWNSTREAM * (len(x.steps) != len(cheapest.steps)) <= cheapest.cost + MARGIN
+    ]
+    first = best[0]
+    best.sort(key=lambda x: x.cost + _DOWNSTREAM * (x is not first))
     return best[:MOST_LINES] if search.is_provable or len(best) == 1 else []
 
 
@@ -276,10 +285,10 @@ class _Round:
                 runner.charge(formulas.compound_work)
                 self._try_first(formulas.compound(self.bound))
             if tier >= self.bound:
-                return
-        if not self.done and not self.search.found:
-            self._add(guesses(code, [x for x in code.sites.values() if x in known], 2.4))
-            self._try(2.4)
+                break
+        if not self.done and not self.search.found and known:
+            self._add(guesses(code, [x for x in code.sites.values() if x in known], 2.8))
+            self._try(2.8)
 
     def move_the_best(self) -> None:
         """Try the best repair on other lines. Where it works too, the answers cannot choose."""

@@ -100,6 +100,7 @@ class _Block:
                         keeps=not is_before,
                     )
                     if not is_before:
+                        cost += is_idle and not _names(node, ast.Store)  # but for a fresh start
                         yield self._move(
                             cost, [node], first, "at the start of the block", True, True
                         )

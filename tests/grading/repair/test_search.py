@@ -24,6 +24,7 @@ KEYS = {
     "annuity": lambda c, r, n: c * (1 - (1 + r) ** -n) / r,
     "perpetuity": lambda c, r, n: c / r,
     "chain": lambda c, r, n: np.linalg.matrix_power([[1 - r, r], [0.4, 0.6]], n)[0, 1] * c,
+    "scaled": lambda c, r, n: c * np.exp(r) * 252**0.5,
     "constant": lambda c, r, n: 2.0,
 }
 
@@ -109,6 +110,13 @@ def chain(step):
         ),
         ("annuity", "f = lambda c, r, n: c / r", 1, None, None),
         ("perpetuity", perpetuity(until="0.1"), 3, "0.1", "1e-10"),
+        (
+            "annuity",
+            "from math import exp\n" + annuity(update="total += c * exp(-r * t)"),
+            5,
+            "exp(-r * t)",
+            "(1 + r) ** (-t)",
+        ),
         ("chain", chain("law * P"), 6, "law * P", "law @ P"),
         ("chain", chain("law @ P.T"), 6, "P.T", "P"),
     ],
@@ -149,6 +157,27 @@ def test_lines_that_fit_equally_are_both_shown(traced):
     result = traced("perpetuity", source)
     assert [(x.line, x.alternative) for x in result.suspects] == [(2, 0), (3, 1)]
     assert "or line 3" in problem_text(result)
+
+
+def test_a_missing_factor_is_shown_wherever_it_could_stand(traced):
+    source = "def f(c, r, n):\n  x = (1 + r) ** -n\n  w = 1 - x\n  a = w / r\n  return a * 1"
+    assert {x.line for x in traced("annuity", source).suspects} == {3, 4, 5}
+
+
+def test_a_named_number_is_not_blamed_for_its_use(traced):
+    source = "from math import exp\nDAYS = 252\ndef f(c, r, n):\n    return c * exp(r) * DAYS"
+    assert [x.line for x in traced("scaled", source).suspects] == [4]
+
+
+def test_a_change_in_several_places_is_marked_in_all(traced):
+    source = "r = 0.05\ndef worth(c, n):\n    a = c / r\n    return a - a / (1 + r) ** n\n"
+    result = traced("annuity", source + "def f(c, r, n):\n    return worth(c, n)\n")
+    assert [(x.line, x.part, x.alternative) for x in result.suspects] == [(3, "r", 0), (4, "r", 0)]
+
+
+def test_a_variable_that_only_makes_a_term_vanish_is_no_repair(traced):
+    source = "def f(c, r, n):\n    big = 90.0 + c\n    return c / r + r**2 + 0 * big"
+    assert not any("big" in x.repair for x in traced("perpetuity", source).suspects)
 
 
 def test_the_carets_stand_under_the_part(traced):
