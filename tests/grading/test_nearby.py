@@ -146,6 +146,11 @@ def test_a_value_that_only_puts_a_kink_out_of_play_is_not_named(graded):
     assert "in place of" not in graded(case, lambda s, r: s).mistake
 
 
+def test_an_answer_that_settles_early_still_depends_on_the_count(graded):
+    least = min(p["n"] for p in ProblemKey(problem_from(annuity, {"function": "f"})).inputs)
+    assert graded(annuity, lambda r, n: r * min(n, least + 1) ** 3).mistake is None
+
+
 def test_several_outputs_get_one_claim_each(graded):
     sentence = graded(solow, lambda s, g, delta, alpha: (steady(s, 0, delta, alpha)[0], s)).mistake
     assert sentence.count(".") == 2 and "It would be right" not in sentence

@@ -106,7 +106,9 @@ class Nearby:
         """Return a valid input that has one parameter's value from another of the key's inputs."""
         if (example, name) not in self._moved:
             self._moved[example, name], own = None, example.p[name]
-            values = (p[name] for p in self._key.inputs[::-1] if np.shape(p[name]) == np.shape(own))
+            values = [p[name] for p in self._key.inputs[::-1] if np.shape(p[name]) == np.shape(own)]
+            # A path that soon settles shows its dependence on a count only at the least ones.
+            values[:0] = [min(values)] if isinstance(own, int) else []
             for value in islice((x for x in values if not np.array_equal(x, own)), 3):
                 with suppress(OracleError):
                     self._moved[example, name] = self._case.inputs({**example.p, name: value})

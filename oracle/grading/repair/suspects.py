@@ -112,7 +112,18 @@ def _by_line(code: Code, splices: Sequence[Splice]) -> list[Splice]:
             joined[-1] = last._replace(end=x.end, text=last.text + between + x.text)
         else:
             joined.append(x)
-    return joined
+    return [x if x in splices else _whole(code, x) for x in joined]
+
+
+def _whole(code: Code, mark: Splice) -> Splice:
+    """Return the mark widened to the least expression that holds it."""
+    sites = (x for x in code.sites.values() if x.excerpt == mark.excerpt)
+    around = [x for x in sites if x.start <= mark.start and mark.end <= x.end]
+    if not around:
+        return mark
+    site, text = min(around, key=lambda x: len(x.text)), code.texts[mark.excerpt]
+    new = text[site.start : mark.start] + mark.text + text[mark.end : site.end]
+    return Splice(mark.excerpt, site.start, site.end, new)
 
 
 def _before(splices: Sequence[Splice], excerpt: int, offset: int, is_end: int) -> int:

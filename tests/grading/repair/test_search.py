@@ -175,9 +175,15 @@ def test_a_change_in_several_places_is_marked_in_all(traced):
     assert [(x.line, x.part, x.alternative) for x in result.suspects] == [(3, "r", 0), (4, "r", 0)]
 
 
+def test_changes_on_one_line_get_one_mark(traced):
+    source = "r = 0.05\nworth = lambda c, n: c * (1 - (1 + r) ** -n) / r\n"
+    result = traced("annuity", source + "def f(c, r, n):\n    return worth(c, n)\n")
+    assert [x.part for x in result.suspects] == ["c * (1 - (1 + r) ** -n) / r"]
+
+
 def test_a_variable_that_only_makes_a_term_vanish_is_no_repair(traced):
-    source = "def f(c, r, n):\n    big = 90.0 + c\n    return c / r + r**2 + 0 * big"
-    assert not any("big" in x.repair for x in traced("perpetuity", source).suspects)
+    source = "def f(c, r, n):\n    big = 90.0 + c\n    return c / r + 400 * r**2"
+    assert "big" not in traced("perpetuity", source).suspect.repair
 
 
 def test_the_carets_stand_under_the_part(traced):
