@@ -38,6 +38,7 @@ lint: $(VENV)/installed
 generated: $(VENV)/installed
 	$(BIN)/python -m oracle.reporting.listing
 	$(BIN)/oracle errata > reports/errata.md
+	$(BIN)/python scripts/api_pages.py
 
 $(VENV)/installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

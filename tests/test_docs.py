@@ -1,5 +1,7 @@
 """Every example in the manual runs, each page in a scratch folder that holds a copy of examples/.
 
+The walk-through's folder is empty, as its reader's is.
+
 - A `python` block is executed, or run as a doctest if it has prompts.
 - A block whose info string is `LANGUAGE title="PATH"` is written to that file.
 - In a `console` block each `$ oracle`, `$ pytest` or `$ python` line runs. The lines below it must
@@ -12,6 +14,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -50,7 +53,8 @@ def run_console(transcript, cli):
 
 @each_page
 def test_examples_run(page, cli, tmp_path, monkeypatch, without_aliases):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    if page.name != "walk-through.md":
+        shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "manual"}
     for block in MarkdownIt().parse(page.read_text("utf-8")):
@@ -65,7 +69,20 @@ def test_examples_run(page, cli, tmp_path, monkeypatch, without_aliases):
             run_console(block.content, cli)
 
 
+def anchors(page):
+    """Return the names that GitHub gives the page's headings."""
+    tokens, found = MarkdownIt().parse(page.read_text("utf-8")), []
+    for opening, text in pairwise(tokens):
+        if opening.type == "heading_open":
+            name = re.sub(r"[^\w -]", "", text.content.lower()).replace(" ", "-")
+            found.append(f"{name}-1" if name in found else name)
+    return found
+
+
 @each_page
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#\s]+)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    links = re.findall(r"\]\((?!https?:)([^)#\s]*)#?([^)\s]*)\)", page.read_text("utf-8"))
+    places = [(page.parent / (path or page.name), anchor) for path, anchor in links]
+    assert [path for path, _ in places if not path.exists()] == []
+    known = {path: anchors(path) for path in {path for path, anchor in places if anchor}}
+    assert [(path.name, x) for path, x in places if x and x not in known[path]] == []

@@ -47,6 +47,7 @@ class CheckFailed(AssertionError):
     def __init__(self, result: ProblemResult) -> None:
         super().__init__(f"{result.case}\n{problem_text(result)}")
         self.result = result
+        self._shown: list[str] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.result,)
@@ -55,7 +56,9 @@ class CheckFailed(AssertionError):
         """Return what IPython shows in place of a traceback through the oracle's own code."""
         from oracle.reporting.notebook import display_failure
 
-        return display_failure(self.result)
+        if not self._shown:  # IPython asks again for its history, which must display nothing
+            self._shown = display_failure(self.result)
+        return self._shown
 
 
 def check(
