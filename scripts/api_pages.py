@@ -109,7 +109,8 @@ class Entry:
             return "", name if value.__name__ == name else f"{value.__name__} as {name}"
         for package in (self.package, *(x for page in PAGES.values() for x in page), "sympy"):
             module = import_module(package)
-            if name in module.__all__ and getattr(module, name) is value:
+            # Not by identity, since pytest may import a module again for its doctests.
+            if name in module.__all__ and getattr(module, name).__module__ == value.__module__:
                 return package, name
         raise LookupError(f"The example of {self.name} uses {name}, which is not public.")
 

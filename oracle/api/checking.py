@@ -125,9 +125,15 @@ def check(
 
 
 def self_check(examples: str | Path | Kit, names: Mapping[str, Any]) -> None:
-    """Print how the functions and typed answers among `names` do on a kit's stored examples.
+    """Print how a student's functions and typed answers do on a kit's stored examples.
 
-    `examples` is the path of a `self_check.json`, or what `open_kit` returns.
+    Every starter ends with this call.
+
+    Args:
+        examples: The path of a kit's `self_check.json`, or what `open_kit` returns.
+        names: The student's work by name, as `globals()` gives it.
+
+    >>> self_check("self_check.json", globals())  # doctest: +SKIP
     """
     require(isinstance(examples, str | PathLike | Kit), "examples", "the path of a file", examples)
     require(isinstance(names, Mapping), "names", "a dictionary, such as globals()", names)

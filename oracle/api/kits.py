@@ -33,10 +33,16 @@ class Kit:
 
 
 def open_kit(packed: str) -> Kit:
-    """Return the kit in the text `packed`, and write its course files to the working folder.
+    """Return the kit that a starter notebook carries, and write its course files here.
 
-    A starter notebook's first cell has the call, as `KIT = oracle.open_kit("UEsDBBQ...")`. No file
-    is replaced.
+    No file is replaced. `self_check` takes the result, and its `show_numbers(student_id)` prints a
+    student's personal numbers.
+
+    Args:
+        packed: The kit as text. A starter notebook's first cell has it, with this call.
+
+    >>> KIT = open_kit("UEsDBBQ...")  # doctest: +SKIP
+    >>> KIT.show_numbers("ab123")  # doctest: +SKIP
     """
     require(isinstance(packed, str), "packed", "the text in a starter notebook", packed)
     text, files = unpacked(packed)

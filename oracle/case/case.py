@@ -65,7 +65,7 @@ class Case(metaclass=_Declared):
         draw_if: Joint conditions of the drawing range alone.
         also_at: Inputs that verification always tries.
         knife_edges: Special values that a function is graded at, though `draw_if` keeps other
-            inputs away.
+            inputs away, as in `[{r: 1}]`.
         outputs: A list of names that the family offers, and of mappings from a name to a
             description or an `Output`; or one such mapping. It becomes a dict of `Output`s.
         shorthands: Customary names that a typed answer may use without defining them, each with its
@@ -80,12 +80,13 @@ class Case(metaclass=_Declared):
             one on its Euler-equation error.
         closed_form: Whether the answer has one.
         random: Whether the student's function takes `rng`.
-        rtol: The relative tolerance of grading. Unless it is set, grading also forgives a solver's
-            noise.
-        agreement: The relative tolerance within which the routes must agree.
-        examples, trials: How many inputs grading draws, and how many verification does.
+        rtol: The relative tolerance of grading. Unless it is set it is 1e-6, and grading also
+            forgives a solver's noise.
+        agreement: The relative tolerance within which the routes must agree, usually 1e-8.
+        examples, trials: How many inputs grading draws, and how many verification does. In most
+            families, 100 and 20.
         timeout: The seconds that a student's function gets for all its inputs, unless the
-            assignment says.
+            assignment says. In most families, 30.
 
     >>> from oracle.case import positive
     >>> side = positive("side", 2, draw=(1, 5))

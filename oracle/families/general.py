@@ -15,10 +15,29 @@ from oracle.sandbox.signatures import SignatureError, bind
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class TwoRoutes(Case):
-    """`symbolic_route()` derives formulas, or `exact_route(p)` solves at exact values.
+    """A case that you solve in two ways of your own. Each route returns quantities by name.
 
-    `numeric_route(p)` solves again. Each returns quantities by name, and `methods` says in two
-    sentences how they work.
+    Args:
+        symbolic_route: A function of no arguments that derives formulas.
+        exact_route: In place of that, a function of `p` that solves at exact values. Either may
+            return a `Derivation`, whose steps the report shows.
+        numeric_route: A function of `p` that solves again, in floats and by another method.
+        methods: Two sentences for the report, which say how the routes work.
+
+    >>> import oracle
+    >>> from sympy import Eq, solve
+    >>> from oracle.case import positive, unknowns
+    >>> r, [v] = positive("r", 0.05, draw=(0.01, 0.2)), unknowns("v")
+    >>> perpetuity = TwoRoutes(
+    ...     "own.perpetuity",
+    ...     statement="Value a payment of 1 a year for ever, at the rate $r$.",
+    ...     parameters=[r],
+    ...     outputs={"value": "the present value"},
+    ...     symbolic_route=lambda: {"value": solve(Eq(v, (1 + v) / (1 + r)), v)[0]},
+    ...     numeric_route=lambda p: {"value": sum((1 + p.r) ** -t for t in range(1, 3000))},
+    ... )
+    >>> oracle.formula(perpetuity).value
+    1/r
     """
 
     symbolic_route: Callable[[], Mapping[Any, Any] | Derivation] | None = None
@@ -45,9 +64,23 @@ class TwoRoutes(Case):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Reference(Case):
-    """A plain Python function is the key. Nothing checks it, and the report says so.
+    """A case whose key is a plain Python function. Nothing checks it, and the report says so.
 
-    It is called as a student's function is, and returns one value, a tuple or a mapping.
+    Args:
+        function: It is called as a student's function is, and returns one value, a tuple or a
+            mapping.
+
+    >>> import oracle
+    >>> from oracle.case import positive
+    >>> perpetuity = Reference(
+    ...     "own.perpetuity",
+    ...     statement="Value a payment of 1 a year for ever, at the rate $r$.",
+    ...     parameters=[positive("r", 0.05, draw=(0.01, 0.2))],
+    ...     outputs={"value": "the present value"},
+    ...     function=lambda r: 1 / r,
+    ... )
+    >>> oracle.answer(perpetuity)
+    Answer(value=20.0)
     """
 
     function: Callable[..., Any]

@@ -39,9 +39,19 @@ class ImplicitFunction(Case):
     """The one root of an `equation` in one unknown. An input with none, or several, has no answer.
 
     Args:
+        equation: An `Eq`.
         argument: A parameter. The `slope` of the root in it is then an output too.
-        bounds: `(low, high)`, strictly between which the root lies. Each is a number, a formula
-            in the parameters or None. The unknown's declared sign is a bound as well.
+        bounds: `(low, high)`, strictly between which the root lies. Each is a number, a formula in
+            the parameters or None. The unknown's declared sign is a bound as well.
+        choose: The unknown, as a list of one. By default, the equation's only unknown.
+
+    >>> import oracle
+    >>> from sympy import Eq
+    >>> from oracle.case import positive, unknowns
+    >>> p, [q] = positive("p", 4, draw=(1, 5)), unknowns("q", positive=True)
+    >>> supply = ImplicitFunction("own.supply", statement="", equation=Eq(q**2, p), argument=p)
+    >>> oracle.answer(supply)
+    Answer(q=2.0, slope=0.25)
     """
 
     equation: sp.Eq

@@ -19,11 +19,18 @@ _PATIENCE = 8
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Calculus(Questions):
-    """Each output is a formula in SymPy's unevaluated `Derivative`, `Integral`, `Sum` and `Limit`:
+    """Derivatives, integrals, sums and limits.
 
-        outputs={"surplus": Output("the area under demand", Integral(a * q**-b, (q, 1, 2)))}
+    Each output is a formula in SymPy's unevaluated `Derivative`, `Integral`, `Sum` and `Limit`. It
+    may be an `ImmutableMatrix` of them, or an unevaluated `Eq` that asks whether two agree.
 
-    It may be an `ImmutableMatrix` of them, or an unevaluated `Eq` that asks whether two agree.
+    >>> import oracle
+    >>> from sympy import Integral
+    >>> from oracle.case import Output, positive, unknowns
+    >>> a, [x] = positive("a", 3, draw=(1, 5)), unknowns("x")
+    >>> asked = {"area": Output("the area under 2x", Integral(2 * x, (x, 0, a)))}
+    >>> oracle.answer(Calculus("own.area", statement="", outputs=asked))
+    Answer(area=9.0)
     """
 
     symbolic_method = "The rules of differentiation, integration and summation are applied."

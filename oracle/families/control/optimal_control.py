@@ -18,21 +18,35 @@ from oracle.families.control.trajectory import Trajectory
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class OptimalControl(ControlStatement):
-    """Maximise the integral of `reward`, discounted at `discount_rate`.
+    """A dynamic problem in continuous time: maximise the discounted integral of `reward`.
 
-    `law` gives each state's rate of change. The current-value costate is `q`, or `q_k` with
-    several states. Parameters that are named like variables fix a point.
+    The current-value costate is `q`, or `q_k` with several states. Parameters that are named like
+    variables fix a point.
 
     Args:
+        reward: The payoff at an instant. Any unknown in it or in `law` that is no state is a
+            control.
+        law: Each state, with its rate of change.
+        discount_rate: The rate at which the reward is discounted.
+        choose: The order of the controls, which is otherwise alphabetical.
         equilibrium: The value of each price or tax that the agent takes as given.
         start: The states from which the best path is followed.
         time: When that path, or the present-value costate, is read.
         slopes: Derivatives of the steady state, as in `{"dk_drho": (k, rho)}`.
         horizon: When the problem ends, if it does.
-        end: The value that a state must have then. `end_at_least` gives a floor instead, which is
-            zero for a state that is declared positive or nonnegative. Other states are free.
+        end: The value that a state must have at the horizon.
+        end_at_least: A floor on a state's value then. It is zero for a state that is declared
+            positive or nonnegative. Other states are free.
         scrap: What the last states are worth at the horizon. It is discounted like the reward.
         subject_to: The bounds of one control that enters linearly, as `[u >= 0, u <= 1]`.
+
+    >>> import oracle
+    >>> from sympy import log
+    >>> from oracle.case import positive, unknowns
+    >>> rho, (k, c) = positive("rho", 0.05, draw=(0.02, 0.1)), unknowns("k c", positive=True)
+    >>> eating = {"reward": log(c), "law": {k: -c}, "discount_rate": rho, "start": {k: 10}}
+    >>> oracle.formula(OptimalControl("own.cake", statement="", **eating)).c_initial
+    10*rho
     """
 
     def all_topics(self) -> Sequence[MaximumPrinciple]:

@@ -27,6 +27,16 @@ class CommitmentPolicy(Case):
     Outputs are formulas in `rule`, `first_rule` and `steady`; `exists` and `unique` are quantities
     too. The rules may hold only finitely many forecasts. For any other problem, give the exogenous
     variables laws of motion, and use `RationalExpectations` on `problem.recursive()`.
+
+    Args:
+        problem: A quadratic `CommitmentProblem`.
+
+    >>> from oracle.case import Output, between
+    >>> from oracle.solvers import CommitmentProblem, dated
+    >>> beta, (x, z, mu) = between("beta", 0, 1, default=0.9, draw=(0.8, 0.99)), dated("x z mu")
+    >>> problem = CommitmentProblem(-((x - z) ** 2) / 2, beta, [x], expectational={mu: x(+1)})
+    >>> asked = {"slope": Output("the response to news", CommitmentPolicy.rule(mu, z(+1)))}
+    >>> news = CommitmentPolicy("own.news", statement="", problem=problem, outputs=asked)
     """
 
     problem: CommitmentProblem

@@ -40,16 +40,26 @@ from oracle.solvers.dsge.timing import (
 class DynamicEconomy:
     """An optimising agent's `problem`, and the `equations` that close the model.
 
-    Either may be left out. The equations are laws of motion, definitions, prices and policies.
-    `shocks` maps each independent innovation to its standard deviation. `guess` says where to look
-    for the steady state of a variable for which 1 is a bad start, as it is for hours below one.
-    Declare a variable `positive=True` where it is, and date a stock when it is chosen.
+    Either may be left out. Declare a variable `positive=True` where it is, and date a stock when it
+    is chosen.
 
-    `others` are the problems of further agents, such as a firm. `calibrate` maps each constant
-    that is to be found, declared with `unknowns`, to an equation that the steady state must meet.
+    Args:
+        problem: An agent's `RecursiveProblem`.
+        equations: Laws of motion, definitions, prices and policies.
+        shocks: Each independent innovation, with its standard deviation.
+        guess: Where to look for the steady state of a variable for which 1 is a bad start, as it is
+            for hours below one.
+        others: The problems of further agents, such as a firm.
+        calibrate: Each constant that is to be found, declared with `unknowns`, with an equation
+            that the steady state must meet.
+        dated_by_use: The stocks that the statement dates by when they are used. Pages and starters
+            then write the `k` that is chosen today as $k_{t+1}$.
 
-    `dated_by_use` lists the stocks that the statement dates by when they are used. Pages and
-    starters then write the `k` that is chosen today as $k_{t+1}$.
+    >>> from sympy import Eq
+    >>> from oracle.solvers import Et, dated
+    >>> p, d, e = dated("p d e")
+    >>> equations = [Eq(p, 0.9 * Et(p(+1)) + d), Eq(d, 0.5 * d(-1) + e)]
+    >>> economy = DynamicEconomy(equations=equations, shocks={e: 0.1})
     """
 
     problem: RecursiveProblem | None = None

@@ -32,15 +32,29 @@ class RationalExpectations(EconomyStatement):
     `given` or `start` fixes, and otherwise in the steady state.
 
     Args:
+        economy: A `DynamicEconomy`.
         in_terms_of: Outputs that are found first, in order. A typed formula for any later one may
             use them, as in c = k^alpha - delta k.
         in_logs: Whether the first-order solution has positive variables in log deviations.
-        given: A parameter for each dated variable at a point. One dated t+1 has an array, whose
-            entries have the chances `probabilities`.
-        impose: The controls whose conditions are solved there, for the variables in `choose`.
+        given: A parameter for each dated variable at a point. One dated t+1 has an array, with an
+            entry for each outcome.
+        probabilities: An array parameter with the chances of next period's outcomes.
+        impose: The controls whose conditions are solved there.
         names: What a student calls each variable in the `conditions`, as in `{c(+1): "c_next"}`.
         conjecture: Each control as a product of powers of the states, with unknown constants.
         start: The states at which that policy is evaluated, as in `{k(-1): k0, z: z0}`.
+        choose: The variables for which the conditions in `impose` are solved.
+
+    >>> import oracle
+    >>> from sympy import Eq
+    >>> from oracle.case import positive
+    >>> from oracle.families import DynamicEconomy
+    >>> from oracle.solvers import Et, dated
+    >>> d, p = positive("d", 2, draw=(1, 5)), dated("p")
+    >>> economy = DynamicEconomy(equations=[Eq(p, Et(p(+1)) / 2 + d)])
+    >>> share = RationalExpectations("own.p", statement="", economy=economy, outputs=["p_steady"])
+    >>> oracle.answer(share)
+    Answer(p_steady=4.0)
     """
 
     def __post_init__(self) -> None:

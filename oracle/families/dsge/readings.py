@@ -13,7 +13,6 @@ from oracle.solvers.dsge.timing import Dated
 @dataclass(frozen=True)
 class Reading:
     variable: Dated
-    #: What the statement calls the variable, where that is not its own name.
     called: str = field(default="", kw_only=True)
 
     @property
@@ -29,7 +28,17 @@ class Reading:
 
 @dataclass(frozen=True)
 class PolicySlope(Reading):
-    """The slope in a state: a lag such as `k(-1)`, a shock, or a current exogenous variable."""
+    """An output of `RationalExpectations`: a variable's slope in a state, to first order.
+
+    Args:
+        variable: A dated variable.
+        state: A lag such as `k(-1)`, a shock, or a current exogenous variable.
+        called: What the statement calls the variable, where that is not its own name.
+
+    >>> from oracle.solvers import dated
+    >>> c, k = dated("c k")
+    >>> outputs = {"c_k": PolicySlope(c, k(-1))}
+    """
 
     state: Dated
 
@@ -54,7 +63,18 @@ class PolicySlope(Reading):
 
 @dataclass(frozen=True)
 class ImpulseResponse(Reading):
-    """The deviation `period` periods after one standard deviation of `shock`, or of the first."""
+    """An output of `RationalExpectations`: the response to a shock of one standard deviation.
+
+    Args:
+        variable: A dated variable.
+        period: How many periods after the shock. The impact is period 0.
+        shock: The innovation. By default, the economy's first.
+        called: What the statement calls the variable, where that is not its own name.
+
+    >>> from oracle.solvers import dated
+    >>> c, e = dated("c e")
+    >>> outputs = {"c_after_a_year": ImpulseResponse(c, period=4, shock=e)}
+    """
 
     period: int
     shock: Dated | None = None
@@ -85,7 +105,15 @@ class ImpulseResponse(Reading):
 
 @dataclass(frozen=True)
 class StandardDeviation(Reading):
-    """A variable's unconditional standard deviation."""
+    """An output of `RationalExpectations`: a variable's unconditional standard deviation.
+
+    Args:
+        variable: A dated variable.
+        called: What the statement calls the variable, where that is not its own name.
+
+    >>> from oracle.solvers import dated
+    >>> outputs = {"volatility": StandardDeviation(dated("y"), called="output")}
+    """
 
     def about(self, in_logs: bool) -> str:
         return f"the standard deviation of {'log ' if in_logs else ''}{self.name}"

@@ -44,6 +44,15 @@ class Eigenproblem(Case):
     """`matrix` is a list of rows or an `array` parameter.
 
     It offers the eigenvalues, trace and determinant, and also the discriminant and eigenpairs.
+
+    Args:
+        matrix: A list of rows, or an array parameter.
+
+    >>> import oracle
+    >>> from oracle.case import positive
+    >>> a = positive("a", 2, draw=(2, 5))
+    >>> oracle.answer(Eigenproblem("own.roots", statement="", matrix=[[a, 1], [0, 1]])).trace
+    3.0
     """
 
     matrix: Any

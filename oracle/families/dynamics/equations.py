@@ -43,22 +43,14 @@ class DynamicEquation(Topical):
     `outputs={"steady_states": ["slope", "verdict"]}` lists what is told of each steady state.
     """
 
-    #: Each state, with its next value or its rate of change.
     law: Mapping[sp.Symbol, Any]
-    #: Equations for any further unknowns in `law`. A mapping names several readings of them: each
-    #: question is then answered under each, with the reading's name appended.
     where: Sequence[sp.Eq] | Mapping[str, Sequence[sp.Eq]] = ()
-    #: The initial state at the date `since`, and the parameter that is the time.
     start: Mapping[sp.Symbol, Any] = field(default_factory=dict)
     since: Any = 0
     time: sp.Symbol | None = None
-    #: The steady state to study, where the problem names one.
     at: Mapping[sp.Symbol, Any] = field(default_factory=dict)
-    #: For each state, the range in which functions of it are compared.
     over: Mapping[sp.Symbol, Any] = field(default_factory=dict)
-    #: Whether repeated eigenvalues, or ones on the boundary of stability, may be drawn.
     borderline: bool = False
-    #: "cobweb", "time path", "phase line" or "phase portrait".
     drawing: str | None = None
 
     clock: ClassVar[Clock]
@@ -169,7 +161,29 @@ class DynamicEquation(Topical):
 
 
 class DifferenceEquation(DynamicEquation):
-    """`law` gives each state's value in the next period."""
+    """A law of motion in discrete time, with its paths, steady states and stability.
+
+    Args:
+        law: Each state, with its value in the next period.
+        where: Equations for further unknowns in `law`, such as a wage. They may leave the law
+            implicit. A mapping names several readings, and each output then ends in a reading's
+            name.
+        start, since: The initial state, and its date.
+        time: The parameter that is the time.
+        at: The steady state to study, where the problem names one.
+        over: For each state, the range in which functions of it are compared.
+        borderline: Whether repeated eigenvalues, or ones on the boundary of stability, may be
+            drawn.
+        drawing: The figure: "cobweb", "time path", "phase line" or "phase portrait".
+
+    >>> import oracle
+    >>> from oracle.case import positive, unknowns
+    >>> a, [x] = positive("a", 3, draw=(1, 5)), unknowns("x")
+    >>> law = {x: x / 2 + a}
+    >>> case = DifferenceEquation("own.linear", statement="", law=law, outputs=["x_steady"])
+    >>> oracle.answer(case)
+    Answer(x_steady=6.0)
+    """
 
     clock = Clock.DISCRETE
     symbolic_method = "The map is solved and linearised exactly."
@@ -177,7 +191,29 @@ class DifferenceEquation(DynamicEquation):
 
 
 class DifferentialEquation(DynamicEquation):
-    """`law` gives each state's rate of change."""
+    """A law of motion in continuous time, with its paths, steady states and stability.
+
+    Args:
+        law: Each state, with its rate of change.
+        where: Equations for further unknowns in `law`, such as a wage. They may leave the law
+            implicit. A mapping names several readings, and each output then ends in a reading's
+            name.
+        start, since: The initial state, and its date.
+        time: The parameter that is the time.
+        at: The steady state to study, where the problem names one.
+        over: For each state, the range in which functions of it are compared.
+        borderline: Whether repeated eigenvalues, or ones on the boundary of stability, may be
+            drawn.
+        drawing: The figure: "cobweb", "time path", "phase line" or "phase portrait".
+
+    >>> import oracle
+    >>> from oracle.case import positive, unknowns
+    >>> a, [x] = positive("a", 3, draw=(1, 5)), unknowns("x")
+    >>> law = {x: a - x / 2}
+    >>> case = DifferentialEquation("own.linear", statement="", law=law, outputs=["x_steady"])
+    >>> oracle.answer(case)
+    Answer(x_steady=6.0)
+    """
 
     clock = Clock.CONTINUOUS
     symbolic_method = "The equation is solved and linearised exactly."

@@ -47,9 +47,20 @@ _OUTPUTS = {
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Definiteness(Case):
-    """`matrix` is a SymPy matrix in the parameters, or an array parameter of any size.
+    """The `eigenvalues` and the `definiteness` of a symmetric matrix.
 
     Further quantities are the leading `minors`, and `minors_agree`: whether they settle the matter.
+
+    Args:
+        matrix: A SymPy matrix in the parameters, or a symmetric array parameter of any size.
+
+    >>> import oracle
+    >>> from sympy import Matrix
+    >>> from oracle.case import positive
+    >>> a = positive("a", 2, draw=(0.2, 3))
+    >>> form = Definiteness("own.form", statement="", matrix=Matrix([[a, 1], [1, a]]))
+    >>> oracle.answer(form).definiteness
+    'positive definite'
     """
 
     matrix: sp.MatrixBase | ArrayParameter

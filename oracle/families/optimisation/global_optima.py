@@ -37,7 +37,24 @@ _WITNESSES = {
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class GlobalOptima(StationaryPoints):
-    """The outputs are `outcome`, `optimisers` and `optimum`, and `points` if that is asked."""
+    """Every global optimum of a problem, or why there is none.
+
+    The outputs are `outcome`, `optimisers` and `optimum`, and `points` if that is asked.
+
+    Args:
+        maximise, minimise: The objective. Give one of the two.
+        subject_to: Inequalities, and equations written as `Eq(left, right)`. An unknown declared
+            nonnegative may rest at zero, and one declared positive may not.
+        choose: The order of the unknowns, which is otherwise alphabetical.
+        objective, single: Inherited from `StationaryPoints`. Here, state the goal with `maximise`
+            or `minimise`.
+
+    >>> import oracle
+    >>> from oracle.case import positive, unknowns
+    >>> a, [x] = positive("a", 3, draw=(1, 5)), unknowns("x")
+    >>> oracle.answer(GlobalOptima("own.cubic", statement="", maximise=x**3 - a * x)).outcome
+    'unbounded'
+    """
 
     usual_facts = ("value", "multipliers")
 

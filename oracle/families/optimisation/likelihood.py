@@ -25,7 +25,23 @@ _NUDGE = 1e-3
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class MaximumLikelihood(Case):
-    """The values of `choose` that make `sample` most likely under `density` in `observation`."""
+    """The estimates that make a sample most likely.
+
+    Args:
+        density: The density of one draw. The draws are independent.
+        observation: The symbol that stands for a draw in it.
+        choose: The unknowns to estimate, which are the outputs.
+        sample: An array parameter that holds the draws.
+
+    >>> import oracle
+    >>> from sympy import exp
+    >>> from oracle.case import array, unknowns
+    >>> x, rate = unknowns("x rate", positive=True)
+    >>> waits = array("waits", [1, 2, 3], draw=(0.1, 5), entries="positive")
+    >>> law = {"density": rate * exp(-rate * x), "observation": x, "choose": [rate]}
+    >>> oracle.answer(MaximumLikelihood("own.waits", statement="", sample=waits, **law))
+    Answer(rate=0.5)
+    """
 
     density: sp.Expr
     observation: sp.Symbol

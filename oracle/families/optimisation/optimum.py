@@ -37,6 +37,28 @@ class ConstrainedOptimum(OptimumQuestion):
     Its quantities are the unknowns, `value`, `multiplier` (or `multiplier_1`, ...) and, for an
     inequality, `binds` (or `binds_1`, ...). `slopes`, `thresholds`, `conditions` and
     `alternatives` name more. A problem in arrays has its unknowns, `value` and multipliers.
+
+    Args:
+        maximise, minimise: The objective. Give one of the two.
+        subject_to: Inequalities, and equations written as `Eq(left, right)`. An unknown declared
+            nonnegative may rest at zero, and one declared positive may not.
+        choose: The order of the unknowns, which is otherwise alphabetical.
+        slopes: Comparative statics, as in `{"dx_dp": (x, p)}`, of an unknown, of "value", or of
+            "lagrangian" with the choice held fixed.
+        thresholds: As in `{"m_hat": (m, y)}`: the `m` at which `y >= 0`, or a stated inequality,
+            starts to bind. `m_hat_binds` is then "below" or "above".
+        conditions: As in `{"foc": [x, y]}`: the first-order conditions, to be typed as equations.
+            Listing only some of the objective's unknowns gives the conditions that tie just those,
+            with no multiplier, such as an Euler equation.
+        alternatives: As in `{"tax": {"subject_to": [...]}}`: a changed problem, whose quantities
+            end in `_tax`. They are NaN where `exists_tax` is false.
+
+    >>> import oracle
+    >>> from oracle.case import positive, unknowns
+    >>> m, (x, y) = positive("m", 8, draw=(1, 20)), unknowns("x y", positive=True)
+    >>> best = ConstrainedOptimum("own.xy", statement="", maximise=x * y, subject_to=[x + y <= m])
+    >>> oracle.answer(best)
+    Answer(x=4.0, y=4.0, multiplier=4.0, value=16.0)
     """
 
     symbolic_method = (

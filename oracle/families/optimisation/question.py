@@ -17,18 +17,11 @@ from oracle.solvers.optimisation.lagrange_points import Point
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class OptimumQuestion(Problem):
-    """The fields of `ConstrainedOptimum`, and what its parts share."""
+    """The fields of `ConstrainedOptimum`, which documents them, and what its parts share."""
 
-    #: `{"dn_dw": (n, w)}`: a quantity's derivative. That of "lagrangian" holds the choice fixed.
     slopes: Mapping[str, tuple[Any, sp.Symbol]] = field(default_factory=dict)
-    #: `{"w_hat": (w, e)}`: the w at which e >= 0, or a stated inequality, starts to bind.
-    #: `w_hat_binds` is then "below" or "above".
     thresholds: Mapping[str, tuple[sp.Symbol, Any]] = field(default_factory=dict)
-    #: `{"conditions": [c, d, l]}`: the Kuhn-Tucker equations, for the objective's unknowns. For
-    #: fewer unknowns, as in `{"euler": [c, d]}`, those that tie just them, without multipliers.
     conditions: Mapping[str, Sequence[sp.Symbol]] = field(default_factory=dict)
-    #: `{"tax": {"subject_to": [...]}}`: a changed problem, whose quantities end in `_tax`. They are
-    #: NaN where `exists_tax` is false.
     alternatives: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:

@@ -53,11 +53,27 @@ SWAPPED_RULE = "You use the sign rule of a minimum for a maximum, or the other w
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class StationaryPoints(Problem):
-    """Every point at which the Lagrangian of `objective` is stationary, as the output `points`.
+    """Every point at which a problem's Lagrangian is stationary, as the output `points`.
 
     Each point lists the unknowns and then its facts, as in `outputs={"points": ["verdict"]}`.
-    Where there is a `single` point, each of these is an output of its own. Inequalities need
-    `maximise` or `minimise` for `objective`.
+
+    Args:
+        maximise, minimise: The objective. Give one of the two.
+        objective: In place of those two, a function that is neither maximised nor minimised. It
+            takes no inequalities.
+        subject_to: Inequalities, and equations written as `Eq(left, right)`. An unknown declared
+            nonnegative may rest at zero, and one declared positive may not.
+        choose: The order of the unknowns, which is otherwise alphabetical.
+        single: Whether there is one stationary point. Each unknown and each fact is then an output
+            of its own.
+
+    >>> import oracle
+    >>> from oracle.case import positive, unknowns
+    >>> a, [x] = positive("a", 3, draw=(1, 5)), unknowns("x")
+    >>> asked = {"points": ["verdict"]}
+    >>> cubic = StationaryPoints("own.cubic", statement="", objective=x**3 - a * x, outputs=asked)
+    >>> [(round(point.x, 9), point.verdict) for point in oracle.answer(cubic).points]
+    [(-1.0, 'maximum'), (1.0, 'minimum')]
     """
 
     objective: Any = None

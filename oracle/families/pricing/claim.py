@@ -47,13 +47,25 @@ class ContingentClaim(Case):
 
     The quantities are "price" and the model's other measures, such as "delta" or "phi". With a
     mapping of payoffs, such as {"call": ...}, they are "call", "delta_call" and so on.
+
+    Args:
+        payoff: A formula, which may use `Max`, `Min`, `Abs`, `Heaviside` and `Piecewise`, or a
+            mapping of them. A `Claim` in the mapping has a model of its own.
+        market: A `Market` or a `Tree`. By default, `Market(S, r, sigma, T)`.
+        american: Whether it may be exercised early, which needs a tree.
+        exact_route, numeric_route: Two functions of `p` that give further quantities, as in
+            `TwoRoutes`.
+
+    >>> import oracle
+    >>> from oracle.families.pricing import S_T
+    >>> square = ContingentClaim("own.square", statement="", payoff=S_T**2)
+    >>> round(oracle.answer(square, S=10, r=0, sigma=0.2, T=1).price, 4)
+    104.0811
     """
 
     payoff: Any
-    #: By default, a share at `S` with no dividends, in the usual `r`, `sigma` and `T`.
     market: Market | Tree | None = None
     american: bool = False
-    #: Further quantities that are no measures of a claim, by two routes as in `TwoRoutes`.
     exact_route: Callable[[Values], Mapping[str, Any]] | None = None
     numeric_route: Callable[[Values], Mapping[str, Any]] | None = None
 

@@ -60,16 +60,28 @@ _WRONG_DATES: _Changes = {
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Forward(Case):
-    """The delivery price at which a forward contract costs nothing today."""
+    """The delivery price at which a forward contract costs nothing today.
+
+    Args:
+        spot, rate, delivery: Today's price, the continuously compounded rate, and the date.
+        dividend_yield: A continuous yield. A foreign interest rate is one too, and a proportional
+            storage charge is a negative one.
+        storage: Today's value of the bills for storage.
+        dividend_times, dividends: Cash dividends: an array parameter of dates, and one amount or an
+            array of them. Those after delivery do not count.
+
+    >>> import oracle
+    >>> from oracle.families.pricing import S, T, r
+    >>> gold = Forward("own.gold", statement="", spot=S, rate=r, delivery=T)
+    >>> oracle.formula(gold).forward
+    S*exp(T*r)
+    """
 
     spot: Any
     rate: Any
     delivery: Any
-    #: A foreign interest rate is a yield too, and a proportional storage charge is a negative one.
     dividend_yield: Any = 0
-    #: Today's value of the bills for storage.
     storage: Any = 0
-    #: Cash dividends: an array parameter of dates, and one amount or an array of them.
     dividend_times: ArrayParameter | None = None
     dividends: Any = 0
 

@@ -32,9 +32,21 @@ class Asset(NamedTuple):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class StaticReplication(Case):
-    """The quantities are the "price" of `payoff`, and "units_NAME" of each asset that copy it.
+    """The price of a payoff, from quoted assets that copy it.
 
-    Payoffs are polynomials in `S_T` between their kinks and jumps.
+    The quantities are "price", and "units_NAME" of each asset. Payoffs are polynomials in `S_T`
+    between their kinks and jumps.
+
+    Args:
+        payoff: A formula in `S_T`.
+        assets: Each quoted `oracle.families.pricing.Asset`, by name.
+
+    >>> import oracle
+    >>> from oracle.families.pricing import S_T, Asset, K, S
+    >>> assets = {"share": Asset(S, S_T), "bond": Asset(0.9, 1)}
+    >>> forward = StaticReplication("own.forward", statement="", payoff=S_T - K, assets=assets)
+    >>> oracle.answer(forward, S=100, K=100).price
+    10.0
     """
 
     payoff: Any

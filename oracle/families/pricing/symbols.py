@@ -18,9 +18,9 @@ T = positive("T", 0.83, draw=(0.1, 3), about="the years to expiry")
 
 #: The share's price when the claim is exercised.
 S_T = sp.Symbol("S_T", positive=True)
-#: Its lowest and highest price, and its geometric average, watched continuously until then.
-S_min, S_max, S_geometric = sp.symbols("S_min S_max S_geometric", positive=True)
-#: Its arithmetic average, on a tree. There all four are of the dates from today on.
+#: The share's geometric average, highest and lowest price, watched continuously until exercise.
+S_geometric, S_max, S_min = sp.symbols("S_geometric S_max S_min", positive=True)
+#: The share's arithmetic average, on a tree. There averages and extremes are of dates from 0 on.
 S_average = sp.Symbol("S_average", positive=True)
 
 

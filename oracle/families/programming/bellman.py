@@ -37,29 +37,38 @@ _CONTINUOUS = (Stopping, FiniteStopping, InteriorPolicy)
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Bellman(BellmanProblem):
-    """V(x) = max reward + discount V(x'), where `law` maps each state x to x'.
+    """A dynamic programme in discrete time: V(x) = max reward + discount V(x').
 
     Args:
-        shocks: The law of each shock: a `MarkovChain`, an `AR1`, or an `IID`. In the law of
-            motion, an unknown named `z_next` is the shock `z` that is drawn after the choice.
+        reward: One period's payoff. Any unknown in it or in `law` that is no state is a control.
+        law: Each state, with its value in the next period.
+        discount: The discount factor.
+        choose: The order of the controls, which is otherwise alphabetical.
+        shocks: The law of each shock: a `MarkovChain`, an `AR1`, or an `IID`. In the law of motion,
+            an unknown named `z_next` is the shock `z` that is drawn after the choice.
         subject_to: Inequalities that may bind. An unknown named `x_next` is the next state.
-        accept, separation: What an accepted offer pays in each period, and the chance that it
-            then ends. `reward` is that of rejecting, and there is no `law`.
+        accept, separation: What an accepted offer pays in each period, and the chance that it then
+            ends. `reward` is that of rejecting, and there is no `law`.
         stop: In place of `accept`, what an accepted offer pays once.
-        endowment, assets: What is consumed, as `{c: d}`; and by the name of its price, each
-            asset's dividend, or an `Asset` that matures. There is no `law`.
+        endowment, assets: What is consumed, as `{c: d}`; and by the name of its price, each asset's
+            dividend, or an `Asset` that matures. There is no `law`.
         growth: For a parameter `d` in those, the factor by which the next shock multiplies it.
         conjecture: A form with unknown constants to verify, for the value or a choice, as in
             `{"value": E + F * log(k)}` or `{c: mu * k**alpha}`. Else the usual ones are tried.
         forward: A ratio in which to solve the Euler equation forward.
-        over: For the state, the range on which whole functions are compared.
-        horizon: The last date at which a choice is made, from the stock `start` at date 0.
+        over: The range on which whole functions are compared, as in `{k: (low, high)}`. By default,
+            half to one and a half times the steady state.
+        horizon: The last date at which a choice is made.
         scrap: The value of the stock that is left, in the utility of the date after the last.
         shape: With a whole number for `horizon`: each value function is linear in this.
         grid: A function of `p` and the steady state, for a prescribed value iteration. It runs to
-            convergence, or for so many `sweeps`, or back from the `horizon`.
-        quantities: Further quantities by name: a function of `p` and `plan(stock, horizon)`, or,
-            with a grid, of `p`, the grid and a list of its solutions.
+            convergence, or back from the `horizon`.
+        quantities: A function that returns further quantities by name. It takes `p` and
+            `plan(stock, horizon)`, whose result has `states` and `controls` with a row for each
+            date. With a grid it takes `p`, the grid and a list of `GridSolution`s.
+        start: The stock at date 0 of a finite plan. By default it is the state itself if that is a
+            parameter, and else 1.
+        sweeps: How many times the prescribed iteration runs, where it stops before it converges.
 
     >>> import oracle
     >>> from oracle.case import between, positive, unknowns

@@ -86,8 +86,10 @@ class AR1:
     """The process z' = mu + rho z + sigma eps, as the chain with which the exercise replaces it.
 
     Args:
+        rho, sigma, mu: The persistence, the innovation's standard deviation, and the constant.
         states: How many values the chain has. They are named 0, 1, 2, ... from the lowest.
-        method: "rouwenhorst", or "tauchen" with values up to `width` deviations from the mean.
+        method: "rouwenhorst" or "tauchen".
+        width: How many standard deviations from the mean Tauchen's values reach.
 
     >>> AR1(0.9, 0.1, states=3).names
     ['0', '1', '2']
@@ -186,7 +188,11 @@ class IID:
 
 @dataclass(frozen=True)
 class Asset:
-    """A claim to `pays` at the one date that is `maturity` periods ahead.
+    """A claim that pays once, at a later date, for the `assets` of a `Bellman` problem.
+
+    Args:
+        pays: The payment, as a formula in that date's shocks.
+        maturity: How many periods ahead that date is.
 
     >>> bond = Asset(pays=1, maturity=1)
     """

@@ -14,11 +14,8 @@ from oracle.solvers.stochastic.step_sums import FloatStepSums, StepSums
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class _AskedOnce(Case):
-    #: Returns the quantities by name. In its `p`, arrays are NumPy arrays on either route.
     quantities: Callable[[Any, Values], Mapping[str, Any]]
-    #: Whether `quantities` also works on symbols, and so gives formulas.
     in_symbols: bool = False
-    #: The steps to show in the report, from the same arguments as `quantities`.
     working: Callable[[Any, Values], Sequence[Step]] | None = None
 
     exact_tool: ClassVar[Any]
@@ -77,9 +74,23 @@ class _AtomsAsEvents(ProjectionSpace):
 class FiniteProbability(_AskedOnce):
     """Sigma-algebras, conditional means and changes of measure on finitely many outcomes.
 
-    `quantities(Space, p)` builds a `FiniteSpace` with the class that it is handed, and asks it:
+    Args:
+        quantities: A function of the class `FiniteSpace` and of `p`, which returns the quantities
+            by name. It runs once on exact numbers and once on floats. Arrays in `p` are NumPy's.
+        in_symbols: Whether `quantities` also works on symbols, and so gives formulas.
+        working: A function of the same arguments, which returns the `Step`s that the report shows.
 
-        quantities=lambda Space, p: {"mean": Space(p.probabilities).mean(p.payoffs)}
+    >>> import oracle
+    >>> from oracle.case import array
+    >>> bet = FiniteProbability(
+    ...     "own.bet",
+    ...     statement="A fair coin decides which of two prizes is paid. Find the mean.",
+    ...     parameters=[array("prizes", [2, 6], draw=(0, 9))],
+    ...     quantities=lambda Space, p: {"mean": Space([0.5, 0.5]).mean(p.prizes)},
+    ...     outputs={"mean": "the mean prize"},
+    ... )
+    >>> oracle.answer(bet)
+    Answer(mean=4.0)
     """
 
     symbolic_method = "Outcomes are grouped into atoms, and averaged in exact arithmetic."
@@ -108,9 +119,23 @@ class _NoiseScaledByTime(FloatStepSums):
 class SampledPath(_AskedOnce):
     """Itô integrals of step functions on a given path, and moments of sums over a partition.
 
-    `quantities(sums, p)` is handed a `StepSums`:
+    Args:
+        quantities: A function of a `StepSums` and of `p`, which returns the quantities by name. It
+            runs once on exact numbers and once on floats. Arrays in `p` are NumPy's.
+        in_symbols: Whether `quantities` also works on symbols, and so gives formulas.
+        working: A function of the same arguments, which returns the `Step`s that the report shows.
 
-        quantities=lambda sums, p: {"gain": sums.integral(p.holdings, p.prices)}
+    >>> import oracle
+    >>> from oracle.case import array
+    >>> trading = SampledPath(
+    ...     "own.trading",
+    ...     statement="Find the gain from holding one share, and then two.",
+    ...     parameters=[array("prices", [10, 12, 15], draw=(5, 20))],
+    ...     quantities=lambda sums, p: {"gain": sums.integral([1, 2], p.prices)},
+    ...     outputs={"gain": "the total gain"},
+    ... )
+    >>> oracle.answer(trading)
+    Answer(gain=8.0)
     """
 
     symbolic_method = "The terms of each sum, or their moments, are added exactly."

@@ -33,19 +33,30 @@ from oracle.solvers.stochastic.processes import (
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class ItoCalculus(Questions):
-    """Each output is a formula in `Mean`, `Variance`, `Covariance`, `Probability`, `Value`,
-    `Drift` and `Diffusion`, asked of `W(t)` or of an `ItoProcess`:
+    """Moments, probabilities and differentials of Itô processes.
 
-        S = ItoProcess("S", S0, drift=lambda t, S: mu * S, diffusion=lambda t, S: sigma * S)
-        outputs={"forecast": Output("E[S(t)^2 | S(s) = x]", Mean(S(t) ** 2, given={S(s): x}))}
+    Each output is a formula in `Mean`, `Variance`, `Covariance`, `Probability`, `Value`, `Drift`
+    and `Diffusion`, asked of `W(t)` or of an `ItoProcess`. A question may hold
+    `Integral(r(u), (u, 0, T))`, and a drift may hold another process. `requires={s < t: ...}` puts
+    the dates in order.
 
-    A question may hold `Integral(r(u), (u, 0, T))`, and a drift may hold another process.
-    `requires={s < t: ...}` puts the dates in order. Any process has a `Drift` and a `Diffusion`.
-    Moments and probabilities need it, or its logarithm, to have a linear equation, or need it to
-    be an integral of a function of W. Powers of a CIR process have moments too.
+    Any process has a `Drift` and a `Diffusion`. Moments and probabilities need it, or its
+    logarithm, to have a linear equation, or need it to be an integral of a function of W. Powers of
+    a CIR process have moments too.
+
+    Args:
+        numeric_route: A function of `p` that finds some of the outputs numerically, in place of
+            quadrature over paths.
+
+    >>> import oracle
+    >>> from oracle.case import Output, positive
+    >>> from oracle.solvers.stochastic import Mean, W
+    >>> t = positive("t", 2, draw=(1, 4))
+    >>> asked = {"moment": Output("the fourth moment", Mean(W(t) ** 4))}
+    >>> oracle.formula(ItoCalculus("own.moment", statement="", outputs=asked)).moment
+    3*t**2
     """
 
-    #: Finds some of the outputs numerically, in place of quadrature over paths.
     numeric_route: Callable[[Values], Mapping[str, Any]] | None = None
 
     symbolic_method = "Itô's formula solves each equation, and Gaussian moments are found exactly."

@@ -60,7 +60,30 @@ class _Simulation(Case):
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Simulator(_Simulation, TwoRoutes):
-    """Two routes of one's own, each of which gives the fields of a `Sample` output's law."""
+    """Two routes of one's own, each of which gives the fields of a `Sample` output's law.
+
+    Args:
+        symbolic_route: A function of no arguments that derives formulas.
+        exact_route: In place of that, a function of `p` that solves at exact values. Either may
+            return a `Derivation`, whose steps the report shows.
+        numeric_route: A function of `p` that solves again, in floats and by another method.
+        methods: Two sentences for the report, which say how the routes work.
+
+    >>> import oracle
+    >>> from scipy.stats import norm
+    >>> from oracle.case import Output, Sample, integer, positive
+    >>> from oracle.solvers.stochastic.laws import ChiSquares
+    >>> squares = Simulator(
+    ...     "own.squares",
+    ...     statement="Draw `n_paths` values of $W_T^2$.",
+    ...     parameters=[positive("T", 2, draw=(1, 3)), integer("n_paths", 1000, draw=[1000])],
+    ...     exact_route=lambda p: {"draws": {"weights": [p.T]}},
+    ...     numeric_route=lambda p: {"draws": {"weights": [norm(scale=p.T**0.5).moment(2)]}},
+    ...     outputs={"draws": Output("the squares", kind=Sample(ChiSquares, "a vector"))},
+    ... )
+    >>> oracle.answer(squares).draws.variance
+    8.0
+    """
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -69,6 +92,20 @@ class PathSimulator(_Simulation):
 
     The process, or its logarithm, must have a linear equation with constant coefficients, as
     Brownian, geometric Brownian and Ornstein–Uhlenbeck processes do.
+
+    Args:
+        process: An `ItoProcess`.
+        horizon: The last date.
+        n_steps: The number of steps. The case also lists a parameter named `n_paths`.
+
+    >>> from oracle.case import integer, positive
+    >>> from oracle.solvers.stochastic import ItoProcess
+    >>> T, n_paths = positive("T", 2, draw=(1, 3)), integer("n_paths", 10_000, draw=[10_000])
+    >>> rate = ItoProcess("r", 0.01, drift=lambda t, r: 0.05 - r, diffusion=lambda t, r: 0.02)
+    >>> steps = {"process": rate, "horizon": T, "n_steps": 8}
+    >>> paths = PathSimulator("own.rate", statement="", parameters=[T, n_paths], **steps)
+    >>> list(paths.outputs)
+    ['paths']
     """
 
     process: ItoProcess

@@ -13,7 +13,7 @@ class Agent:
     """One who picks the unknowns in `choose`, and takes every other as given.
 
     Args:
-        maximise: The objective. Give this or `minimise`.
+        maximise, minimise: The objective. Give one of the two.
         choose: The agent's own unknowns. One declared nonnegative may rest at zero.
         subject_to: Equations and inequalities, such as a budget.
         moves: The agent's turn. One who moves earlier foresees how all later ones respond.
