@@ -1,4 +1,4 @@
-"""Writes docs/api, a page for each public package, from the docstrings of its names."""
+"""Writes a page for each public package from its docstrings, to docs/api or a given folder."""
 
 import ast
 import builtins
@@ -109,8 +109,7 @@ class Entry:
             return "", name if value.__name__ == name else f"{value.__name__} as {name}"
         for package in (self.package, *(x for page in PAGES.values() for x in page), "sympy"):
             module = import_module(package)
-            # Not by identity, since pytest may import a module again for its doctests.
-            if name in module.__all__ and getattr(module, name).__module__ == value.__module__:
+            if name in module.__all__ and getattr(module, name) is value:
                 return package, name
         raise LookupError(f"The example of {self.name} uses {name}, which is not public.")
 
@@ -213,5 +212,6 @@ def _free_names(code: ast.AST) -> set[str]:
 
 
 if __name__ == "__main__":
+    folder = Path(sys.argv[1]) if sys.argv[1:] else FOLDER
     for page_name in PAGES:
-        (FOLDER / f"{page_name}.md").write_text(page(page_name), encoding="utf-8")
+        (folder / f"{page_name}.md").write_text(page(page_name), encoding="utf-8")

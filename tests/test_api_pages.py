@@ -1,6 +1,8 @@
 """The pages in docs/api. Their examples run as the package's doctests."""
 
 import runpy
+import subprocess
+import sys
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -16,9 +18,14 @@ def test_every_public_name_gives_its_arguments_and_an_example(package):
     assert [name for name, meaning in api.constants(package).items() if not meaning] == []
 
 
-@pytest.mark.parametrize("name", api.PAGES)
-def test_page_is_not_stale(name):
-    assert (api.FOLDER / f"{name}.md").read_text("utf-8") == api.page(name), "Run `make generated`."
+def test_pages_are_not_stale(tmp_path):
+    # In this process, collecting doctests may have imported a class twice.
+    subprocess.run([sys.executable, SCRIPT, tmp_path], check=True)
+    kept, fresh = (
+        {page.name: page.read_text("utf-8") for page in folder.iterdir()}
+        for folder in (api.FOLDER, tmp_path)
+    )
+    assert kept == fresh, "Run `make generated`."
 
 
 def test_a_missing_argument_and_a_missing_example_are_noticed():

@@ -41,9 +41,9 @@ DIAGONAL = "These are the diagonal entries, which are the eigenvalues only of a 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Eigenproblem(Case):
-    """`matrix` is a list of rows or an `array` parameter.
+    """The eigenvalues, trace and determinant of a matrix, and if asked its eigenpairs.
 
-    It offers the eigenvalues, trace and determinant, and also the discriminant and eigenpairs.
+    A matrix with two rows also has a `discriminant`.
 
     Args:
         matrix: A list of rows, or an array parameter.
