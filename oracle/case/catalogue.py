@@ -77,7 +77,7 @@ class Catalogue:
             self._load()
         cases = [self._only(name) for name in self._cases if fnmatchcase(name, pattern)]
         if not cases and pattern != "*":
-            raise OracleError(f'No case matches "{pattern}".{suggestion(pattern, self._cases)}')
+            raise OracleError(f'No case matches "{pattern}".{self._hint(pattern)}')
         return sorted(cases, key=reading_order)
 
     def _find(self, case_id: str) -> Case:
@@ -99,7 +99,15 @@ class Catalogue:
             return f" {path} names it, but does not bind it to a name, as in `case = ...`."
         # An id that is built from parts is mentioned nowhere, and may be in any broken module.
         broken = [x for path, x in self._broken.items() if any(map(path.is_relative_to, own))]
-        return suggestion(case_id, self._cases) + "".join(f" Also, {x}" for x in broken[:1])
+        return self._hint(case_id) + "".join(f" Also, {x}" for x in broken[:1])
+
+    def _hint(self, asked: str) -> str:
+        if near := suggestion(asked, self._cases):
+            return near
+        prefix, dot, _ = asked.partition(".")
+        if dot and not any(fnmatchcase(name, f"{prefix}.*") for name in self._cases):
+            return " For a case of your own, give its folder with --pack, or in `packs`."
+        return ""
 
     def _only(self, case_id: str) -> Case:
         first, *others = self._cases[case_id]
@@ -157,6 +165,10 @@ def _located(error: BaseException, path: Path, folder: Path) -> str:
         file, line, cause = error.filename or file, error.lineno or 1, f"SyntaxError: {error.msg}"
     if isinstance(error, ModuleNotFoundError) and (path.parent / f"{error.name}.py").is_file():
         cause += f". Within a pack, write `from .{error.name} import ...`."
+    if isinstance(error, TypeError) and re.search(
+        r"expression to float|no callable \w+ method", cause
+    ):
+        cause += ". In a formula, use SymPy's log, exp and sqrt, and not those of math or NumPy."
     return f"{file}, line {line}, could not be loaded: {cause}"
 
 

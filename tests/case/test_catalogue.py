@@ -69,3 +69,17 @@ def test_only_subfolders_that_are_packages_are_run(tmp_path):
     assert [case.id for case in catalogue.matching("own.*")] == ["own.package"]
     with pytest.raises(OracleError, match=r"only a subfolder with an __init__\.py"):
         catalogue["own.submissions"]
+
+
+@pytest.mark.parametrize("asked", ["econ601.labour-supply", "econ601.*", "lecture.zzzzzzzzzzzz"])
+def test_only_an_id_of_an_unknown_course_is_sent_to_the_pack_option(asked):
+    with pytest.raises(OracleError) as raised:
+        Catalogue().matching(asked)
+    assert ("--pack" in str(raised.value)) == asked.startswith("econ601")
+
+
+@pytest.mark.parametrize("library", ["math", "numpy"])
+def test_a_numerical_log_of_a_symbol_is_explained(tmp_path, library):
+    catalogue = pack(tmp_path, own=CASE.format("own.a") + f"import {library}\n{library}.log(x)")
+    with pytest.raises(OracleError, match=r"line 6.*use SymPy's log"):
+        catalogue["own.a"]
