@@ -16,6 +16,8 @@ from typing import Any, NoReturn
 
 from . import confinement
 from .calling import Call, Caller
+from .editing import Editor
+from .excerpts import Excerpts
 from .global_state import repeatable_entropy, seed_generators
 from .history import History
 from .plain import drawn
@@ -27,6 +29,7 @@ from .syntax import parse
 from .wire import ChildEnd, Start
 
 _UNKNOWN_NAME = re.compile(r"NameError: name '(\w+)'")
+_editors: dict[tuple[str, bool], Editor] = {}
 
 
 def serve(requests: int, replies: int) -> NoReturn:
@@ -106,11 +109,15 @@ def _answer(
         grader.send("written", *written)
     if reused:
         grader.send("reused", list(reused))
-    caller = Caller(function)
+    caller, editor = Caller(function), None
     with program.history.restored(reused if before_reuse else {}):
         watch.inspect(function)
         for pickled in [Call({}).pickled] if calls is None else calls:
             request = Call(*pickle.loads(pickled))
+            if request.is_for_editor:
+                editor = editor or _editor(program, name, function, before_reuse)
+                grader.send("outcome", *editor.call(request))
+                continue
             seed_generators(request.seed)
             with watch.following():
                 value, problem, signature = caller.call(request)
@@ -122,6 +129,18 @@ def _answer(
                 problem = f"{problem}. {reason.removesuffix('.')}"
             grader.send("outcome", value, problem, signature)
     grader.send("done")
+
+
+def _editor(program: Program, name: str, function: Any, before_reuse: bool) -> Editor:
+    if (name, before_reuse) not in _editors:
+        namespace = program.namespace | {name: function}
+
+        def setter(other: str) -> Statement | None:
+            bindings = program.history.bindings(other)
+            return next((x.statement for x in bindings if x.value is namespace[other]), None)
+
+        _editors[name, before_reuse] = Editor(Excerpts(name, namespace, setter))
+    return _editors[name, before_reuse]
 
 
 class _UnansweredError(Exception):
