@@ -50,6 +50,7 @@ class _Declared(Aliased):
         given = without_namesakes(case_id, given)
         case = super().construct(*positional, **given)
         case.as_given = given
+        case.stated_method = case.symbolic_method
         return case
 
 
@@ -64,7 +65,8 @@ class Case(metaclass=_Declared):
             statement departs from its source.
         source: Where it comes from.
         parameters: In the order of the student's arguments. By default, that of declaration.
-        requires: Joint conditions of the valid domain, each with the reason for it.
+        requires: Joint conditions of the valid domain, each with the reason for it. For a function
+            of `p`, let the reason state the condition, as in "A must not be singular".
         draw_if: Joint conditions of the drawing range alone.
         also_at: Inputs that verification always tries.
         knife_edges: Special values that a function is graded at, though `draw_if` keeps other
@@ -78,7 +80,7 @@ class Case(metaclass=_Declared):
         errata, properties, mistakes: Lists of `Erratum`, `Property` and `Mistake`.
         closing_steps: A function of the quantities that `derive` finds, by name, which returns
             further steps for the case's page.
-        figure: A function of Matplotlib axes, `p` and `a`.
+        figure: A function of Matplotlib axes, `p` and `a`. The axes' title becomes the caption.
         remarks: A function of `p` and a student's answer, which returns sentences for them, such as
             one on its Euler-equation error.
         closed_form: Whether the answer has one.
@@ -130,6 +132,8 @@ class Case(metaclass=_Declared):
 
     symbolic_method = "Solved exactly with SymPy."
     numeric_method = "Solved again numerically."
+    #: The symbolic method before anything is derived, which may turn to another.
+    stated_method = ""
     has_two_routes: ClassVar[bool] = True
     #: Whether it can be solved at any input, as a kit's stored examples cannot.
     has_key: ClassVar[bool] = True
