@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from oracle.case import ArrayParameter, Case
+from oracle.case import ArrayParameter, Case, Parameter
 from oracle.case.values import name_of
 from oracle.printing import as_code
 
@@ -38,7 +38,9 @@ def declaration(case: Case) -> list[Declared]:
     if own.get("objective") is not None:
         del own["maximise"]
     outputs = {k: x.of for k, x in case.outputs.items() if not isinstance(x.of, str | None)}
-    found = [*_declared(own), *_declared({"outputs": getattr(case, "questions", {}) | outputs})]
+    found = list(_declared(own))
+    found += _declared({"nonnegative": _nonnegative_unknowns(found)})
+    found += _declared({"outputs": getattr(case, "questions", {}) | outputs})
     return list(
         map(Declared, (x.label for x in found), case.as_stated([x.formulas for x in found]))
     )
@@ -63,6 +65,14 @@ def _declared(values: Mapping[str, Any]) -> Iterator[Declared]:
             yield from _declared(parts)
         elif formulas := list(_formulas(None, value)):
             yield Declared(name.replace("_", " "), formulas)
+
+
+def _nonnegative_unknowns(found: list[Declared]) -> list[sp.Symbol]:
+    """Return the unknowns whose sign is a constraint, which no formula shows."""
+    formulas = (x for each in found for _, x in each.formulas if isinstance(x, sp.Basic))
+    symbols = {x for formula in formulas for x in formula.atoms(sp.Symbol)}
+    unknowns = (x for x in symbols if not isinstance(x, Parameter))
+    return sorted((x for x in unknowns if x.is_nonnegative and not x.is_positive), key=str)
 
 
 def _formulas(name: Any, value: Any) -> Iterator[tuple[Any, Any]]:

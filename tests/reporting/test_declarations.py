@@ -1,8 +1,11 @@
 """The problem as declared stands beside the statement, so that a reader can compare the two."""
 
 import pytest
+from sympy import log
 
 import oracle
+from oracle.case import nonnegative, unknowns
+from oracle.families import ConstrainedOptimum
 from oracle.reporting.declarations import declaration_text
 from oracle.reporting.descriptions import case_text
 from oracle.reporting.site import Site
@@ -28,3 +31,10 @@ def test_page_typesets_the_declaration(tmp_path):
     Site(tmp_path, trials=1).add(case)
     page = (tmp_path / "cases" / f"{case.id}.html").read_text("utf-8")
     assert "<math" in page.split("<dt>discount</dt>")[1][:80]
+
+
+def test_a_sign_that_is_a_constraint_is_shown():
+    b = nonnegative("b", 1, draw=(0, 3))
+    [c], [h] = unknowns("c", positive=True), unknowns("h", nonnegative=True)
+    case = ConstrainedOptimum("own.h", statement="", maximise=log(c) - h, subject_to=[c <= h + b])
+    assert declaration_text(case).splitlines()[-1].split() == ["nonnegative", "h"]
