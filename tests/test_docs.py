@@ -27,7 +27,8 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.rel
 
 def run_python(code, namespace, page):
     if ">>>" not in code:
-        exec(compile(code, str(page), "exec"), namespace)
+        # Under the page's own path, Hypothesis would read its prose as the source.
+        exec(compile(code, f"<{page.name}>", "exec"), namespace)
         return
     test = doctest.DocTestParser().get_doctest(code, namespace, page.name, str(page), 0)
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
