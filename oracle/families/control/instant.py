@@ -35,6 +35,9 @@ class Instant(MaximumPrinciple):
     def prepare(self) -> None:
         case, problem = self.case, self.problem
         self.open = [x for x in (*problem.costates, *problem.controls) if x.name not in case.specs]
+        if len(self.open) == len(problem.costates) + len(problem.controls):
+            # No point is fixed, which does for what never varies, as a growth rate may not.
+            self.open = self.open[: len(problem.controls)]
         if len(self.open) not in (0, len(problem.controls)):
             raise DeclarationError(
                 f"{case.id}: to fix a point, make parameters of as many controls or costates as "

@@ -9,11 +9,13 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from oracle.case import Derivation, Mistake, Property, Step, Values, evaluate
-from oracle.errors import DeclarationError
+from oracle.errors import DeclarationError, DomainError
 from oracle.families.control.statement import MaximumPrinciple
 from oracle.families.topics import as_definitions
 from oracle.kernel.algebra.tidying import tidy
 from oracle.kernel.differences import differences
+from oracle.kernel.functions import function_of
+from oracle.solvers.control.collocation import gauss_rule
 from oracle.solvers.control.saddle import Path, boundary_value_path, saddle_path
 
 _ROOTS = {
@@ -110,6 +112,8 @@ class SaddlePath(MaximumPrinciple):
             subject = f"the best {x}" if x in self.case.controls else x
             offered[f"{x}_initial"] = f"{subject} at time 0"
             offered[f"{x}_later"] = f"{subject} at time {self.case.time}"
+        if offered and not self.case.equilibrium:
+            offered["value"] = "the maximised objective"
         return offered
 
     @property
@@ -121,10 +125,29 @@ class SaddlePath(MaximumPrinciple):
         [self._start] = self.case.start.values()
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
-        return self._along(p, saddle_path(self.problem, p, evaluate(self._start, p)))
+        path = saddle_path(self.problem, p, evaluate(self._start, p))
+        return self._along(p, path) | self._exact_value(p, path)
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        return self._along(p, boundary_value_path(self.case.flow(p), evaluate(self._start, p)))
+        flow = self.case.flow(p)
+        path = boundary_value_path(flow, evaluate(self._start, p))
+        if not self.asks("value"):
+            return self._along(p, path)
+        dates, weights = gauss_rule(np.append(0, np.geomspace(1e-5, 40, 120)) / self._rate(p))
+        value = weights @ flow.discounted_rewards(dates, np.array([path(t) for t in dates]))
+        return self._along(p, path) | {"value": value}
+
+    def _exact_value(self, p: Values, path: Path) -> dict[str, float]:
+        """With no end, the Hamiltonian is the interest on the value."""
+        if not self.asks("value"):
+            return {}
+        hamiltonian = function_of(self.problem.hamiltonian, self.problem.variables, p)
+        return {"value": hamiltonian(*path(0.0)) / self._rate(p)}
+
+    def _rate(self, p: Values) -> float:
+        if (rate := float(evaluate(self.case.discount_rate, p))) <= 0:
+            raise DomainError(f"The value of {self.case.id} needs a positive discount rate.")
+        return rate
 
     def _along(self, p: Values, path: Path) -> dict[str, Any]:
         later = self.named(p, path(evaluate(self.case.time, p)), "_later")

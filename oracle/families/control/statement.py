@@ -57,6 +57,11 @@ class ControlStatement(Intertemporal):
                 f"{self.id}: {self.time} is the date at which the path is read, and does not run "
                 "in the reward or the law. For time there, add a state with the rate 1, from 0."
             )
+        if self.horizon is not sp.oo and not self.choose and "t" in map(str, self.controls):
+            raise DeclarationError(
+                f"{self.id}: if t is time, make it a state, with t: 1 in law= and t: 0 in start=. "
+                "If it is a control, list the controls in choose=."
+            )
         terminal = symbols_in([self.horizon, self.end, self.end_at_least])
         for x in terminal | (symbols_in(self.scrap) - set(self.states)):
             if x.name not in self.specs:

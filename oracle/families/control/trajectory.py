@@ -19,8 +19,9 @@ from oracle.families.topics import as_definitions
 from oracle.kernel.differences import slopes
 from oracle.kernel.functions import function_of
 from oracle.kernel.time_limit import time_limit
-from oracle.solvers.control.collocation import Collocated, endless_path, finite_path
+from oracle.solvers.control.collocation import Collocated, endless_path, finite_path, gauss_rule
 from oracle.solvers.control.exact_paths import TIME, ExactPath, exact_path, two_point_path
+from oracle.solvers.control.saddle import Path
 
 
 class Trajectory(SaddlePath):
@@ -62,8 +63,8 @@ class Trajectory(SaddlePath):
                 f"{self.case.id} has no steady state, and no formula was found for its path. Give "
                 "it a finite horizon=, which is solved numerically."
             )
+        self.closed_form = self._exact is not None and not self.asks("value")
         if self._exact is None:
-            self.closed_form = False
             return Derivation({}, self.conditions())
         path = self._exact.formulas
         path = path | {x: f.xreplace(path) for x, f in self.problem.equilibrium.items()}
@@ -84,7 +85,23 @@ class Trajectory(SaddlePath):
             self.key(p)
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
-        return self.key(p) or {}
+        if (found := self.key(p)) is not None or not (self._exact and self.asks("value")):
+            return found or {}
+        formulas = [self._exact.formulas[x] for x in self.problem.variables]
+        return self._exact_value(p, function_of(formulas, [TIME], p))
+
+    def _exact_value(self, p: Values, path: Path) -> dict[str, float]:
+        from scipy.integrate import quad
+
+        if self.is_endless or not self.asks("value"):
+            return super()._exact_value(p, path)
+        case, variables = self.case, self.problem.variables
+        reward, scrap = (function_of(x, variables, p) for x in (case.reward, case.scrap))
+        rate, end = evaluate([case.discount_rate, case.horizon], p)
+        flow, *_ = quad(
+            lambda t: np.exp(-rate * t) * reward(*path(t)), 0, end, epsrel=1e-9, full_output=True
+        )
+        return {"value": flow + np.exp(-rate * end) * scrap(*path(end))}
 
     def _key(self, p: Values) -> dict[str, Any] | None:
         """Return the quantities, or None where the formulas give them."""
@@ -109,7 +126,8 @@ class Trajectory(SaddlePath):
 
         start, horizon = np.array(evaluate(self._starts, p), float), evaluate(case.horizon, p)
         rough = seed.dates, seed.points
-        return self._along(p, two_point_path(self.problem, p, start, horizon, terminal, rough))
+        path = two_point_path(self.problem, p, start, horizon, terminal, rough)
+        return self._along(p, path) | self._exact_value(p, path)
 
     @cached_property
     def _floors(self) -> dict[sp.Symbol, Any]:
@@ -141,7 +159,16 @@ class Trajectory(SaddlePath):
     # The check.
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
-        return self._along(p, self._collocated(p).at)
+        path = self._collocated(p)
+        if not self.asks("value"):
+            return self._along(p, path.at)
+        flow, end, (dates, weights) = path.flow, path.edges[-1], gauss_rule(path.edges)
+        if self.is_endless:
+            left = flow.hamiltonian(*path.at(end)) / self._rate(p)
+        else:
+            left = function_of(self.case.scrap, self.case.states, p)(*path.ends[-1, : flow.states])
+        value = weights @ flow.discounted_rewards(dates, path.points)
+        return self._along(p, path.at) | {"value": value + np.exp(-flow.rate * end) * left}
 
     def _collocation(self, p: Values) -> Collocated:
         case, flow = self.case, self.case.flow(p)

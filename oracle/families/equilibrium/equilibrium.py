@@ -25,7 +25,7 @@ from oracle.case.outputs import split_facts
 from oracle.case.values import name_of, show_arguments
 from oracle.errors import DeclarationError, DomainError, SolverError, suggestion
 from oracle.families.equilibrium import claims
-from oracle.families.equilibrium.statement import quantity_names, stated_model, stem
+from oracle.families.equilibrium.statement import LEVEL, quantity_names, stated_model, stem
 from oracle.families.topics import as_definitions, as_equations
 from oracle.kernel.algebra.signs import Signs
 from oracle.kernel.algebra.tidying import shortened
@@ -97,7 +97,8 @@ class Equilibrium(Case):
         self._found = lru_cache(maxsize=1024)(self._solved)
 
     def _usual_names(self) -> list[str]:
-        return [name for name in self.variables if f"{name}_steady" not in self.variables]
+        names = [name for name in self.variables if not name.startswith(LEVEL)]
+        return [name for name in names if f"{name}_steady" not in names]
 
     def usual_outputs(self) -> Mapping[str, Any]:
         offered = self.offered_outputs()
@@ -105,7 +106,9 @@ class Equilibrium(Case):
 
     def offered_outputs(self) -> Mapping[str, Any]:
         which = (
-            "the steady state" if len(self._usual_names()) < len(self.variables) else "equilibrium"
+            "the steady state"
+            if any(f"{x}_steady" in self.variables for x in self.variables)
+            else "equilibrium"
         )
         fields = dict.fromkeys(self.listed, Number())
         entry = Record(**fields) if len(fields) > 1 else Number()

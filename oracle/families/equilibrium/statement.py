@@ -1,6 +1,7 @@
 """Checking the statement of an equilibrium, and completing it with what its dates imply."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -11,6 +12,8 @@ from oracle.errors import DeclarationError
 from oracle.solvers.dsge.timing import Dated, Expectation
 from oracle.solvers.equilibrium.model import Agent, Model
 
+#: Begins the name of the unknown that stands for a Leontief utility.
+LEVEL = "least_"
 _MOST_TURNS = 3
 _NOT_SMOOTH = (sp.Min, sp.Max, sp.Abs, sp.Piecewise, sp.Heaviside, sp.sign, sp.floor, sp.ceiling)
 
@@ -37,6 +40,7 @@ def stated_model(agents: Any, where: Any, equations: Any) -> Model:
             )
     for agent in (x for x in agents if not isinstance(x.moves, int)):
         raise DeclarationError(f"moves= is the turn of {agent}: give 1, 2 and so on.")
+    agents = [_without_least(agent, number) for number, agent in enumerate(agents, 1)]
     chosen = [x for agent in sorted(agents, key=lambda x: x.moves) for x in agent.choose]
     for agent in agents:
         is_last = agent.moves == max(x.moves for x in agents)
@@ -68,6 +72,15 @@ def stated_model(agents: Any, where: Any, equations: Any) -> Model:
             "mover's reaction in where."
         )
     return Model(tuple(agents), definitions, tuple(equations), (*chosen, *given))
+
+
+def _without_least(agent: Agent, number: int) -> Agent:
+    """Return one who maximises the least of some amounts as one who picks a level below each."""
+    if not isinstance(agent.maximise, sp.Min):
+        return agent
+    level = sp.Symbol(f"{LEVEL}{number}", real=True)
+    limits = [*agent.subject_to, *(level <= side for side in agent.maximise.args)]
+    return replace(agent, maximise=level, choose=[*agent.choose, level], subject_to=limits)
 
 
 def quantity_names(model: Model) -> dict[str, sp.Symbol]:

@@ -13,9 +13,11 @@ from oracle.families.programming.asset_prices import AssetPrices
 from oracle.families.programming.backward_induction import Induction
 from oracle.families.programming.euler import Euler
 from oracle.families.programming.finite_horizon import FinitePlan
+from oracle.families.programming.general_plan import GeneralPlan
 from oracle.families.programming.interior_policy import InteriorPolicy, is_interior
 from oracle.families.programming.last_date import FiniteSaving, FiniteStopping
 from oracle.families.programming.policy import Policy
+from oracle.families.programming.regulator import Regulator, is_a_regulator
 from oracle.families.programming.shocks import suffixes
 from oracle.families.programming.statement import BellmanProblem, Recursive
 from oracle.families.programming.steady_state import SteadyState
@@ -29,10 +31,12 @@ from oracle.families.topics import Topic
 _FIELDS: dict[type[Recursive], tuple[str, ...]] = {
     Policy: ("conjecture", "forward", "over"),
     FinitePlan: ("horizon", "start", "scrap", "quantities"),
+    GeneralPlan: ("horizon", "start", "scrap", "end", "end_at_least"),
     Induction: ("horizon", "start", "shape"),
     Sweeps: ("grid", "sweeps", "horizon", "quantities"),
 }
-_CONTINUOUS = (Stopping, FiniteStopping, InteriorPolicy)
+_CONTINUOUS = (Stopping, FiniteStopping, InteriorPolicy, Regulator)
+_MULTIPLIERS = {"multipliers", "terminal_multiplier"}
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -55,6 +59,7 @@ class Bellman(BellmanProblem):
         over: For the state, the range on which whole functions are compared.
         horizon: The last date at which a choice is made, from the stock `start` at date 0.
         scrap: The value of the stock that is left, in the utility of the date after the last.
+        end, end_at_least: The value that a state must have after the last date, or a floor on it.
         shape: With a whole number for `horizon`: each value function is linear in this.
         grid: A function of `p` and the steady state, for a prescribed value iteration. It runs to
             convergence, or for so many `sweeps`, or back from the `horizon`.
@@ -72,13 +77,33 @@ class Bellman(BellmanProblem):
     """
 
     def __post_init__(self) -> None:
-        for name in ("shocks", "endowment", "growth", "assets"):
+        for name in ("shocks", "endowment", "growth", "assets", "end", "end_at_least"):
             if not isinstance(getattr(self, name), Mapping):
                 raise DeclarationError(f"{self.id}: {name} must be a mapping, in curly brackets.")
+        self.reward, self.discount = sp.S(self.reward), sp.S(self.discount)
+        if isinstance(self.subject_to, list | tuple) and isinstance(self.law, Mapping):
+            self.subject_to = [x for x in self.subject_to if not self._never_binds(x)]
         if self._uncertain:
-            self.reward = sp.S(self.reward)
             check_statement(self, may_be_continuous=self._uncertain in _CONTINUOUS)
         super().__post_init__()
+
+    def _never_binds(self, limit: Any) -> bool:
+        """Whether this only keeps a cake from running out, which isoelastic utility does itself."""
+        if self.over or self.horizon is not None or len(self.law) != 1:
+            return False
+        [(x, law)] = self.law.items()
+        eaten = sp.S(law).free_symbols & self.reward.free_symbols
+        if not (isinstance(limit, sp.Ge | sp.Le | sp.Gt | sp.Lt) and x.is_positive and eaten):
+            return False
+        c, slack = min(eaten, key=str), limit.gts - limit.lts
+        slack = slack.xreplace({y: law for y in slack.free_symbols if y.name == f"{x}_next"})
+        return bool(
+            len(eaten) == 1
+            and sp.expand(law - x * law.diff(x) - c * law.diff(c)) == 0
+            and sp.cancel(slack / law) in (1, 1 / law.diff(x))
+            and (bend := self.reward.diff(c, 2)) != 0
+            and not sp.simplify(c * bend / self.reward.diff(c)).has(c)
+        )
 
     @cached_property
     def _uncertain(self) -> type[Uncertain] | None:
@@ -86,15 +111,18 @@ class Bellman(BellmanProblem):
             return Stopping if self.horizon is None else FiniteStopping
         if self.assets or self.endowment or self.growth:
             return AssetPrices
-        if not (self.shocks or self.subject_to):
+        is_a_plan = self.horizon is not None and not self.over
+        if not self.shocks and (is_a_plan or not self.subject_to):
             return None
+        if isinstance(self.law, Mapping) and is_a_regulator(self):
+            return Regulator
         if isinstance(self.law, Mapping) and is_interior(self):
             return InteriorPolicy
         return StochasticPolicy if self.horizon is None else FiniteSaving
 
     @property
     def needs_a_state(self) -> bool:
-        return self._uncertain in (None, StochasticPolicy, FiniteSaving, InteriorPolicy)
+        return self._uncertain in (None, StochasticPolicy, FiniteSaving, InteriorPolicy, Regulator)
 
     @property
     def _method(self) -> type[Recursive]:
@@ -102,7 +130,21 @@ class Bellman(BellmanProblem):
             return Sweeps
         if self.horizon is None:
             return Policy
-        return FinitePlan if self.shape is None else Induction
+        if self.shape is not None:
+            return Induction
+        return FinitePlan if self._runs_down_one_stock else GeneralPlan
+
+    @property
+    def _runs_down_one_stock(self) -> bool:
+        """Whether the plan is one of consuming or saving, which shooting solves at any horizon."""
+        if not self.has_one_free_stock:
+            return False
+        if self.quantities or _MULTIPLIERS & getattr(self, "wanted", set()):
+            return True
+        [x], [u, *others] = self.states, self.controls
+        is_spent = self.law[x].diff(u).is_negative and not self.law[x].diff(u).has(x, u)
+        is_curved = not self.reward.is_polynomial(u) and not self.reward.has(x)
+        return bool(u.is_positive and is_spent and is_curved and not others)
 
     def all_topics(self) -> Sequence[Topic[Any]]:
         if way := self._uncertain:
@@ -129,9 +171,12 @@ class Bellman(BellmanProblem):
                 endings = suffixes(way(self, ()).listed)
                 return [name + suffix for name in choices for suffix in endings]
             is_at_a_point = all(isinstance(state, Parameter) for state in self.states)
+            if issubclass(way, Regulator):
+                slopes = [f"{u}_{x}" for u in choices for x in self.states]
+                return [*choices, "value"] if is_at_a_point else [*slopes, "value_const"]
             names = self.assets or (choices if is_at_a_point else ["policy"])
             return [name + suffix for name in names for suffix in suffixes(self.shocks)]
-        if self._method is FinitePlan:
+        if self._method in (FinitePlan, GeneralPlan):
             return [*(f"{u}_path" for u in choices), "value"]
         if self._method is Induction:
             return ["V0_const", "V0_slope", f"{choices[0]}_0"]

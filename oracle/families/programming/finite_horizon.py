@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from oracle.case import Array, Derivation, Mistake, Output, Property, Step, Values, close, evaluate
-from oracle.errors import DeclarationError
+from oracle.errors import DeclarationError, SolverError
 from oracle.families.programming.statement import Recursive
 from oracle.families.topics import as_definitions
 from oracle.kernel.differences import slopes
@@ -28,12 +28,11 @@ class Finite(Recursive):
 
     def prepare(self) -> None:
         if len(self.states) != 1 or not self.states[0].is_positive:
-            raise DeclarationError(f"{self.case.id}: a finite horizon takes one positive stock.")
+            raise DeclarationError(f"{self.case.id}: shape= takes one positive stock.")
 
     @property
     def initial(self) -> sp.Expr:
-        state = self.states[0]
-        return self.case.start.get(state, state if state.name in self.case.specs else sp.S.One)
+        return self.case.first_value(self.states[0])
 
 
 class FinitePlan(Finite):
@@ -54,6 +53,8 @@ class FinitePlan(Finite):
             "multipliers": "the multiplier on each date's law of motion, in date-0 utility",
         }
         return {name: Output(about, kind=Array()) for name, about in paths.items()} | {
+            **{u.name: f"the best {u} at date 0" for u in self.controls},
+            f"{state}_next": f"{state} at date 1",
             "value": "the maximised sum of discounted rewards",
             f"{state}_terminal": f"the {state} that is left after the last date",
             "terminal_multiplier": "the multiplier on its not being negative, in date-0 utility",
@@ -61,7 +62,11 @@ class FinitePlan(Finite):
 
     @cached_property
     def _shooting(self) -> Shooting:
-        return Shooting(self.program, sp.S(self.case.scrap))
+        try:
+            return Shooting(self.program, sp.S(self.case.scrap))
+        except SolverError as error:
+            advice = "Leave out the multipliers and quantities=, and the plan is found without one."
+            raise SolverError(f"{error} {advice}") from None
 
     def _scrap(self, p: Values) -> Callable[..., Any]:
         return function_of(self.case.scrap, self.states, p)
@@ -113,11 +118,9 @@ class FinitePlan(Finite):
         def weights(p: Values) -> Vector:
             return self.case.period(p).discount ** np.arange(evaluate(self.case.horizon, p) + 1)
 
-        mistakes = [
-            self.case.misread(
-                "The plan ends a period early: there is a choice at the last date too.",
-                horizon=self.case.horizon - 1,
-            ),
+        early, *no_scrap = self.case.mistakes_at_the_end()
+        return [
+            early,
             Mistake(
                 "A multiplier is in the utility of its own date here, not in that of date 0.",
                 lambda p, a: {
@@ -129,10 +132,8 @@ class FinitePlan(Finite):
                 "Each value is discounted to date 0, not to its own date.",
                 lambda p, a: {"values": a["values"] * weights(p)},
             ),
+            *no_scrap,
         ]
-        if self.case.scrap != 0:
-            mistakes.append(self.case.misread("The scrap value is left out.", scrap=sp.S.Zero))
-        return mistakes
 
     def derive(self) -> Derivation:
         text = "So today's stock and shadow price fix today's choice and tomorrow's shadow price:"
@@ -155,6 +156,8 @@ class FinitePlan(Finite):
         marginal_scrap = weights[-1] * slopes(self._scrap(p), [left])[0]
         quantities = {
             f"{state}_path": plan.states[1:-1, 0],
+            f"{state}_next": plan.states[1, 0],
+            **{u.name: x for u, x in zip(self.controls, plan.controls[0], strict=True)},
             f"{state}_terminal": left,
             "value": plan.values[0],
             "values": plan.values,

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from oracle.case import Step, Values, evaluate
+from oracle.case import Mistake, Step, Values, evaluate
 from oracle.case.formulas import symbols_in
 from oracle.errors import SolverError
 from oracle.families.intertemporal import Intertemporal, once_for_each_input
@@ -40,6 +40,8 @@ class BellmanProblem(Intertemporal):
     over: Mapping[sp.Symbol, tuple[Any, Any]] = field(default_factory=dict)
     horizon: Any = None
     scrap: sp.Expr = sp.S.Zero
+    end: Mapping[sp.Symbol, Any] = field(default_factory=dict)
+    end_at_least: Mapping[sp.Symbol, Any] = field(default_factory=dict)
     shape: sp.Expr | None = None
     grid: Callable[[Values, float], Vector] | None = None
     sweeps: Any = None
@@ -77,6 +79,24 @@ class BellmanProblem(Intertemporal):
     def states_at(self, p: Values) -> list[float]:
         """Return each state at its parameter's value, or at one where the case leaves it open."""
         return [p.get(state.name, 1.0) for state in self.states]
+
+    @property
+    def has_one_free_stock(self) -> bool:
+        """Whether the only state is a positive one, and no other limit is stated."""
+        is_limited = self.subject_to or self.end or self.end_at_least
+        return len(self.states) == 1 and bool(self.states[0].is_positive) and not is_limited
+
+    def first_value(self, state: sp.Symbol) -> Any:
+        """Return a state at date 0 of a finite plan."""
+        return self.start.get(state, state if state.name in self.specs else sp.S.One)
+
+    def mistakes_at_the_end(self) -> list[Mistake]:
+        """Return the usual mistakes about how a finite plan ends."""
+        early = "The plan ends a period early: there is a choice at the last date too."
+        mistakes = [self.misread(early, horizon=self.horizon - 1)]
+        if self.scrap != 0:
+            mistakes.append(self.misread("The scrap value is left out.", scrap=sp.S.Zero))
+        return mistakes
 
     def optimality_steps(self) -> list[Step]:
         return [

@@ -64,6 +64,11 @@ class Collocated:
         return inside * np.exp(np.outer(np.maximum(dates - self.dates[-1], 0), growth))
 
 
+def gauss_rule(edges: NDArray) -> tuple[NDArray, NDArray]:
+    """Return the Gauss points between these edges, and their weights in an integral."""
+    return _dates(edges), np.outer(np.diff(edges), _WEIGHTS / 2).ravel()
+
+
 @np.errstate(all="ignore")
 def finite_path(
     flow: Flow,

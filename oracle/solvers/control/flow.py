@@ -35,6 +35,11 @@ class Flow:
     def hamiltonian(self, *point: Any) -> Any:
         return self._at_prices(point)(*point)
 
+    def discounted_rewards(self, dates: NDArray, points: NDArray) -> NDArray:
+        """The reward at each date's point, which is a row, in the utility of time 0."""
+        own = [*points.T[: self.states], *points.T[2 * self.states :]]
+        return np.asarray(np.exp(-self.rate * dates) * self.reward(*own, *self.prices(*own)))
+
     def gradient(self, *point: Any) -> NDArray:
         """The Hamiltonian's slopes with prices held fixed; NaN where it has no value."""
         hamiltonian = self._at_prices(point)

@@ -67,6 +67,11 @@ def _with_symbolic_curvature(program: DynamicProgram) -> tuple[DynamicProgram, d
 def _usual_shapes(program: DynamicProgram) -> Iterator[Sequence[Expr]]:
     states, reward = program.states, program.reward
     if reward.is_polynomial(*states, *program.controls):
+        # A reward that is linear in the states may have a linear value. A quadratic guess would
+        # find only the other root of its Riccati equation, on which the states explode.
+        slopes = [reward.diff(x) for x in states]
+        if any(slope != 0 for slope in slopes) and not any(x.has(*states) for x in slopes):
+            yield states
         squares = [x * y for x, y in combinations_with_replacement(states, 2)]
         yield squares
         yield [*squares, *states]

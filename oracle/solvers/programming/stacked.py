@@ -18,7 +18,7 @@ def first_date(
     """Return the first choices, next states and slopes of the value, and the value, by name.
 
     `rest` holds the steady state's states, controls and slopes. The horizon, after which the
-    slopes are taken to be those, is doubled until it no longer matters.
+    value is a parabola with those slopes, is doubled until it no longer matters.
     """
     n, slopes = len(start), program.marginal_values
     today = [*program.states, *program.controls, *slopes]
@@ -26,12 +26,17 @@ def first_date(
     formulas = [program.reward, *program.motion.values(), *conditions]
     at = function_of(formulas, [*today, *map(tomorrow, slopes)], p)
     is_log, steady = np.array([bool(x.is_positive) for x in today]), np.array(rest, float)
+    motion = function_of([*program.motion.values()], today[:-n], p)
+    # A straight last value would not settle how to split saving between two stocks.
+    bends = np.abs(steady[-n:] / np.where(is_log[:n], steady[:n], np.maximum(abs(steady[:n]), 1)))
 
     def parts(plan: Vector) -> tuple[Vector, list[Vector]]:
         levels = np.moveaxis(np.where(is_log, np.exp(plan), plan), -1, 0)
+        left = motion(*levels[:-n, ..., -1:])
+        ends = [steady[i - n] - bends[i] * (left[i] - steady[i]) for i in range(n)]
         ahead = [
             np.concatenate([x[..., 1:], x[..., :1] * 0 + end], -1)
-            for x, end in zip(levels[-n:], steady[-n:], strict=True)
+            for x, end in zip(levels[-n:], ends, strict=True)
         ]
         return levels, [x + 0 * levels[0] for x in at(*levels, *ahead)]
 

@@ -129,3 +129,13 @@ k = dated("k", positive=True)
 def test_a_misstatement_is_named(agents, fields, complaint):
     with pytest.raises(DeclarationError, match=complaint):
         oracle.answer(game(*agents, **fields))
+
+
+def test_a_consumer_of_perfect_complements_trades():
+    case = game(
+        Agent(maximise=Min(c, d), choose=[c, d], subject_to=[p * c + d <= p * m]),
+        Agent(maximise=K * L, choose=[K, L], subject_to=[p * K + L <= 1]),
+        equations=[Eq(c + K, m)],
+    )
+    for found in routes(case):
+        assert dict(found) == pytest.approx({"c": 0.5, "d": 0.5, "K": 1.5, "L": 0.5, "p": 1 / 3})
