@@ -57,7 +57,8 @@ def grade_in(
             for name in given
             if not given[name].found
         ]
-    return replace(result, problems=[replace(x, figures=[]) for x in result.problems], notes=notes)
+    problems = [replace(x.for_student(), figures=[]) for x in result.problems]
+    return replace(result, problems=problems, notes=notes)
 
 
 def _modules_imported(path: Path) -> dict[str, bytes]:

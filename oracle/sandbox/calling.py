@@ -5,11 +5,12 @@ import pickle
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
 from .global_state import LONG_TURN, SHORT_TURN, seeded, silenced
+from .iteration import ITERATES, iterates
 from .messages import describe
 from .plain import Probe, from_plain, to_plain
 from .rules import Rules
@@ -22,6 +23,15 @@ class Marker(enum.Enum):
 
 RNG = Marker.RNG
 """An argument with this value reaches the student as `numpy.random.default_rng(seed)`."""
+
+
+class Edited(NamedTuple):
+    """Statements to run in place of the student's own, for at most so many steps."""
+
+    texts: tuple[str, ...]
+    steps: int
+    knob: float = 0
+    measures: Literal["work", "values"] | None = None
 
 
 @dataclass(frozen=True)
@@ -39,14 +49,22 @@ class Call:
     reading: Mapping[str, str] | None = None
     #: What the answer may not use. A batch's first call speaks for all.
     rules: Rules | None = None
+    #: Asks for the value of each of these versions of the function, in place of its own.
+    edited: Sequence[Edited] = ()
+    #: Asks for the statements that the function depends on, in place of its value.
+    wants_excerpts: bool = False
     #: Asks a sandbox for the earlier values of the names in `Batch.reused`.
     before_reuse: bool = field(default=False, kw_only=True)
+
+    @property
+    def is_for_editor(self) -> bool:
+        return bool(self.edited or self.wants_excerpts)
 
     @cached_property
     def pickled(self) -> bytes:
         """The fields as they are sent to a child, made once for the whole class."""
         fields = self.arguments, self.probes, self.seed, self.fixed, self.reading, self.rules
-        return pickle.dumps(fields)
+        return pickle.dumps((*fields, self.edited, self.wants_excerpts))
 
 
 @dataclass(frozen=True)
@@ -79,8 +97,12 @@ class Caller:
         self._function = function
         self._bindings: dict[tuple[Any, ...], Binding] = {}
 
-    def call(self, request: Call) -> tuple[Any, str | None, Any]:
-        """Return the fields of an `Outcome`, as JSON data."""
+    def call(
+        self, request: Call, stand_in: Callable[..., Any] | None = None
+    ) -> tuple[Any, str | None, Any]:
+        """Return the fields of an `Outcome`, as JSON data. A `stand_in` is called in its place."""
+        if request.arguments.keys() == ITERATES.keys():
+            return iterates(self._function), None, None
         is_first = not self._bindings
         try:
             binding = self._binding(request)
@@ -90,12 +112,12 @@ class Caller:
         signature = binding.signature.to_json() if is_first and binding.signature else None
         values = {name: _fresh(value, request.seed) for name, value in request.arguments.items()}
         try:
-            value = binding.call(self._function, values)
+            value = binding.call(stand_in or self._function, values)
             return to_plain(value, request.probes), None, signature
         except MemoryError:
             raise
         except (Exception, SystemExit) as error:
-            return None, describe(error), signature
+            return None, "an error" if stand_in else describe(error), signature
 
     def _binding(self, request: Call) -> Binding:
         key = (*request.arguments, *(request.reading or {}).items())
