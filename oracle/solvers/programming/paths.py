@@ -53,8 +53,15 @@ def optimal_path(
     try:
         return _settled(problem, Ending.GROWTH)
     except SolverError:
-        if all(period.positive[: len(states)]):
+        if all(period.positive):
             raise
+        if all(period.positive[: len(states)]):
+            # A control of either sign, such as investment, may move a stock too far for logarithms.
+            signs = [False] * len(states) + list(period.positive[len(states) :])
+            path = optimal_path(replace(period, positive=signs), states, known_at=known_at)
+            if path.states.min() <= 0:
+                raise
+            return path
     # A state that may be negative, such as debt, has no worth whose growth could be followed.
     return _settled(replace(problem, ending=Ending.STILL), Ending.STILL)
 

@@ -27,13 +27,17 @@ def by_riccati(
     With z = (1, x, u), the reward is z' `reward` z, and the next y has the mean `law` z and the
     covariance `noise`. After so many `dates`, if any, y is worth y' `scrap` y.
     """
-    from scipy.linalg import solve_discrete_are
+    from scipy.linalg import solve_discrete_are, solve_discrete_lyapunov
 
     n, P = len(law), scrap
     if dates is None:
         A, B = np.hsplit(np.sqrt(beta) * law, [n])
         try:
             P = -solve_discrete_are(A, B, -reward[:n, :n], -reward[n:, n:], s=-reward[:n, n:])
+            # Two of Newton's steps restore the digits that a reward with no state in it loses.
+            for _ in range(2):
+                z = np.vstack([np.eye(n), _maximised(reward + beta * law.T @ P @ law, n)[0]])
+                P = solve_discrete_lyapunov(np.sqrt(beta) * (law @ z).T, z.T @ reward @ z)
         except (np.linalg.LinAlgError, ValueError):
             raise SolverError(_UNBOUNDED) from None
     for _ in range(dates or 1):

@@ -5,7 +5,7 @@ import pytest
 from sympy import log, sqrt
 
 import oracle
-from oracle.case import between, positive, real, unknowns
+from oracle.case import between, positive, unknowns
 from oracle.errors import DeclarationError, DomainError, SolverError
 from oracle.families import IID, Bellman, MarkovChain
 
@@ -77,9 +77,8 @@ def test_saving_is_split_between_two_stocks():
 
 
 def test_a_reward_that_is_linear_in_the_state_has_a_linear_value():
-    stock = real("stock", 1, draw=(0, 2))
-    case = stated(reward=stock - u - u**2, law={stock: 0.9 * stock + u}, discount=beta)
-    assert oracle.answer(case).u == pytest.approx((0.9 / 0.19 - 1) / 2)
+    case = stated(reward=k - u - u**2 / 2, law={k: 0.9 * k + u}, discount=beta.at(0.96))
+    assert_both_routes_give(case, {"u": 0.96 / 0.136 - 1})
 
 
 def test_a_limit_that_a_cake_never_meets_changes_nothing():
