@@ -131,9 +131,9 @@ class Search:
                     tried.append(levels)
                     if self.clears(point) and self.is_feasible(point) and not self.gains(point):
                         found.append(point)
-            if found:
+            if any(map(_is_clear_of_zero, found)):
                 break
-        return found
+        return list(filter(_is_clear_of_zero, found)) or found
 
     def _unknowns(self, u: NDArray) -> Trials:
         levels = (unfolded(v, bool(x.is_positive)) for x, v in zip(self.model.unknowns, u))  # noqa: B905
@@ -269,6 +269,12 @@ class _Problem:
         jacobian = np.nan_to_num(gradients[:, 1:] * np.array(units)[:, None], posinf=0, neginf=0).T
         inverse = np.linalg.pinv(jacobian * is_broken[..., None])
         return Move(-(inverse @ (levels[1:].T * is_broken)[..., None])[..., 0])
+
+
+def _is_clear_of_zero(point: Mapping[sp.Symbol, float]) -> bool:
+    """Whether no positive unknown has slid towards a solution at zero, as worthless money does."""
+    size = min(1.0, max(map(abs, point.values())))
+    return all(level > _TOLERANCE * size for x, level in point.items() if x.is_positive)
 
 
 def _share(terms: NDArray) -> Any:

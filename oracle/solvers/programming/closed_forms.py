@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
 
-from sympy import Add, Dummy, Expr, Mul, Pow, S, Symbol, log
+from sympy import Add, Dummy, Expr, Mul, Pow, S, Symbol, exp, log
 
 from oracle.errors import SolverError
 from oracle.kernel.algebra.tidying import tidy
@@ -79,6 +79,17 @@ def _usual_shapes(program: DynamicProgram) -> Iterator[Sequence[Expr]]:
     wealths = [_wealth(program, state) for state in states]
     if reward.has(log):
         yield [log(wealth) for wealth in wealths]
+    elif len(states) == len(program.controls) == len(reward.atoms(exp)) == 1:
+        # Under constant absolute risk aversion, the interest on the state is consumed.
+        [x], [u], [utility], [law] = (
+            states,
+            program.controls,
+            reward.atoms(exp),
+            program.motion.values(),
+        )
+        rate = tidy(utility.exp.diff(u) * (1 - law.diff(x)) / law.diff(u))
+        if not rate.has(x, u):
+            yield [exp(rate * x)]
     elif len(states) == 1:
         powers = [part.exp for part in reward.atoms(Pow) if _curves(part, program)]
         yield from ([wealths[0] ** power / power] for power in sorted(set(powers), key=str))

@@ -124,6 +124,8 @@ def _howard(
         system = at_nodes - period.discount * basis(period.coordinates([following])[0])
         if not np.isfinite(system).all() or not np.isfinite(reward).all():
             return None
+        if np.linalg.slogdet(system)[0] == 0:
+            return None
         solution = SmoothSolution(period, Chebyshev(np.linalg.solve(system, reward), domain), [])
         step = _improvement(solution, first_order, nodes, controls)
         controls = controls + step

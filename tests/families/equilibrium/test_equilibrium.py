@@ -139,3 +139,11 @@ def test_a_consumer_of_perfect_complements_trades():
     )
     for found in routes(case):
         assert dict(found) == pytest.approx({"c": 0.5, "d": 0.5, "K": 1.5, "L": 0.5, "p": 1 / 3})
+
+
+def test_money_that_is_declared_positive_is_not_found_worthless():
+    young = Agent(
+        maximise=log(c) + log(d), choose=[c, d, q], subject_to=[Eq(c + q, m), Eq(d, p * q + 0.1)]
+    )
+    for found in routes(game(young, equations=[Eq(c + d, m + 0.1)])):
+        assert (found.p, found.q) == pytest.approx((1, 0.95))

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from sympy import log, sqrt
+from sympy import exp, log, sqrt
 
 import oracle
 from oracle.case import between, positive, unknowns
@@ -79,6 +79,11 @@ def test_saving_is_split_between_two_stocks():
 def test_a_reward_that_is_linear_in_the_state_has_a_linear_value():
     case = stated(reward=k - u - u**2 / 2, law={k: 0.9 * k + u}, discount=beta.at(0.96))
     assert_both_routes_give(case, {"u": 0.96 / 0.136 - 1})
+
+
+def test_exponential_utility_has_a_closed_form():
+    case = stated(reward=-exp(-u), law={k: 1.25 * (k + 1 - u)}, discount=beta, outputs=["u"])
+    assert oracle.answer(case).u == pytest.approx(1.2 - 4 * np.log(1.125))
 
 
 def test_a_limit_that_a_cake_never_meets_changes_nothing():
