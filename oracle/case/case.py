@@ -50,6 +50,7 @@ class _Declared(Aliased):
         given = without_namesakes(case_id, given)
         case = super().construct(*positional, **given)
         case.as_given = given
+        case.stated_method = case.symbolic_method
         return case
 
 
@@ -129,6 +130,8 @@ class Case(metaclass=_Declared):
 
     symbolic_method = "Solved exactly with SymPy."
     numeric_method = "Solved again numerically."
+    #: The symbolic method before anything is derived, which may turn to another.
+    stated_method = ""
     has_two_routes: ClassVar[bool] = True
     #: Whether it can be solved at any input, as a kit's stored examples cannot.
     has_key: ClassVar[bool] = True

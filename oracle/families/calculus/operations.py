@@ -44,7 +44,7 @@ class Calculus(Questions):
                 continue
             answers[name] = answer
             if not isinstance(question, sp.Eq):
-                steps.append(Step(f"For {name}:", sp.Eq(question, answer, evaluate=False)))
+                steps.append(self.answer_step(name, answer))
         return Derivation(answers, steps)
 
     def _settle_for_numbers(self, name: str) -> None:
