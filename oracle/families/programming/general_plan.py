@@ -101,7 +101,7 @@ class GeneralPlan(Recursive):
             "A limit that binds adds its multiplier times its slope to these conditions. After "
             "the last date, the slope of the value is that of the scrap value."
         )
-        return Derivation({}, [*self.case.optimality_steps(), Step(text)])
+        return Derivation({}, [*self.case.optimality_steps(is_finite=True), Step(text)])
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
         if (rough := self._climbed(p)) is None:
