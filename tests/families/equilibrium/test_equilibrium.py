@@ -129,3 +129,21 @@ k = dated("k", positive=True)
 def test_a_misstatement_is_named(agents, fields, complaint):
     with pytest.raises(DeclarationError, match=complaint):
         oracle.answer(game(*agents, **fields))
+
+
+def test_a_consumer_of_perfect_complements_trades():
+    case = game(
+        Agent(maximise=Min(c, d), choose=[c, d], subject_to=[p * c + d <= p * m]),
+        Agent(maximise=K * L, choose=[K, L], subject_to=[p * K + L <= 1]),
+        equations=[Eq(c + K, m)],
+    )
+    for found in routes(case):
+        assert dict(found) == pytest.approx({"c": 0.5, "d": 0.5, "K": 1.5, "L": 0.5, "p": 1 / 3})
+
+
+def test_money_that_is_declared_positive_is_not_found_worthless():
+    young = Agent(
+        maximise=log(c) + log(d), choose=[c, d, q], subject_to=[Eq(c + q, m), Eq(d, p * q + 0.1)]
+    )
+    for found in routes(game(young, equations=[Eq(c + d, m + 0.1)])):
+        assert (found.p, found.q) == pytest.approx((1, 0.95))
