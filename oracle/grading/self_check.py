@@ -1,7 +1,7 @@
 """A kit's self-check: a few stored examples, which need neither the case nor its pack."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from oracle.case import Case, Output, Values, array, real
+from oracle.case.branches import branches
 from oracle.case.kinds.storage import UNJUDGED, Unjudged, kind_from_json, kind_to_json
 from oracle.case.values import identity, to_json
 from oracle.errors import AssignmentError, MissingPackError, OracleError, explain
@@ -30,6 +31,7 @@ from oracle.sandbox.plain import from_plain, to_plain
 SELF_CHECK_FORMAT = 1
 FILE_NAME = "self_check.json"
 EXAMPLES = 3
+_CANDIDATES = 20
 _OLDER = (
     "The kit is older than its assignment. Its instructor can renew it with oracle new DIR --force."
 )
@@ -41,7 +43,7 @@ def self_check_text(assignment: Assignment) -> str:
     graded = [ProblemKey(problem, assignment.seed) for problem in asked]
     # Where a problem has only a few inputs, the answers at those are its key.
     secret = {(x.case, identity(p)) for x in graded if len(x.inputs) <= EXAMPLES for p in x.inputs}
-    spare = len(secret) + 20 * any(x.personal for x in asked)
+    spare = len(secret) + _CANDIDATES
     personal = {id(x): [numbers_in(x, n) for n in range(SLOTS)] for x in asked if x.personal}
     secret |= {(x.case, identity(p)) for x in asked for p in personal.get(id(x), ())}
     problems = []
@@ -49,9 +51,8 @@ def self_check_text(assignment: Assignment) -> str:
         # Another seed, so that the examples are not the inputs on which the work is graded.
         drawn = key.region.inputs(EXAMPLES + spare, assignment.seed + 1)
         harmless = [p for p in drawn if (key.case, identity(p)) not in secret]
-        problems.append(
-            _stored_problem(ProblemKey(key.problem, inputs=harmless[:EXAMPLES] or drawn[:1]))
-        )
+        chosen = _across_regimes(key.case, harmless) or drawn[:1]
+        problems.append(_stored_problem(ProblemKey(key.problem, inputs=chosen)))
         if numbers := personal.get(id(key.problem)):
             problems[-1]["personal"] = json.dumps([to_json([*p.values()]) for p in numbers])
     for index, problem in enumerate(assignment.problems):
@@ -65,6 +66,16 @@ def self_check_text(assignment: Assignment) -> str:
     stored = {"format": SELF_CHECK_FORMAT, "title": assignment.title, **limits}
     stored |= {"edition": assignment.edition, "files": editions.file_digests(assignment.files)}
     return json.dumps(stored | {"problems": problems}, indent=1) + "\n"
+
+
+def _across_regimes(case: Case, inputs: Sequence[Values]) -> list[Values]:
+    """Return the inputs to store, on different branches of the answer where it has several."""
+    firsts: dict[Hashable, int] = {}
+    for place, p in enumerate(inputs):
+        with suppress(OracleError):
+            firsts.setdefault(branches(case).regime(p), place)
+    places = [*dict.fromkeys([*firsts.values(), *range(len(inputs))])][:EXAMPLES]
+    return [inputs[place] for place in sorted(places)]
 
 
 def _stored_problem(key: ProblemKey) -> dict[str, Any]:

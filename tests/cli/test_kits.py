@@ -142,3 +142,19 @@ def test_results_never_take_a_students_place(cli, kit, tmp_path):
 def test_fault_in_a_packs_route_is_placed_without_a_traceback(cli, kit_within_its_pack):
     failed = cli("answer", "own.faulty", "--pack", kit_within_its_pack.parent)
     assert failed.status == 2 and "own.py, line 8: KeyError" in failed.err
+
+
+def test_self_check_has_an_example_at_a_corner(cli, tmp_path):
+    (pack := tmp_path / "pack").mkdir()
+    (pack / "hours.py").write_text(
+        "from oracle.case import positive, unknowns\n"
+        "from oracle.families import ConstrainedOptimum\n"
+        "w, [h] = positive('w', 5, draw=(1, 9)), unknowns('h', nonnegative=True)\n"
+        "hours = ConstrainedOptimum(\n"
+        "    'own.hours', statement='', maximise=(w - 2) * h - h**2 / 2, outputs=[h]\n"
+        ")\n"
+    )
+    assert cli("new", tmp_path / "kit", "own.hours", "--pack", pack).status == 0
+    for hours, status in [("max(w - 2, 0)", 0), ("w - 2", 1)]:
+        work = filled_in(tmp_path / "kit", f"return {hours}")
+        assert cli("check", tmp_path / "kit" / "self_check.json", work).status == status
