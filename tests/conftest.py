@@ -1,3 +1,4 @@
+import gc
 import io
 import json
 import os
@@ -19,6 +20,19 @@ def pytest_configure(config):
 
     settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
     settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """Bring the tests of one built-in case together, so that one worker derives its key once."""
+    of_a_case = ("test_case_is_verified", "test_built_in_case_keeps")
+    places = {}
+    for item in sorted(items, key=lambda x: not x.name.startswith(of_a_case[0])):
+        group = item.callspec.id if item.name.startswith(of_a_case) else item.nodeid
+        places.setdefault(group, []).append(item)
+    items[:] = [item for group in places.values() for item in group]
+    # SymPy makes so many objects that searching them for garbage takes a tenth of the time.
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @dataclass
