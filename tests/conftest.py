@@ -23,13 +23,20 @@ def pytest_configure(config):
 
 
 def pytest_collection_modifyitems(items):
-    """Bring the tests of one built-in case together, so that one worker derives its key once."""
-    of_a_case = ("test_case_is_verified", "test_built_in_case_keeps")
-    places = {}
-    for item in sorted(items, key=lambda x: not x.name.startswith(of_a_case[0])):
-        group = item.callspec.id if item.name.startswith(of_a_case) else item.nodeid
-        places.setdefault(group, []).append(item)
-    items[:] = [item for group in places.values() for item in group]
+    """Put the tests of a built-in case near each other, so that one worker derives its key once.
+
+    They alternate in blocks, since the browser starts anew whenever the module changes.
+    """
+    verified = [x for x in items if x.name.startswith("test_case_is_verified")]
+    blocks = {x.callspec.id: place // 40 for place, x in enumerate(verified)}
+
+    def order(item):
+        is_released = item.name.startswith("test_built_in_case_keeps")
+        if is_released or item.name.startswith("test_case_is_verified"):
+            return blocks.get(item.callspec.id, len(items)), is_released
+        return len(items), True
+
+    items.sort(key=order)
     # SymPy makes so many objects that searching them for garbage takes a tenth of the time.
     gc.freeze()
     gc.set_threshold(50_000)
