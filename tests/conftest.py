@@ -1,3 +1,4 @@
+import gc
 import io
 import json
 import os
@@ -19,6 +20,26 @@ def pytest_configure(config):
 
     settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
     settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    """Put the tests of a built-in case near each other, so that one worker derives its key once.
+
+    They alternate in blocks, since the browser starts anew whenever the module changes.
+    """
+    verified = [x for x in items if x.name.startswith("test_case_is_verified")]
+    blocks = {x.callspec.id: place // 40 for place, x in enumerate(verified)}
+
+    def order(item):
+        is_released = item.name.startswith("test_built_in_case_keeps")
+        if is_released or item.name.startswith("test_case_is_verified"):
+            return blocks.get(item.callspec.id, len(items)), is_released
+        return len(items), True
+
+    items.sort(key=order)
+    # SymPy makes so many objects that searching them for garbage takes a tenth of the time.
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @dataclass

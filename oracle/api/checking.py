@@ -51,6 +51,7 @@ class CheckFailed(AssertionError):
     def __init__(self, result: ProblemResult) -> None:
         super().__init__(f"{result.case}\n{problem_text(result)}")
         self.result = result
+        self._shown: list[str] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.result,)
@@ -59,7 +60,9 @@ class CheckFailed(AssertionError):
         """Return what IPython shows in place of a traceback through the oracle's own code."""
         from oracle.reporting.notebook import display_failure
 
-        return display_failure(self.result)
+        if not self._shown:  # IPython asks again for its history, which must display nothing
+            self._shown = display_failure(self.result)
+        return self._shown
 
 
 def check(
@@ -128,9 +131,15 @@ def check(
 
 
 def self_check(examples: str | Path | Kit, names: Mapping[str, Any]) -> None:
-    """Print how the functions and typed answers among `names` do on a kit's stored examples.
+    """Print how a student's functions and typed answers do on a kit's stored examples.
 
-    `examples` is the path of a `self_check.json`, or what `open_kit` returns.
+    Every starter ends with this call.
+
+    Args:
+        examples: The path of a kit's `self_check.json`, or what `open_kit` returns.
+        names: The student's work by name, as `globals()` gives it.
+
+    >>> self_check("self_check.json", globals())  # doctest: +SKIP
     """
     require(isinstance(examples, str | PathLike | Kit), "examples", "the path of a file", examples)
     require(isinstance(names, Mapping), "names", "a dictionary, such as globals()", names)

@@ -115,5 +115,5 @@ def _wrapping(site: Site, new: Any) -> tuple[str, list[tuple[str, str]]]:
 def _inner_function(code: Code, site: Site) -> Any:
     """Return the innermost function around a site, if that stands within another."""
     functions = [*code.functions.values(), *(x for x in code.sites if isinstance(x, ast.Lambda))]
-    around = [x for x in functions if any(y is site.node for y in ast.walk(x))]
+    around: list[Any] = [x for x in functions if any(y is site.node for y in ast.walk(x))]
     return max(around, key=lambda x: (x.lineno, x.col_offset)) if len(around) > 1 else None
