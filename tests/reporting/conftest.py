@@ -82,3 +82,16 @@ def firefox(installed_browser, tmp_path_factory):
                 yield Firefox(connection)
         finally:
             process.terminate()
+
+
+@pytest.fixture
+def page(chromium):
+    """A page that fails its test on any console error, dialog or network request."""
+    page, faults = chromium.new_page(), []
+    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
+    page.on("pageerror", faults.append)
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda x: x.url.startswith(("file:", "data:")) or faults.append(x.url))
+    yield page
+    page.close()
+    assert faults == []

@@ -2,11 +2,8 @@
 
 import base64
 import json
-import os
-import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 ASSIGNMENT = """
 [[problem]]
@@ -23,29 +20,6 @@ $\text{<img src=x onerror=alert(4)>}$ $\text{<script>alert(5)</script>}$
 $\href{javascript:alert(6)}{x}$ $\style{position:fixed}{y}$"""
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9" onload="alert(7)"/>'
 DRAWN = "from matplotlib.figure import Figure\nplot = Figure((1, 1))\n"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
-    if chromium is None and not os.environ.get("REQUIRE_CHROMIUM"):
-        pytest.skip("Chromium is not installed.")
-    assert chromium, "Chromium is required here."
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
-
-
-@pytest.fixture
-def page(browser):
-    """A page that fails its test on any console error, dialog or network request."""
-    page, faults = browser.new_page(), []
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", faults.append)
-    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda x: x.url.startswith(("file:", "data:")) or faults.append(x.url))
-    yield page
-    page.close()
-    assert faults == []
 
 
 @pytest.fixture

@@ -46,19 +46,6 @@ SEARCHES = {
 HOSTILE = "<img src=x onerror=alert(1)>"
 
 
-@pytest.fixture
-def page(chromium):
-    """A page that fails its test on any console error, dialog or network request."""
-    page, faults = chromium.new_page(), []
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-    page.on("pageerror", faults.append)
-    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda x: x.url.startswith(("file:", "data:")) or faults.append(x.url))
-    yield page
-    page.close()
-    assert faults == []
-
-
 @pytest.fixture(scope="module")
 def site(cli, tmp_path_factory):
     out = tmp_path_factory.mktemp("site")
