@@ -13,6 +13,7 @@ from oracle.case.evaluation import evaluation
 from oracle.case.formulas import symbols_in
 from oracle.errors import DeclarationError, OracleError
 from oracle.families.topics import Topical
+from oracle.solvers.stochastic.processes import W
 
 _Result = TypeVar("_Result")
 
@@ -36,6 +37,11 @@ class Intertemporal(Topical):
             raise DeclarationError(
                 f"{self.id}: give the law as a mapping from each state, and what is chosen as a "
                 "list, as in law={k: k**alpha - c}, choose=[c]."
+            )
+        if any(isinstance(x, sp.Basic) and x.has(W) for x in (self.reward, *self.law.values())):
+            raise DeclarationError(
+                f"{self.id}: no family solves control under Brownian motion. State the problem in "
+                "periods, as a Bellman with shocks=, or give it routes of your own with TwoRoutes."
             )
         stated = symbols_in([self.reward, self.law])
         free = {x for x in stated - {*self.law, *self.given} if not isinstance(x, Parameter)}

@@ -254,3 +254,8 @@ def test_what_is_not_solved_gets_a_next_step():
         oracle.answer(stated(GlobalOptima, minimise=exp(u) - a * u + u**2))
     with pytest.raises(DeclarationError, match="with ContingentClaim"):
         oracle.answer(stated(StaticReplication, payoff=log(S_T), assets={"s": Asset(S, S_T)}))
+
+
+def test_control_under_brownian_motion_is_refused():
+    with pytest.raises(DeclarationError, match="under Brownian motion"):
+        stated(OptimalControl, reward=log(c), law={x: x * W(t) - c}, discount_rate=0.05)

@@ -23,6 +23,7 @@ from oracle.families.programming.statement import BellmanProblem, Recursive
 from oracle.families.programming.steady_state import SteadyState
 from oracle.families.programming.stochastic_policy import StochasticPolicy
 from oracle.families.programming.stopping import Stopping
+from oracle.families.programming.stopping_date import StoppingDate
 from oracle.families.programming.uncertain import Uncertain, check_statement
 from oracle.families.programming.value_iteration import Sweeps
 from oracle.families.topics import Topic
@@ -53,7 +54,8 @@ class Bellman(BellmanProblem):
         subject_to: Inequalities that may bind. An unknown named `x_next` is the next state.
         accept, separation: What an accepted offer pays in each period, and the chance that it then
             ends. `reward` is that of rejecting, and there is no `law`.
-        stop: In place of `accept`, what an accepted offer pays once.
+        stop: In place of `accept`, what an accepted offer pays once. With a `law` and no shocks,
+            what stopping pays in the state that has been reached.
         endowment, assets: What is consumed, as `{c: d}`; and by the name of its price, each asset's
             dividend, or an `Asset` that matures. There is no `law`.
         growth: For a parameter `d` in those, the factor by which the next shock multiplies it.
@@ -116,6 +118,8 @@ class Bellman(BellmanProblem):
 
     @cached_property
     def _uncertain(self) -> type[Uncertain] | None:
+        if self.stop is not None and self.law and not self.shocks:
+            return StoppingDate
         if self.accept is not None or self.stop is not None or self.separation:
             return Stopping if self.horizon is None else FiniteStopping
         if self.assets or self.endowment or self.growth:
@@ -174,6 +178,8 @@ class Bellman(BellmanProblem):
     def usual_outputs(self) -> Any:
         choices = [control.name for control in self.controls]
         if way := self._uncertain:
+            if way is StoppingDate:
+                return ["wait", "value"]
             if issubclass(way, Stopping):
                 return list(way(self, ()).offered)[:1]
             if issubclass(way, InteriorPolicy):
