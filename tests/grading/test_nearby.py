@@ -360,3 +360,11 @@ def test_the_guard_of_a_function_that_otherwise_fails_is_no_evidence_of_a_mistak
 
     result = graded("bootcamp.black-scholes", call, outputs="call")
     assert (result.status, result.mistake, result.advice) == ("error", None, [])
+
+
+def test_another_quantity_of_another_problem_is_too_far_to_be_offered(graded):
+    def consumption_as_capital(s, g, delta, alpha):
+        return steady(1 - s, g, delta, alpha)[1]
+
+    said = graded(solow, consumption_as_capital, outputs="k").mistake
+    assert "another quantity" not in (said or "")

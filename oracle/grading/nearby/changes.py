@@ -95,6 +95,8 @@ class Change:
     must_be_valid: bool = False
     #: Two outputs that hold each other's values. The `words` are then a whole clause.
     exchanged: tuple[str, ...] = ()
+    #: Whether so many pairs with it fit by chance that it is offered only by itself.
+    stands_alone: bool = False
 
 
 def described(case: Case, name: str, form: str = "{} ({})") -> str:
@@ -248,7 +250,12 @@ def of_layout(case: Case, asked: Sequence[str]) -> list[Change]:
         _of_each("transposed: its rows and columns have changed places", np.transpose),
         _of_each("in reverse order", np.flip),
         *(
-            holding(dict.fromkeys(asked, name), f"the value of another quantity, {name}{about}")
+            replace(
+                holding(
+                    dict.fromkeys(asked, name), f"the value of another quantity, {name}{about}"
+                ),
+                stands_alone=True,
+            )
             for name, output in case.outputs.items()
             for about in [f" ({output.about.rstrip('.')})" if output.about else ""]
         ),

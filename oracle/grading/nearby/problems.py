@@ -169,7 +169,8 @@ class Nearby:
 
     @cached_property
     def with_layouts(self) -> list[Route]:
-        return list(islice((x + y for y in self.layouts for x in self.singles), _MOST))
+        layouts = [y for y in self.layouts if not y[0].stands_alone]
+        return list(islice((x + y for y in layouts for x in self.singles), _MOST))
 
     @cached_property
     def pairs(self) -> list[Route]:
