@@ -174,6 +174,7 @@ def _decoded(request: str) -> tuple[str, list[Call] | None, float]:
     name, calls, timeout = json.loads(request)
     for call in calls or ():
         call["probes"] = list(map(tuple, call["probes"]))
+        del call["edited"]  # a request that has edits is never recorded
         for argument, x in call["arguments"].items():
             call["arguments"][argument] = RNG if x is None else np.array(x) if np.ndim(x) else x
     return name, calls and [Call(**call) for call in calls], timeout

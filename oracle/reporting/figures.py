@@ -56,7 +56,8 @@ def figure_of(case: Case) -> CaseFigure | None:
         axes.set(title="", xlabel=across, ylabel=up if "$" in up else textwrap.fill(up, 32))
         room = _LEGEND_ROW * _move_legend_below(figure, axes)
         figure.set_figheight(height := _HEIGHT + room)
-        figure.set_layout_engine("tight", pad=0.6, rect=(0, room / height, 1, 1))
+        # A browser gives an accent, as on a rate of change, more room than Matplotlib does.
+        figure.set_layout_engine("tight", pad=1.1, rect=(0, room / height, 1, 1))
 
     svg = drawn_svg(draw, (_WIDTH, _HEIGHT))
     ending = ", at the default parameters." if case.specs else "."
