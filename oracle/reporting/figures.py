@@ -58,6 +58,8 @@ def figure_of(case: Case) -> CaseFigure | None:
         figure.set_figheight(height := _HEIGHT + room)
         # A browser gives an accent, as on a rate of change, more room than Matplotlib does.
         figure.set_layout_engine("tight", pad=1.1, rect=(0, room / height, 1, 1))
+        # The layout changes the ticks, whose labels may then need more room when it is saved.
+        figure.get_layout_engine().execute(figure)
 
     svg = drawn_svg(draw, (_WIDTH, _HEIGHT))
     ending = ", at the default parameters." if case.specs else "."
