@@ -1,6 +1,7 @@
 """Read a batch's `programs.txt`: wrong programs, each with its label and its correction.
 
-`[CASE] FUNCTION [OUTPUT ...]` opens a case; the name `formula` asks for a typed answer instead.
+`[CASE] FUNCTION [OUTPUT ...]` opens a case; the name `formula` asks for a typed answer instead,
+which is written as `formula = "..."`.
 `-- NAME: sentence` opens a program, and says what is wrong with it. A line may end in a mark,
 which the grader never sees. Every marked line is one where a teacher could fairly put the slip.
 

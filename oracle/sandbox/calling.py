@@ -31,7 +31,7 @@ class Edited(NamedTuple):
     texts: tuple[str, ...]
     steps: int
     knob: float = 0
-    measures: Literal["work", "values"] | None = None
+    measures: Literal["work", "values", "last values"] | None = None
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,8 @@
 
 A step is one turn of a loop or one call of the student's own functions. Edited text may use the
 names `_knob`, a number that comes with the call, `_given`, the call's arguments, `_small(x)`, which
-refuses a huge integer, and `_see(site, x)`, which records a value.
+refuses a huge integer, `_see(site, statement, x)`, which records a site's first value, and
+`_last(site, x)`, which records its last.
 """
 
 import __future__
@@ -61,8 +62,11 @@ class Editor:
         """Return the value, the error, the steps taken and what was measured."""
         steps = iter(range(1, edited.steps + 2))
         hooks: dict[str, Any] = {"_step": steps.__next__, "_knob": edited.knob}
-        if watcher := edited.measures == "values" and _Watcher():
-            hooks["_see"] = watcher.see
+        watcher: _Watcher | _LastPass | None = None
+        if edited.measures == "values":
+            hooks["_see"] = (watcher := _Watcher()).see
+        elif edited.measures == "last values":
+            hooks["_last"] = (watcher := _LastPass()).see
 
         def function(*values: Any, **named: Any) -> Any:
             namespace = self._namespace(hooks, request.arguments)
@@ -84,7 +88,7 @@ class Editor:
         except MemoryError:
             return [None, OUT_OF_STEPS, edited.steps, None]
         if watcher:
-            told = json.dumps([list(watcher.sites.items()), list(watcher.variables.items())])
+            told = json.dumps(watcher.record())
         return [value, error if taken <= edited.steps else OUT_OF_STEPS, taken, told]
 
     def _namespace(self, hooks: dict[str, Any], given: dict[str, Any]) -> dict[str, Any]:
@@ -172,6 +176,28 @@ class _Watcher:
             pairs = [pair for pair in known.items() if pair[0][0] != "_"][-_MOST_VARIABLES:]
             self.variables[statement] = {name: _described(x) for name, x in pairs}
         return value
+
+    def record(self) -> list[Any]:
+        return [list(self.sites.items()), list(self.variables.items())]
+
+
+class _LastPass:
+    """Records each site's last value, and the variables when site 0 was last reached."""
+
+    def __init__(self) -> None:
+        self._values: dict[int, Any] = {}
+        self._variables: dict[str, Any] = {}
+
+    def see(self, site: int, value: Any) -> Any:
+        self._values[site] = value
+        if not site:
+            self._variables = dict(sys._getframe(1).f_locals)
+        return value
+
+    def record(self) -> list[Any]:
+        tables = self._values.items(), list(self._variables.items())[-_MOST_VARIABLES:]
+        described = ([(name, _described(x)[1]) for name, x in table] for table in tables)
+        return [{name: x for name, x in table if isinstance(x, float)} for table in described]
 
 
 def _described(value: Any) -> list[Any]:

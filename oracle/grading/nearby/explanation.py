@@ -38,13 +38,17 @@ def _explained(key: ProblemKey, attempts: Sequence[Attempt], unread: Unread) -> 
         return [] if key.case.random else _strongest(fits(key, attempts, outputs))
 
     whole = _clause(key, found(wrong))
-    said = dict.fromkeys(wrong, whole)
-    if not whole and len(wrong) > 1:
-        each = {x: found([x]) for x in wrong}
-        is_brief = sum(map(bool, each.values())) > 1
-        said = {x: _clause(key, own, is_brief) for x, own in each.items()}
-    if key.case.has_key and (left := [x for x in wrong if not said[x]]):
-        said |= {x: _independence(key, names) for x, names in unread(left).items() if names}
+    each = {x: found([x]) for x in wrong if not whole and len(wrong) > 1}
+
+    def clauses(is_brief: bool) -> dict[str, str | None]:
+        said = {x: whole or _clause(key, each.get(x, []), is_brief) for x in wrong}
+        if key.case.has_key and (left := [x for x in wrong if not said[x]]):
+            said |= {x: _independence(key, names) for x, names in unread(left).items() if names}
+        return said
+
+    said = clauses(is_brief=sum(map(bool, each.values())) > 1)
+    if sum(map(bool, each.values())) == 1 and sum(map(bool, said.values())) > 1:
+        said = clauses(is_brief=True)
     # What two outputs share is said once.
     starts = {x: text.partition(". ")[0] for x, text in said.items() if text}
     said |= {x: start for x, start in starts.items() if start in said.values()}

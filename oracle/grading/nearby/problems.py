@@ -131,6 +131,25 @@ class Nearby:
                 return not kind.same(there, example.answer[output], wide)
         return False
 
+    def silences(self, route: Route, output: str) -> int:
+        """Return how many parameters that a problem leaves alone no longer move an output."""
+        kind, changed = self._key.kinds[output], {x for change in route for x in change.about}
+
+        def is_idle(name: str, example: Example) -> bool:
+            with suppress(OracleError, KeyError):
+                if p := self.moved(example, name):
+                    here, there = (
+                        self.answer(route, x) for x in (example, self._key.example_at(p))
+                    )
+                    return kind.same(there[output], here[output], example.tolerances[output])
+            return False
+
+        return sum(
+            self.needs(output, name) and all(is_idle(name, x) for x in self.pivots)
+            for name in self.varying
+            if name not in changed
+        )
+
     def is_valid(self, route: Route) -> bool:
         """Whether the statement allows the values that parameters get, at one of the pivots."""
         for example in self.pivots:

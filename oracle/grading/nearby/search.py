@@ -37,6 +37,8 @@ _PRECISE = 2e-4
 #: How much nearer to that answer than to the key the student's has to be.
 _NEARER = 10
 _MOST_COMPARED = 12
+#: A problem in which more of the other parameters cease to matter is a degenerate one.
+_MOST_SILENCED = 1
 _ARRAY = Array()
 
 
@@ -110,6 +112,9 @@ class _Search:
         changed = [x for x in route if x.inputs and x.level is None]
         is_pair = sum(bool(x.inputs) for x in route) > 1
         if any((is_pair or x.must_be_valid) and not near.is_valid((x,)) for x in changed):
+            return True
+        most = 0 if is_pair else _MOST_SILENCED
+        if changed and all(near.silences(route, x) > most for x in self._outputs):
             return True
         # The value is out of play if the student's answers are just as well those of another.
         return any(

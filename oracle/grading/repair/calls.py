@@ -7,7 +7,6 @@ from typing import Any
 
 from oracle.grading.repair.code import Code, Site
 from oracle.grading.repair.parts import (
-    SIGNS,
     callee,
     exchanges,
     with_parts,
@@ -47,6 +46,18 @@ def _others(name: str) -> list[str]:
     )
 
 
+def confused_with(code: Code, site: Site) -> Iterator[tuple[float, str]]:
+    """Yield the functions that may have been meant in a call, each with its cost."""
+    name = callee(site.node)
+    owner = code.text(site.excerpt, site.node.func).removesuffix(name)
+    for other in _others(name):
+        is_built_in = other in ("min", "max", "sum", "any", "all", "round", "int")
+        yield 1.4, (owner or ("" if is_built_in else "_np.")) + other
+    if name in code.functions or name in site.scope:
+        known = [*code.functions, *(x for x, v in site.variables.items() if v.kind == "function")]
+        yield from ((2.0, owner + x) for x in dict.fromkeys(known) if x != name)
+
+
 def of_call(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
     node, name = site.node, callee(site.node)
     if any(isinstance(x, ast.Starred | ast.GeneratorExp) for x in node.args):
@@ -54,18 +65,14 @@ def of_call(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
     else:
         arguments = [f"({code.text(site.excerpt, x)})" for x in node.args]
     owner = code.text(site.excerpt, node.func).removesuffix(name)
-    for other in _others(name):
-        is_built_in = other in ("min", "max", "sum", "any", "all", "round", "int")
-        prefix = owner or ("" if is_built_in else "_np.")
-        yield 1.4, with_parts(code, site, (node.func, prefix + other))
-    if name in code.functions or name in site.scope:
-        known = [*code.functions, *(x for x, v in site.variables.items() if v.kind == "function")]
-        for other in dict.fromkeys(x for x in known if x != name):
-            yield 2.0, with_parts(code, site, (node.func, owner + other))
+    for cost, other in confused_with(code, site):
+        yield cost, with_parts(code, site, (node.func, other))
     if arguments:
         own = [x.arg for x in code.functions[name].args.args] if name in code.functions else []
         are_in_place = arguments == [f"({x})" for x in own[: len(arguments)]]
         yield from ((x + 1.5 * are_in_place, y) for x, y in exchanges(code, site, node.args))
+    if name in ("mean", "average") and not node.keywords:
+        yield from _weighted(code, site)
     if name in ("cumprod", "cumsum") and len(arguments) == 1:
         sign = "**" if name == "cumprod" else "*"
         yield 2.6, f"{arguments[0]} {sign} _np.arange(1, len({arguments[0]}) + 1)"
@@ -78,11 +85,6 @@ def of_call(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
     receiver = code.sites.get(getattr(node.func, "value", node.func))
     if receiver and receiver.value.shape:
         yield 2.1, receiver.text
-    if len(arguments) == 1 and isinstance(inner := node.args[0], ast.BinOp) and not node.keywords:
-        a, b = (f"({code.text(site.excerpt, x)})" for x in (inner.left, inner.right))
-        if sign := SIGNS.get(type(inner.op), ""):
-            yield 1.9, f"{owner}{name}({a}) {sign} {b}"
-            yield 1.9, f"{a} {sign} {owner}{name}({b})"
     if name in ("range", "arange") and len(arguments) == 1:
         yield 1.6, f"{owner}{name}(1, {arguments[0]} + 1)"
         yield 1.8, f"{owner}{name}(1, {arguments[0]})"
@@ -111,6 +113,16 @@ def of_call(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
         start, end = (x - site.start for x in code.span(site.excerpt, keyword))
         if site.text[:start].rstrip().endswith(","):
             yield 2.0, site.text[:start].rstrip()[:-1] + site.text[end:]
+
+
+def _weighted(code: Code, site: Site) -> Iterator[tuple[float, str]]:
+    """Yield a mean with another array for its weights."""
+    values = code.sites.get([*site.node.args, getattr(site.node.func, "value", site.node)][0])
+    for name, weights in site.variables.items() if values and len(values.value.shape) == 1 else ():
+        assert values
+        if len(weights.shape) == 1 and name != values.text:
+            cuts = {0: [""], 1: ["[1:]", "[:-1]"]}.get(weights.shape[0] - values.value.shape[0], [])
+            yield from ((2.2, f"_np.average({values.text}, weights={name}{x})") for x in cuts)
 
 
 def _yearly(code: Code, site: Site) -> Iterator[tuple[float, str]]:

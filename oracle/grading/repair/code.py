@@ -14,6 +14,16 @@ import numpy as np
 _UNEDITED = (ast.Raise, ast.Assert, ast.JoinedStr, ast.pattern, ast.Import, ast.ImportFrom)
 _NO_VALUES = (ast.Starred, ast.Slice, ast.GeneratorExp, ast.Yield, ast.YieldFrom, ast.Await)
 _COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
+_PASSED_OVER = (
+    "decorator_list",
+    "annotation",
+    "returns",
+    "ctx",
+    "op",
+    "ops",
+    "bases",
+    "generators",
+)
 _SHOWS = re.compile(r"(print|display|plt\.|ax\w*\.|warn)")
 _WORD = re.compile(r"(?<![\w.])[^\W\d][\w.]*")
 
@@ -32,12 +42,16 @@ class Edit(NamedTuple):
 
     cost: float
     splices: tuple[Splice, ...]
-    #: The expression that its one splice replaces, if that is what it does.
-    site: "Site | None" = None
+    #: The expressions that its splices replace, if that is what they do.
+    sites: "tuple[Site, ...]" = ()
     #: The part to point at, with the repair in words, where the first splice will not serve.
     mark: Splice | None = None
     #: Whether it is meant to make the function work longer.
     is_longer: bool = False
+
+    @property
+    def site(self) -> "Site | None":
+        return self.sites[0] if len(self.sites) == 1 else None
 
 
 class Value(NamedTuple):
@@ -74,13 +88,29 @@ class Site:
     scope: frozenset[str]
     #: The same for all sites of one statement that see the same names.
     group: int
+    #: Whether it is one of the indices or bounds within square brackets.
+    is_index: bool
     value: Value = field(default_factory=Value)
     times: int = 0
     variables: dict[str, Value] = field(default_factory=dict)
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether it is all that a statement, a lambda or a comprehension computes."""
+        whole = (getattr(self.parent, x, None) for x in ("body", "elt"))
+        return self.node in (getattr(self.statement, "value", None), *whole)
+
     def to(self, cost: float, text: str, is_longer: bool = False) -> Edit:
         splice = Splice(self.excerpt, self.start, self.end, f"({text})")
-        return Edit(cost, (splice,), self, None, is_longer)
+        return Edit(cost, (splice,), (self,), None, is_longer)
+
+
+def together(cost: float, sites: Sequence[Site], texts: Iterable[str]) -> Edit:
+    """Return the edit that gives each site its text."""
+    splices = (
+        Splice(x.excerpt, x.start, x.end, f"({y})") for x, y in zip(sites, texts, strict=True)
+    )
+    return Edit(cost, tuple(splices), tuple(sites))
 
 
 class Code:
@@ -95,7 +125,10 @@ class Code:
         self.reads: Counter[str] = Counter()
         self.parameters: set[str] = set()
         self.assigned: Counter[str] = Counter()
+        #: Changes that make the code quicker, and leave its answers much the same.
+        self.cuts: list[Splice] = []
         self._groups: dict[Any, int] = {}
+        self._indices: set[ast.AST] = set()
         self._lines = [text.split("\n") for text in texts]
         self._starts = [[0, *accumulate(len(x) + 1 for x in lines)] for lines in self._lines]
         for excerpt, text in enumerate(texts):
@@ -139,6 +172,16 @@ class Code:
         for excerpt, start, end, new in sorted(splices, reverse=True):
             texts[excerpt] = texts[excerpt][:start] + new + texts[excerpt][end:]
         return tuple(texts)
+
+    def for_screening(self, splices: Iterable[Splice]) -> tuple[str, ...]:
+        """Return the texts with the splices made, and with the `cuts` that those leave alone."""
+        own = list(splices)
+        cuts = [
+            x
+            for x in self.cuts
+            if all(y.excerpt != x.excerpt or y.end <= x.start or x.end <= y.start for y in own)
+        ]
+        return self.spliced([*own, *cuts])
 
     def surprise(self, old: str, new: str) -> float:
         """Return what it adds to an edit's cost that it leaves variables unread, or reads some."""
@@ -199,9 +242,12 @@ class Code:
             start, end = self.span(excerpt, node)
             group = self._groups.setdefault((statement, scope), len(self._groups))
             text = self.texts[excerpt][start:end]
+            is_index = node in self._indices or isinstance(parent, ast.Slice)
             self.sites[node] = Site(
-                node, parent, statement, excerpt, start, end, text, scope, group
+                node, parent, statement, excerpt, start, end, text, scope, group, is_index
             )
+        if isinstance(node, ast.Subscript):
+            self._indices.update(getattr(node.slice, "elts", [node.slice]))
         if isinstance(node, ast.Name):
             (self.reads if isinstance(node.ctx, ast.Load) else self.assigned)[node.id] += 1
             return
@@ -210,10 +256,15 @@ class Code:
             return
         if isinstance(node, ast.FunctionDef):
             self.functions[node.name] = node
-        if isinstance(node, (ast.FunctionDef, ast.Lambda, *_COMPREHENSIONS)):
+        if isinstance(node, ast.FunctionDef | ast.Lambda):
             scope |= frozenset(_local_names(node))
+        for loop in getattr(node, "generators", ()):
+            self._visit(excerpt, loop.iter, loop, statement, scope)
+            scope |= {x.id for x in ast.walk(loop.target) if isinstance(x, ast.Name)}
+            for part in (loop.target, *loop.ifs):
+                self._visit(excerpt, part, loop, statement, scope)
         for name, value in ast.iter_fields(node):
-            if name in ("decorator_list", "annotation", "returns", "ctx", "op", "ops", "bases"):
+            if name in _PASSED_OVER:
                 continue
             children = value if isinstance(value, list) else [value]
             if children and isinstance(children[0], ast.stmt):

@@ -6,7 +6,8 @@ from typing import Any
 
 from oracle.grading.repair.calls import of_attribute, of_call
 from oracle.grading.repair.code import Code, Edit, Site
-from oracle.grading.repair.operations import MEANT, carets, of_operation
+from oracle.grading.repair.nesting import near_moves
+from oracle.grading.repair.operations import MEANT, of_operation
 from oracle.grading.repair.parts import (
     SIGNS,
     aloofness,
@@ -15,7 +16,8 @@ from oracle.grading.repair.parts import (
     exchanges,
     takes,
 )
-from oracle.grading.repair.variables import crossings, everywhere, of_name
+from oracle.grading.repair.repeated import carets
+from oracle.grading.repair.variables import crossings, of_name
 
 _NEIGHBOURS: dict[float, list[float]] = {0: [1, -1], 1: [0, 2, 0.5], 2: [1, 0.5, 4], 0.5: [1, 2]}
 
@@ -26,7 +28,7 @@ def slips(code: Code) -> Iterator[Edit]:
         rule = _RULES.get(type(site.node))
         for cost, text, *is_longer in (*(rule(code, site) if rule else ()), *_by_value(code, site)):
             yield site.to(cost + code.surprise(site.text, text), text, *is_longer)
-    yield from everywhere(code)
+    yield from near_moves(code)
     yield from crossings(code)
     yield from carets(code)
 
@@ -36,7 +38,7 @@ def _by_value(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
     value, x, parent = site.value, f"({site.text})", site.parent
     is_constant = isinstance(site.node, ast.Constant)
     aloof = aloofness(code, site)
-    is_index = isinstance(parent, ast.Slice) or getattr(parent, "slice", None) is site.node
+    is_index = site.is_index
     if (value.kind == "whole" or (is_index and not value.kind)) and takes(site, "+"):
         counts = is_index or isinstance(parent, ast.Call | ast.Tuple)
         for step in (1, -1):

@@ -2,13 +2,14 @@
 
 import ast
 from collections.abc import Iterable, Iterator
-from itertools import permutations
+from itertools import combinations_with_replacement, permutations, product
 
 from oracle.grading.repair.code import Code, Edit, Site, Value
 from oracle.grading.repair.parts import (
     aloofness,
     bounding,
     bracketing,
+    callee,
     takes,
 )
 
@@ -35,13 +36,22 @@ def _guesses(site: Site) -> Iterator[tuple[float, str]]:
                 yield from ((3.2, f"{name}[{index}]") for index in (0, -1))
     if not (value.is_scalar or value.kind == "array"):
         return
-    yield from ((2.4, text) for text in (f"1 - {x}", f"1 + {x}", f"{x} - 1", f"{x} ** 2"))
-    if value.kind == "whole" and isinstance(site.parent, ast.Subscript | ast.Slice | ast.Call):
+    yield 2.4, f"1 - {x}"
+    if value.kind == "whole" and (site.is_index or callee(site.parent) == "range"):
+        for name in (name for name, other in site.variables.items() if other.kind == "whole"):
+            yield from ((2.8, y) for y in (f"{name} - {x}", f"{x} - {name}", f"{x} + {name}"))
+            yield from ((3.0, y) for y in (f"{name} - 1 - {x}", f"{x} * {name}"))
         return
+    yield from ((2.4, text) for text in (f"1 + {x}", f"{x} - 1", f"{x} ** 2"))
     yield from ((2.6, f"_np.{name}({site.text})") for name in ("sqrt", "exp", "log"))
+    if site.is_whole or not isinstance(site.parent, ast.BinOp):
+        yield from ((2.9, f"_np.{name}({site.text})") for name in ("log1p", "expm1"))
     yield 2.6, f"1 / {x}"
     numbers = {"2": 2.6, "2 ** 0.5": 3.2, "12": 3.3, "100": 3.2}
     forms = [(cost, sign, number) for number, cost in numbers.items() for sign in "*/"]
+    if site.is_whole:
+        forms += [(3.0, "*", f"({t} == {first})") for t in _counters(site) for first in (0, 1)]
+        forms += _products(site)
     for n, k in permutations(_counters(site)[:5], 2):
         forms.append((3.0, "*", f"__import__('math').comb({n}, {k})"))
     if len(value.shape) == 1:
@@ -61,7 +71,7 @@ def _guesses(site: Site) -> Iterator[tuple[float, str]]:
             yield from ((3.6, f"{bounding(end, value)}({x}, {name})") for end in ("min", "max"))
             yield from _discounts(site, name, other)
         elif other.kind == "array" and value.kind == "array":
-            forms += [(3.0, sign, name) for sign in "*+-@"] + [(3.4, "@", f"{name}.T")]
+            forms += [(3.0, sign, name) for sign in "*/+-@"] + [(3.4, "@", f"{name}.T")]
             yield from ((3.0, f"{name} @ {x}"), (3.4, f"{name}.T @ {x}"))
             if site.node is getattr(site.statement, "value", None):
                 cost = 2.2 if isinstance(node, ast.Name) else 3.0
@@ -86,12 +96,24 @@ def _echoes(code: Code, site: Site) -> Iterator[tuple[float, str]]:
             yield from ((3.2, f"({site.text}) {sign} ({text})") for sign in "*+")
 
 
+def _products(site: Site) -> list[tuple[float, str, str]]:
+    """Return the terms of two factors, for a site whose need is not one number."""
+    if site.times < 2 and site.value.is_scalar:
+        return []
+    scalars = [name for name, x in site.variables.items() if x.kind == "number"]
+    arrays = [name for name, x in site.variables.items() if x.shape and x.shape == site.value.shape]
+    pairs = [*combinations_with_replacement(scalars[:8], 2), *product(scalars[:8], arrays[:4])]
+    return [(3.8, sign, f"{a} * {b}") for a, b in pairs for sign in "+-"]
+
+
 def _counters(site: Site) -> list[str]:
     return [name for name, x in site.variables.items() if x.kind == "whole" and site.times > 1]
 
 
 def _discounts(site: Site, name: str, rate: Value) -> Iterator[tuple[float, str]]:
     if rate.kind == "number" and takes(site, "*"):
-        for time in _counters(site):
+        shape = site.value.shape
+        dates = [name for name, x in site.variables.items() if shape and x.shape == shape]
+        for time in (*_counters(site), *dates):
             yield 3.0, f"({site.text}) * {name} ** {time}"
             yield 2.9, f"({site.text}) / (1 + {name}) ** {time}"

@@ -14,6 +14,7 @@ import numpy as np
 
 from oracle.grading.judging import Attempt
 from oracle.grading.repair.code import Code, Site, Splice
+from oracle.grading.repair.parts import callee
 from oracle.grading.repair.runner import Runner
 from oracle.sandbox.calling import Edited
 
@@ -129,8 +130,9 @@ def _zero(points: Sequence[tuple[float, float]]) -> float:
 
 def needs(runner: Runner, code: Code, starts: Sequence[Attempt], budget: float) -> list[Need]:
     """Return the needs of as many sites as the budget allows. `starts` are the unedited answers."""
-    affordable = int(budget / (_CALLS_FOR_EACH * sum(runner.work(x.example) for x in starts)))
-    roots = sorted(_roots(code), key=lambda x: x[0].node is not getattr(x[0].statement, "value", 0))
+    work = runner.share * sum(runner.work(x.example) for x in starts)
+    affordable = int(budget / (_CALLS_FOR_EACH * work))
+    roots = sorted(_roots(code), key=lambda x: not x[0].is_whole)
     curves: dict[tuple[Site, str], list[_Curve]] = {}
     texts, order = {}, {x.example: place for place, x in enumerate(starts)}
     for site, sign in roots[:affordable]:
@@ -139,7 +141,7 @@ def needs(runner: Runner, code: Code, starts: Sequence[Attempt], budget: float) 
             _Curve(x, float(y) or 1.0) for x, y in zip(starts, scales, strict=True)
         ]
         nudged = f"(({site.text}) {'* (1 + _knob)' if sign == '*' else '+ _knob'})"
-        texts[site, sign] = code.spliced([Splice(site.excerpt, site.start, site.end, nudged)])
+        texts[site, sign] = code.for_screening([Splice(site.excerpt, site.start, site.end, nudged)])
     for _ in range(_ROUNDS):
         active = [(root, x) for root in curves for x in curves[root] if x.nudge is not None]
         active.sort(key=lambda pair: order[pair[1].start.example])
@@ -156,7 +158,7 @@ def needs(runner: Runner, code: Code, starts: Sequence[Attempt], budget: float) 
             nudges = np.array([[x.root, x.root + _doubt(x.root)] for x in own]).T
             nudges *= [x.scale for x in own]
             if sign == "=":
-                found += _passed_down(code, site, site.value.numbers + nudges)
+                found += passed_down(code, site, site.value.numbers + nudges)
             else:
                 found.append(Need(site, sign, nudges + (sign == "*")))
     return found
@@ -172,8 +174,7 @@ def _roots(code: Code) -> Iterator[tuple[Site, str]]:
     derived = {operand for x in code.sites.values() for operand, _ in _operands(code, x)}
     for site in code.sites.values():
         value, parent = site.value, site.parent
-        is_index = isinstance(parent, ast.Slice) or getattr(parent, "slice", None) is site.node
-        if site in derived or is_index or getattr(getattr(parent, "func", 0), "id", "") == "range":
+        if site in derived or site.is_index or callee(parent) == "range":
             continue
         if value.is_scalar and value.numbers is not None:
             yield site, "="
@@ -206,8 +207,9 @@ def _operands(code: Code, site: Site) -> Iterator[tuple[Site, Any]]:
             yield from ((x, _INVERSE_FUNCTIONS[name]) for x in steady(node.args[0]))
 
 
-def _passed_down(code: Code, site: Site, numbers: np.ndarray) -> Iterator[Need]:
+def passed_down(code: Code, site: Site, numbers: np.ndarray) -> Iterator[Need]:
+    """Yield a site's need for these numbers, and those of its operands which follow from it."""
     if (~np.isfinite(numbers[0])).sum() <= (numbers.shape[1] > 2):
         yield Need(site, "=", numbers)
         for operand, inverse in _operands(code, site):
-            yield from _passed_down(code, operand, inverse(numbers))
+            yield from passed_down(code, operand, inverse(numbers))

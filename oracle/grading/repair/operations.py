@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import combinations, permutations
 from typing import Any
 
-from oracle.grading.repair.code import Code, Edit, Site, Splice, Value
+from oracle.grading.repair.code import Code, Site, Value
 from oracle.grading.repair.parts import (
     SIGNS,
     size,
@@ -73,24 +73,6 @@ def of_operation(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
         is_switch = isinstance(dropped, ast.Compare)
         yield 1.3 if is_switch else 1.6 + 0.6 * min(size(dropped), 2.5), kept
     yield from _regrouped(node, part)
-    yield from _shared_factors(node, part)
-
-
-def _shared_factors(node: Any, part: Any) -> Iterator[tuple[float, str]]:
-    """Yield a sum's factor on the term that no brackets can give it to, and the reverse."""
-
-    def sign(x: Any) -> str:
-        return SIGNS.get(type(x.op), "") if isinstance(x, ast.BinOp) else ""
-
-    left, right, own = node.left, node.right, sign(node)
-    if own == "*" and sign(right) in ("+", "-"):
-        yield 1.9, f"{part(right.left)} {sign(right)} {part(left)} * {part(right.right)}"
-    if own in ("*", "/") and sign(left) in ("+", "-"):
-        yield 1.9, f"{part(left.left)} {own} {part(right)} {sign(left)} {part(left.right)}"
-    if own in ("+", "-") and sign(right) == "*":
-        yield 2.1, f"{part(right.left)} * ({part(left)} {own} {part(right.right)})"
-    if own in ("+", "-") and sign(left) in ("*", "/"):
-        yield 2.1, f"({part(left.left)} {own} {part(right)}) {sign(left)} {part(left.right)}"
 
 
 def _compounded(node: Any, part: Any) -> Iterator[tuple[float, str]]:
@@ -115,14 +97,6 @@ def sign_at(code: Code, site: Site) -> int:
     """Return the offset of an operation's sign."""
     end = code.span(site.excerpt, site.node.left)[1]
     return end + _BEFORE_SIGN.match(code.texts[site.excerpt][end:]).end()  # type: ignore[union-attr]
-
-
-def carets(code: Code) -> Iterator[Edit]:
-    """Yield the edit that turns every `^` into a power, if there are several."""
-    sites = [x for x in code.sites.values() if isinstance(getattr(x.node, "op", 0), ast.BitXor)]
-    places = sorted((x.excerpt, sign_at(code, x)) for x in sites)
-    if len(places) > 1:
-        yield Edit(0.5, tuple(Splice(excerpt, at, at + 1, "**") for excerpt, at in places))
 
 
 def _regrouped(node: Any, part: Any) -> Iterator[tuple[float, str]]:
@@ -166,8 +140,6 @@ def _regrouped(node: Any, part: Any) -> Iterator[tuple[float, str]]:
                 1.8,
                 f"{part(node.left)} {sign} {bare}" if side else f"{bare} {sign} {part(node.right)}",
             )
-    if isinstance(call := node.left, ast.Call) and len(call.args) == 1 and not call.keywords:
-        yield 1.9, f"{part(call.func)[1:-1]}({part(call.args[0])} {sign} {part(node.right)})"
     if isinstance(node.left, ast.UnaryOp) and isinstance(node.left.op, ast.USub) and sign in "+-":
         yield 1.6, f"-({part(node.left.operand)} {sign} {part(node.right)})"
 

@@ -54,6 +54,8 @@ class Runner:
         #: The work of one step, and of a call apart from its steps.
         self.per_step, self.per_call = 1.0, float(_CALL)
         self.steps: dict[Example, int] = {}
+        #: The share of the work that is left while edits are screened.
+        self.share = 1.0
         self._stops, self._leeway = 0, 2
         self._deadline = time.monotonic() + _MOST_SECONDS
 
@@ -74,6 +76,16 @@ class Runner:
         self.charge(150 * len(code.sites) + 3 * sum(map(self.work, examples)))
         runs = [(x, Edited(texts, self.limit(x), measures="values")) for x in examples]
         code.learn([json.loads(x.told) for x in self._send(runs, 2 * self.key.timeout) if x.told])
+
+    def last_values(
+        self, texts: tuple[str, ...], examples: Sequence[Example], knobs: Sequence[float]
+    ) -> list[Any]:
+        """Return what `_last` recorded at each input, as JSON."""
+        self.charge(3 * sum(map(self.work, examples)))
+        pairs = zip(examples, knobs, strict=True)
+        runs = [(x, Edited(texts, self.limit(x), knob, "last values")) for x, knob in pairs]
+        told = [x.told for x in self._send(runs, 2 * self.key.timeout)]
+        return told + [None] * (len(runs) - len(told))
 
     def fit_budget(self, code: Code, example: Example) -> None:
         """Count the arrays that the code was seen to use, and set the budget by its work."""
@@ -119,12 +131,12 @@ class Runner:
 
     def screen(self, code: Code, edits: Sequence[Edit], example: Example) -> list[Attempt]:
         """Run each edit at one input. Those of one site are compiled together."""
-        order = sorted(range(len(edits)), key=lambda n: edits[n].splices[0][:3])
+        order = sorted(range(len(edits)), key=lambda n: [x[:3] for x in edits[n].splices])
         runs: list[Run] = []
-        for site, places in groupby(order, lambda n: edits[n].site or n):
+        for _, places in groupby(order, lambda n: edits[n].sites or n):
             group = [edits[n] for n in places]
             for chunk in (group[n : n + _CHAINED] for n in range(0, len(group), _CHAINED)):
-                texts = code.spliced(_chained(chunk) if chunk[0].site is site else chunk[0].splices)
+                texts = code.for_screening(_chained(chunk) if chunk[0].sites else chunk[0].splices)
                 limits = (self.limit(example, edit.is_longer) for edit in chunk)
                 runs += [(example, Edited(texts, x, knob)) for knob, x in enumerate(limits)]
         found = dict(zip(order, self.attempts(runs), strict=True))
@@ -212,9 +224,8 @@ def _rows(reply: Outcome) -> list[_Row]:
 
 
 def _chained(edits: Sequence[Edit]) -> Iterator[Splice]:
-    """Yield the splice that makes whichever edit the knob names."""
-    site = edits[0].site
-    assert site
-    choices = [f"{edit.splices[0].text} if _knob == {n} else " for n, edit in enumerate(edits)]
-    guard = "_small" if site.value.kind == "whole" else ""
-    yield edits[0].splices[0]._replace(text=f"({guard}({''.join(choices)}0))")
+    """Yield the splices that make whichever edit the knob names."""
+    for place, site in enumerate(edits[0].sites):
+        choices = [f"{x.splices[place].text} if _knob == {n} else " for n, x in enumerate(edits)]
+        guard = "_small" if site.value.kind == "whole" else ""
+        yield edits[0].splices[place]._replace(text=f"({guard}({''.join(choices)}0))")

@@ -2,21 +2,27 @@
 
 import ast
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from math import isclose
 from statistics import median
 
 import numpy as np
 
 from oracle.grading.judging import Attempt
 from oracle.grading.key import Example
-from oracle.grading.repair.code import Code, Edit, Site, Splice
+from oracle.grading.repair.abridging import abridged
+from oracle.grading.repair.code import Code, Edit, Site, Splice, together
 from oracle.grading.repair.expressions import slips
 from oracle.grading.repair.formulas import Formulas
 from oracle.grading.repair.guesses import guesses
+from oracle.grading.repair.last_pass import at_last_pass
 from oracle.grading.repair.memory import memory_of
 from oracle.grading.repair.needs import needs
+from oracle.grading.repair.nesting import far_moves
+from oracle.grading.repair.repeated import everywhere, in_parallel
 from oracle.grading.repair.rivals import moved, shaken, surcharge
 from oracle.grading.repair.runner import BUDGET, FAR, MOST_STEPS, Runner, SpentError, ran_out
 from oracle.grading.repair.statements import rearrangements
@@ -37,7 +43,9 @@ _DEAREST_BLIND_PAIR, _DEARER_THAN_PAIRS = 5.5, 3.9
 _MUCH_CHEAPER = 0.3
 _TIERS = (1.6, 2.0, 2.4, 2.8, 3.3, 4.0, DEAREST)
 _PROBES, _FURTHER, _MOST_FAILED_IN_FULL = 3, 6, 16
-_SLOW, _MOST_SITES = 2000, 600
+_WORTH_CUTTING, _SLOW, _MOST_SITES = 400, 2000, 600
+_FUTILE_TRIES = 6
+_CHOOSES = re.compile(r"[<>]|==|max|min|clip")
 _METHOD = re.compile(
     r"\b(for|while|round|grid|linspace|arange)\b|1e-|minimi|solve|root|brent|bisect|newton|quad"
     r"|odeint|optimi[sz]e|fmin|golden|interp|simpson|trapez|gradient"
@@ -138,7 +146,8 @@ class _Search:
         self.further = [*passing[: _FURTHER // 2], *plain[_PROBES + 1 :][: _FURTHER // 2]]
         runner.watch(code, [x.example for x in starts])
         runner.fit_budget(code, starts[0].example)
-        first = _Round(self, code, starts)
+        is_slow = runner.work(starts[0].example) > _WORTH_CUTTING and not self.hangs
+        first = _Round(self, code, abridged(runner, code, starts) if is_slow else starts)
         with suppress(SpentError):
             first.run()
             if self.is_provable and all(x.cost > _DEARER_THAN_PAIRS for x in self.found.values()):
@@ -148,7 +157,7 @@ class _Search:
 
     def _pairs(self, first: "_Round") -> None:
         """Search again from each of the edits that seem to help."""
-        seen = set()
+        seen, self.runner.share = set(), 1.0
         for promise, edit, examples in sorted(first.leads, key=lambda lead: lead[0]):
             texts = first.code.spliced(edit.splices)
             if texts in seen or edit.cost + 1 > self.bound:
@@ -244,6 +253,7 @@ class _Round:
         self._formulas: Formulas | None = None
         self._tried: set[tuple[Splice, ...]] = set()
         self._waiting: list[Edit] = []
+        self._futile: Counter[Site] = Counter()
         self._before = {x.example: self.runner.distances(x) for x in starts}
         #: The most that a repair is taken to cost, once only the best is being moved.
         self._ceiling = float("inf")
@@ -258,7 +268,7 @@ class _Round:
         self._is_blind = not is_thorough
         arguments = list(self.starts[0].example.p)
         self._add([*slips(code), *rearrangements(code), *stale_globals(code, arguments)])
-        self._try(2.0 if runner.work(self.starts[0].example) > _SLOW else 1.3)
+        self._try(2.0 if runner.share * runner.work(self.starts[0].example) > _SLOW else 1.3)
         if self.bound < (1.7 if code.unused else 2.15):
             self._try(self.bound)
             return
@@ -267,6 +277,10 @@ class _Round:
         self._try_first(
             formulas.simple(len(self.search.failing) < 0.95 * len(self.search.key.examples))
         )
+        tables = [formulas]
+        for settled in at_last_pass(runner, code, found, [x.example for x in self.starts]):
+            tables.append(settled)
+            self._try_first(settled.simple(has_corners=False))
         if (
             self.search.found
             and len({(x.excerpt, x.node.lineno) for x in code.sites.values()}) == 1
@@ -277,13 +291,15 @@ class _Round:
         known = {x.site for x in found if x.sign == "=" and x.site.times == 1}
         for tier in _TIERS if is_thorough else _TIERS[:2]:
             if tier == _TIERS[1] and is_thorough:
+                self._add([*everywhere(code), *in_parallel(code), *far_moves(code)])
                 self._add(
                     guesses(code, [x for x in code.sites.values() if x not in known], self.bound)
                 )
             self._try(tier)
-            if tier == _TIERS[3] and self.bound > 3.8 and runner.left > 3 * formulas.compound_work:
-                runner.charge(formulas.compound_work)
-                self._try_first(formulas.compound(self.bound))
+            for table in tables if tier == _TIERS[3] else ():
+                if self.bound > 3.8 and runner.left > 3 * table.compound_work:
+                    runner.charge(table.compound_work)
+                    self._try_first(table.compound(self.bound))
             if tier >= self.bound:
                 break
         if not self.done and not self.search.found and known:
@@ -320,22 +336,37 @@ class _Round:
                 and len(sites := twins.get(edit.site.text, [])) > 1
                 and edit.site is sites[0]
             ):
-                text = edit.splices[0].text
-                splices = tuple(Splice(x.excerpt, x.start, x.end, text) for x in sites)
-                self._waiting.append(Edit(edit.cost + 0.6, splices, is_longer=edit.is_longer))
+                twin = together(edit.cost + 0.6, sites, [edit.splices[0].text] * len(sites))
+                self._waiting.append(twin._replace(is_longer=edit.is_longer))
         self.runner.charge(10 * (len(self._waiting) - count))
 
     def _try(self, tier: float) -> None:
         due = sorted((x for x in self._waiting if x.cost <= tier), key=lambda x: x.cost)
         self._waiting = [x for x in self._waiting if x.cost > tier]
-        size = int(max(100_000 / self.runner.work(self.starts[0].example), 4))
+        work = self.runner.share * self.runner.work(self.starts[0].example)
+        size = int(max(100_000 / work, 4))
         for start in range(0, len(due), size):
             if due[start].cost > 2.8 and not self.done and self.runner.left < self._deepening:
                 break  # the rest is kept for pairs
             bound, formulas = self.bound, self.search.found and self._formulas
             batch = [x for x in due[start : start + size] if x.cost <= bound and self._is_new(x)]
+            batch = [x for x in batch if x.cost <= 2 or not self._is_futile(x)]
             # A need may have a second root, so only a search for rivals relies on it.
             self._screen([x for x in batch if not (formulas and formulas.rules_out(x))])
+
+    def _is_futile(self, edit: Edit) -> bool:
+        """Whether every change so far at its place did nothing, or spoiled what was right."""
+        return any(self._futile[x] >= _FUTILE_TRIES for x in edit.sites)
+
+    def _note_effect(self, site: Site, distances: dict[str, float]) -> None:
+        before = self._before[self.starts[0].example]
+        spoils = any(x not in before and distances[x] > 1e-3 for x in distances)
+        is_idle = all(isclose(distances.get(x, 0), before[x], rel_tol=1e-6) for x in before)
+        # A test or a bound has no effect until it crosses a threshold.
+        is_futile = spoils or (
+            is_idle and not _CHOOSES.search(self.code.text(site.excerpt, site.statement))
+        )
+        self._futile[site] += 1 if is_futile else -1000
 
     def _is_new(self, edit: Edit) -> bool:
         """Whether it is untried, and not on a line that has a repair which is almost as likely."""
@@ -359,6 +390,8 @@ class _Round:
                     edit, left = edit._replace(is_longer=True), runner.left
                     [attempt] = runner.screen(self.code, [edit], example)
                     self._deepening -= left - runner.left
+            if edit.site and attempt.values and not attempt.flaws:
+                self._note_effect(edit.site, runner.distances(attempt))
             if self.search.may_be_noise(attempt, 0.3):
                 self._confirm(edit, attempt)
             elif not attempt.raised and not self.done:

@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, pairwise, permutations, product
@@ -25,6 +25,8 @@ def rearrangements(code: Code) -> Iterator[Edit]:
             yield from block.lost_updates()
         for node in body:
             yield from block.assignments(node)
+            yield from block.overwritten(node)
+            yield from block.branches(node)
     for site in code.sites.values():
         if isinstance(site.node, ast.Lambda) and isinstance(site.parent, ast.Call):
             yield from _Block(code, site.excerpt, None, []).exchanges(1.6, site.node.args.args[:2])
@@ -198,6 +200,43 @@ class _Block:
             # The order in which a solver hands over its arguments.
             is_handed_on = any(x.text == node.name for x in self.code.sites.values())
             yield from self.exchanges(1.6, node.args.args[:2] if is_handed_on else [])
+
+    def overwritten(self, loop: Any) -> Iterator[Edit]:
+        """Yield the edits that keep a loop from spoiling a value which is still needed."""
+        if not isinstance(loop, ast.For) or self.indent(loop).strip():
+            return
+        names = [x for x in ast.walk(loop) if isinstance(x, ast.Name)]
+        start = self._span(loop)[0]
+
+        def renamed(nodes: Iterable[ast.Name]) -> list[Splice]:
+            return [Splice(self.excerpt, *self._span(x), f"{x.id}_") for x in nodes]
+
+        for name in sorted(_names(loop.target, ast.Store)):
+            if name in self.code.parameters or self.code.assigned[name] > 1:
+                header = set(ast.walk(loop.iter))
+                splices = renamed(x for x in names if x.id == name and x not in header)
+                yield Edit(
+                    1.6, tuple(splices), mark=self._mark(loop, f"not {name}, which is in use")
+                )
+        for node in ast.walk(loop):
+            target = node.targets[0] if isinstance(node, ast.Assign) else None
+            if isinstance(target, ast.Subscript) and isinstance(owner := target.value, ast.Name):
+                reads = renamed(x for x in names if x.id == owner.id and x is not owner)
+                text = f"{owner.id}_ = {owner.id}.copy()\n{self.indent(loop)}"
+                mark = self._mark(node, f"reading a copy of {owner.id} made before the loop")
+                if reads:
+                    yield Edit(1.7, (Splice(self.excerpt, start, start, text), *reads), mark=mark)
+
+    def branches(self, node: Any) -> Iterator[Edit]:
+        """Yield the edits that change which of two tests decides, where both hold."""
+        if not isinstance(node, ast.If):
+            return
+        later = [*node.orelse[:1], *self.body[self.body.index(node) + 1 :][:1]]
+        for other in (x for x in later if isinstance(x, ast.If)):
+            text = f"({self._text(node.test)}) and not ({self._text(other.test)})"
+            yield Edit(1.8, (Splice(self.excerpt, *self._span(node.test), text),))
+        if node.orelse and node.test in self.code.sites:
+            yield self.code.sites[node.test].to(2.2, f"not ({self._text(node.test)})")
 
     def exchanges(self, cost: float, parts: list[Any]) -> Iterator[Edit]:
         for one, other in combinations(parts[:6], 2):

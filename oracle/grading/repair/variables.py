@@ -24,27 +24,8 @@ def of_name(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
                 is_akin = SequenceMatcher(None, name.lower(), other.lower()).ratio() > 0.6
             if is_akin or other in code.unused:
                 yield 2.0 - 0.4 * is_akin, other
-
-
-def everywhere(code: Code) -> Iterator[Edit]:
-    """Yield the edits that make one change at every place where the same thing is written."""
-    alike: dict[tuple[Any, str], list[Site]] = {}
-    for site in code.sites.values():
-        if isinstance(site.node, ast.Name) and site.value.is_scalar:
-            for owner in (site.statement, site.excerpt):
-                alike.setdefault((owner, site.text), []).append(site)
-    for (owner, name), sites in alike.items():
-        first = sites[0]
-        others = [x for x, value in first.variables.items() if value.is_scalar and x != name]
-        if len(sites) > 1:
-            texts = [(2.4, f"(-{name})"), *((2.8, x) for x in others)]
-            texts += [
-                (3.0, f"({x})".replace("#", name)) for x in ("1 + #", "1 - #", "# ** 2", "# ** 0.5")
-            ]
-            for cost, text in texts:
-                splices = tuple(Splice(x.excerpt, x.start, x.end, text) for x in sites)
-                extra = 0.3 * (owner is not first.statement) + 0.4 * (name in code.computed)
-                yield Edit(cost + extra - 0.8 * (text in code.unused), splices)
+            elif site.is_index and value.kind == "whole":
+                yield 1.6, other
 
 
 def crossings(code: Code) -> Iterator[Edit]:
