@@ -23,6 +23,9 @@ if __name__ == "__main__":
     # An editable install finds the oracle's modules whatever the package's path says.
     sys.meta_path[:] = [f for f in sys.meta_path if "econ_oracle" not in f.__module__]
 
-    from oracle.sandbox.server import main
+    from oracle.sandbox.huge_pages import side_by_side
+
+    with side_by_side(10 if arguments[0] == "warm" else 0):  # about what NumPy takes
+        from oracle.sandbox.server import main
 
     main(*arguments)

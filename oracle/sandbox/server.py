@@ -10,7 +10,11 @@ import signal
 import socket
 import sys
 
-from . import child, confinement, libraries, scratch
+from . import child, confinement, huge_pages, libraries, scratch
+
+# Huge pages take some time to make, which only a class repays.
+_FORKS_BEFORE_HUGE_PAGES = 10
+_MB_FOR_A_PACKAGE = 24
 
 
 def main(mode: str, *arguments: str) -> None:
@@ -35,6 +39,7 @@ def main(mode: str, *arguments: str) -> None:
 def _serve(grader: socket.socket) -> None:
     children: set[int] = set()
     imported: set[str] = set()
+    forks = 0  # since the last import
     gc.disable()  # importing makes little garbage, and searching for it takes long
     libraries.preload([])
     for _ in range(20):  # Python rewrites code as it warms, which would copy pages in each child
@@ -47,10 +52,15 @@ def _serve(grader: socket.socket) -> None:
             match json.loads(message or "null"):
                 case ["import", modules]:
                     if new := [module for module in modules if module not in imported]:
-                        libraries.preload(new)
+                        packages = {name.partition(".")[0] for name in new} - sys.modules.keys()
+                        with huge_pages.side_by_side(_MB_FOR_A_PACKAGE * len(packages)):
+                            libraries.preload(new)
                         imported.update(new)
+                        forks = 0
                     continue
                 case ["fork"]:
+                    if (forks := forks + 1) == _FORKS_BEFORE_HUGE_PAGES:
+                        huge_pages.collapse()
                     reply = _fork(grader, *pipes)
                     children.add(reply)
                 case ["end", pid]:
