@@ -15,7 +15,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -165,16 +165,16 @@ class _Recorder:
 
 def _encoded(value: Any) -> Any:
     """Return JSON data for a call or an array, and None for `RNG`."""
-    if isinstance(value, Call):
-        return {field.name: getattr(value, field.name) for field in fields(value)}
+    if isinstance(value, Call):  # a default is left out, since a tuple would come back as a list
+        return value.given
     return value.tolist() if isinstance(value, np.ndarray) else None
 
 
 def _decoded(request: str) -> tuple[str, list[Call] | None, float]:
     name, calls, timeout = json.loads(request)
     for call in calls or ():
-        call["probes"] = list(map(tuple, call["probes"]))
-        del call["edited"]  # a request that has edits is never recorded
+        if "probes" in call:
+            call["probes"] = list(map(tuple, call["probes"]))
         for argument, x in call["arguments"].items():
             call["arguments"][argument] = RNG if x is None else np.array(x) if np.ndim(x) else x
     return name, calls and [Call(**call) for call in calls], timeout

@@ -3,9 +3,9 @@
 import enum
 import pickle
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from .messages import describe
 from .plain import Probe, from_plain, to_plain
 from .rules import Rules
 from .signatures import Binding, Signature, SignatureError, bind
+
+_IMMUTABLE = frozenset([float, int, bool, str])
 
 
 class Marker(enum.Enum):
@@ -60,11 +62,31 @@ class Call:
     def is_for_editor(self) -> bool:
         return bool(self.edited or self.wants_excerpts)
 
+    @property
+    def given(self) -> dict[str, Any]:
+        """The fields that differ from their defaults."""
+        own = vars(self)
+        return {name: own[name] for name, default in _DEFAULTS.items() if own[name] != default}
+
     @cached_property
     def pickled(self) -> bytes:
         """The fields as they are sent to a child, made once for the whole class."""
-        fields = self.arguments, self.probes, self.seed, self.fixed, self.reading, self.rules
-        return pickle.dumps((*fields, self.edited, self.wants_excerpts))
+        given = self.given
+        if self.edited:  # a named tuple is slow to pickle
+            given["edited"] = list(map(tuple, self.edited))
+        return pickle.dumps(given)
+
+    @classmethod
+    def unpickled(cls, pickled: bytes) -> Self:
+        """Return the call that the grader sent. Fields that it left out have their defaults."""
+        call, given = object.__new__(cls), pickle.loads(pickled)
+        if "edited" in given:
+            given["edited"] = list(map(Edited._make, given["edited"]))
+        vars(call).update(given)
+        return call
+
+
+_DEFAULTS = {x.name: x.default for x in fields(Call)}
 
 
 @dataclass(frozen=True)
@@ -110,7 +132,9 @@ class Caller:
             told = Signature({}, fits=False, is_class=isinstance(self._function, type))
             return None, str(mismatch), told.to_json()
         signature = binding.signature.to_json() if is_first and binding.signature else None
-        values = {name: _fresh(value, request.seed) for name, value in request.arguments.items()}
+        values = request.arguments
+        if not _IMMUTABLE.issuperset(map(type, values.values())):
+            values = {name: _fresh(value, request.seed) for name, value in values.items()}
         try:
             value = binding.call(stand_in or self._function, values)
             return to_plain(value, request.probes), None, signature

@@ -3,7 +3,6 @@
 import builtins
 import linecache
 import os
-import pickle
 import re
 import sys
 import tempfile
@@ -95,7 +94,8 @@ def _answer(
 ) -> None:
     """Call the function `name` with each of `calls`, or without them read the variable."""
     name = unicodedata.normalize("NFKC", name)  # as Python does to identifiers
-    watch = Watch(Call(*pickle.loads(calls[0])).rules if calls else None, name, program.namespace)
+    rules = Call.unpickled(calls[0]).rules if calls else None
+    watch = Watch(rules, name, program.namespace)
     try:
         function, reused = (
             _variable(program, name)
@@ -113,13 +113,16 @@ def _answer(
     with program.history.restored(reused if before_reuse else {}):
         watch.inspect(function)
         for pickled in [Call({}).pickled] if calls is None else calls:
-            request = Call(*pickle.loads(pickled))
+            request = Call.unpickled(pickled)
             if request.is_for_editor:
                 editor = editor or _editor(program, name, function, before_reuse)
                 grader.send("outcome", *editor.call(request))
                 continue
             seed_generators(request.seed)
-            with watch.following():
+            if rules:
+                with watch.following():
+                    value, problem, signature = caller.call(request)
+            else:
                 value, problem, signature = caller.call(request)
             if watch.offence:
                 grader.send("unusable", watch.offence)
@@ -127,7 +130,7 @@ def _answer(
             unknown = _UNKNOWN_NAME.match(problem) if problem else None
             if unknown and (reason := program.why_undefined(unknown[1])):
                 problem = f"{problem}. {reason.removesuffix('.')}"
-            grader.send("outcome", value, problem, signature)
+            grader.send_outcome(value, problem, signature)
     grader.send("done")
 
 
@@ -181,6 +184,6 @@ def _function(
         raise _UnansweredError("missing", program.own_names(functions=True))
     chosen = definitions[0]
     if len(written) > 1 and calls:
-        request = Call(*pickle.loads(calls[0]))
+        request = Call.unpickled(calls[0])
         chosen = next((x for x in written if Caller(x.value).takes(request)), chosen)
     return chosen.value, program.history.reused(name, chosen)

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from .confinement.readable import library_folders
-from .wire import GraderEnd, SandboxError
+from .wire import PIPE_BYTES, GraderEnd, SandboxError
 
 STARTUP_SECONDS = 300
 # What the interpreter and its libraries need in order to load at all.
@@ -67,7 +67,7 @@ class Forker:
     def launch(self, modules: Collection[str]) -> Process:
         self.preload(modules)
         (their_requests, requests), (replies, their_replies) = os.pipe(), os.pipe()
-        pipes = GraderEnd(os.fdopen(requests, "wb"), os.fdopen(replies, "rb"))
+        pipes = GraderEnd(os.fdopen(requests, "wb"), os.fdopen(replies, "rb", PIPE_BYTES))
         try:
             pid = self._ask(["fork"], their_requests, their_replies)
         except BaseException:

@@ -91,6 +91,10 @@ class _TooLargeError(Exception):
 
 def to_plain(value: Any, probes: Sequence[Probe] = ()) -> Any:
     """JSON data for `value`. A callable in it is evaluated at each of `probes`."""
+    if type(value) in (float, np.float64):
+        return float(value)
+    if type(value) in (tuple, list) and _are_few_floats(value):
+        return list(map(float, value))
     try:
         return _Encoder(probes).encode(value, 0)
     except _TooLargeError:
@@ -113,10 +117,16 @@ def drawn(value: Any) -> Any:
 
 def from_plain(data: Any) -> Any:
     """The value that `to_plain` described. Data that it cannot have written is `Opaque`."""
+    if type(data) is float or (type(data) is list and _are_few_floats(data)):
+        return data
     try:
         return _Decoder().decode(data, 0)
     except (_TooLargeError, ValueError, TypeError, OverflowError):
         return Opaque("a value that could not be read")
+
+
+def _are_few_floats(values: Sequence[Any]) -> bool:
+    return len(values) <= PACKED_FROM and set(map(type, values)) <= {float, np.float64}
 
 
 class _Bounded:
@@ -288,13 +298,16 @@ def _attributes(value: Any) -> dict[str, Any]:
 class _Decoder(_Bounded):
     def decode(self, data: Any, depth: int) -> Any:
         self.count(depth)
-        if data is None or type(data) in (float, bool):
+        if data is None or type(data) in (float, bool) or (type(data) is int and abs(data) < 1e308):
             return data
         match data:
             case int():
                 return _number(data)
             case str():
                 return _text(data)
+            case [_, *_] if _are_few_floats(data):
+                self.count(depth + 1, len(data))
+                return data
             case list():
                 return [self.decode(item, depth + 1) for item in data]
             case {"dict": list(pairs)}:

@@ -182,7 +182,9 @@ class Session:
     def _collect(self, child: Child, name: str, outcomes: list[Outcome], expected: int) -> Batch:
         written = None
         while True:
-            match child.pipes.receive(more_follow=len(outcomes) + 10 < expected):
+            match child.pipes.receive(expected - len(outcomes)):
+                case ["outcome", data, None, None] if len(outcomes) < expected:
+                    outcomes.append(Outcome(from_plain(data)))
                 case ["outcome", data, str() | None as error, told] if len(outcomes) < expected:
                     signature = told and Signature.from_json(told)
                     outcomes.append(

@@ -63,10 +63,10 @@ class Binding:
     signature: Signature | None = None
 
     def call(self, function: Callable[..., Any], values: Mapping[str, Any]) -> Any:
-        return function(
-            *(values[name] for name in self.positional),
-            **{own: values[name] for own, name in self.keywords.items()},
-        )
+        positional = map(values.__getitem__, self.positional)
+        if not self.keywords:
+            return function(*positional)
+        return function(*positional, **{own: values[name] for own, name in self.keywords.items()})
 
 
 def bind(

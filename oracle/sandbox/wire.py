@@ -5,6 +5,7 @@ that begins with its kind, since the grader may not trust the child.
 """
 
 import json
+import math
 import pickle
 import time
 from dataclasses import dataclass
@@ -14,7 +15,9 @@ MAX_REPLY_BYTES = 40 * 2**20
 MAX_BATCH_BYTES = 256 * 2**20
 # Parsed JSON can take thirty times the memory of its text, so its parts are counted first.
 MAX_BATCH_PARTS = 3_000_000
-_GATHERING_SECONDS = 0.0005
+PIPE_BYTES = 2**16
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.0005, 0.004
+_decode = json.JSONDecoder().raw_decode
 
 
 class SandboxError(Exception):
@@ -37,15 +40,16 @@ class Start:
 class GraderEnd:
     def __init__(self, requests: IO[bytes], replies: Any) -> None:
         self._requests, self._replies = requests, replies
-        self._bytes = self._parts = self._buffered = 0
+        self._bytes = self._parts = self._lines = self._buffered = 0
+        self._asked_at = 0.0
         #: Whether the grader is waiting for the child, and not the child for the grader.
         self.waiting = False
         #: Whether the child's end has closed.
         self.hung_up = False
 
     def send(self, request: Any) -> None:
-        self._bytes = self._parts = 0
-        self.waiting = True
+        self._bytes = self._parts = self._lines = 0
+        self._asked_at, self.waiting = time.monotonic(), True
         try:
             self._requests.write(pickle.dumps(request))
             self._requests.flush()
@@ -53,31 +57,41 @@ class GraderEnd:
             self.hung_up = True
             raise BrokenChildError from None
 
-    def receive(self, more_follow: bool = False) -> list[Any]:
+    def receive(self, expected: int = 1) -> list[Any]:
+        """Return the next reply, the first of so many that are still `expected`."""
         self.waiting = True
         if self._buffered <= 0:
-            if more_follow:  # being woken for each costs both sides more than most answers do
-                time.sleep(_GATHERING_SECONDS)
+            if expected > 4:  # being woken for each costs both sides more than most answers do
+                time.sleep(self._pause(expected))
             self._buffered = len(self._replies.peek())
         line = self._replies.readline(MAX_REPLY_BYTES)
-        self._buffered -= len(line)
-        self.hung_up = len(line) < MAX_REPLY_BYTES and not line.endswith(b"\n")
+        size = len(line)
+        self._buffered -= size
+        self.hung_up = size < MAX_REPLY_BYTES and not line.endswith(b"\n")
         self.waiting = False
-        self._bytes += len(line)
+        self._bytes += size
+        self._lines += 1
         self._parts += 1 + line.count(b",") + line.count(b"[") + line.count(b"{")
         if (
-            len(line) == MAX_REPLY_BYTES
+            size == MAX_REPLY_BYTES
             or self._bytes > MAX_BATCH_BYTES
             or self._parts > MAX_BATCH_PARTS
         ):
             raise BrokenChildError("returned far more data than an answer holds")
         try:
-            reply = json.loads(line.decode())
+            reply, end = _decode(text := line.decode())
         except (ValueError, RecursionError):
             raise BrokenChildError from None
-        if not isinstance(reply, list):
+        if not isinstance(reply, list) or text[end:].strip():
             raise BrokenChildError
         return reply
+
+    def _pause(self, expected: int) -> float:
+        """Return the seconds in which the child may send the rest, without filling the pipe."""
+        if not self._bytes:
+            return _FIRST_PAUSE
+        share = min(1, expected / self._lines, PIPE_BYTES / 2 / self._bytes)
+        return min(share * (time.monotonic() - self._asked_at), _LONGEST_PAUSE)
 
     def close(self) -> None:
         self._replies.close()
@@ -90,7 +104,7 @@ class GraderEnd:
 class ChildEnd:
     def __init__(self, requests: int, replies: int) -> None:
         self._requests, self._replies = open(requests, "rb"), open(replies, "wb")  # noqa: SIM115
-        self._encode = json.JSONEncoder(separators=(",", ":")).encode
+        self._encode = json.JSONEncoder(separators=(",", ":"), check_circular=False).encode
 
     def receive(self) -> Any:
         return pickle.load(self._requests)
@@ -98,3 +112,10 @@ class ChildEnd:
     def send(self, *reply: Any) -> None:
         self._replies.write(self._encode(reply).encode() + b"\n")
         self._replies.flush()
+
+    def send_outcome(self, value: Any, error: str | None, signature: Any) -> None:
+        if type(value) is float and math.isfinite(value) and error is signature is None:
+            self._replies.write(b'["outcome",%a,null,null]\n' % value)  # in half the time
+            self._replies.flush()
+        else:
+            self.send("outcome", value, error, signature)

@@ -1,3 +1,4 @@
+import json
 import random
 from collections import namedtuple
 from dataclasses import make_dataclass
@@ -9,7 +10,9 @@ import numpy as np
 import pytest
 import sympy
 
+from oracle.grading.cache import _decoded, _encoded
 from oracle.sandbox import RNG, Call, Opaque, Symbolic, Tabulated, call
+from oracle.sandbox.calling import Edited
 from oracle.sandbox.global_state import seeded
 from oracle.sandbox.plain import from_plain
 
@@ -130,3 +133,17 @@ def test_a_seeded_block_inside_a_call_leaves_the_calls_draws_alone():
 
     plain = call(lambda: [f() for f in [random.random, np.random.rand] * 2], Call({}))
     assert call(interrupted, Call({})) == plain
+
+
+@pytest.mark.parametrize(
+    "sent",
+    [
+        Call({}),
+        Call({"rng": RNG}, [(1.0, 2.0)], 7, ["x"], reading={}, wants_excerpts=True),
+        Call({"x": 0.0}, [], edited=[Edited(("def f(x): pass",), 9, measures="work")]),
+    ],
+)
+def test_a_call_reaches_the_child_and_the_saved_verdicts_as_it_was(sent):
+    assert repr(Call.unpickled(sent.pickled)) == repr(sent)
+    if not sent.edited:  # such a call is never saved
+        assert repr(_decoded(json.dumps(["f", [sent], 1], default=_encoded))[1]) == repr([sent])

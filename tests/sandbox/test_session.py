@@ -8,6 +8,7 @@ import psutil
 import pytest
 
 from oracle.sandbox import Call, Sandbox, confinement
+from oracle.sandbox.server import _FORKS_BEFORE_HUGE_PAGES
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="other systems use the wall clock")
 
@@ -134,6 +135,32 @@ def test_a_library_that_only_a_later_submission_wants_is_imported_off_its_clock(
     ask(sandbox, "def f(): pass")
     code = "import sys\nwas_there = 'mpmath' in sys.modules\nimport mpmath\nf = lambda: was_there"
     assert ask(sandbox, code)[0].outcomes[0].value is True
+
+
+def test_numbers_arrive_to_the_last_bit_however_long_the_child_takes_over_each(sandbox):
+    numbers = [0.1, -0.0, 1e22, 5e-324, 1 / 3, float("inf"), -float("inf"), float("nan")]
+    values = [*numbers, 2**70, True, [], numbers, [1, 2.0], [numbers] * 200, [[1.5], [None]]] * 2
+    code = f"""
+import time
+from math import inf, nan
+values = {values}
+def f(n):
+    time.sleep(0.01 * (values[n] == []))
+    return values[n]
+"""
+    with sandbox.open("work.py", {"work.py": code.encode()}) as session:
+        batch = session.call("f", [Call({"n": n}) for n in range(len(values))], 5)
+    assert repr([x.value for x in batch.outcomes]) == repr(values)
+
+
+def test_children_of_a_server_in_huge_pages_share_no_writes_and_keep_their_limit():
+    marks = "import numpy as np\ndef f():\n    np.marks = getattr(np, 'marks', 0) + 1\n"
+    with Sandbox() as sandbox:
+        sandbox.confine(timeout=5, memory_mb=50)
+        for _ in range(_FORKS_BEFORE_HUGE_PAGES + 2):
+            assert ask(sandbox, f"{marks}    return np.marks")[0].outcomes[0].value == 1
+        batch, _ = ask(sandbox, "def f(): return len(bytearray(60 * 2**20))")
+    assert "more than 50 MB" in batch.message
 
 
 def test_a_server_that_is_lost_between_submissions_costs_neither():
