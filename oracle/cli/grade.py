@@ -1,6 +1,7 @@
 """`oracle grade`: a whole class."""
 
 import enum
+import gc
 import shutil
 import sys
 from pathlib import Path
@@ -69,6 +70,7 @@ def grade(
     announcements = sys.stderr if as_json else sys.stdout
     with prints_aside():
         loaded = load_assignment(assignment, pack or (), work=submissions)
+        gc.freeze()  # all that is loaded stays, and Hypothesis would search it for garbage
         sheet = Gradebook(gradebook, loaded.title, column) if gradebook else None
         download = find_submissions(submissions, loaded, out, layout or ())
         typer.echo(download.describe(), file=announcements)

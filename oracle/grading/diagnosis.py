@@ -39,7 +39,9 @@ def known_mistakes(
             for x in key.case.all_mistakes
         }
         fits = {x: fit for x, fit in fits.items() if fit[0] and (not x.iterative or iterates())}
-        if best := [x for x in fits if fits[x] == max(fits.values())]:
+        if fits:
+            most = max(fits.values())
+            best = [x for x in fits if fits[x] == most]
             # A family's sentence for the same answers is the author's in other words.
             own = key.case.mistakes
             return [x for x in best if (x in own, x.optional) == (best[0] in own, best[0].optional)]
@@ -55,8 +57,12 @@ def is_doubtful(key: ProblemKey, mistake: Mistake, attempts: Sequence[Attempt]) 
 
 def are_telling(attempts: Sequence[Attempt]) -> bool:
     """Whether answers can show a mistake, as those of a guard before a failure cannot."""
-    answered = [show(dict(attempt.values)) for attempt in attempts if attempt.values]
-    return len(answered) == len(attempts) or len(set(answered)) > 1
+    answered = [attempt.values for attempt in attempts if attempt.values]
+    if len(answered) == len(attempts):
+        return True
+    shown = map(show, answered)
+    first = next(shown, None)
+    return any(x != first for x in shown)
 
 
 def alternatives(mistakes: Sequence[Mistake]) -> list[str]:
@@ -96,7 +102,6 @@ class _Match:
         return explained, -sum(any(self._agrees(n, x) is False for x in compared) for n in right)
 
     def explains(self, name: str, attempts: Sequence[Attempt]) -> bool:
-        readable = [attempt for attempt in attempts if name in attempt.values]
         matches = 0
         is_quick = self.is_thorough and self.key.case.closed_form and not self.key.case.random
         most = (
@@ -104,12 +109,13 @@ class _Match:
             if is_quick and not self.mistake.iterative
             else (FAILURES_COMPARED, PASSES_COMPARED)
         )
-        for attempt in [x for x in readable if name in x.wrong][: most[0]]:
+        failures = (x for x in attempts if name in x.wrong and name in x.values)
+        for attempt in islice(failures, most[0]):
             agrees = self._agrees(name, attempt)
             if agrees is False:
                 return False
             matches += bool(agrees)
-        passes = [x for x in readable if name not in x.wrong][: most[1]]
+        passes = islice((x for x in attempts if name in x.values and name not in x.wrong), most[1])
         return matches > 0 and all(self._agrees(name, x) is not False for x in passes)
 
     def _agrees(self, name: str, attempt: Attempt) -> bool | None:

@@ -13,7 +13,7 @@ from oracle.grading.return_values import split
 from oracle.sandbox import Outcome
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Attempt:
     example: Example
     #: The outputs that are not right, for whatever reason.
@@ -46,7 +46,7 @@ def judge(key: ProblemKey, example: Example, outcome: Outcome) -> Attempt:
 
 
 def compared(key: ProblemKey, example: Example, parts: dict[str, Any]) -> Attempt:
-    attempt = Attempt(example, [])
+    attempt = Attempt(example, [], {}, {})
     for name, kind in key.kinds.items():
         try:
             if name not in parts:
@@ -63,7 +63,8 @@ def compared(key: ProblemKey, example: Example, parts: dict[str, Any]) -> Attemp
 
 
 def wrong_outputs(key: ProblemKey, attempts: Sequence[Attempt]) -> list[str]:
-    return [name for name in key.kinds if any(name in attempt.wrong for attempt in attempts)]
+    wrong = {name for attempt in attempts for name in attempt.wrong}
+    return [name for name in key.kinds if name in wrong]
 
 
 def summary(shown: Attempt, rows: Sequence[OutputResult], valueless: str) -> str:

@@ -133,21 +133,24 @@ class _Errors:
     def __init__(self, key: ProblemKey, name: str, attempts: Sequence[Attempt]) -> None:
         kind, self._scale = key.kinds[name], key.scales[name]
         self._unit = _coarsest_unit(key, name)
-        entries, worst, typical = [np.empty((3, 0))], [], self._scale.typical
-        results = (kind.pairs(x.values[name], x.example.answer[name]) for x in attempts)
-        for pairs in dict.fromkeys(map(tuple, results)):
-            parts = np.array(pairs, complex).reshape(-1, 2)
-            parts = np.vstack([parts.real, parts.imag[parts.imag.any(axis=1)]])
-            got, want = parts[np.isfinite(parts).all(axis=1)].T
-            size = abs(want).max(initial=typical)
-            scale = np.where(want, np.copysign(np.maximum(abs(want), SMALL_KEY * size), want), size)
-            entries.append(np.array([got, want, abs(scale)]))
-            if (errors := (got - want) / scale).size and abs(errors).max() > _EXACT:
-                at = abs(errors).argmax()
-                worst.append((errors[at], (got - want)[at] / typical))
-        self._count = len(entries) - 1
-        self._got, self._want, self._sizes = np.hstack(entries)
-        self.relative, self._absolute = np.reshape(worst, (-1, 2)).T
+        pairs = (kind.pairs(x.values[name], x.example.answer[name]) for x in attempts)
+        results, typical = dict.fromkeys(map(tuple, pairs)), self._scale.typical
+        # A row for each real or imaginary part: the answer, the key, and the result that has it.
+        rows = np.array([(*x, n) for n, result in enumerate(results) for x in result], complex)
+        rows = rows.reshape(-1, 3)
+        imaginary = rows[rows.imag.any(axis=1)]
+        rows = np.vstack([rows.real, np.hstack([imaginary.imag[:, :2], imaginary.real[:, 2:]])])
+        got, want, places = rows[np.isfinite(rows).all(axis=1)].T
+        owner, largest = places.astype(int), np.full(len(results), typical, float)
+        np.maximum.at(largest, owner, abs(want))
+        size = largest[owner]
+        scale = np.where(want, np.copysign(np.maximum(abs(want), SMALL_KEY * size), want), size)
+        errors = (got - want) / scale
+        order = np.lexsort((-abs(errors), owner))
+        worst = order[np.unique(owner[order], return_index=True)[1]]
+        worst = worst[abs(errors[worst]) > _EXACT]
+        self._count, self._got, self._want, self._sizes = len(results), got, want, abs(scale)
+        self.relative, self._absolute = errors[worst], (got - want)[worst] / typical
 
     def are_explained(self, noise: Noise) -> bool:
         if self._are_rounded():

@@ -1,6 +1,6 @@
 """What grading finds, as plain records. `results.json` holds them as they are."""
 
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, Literal, Self
 
 from oracle.errors import harmless
@@ -152,12 +152,19 @@ class SubmissionResult(_Text):
 
     def to_json(self) -> dict[str, Any]:
         totals = {"student": self.student, "score": self.score, "max_score": self.max_score}
-        return totals | asdict(self)
+        return totals | _plain(self)
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
         problems = [ProblemResult.from_json(problem) for problem in data["problems"]]
         return cls(**_known(cls, data | {"problems": problems}))
+
+
+def _plain(value: Any) -> Any:
+    """Return records as dictionaries. `asdict` takes far longer, as it copies every value."""
+    if isinstance(value, _Text):
+        return {name: _plain(x) for name, x in vars(value).items()}
+    return list(map(_plain, value)) if type(value) is list else value
 
 
 def _known(record: Any, data: dict[str, Any]) -> dict[str, Any]:

@@ -23,6 +23,8 @@ def split(raw: Any, case: Case, outputs: Sequence[str], p: Values) -> dict[str, 
     """
     if type(raw) is float and len(outputs) == 1:
         return {outputs[0]: raw}
+    if type(raw) is list and len(raw) == len(outputs) > 1 and set(map(type, raw)) == {float}:
+        return dict(zip(outputs, raw, strict=True))
     if isinstance(raw, Labelled) and raw.columns and _has_columns_for(raw, case, outputs):
         raw = raw.by_column()
     parts = _parts(_with_its_grid(raw, case, outputs), case, outputs, p)

@@ -91,7 +91,6 @@ def _search(key: ProblemKey, start: Values, verdict: Callable[[Values], bool]) -
     seen = {identity(start): True}
     best: tuple[tuple[int, ...], Values] = ((_LAST_POSITION,), start)
 
-    @seeded(0, SHORT_TURN)
     def still_fails(positions: tuple[int, ...]) -> bool:
         nonlocal path, best
         places, p = candidates.at(positions)
@@ -101,7 +100,8 @@ def _search(key: ProblemKey, start: Values, verdict: Callable[[Values], bool]) -
             if len(path) > budget:
                 raise _OutOfCallsError
             key.shrinking_paths[path] = (False, p)
-            seen[identity(p)] = verdict(p)
+            with seeded(0, SHORT_TURN):
+                seen[identity(p)] = verdict(p)
             path = (*path, seen[identity(p)])
         if seen[identity(p)] and places < best[0]:
             best = (places, p)

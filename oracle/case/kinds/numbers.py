@@ -38,7 +38,9 @@ class Number(Kind):
     noun = "a number"
 
     def read(self, raw: Any, p: Values) -> float | complex:
-        value = raw if type(raw) is float else unwrapped(raw)
+        if type(raw) is float and raw == raw:
+            return raw
+        value = unwrapped(raw)
         if isinstance(value, str | Symbolic):
             value = value_of_text(value, dict(p))
         if not isinstance(value, int | float | complex | Fraction):
@@ -122,6 +124,8 @@ class Array(Kind):
     def _entries(self, raw: Any, p: Values) -> Any:
         if isinstance(raw, str | Symbolic):
             return value_of_text(raw, dict(p))
+        if type(raw) is list and set(map(type, raw)) == {float}:
+            return raw
         if isinstance(raw, list | tuple):
             # NumPy's routines leave one-entry arrays among plain numbers.
             return [self._entries(unwrapped(entry), p) for entry in raw]
@@ -136,9 +140,8 @@ class Array(Kind):
         if self.misfit(got, want):
             return False
         got, want = np.squeeze(got), np.squeeze(want)
-        allowed = np.maximum(
-            tolerance.rtol * abs(np.nan_to_num(want, posinf=0, neginf=0)), tolerance.atol
-        )
+        size = abs(want)
+        allowed = np.maximum(tolerance.rtol * np.where(size < np.inf, size, 0), tolerance.atol)
         with np.errstate(invalid="ignore"):
             return bool(np.all((got == want) | (abs(got - want) <= allowed)))
 

@@ -222,12 +222,12 @@ class OnGrids:
 
     def euler_errors(self, p: Values, a: Values) -> Vector | None:
         """The errors of the policy or control function in `a`, if it holds one."""
-        from scipy.interpolate import PchipInterpolator
-
         curves = {q: _curve_of(x) for q, x in self._answers(a).items() if q != "value"}
         quantity, curve = next(((q, x) for q, x in curves.items() if x), (None, None))
         if curve is None or self._control_for is None:
             return None
+        from scipy.interpolate import PchipInterpolator  # slow to import
+
         period, control_for = self.case.program.period(p), self._control_for(p)
         # A callable is known at the probes alone, and tomorrow's state lies between them.
         rule = PchipInterpolator(curve.grid, curve.values, extrapolate=False)

@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
+from math import inf
 from pathlib import Path, PurePosixPath
 
 import psutil
@@ -63,7 +64,8 @@ def _attempt(
         with ExitStack() as sessions:
             work = _Files(submitted, sandbox, sessions)
             problems = grader(work)
-            free_mb = sandbox.free_mb()  # while the student's files are still there
+            is_right = all(problem.status == "passed" for problem in problems)
+            free_mb = inf if is_right else sandbox.free_mb()  # while their files are still there
     except Exception as error:
         return ungraded(assignment, submitted.student, f"The grader failed. {explain(error)}")
     if work.fault:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from oracle.case import Array, Unordered, Values
+from oracle.case import Array, Number, Unordered, Values
 from oracle.case.kinds.kind import Tolerance
 from oracle.grading.diagnosis import NEAR
 from oracle.grading.judging import Attempt
@@ -39,7 +39,7 @@ _NEARER = 10
 _MOST_COMPARED = 12
 #: A problem in which more of the other parameters cease to matter is a degenerate one.
 _MOST_SILENCED = 1
-_ARRAY = Array()
+_ARRAY, _NUMBER = Array(), Number()
 
 
 @dataclass(frozen=True)
@@ -186,6 +186,8 @@ class _Search:
         kind = self._key.kinds[name]
         if factor is None and not (route and route[-1].outputs):
             return kind.same(got, want, tolerance)
+        if isinstance(kind, Number) and isinstance(got, float) and isinstance(want, float):
+            return _NUMBER.same(got / (factor or 1), want, tolerance)
         got, want = numbers(kind, got), numbers(kind, want)
         if got is None or want is None:
             return False
