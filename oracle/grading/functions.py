@@ -1,6 +1,6 @@
 """Grading a student's function on one problem."""
 
-from functools import cache, partial
+from functools import cache
 
 from oracle.case.values import to_json
 from oracle.grading import diagnosis
@@ -105,12 +105,13 @@ def _result(trial: Trial, notes: list[str], explains: bool) -> ProblemResult:
 
 
 def _explanation(trial: Trial) -> str | None:
+    from oracle.grading.nearby.dependence import Dependence
     from oracle.grading.nearby.explanation import explanation
-    from oracle.grading.nearby.ignored import unread
 
     if not diagnosis.are_telling(trial.attempts):
         return None
-    return explanation(trial.key, trial.attempts, partial(unread, trial))
+    dependence = Dependence(trial)
+    return explanation(trial.key, trial.attempts, dependence.unread, dependence.error)
 
 
 def _iterates(trial: Trial) -> bool:

@@ -105,6 +105,11 @@ def described(case: Case, name: str, form: str = "{} ({})") -> str:
     return form.format(name, about) if about else name
 
 
+def off_by(case: Case, form: str, names: Sequence[str]) -> str:
+    """Return the words for an error that is a "factor" or a "term" in these parameters."""
+    return f"off by a {form} that depends only on {' and '.join(described(case, x) for x in names)}"
+
+
 def of_parameters(case: Case, p: Values) -> list[Change]:
     """Return the changes of parameters, the likeliest first. `p` is any input."""
     alike = [(a, b) for a, b in combinations(p, 2) if _sort(p[a]) == _sort(p[b])]
@@ -266,9 +271,8 @@ def of_results(case: Case, varying: Sequence[str]) -> list[Change]:
     """Return the changes of a last step: a function too many, or a factor or term astray."""
 
     def factor(names: tuple[str, ...], function: Callable[..., Any], power: int) -> Change:
-        said = " and ".join(described(case, x) for x in sorted(names, key=varying.index))
         return Change(
-            f"off by a factor that depends only on {said}",
+            off_by(case, "factor", sorted(names, key=varying.index)),
             names,
             outputs=lambda name, a, p: a[name] * function(*(p[x] for x in names)) ** power,
         )
@@ -282,7 +286,7 @@ def of_results(case: Case, varying: Sequence[str]) -> list[Change]:
     ]
     terms = [
         Change(
-            f"off by a term that depends only on {described(case, x)}",
+            off_by(case, "term", [x]),
             (x,),
             outputs=partial(lambda x, sign, name, a, p: a[name] + sign * p[x], x, sign),
         )

@@ -5,26 +5,32 @@ from contextlib import suppress
 
 from oracle.grading.judging import Attempt, wrong_outputs
 from oracle.grading.key import ProblemKey
-from oracle.grading.nearby.changes import described
+from oracle.grading.nearby.changes import described, off_by
 from oracle.grading.nearby.problems import nearby
 from oracle.grading.nearby.search import Fit, fits
 from oracle.sandbox.global_state import silenced
 
 #: Returns, for each of some outputs, the parameters that it needs and does not depend on.
 Unread = Callable[[Sequence[str]], Mapping[str, set[str]]]
+#: Returns the form of an output's error and the parameters that it depends on, if they are few.
+Error = Callable[[str], tuple[str, list[str]] | None]
 
 _MOST_CLAUSES, _MOST_SENTENCES, _MOST_NAMED = 2, 2, 3
 
 
-def explanation(key: ProblemKey, attempts: Sequence[Attempt], unread: Unread) -> str | None:
+def explanation(
+    key: ProblemKey, attempts: Sequence[Attempt], unread: Unread, error: Error = lambda _: None
+) -> str | None:
     """Return what accounts for the wrong outputs, together or else one by one, if anything does."""
     # A grade must not be lost to a fault in explaining it.
     with suppress(Exception), silenced():
-        return _explained(key, attempts, unread)
+        return _explained(key, attempts, unread, error)
     return None
 
 
-def _explained(key: ProblemKey, attempts: Sequence[Attempt], unread: Unread) -> str | None:
+def _explained(
+    key: ProblemKey, attempts: Sequence[Attempt], unread: Unread, error: Error
+) -> str | None:
     wrong = [
         x
         for x in wrong_outputs(key, attempts)
@@ -49,6 +55,9 @@ def _explained(key: ProblemKey, attempts: Sequence[Attempt], unread: Unread) -> 
     said = clauses(is_brief=sum(map(bool, each.values())) > 1)
     if sum(map(bool, each.values())) == 1 and sum(map(bool, said.values())) > 1:
         said = clauses(is_brief=True)
+    for name in wrong if key.case.has_key and not any(said.values()) else ():
+        if form := error(name):
+            said[name] = f"is {off_by(key.case, *form)}"
     # What two outputs share is said once.
     starts = {x: text.partition(". ")[0] for x, text in said.items() if text}
     said |= {x: start for x, start in starts.items() if start in said.values()}

@@ -116,14 +116,16 @@ class _Search:
         most = 0 if is_pair else _MOST_SILENCED
         if changed and all(near.silences(route, x) > most for x in self._outputs):
             return True
-        # The value is out of play if the student's answers are just as well those of another.
+        # A value is out of play if the student's answers are just as well those of another.
         return any(
             all(
-                self._gives(tuple(_nudged(y) if y is x else y for y in route), name, False, False)
+                self._gives(
+                    tuple(_nudged(y, x) if y is own else y for y in route), name, False, False
+                )
                 for name in self._outputs
             )
-            for x in changed
-            if len(x.about) == 1 and near.varying
+            for own in (changed if near.varying else ())
+            for x in own.about
         )
 
     def _size(self, name: str, values: Any) -> float:
@@ -206,12 +208,13 @@ class _Search:
         )
 
 
-def _nudged(change: Change) -> Change:
-    """Return the change with a somewhat larger value for its parameter."""
+def _nudged(change: Change, name: str) -> Change:
+    """Return the change with a somewhat larger value for one of its parameters."""
 
     def inputs(p: Values) -> dict[str, Any]:
         assert change.inputs
-        return {k: x + 1 if isinstance(x, int) else 1.1 * x for k, x in change.inputs(p).items()}
+        x = (new := change.inputs(p))[name]
+        return {**new, name: x + 1 if isinstance(x, int) else 1.1 * x}
 
     return replace(change, inputs=inputs)
 

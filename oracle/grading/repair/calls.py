@@ -24,6 +24,7 @@ _CONFUSED = [
         *("cov corrcoef", "sqrt square", "eigvals eigvalsh", "comb perm", "arange linspace"),
         *("rand randn", "random standard_normal", "uniform normal", "inv transpose", "tril triu"),
         *("solve_discrete_lyapunov solve_continuous_lyapunov", "hstack vstack", "diag trace"),
+        *("variance pvariance stdev", "stdev pstdev", "bisect_left bisect_right", "det norm"),
     )
 ]
 _OPTIONS = {
@@ -91,6 +92,9 @@ def of_call(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
     elif name in ("range", "arange") and len(arguments) == 2:
         for step in "+-":
             yield 1.7, f"{owner}{name}({arguments[0]} {step} 1, {arguments[1]} {step} 1)"
+    elif name == "arange" and len(arguments) == 3:
+        first, last, step = arguments
+        yield 1.6, f"_np.linspace({first}, {last}, int(({last} - {first}) / {step}) + 2)"
     if name == "range":
         yield 2.0, f"reversed({site.text})"
     if name == "enumerate" and len(arguments) == 1:
@@ -108,7 +112,12 @@ def of_call(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
     for option in options:
         is_new = all(f"{keyword.arg}=" not in option for keyword in node.keywords)
         if option and is_new and "#" not in opening and (arguments or not node.args):
-            yield 1.5, f"{opening}{'' if opening.endswith('(') else ', '}{option})", "tol" in option
+            cost = 1.9 if name == "arange" else 1.5
+            yield (
+                cost,
+                f"{opening}{'' if opening.endswith('(') else ', '}{option})",
+                "tol" in option,
+            )
     for keyword in node.keywords:
         start, end = (x - site.start for x in code.span(site.excerpt, keyword))
         if site.text[:start].rstrip().endswith(","):

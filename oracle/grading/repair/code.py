@@ -190,6 +190,17 @@ class Code:
         cost = sum(0.5 if x in self.parameters else 0.8 * (x in self.assigned) for x in lost)
         return cost - 0.8 * (not self.unused.isdisjoint(after))
 
+    def is_steady(self, text: str) -> bool:
+        """Whether each variable in a text is one number throughout a call."""
+        return all(x in self._steady or x not in self.variables for x in _WORD.findall(text))
+
+    @cached_property
+    def _steady(self) -> set[str]:
+        names = [x for x in self.sites.values() if isinstance(x.node, ast.Name)]
+        moving = {x.text for x in names if x.value.numbers is None}
+        unread = self.unused - self.parameters
+        return self.variables - moving - unread
+
     @cached_property
     def formulas(self) -> dict[str, Site]:
         """The first few short sums and calls, by their text, which a repair may use again."""

@@ -53,7 +53,9 @@ def _by_value(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
             yield 2.4 + aloof, f"{bounding('max', value)}({site.text}, 0)"
             yield 3.0 + aloof, f"{bounding('min', value)}({site.text}, 1)"
     if len(value.shape) == 2:
-        yield 1.6 + aloof, f"{x}.T"
+        # A transpose is forgotten where a matrix is used, and seldom where it is built.
+        is_used = isinstance(site.node, ast.Name) or not (site.is_whole or callee(parent) == "inv")
+        yield (1.6 if is_used else 2.0) + aloof, f"{x}.T"
         yield from ((2.6, f"_np.{name}({site.text})") for name in ("linalg.inv", "diag"))
     if len(value.shape) == 1 and not isinstance(site.node, ast.Tuple):
         yield from ((2.6 + aloof, f"{x}[{cut}]") for cut in ("::-1", "1:", ":-1", "0", "-1"))

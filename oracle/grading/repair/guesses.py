@@ -1,10 +1,11 @@
 """Edits that bring in a variable, a factor or a term, where no need has shown which."""
 
 import ast
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations_with_replacement, permutations, product
 
 from oracle.grading.repair.code import Code, Edit, Site, Value
+from oracle.grading.repair.needs import Need
 from oracle.grading.repair.parts import (
     aloofness,
     bounding,
@@ -13,12 +14,22 @@ from oracle.grading.repair.parts import (
     takes,
 )
 
+_FAMILIES = {" * ": "*", " / ": "*", " + ": "+", " - ": "+"}
+#: What a guess costs more where a need has already looked for it.
+_LOOKED_FOR = 1.3
 
-def guesses(code: Code, sites: Iterable[Site], bound: float) -> Iterator[Edit]:
+
+def guesses(
+    code: Code, sites: Iterable[Site], bound: float, found: Sequence[Need] = ()
+) -> Iterator[Edit]:
     """Yield the edits that bring in another variable, a factor or a term."""
+    needed = {(x.site, x.sign) for x in found}
     for site in sites:
-        aloof = aloofness(code, site)
+        aloof, own = aloofness(code, site), f"({site.text})"
         for cost, text in (*_guesses(site), *_echoes(code, site)):
+            sign = _FAMILIES.get(text[len(own) : len(own) + 3]) if text.startswith(own) else None
+            if (site, "=") in needed or (site, sign) in needed:
+                cost += _LOOKED_FOR * code.is_steady(text.removeprefix(own))
             if cost + aloof - 0.8 * bool(code.unused) <= bound:
                 yield site.to(cost + code.surprise(site.text, text) + aloof, text)
 
@@ -52,8 +63,10 @@ def _guesses(site: Site) -> Iterator[tuple[float, str]]:
     if site.is_whole:
         forms += [(3.0, "*", f"({t} == {first})") for t in _counters(site) for first in (0, 1)]
         forms += _products(site)
+    if site.is_whole or not isinstance(site.parent, ast.BinOp):
+        forms += _masks(site)
     for n, k in permutations(_counters(site)[:5], 2):
-        forms.append((3.0, "*", f"__import__('math').comb({n}, {k})"))
+        forms.append((2.7 if site.is_whole else 3.0, "*", f"__import__('math').comb({n}, {k})"))
     if len(value.shape) == 1:
         dates = [f"_np.arange({first}, len({x}) + {first})" for first in (0, 1)]
         forms += [(3.2, sign, y) for sign in ("*", "**") for y in dates]
@@ -104,6 +117,19 @@ def _products(site: Site) -> list[tuple[float, str, str]]:
     arrays = [name for name, x in site.variables.items() if x.shape and x.shape == site.value.shape]
     pairs = [*combinations_with_replacement(scalars[:8], 2), *product(scalars[:8], arrays[:4])]
     return [(3.8, sign, f"{a} * {b}") for a, b in pairs for sign in "+-"]
+
+
+def _masks(site: Site) -> list[tuple[float, str, str]]:
+    """Return the factors that keep only the entries, or the turns, on one side of a bound."""
+    shape, variables = site.value.shape, site.variables
+    if len(shape) == 1:
+        tested = [f"_np.array({name})" for name, x in variables.items() if x.shape == shape]
+    else:
+        is_summed = site.is_whole and site.times > 1 and not isinstance(site.statement, ast.Assign)
+        tested = [name for name, x in variables.items() if x.is_scalar and is_summed][-3:]
+    bounds = ["0", *(name for name, x in variables.items() if x.is_scalar)][:8]
+    pairs = ((x, y) for x, y in product(tested[:4], bounds) if x != y)
+    return [(3.4, "*", f"({x} {sign} {y})") for x, y in pairs for sign in ("<=", ">")]
 
 
 def _counters(site: Site) -> list[str]:

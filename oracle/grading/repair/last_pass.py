@@ -21,7 +21,7 @@ from oracle.grading.repair.nesting import operands
 from oracle.grading.repair.parts import with_parts
 from oracle.grading.repair.runner import Runner
 
-_MOST_PLACES = 6
+_MOST_PLACES, _LEAST_PASSES = 6, 15
 #: The variables are no more exact than the need, which adds to its doubt.
 _MORE_DOUBT = 4
 
@@ -33,7 +33,7 @@ def at_last_pass(
     whole = {
         x.site: x
         for x in sorted(found, key=lambda x: x.sign == "+")
-        if x.sign != "=" and x.site.value.kind == "number" and x.site.times > 2
+        if x.sign != "=" and x.site.value.kind == "number" and _may_settle(code, x.site)
         if not isinstance(x.site.parent, ast.BinOp | ast.UnaryOp)
     }
     for site, sign, numbers in list(whole.values())[:_MOST_PLACES]:
@@ -58,6 +58,12 @@ def at_last_pass(
                 wanted = top.value.numbers * numbers if sign == "*" else top.value.numbers + numbers
                 needs = list(passed_down(settled, top, wanted))
             yield Formulas(settled, needs)
+
+
+def _may_settle(code: Code, site: Site) -> bool:
+    """Whether it is repeated many times, or lies in a function that a solver may call."""
+    is_called = len(code.functions) > 1 or isinstance(site.parent, ast.Lambda)
+    return site.times >= (5 if is_called else _LEAST_PASSES)
 
 
 def _watched(code: Code, site: Site, parts: list[Site]) -> str:

@@ -55,6 +55,10 @@ def of_operation(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
             yield cost - 0.05, site.text[:at] + other + site.text[at + len(sign) :]
     if sign == "*" and not any(x.is_scalar for x in sides):
         yield from ((1.2, f"{a} @ {b}"), (2.2, f"{b} @ {a}"), (2.2, f"_np.outer({a}, {b})"))
+    if sign == "*" and isinstance(node.left, ast.List) and len(node.left.elts) == 1:
+        row = code.sites.get(node.left.elts[0])
+        if row and row.value.shape:  # the rows are all one list
+            yield 1.2, f"[{row.text} for _ in range({b})]"
     if sign == "@":
         yield from ((2.2, f"_np.outer({a}, {b})"), (2.0, f"_np.linalg.solve({a}, {b})"))
     if sign in "+-" and sides[0].is_scalar and len(sides[1].shape) == 2:

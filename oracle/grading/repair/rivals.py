@@ -19,6 +19,8 @@ def surcharge(code: Code, edit: Edit) -> float:
     node, new, target = site.node, _new(edit), getattr(site.parent, "targets", [None])[0]
     if any(map(_cancels, ast.walk(new))):
         return 2.0
+    if _vanishes(site, new):
+        return 0.8
     is_definition = getattr(target, "id", "") in code.computed
     if is_definition and isinstance(node, ast.Constant):
         # A named number may be the wrong one, but is seldom meant as a formula or as nothing.
@@ -28,6 +30,10 @@ def surcharge(code: Code, edit: Edit) -> float:
         return 0.6  # it would leave a mere second name
     if isinstance(node, ast.Tuple) and isinstance(target, ast.Tuple):
         return 0.8 * all(code.assigned[x] == 1 for x in _names(target))  # names change places
+    if isinstance(node, ast.Tuple) and isinstance(site.parent, ast.Return):
+        return 0.4  # the order is given, so a slip that mimics another order is likelier
+    if is_definition and _is_put_off(code, site, new):
+        return 0.5
     if _wrapping(site, new)[0] not in _OPPOSITES:
         return 0.0
     owner = _inner_function(code, site)
@@ -41,6 +47,15 @@ def surcharge(code: Code, edit: Edit) -> float:
     if not isinstance(call.node, ast.Call) or isinstance(call.parent, ast.BinOp):
         return 0.0
     return 0.7 * bool(owner or aloofness(code, call) >= 0)
+
+
+def _is_put_off(code: Code, site: Site, new: Any) -> bool:
+    """Whether a repair does to a whole definition what is usually done where it is used."""
+    name = site.parent.targets[0].id
+    readers = [x.parent for x in code.sites.values() if x.text == name]
+    if callee(new) in ("max", "min", "maximum", "minimum") and callee(site.node) != callee(new):
+        return any(isinstance(x, ast.BinOp) for x in readers)
+    return bool(callee(new) and _wrapping(site, new)[0]) and all(map(callee, readers))
 
 
 def moved(code: Code, edit: Edit) -> Iterator[Edit]:
@@ -90,6 +105,12 @@ def _new(edit: Edit) -> Any:
 def _cancels(node: Any) -> bool:
     is_inverse = isinstance(node, ast.BinOp) and isinstance(node.op, ast.Sub | ast.Div)
     return is_inverse and ast.dump(node.left) == ast.dump(node.right)
+
+
+def _vanishes(site: Site, new: Any) -> bool:
+    """Whether a repair leaves a term that nobody would write, as in `0 - s`."""
+    is_term = isinstance(getattr(site.parent, "op", None), ast.Add | ast.Sub)
+    return is_term and isinstance(new, ast.Constant) and new.value == 0
 
 
 def _names(node: Any) -> set[str]:

@@ -23,7 +23,7 @@ from oracle.sandbox import Batch, Call, Outcome
 from oracle.sandbox.calling import Edited
 from oracle.sandbox.editing import OUT_OF_STEPS
 
-BUDGET = 1_000_000
+BUDGET = 1_500_000
 #: A slow function has more, for at least so many calls, up to a limit.
 LEAST_CALLS, LARGEST_BUDGET = 1000, 4_000_000
 MOST_STEPS = 2_000_000

@@ -293,7 +293,9 @@ class _Round:
             if tier == _TIERS[1] and is_thorough:
                 self._add([*everywhere(code), *in_parallel(code), *far_moves(code)])
                 self._add(
-                    guesses(code, [x for x in code.sites.values() if x not in known], self.bound)
+                    guesses(
+                        code, [x for x in code.sites.values() if x not in known], self.bound, found
+                    )
                 )
             self._try(tier)
             for table in tables if tier == _TIERS[3] else ():

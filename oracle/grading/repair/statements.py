@@ -171,10 +171,15 @@ class _Block:
         elif isinstance(node, ast.Assign):
             first, site = node.targets[0], self.code.sites.get(node.value)
             name = self._text(first)
-            is_repeated = site and (site.times > 1 or self.code.assigned[name] > 1)
+            is_entry = isinstance(first, ast.Subscript)
+            is_repeated = site and (site.times > 1 or self.code.assigned[name] > 1 or is_entry)
             if site and is_repeated and not isinstance(first, ast.Tuple):
                 for sign, cost in (("+", 1.5), ("*", 1.9), ("-", 2.2)):
                     yield rewritten(cost, f"{name} {sign}= ({site.text})")
+            if len(node.targets) > 1 and site and site.value.shape:
+                yield rewritten(
+                    1.2, "; ".join(f"{self._text(x)} = {site.text}" for x in node.targets)
+                )
             if isinstance(first, ast.Name) and site:
                 for other, held in site.variables.items():
                     if other != name and other in self.code.assigned and held.is_like(site.value):

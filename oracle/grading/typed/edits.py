@@ -1,9 +1,9 @@
 """The small edits of a typed formula, each of which undoes one kind of slip."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
-from itertools import pairwise
+from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
 from oracle.notation.tree import COLLECTIONS, Node, apply, number
@@ -12,6 +12,7 @@ from oracle.notation.tree import COLLECTIONS, Node, apply, number
 Path = tuple[int, ...]
 
 _ONE, _TWO = number(1), number(2)
+_TURNS = ("negative", "inverse")
 _CONFUSED = {"exp": "ln", "ln": "exp", "max": "min", "min": "max", "sin": "cos"}
 _CONFUSED |= {"cos": "sin", "normpdf": "Phi", "Phi": "normpdf"}
 
@@ -71,6 +72,7 @@ def _repairs(part: Node, parent: str | None, names: Sequence[Node]) -> Iterator[
     if part.op in _CONFUSED:
         yield 0, Node(_CONFUSED[part.op], part.args)
     yield from ((0, x) for x in _rearranged(part))
+    yield from ((1, x) for x in (*_narrowed(part), *_widened(part)))
     yield from ((1, x) for x in part.args if part.op not in "+*" and x.kind == "expression")
     yield from ((1, x) for x in (part**_TWO, apply("sqrt", part), _ONE / part, _ONE - part))
     if any(x.op == "inverse" for x in part.parts("*")):
@@ -87,6 +89,9 @@ def _repairs(part: Node, parent: str | None, names: Sequence[Node]) -> Iterator[
     if parent != "+":
         for term in (_ONE, *names):
             yield from ((2, x) for x in (part + term, part - term))
+        yield from (
+            (3, x) for a, b in combinations(names[:8], 2) for x in (part + a * b, part - a * b)
+        )
     if parent is None:
         yield from (
             (3, part * apply("exp", -(x * y))) for i, x in enumerate(names) for y in names[:i]
@@ -118,8 +123,37 @@ def _rearranged(part: Node) -> Iterator[Node]:
             # a + b/c for (a + b)/c
             first = front[0] if sign > 0 else -front[0]
             yield _joined(op, _joined("*", Node("+", (*before, first)), *front[1:], last), *after)
-        if before and op == "*" and arg.op == "^":
-            yield _joined(op, _joined("*", *before, arg.args[0]) ** arg.args[1], *after)
+
+
+def _narrowed(part: Node) -> Iterator[Node]:
+    """Yield a power or a function of only one operand: 1 - x^2 for (1 - x)^2."""
+    if _is_applied(part) and (whole := part.args[0]).op in ("+", "*"):
+        for i, arg in enumerate(whole.args):
+            inner = _around(arg, lambda x: Node(part.op, (x, *part.args[1:]), part.value))
+            yield Node(whole.op, (*whole.args[:i], inner, *whole.args[i + 1 :]))
+
+
+def _widened(part: Node) -> Iterator[Node]:
+    """Yield a power or a function that takes in its neighbours: a (b c)^x for a b c^x."""
+    args = part.args if part.op in ("+", "*") else ()
+    for i, arg in enumerate(args):
+        if _is_applied(own := arg.args[0] if arg.op in _TURNS else arg):
+            bare = _around(arg, lambda x: x.args[0])
+            for start, end in product(range(i + 1), range(i + 1, len(args) + 1)):
+                if end - start > 1:
+                    inside = _joined(part.op, *args[start:i], bare, *args[i + 1 : end])
+                    whole = Node(own.op, (inside, *own.args[1:]), own.value)
+                    yield _joined(part.op, *args[:start], whole, *args[end:])
+
+
+def _is_applied(node: Node) -> bool:
+    is_function = len(node.args) == 1 and node.op not in (*_TURNS, *COLLECTIONS)
+    return node.op == "^" or is_function
+
+
+def _around(operand: Node, change: Callable[[Node], Node]) -> Node:
+    """Return an operand changed within its minus sign or its division."""
+    return Node(operand.op, (change(operand.args[0]),)) if operand.op in _TURNS else change(operand)
 
 
 def _upside_down(ratio: Node) -> Node:
