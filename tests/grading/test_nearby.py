@@ -135,7 +135,8 @@ def test_two_that_fit_equally_are_both_offered(graded):
 
 def test_a_problem_that_fits_only_outside_the_domain_is_not_named(graded):
     case = reference(lambda s, r: r / (2 - s), [s, r], {"x": ""}, examples=12)
-    assert graded(case, lambda s, r: r / (1 - s)).mistake is None  # 1 + s is no share
+    sentence = graded(case, lambda s, r: r / (1 - s)).mistake  # 1 + s is no share
+    assert sentence == "Your answer is off by a factor that depends only on s (the saving rate)."
     tail = reference(lambda r, g: 1 / (1 + exp(g / r - r)), [r, g], {"x": ""}, examples=12)
     sentence = graded(tail, lambda r, g: 1 / (1 + exp(r - g / r))).mistake
     assert sentence == "Your answer is one minus what is asked."  # and not -r for r

@@ -1,13 +1,14 @@
-"""What a student's answer, and its error, depend on: found by changing one argument at a time."""
+"""What a student's answer, and its error, depend on: found by calls with other arguments."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from oracle.case import Kind, Values
 from oracle.case.values import to_json
 from oracle.errors import OracleError
 from oracle.grading.judging import Attempt, judge
@@ -24,11 +25,45 @@ _ERRORS: dict[str, Callable[[Any, Any], Any]] = {
 _STILL = 1e-5
 _MOST_NAMED = 2
 
+#: An attempt, the input that it was moved to, and the outputs there. None are, if the call failed.
+_Move = tuple[Attempt, Values, dict[str, Any]]
+
 
 class Dependence:
     def __init__(self, trial: Trial) -> None:
-        self._trial, self._key, self._near = trial, trial.key, nearby(trial.key)
-        self._values: dict[tuple[Example, str], dict[str, Any] | None] = {}
+        self._trial, self._key = trial, trial.key
+        self._values: dict[tuple[Example, tuple[str, ...]], dict[str, Any]] = {}
+
+    def unread(self, outputs: Sequence[str]) -> dict[str, set[str]]:
+        """Return for each output the needed parameters that change it at no input."""
+        near = nearby(self._key)
+
+        def is_idle(output: str, name: str, attempts: Sequence[Attempt]) -> bool:
+            moves = self._moves(attempts, (name,))
+            return all(to_json(y.get(output)) == to_json(x.values.get(output)) for x, _, y in moves)
+
+        return {
+            output: {
+                x
+                for x in near.varying
+                if is_idle(output, x, self._pivots) and near.needs(output, x)
+                if is_idle(output, x, self._readable)
+            }
+            for output in outputs
+        }
+
+    def error(self, output: str) -> tuple[str, list[str]] | None:
+        """Return "factor" or "term", with the few parameters on which such an error depends."""
+        near = nearby(self._key)
+        if self._key.case.random or not all(output in x.wrong for x in self._pivots):
+            return None
+        for form, size in _ERRORS.items():
+            idle = tuple(x for x in near.varying if self._stays(size, output, self._pivots, (x,)))
+            rest = [x for x in near.varying if x not in idle]
+            is_few = 0 < len(rest) <= min(_MOST_NAMED, sum(near.needs(output, x) for x in idle))
+            if is_few and self._stays(size, output, self._readable, idle):
+                return form, rest
+        return None
 
     @cached_property
     def _readable(self) -> list[Attempt]:
@@ -37,76 +72,51 @@ class Dependence:
     @cached_property
     def _pivots(self) -> list[Attempt]:
         """Two inputs, which clear most parameters. Only the rest are tried on all."""
-        return [x for x in self._readable if x.example in self._near.pivots] or self._readable[:2]
+        near = nearby(self._key)
+        found = [x for x in self._readable if x.example in near.pivots] or self._readable[:2]
+        self._call([(x.example, (name,)) for name in near.varying for x in found])
+        return found
 
-    def unread(self, outputs: Sequence[str]) -> dict[str, set[str]]:
-        """Return for each output the needed parameters that change it at no input."""
-
-        def is_same(output: str, attempt: Attempt, _: str, now: dict[str, Any]) -> bool:
-            return bool(to_json(now.get(output)) == to_json(attempt.values.get(output)))
-
-        def found(output: str) -> set[str]:
-            idle = self._idle(output, is_same, self._pivots, self._near.varying)
-            needed = [x for x in idle if self._near.needs(output, x)]
-            return set(self._idle(output, is_same, self._readable, needed))
-
-        return {x: found(x) for x in outputs}
-
-    def error(self, output: str) -> tuple[str, list[str]] | None:
-        """Return "factor" or "term", with the few parameters on which such an error depends."""
-        varying = self._near.varying
-        if self._key.case.random or not all(output in x.wrong for x in self._pivots):
-            return None
-        for form, size in _ERRORS.items():
-            is_same = partial(self._has_same_error, size)
-            idle = self._idle(output, is_same, self._pivots, varying)
-            needed = [x for x in idle if self._near.needs(output, x)]
-            rest = [x for x in varying if x not in idle]
-            is_telling = 0 < len(rest) <= min(_MOST_NAMED, len(needed))
-            if is_telling and self._idle(output, is_same, self._readable, idle) == idle:
-                return form, rest
-        return None
-
-    def _has_same_error(
-        self, size: Any, output: str, attempt: Attempt, name: str, now: dict[str, Any]
+    def _stays(
+        self, size: Any, output: str, attempts: Sequence[Attempt], names: tuple[str, ...]
     ) -> bool:
-        kind, moved = self._key.kinds[output], self._near.moved(attempt.example, name)
-        assert moved
+        """Whether an error keeps its size when these parameters change, as far as they can."""
+        kind, moves = self._key.kinds[output], list(self._moves(attempts, names))
         with suppress(OracleError, KeyError, TypeError, ValueError), np.errstate(all="ignore"):
-            answers = (
-                attempt.values,
-                attempt.example.answer,
-                now,
-                self._key.example_at(moved).answer,
-            )
-            got, want, *there = (numbers(kind, x[output]) for x in answers)
+            rows = [
+                (old.values, old.example.answer, new, self._key.example_at(p).answer)
+                for old, p, new in moves
+            ]
+            table = [
+                _entries(kind, [x[output] for x in column]) for column in zip(*rows, strict=True)
+            ]
+            got, want, *there = np.array(table)
             old, new = size(got, want), size(*there)
-            rounding = 1e-9 * abs(size(2 * want, want))  # type: ignore[operator]
             # Where both answers are zero a factor has no value, which is no change.
-            return not np.any(abs(new - old) > _STILL * np.nanmax(abs(old)) + rounding)
+            moved = abs(new - old) > _STILL * abs(old) + 1e-9 * abs(size(2 * want, want))
+            return 2 * len(moves) >= len(attempts) and not moved.any()
         return False
 
-    def _idle(
-        self, output: str, is_same: Any, attempts: Sequence[Attempt], names: Sequence[str]
-    ) -> list[str]:
-        """Return the parameters whose change leaves things the same at each of these attempts."""
-        self._call([(x.example, name) for name in names for x in attempts])
+    def _moves(self, attempts: Sequence[Attempt], names: tuple[str, ...]) -> Iterator[_Move]:
+        self._call([(x.example, names) for x in attempts])
+        for attempt in attempts:
+            if p := nearby(self._key).moved(attempt.example, *names):
+                yield attempt, p, self._values[attempt.example, names]
 
-        def stays(attempt: Attempt, name: str) -> bool:
-            if not self._near.moved(attempt.example, name):
-                return True
-            now = self._values[attempt.example, name]
-            return now is not None and bool(is_same(output, attempt, name, now))
+    def _call(self, moves: Sequence[tuple[Example, tuple[str, ...]]]) -> None:
+        calls = {
+            (x, names): replace(x.call, arguments=x.call.arguments | {y: p[y] for y in names})
+            for x, names in moves
+            if (x, names) not in self._values and (p := nearby(self._key).moved(x, *names))
+        }
+        outcomes = self._trial.ask([*calls.values()], self._key.timeout).outcomes if calls else []
+        self._values |= {move: {} for move in calls}
+        for move, outcome in zip(calls, outcomes, strict=False):
+            self._values[move] = judge(self._key, move[0], outcome).values
 
-        return [name for name in names if all(stays(x, name) for x in attempts)]
 
-    def _call(self, moves: Sequence[tuple[Example, str]]) -> None:
-        new = [(x, name, self._near.moved(x, name)) for x, name in moves]
-        made = [(x, name, p) for x, name, p in new if p and (x, name) not in self._values]
-        calls = [
-            replace(x.call, arguments=x.call.arguments | {name: p[name]}) for x, name, p in made
-        ]
-        batch = self._trial.ask(calls, self._key.timeout) if calls else None
-        self._values |= {(x, name): None for x, name, _ in made}
-        for (x, name, _), outcome in zip(made, batch.outcomes if batch else (), strict=False):
-            self._values[x, name] = judge(self._key, x, outcome).values
+def _entries(kind: Kind, values: Sequence[Any]) -> Any:
+    """Return all the numbers in some answers, in one row."""
+    if all(isinstance(x, float) for x in values):
+        return values
+    return np.concatenate([numbers(kind, x) for x in values], axis=None)  # type: ignore[arg-type]

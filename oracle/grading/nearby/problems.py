@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cached_property
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -77,7 +77,7 @@ class Nearby:
             self._file = self._case.function.__code__.co_filename
         self._solved: dict[tuple[Route, Example], Mapping[str, Any]] = {}
         self._restated: dict[Change, Case] = {}
-        self._moved: dict[tuple[Example, str], Values | None] = {}
+        self._moved: dict[tuple[Example, tuple[str, ...]], Values | None] = {}
         self._needs: dict[tuple[str, str], bool] = {}
         self._sizes: dict[str, np.ndarray] = {}
 
@@ -102,18 +102,23 @@ class Nearby:
 
         return sorted(self._key.examples, key=plainness)[:2]
 
-    def moved(self, example: Example, name: str) -> Values | None:
-        """Return a valid input that has one parameter's value from another of the key's inputs."""
-        if (example, name) not in self._moved:
-            self._moved[example, name], own = None, example.p[name]
-            values = [p[name] for p in self._key.inputs[::-1] if np.shape(p[name]) == np.shape(own)]
-            # A path that soon settles shows its dependence on a count only at the least ones.
-            values[:0] = [min(values)] if isinstance(own, int) else []
-            for value in islice((x for x in values if not np.array_equal(x, own)), 3):
+    def moved(self, example: Example, *names: str) -> Values | None:
+        """Return a valid input that has these parameters' values from others of the key's."""
+        if (example, names) not in self._moved:
+            self._moved[example, names] = None
+            for values in zip(*(self._others(example, x) for x in names), strict=False):
                 with suppress(OracleError):
-                    self._moved[example, name] = self._case.inputs({**example.p, name: value})
+                    new = dict(zip(names, values, strict=True))
+                    self._moved[example, names] = self._case.inputs({**example.p, **new})
                     break
-        return self._moved[example, name]
+        return self._moved[example, names]
+
+    def _others(self, example: Example, name: str) -> Iterator[Any]:
+        own, inputs = example.p[name], self._key.inputs
+        values = (p[name] for p in reversed(inputs) if np.shape(p[name]) == np.shape(own))
+        # A path that soon settles shows its dependence on a count only at the least ones.
+        least = [min(p[name] for p in inputs)] if isinstance(own, int) else []
+        return islice((x for x in chain(least, values) if not np.array_equal(x, own)), 3)
 
     def needs(self, output: str, name: str) -> bool:
         """Whether a parameter plainly moves an output, at one of some inputs."""
