@@ -133,6 +133,36 @@ def test_two_that_fit_equally_are_both_offered(graded):
     assert "-r in place of r" in sentence and "-g in place of g" in sentence
 
 
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda k, alpha: k * alpha**alpha * (2 - alpha), "a factor that depends only on alpha."),
+        (lambda k, alpha: k + exp(3 * alpha), "a term that depends only on alpha."),
+    ],
+)
+def test_an_error_of_any_form_is_placed_in_its_parameters(graded, change, words):
+    def student(s, g, delta, alpha):
+        return change(steady(s, g, delta, alpha)[0], alpha)
+
+    assert graded(solow, student, outputs="k").mistake == f"Your answer is off by {words}"
+
+
+def test_an_error_must_keep_its_size_on_every_input(graded):
+    def student(s, g, delta, alpha):
+        return steady(s, g, delta, alpha)[0] * (2 - alpha**3 + (s > 0.39))
+
+    assert graded(solow, student, outputs="k").mistake is None
+
+
+def test_a_problem_that_silences_other_parameters_is_not_named(graded):
+    def key(s, g, r, n):
+        return s + (g - s) * exp(-r * n / 10)
+
+    case = reference(key, [s, g, r, n], {"x": ""}, examples=12)
+    sentence = graded(case, lambda s, g, r, n: s).mistake  # as with s in place of g
+    assert sentence.startswith("Your answer does not depend on g")
+
+
 def test_a_problem_that_fits_only_outside_the_domain_is_not_named(graded):
     case = reference(lambda s, r: r / (2 - s), [s, r], {"x": ""}, examples=12)
     sentence = graded(case, lambda s, r: r / (1 - s)).mistake  # 1 + s is no share

@@ -99,14 +99,14 @@ class _Search:
             outputs = dict.fromkeys([*self._outputs, *(y for x in route for y in x.exchanged)])
             for is_noisy in (False, True):
                 if all(self._gives(route, x, is_scaled, is_noisy) for x in outputs):
-                    if self._is_contrived(route):
+                    if self._is_contrived(route, is_noisy):
                         break
                     rank = is_noisy, self._spoiled(route), sum(not x.is_common for x in route)
                     ranked.setdefault(rank, []).append(Fit(route, is_scaled))
                     break
         return ranked[min(ranked)] if ranked else []
 
-    def _is_contrived(self, route: Route) -> bool:
+    def _is_contrived(self, route: Route, is_noisy: bool) -> bool:
         """Whether a problem fits by leaving the domain, or by putting a value out of play."""
         near = self._nearby
         changed = [x for x in route if x.inputs and x.level is None]
@@ -120,7 +120,7 @@ class _Search:
         return any(
             all(
                 self._gives(
-                    tuple(_nudged(y, x) if y is own else y for y in route), name, False, False
+                    tuple(_nudged(y, x) if y is own else y for y in route), name, False, is_noisy
                 )
                 for name in self._outputs
             )

@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 from oracle.api.checking import _InProcess
 from oracle.case import Output, integer, positive, real
@@ -25,6 +26,10 @@ KEYS = {
     "perpetuity": lambda c, r, n: c / r,
     "chain": lambda c, r, n: np.linalg.matrix_power([[1 - r, r], [0.4, 0.6]], n)[0, 1] * c,
     "scaled": lambda c, r, n: c * np.exp(r) * 252**0.5,
+    "roots": lambda c, r, n: r * c**0.5 + (1 - r) * n**0.5,
+    "option": lambda c, r, n: (max(c - 4, 0) + max(2 * c - 4, 0) + max(3 * c - 4, 0)) / 3 * r,
+    "cubic": lambda c, r, n: brentq(lambda x: x**3 + r * n * x - c, 0, 9, xtol=1e-14),
+    "brackets": lambda c, r, n: r * min(c, 6) + n * max(c - 6, 0) if c > 2 else 0.0,
     "constant": lambda c, r, n: 2.0,
 }
 
@@ -125,6 +130,79 @@ def test_a_slip_is_traced_to_its_part(traced, name, source, line, part, repair):
     result = traced(name, source)
     assert (result.line, result.cell) == (line, None)
     assert part in (None, result.suspect.part)
+    assert repair in (None, result.suspect.repair)
+
+
+@pytest.mark.parametrize(
+    ("name", "body", "line", "repair"),
+    [
+        # A comprehension's own variable.
+        ("annuity", ["x = [c / (1 + r) ** n for t in range(1, n + 1)]", "return sum(x)"], 1, "t"),
+        # An operation on too large a part, or too small a one.
+        (
+            "roots",
+            ["return np.sqrt(r * c + (1 - r) * n)"],
+            1,
+            "r * np.sqrt(c) + (1 - r) * np.sqrt(n)",
+        ),
+        (
+            "option",
+            ["S = c * np.arange(1, 4)", "return r * max(np.mean(S) - 4, 0)"],
+            2,
+            "np.mean(np.maximum(S - 4, 0))",
+        ),
+        # One slip made twice.
+        ("roots", ["x = np.array([c, n])", "return np.dot([r, 1 - r], x)"], 1, None),
+        # A term that only the solver's last call shows.
+        ("cubic", ["g = lambda x: x**3 - c", "return brentq(g, 0, 9)"], 1, None),
+        # A loop too slow to search, were it not cut short.
+        (
+            "perpetuity",
+            ["v = 0", "for _ in range(20_000):", "    v = c + v / (1 + r)", "return v"],
+            3,
+            None,
+        ),
+        (
+            "annuity",
+            [
+                "v = [0]",
+                "for n in range(1, 12):",
+                "    v += [v[-1] + c / (1 + r) ** n]",
+                "return v[n]",
+            ],
+            2,
+            None,
+        ),
+        (
+            "chain",
+            [
+                "P, x = np.array([[1 - r, r], [0.4, 0.6]]), np.array([1.0, 0])",
+                "for _ in range(n):",
+                "    for j in range(2):",
+                "        x[j] = x @ P[:, j]",
+                "return c * x[1]",
+            ],
+            4,
+            None,
+        ),
+        (
+            "brackets",
+            [
+                "if c > 2:",
+                "    return r * c",
+                "if c > 6:",
+                "    return 6 * r + n * (c - 6)",
+                "return 0",
+            ],
+            1,
+            "c > 2 and (not c > 6)",
+        ),
+    ],
+)
+def test_a_slip_of_structure_is_traced(traced, name, body, line, repair):
+    start = "import numpy as np\nfrom scipy.optimize import brentq\ndef f(c, r, n):"
+    result = traced(name, "\n    ".join([start, *body]))
+    assert result.line == line + 3
     assert repair in (None, result.suspect.repair)
 
 
