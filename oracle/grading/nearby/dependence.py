@@ -119,4 +119,4 @@ def _entries(kind: Kind, values: Sequence[Any]) -> Any:
     """Return all the numbers in some answers, in one row."""
     if all(isinstance(x, float) for x in values):
         return values
-    return np.concatenate([numbers(kind, x) for x in values], axis=None)  # type: ignore[arg-type]
+    return np.concatenate([numbers(kind, x) for x in values], axis=None)
