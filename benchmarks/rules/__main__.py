@@ -16,7 +16,7 @@ from collections import Counter
 from pathlib import Path
 
 HERE = Path(__file__).parent
-OUTCOMES = {"passed": "passed", "error": "no points", "ungraded": "for a person"}
+OUTCOMES = {"passed": "passed", "error": "no points"}
 
 
 def measure(batch: Path) -> None:
@@ -39,6 +39,7 @@ def measure(batch: Path) -> None:
         label, problem = labels[name]
         result = next(each for each in submission["problems"] if each["name"] == problem)
         outcome = OUTCOMES.get(result["status"], result["status"])
+        outcome = "for a person" if result.get("doubt") else outcome
         counts[label, outcome] += 1
         if outcome != ("passed" if label == "fair" else "no points"):
             print(f"{name} ({label}), {outcome}: {result['message']}")

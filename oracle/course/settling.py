@@ -64,6 +64,8 @@ def _marked(student: Student, names: Sequence[str], marks: Mapping[str, Mark]) -
         graded = zip(names, problems, strict=True)
         left = [name for name, x in graded if not x.marked and (x.score or 0) < x.max_score]
         review = f"{review} Still to be marked: {', '.join(left)}." if left else None
+    doubts = [x.doubt for x in problems if x.doubt and not x.marked]
+    review = " ".join(filter(None, [review, *doubts])) or None
     return replace(student, result=replace(student.result, problems=problems), review=review)
 
 

@@ -90,6 +90,8 @@ class ProblemResult(_Text):
     comment: str | None = None
     #: What the code drew for a person to mark, as PNG in base 64.
     figures: list[str] = field(default_factory=list)
+    #: Why a person must decide whether the answer breaks its problem's `forbid`.
+    doubt: str | None = None
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:

@@ -12,7 +12,7 @@ from oracle.grading.models.problem import ModelProblem
 from oracle.grading.personal_answers import grade_personal
 from oracle.grading.repair.suspects import with_suspects
 from oracle.grading.results import ProblemResult
-from oracle.grading.rules import ForbiddenUseError, watched
+from oracle.grading.rules import ForbiddenUseError, for_a_person, watched
 from oracle.grading.self_check import SelfCheckCase, without_unjudged
 from oracle.grading.trials import Trial
 from oracle.sandbox import Batch, Call
@@ -78,6 +78,7 @@ def _grade_once(
 ) -> tuple[ProblemResult, list[str]]:
     """Return the result, and the names that the function reads and that later code reuses."""
     reused: list[str] = []
+    doubts: list[str] = []
 
     def ask(calls: Sequence[Call], timeout: float) -> Batch:
         if before_reuse:
@@ -87,7 +88,7 @@ def _grade_once(
         return batch
 
     try:
-        with watched(key.problem, ask) as ruled:
+        with watched(key.problem, ask, doubts) as ruled:
             if key.problem.typed and key.problem.forbid:
                 ruled([Call({})], key.timeout)  # a variable is only looked at
             if key.problem.typed:
@@ -98,7 +99,7 @@ def _grade_once(
         return key.problem.result("error", str(offence)), reused
     if isinstance(key.case, SelfCheckCase):
         result = without_unjudged(key, result, ask)
-    return result, reused
+    return for_a_person(result, doubts[0]) if doubts else result, reused
 
 
 def _merit(result: ProblemResult) -> tuple[float, bool, bool]:

@@ -189,7 +189,8 @@ class Program:
                 source = ast.unparse(statement.node)
                 self._failures.append((source, f"{problem} ({statement.place})"))
                 self._note(f"The statement at {statement.place} failed and was skipped: {problem}.")
-        namespace.setdefault(STATEMENTS, []).append(statement)
+        if not (problem and isinstance(statement.node, ast.Assign)):  # which has then set nothing
+            namespace.setdefault(STATEMENTS, []).append(statement)
         self._running.pop()
         if not statement.is_instant:
             self._announce()  # back in the statement that imported this one's module

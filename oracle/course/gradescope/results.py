@@ -60,6 +60,8 @@ def main(root: Path) -> None:
     if not result.is_graded:
         # With no results, Gradescope shows a failure of the autograder and not a zero.
         sys.exit("\n".join(x.message for x in result.problems if x.status == "ungraded"))
+    for doubt in filter(None, (x.doubt for x in result.problems)):
+        print(f"For a person to look at: {doubt}")
     result = _with_penalty(result, key.assignment, root)
     for_student = replace(result, notes=[note for note in result.notes if note not in gaps])
     (root / "results" / "results.json").write_text(json.dumps(gradescope_results(for_student)))

@@ -6,11 +6,11 @@ import importlib
 import inspect
 import operator
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from functools import partial
 from types import FrameType, FunctionType, MethodType, ModuleType
-from typing import Any, NotRequired, TypedDict
+from typing import Any, NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from ..messages import in_library
 
 #: The value of an expression that cannot be told without running it.
 UNKNOWN: Any = object()
+FILLING = ("append", "extend", "insert", "update", "add", "setdefault")
 # Other builtins, such as `print` and `isinstance`, do not call a function that they are given.
 _CALLING_BUILTINS = ("map", "filter", "sorted", "min", "max", "reduce")
 _ORDERS = {ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge}
@@ -32,6 +33,23 @@ class Rules(TypedDict):
     course_modules: list[str]
     #: Whether the answer is a variable, so that there is nothing to call.
     is_variable: NotRequired[bool]
+    #: The outputs that are graded.
+    outputs: NotRequired[list[str]]
+
+
+class Use(NamedTuple):
+    """A forbidden name with its place, and whether a value surely comes from it or only may."""
+
+    text: str
+    is_sure: bool = True
+
+    def doubted(self) -> "Use":
+        return Use(self.text, False)
+
+
+def surest(uses: Iterable[Use | None]) -> Use | None:
+    """Return the first sure use, or else the first."""
+    return max(filter(None, uses), key=lambda use: use.is_sure, default=None)
 
 
 def lookup(name: str) -> Any:
@@ -81,6 +99,10 @@ def resolve(node: ast.AST, value_of: Callable[[str], Any], get: Any = attribute)
             function = inner(callee)
             if function is vars:
                 return get(inner(first), "__dict__")
+            if function is abs and type(number := inner(first)) in (int, float, np.float64):
+                return abs(number)
+            if function is isinstance and others and type(kind := inner(others[0])) is type:
+                return UNKNOWN if (value := inner(first)) is UNKNOWN else isinstance(value, kind)
             if function is getattr and others and isinstance(name := inner(others[0]), str):
                 return get(inner(first), name)
             is_import = function is importlib.import_module or function is __import__
@@ -90,14 +112,14 @@ def resolve(node: ast.AST, value_of: Callable[[str], Any], get: Any = attribute)
     return UNKNOWN
 
 
-def may_be(test: ast.expr, outcome: bool, value: Any) -> bool:
-    """Whether a test, which resolves to `value`, may have this outcome.
+def may_be(outcome: bool, value: Any) -> bool:
+    """Whether a test that resolves to `value` may have this outcome."""
+    return not is_settled(value) or bool(value) == outcome
 
-    Where that is not known, a test of the data may go either way. A switch is taken to be off.
-    """
-    if type(value) in _SCALARS:
-        return bool(value) == outcome
-    return any(type(node) in (*_ORDERS, ast.Call) for node in ast.walk(test))
+
+def is_settled(value: Any) -> bool:
+    """Whether the outcome of a test that resolves to `value` is known."""
+    return type(value) in _SCALARS
 
 
 def operands(call: ast.Call, callee: Any) -> Iterator[ast.expr]:

@@ -1,13 +1,14 @@
-"""The calls and reads that a line of code holds."""
+"""The source of running code: its definition, and the calls and reads that a line holds."""
 
 import ast
 import linecache
 from collections import defaultdict
 from functools import lru_cache
-from types import FrameType
+from types import CodeType, FrameType
 
 from ..syntax import Cell, statements
-from .top_level import FILLING
+from .forbidden import FILLING
+from .runs import site_of, sites_in
 
 #: The tests on its own line that stand before an expression, each with the outcome that it needs.
 Tests = tuple[tuple[ast.expr, bool], ...]
@@ -20,8 +21,30 @@ def expressions_at(frame: FrameType) -> list[tuple[ast.expr, Tests]]:
     code = frame.f_code
     # A comprehension counts as part of the function around it.
     names = [x for x in code.co_qualname.split(".") if x == "<lambda>" or x.isidentifier()]
-    cell = Cell(code.co_filename, "".join(linecache.getlines(code.co_filename)))
-    return _of_cell(cell).get(("".join(names[-1:]), frame.f_lineno), [])
+    return _of_cell(_cell_of(code)).get(("".join(names[-1:]), frame.f_lineno), [])
+
+
+def definition_of(code: CodeType) -> ast.FunctionDef | ast.Lambda | None:
+    """Return the definition that a function was compiled from, if its source is known."""
+    for node in _definitions(_cell_of(code)).get((code.co_name, code.co_firstlineno), ()):
+        if isinstance(node, ast.FunctionDef) or site_of(node.body) in sites_in(code):
+            return node
+    return None
+
+
+def _cell_of(code: CodeType) -> Cell:
+    return Cell(code.co_filename, "".join(linecache.getlines(code.co_filename)))
+
+
+@lru_cache(maxsize=256)
+def _definitions(cell: Cell) -> dict[tuple[str, int], list[ast.FunctionDef | ast.Lambda]]:
+    found = defaultdict[tuple[str, int], list[ast.FunctionDef | ast.Lambda]](list)
+    for node in (x for y in statements(cell) if isinstance(y, ast.stmt) for x in ast.walk(y)):
+        if isinstance(node, ast.FunctionDef):
+            found[node.name, min([node.lineno, *(x.lineno for x in node.decorator_list)])] += [node]
+        elif isinstance(node, ast.Lambda):
+            found["<lambda>", node.lineno].append(node)
+    return found
 
 
 @lru_cache(maxsize=256)

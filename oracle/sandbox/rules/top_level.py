@@ -18,15 +18,28 @@ from ..messages import place
 from ..sources import read_cells
 from ..statement import Statement
 from ..syntax import Cell, statements
-from .forbidden import UNKNOWN, Forbidden, attribute, lookup, may_be, operands, resolve
+from .calls import SHAPES, name_in
+from .flow import gives_up
+from .forbidden import (
+    FILLING,
+    UNKNOWN,
+    Forbidden,
+    Use,
+    attribute,
+    is_settled,
+    lookup,
+    may_be,
+    operands,
+    resolve,
+    surest,
+)
 
 #: The global under which the sandbox lists the statements that a module has run.
 STATEMENTS = "__statements__"
-FILLING = ("append", "extend", "insert", "update", "add", "setdefault")
 _MAX_DEPTH, _MAX_CALLS = 8, 5000
 
 #: The forbidden use behind each named part of a value, or under None behind all of it.
-Origins = dict[str | None, str]
+Origins = dict[str | None, Use]
 
 
 def part_named(node: ast.AST) -> tuple[ast.expr, str] | None:
@@ -70,14 +83,14 @@ class Modules:
         is_own = self.forbidden.is_own(vars(module).get("__file__") or "<frozen>", vars(module))
         return self.scope(vars(module)) if is_own else None
 
-    def use_in_compiled(self, function: Any) -> str | None:
+    def use_in_compiled(self, function: Any) -> Use | None:
         """Return a forbidden use in a function that numba has compiled, and so hides from view."""
         if not inspect.isfunction(function := attribute(function, "py_func")):
             return None
         scope = self.scope(function.__globals__)
         scope.uses.clear()
         found = scope.called(scope.values.get(function.__name__), [], {})
-        return next(iter([*scope.uses, *found.values()]), None)
+        return surest([*found.values(), *(x.doubted() for x in scope.uses)])
 
 
 def _statements(namespace: Mapping[str, Any]) -> Iterator[Statement]:
@@ -104,14 +117,22 @@ class Scope:
         self._modules, self.values, self.origins = modules, values, origins
         self.filename = ""
         #: Each forbidden use that was met, whatever became of its result.
-        self.uses: list[str] = []
+        self.uses: list[Use] = []
         #: The constants that each name has been set to.
         self.constants: dict[str, list[Any]] = {}
         self._callers: tuple[ast.AST, ...] = ()
         self._returned: Origins = {}
+        #: Whether the statements being read have surely run.
+        self._is_sure = True
+        #: Whether the function has returned, and whether it may have with no use behind the result.
+        self._has_returned = self._may_be_fair = False
+        #: The lists that have been given an entry with nothing forbidden behind it.
+        self._mixed: set[str] = set()
 
     def run(self, body: Iterable[ast.AST]) -> None:
         for node in body:
+            if self._has_returned:
+                return
             match node:
                 case ast.Import() | ast.ImportFrom():
                     self._import(node)
@@ -126,24 +147,33 @@ class Scope:
                     self._fill(target, self._origins(value))
                     self.values[getattr(target, "id", "")] = UNKNOWN
                 case ast.Expr(ast.Call(ast.Attribute(whole, name)) as call) if name in FILLING:
-                    self._fill(whole, self._origins(call))
+                    self._append(whole, call)
                 case ast.Expr(value):
                     self._origins(value)
-                case ast.Return(ast.Tuple(values)):
-                    for index, found in enumerate(map(self._origins, values)):
-                        self._returned |= found | _labelled(str(index), found)
                 case ast.Return(ast.expr() as value):
-                    self._returned |= self._origins(value)
+                    self._return(node, self._origins(value))
                 case ast.For(target, values, block):
                     self._set(target, UNKNOWN, self._origins(values))
                     self.run(block)
                 case ast.If(test, block, otherwise):
+                    was_sure = self._is_sure
+                    self._is_sure &= is_settled(self._resolve(test))
                     self.run(x for branch in self._taken(test, block, otherwise) for x in branch)
+                    self._is_sure = was_sure
                 case ast.While() | ast.With() | ast.Try():
                     self.run(node.body)
 
-    def called(self, callee: Any, given: list[Origins], named: dict[str, Origins]) -> Origins:
-        """Return the origins of what a student's function returns, or of their class's instance."""
+    def called(
+        self,
+        callee: Any,
+        given: list[Origins],
+        named: dict[str, Origins],
+        values: Mapping[int | str, Any] = {},
+    ) -> Origins:
+        """Return the origins of what a student's function returns, or of their class's instance.
+
+        `values` holds what the arguments stand for, by their places or names.
+        """
         self._modules.calls += 1
         if not isinstance(callee, _Definition) or callee.node in self._callers:
             return {}
@@ -158,7 +188,10 @@ class Scope:
         outer, own = callee.scope, [x.arg for x in ast.walk(node.args) if isinstance(x, ast.arg)]
         inner = self._inner(outer, callee.filename)
         inner._callers += (node,)
-        inner.values |= dict.fromkeys(own, UNKNOWN)
+        last = [*node.args.posonlyargs, *node.args.args][::-1]
+        usual = {x.arg: y for x, y in zip(last, node.args.defaults[::-1], strict=False)}
+        inner.values |= dict.fromkeys(own, UNKNOWN) | {x: outer._resolve(usual[x]) for x in usual}
+        inner.values |= {x: values[y] for n, x in enumerate(own) for y in (n, x) if y in values}
         inner.origins |= {x: {} for x in own} | dict(zip(own, given, strict=False)) | named
         if callee.owner and own:
             inner.values[own[0]] = callee.owner
@@ -174,13 +207,29 @@ class Scope:
         inner.filename, inner.uses, inner._callers = filename, self.uses, self._callers
         return inner
 
+    def _return(self, node: ast.Return, found: Origins) -> None:
+        self._may_be_fair |= not (found or gives_up(node))
+        self._returned, self._has_returned = _joined([self._returned, found]), self._is_sure
+        if self._may_be_fair:
+            self._returned = _doubted(self._returned)
+
+    def _as_run(self, origins: Origins) -> Origins:
+        return origins if self._is_sure else _doubted(origins)
+
+    def _append(self, whole: ast.expr, call: ast.Call) -> None:
+        """Add entries to a list. Where only some have a use behind them, any may be read."""
+        name, found = ast.unparse(whole), _joined(map(self._origins, [*call.args, *call.keywords]))
+        self._fill(whole, {x: use for x, use in found.items() if not str(x).isdigit()})
+        if not found:
+            self._mixed.add(name)
+        if name in self._mixed and None in (origins := self.origins.get(name, {})):
+            origins[None] = origins[None].doubted()
+
     def _taken(self, test: ast.expr, *branches: Any) -> tuple[Any, ...]:
         """Return those of a test's two branches that may have run."""
         self._origins(test)
         value = self._resolve(test)
-        return tuple(
-            x for x, y in zip(branches, (True, False), strict=True) if may_be(test, y, value)
-        )
+        return tuple(x for x, y in zip(branches, (True, False), strict=True) if may_be(y, value))
 
     def _import(self, node: ast.Import | ast.ImportFrom) -> None:
         for alias in node.names:
@@ -229,21 +278,23 @@ class Scope:
 
     def _set(self, target: ast.expr, value: Any, origins: Origins) -> None:
         if isinstance(target, ast.Name):
+            if not self._is_sure and target.id in self.values:  # it may keep its old value
+                both = [self.origins.get(target.id, {}), origins]
+                origins = _joined(both) if all(both) else _doubted(_joined(both))
             self.values[target.id], self.origins[target.id] = value, dict(origins)
+            self._mixed.discard(target.id)
         elif isinstance(target, ast.Tuple | ast.List):
-            has_places = any(str(x).isdigit() for x in origins)
             for index, part in enumerate(target.elts):
-                use = origins.get(str(index) if has_places else None)
-                self._set(part, UNKNOWN, {None: use} if use else {})
+                self._set(part, UNKNOWN, _entry(origins, index))
         else:
             self._fill(target, origins)
 
     def _fill(self, target: ast.expr, origins: Origins) -> None:
         """Add to the origins of the value that `target` is, or is a part of."""
         if isinstance(target, ast.Name):
-            self.origins.setdefault(target.id, {}).update(origins)
+            self.origins.setdefault(target.id, {}).update(self._as_run(origins))
         elif origins and (part := part_named(target)):
-            self._fill(part[0], {part[1]: next(iter(origins.values()))})
+            self._fill(part[0], {part[1]: max(origins.values(), key=lambda x: x.is_sure)})
         elif isinstance(target, ast.Subscript):
             self._fill(target.value, origins)
 
@@ -269,6 +320,11 @@ class Scope:
         return own.values[name] if own and name in own.values else attribute(owner, name)
 
     def _origins(self, node: ast.AST) -> Origins:
+        if (
+            isinstance(node, ast.Call | ast.Attribute)
+            and name_in(getattr(node, "func", node)) in SHAPES
+        ):
+            return {}
         if part := part_named(node):
             if own := self._modules.scope_of(self._resolve(part[0])):
                 return own.origins.get(part[1], {})
@@ -290,7 +346,21 @@ class Scope:
             case ast.Call():
                 return self._call(node)
             case ast.IfExp(test, one, other):
-                return _joined(map(self._origins, self._taken(test, one, other)))
+                arms = [*map(self._origins, self._taken(test, one, other))]
+                return _joined(arms) if all(arms) else _doubted(_joined(arms))
+            case ast.Subscript(whole, ast.Constant(int(index))):
+                return _entry(self._origins(whole), index)
+            case ast.Subscript(whole, index):  # any entry may be the one
+                found = self._origins(whole)
+                found = {None: found[None]} if None in found else _doubted(found)
+                return _joined([found, self._origins(index)])
+            case ast.Tuple(values) | ast.List(values):
+                entries = [*map(self._origins, values)]
+                found = {x: y for x, y in _joined(entries).items() if not str(x).isdigit()}
+                if all(entries):
+                    return found
+                places = {str(n): x[None] for n, x in enumerate(entries) if None in x}
+                return _doubted(found) | places
             case ast.Dict(keys, values):
                 labels = [x.value if isinstance(x, ast.Constant) else None for x in keys]
                 return _joined(map(_labelled, labels, map(self._origins, values)))
@@ -299,15 +369,26 @@ class Scope:
     def _call(self, call: ast.Call) -> Origins:
         callee = self._resolve(call.func)
         used = [self._resolve(x) for x in operands(call, callee)]
-        for name in filter(None, map(self._modules.forbidden.name_of, used)):
-            self.uses.append(use := f"{name} ({place(self.filename, call.lineno)})")
+        name, seen = (
+            next(filter(None, map(self._modules.forbidden.name_of, used)), None),
+            len(self.uses),
+        )
+        use = Use(f"{name} ({place(self.filename, call.lineno)})")
+        if name and not isinstance(callee, _Definition):
+            self.uses.append(use)
             return {None: use}
         given = [self._origins(x) for x in call.args]
         named = {x.arg or "": self._origins(x.value) for x in call.keywords}
         if isinstance(callee, _Definition):
             if callee.owner and isinstance(call.func, ast.Attribute):
                 given.insert(0, self._origins(call.func.value))
-            return self._origins(call.func) | self.called(callee, given, named)
+            values: dict[int | str, Any] = {
+                x.arg or "": self._resolve(x.value) for x in call.keywords
+            }
+            values |= enumerate(map(self._resolve, call.args), len(given) - len(call.args))
+            found = self._origins(call.func) | self.called(callee, given, named, values)
+            # It was handed over, and what became of it could not be read.
+            return {None: use.doubted()} | found if name and len(self.uses) == seen else found
         is_record = getattr(callee, "__name__", "") in ("dict", "SimpleNamespace")
         is_record |= callee is UNKNOWN and not isinstance(call.func, ast.Attribute)  # a namedtuple
         parts = [_labelled(x if is_record else None, found) for x, found in named.items()]
@@ -323,4 +404,16 @@ def _labelled(label: Any, origins: Origins) -> Origins:
 
 
 def _joined(parts: Iterable[Origins]) -> Origins:
-    return {part: use for origins in parts for part, use in origins.items()}
+    pairs = [pair for origins in parts for pair in origins.items()]
+    return dict(pairs) | {part: use for part, use in pairs if use.is_sure}
+
+
+def _doubted(origins: Origins) -> Origins:
+    return {part: use.doubted() for part, use in origins.items()}
+
+
+def _entry(origins: Origins, index: int) -> Origins:
+    """Return the origins of one entry of a sequence."""
+    if not any(str(x).isdigit() for x in origins):
+        return origins
+    return {None: origins[str(index)]} if str(index) in origins else {}

@@ -86,6 +86,15 @@ OFFENCES = {
     + root("return math.sqrt(x) if isinstance(x, float) else x**0.5"),
     "thread": f"{BRENTQ}from concurrent.futures import ThreadPoolExecutor as P\n"
     + root(f"with P(1) as pool: return pool.submit(lambda: brentq{SOLVE}).result()"),
+    "checked_the_other_way": BRENTQ
+    + root(f"y = brentq{SOLVE}", "assert y - x**0.5 < 1", "return y"),
+    "through_own_function": f"{BRENTQ}def pick(a, b): return b\n"
+    + root(f"return pick(x**0.5, brentq{SOLVE})"),
+    "remembered": f"{BRENTQ}KNOWN = {{}}\n" + root(f"KNOWN[x] = brentq{SOLVE}", "return KNOWN[x]"),
+    "set_by_a_method": f"{BRENTQ}class M:\n    def go(self, x): self.y = brentq{SOLVE}\n"
+    + root("m = M()", "m.go(x)", "return m.y"),
+    "unread_switch": f"{BRENTQ}import sys\nif sys.argv:\n    two = {TWO}\n"
+    + root("return x ** (1 / two)"),
 }
 OWN = root("return x**0.5")
 FAIR = {
@@ -121,7 +130,42 @@ FAIR = {
     f"p = P(h=0.5, two={TWO})\n{root('return x**p.h')}",
     "named_only": f"{BRENTQ}import scipy.optimize as o\n"
     + root("print(brentq)", "return o.OptimizeResult(x=x**0.5).x"),
+    "asserted": BRENTQ + root("y = x**0.5", f"assert abs(y - brentq{SOLVE}) < 1e-6", "return y"),
+    "raises_if_unequal": BRENTQ
+    + root(f"if abs(x**0.5 - brentq{SOLVE}) < 1e-6:", "    return x**0.5", "raise ValueError"),
+    "printed_global": f"{BRENTQ}REF = {TWO}\n" + root("print(REF)", "return x**0.5"),
+    "overwritten": BRENTQ + root(f"y = brentq{SOLVE}", "y = x**0.5", "return y"),
+    "helper_returns_both": f"{BRENTQ}def both(x): return x**0.5, brentq{SOLVE}\n"
+    + root("y, _ = both(x)", "return y"),
+    "one_driver_for_both": "import math\ndef run(f, x): return f(x)\n"
+    + root("print(run(math.sqrt, x))", "return run(lambda v: v**0.5, x)"),
+    "other_attribute": f"{BRENTQ}class M:\n    def __init__(self, x):\n"
+    f"        self.y, self.check = x**0.5, brentq{SOLVE}\n" + root("return M(x).y"),
+    "first_of_a_pair": f"{BRENTQ}def both(): return 0.5, {TWO}\nh = both()[0]\n"
+    + root("return x**h"),
+    "returned_before": f"{BRENTQ}def get(own=True):\n    if own: return 0.5\n    return 1 / {TWO}\n"
+    f"h = get()\n{root('return x**h')}",
+    "shape_only": "import scipy.optimize as o\nn = len(o.fsolve(lambda y: y, [1, 1]))\n"
+    + root("return x ** (1 / n)"),
 }
+DOUBTFUL = {
+    "steers_a_loop": "import math\n"
+    + root(
+        "y = 0",
+        "for n in range(-2, 40):",
+        "    if y + 2**-n < math.sqrt(x): y += 2**-n",
+        "return y",
+    ),
+    "falls_back": BRENTQ
+    + root(f"y = brentq{SOLVE}", "if abs(y - x**0.5) > 1e-6:", "    return y", "return x**0.5"),
+    "row_of_a_stack": f"{BRENTQ}import numpy as np\n"
+    + root(f"return np.hstack([x**0.5, brentq{SOLVE}])[0]"),
+    "tested_by_failing": BRENTQ
+    + root("try:", "    brentq(abs, 1, 2)", "except ValueError:", "    return x**0.5"),
+    "top_level_fallback": f"{BRENTQ}two = 4 / 2\nif abs(two - {TWO}) > 1:\n    two = {TWO}\n"
+    + root("return x ** (1 / two)"),
+}
+PROGRAMS = OFFENCES | FAIR | DOUBTFUL
 TOOLS = f"{BRENTQ}TWO = {TWO}\nHALF = 0.5\ndef solve(x): return brentq{SOLVE}\n"
 
 
@@ -129,7 +173,7 @@ TOOLS = f"{BRENTQ}TWO = {TWO}\nHALF = 0.5\ndef solve(x): return brentq{SOLVE}\n"
 def graded(shared_course, cli):
     course = shared_course
     course.write({"assignment.toml": ASSIGNMENT, "pack/cases.py": PACK, "given.py": GIVEN})
-    for name, code in (OFFENCES | FAIR).items():
+    for name, code in PROGRAMS.items():
         course.write(
             {"work.py": code} | ({"tools.py": TOOLS} if "tools" in code else {}), f"class/{name}"
         )
@@ -141,15 +185,16 @@ def graded(shared_course, cli):
     return course.grade_here("class", "--layout", "folders", "--jobs", "1")
 
 
-@pytest.mark.parametrize("name", [*OFFENCES, *FAIR])
+@pytest.mark.parametrize("name", PROGRAMS)
 def test_grading_and_the_self_check_agree_on_the_rule(graded, name, monkeypatch, capsys):
     problem = graded.students[name]["problems"][0]
-    assert problem["score"] == (name in FAIR), problem["message"]
+    assert problem["score"] == (name not in OFFENCES), problem["message"]
+    assert bool(graded.students[name]["review"]) == (name in DOUBTFUL), problem["message"]
     assert ("this problem forbids" in problem["message"]) == (name in OFFENCES)
     home = graded.out.parent
     monkeypatch.syspath_prepend(home)
     monkeypatch.syspath_prepend(home / "class" / name)
-    code = (OFFENCES | FAIR)[name] + "import oracle\noracle.self_check(KIT, globals())\n"
+    code = PROGRAMS[name] + "import oracle\noracle.self_check(KIT, globals())\n"
     (home / f"{name}_checked.py").write_text(code)
     before = sys.gettrace()
     try:
@@ -157,7 +202,9 @@ def test_grading_and_the_self_check_agree_on_the_rule(graded, name, monkeypatch,
     finally:
         for module in ("tools", "given"):
             sys.modules.pop(module, None)
-    assert ("this problem forbids" in capsys.readouterr().out) == (name in OFFENCES)
+    said = capsys.readouterr().out
+    assert ("this problem forbids" in said) == (name in OFFENCES)
+    assert ("cannot tell" in said) == (name in DOUBTFUL)
     assert sys.gettrace() is before
 
 
@@ -169,6 +216,20 @@ def test_rule_holds_for_its_own_problem_alone_and_says_where(graded):
     )
     starter = (graded.out.parent / "starter.py").read_text()
     assert starter.count("Do not use scipy.optimize, math.sqrt") == 1
+
+
+def test_doubt_keeps_its_points_and_waits_for_a_mark_on_that_problem(course):
+    text = course.assignment.read_text()
+    course.assignment.write_text(text.replace("points = 1", 'forbid = ["math"]'))
+    extra = "import math\ndef double(x): return {} * x, math.fsum([x, x])\n"
+    course.write({"class/right.py": extra.format(2), "class/wrong.py": extra.format(3)})
+    first = course.grade_here()
+    assert first.students["right"]["score"] == 1 and not first.students["wrong"]["review"]
+    assert "fsum from math (line 2)" in first.students["right"]["review"]
+    for problem, is_settled in [("square", False), ("double", True)]:
+        course.write({"marks.csv": f"student,problem,score\nright,{problem},0\n"})
+        marked = course.grade_here("class", "--marks", course.folder / "marks.csv")
+        assert (marked.students["right"]["review"] is None) == is_settled
 
 
 def test_course_module_that_a_student_fills_in_is_their_own(course):
@@ -206,8 +267,9 @@ def test_typed_answer_may_not_be_computed_with_it(course, cli, capsys):
         {"assignment.toml": f'packs = ["pack"]\n[[problem]]\n{problem}', "pack/cases.py": PACK}
     )
     work = {"a.py": "import math\nq = math.sqrt(4)", "b.py": "import math\nq = 2", "c.txt": "q = 2"}
+    work["d.py"] = "import math\nq = 2\nq = math.sqrt(-4)"
     course.write(work, "class")
-    assert course.grade_here().scores == {"a": 0, "b": 1, "c": 1}
+    assert course.grade_here().scores == {"a": 0, "b": 1, "c": 1, "d": 1}
     cli("new", course.folder)
     oracle.self_check(
         course.folder / "self_check.json", runpy.run_path(str(course.folder / "class/a.py"))
