@@ -35,10 +35,12 @@ def list_cases(
     catalogue = Catalogue(pack or ())
     try:
         with prints_aside():
-            cases = listed(" ".join(words or ["*"]), catalogue)
+            cases, remark = listed(" ".join(words or ["*"]), catalogue)
     finally:
         for problem in catalogue.problems:
             warn(problem)
+    if remark:
+        warn(remark)
     if as_json:
         print_json(cases)
         return

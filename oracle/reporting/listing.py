@@ -7,6 +7,7 @@ The listing carries a digest of the pack's modules, and is passed over once any 
 import hashlib
 import json
 from fnmatch import fnmatchcase
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -14,21 +15,25 @@ from oracle.case import Case
 from oracle.case.catalogue import Catalogue, Pack
 from oracle.errors import OracleError, suggestion
 from oracle.reporting.descriptions import summary
-from oracle.reporting.search import matches, words_of
+from oracle.reporting.search import search, words_of
 
 FILE_NAME = "listing.jsonl"
 
 
-def listed(query: str, catalogue: Catalogue) -> list[dict[str, Any]]:
-    """Return the summaries of the cases that an id, a glob on ids or some words ask for."""
-    entries = _entries(catalogue)
+def listed(query: str, catalogue: Catalogue) -> tuple[list[dict[str, Any]], str]:
+    """Return the summaries of the cases that an id, a glob on ids or some words ask for.
+
+    With them comes a remark, if they match only some of the words.
+    """
+    entries, remark = _entries(catalogue), ""
     found = [x for x in entries if fnmatchcase(x["id"], query)]
     if not found and not set(query) & set("*?["):
-        found = [x for x in entries if matches(query, x["words"])]
+        hits, remark = search(query, [x["words"] for x in entries])
+        found = list(compress(entries, hits))
     if not found and query != "*":
         hint = suggestion(query, [x["id"] for x in entries])
         raise OracleError(f'No case matches "{query}".{hint}')
-    return [_without_words(x) for x in found]
+    return [_without_words(x) for x in found], remark
 
 
 def listing_text(pack: Pack) -> str:

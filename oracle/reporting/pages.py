@@ -36,7 +36,7 @@ def _environment() -> Environment:
     }
     environment.globals["pointing"] = pointing
     environment.globals |= {"feedback": feedback, "NOTHING_TO_COMPUTE": ledger.NOTHING_TO_COMPUTE}
-    environment.globals |= {"SEARCH_RULES": search.RULES, "font": FONT}
+    environment.globals |= {"SEARCH_RULES": search.RULES, "UNSOUGHT": search.UNSOUGHT, "font": FONT}
     return environment
 
 

@@ -3,6 +3,10 @@
 import subprocess
 import sys
 
+import pytest
+
+from oracle.reporting.search import indexed, matches
+
 OWN = """
 from oracle.case import positive
 from oracle.families import Reference
@@ -32,8 +36,42 @@ def test_several_words_narrow_the_list(cli):
 
 
 def test_words_that_find_nothing_are_an_error(cli):
-    finished = cli("list", "put", "zebra")
-    assert finished.status == 2 and 'No case matches "put zebra"' in finished.err
+    finished = cli("list", "okapi", "zebra")
+    assert finished.status == 2 and 'No case matches "okapi zebra"' in finished.err
+
+
+def test_where_no_case_has_every_word_those_with_the_most_are_listed(cli):
+    def ids(*words):
+        return {x["id"] for x in cli("list", *words, "--json").json}
+
+    assert ids("labor", "supply") >= ids("labour") > set()
+    assert ids("put", "vega", "zebra") == ids("the", "vega", "of", "puts") == ids("put", "vega")
+    assert ids("blak", "sholes") == ids("black", "scholes")
+    assert cli("list", "put", "vega").err == ""
+    said = cli("list", "put", "vega", "zebra").err
+    assert 'Nothing has "zebra". These match 2 of the 3 words.' in said
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        "tax taxes",
+        "process processes",
+        "approach approaches",
+        "surplus surpluses",
+        "matrix matrices",
+        "index indices",
+        "price prices",
+        "equilibrium equilibria",
+        "hypothesis hypotheses",
+        "analysis analyses",
+        "aging ageing",
+        "defense defence",
+    ],
+)
+def test_plurals_and_spellings_find_each_other(pair):
+    one, other = pair.split()
+    assert matches(one, indexed(other)) and matches(other, indexed(one))
 
 
 def test_a_pack_is_searched_without_building_the_built_in_cases(tmp_path):

@@ -10,6 +10,7 @@ from oracle.course.out_folder import OutFolder
 from oracle.grading.assignment import load_assignment
 from oracle.grading.results import SubmissionResult
 from oracle.reporting.classroom import ClassReport
+from oracle.reporting.search import search
 from oracle.reporting.site import Site
 from oracle.verification.records import Verification
 
@@ -91,6 +92,16 @@ def test_front_page_searches_filters_and_leads_to_a_case(page, site):
     assert page.inner_text("h1") == "Consumption over two periods"
     assert page.locator("figure svg").is_visible()
     assert page.locator("math mfrac").first.bounding_box()["height"] > 20
+
+
+def test_front_page_finds_what_the_command_finds(page, site):
+    page.goto((site / "index.html").as_uri())
+    texts = page.eval_on_selector_all("[data-index]", "items => items.map(x => x.dataset.index)")
+    for query in ["wages zebra", "the greeks of puts", "wage delta", "peirods", "zebra", "of", "-"]:
+        page.get_by_label("Search").fill(query)
+        hits, remark = search(query, texts)
+        assert visible(page) == sum(hits), query
+        assert page.inner_text("output").partition(". ")[2] == remark
 
 
 def test_errata_page_shows_evidence_and_filters(page, site):
