@@ -57,7 +57,7 @@ def grade_in(
             for name in given
             if not given[name].found
         ]
-    problems = [replace(x.for_student(), figures=[]) for x in result.problems]
+    problems = [replace(x.for_student(), figures=[], shown=[]) for x in result.problems]
     return replace(result, problems=problems, notes=notes)
 
 

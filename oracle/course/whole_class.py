@@ -42,7 +42,7 @@ class Student:
     def to_json(self) -> dict[str, Any]:
         stored = self.result.to_json()
         for problem in stored["problems"]:
-            del problem["figures"]
+            del problem["figures"], problem["shown"]
         about = {"id": self.submission.owner.id, "late": self.late}
         return stored | about | {"not_graded": self.not_graded, "review": self.review}
 

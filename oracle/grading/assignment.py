@@ -159,6 +159,7 @@ def load_assignment(
     title = settings.pop("title", path.resolve().parent.name)
     if modules := course_files.modules_among(files):
         problems = [replace(x, course_modules=modules) if x.forbid else x for x in problems]
+    problems = [replace(x, asked=[y.name for y in problems]) for x in problems]
     settings |= {"files": files, "edition": editions.edition_of(asked, files, problems)}
     return Assignment(path, title, problems, folders, **settings)
 
@@ -248,6 +249,7 @@ def problem_from(case: Case, table: Mapping[str, Any]) -> Problem:
         ranges={name: _range(case, name, value) for name, value in given.items()},
         forbid=table.get("forbid", ()),
         course_modules=(),
+        asked=(),
         personal=table.get("personal", False),
         **{key: table.get(key) for key in ("rtol", "atol", "examples", "timeout")},
     )

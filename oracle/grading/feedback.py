@@ -1,7 +1,5 @@
 """A result as plain text for a student."""
 
-import re
-
 from oracle.case.values import show_arguments
 from oracle.grading.pointing import suspect_lines
 from oracle.grading.results import OutputResult, ProblemResult, SubmissionResult
@@ -35,17 +33,21 @@ def verdict(row: OutputResult) -> str:
     return "right" if row.right else "right here, but wrong on other inputs"
 
 
+def how_often(wrong: int, inputs: int) -> str:
+    return f"Wrong on {wrong} of {inputs} inputs." if inputs > 1 else ""
+
+
 def extent(result: ProblemResult) -> str:
     """Return the sentence on how many inputs fail, where a table stands in for the message."""
-    found = re.match(r"Wrong on \d+ of \d+ inputs\.", result.message)
-    return found[0] if found and result.outputs else ""
+    return how_often(result.wrong_inputs or 0, result.inputs or 0) if result.outputs else ""
 
 
 def further_notes(result: SubmissionResult) -> list[str]:
     """Return the notes, but for those on an error that a problem's message already states."""
     messages = " ".join(problem.message for problem in result.problems)
-    errors = {note: re.search(r"\w+Error: .+(?=\.$)", note) for note in result.notes}
-    return [note for note, error in errors.items() if not (error and error[0] in messages)]
+    # A bare name, such as AssertionError, may well stand for two errors.
+    stated = tuple(f"{x}." for x in result.errors if x in messages and not x.isidentifier())
+    return [note for note in result.notes if not note.endswith(stated)]
 
 
 def sentences(result: ProblemResult) -> list[str]:

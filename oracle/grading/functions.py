@@ -4,6 +4,7 @@ from functools import cache, partial
 
 from oracle.case.values import to_json
 from oracle.grading import diagnosis
+from oracle.grading.feedback import how_often
 from oracle.grading.judging import answers_digest, side_by_side, summary
 from oracle.grading.key import ProblemKey
 from oracle.grading.readings import Readings, wanted
@@ -90,16 +91,17 @@ def _result(trial: Trial, notes: list[str], explains: bool) -> ProblemResult:
         )
         advice += [*diagnosis.broken_properties(key, shown), *diagnosis.remarks(key, shown)]
     total = len(key.examples)
-    count = f"Wrong on {len(failures)} of {total} inputs. " if total > 1 else ""
     rows = [] if shown.failure else side_by_side(key, shown, wrong)
     return key.problem.result(
         "error" if shown.raised else "wrong",
-        count + summary(shown, rows, "unusable"),
+        f"{how_often(len(failures), total)} {summary(shown, rows, 'unusable')}".lstrip(),
         right=len(key.kinds) - len(wrong),
         advice=[*advice, *notes],
         counterexample=to_json(shown.example.p),
         mistake=mistake,
         outputs=rows,
+        wrong_inputs=len(failures),
+        inputs=total,
         answers_digest=answers_digest(attempts, wrong),
     )
 

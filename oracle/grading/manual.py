@@ -1,7 +1,7 @@
 """A problem that a person marks: an essay, a proof or a plot."""
 
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,11 +9,13 @@ from oracle.case import Case
 from oracle.errors import OracleError
 from oracle.grading.problem import Problem
 from oracle.grading.results import ProblemResult, Status
-from oracle.sandbox import Batch
+from oracle.sandbox import Batch, Call
+from oracle.sandbox.figures import SHOWN
 from oracle.sandbox.plain import Picture
 
 _KEYS = ("manual", "statement", "points")
-_MAX_FIGURES = 10
+_MAX_FIGURES, _MAX_SHOWN = 10, 20
+_DRAWING_SECONDS = 30
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -48,9 +50,17 @@ def manual_problem(table: Mapping[str, Any]) -> ManualProblem:
     return ManualProblem(case, name, ["answer"], points=float(table.get("points", 1)))
 
 
-def unmarked(problem: Problem, variable: Batch) -> ProblemResult:
-    """Return the problem's record, with the figures that the student's `variable` holds."""
+def unmarked(
+    problem: Problem, variable: Batch, call: Callable[[str, Sequence[Call], float], Batch]
+) -> ProblemResult:
+    """Return the problem's record, with the figures in `variable` and those a script showed."""
     values = [outcome.value for outcome in variable.outcomes]
     values = [x for value in values for x in (value if isinstance(value, list) else [value])]
     figures = [value.png for value in values if isinstance(value, Picture)]
-    return replace(problem.result("unmarked", ""), figures=figures[:_MAX_FIGURES])
+    shown = []
+    for outcome in call(problem.name, [Call(SHOWN)], _DRAWING_SECONDS).outcomes:
+        for pair in outcome.value[:_MAX_SHOWN] if isinstance(outcome.value, list) else ():
+            match pair:
+                case [int(line), Picture(png=png)]:
+                    shown.append([line, png])
+    return replace(problem.result("unmarked", ""), figures=figures[:_MAX_FIGURES], shown=shown)

@@ -34,6 +34,8 @@ class Problem:
     course_modules: Sequence[str] = ()
     #: Whether each student has an input of their own.
     personal: bool = False
+    #: The names that the assignment asks for, none of which is a slip for another.
+    asked: Sequence[str] = ()
 
     @property
     def fixed(self) -> dict[str, Any]:
@@ -85,6 +87,7 @@ class Problem:
     def missing(self, defined: Sequence[str]) -> ProblemResult:
         """The record of a submission that lacks this function or variable."""
         wanted = self.name if self.typed else f"{self.name}({', '.join(self.arguments)})"
+        defined = [name for name in defined if name not in self.asked]
         folded = {name.lower(): name for name in defined}
         words = set(self.name.lower().split("_"))
         similar = get_close_matches(self.name.lower(), folded, n=1, cutoff=0.7) or [

@@ -92,6 +92,11 @@ class ProblemResult(_Text):
     figures: list[str] = field(default_factory=list)
     #: Why a person must decide whether the answer breaks its problem's `forbid`.
     doubt: str | None = None
+    #: For a wrong function, on how many inputs it is wrong, and of how many.
+    wrong_inputs: int | None = None
+    inputs: int | None = None
+    #: For a person to mark, each figure that a script showed, after the line that showed it.
+    shown: list[Any] = field(default_factory=list)
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Self:
@@ -122,6 +127,8 @@ class SubmissionResult(_Text):
     notes: list[str] = field(default_factory=list)
     #: The share of the total that is lost for being late.
     late_penalty: float = 0.0
+    #: The error of each statement that was skipped, as its note ends.
+    errors: list[str] = field(default_factory=list)
 
     @property
     def score(self) -> float | None:

@@ -231,7 +231,8 @@ def load_self_check(path: Path, carried: str | None = None) -> tuple[Key, list[s
             raise OracleError(
                 f"its format is {found!r}, and this release reads {SELF_CHECK_FORMAT}"
             )
-        keys = [_loaded(problem) for problem in stored["problems"]]
+        names = [x.get("name") or x.get("manual") for x in stored["problems"]]
+        keys = [_loaded(problem, names) for problem in stored["problems"]]
         limits = {name: stored[name] for name in ("timeout", "memory_mb")}
         files, cautions = _files_beside(path, stored.get("files", {}))
         limits |= {"files": files, "edition": stored.get("edition", "")}
@@ -253,17 +254,17 @@ def load_self_check(path: Path, carried: str | None = None) -> tuple[Key, list[s
     return Key(assignment, keys), [*cautions, caution]
 
 
-def _loaded(stored: Mapping[str, Any]) -> Any:
+def _loaded(stored: Mapping[str, Any], names: Sequence[str]) -> Any:
     if "manual" in stored:
         return ManualKey(manual_problem(stored))
     if "model" not in stored:
-        return _loaded_problem(stored)
+        return _loaded_problem(stored, names)
     from oracle.grading.models.kit import loaded_check
 
     return loaded_check(stored)
 
 
-def _loaded_problem(stored: Mapping[str, Any]) -> ProblemKey:
+def _loaded_problem(stored: Mapping[str, Any], names: Sequence[str]) -> ProblemKey:
     inputs = [_values(given) for given in stored["inputs"]]
     asked, about = stored["outputs"], stored.get("about", {})
     outputs = {
@@ -305,7 +306,8 @@ def _loaded_problem(stored: Mapping[str, Any]) -> ProblemKey:
         case, stored["name"], list(asked), stored["typed"], stored["points"], ranges=fixed
     )
     rules = {name: stored.get(name, ()) for name in ("forbid", "course_modules")}
-    key = ProblemKey(replace(problem, personal="personal" in stored, **rules), inputs=inputs)
+    problem = replace(problem, personal="personal" in stored, asked=names, **rules)
+    key = ProblemKey(problem, inputs=inputs)
     # An early kit does not say whether its tolerance was set.
     key.lenient = {n for n, x in asked.items() if x and x.get("lenient", x["rtol"] == Case.rtol)}
     return key

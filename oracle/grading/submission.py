@@ -47,7 +47,7 @@ def grade_problem(key: ProblemKey, work: Work, trials: list[Trial] | None = None
         return key.problem.result("ungraded", key.fault)
     try:
         if isinstance(key.problem, ManualProblem):
-            return unmarked(key.problem, work.read(key.problem.name))
+            return unmarked(key.problem, work.read(key.problem.name), work.call)
         if isinstance(key.problem, ModelProblem):
             from oracle.grading.models.grader import grade_model
 

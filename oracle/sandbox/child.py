@@ -18,9 +18,10 @@ from . import confinement
 from .calling import Call, Caller
 from .editing import Editor
 from .excerpts import Excerpts
+from .figures import SHOWN
 from .global_state import repeatable_entropy, seed_generators
 from .history import History
-from .plain import drawn
+from .plain import drawn, to_plain
 from .program import Program, is_empty
 from .rules import Watch
 from .sources import notebook_cells
@@ -95,7 +96,13 @@ def _answer(
 ) -> None:
     """Call the function `name` with each of `calls`, or without them read the variable."""
     name = unicodedata.normalize("NFKC", name)  # as Python does to identifiers
-    watch = Watch(Call(*pickle.loads(calls[0])).rules if calls else None, name, program.namespace)
+    first = Call(*pickle.loads(calls[0])) if calls else Call({})
+    if first.arguments.keys() == SHOWN.keys():
+        pictures = program.shown.pictures() if program.shown else []
+        grader.send("outcome", to_plain(pictures), None, None)
+        grader.send("done")
+        return
+    watch = Watch(first.rules, name, program.namespace)
     try:
         function, reused = (
             _variable(program, name)

@@ -12,6 +12,7 @@ from types import ModuleType
 from typing import Any
 
 from . import without_numba
+from .figures import ShownFigures
 from .history import Binding, History
 from .magics import Shell
 from .messages import in_library
@@ -36,6 +37,7 @@ class Program:
         #: What stands under a main guard. It is run only if a name that it sets is needed.
         self._guarded: list[Statement] = []
         self._loading = True
+        self.shown: ShownFigures | None = None
         is_taken = os.access("submission.py", os.F_OK) and self._entry.name != "submission.py"
         name = "__submission__" if is_taken else "submission"
         module = sys.modules[name] = ModuleType(name)
@@ -56,6 +58,8 @@ class Program:
             self._unreadable, cells = f"{self._entry.name} cannot be read: {cause}.", []
             self._note(self._unreadable)
         for cell in cells:
+            if cell.filename == "<script>":
+                self.shown = ShownFigures(cell.text, self._line_running)
             self._run_cell(cell, self.namespace)
         self._loading = False
 
@@ -137,8 +141,8 @@ class Program:
         is_imported = statement is None or isinstance(statement.node, ast.ImportFrom)
         return not (is_imported and _is_from_library(value))
 
-    def _note(self, note: str) -> None:
-        self._send("note", note)
+    def _note(self, note: str, error: str = "") -> None:
+        self._send("note", f"{note}: {error}." if error else note, error)
 
     def _run_cell(self, cell: Cell, namespace: dict[str, Any]) -> None:
         lines = cell.text.splitlines(keepends=True)
@@ -148,7 +152,7 @@ class Program:
         for node in statements(cell):
             if isinstance(node, Unparsed):
                 self._failures.append((node.text, node.problem))
-                self._note(f"A statement with a syntax error was skipped: {node.problem}.")
+                self._note("A statement with a syntax error was skipped", node.problem)
                 continue
             for statement in split(cell.filename, node):
                 if namespace is self.namespace and statement.guarded:
@@ -178,22 +182,27 @@ class Program:
         def execute(statement: Statement) -> str | None:
             return self.history.execute(statement) if is_main else statement.execute(namespace)
 
+        if self.shown:
+            self.shown.listen()
         self._running.append(statement)
         if not statement.is_instant:  # each announcement wakes the grader
             self._announce()
         if problem := execute(statement):
             bare = statement.undecorated()
             if bare and not execute(bare):
-                self._note(f"The decorator above {statement.place} was left out: {problem}.")
+                self._note(f"The decorator above {statement.place} was left out", problem)
             else:
                 source = ast.unparse(statement.node)
                 self._failures.append((source, f"{problem} ({statement.place})"))
-                self._note(f"The statement at {statement.place} failed and was skipped: {problem}.")
+                self._note(f"The statement at {statement.place} failed and was skipped", problem)
         if not (problem and isinstance(statement.node, ast.Assign)):  # which has then set nothing
             namespace.setdefault(STATEMENTS, []).append(statement)
         self._running.pop()
         if not statement.is_instant:
             self._announce()  # back in the statement that imported this one's module
+
+    def _line_running(self) -> int | None:
+        return self._running[0].node.end_lineno if self._loading and self._running else None
 
     def _announce(self) -> None:
         if self._loading and self._running:

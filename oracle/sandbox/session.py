@@ -60,6 +60,8 @@ class Session:
         self, children: Children, timeout: float, entry: str, contents: Mapping[str, bytes]
     ) -> None:
         self.notes: list[str] = []
+        #: The errors that those notes end with.
+        self.errors: list[str] = []
         self._children, self._timeout = children, timeout
         self._entry, self._contents = entry, contents
         self._code = [data for x, data in contents.items() if x == entry or x.endswith(".py")]
@@ -121,8 +123,8 @@ class Session:
                         break
                     child.statement, child.place = statement, printable(place, 60)
                     child.watchdog.allow(timeout)
-                case ["note", str(note)]:
-                    self._note(note)
+                case ["note", str(note), str(error)]:
+                    self._note(note, error)
                 case ["loaded"]:
                     child.watchdog.allow(None)
                     return
@@ -151,9 +153,10 @@ class Session:
             self._definitions_only = True
             self._note("The top-level code could not finish, so only its definitions were run.")
 
-    def _note(self, note: str) -> None:
+    def _note(self, note: str, error: str = "") -> None:
         if len(self.notes) < MAX_NOTES and (line := printable(note)) not in self.notes:
             self.notes.append(line)
+            self.errors += [printable(error)] if error else []
 
     def _ask(
         self, name: str, calls: list[bytes] | None, timeout: float, before_reuse: bool = False
@@ -188,8 +191,8 @@ class Session:
                     outcomes.append(
                         Outcome(from_plain(data), error and printable(error), signature)
                     )
-                case ["note", str(note)]:
-                    self._note(note)
+                case ["note", str(note), str(error)]:
+                    self._note(note, error)
                 case ["reused", list(names)]:
                     self._reused = [printable(str(name), 80) for name in names[:8]]
                 case ["done"] if len(outcomes) == expected:

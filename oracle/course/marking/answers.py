@@ -11,7 +11,7 @@ from typing import Any
 from oracle.course.downloads.file_names import original_stem
 from oracle.course.downloads.submissions import DOCUMENTS, IMAGES, Submission
 from oracle.course.downloads.unpacking import unpack
-from oracle.course.marking.passages import TAG, Passage, passages
+from oracle.course.marking.passages import TAG, Passage, passages, with_figures
 from oracle.grading.classroom.files import is_code, is_typed
 from oracle.grading.manual import ManualProblem
 from oracle.grading.models.problem import is_model
@@ -64,7 +64,7 @@ def answers(
         submitted.contents[x]: x for x in sorted(submitted.contents, key=graded.__contains__)
     }
     files = {PurePosixPath(name): data for data, name in distinct.items()}
-    read = {
+    written = {
         x: passages(x, files[x]) for x in files if (is_code(x) or is_typed(x)) and not is_model(x)
     }
     loose = [_attached(x, files[x]) for x in files if x.suffix.lower() in (*DOCUMENTS, *IMAGES)]
@@ -72,19 +72,29 @@ def answers(
     for problem, record in zip(problems, result.problems, strict=True):
         if not isinstance(problem, ManualProblem):
             continue
+        code = submitted.contents.get(submitted.entries.get(problem.name, ""))
+        read = {
+            x: with_figures(run, record.shown) if files[x] == code else run
+            for x, run in written.items()
+        }
         parts = {x: _section(read[x], problem, problems) for x in read}
         parts |= {
             x: _tidy(read[x], [problem]) for x in read if is_typed(x) and _is_named(x, problem)
         }
         first = [x for x in parts if parts[x] and (str(x) in graded or is_typed(x))]
         given = [passage for name in first or parts for passage in parts[name] or ()]
-        if not any(passage.kind == "figure" for passage in given):
-            given += [Passage("figure", data=base64.b64decode(png)) for png in record.figures]
+        if not any(passage.kind == "figure" and not passage.line for passage in given):
+            held, there = map(base64.b64decode, record.figures), {x.data for x in given}
+            given += [Passage("figure", data=png) for png in held if png not in there]
         said = " ".join(passage.text for passage in given)
         given += [x for x in loose if x.text in said or _is_named(PurePosixPath(x.text), problem)]
         if given:
             texts = (read[x] for x in read if is_typed(x) and parts[x] is None)
             others = [*(x for run in texts for x in _tidy(run, problems)), *loose]
+            there = {x.data for x in given}
+            others += [
+                x for run in read.values() for x in run if x.line and x.data and x.data not in there
+            ]
             found[problem.name] = Answer(given, True, [x for x in others if x not in given])
             continue
         unplaced, rest = list[Passage](), list[Passage]()

@@ -4,7 +4,7 @@ import base64
 import json
 import re
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -49,6 +49,8 @@ class Passage:
     text: str = ""
     data: bytes = b""
     name: str = ""
+    #: In a script, the line at which a piece of code starts, or that showed a figure.
+    line: int = 0
 
 
 def passages(name: PurePosixPath, data: bytes) -> list[Passage]:
@@ -64,6 +66,15 @@ def passages(name: PurePosixPath, data: bytes) -> list[Passage]:
             for cell in json.loads(text, strict=False)["cells"]:
                 with suppress(ValueError, LookupError, TypeError, AttributeError):
                     found += islice(_cell(cell), _MAX_PASSAGES - len(found))
+    return found
+
+
+def with_figures(script: Sequence[Passage], shown: Sequence[Any]) -> list[Passage]:
+    """Return a script's passages, with each figure after the line of code that showed it."""
+    found = list(script)
+    for line, png in shown:
+        before = max((i for i, x in enumerate(found) if 0 < x.line <= line), default=len(found))
+        found.insert(before + 1, Passage("figure", data=_decoded(png), line=line))
     return found
 
 
@@ -98,8 +109,9 @@ def _markdown(text: str) -> Iterator[Passage]:
 
 def _code(source: str, in_script: bool) -> Iterator[Passage]:
     """In a script, comments and bare strings are text: exporting a notebook makes them of it."""
-    code = []
+    code, following = [], 1
     for line in _LINE.finditer(source):
+        number, following = following, following + line[0].count("\n")
         if not in_script and not line["name"]:
             code.append(line[0])  # a cell stays whole, so that it is one problem's or another's
         elif line["strings"]:
@@ -110,7 +122,7 @@ def _code(source: str, in_script: bool) -> Iterator[Passage]:
         elif line["comment"]:
             yield Passage("text", re.sub(r"^# (?:In\[.*\]:)?|^#$", "", line["comment"]) + "\n")
         else:
-            yield Passage("code", line[0])
+            yield Passage("code", line[0], line=number)
     if code:
         yield Passage("code", "".join(code) + "\n")
 

@@ -69,7 +69,8 @@ def _attempt(
     if work.fault:
         raise SandboxError(work.fault)
     notes = [*submitted.notes, *work.notes_of_files()]
-    result = SubmissionResult(submitted.student, problems, ", ".join(submitted.graded), notes)
+    graded = ", ".join(submitted.graded)
+    result = SubmissionResult(submitted.student, problems, graded, notes, errors=work.errors())
     if not result.passed and work.ran_code:
         said = " ".join([*notes, *(problem.message for problem in problems)])
         # A student can raise any error, so in the end the disk itself must bear it out.
@@ -113,6 +114,9 @@ class _Files:
             for entry, work in self._loaded.items()
             for note in work.notes
         ]
+
+    def errors(self) -> list[str]:
+        return [error for work in self._loaded.values() for error in getattr(work, "errors", ())]
 
     @contextmanager
     def _noting_faults(self) -> Iterator[None]:

@@ -120,7 +120,8 @@ class _Reader:
             case ast.Break() | ast.Continue():
                 self._leaving = self._steering
             case ast.If(test, body, otherwise):
-                found, ends = self._value(test), [body[-1], (otherwise or [following])[-1]]
+                found = self._value(test)
+                ends = [body[-1], otherwise[-1] if otherwise else following]
                 is_check = any(x and gives_up(x) for x in ends)
                 self._branches(Value() if is_check else found, test, [body, otherwise])
             case ast.Match(subject, cases):
@@ -134,8 +135,8 @@ class _Reader:
                 for _ in range(_PASSES):
                     if isinstance(node, ast.For):
                         self._set(node.target, self._item(node.iter))
-                    test = self._value(node.test) if isinstance(node, ast.While) else Value()
-                    with self._within(test):
+                    found = self._value(node.test) if isinstance(node, ast.While) else Value()
+                    with self._within(found):
                         self._block(node.body)
                 self._block(node.orelse)
                 self._leaving = leaving
@@ -149,10 +150,10 @@ class _Reader:
                 before = len(self._flow.met)
                 self._block(body)
                 # That a call fails may be the answer, as when `cholesky` tests a matrix.
-                test = Value(surest(self._flow.met[before:]))
+                found = Value(surest(self._flow.met[before:]))
                 self._block(otherwise)
                 arms = [x.body for x in handlers if not gives_up(x.body[-1])]
-                self._branches(test, body[0], arms)
+                self._branches(found, body[0], arms)
                 self._block(last)
             case ast.Expr() | ast.Assert() | ast.Raise():
                 self._value(node)
@@ -265,7 +266,7 @@ class _Reader:
     def _comprehension(self, node: Any) -> Value:
         own = [x.id for y in node.generators for x in ast.walk(y.target) if type(x) is ast.Name]
         hidden = {name: self._names[name] for name in own if name in self._names}
-        tests = []
+        tests: list[Value] = []
         for loop in node.generators:
             item = self._item(loop.iter)
             self._names |= {x.id: Value() for x in ast.walk(loop.target) if type(x) is ast.Name}

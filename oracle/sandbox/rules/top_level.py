@@ -348,10 +348,10 @@ class Scope:
             case ast.IfExp(test, one, other):
                 arms = [*map(self._origins, self._taken(test, one, other))]
                 return _joined(arms) if all(arms) else _doubted(_joined(arms))
-            case ast.Subscript(whole, ast.Constant(int(index))):
-                return _entry(self._origins(whole), index)
-            case ast.Subscript(whole, index):  # any entry may be the one
-                found = self._origins(whole)
+            case ast.Subscript(table, ast.Constant(int(number))):
+                return _entry(self._origins(table), number)
+            case ast.Subscript(table, index):  # any entry may be the one
+                found = self._origins(table)
                 found = {None: found[None]} if None in found else _doubted(found)
                 return _joined([found, self._origins(index)])
             case ast.Tuple(values) | ast.List(values):

@@ -46,7 +46,9 @@ class Watch:
         self.is_variable = bool(rules and rules.get("is_variable"))
         self._rules, self._name, self._namespace = rules, name, namespace
         self._forbidden = Forbidden(rules or Rules(forbid=[], course_modules=[]), name)
-        self._modules, self._flow = Modules(self._forbidden), Flow((rules or {}).get("outputs", ()))
+        self._modules = Modules(self._forbidden)
+        self._flow = Flow(rules.get("outputs", []) if rules else [])
+        #: Stands for the grader, whose callees are the answer and what that returns to be called.
         self._grader = Run(Watch.inspect.__code__)
         #: By the id of each of the student's frames.
         self._runs: dict[int, Run] = {}
@@ -198,7 +200,8 @@ class Watch:
             self._note(use if is_sure else use.doubted(), frame, site)
 
     def _is_own(self, function: Any) -> bool:
-        return isinstance(function, FunctionType | MethodType) and self._forbidden.is_own(
+        function = function.__func__ if isinstance(function, MethodType) else function
+        return isinstance(function, FunctionType) and self._forbidden.is_own(
             function.__code__.co_filename, function.__globals__
         )
 
