@@ -73,7 +73,7 @@ class _Curve:
         self.nudge = self._next(self.nudge, error)
 
     def _choose_entry(self, runner: Runner, attempt: Attempt) -> bool:
-        """Follow the entry that is furthest off, among those that the nudge moves."""
+        """Follow an entry that is far off, among those that the nudge moves."""
         moved = [
             (abs(old), old.real, name, place)
             for name in self.start.wrong
@@ -83,7 +83,9 @@ class _Curve:
             if abs(old) > 1e-7 and abs(new - old) > 1e-7 * abs(old) and not old.imag
         ]
         if moved:
-            _, self.points[0.0], name, place = max(moved)
+            # A maximised value only touches its target, and is usually asked for after the choices.
+            far = next(x[2] for x in moved if x[0] > 0.1 * max(moved)[0])
+            _, self.points[0.0], name, place = max(x for x in moved if x[2] == far)
             self.entry = name, place
         return bool(moved)
 

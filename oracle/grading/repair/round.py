@@ -28,6 +28,7 @@ _ROUGHNESS = 0.7
 _DEAREST_BLIND_PAIR, _MUCH_CHEAPER = 5.5, 0.3
 _TIERS = (1.6, 2.0, 2.4, 2.8, 3.3, 4.0, DEAREST)
 _SLOW, _FUTILE_TRIES = 2000, 6
+_ENDS_A_LOOP = re.compile(r"\b(while|break)\b|^ {9,}return", re.MULTILINE)
 _CHOOSES = re.compile(r"[<>]|==|max|min|clip")
 
 
@@ -56,6 +57,8 @@ class Round:
         self._before = {x.example: self.runner.distances(x) for x in starts}
         #: The most that a repair is taken to cost, once only the best is being moved.
         self._ceiling = float("inf")
+        #: Whether a loop ends at a test, so that a right edit may make it run far longer.
+        self._stops_itself = any(_ENDS_A_LOOP.search(x) for x in code.texts)
         self._deepening = 0.35 * self.runner.left
 
     @property
@@ -187,7 +190,8 @@ class Round:
         for edit, attempt in zip(fresh, runner.screen(self.code, fresh, example), strict=True):
             if edit.cost > self.bound:
                 continue
-            if ran_out(attempt) and not edit.is_longer and edit.cost <= 2.1 and not self.done:
+            may_be_right = (self._stops_itself or not edit.sites) and not edit.is_longer
+            if ran_out(attempt) and may_be_right and edit.cost <= 2.1 and not self.done:
                 work = runner.per_step * runner.limit(example, is_longer=True)
                 if work < self._deepening:
                     edit, left = edit._replace(is_longer=True), runner.left

@@ -1,6 +1,7 @@
 """Inputs beyond the drawing range. A formula, unlike a program, has to be right on all of them."""
 
 import math
+import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from random import Random
@@ -14,6 +15,7 @@ from oracle.case.parameters import Interval
 from oracle.case.values import scalars
 from oracle.errors import OracleError
 from oracle.grading.key import Example, ProblemKey
+from oracle.kernel.time_limit import time_limit
 from oracle.notation.kinks import turning_points
 from oracle.notation.tree import Node
 
@@ -21,6 +23,9 @@ WIDER_INPUTS = 48
 KINK_INPUTS = 32
 #: How many powers of ten a parameter may stray from its default.
 DECADES = 3
+#: At an extreme input a key may turn to algebra that never ends, and a class must not wait for it.
+_SLOW_SECONDS, _MOST_SLOW = 3, 3
+_slow: WeakKeyDictionary[ProblemKey, int] = WeakKeyDictionary()
 _wider: WeakKeyDictionary[ProblemKey, list[Example]] = WeakKeyDictionary()
 
 
@@ -119,12 +124,17 @@ def _valid(key: ProblemKey, values: Mapping[str, Any]) -> Values | None:
 def _examples(key: ProblemKey, inputs: Iterable[Mapping[str, Any]]) -> Iterator[Example]:
     """Those of the inputs at which the case has an answer that a float can hold."""
     for values in inputs:
+        if _slow.get(key, 0) >= _MOST_SLOW:
+            return
         if (p := _valid(key, values)) is None:
             continue
+        began = time.thread_time()
         try:
-            with np.errstate(all="ignore"):
+            with np.errstate(all="ignore"), time_limit(_SLOW_SECONDS, "The key"):
                 example = key.example_at(p)
         except (OracleError, ArithmeticError, ValueError):
+            is_slow = time.thread_time() - began > _SLOW_SECONDS / 2
+            _slow[key] = _slow.get(key, 0) + is_slow
             continue
         if all(kind.size(example.answer[name]) < 1e300 for name, kind in key.kinds.items()):
             yield example

@@ -12,7 +12,7 @@ from itertools import islice, product
 import numpy as np
 import sympy as sp
 
-from oracle.errors import SolverError
+from oracle.errors import DomainError, SolverError
 from oracle.kernel.algebra.elimination import Eliminator
 from oracle.kernel.algebra.signs import Signs
 from oracle.kernel.algebra.tidying import tidy
@@ -157,6 +157,10 @@ class ClosedForm:
         for exists, numbers in self._compiled:
             if exists(*theta)[0] == 1:
                 value, *rest = found = numbers(*theta)
+                # Unlike a pole, an overflow is still there a little way off.
+                beside = (x * (1 + 1e-9 * i) or 1e-9 * i for i, x in enumerate(theta, 1))
+                if np.isinf(rest[:n]).any() and np.isinf(numbers(*beside)[1 : n + 1]).any():
+                    raise DomainError("The optimum there is too large for floating-point numbers.")
                 is_defined = np.isrealobj(found) and np.isfinite([value, *rest[:n]]).all()
                 point = Point(np.array(rest[:n]), np.array(rest[n:]), value.real)
                 points.append(point if is_defined else None)

@@ -21,11 +21,14 @@ from oracle.case import (
     between,
     positive,
     real,
+    unknowns,
 )
+from oracle.errors import DomainError
+from oracle.families import ConstrainedOptimum
 from oracle.families.general import TwoRoutes
 from oracle.grading.assignment import problem_from
 from oracle.grading.key import ProblemKey
-from oracle.grading.typed import grade_typed
+from oracle.grading.typed import grade_typed, valid_domain
 from oracle.sandbox.plain import Symbolic
 
 w, R = positive("w", 2.0, draw=(1, 10)), positive("R", 1.5, draw=(1.1, 3))
@@ -212,6 +215,26 @@ def test_a_formula_must_be_right_beyond_the_drawing_range(outputs, raw, name, is
     result = graded(outputs, raw)
     assert result.status == "wrong"
     assert is_where_it_differs(result.counterexample[name])
+
+
+def test_a_key_that_overflows_or_hangs_beyond_the_range_holds_nobody_up(monkeypatch):
+    [k], alpha = unknowns("k", positive=True), between("alpha", 0, 1, default=0.3, draw=(0.2, 0.4))
+    A = positive("A", 2.0, draw=(1, 3))
+    case = ConstrainedOptimum(
+        "own.peak", statement="", parameters=[A, alpha], maximise=A * k**alpha - k / 10, outputs=[k]
+    )
+    key = ProblemKey(problem_from(case, {"variable": "k", "examples": 6}))
+    with pytest.raises(DomainError, match="too large"):
+        key.example_at(case.inputs({"alpha": 0.9977}))
+
+    def hangs(p, own=key.example_at):
+        while p["A"] > 5:
+            pass
+        return own(p)
+
+    monkeypatch.setattr(key, "example_at", hangs)
+    monkeypatch.setattr(valid_domain, "_SLOW_SECONDS", 0.1)
+    assert grade_typed(key, "(10*alpha*A)^(1/(1 - alpha))").status == "passed"
 
 
 def test_a_formula_is_held_only_to_the_values_that_the_assignment_sets():
