@@ -8,7 +8,6 @@ import re
 import sys
 from abc import ABCMeta
 from collections.abc import Callable, Iterable, Mapping
-from importlib import import_module
 from types import ModuleType
 from typing import Any
 
@@ -140,13 +139,17 @@ class Aliased(ABCMeta):
         return inspect.Signature(sorted(arguments.values(), key=lambda x: x.kind))
 
 
-def released_attribute(case: Any, name: str) -> Any:
-    """Return what a case had under this name in a release."""
-    if name in _EVALUATION.split():
-        return getattr(import_module("oracle.case.evaluation").evaluation(case), name)
-    if isinstance(present := _keywords(type(case)).get(name), str):
-        return getattr(case, present)
-    return object.__getattribute__(case, name)
+def restore_members(cls: Any, evaluation: Callable[[Any], Any]) -> None:
+    """Let cases offer the members that they did, which are now renamed or in their `evaluation`."""
+
+    def member(case: Any, name: str) -> Any:
+        if name in _EVALUATION.split():
+            return getattr(evaluation(case), name)
+        if isinstance(present := _keywords(type(case)).get(name), str):
+            return getattr(case, present)
+        return object.__getattribute__(case, name)
+
+    cls.__getattr__ = member
 
 
 def restore_packages(parent: str) -> None:

@@ -1,5 +1,6 @@
 """The words in which a case is declared."""
 
+from oracle.case import evaluation
 from oracle.case.array_formulas import total
 from oracle.case.arrays import ArrayParameter, Size, array, unknown_array
 from oracle.case.case import Case
@@ -35,6 +36,9 @@ from oracle.case.parameters import (
     unknowns,
 )
 from oracle.case.values import Values
+from oracle.released import restore_members
+
+restore_members(Case, evaluation.evaluation)
 
 __all__ = [
     "Array",

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from inspect import cleandoc
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -25,7 +25,7 @@ from oracle.case.places import calling_place
 from oracle.case.values import Once, Values, show_arguments
 from oracle.errors import DeclarationError, DomainError, OracleError, suggestion
 from oracle.kernel.precision import exact_work
-from oracle.released import Aliased, released_attribute
+from oracle.released import Aliased
 
 Quantities = Mapping[Any, Any]
 _NOT_THE_PROBLEM = ("parameters", "errata", "properties", "mistakes")
@@ -233,9 +233,6 @@ class Case(metaclass=_Declared):
         self.statement, self.instructor_note = map(cleandoc, (self.statement, self.instructor_note))
         self.errata = tuple(self.errata)
         self.origin = calling_place()[:2]
-
-    if not TYPE_CHECKING:
-        __getattr__ = released_attribute
 
     @property
     def usual_title(self) -> str:
