@@ -6,7 +6,8 @@ starts, which are all solved at once.
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any, NamedTuple
+from itertools import count, islice
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,10 +16,10 @@ from oracle.errors import SolverError
 
 #: From points to their residuals, with the same leading axes; NaN where a point is infeasible.
 Residuals = Callable[[NDArray], NDArray]
+_Solved = TypeVar("_Solved")
 
 _DIFFERENCE = 1e-7
 _SHORT = 1e-4
-_SHORTEST_STRIDE = 1e-4
 
 
 class Move(NamedTuple):
@@ -113,6 +114,38 @@ def _nudges(n: int) -> NDArray:
     return _DIFFERENCE * np.vstack([np.zeros(n), np.eye(n), -np.eye(n)])[:, None]
 
 
+def continuation(
+    solve: Callable[[_Solved, float], _Solved | None],
+    start: _Solved,
+    stride: float = 1.0,
+    *,
+    growth: float = 2.0,
+    cut: float = 3.0,
+    shortest: float = 1e-4,
+    attempts: int | None = None,
+) -> _Solved | None:
+    """Return a problem's solution, led out by degrees from that of an easy one; None if it fails.
+
+    `solve(last, share)` solves the problem that is this share of the way, or returns None. The
+    stride is multiplied by `growth` after a success, and divided by `cut` after a failure.
+
+    >>> continuation(lambda last, share: share if share - last < 0.4 else None, 0.0)
+    1.0
+    """
+    done = 0.0
+    for _ in islice(count(), attempts):
+        if stride < shortest:
+            break
+        share = min(1.0, done + stride)
+        if (found := solve(start, share)) is None:
+            stride = (share - done) / cut
+        elif share == 1:
+            return found
+        else:
+            start, done, stride = found, share, growth * stride
+    return None
+
+
 def solve_stacked(residuals: Residuals, start: NDArray, logarithmic: ArrayLike) -> NDArray:
     """Return a root of equations stacked over dates, each tied only to its neighbours.
 
@@ -128,27 +161,23 @@ def solve_stacked(residuals: Residuals, start: NDArray, logarithmic: ArrayLike) 
         return residuals(points.reshape(*points.shape[:-1], *start.shape)).reshape(points.shape)
 
     is_log, width = np.broadcast_to(logarithmic, start.shape).ravel(), start.shape[1]
-    point, remaining, stride = start.ravel(), 1.0, 1.0
     with np.errstate(all="ignore"):
-        first_errors = flat(point)
+        first_errors = flat(start.ravel())
 
-    def move_from(x: NDArray) -> Move:
-        units = np.where(is_log, 1.0, np.maximum(np.abs(x), 1.0))
-        return _banded_move(lambda y: flat(y) - target * first_errors, x, units, width)
+    def solve(point: NDArray, share: float) -> NDArray | None:
+        def move_from(x: NDArray) -> Move:
+            units = np.where(is_log, 1.0, np.maximum(np.abs(x), 1.0))
+            return _banded_move(lambda y: flat(y) - (1 - share) * first_errors, x, units, width)
 
-    while stride > _SHORTEST_STRIDE:
-        target = max(0.0, remaining - stride)
-        found = newton(move_from, point, tolerance=_SHORT if target else 1e-10)
-        if not found.converged:
-            stride = (remaining - target) / 3
-        elif target == 0:
-            return found.point.reshape(start.shape)
-        else:
-            point, remaining, stride = found.point, target, 2 * stride
-    raise SolverError(
-        "No path was found that meets the optimality conditions. Check that what is declared "
-        "positive stays so on the best path, and that lifetime utility is bounded."
-    )
+        found = newton(move_from, point, tolerance=_SHORT if share < 1 else 1e-10)
+        return found.point if found.converged else None
+
+    if (root := continuation(solve, start.ravel())) is None:
+        raise SolverError(
+            "No path was found that meets the optimality conditions. Check that what is declared "
+            "positive stays so on the best path, and that lifetime utility is bounded."
+        )
+    return root.reshape(start.shape)
 
 
 def _banded_move(residuals: Residuals, point: NDArray, units: NDArray, width: int) -> Move:

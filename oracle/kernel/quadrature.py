@@ -1,17 +1,20 @@
-"""The value of a formula whose integrals and sums have no closed form."""
+"""Numerical integration: kinks, Gauss's rules, and integrals and sums with no closed form."""
 
 from collections.abc import Mapping
+from functools import cache
 from itertools import combinations, pairwise
 from typing import Any
 
 import numpy as np
 import sympy as sp
+from numpy.typing import NDArray
 
 from oracle.errors import SolverError
 from oracle.kernel.functions import function_of
 from oracle.kernel.roots import all_roots
 
 _MOST_TERMS = 2**22
+_legendre = cache(np.polynomial.legendre.leggauss)
 
 
 def borders(formula: sp.Basic) -> list[sp.Expr]:
@@ -25,6 +28,23 @@ def borders(formula: sp.Basic) -> list[sp.Expr]:
     for part in formula.atoms(sp.Max, sp.Min, sp.Rel):
         found += [a - b for a, b in combinations(part.args, 2)]
     return list(sp.ordered(set(found)))
+
+
+def gauss_rule(edges: NDArray, order: int) -> tuple[NDArray, NDArray]:
+    """Return Gauss-Legendre nodes and weights, with `order` of them on each panel.
+
+    >>> nodes, weights = gauss_rule(np.array([0.0, 1.0, 2.0]), 2)
+    >>> float(round(weights @ nodes**3, 12))
+    4.0
+    """
+    (nodes, weights), halves = _legendre(order), np.diff(edges)[:, None] / 2
+    return (edges[:-1, None] + halves * (nodes + 1)).ravel(), (halves * weights).ravel()
+
+
+def normal_rule(edges: NDArray, order: int) -> tuple[NDArray, NDArray]:
+    """Return the same nodes, with the weights for the mean of a function of a standard normal."""
+    z, weights = gauss_rule(edges, order)
+    return z, weights * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
 
 
 @np.errstate(all="ignore")

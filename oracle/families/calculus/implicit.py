@@ -26,10 +26,10 @@ from oracle.case.values import exact, show, show_arguments
 from oracle.errors import DeclarationError, DomainError, SolverError
 from oracle.kernel.algebra.elimination import closed_forms
 from oracle.kernel.functions import function_of
+from oracle.kernel.precise_roots import roots_between
 from oracle.kernel.precision import digits
 from oracle.kernel.roots import all_roots
 from oracle.kernel.time_limit import time_limit
-from oracle.solvers.calculus.bounded_roots import roots_between
 
 SLOPE = sp.Symbol("slope", real=True)
 

@@ -15,7 +15,7 @@ from oracle.families.topics import as_definitions
 from oracle.kernel.algebra.tidying import tidy
 from oracle.kernel.differences import differences
 from oracle.kernel.functions import function_of
-from oracle.solvers.control.collocation import gauss_rule
+from oracle.kernel.quadrature import gauss_rule
 from oracle.solvers.control.saddle import Path, boundary_value_path, saddle_path
 
 _ROOTS = {
@@ -133,7 +133,7 @@ class SaddlePath(MaximumPrinciple):
         path = boundary_value_path(flow, evaluate(self._start, p))
         if not self.asks("value"):
             return self._along(p, path)
-        dates, weights = gauss_rule(np.append(0, np.geomspace(1e-5, 40, 120)) / self._rate(p))
+        dates, weights = gauss_rule(np.append(0, np.geomspace(1e-5, 40, 120)) / self._rate(p), 5)
         value = weights @ flow.discounted_rewards(dates, np.array([path(t) for t in dates]))
         return self._along(p, path) | {"value": value}
 

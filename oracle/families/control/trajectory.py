@@ -19,7 +19,7 @@ from oracle.families.topics import as_definitions
 from oracle.kernel.differences import slopes
 from oracle.kernel.functions import function_of
 from oracle.kernel.time_limit import time_limit
-from oracle.solvers.control.collocation import Collocated, endless_path, finite_path, gauss_rule
+from oracle.solvers.control.collocation import Collocated, endless_path, finite_path
 from oracle.solvers.control.exact_paths import TIME, ExactPath, exact_path, two_point_path
 from oracle.solvers.control.saddle import Path
 
@@ -162,12 +162,12 @@ class Trajectory(SaddlePath):
         path = self._collocated(p)
         if not self.asks("value"):
             return self._along(p, path.at)
-        flow, end, (dates, weights) = path.flow, path.edges[-1], gauss_rule(path.edges)
+        flow, end = path.flow, path.edges[-1]
         if self.is_endless:
             left = flow.hamiltonian(*path.at(end)) / self._rate(p)
         else:
             left = function_of(self.case.scrap, self.case.states, p)(*path.ends[-1, : flow.states])
-        value = weights @ flow.discounted_rewards(dates, path.points)
+        value = path.weights @ flow.discounted_rewards(path.dates, path.points)
         return self._along(p, path.at) | {"value": value + np.exp(-flow.rate * end) * left}
 
     def _collocation(self, p: Values) -> Collocated:

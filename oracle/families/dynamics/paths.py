@@ -22,12 +22,12 @@ from oracle.case import (
 from oracle.errors import DomainError, SolverError
 from oracle.families.dynamics.system import TRANSPOSED, Claims, SystemTopic, function_of, one_or_all
 from oracle.kernel.algebra.monomials import without_floats
+from oracle.kernel.special_values import special_parameters
 from oracle.kernel.time_limit import time_limit
 from oracle.solvers.dynamics.closed_forms import ClosedForm, affine_parts, closed_form
 from oracle.solvers.dynamics.linear_systems import linear_path
 from oracle.solvers.dynamics.orbits import iterate
 from oracle.solvers.dynamics.simulation import collocated_state, simulate_law
-from oracle.solvers.dynamics.steady_states import special_parameters
 
 METHODS = {
     "linear": "Multiply by the integrating factor and integrate. Every solution is",

@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 
 from oracle.errors import SolverError
 from oracle.kernel.newton import solve_stacked
+from oracle.kernel.quadrature import gauss_rule
 from oracle.solvers.control.flow import Flow
 
 _STAGES = 5
 _ROOTS, _WEIGHTS = legendre.leggauss(_STAGES)
-_PLACES = (_ROOTS + 1) / 2
 # The integral, up to each Gauss point, of the polynomial through values at those points.
 _INTEGRALS = (
     legendre.legval(
@@ -40,7 +40,12 @@ class Collocated:
 
     @property
     def dates(self) -> NDArray:
-        return _dates(self.edges)
+        return gauss_rule(self.edges, _STAGES)[0]
+
+    @property
+    def weights(self) -> NDArray:
+        """Those of the `points` in an integral over time."""
+        return gauss_rule(self.edges, _STAGES)[1]
 
     def at(self, date: float) -> NDArray:
         """Return every variable at one of the edges."""
@@ -62,11 +67,6 @@ class Collocated:
         ratio[: self.flow.states] *= self.flow.positive[2 * self.flow.states]
         growth = np.log(np.where(ratio > 0, ratio, 1)) / (self.dates[-1] - self.dates[-_STAGES])
         return inside * np.exp(np.outer(np.maximum(dates - self.dates[-1], 0), growth))
-
-
-def gauss_rule(edges: NDArray) -> tuple[NDArray, NDArray]:
-    """Return the Gauss points between these edges, and their weights in an integral."""
-    return _dates(edges), np.outer(np.diff(edges), _WEIGHTS / 2).ravel()
 
 
 @np.errstate(all="ignore")
@@ -132,10 +132,6 @@ def _with_date(edges: NDArray, date: float) -> NDArray:
     return np.union1d(edges[~np.isclose(edges, date, rtol=1e-12, atol=0)], [date])
 
 
-def _dates(edges: NDArray) -> NDArray:
-    return np.ravel(edges[:-1, None] + np.diff(edges)[:, None] * _PLACES)
-
-
 def _from_scratch(
     flow: Flow, start: NDArray, target: NDArray, edges: NDArray, terminal: Callable[..., NDArray]
 ) -> Collocated:
@@ -171,7 +167,7 @@ def _solved(
 ) -> Collocated:
     """An interval's unknowns are its Gauss points, its last states and its first costates."""
     n, spans, in_logs = flow.states, np.diff(edges), np.array(flow.positive)
-    points = guess(_dates(edges)).reshape(len(spans), _STAGES, -1)
+    points = guess(gauss_rule(edges, _STAGES)[0]).reshape(len(spans), _STAGES, -1)
     # Each unknown is measured against its guess, since a path may grow by many powers of ten.
     units = np.abs(points).max(axis=1) + 1e-9 * np.abs(points[0]).max(axis=0)
     units = np.where(units > 0, units, 1)

@@ -11,12 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oracle.errors import SolverError
-from oracle.kernel.newton import Move, newton
+from oracle.kernel.newton import Move, continuation, newton
 from oracle.solvers.dsge.dynamic_system import Lookup
 
 _TOLERANCE = 1e-9
-_SHORTEST_STRIDE = 1e-3
-_MOST_STRIDES = 60
 
 
 class DatedEquation(Protocol):
@@ -48,19 +46,17 @@ class StackedSystem:
         for is_damped in (False, True):
             if (path := self._newton(start, 0.0, is_damped)) is not None:
                 return path
-        path = calm = np.broadcast_to(self._rest, start.shape)
-        errors, done, stride = self.residuals(calm), 0.0, 0.5
-        for _ in range(_MOST_STRIDES):
-            share = min(1.0, done + stride)
+        calm = np.broadcast_to(self._rest, start.shape)
+        errors = self.residuals(calm)
+
+        def part_way(last: NDArray, share: float) -> NDArray | None:
             guess = start + (1 - share) * (calm - start)
-            guess[self._unknown] = path[self._unknown]
-            if (found := self._newton(guess, (1 - share) * errors, False)) is None:
-                if (stride := (share - done) / 2) < _SHORTEST_STRIDE:
-                    break
-            elif share == 1:
-                return found
-            else:
-                path, done, stride = found, share, 1.5 * stride
+            guess[self._unknown] = last[self._unknown]
+            return self._newton(guess, (1 - share) * errors, False)
+
+        path = continuation(part_way, calm, 0.5, growth=1.5, cut=2, shortest=1e-3, attempts=60)
+        if path is not None:
+            return path
         if self._factors(start) is None and np.isfinite(self.residuals(start)).all():
             raise SolverError("No perfect-foresight path was found: the equations do not fix one.")
         raise SolverError("No perfect-foresight path was found.")

@@ -88,8 +88,8 @@ class Linearisation:
         c = None if constant is None else np.pad(-constant, (0, n + m - len(constant)))
         return gensys(g0, g1, c, np.pad(-self.D, ((0, m), (0, 0))), np.eye(n + m)[:, n:], div)
 
-    def by_gensys(self, div: float = UNIT_CIRCLE) -> Rule:
-        return self._rule_from(self.stacked(div=div))
+    def by_gensys(self) -> Rule:
+        return self._rule_from(self.stacked())
 
     def _rule_from(self, s: GensysSolution) -> Rule:
         n = len(self.entries)

@@ -16,7 +16,6 @@ from numpy.typing import NDArray
 from oracle.errors import DomainError, SolverError, suggestion
 from oracle.solvers.dsge import moments
 from oracle.solvers.dsge.dynamic_system import DynamicSystem
-from oracle.solvers.dsge.gensys import UNIT_CIRCLE
 from oracle.solvers.dsge.linearisation import Determinacy, Linearisation, Rule
 
 
@@ -104,12 +103,10 @@ def linearise(system: DynamicSystem, point: NDArray) -> Linearisation:
     return Linearisation.of(system.slopes(point), system.variables, system.shocks)
 
 
-def perturb(
-    system: DynamicSystem, point: NDArray, shock_covariance: NDArray, div: float = UNIT_CIRCLE
-) -> FirstOrderSolution:
+def perturb(system: DynamicSystem, point: NDArray, shock_covariance: NDArray) -> FirstOrderSolution:
     """Linearise `system` at its steady state `point`, and solve it by `gensys`."""
     linear = linearise(system, point)
     steady_state = dict(zip(system.variables, map(float, point), strict=True))
     return FirstOrderSolution(
-        steady_state, system.shocks, shock_covariance, linear.entries, linear.by_gensys(div)
+        steady_state, system.shocks, shock_covariance, linear.entries, linear.by_gensys()
     )

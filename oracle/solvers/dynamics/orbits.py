@@ -13,9 +13,10 @@ from oracle.errors import DomainError, SolverError
 from oracle.kernel.functions import function_of
 from oracle.kernel.precise_roots import scan_for_roots
 from oracle.kernel.precision import digits, precise
+from oracle.kernel.special_values import evaluated
 from oracle.solvers.dynamics.law import Law, Numbers
 from oracle.solvers.dynamics.linearisation import SteadyState
-from oracle.solvers.dynamics.steady_states import evaluate, find_steady_states
+from oracle.solvers.dynamics.steady_states import find_steady_states
 
 DIGITS = 40
 LONGEST_PERIOD = 5
@@ -115,7 +116,7 @@ def converges(law: Law, values: Numbers, start: Sequence[float]) -> bool:
     if mpmath.norm([x - y for x, y in zip(first, second, strict=True)]) < 1e-30:
         return True
     if len(first) == 1 and law.reduced.is_affine:
-        return bool(abs(evaluate(law.reduced.jacobian, values)[0]) < 1)
+        return bool(abs(evaluated(law.reduced.jacobian, values)[0]) < 1)
     sinks = [s.point for s in find_steady_states(law, values) if s.local.verdict == "stable"]
     seen = {first: 0, second: 1}
     for period, state in enumerate(islice(orbit, LONGEST_WAIT), 2):
@@ -140,7 +141,7 @@ def _leaves_zero(law: Law, values: Numbers) -> bool:
 def limit_on_the_line(law: Law, values: Numbers, start: float) -> float:
     """Return a scalar flow's limit: it never turns back, so that is the next steady state."""
     [x] = law.states
-    [rate] = evaluate(law.reduced.rules, {**values, x: start})
+    [rate] = evaluated(law.reduced.rules, {**values, x: start})
     if start == 0 and x.is_positive and _leaves_zero(law, values):
         start, rate = math.ulp(0), 1
     if rate == 0:

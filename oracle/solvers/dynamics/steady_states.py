@@ -12,10 +12,10 @@ import sympy as sp
 from oracle.errors import DomainError, SolverError
 from oracle.kernel.algebra.elimination import Solution
 from oracle.kernel.algebra.monomials import without_floats
-from oracle.kernel.compiled import Compiled
 from oracle.kernel.functions import function_of
 from oracle.kernel.precise_roots import scan_for_roots
 from oracle.kernel.precision import digits
+from oracle.kernel.special_values import evaluated, special_parameters
 from oracle.kernel.time_limit import time_limit
 from oracle.solvers.dynamics.higher_order import Certificate, settle_stability
 from oracle.solvers.dynamics.law import PATIENCE, Law, Numbers
@@ -65,25 +65,6 @@ def steady_state_at(law: Law, values: Numbers, point: Sequence[sp.Expr]) -> Stea
     raise DomainError(f"{tuple(point)} is not a steady state.")
 
 
-def special_parameters(divisors: Sequence[sp.Expr], values: Numbers) -> set[sp.Symbol]:
-    """Those in a divisor that vanishes. The others stay symbols, which SymPy is quicker with."""
-    sizes = evaluate(divisors, values)
-    return {x for d, size in zip(divisors, sizes, strict=True) if size == 0 for x in d.free_symbols}
-
-
-def evaluate(expressions: Sequence[sp.Expr], values: Numbers) -> tuple[Any, ...]:
-    """Each expression as a float, in which a true zero is zero and an undefined value is nan."""
-    if not expressions:
-        return ()
-    compiled = _compiled(tuple(expressions))
-    return compiled(*(values[symbol] for symbol in compiled.arguments))
-
-
-@lru_cache(maxsize=2048)
-def _compiled(expressions: tuple[sp.Expr, ...]) -> Compiled:
-    return Compiled(list(sp.ordered(sp.Tuple(*expressions).free_symbols)), expressions)
-
-
 def _same(one: Sequence[Any], other: Sequence[Any]) -> bool:
     return all(mpmath.almosteq(x, y, 1e-25, 0) for x, y in zip(one, other, strict=True))
 
@@ -110,7 +91,7 @@ def _points(law: Law, branch: Solution, values: Numbers) -> Iterator[list[Any]]:
 
 def _coordinates(formulas: tuple[sp.Expr, ...], values: Numbers) -> list[Any] | None:
     """The formulas at the working precision, or None unless all are defined and real."""
-    rough = evaluate(formulas, values)
+    rough = evaluated(formulas, values)
     if any(x != x or x.imag for x in rough):
         return None
     try:

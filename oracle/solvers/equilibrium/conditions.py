@@ -22,11 +22,11 @@ from oracle.errors import DeclarationError, SolverError
 from oracle.kernel.algebra.elimination import Eliminator, Solution
 from oracle.kernel.algebra.monomials import without_floats
 from oracle.kernel.algebra.signs import Signs
-from oracle.kernel.compiled import Compiled
 from oracle.kernel.functions import function_of
 from oracle.kernel.precise_roots import scan_for_roots
 from oracle.kernel.precision import digits
 from oracle.kernel.search import roots_from, unfolded
+from oracle.kernel.special_values import evaluated, special_parameters
 from oracle.kernel.time_limit import time_limit
 from oracle.solvers.equilibrium.model import Model
 from oracle.solvers.equilibrium.optimality import better_choice
@@ -184,9 +184,7 @@ class Conditions:
         fixed: tuple = ()
         while True:
             branches, divisors = self._solved(fixed)
-            sizes = zip(divisors, _evaluated(divisors, values), strict=True)
-            special = {x for divisor, size in sizes if size == 0 for x in divisor.free_symbols}
-            if not (special := special & values.keys()):
+            if not (special := special_parameters(divisors, values)):
                 break
             fixed += tuple((x, without_floats(values[x])) for x in sp.ordered(special))
         found = Found()
@@ -209,7 +207,7 @@ class Conditions:
         if self.model.is_sequential and len(self.model.leaders) == 1:
             self._keep_the_leaders_best(found, values)
         for point in found.points:
-            defined = _evaluated(tuple(self.meanings.values()), values | point)
+            defined = evaluated(tuple(self.meanings.values()), values | point)
             point.update(zip(self.meanings, defined, strict=True))
         found.points.sort(key=lambda point: list(point.values()))
         return found
@@ -244,7 +242,7 @@ class Conditions:
     def _better_lead(self, leader: Programme, values: Point) -> str | None:
         """Return words for an earlier choice that gains once this subgame is solved again."""
         history = {x: v for x, v in values.items() if x not in self.model.unknowns}
-        [here] = _evaluated((leader.direction * leader.objective,), values)
+        [here] = evaluated((leader.direction * leader.objective,), values)
         for x, share in product(leader.unknowns, _DEVIATIONS):
             tried = history | {x: values[x] + share * (abs(values[x]) or 1)}
             if (x.is_nonnegative and tried[x] < 0) or (x.is_positive and not tried[x]):
@@ -261,7 +259,7 @@ class Conditions:
     def _keep_the_leaders_best(self, found: Found, values: Point) -> None:
         leader = self.programmes[self.model.agents.index(self.model.leaders[0])]
         goal = (leader.direction * leader.objective,)
-        gains = [_evaluated(goal, values | point)[0] for point in found.points]
+        gains = [evaluated(goal, values | point)[0] for point in found.points]
         for point, gain in zip(list(found.points), gains, strict=True):
             if gain < max(gains) - 1e-9 * abs(gain):
                 found.points.remove(point)
@@ -271,7 +269,7 @@ class Conditions:
         """Yield the branch's points that meet its equations and have the right signs."""
         formulas, strict = branch.solution.values, tuple(self.strictly_positive)
         for free in _free_values(branch, values):
-            numbers = _evaluated(tuple(formulas.values()), values | free)
+            numbers = evaluated(tuple(formulas.values()), values | free)
             if not all(np.isfinite(x) and not x.imag for x in numbers):
                 continue
             whole = values | dict(zip(formulas, numbers, strict=True))
@@ -360,16 +358,6 @@ def _scanned(equation: sp.Expr, x: sp.Symbol, values: Point) -> list[float]:
 
 def _same(one: Point, other: Point) -> bool:
     return all(abs(one[x] - other[x]) <= 1e-8 * abs(one[x]) + 1e-13 for x in one)
-
-
-def _evaluated(formulas: tuple[sp.Expr, ...], values: Point) -> tuple:
-    compiled = _compiled(formulas)
-    return compiled(*(values[x] for x in compiled.arguments)) if formulas else ()
-
-
-@lru_cache(maxsize=2048)
-def _compiled(formulas: tuple[sp.Expr, ...]) -> Compiled:
-    return Compiled(list(sp.ordered(sp.Tuple(*formulas).free_symbols)), formulas)
 
 
 def _sums(formulas: tuple[sp.Expr, ...], values: Point) -> Iterator[tuple[float, float]]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from oracle.errors import SolverError
+from oracle.kernel.newton import Move, newton
 
 _STARTS = 6
 
@@ -107,22 +108,23 @@ class Descent:
         """Take Newton's steps on the conditions, with the constraints that seem to bind."""
         gaps, sizes = self._gaps(self._x(z))
         active = 1 + np.flatnonzero(self.is_equality | (gaps <= 1e-7 * sizes))
-        for _ in range(10):
+
+        def move_from(z: NDArray) -> Move:
             slopes, steps = _slopes(self._in_z, z), 1e-5 * np.diag(np.maximum(np.abs(z), 1))
             bends = np.array(
                 [_slopes(self._in_z, z + h) - _slopes(self._in_z, z - h) for h in steps]
             )
             if not np.isfinite(bends).all() or not np.isfinite(slopes).all():
-                return None
-            normals = slopes[active]
+                return Move(z * np.nan)
+            normals, unit = slopes[active], np.abs(z).max() + 1e-5
             multipliers = np.linalg.lstsq(normals.T, slopes[0], rcond=None)[0]
             hessian = (bends[:, 0] - multipliers @ bends[:, active]) / (2 * np.diag(steps)[:, None])
             system = np.block([[hessian, normals.T], [normals, np.zeros((len(active),) * 2)]])
             errors = np.concatenate([slopes[0] - multipliers @ normals, self._in_z(z)[active]])
-            z = z - (step := np.linalg.lstsq(system, errors, rcond=None)[0][: len(z)])
-            if np.abs(step).max() <= 1e-10 * np.abs(z).max() + 1e-15:
-                return z
-        return None
+            return Move(np.linalg.lstsq(system, -errors, rcond=None)[0][: len(z)] / unit, unit)
+
+        found = newton(move_from, z, longest=np.inf, iterations=10)
+        return found.point if found.converged else None
 
 
 def _slopes(f: Callable[[NDArray], NDArray], x: NDArray) -> NDArray:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import reduce
-from itertools import combinations, product
+from itertools import product
 from typing import NamedTuple
 
 import sympy
@@ -11,6 +11,7 @@ from sympy.core.relational import Relational
 from sympy.logic.boolalg import Boolean
 
 from oracle.errors import DeclarationError, SolverError
+from oracle.kernel.quadrature import borders
 
 _SWITCHING = (Max, Min, Piecewise, sympy.Abs, sympy.Heaviside, sympy.sign)
 
@@ -36,12 +37,8 @@ def smooth_pieces(payoff: Expr, price: Symbol) -> list[Piece]:
 
 def switches(payoff: Expr, price: Symbol) -> list[Expr]:
     """Expressions that change sign wherever the payoff has a kink or a jump."""
-    payoff = S(payoff)
-    found = {relation.lhs - relation.rhs for relation in payoff.atoms(Relational)}
-    found |= {a - b for node in payoff.atoms(Max, Min) for a, b in combinations(node.args, 2)}
-    found |= {node.args[0] for node in payoff.atoms(sympy.Abs, sympy.Heaviside, sympy.sign)}
     # Two roots of one product may lie too close together for a scan to see either.
-    factors = {factor for switch in found for factor in sympy.Mul.make_args(switch)}
+    factors = {factor for switch in borders(S(payoff)) for factor in sympy.Mul.make_args(switch)}
     return sorted((factor for factor in factors if factor.has(price)), key=sympy.default_sort_key)
 
 

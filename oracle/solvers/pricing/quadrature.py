@@ -6,12 +6,13 @@ end at the payoff's kinks.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from oracle.errors import SolverError
+from oracle.kernel.quadrature import normal_rule
 from oracle.kernel.roots import all_roots
 from oracle.solvers.pricing.black_scholes import DERIVATIVES, Market, no_greek
 
@@ -47,7 +48,7 @@ def black_scholes_quadrature(
     if spread == 0:
         return _without_risk(payoff, Market(spot, r, sigma, T, q), switches)
     with np.errstate(all="ignore"):
-        z, weights = normal_rule(kinks_in_z(market, switches))
+        z, weights = normal_rule(_edges(kinks_in_z(market, switches)), NODES)
         mass = np.exp(-r * T) * weights * payoff(final_price(market, z))
     if (
         not np.isfinite(mass).all()
@@ -114,18 +115,9 @@ def kinks_in_z(market: Market, switches: Sequence[OfPrice]) -> list[float]:
     return [root for switch in switches for root in all_roots(partial(in_z, switch), grid)]
 
 
-def normal_rule(kinks: Sequence[float] = ()) -> tuple[np.ndarray, np.ndarray]:
-    """Nodes and weights for a standard normal mean, with panels that end at the kinks."""
+def _edges(kinks: Sequence[float]) -> np.ndarray:
+    """Return the ends of the rule's panels, among which are the kinks."""
     # Panels shrink towards a kink, where a payoff such as sqrt(S - K) has no derivative.
     steps = 4.0 ** -np.arange(1, 12)
     near_kinks = np.add.outer(kinks, [0, *steps, *-steps])
-    edges = np.union1d(np.linspace(-REACH, REACH, PANELS + 1), near_kinks)
-    half_widths = np.diff(edges)[:, None] / 2
-    nodes, weights = _legendre()
-    z = (edges[:-1, None] + half_widths * (nodes + 1)).ravel()
-    return z, (half_widths * weights).ravel() * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
-
-
-@cache
-def _legendre() -> tuple[np.ndarray, np.ndarray]:
-    return np.polynomial.legendre.leggauss(NODES)
+    return np.union1d(np.linspace(-REACH, REACH, PANELS + 1), near_kinks)

@@ -15,7 +15,7 @@ from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from oracle.errors import SolverError
 from oracle.kernel.differences import slopes
-from oracle.kernel.newton import Move, dense_move, newton
+from oracle.kernel.newton import Move, continuation, dense_move, newton
 from oracle.solvers.programming.period import Period, Vector
 
 _NODES = (24, 48, 96, 192)
@@ -60,19 +60,14 @@ def collocate(
     """
     centre, *at_rest = period.coordinates(rest)
     ends = np.array([period.coordinates([end])[0] for end in (low, high)]) - centre
-    rules, reach = [Chebyshev([control]) for control in at_rest], 0.0
-    stride = min(1.0, 0.5 / np.abs(ends).max())
-    solution = None
+
+    def widened(last: Any, share: float) -> SmoothSolution | None:
+        rules = last.rules if last else [Chebyshev([control]) for control in at_rest]
+        return _resolved(period, first_order, rules, centre + share * ends, last is None)
+
     with np.errstate(all="ignore"):
-        while stride > 1e-4:
-            wider = min(1.0, reach + stride)
-            domain = centre + wider * ends
-            if found := _resolved(period, first_order, rules, domain, solution is None):
-                if wider == 1:
-                    return found
-                solution, rules, reach, stride = found, found.rules, wider, 2 * stride
-            else:
-                stride /= 3
+        if found := continuation(widened, None, min(1.0, 0.5 / np.abs(ends).max())):
+            return found
     raise SolverError(f"Policy iteration found no smooth solution on [{low:g}, {high:g}].")
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from oracle.errors import SolverError
+from oracle.kernel.roots import edge
 from oracle.solvers.programming.period import Vector
 
 Payoff = Callable[[Any], Any]
@@ -191,8 +192,7 @@ def iterate(
     low, high = offers.min(), offers.max()
     for reach in (high - low or 1) * 2.0 ** np.arange(15):
         low, high = low - reach * is_above(low), high + reach * (not is_above(high))
-    for _ in range(100):
-        low, high = (low, mid) if is_above(mid := (low + high) / 2) else (mid, high)
+    high, _ = edge(is_above, high, low, 100)
     chance = P[0] @ (gains >= 0)
     if len(offers) > 1000:  # they stand for a continuum, which the threshold cuts between two
         below = np.interp(high, offers, P[0].cumsum() - P[0] / 2, left=0, right=1)

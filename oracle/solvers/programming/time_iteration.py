@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from oracle.errors import SolverError
+from oracle.kernel.roots import edge
 from oracle.solvers.programming.period import Vector
 
 #: The errors of interpolation that are aimed at in turn, as shares of V_x.
@@ -57,19 +58,15 @@ class Choice(NamedTuple):
 def bounds(form: ReducedForm, x: Vector, floor: float, ceiling: float) -> Bounds:
     """Return the feasible choices from `floor` to `ceiling`, by bisection for both ends at once."""
     side = np.array([1.0, -1.0])[:, None, None]
-    outer = np.array([floor, ceiling])[:, None, None] + np.zeros((len(form.P), len(x)))
+    walls = np.array([floor, ceiling])[:, None, None] + np.zeros((len(form.P), len(x)))
 
-    def is_beyond(y: Vector) -> Any:
-        found = np.zeros(y.shape, bool)
+    def is_within(y: Vector) -> Any:
+        is_beyond = np.zeros(y.shape, bool)
         for margin, _, rise in form.constraints(x, y):
-            found |= (margin <= 0) & (side * rise > 0)
-        return found
+            is_beyond |= (margin <= 0) & (side * rise > 0)
+        return ~is_beyond
 
-    inner, is_limited, walls = outer[::-1], is_beyond(outer), outer
-    for _ in range(50):
-        beyond = is_beyond(middle := (outer + inner) / 2)
-        outer, inner = np.where(beyond, middle, outer), np.where(beyond, inner, middle)
-    return Bounds(*np.where(is_limited, inner, walls))
+    return Bounds(*np.where(is_within(walls), walls, edge(is_within, walls[::-1], walls, 50)[0]))
 
 
 class Rule:

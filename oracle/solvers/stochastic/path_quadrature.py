@@ -21,7 +21,7 @@ from oracle.errors import SolverError
 from oracle.kernel.differences import complex_step
 from oracle.kernel.functions import Library, function_of
 from oracle.kernel.precision import digits
-from oracle.kernel.quadrature import borders
+from oracle.kernel.quadrature import borders, gauss_rule, normal_rule
 from oracle.kernel.roots import edge
 from oracle.solvers.stochastic.polynomial import backward_mean, polynomial_in_one
 from oracle.solvers.stochastic.processes import (
@@ -139,11 +139,9 @@ def _is_linear_in_integrals(subject: Expr) -> bool:
 
 def _mean_over_dates(integral: Expr, numbers: Numbers) -> float:
     """An integral of any function of a process has too many directions, and each date has few."""
-    half, rate = _evaluated(integral.date, numbers) / 2, Mean(integral.coefficients(_DATE)[0])
-    nodes, weights = np.polynomial.legendre.leggauss(_TERMS)
-    return float(
-        half * weights @ [_answer(rate, {**numbers, _DATE: half * (1 + x)}) for x in nodes]
-    )
+    dates, weights = gauss_rule(np.array([0, _evaluated(integral.date, numbers)]), _TERMS)
+    rate = Mean(integral.coefficients(_DATE)[0])
+    return float(weights @ [_answer(rate, {**numbers, _DATE: date}) for date in dates])
 
 
 def _coefficient(question: Coefficient, numbers: Numbers) -> float:
@@ -283,10 +281,8 @@ class _Paths:
             if len(at := np.flatnonzero(np.diff(sides := signs(scan)))):
                 low, high = np.where(sides[at], scan[[at, at + 1]], scan[[at + 1, at]])
                 cuts = np.union1d(cuts, edge(signs, low, high, 36)[0])
-        nodes, weights = np.polynomial.legendre.leggauss(8)
-        halves = np.diff(cuts)[:, None] / 2
-        z = (cuts[:-1, None] + halves * (1 + nodes)).ravel()
-        return z[None], (halves * weights).ravel() * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+        z, weights = normal_rule(cuts, 8)
+        return z[None], weights
 
     def chance_negative(self, gap: Expr) -> float:
         return float(mpmath.ncdf(self._crossing(gap)[1]))
