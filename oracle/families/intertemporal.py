@@ -1,10 +1,10 @@
 """The statement of a problem of choice over time, in discrete time or continuous."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache, lru_cache
-from typing import Any, TypeVar
+from functools import cache
+from typing import Any
 
 import sympy as sp
 
@@ -14,8 +14,6 @@ from oracle.case.formulas import symbols_in
 from oracle.errors import DeclarationError, OracleError
 from oracle.families.topics import Topical
 from oracle.solvers.stochastic.processes import W
-
-_Result = TypeVar("_Result")
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -122,9 +120,3 @@ class Intertemporal(Topical):
         """Return the mistake, if the case asks for any of the quantities that it changes."""
         asked = {name: formula for name, formula in formulas.items() if name in self.wanted}
         return [Mistake(sentence, asked)] if asked else []
-
-
-def once_for_each_input(compute: Callable[[Values], _Result]) -> Callable[[Values], _Result]:
-    """Remember the latest results of a function of scalar parameters."""
-    cached = lru_cache(maxsize=128)(lambda items: compute(Values(dict(items))))
-    return lambda p: cached(tuple(p.items()))

@@ -7,10 +7,9 @@ import numpy as np
 import sympy as sp
 
 from oracle.case import Derivation, Mistake, Property, Step, Values, close, evaluate
-from oracle.case.values import show_arguments
-from oracle.errors import DeclarationError, DomainError, SolverError
+from oracle.errors import DeclarationError, SolverError
 from oracle.families.control.long_run import SaddlePath
-from oracle.families.intertemporal import once_for_each_input
+from oracle.families.inputs import no_answer, once_for_each_input
 from oracle.families.topics import as_definitions
 from oracle.kernel.functions import function_of
 from oracle.solvers.control.switching import Bounded, Outcome, by_costates, by_search
@@ -85,7 +84,7 @@ class BangBang(SaddlePath):
                 if x.is_nonnegative and level < -1e-10:
                     raise SolverError(f"{x} would turn negative. Try a shorter horizon")
         except SolverError as error:
-            raise DomainError(f"{case.id} has no answer at {show_arguments(p)}: {error}.") from None
+            raise no_answer(case, p, error) from None
         return found
 
     def derive(self) -> Derivation:

@@ -11,10 +11,9 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from oracle.case import Derivation, Property, Step, Values, close, evaluate
-from oracle.case.values import show_arguments
-from oracle.errors import DeclarationError, DomainError, SolverError
+from oracle.errors import DeclarationError, SolverError
 from oracle.families.control.long_run import SaddlePath
-from oracle.families.intertemporal import once_for_each_input
+from oracle.families.inputs import no_answer, once_for_each_input
 from oracle.families.topics import as_definitions
 from oracle.kernel.differences import slopes
 from oracle.kernel.functions import function_of
@@ -80,7 +79,9 @@ class Trajectory(SaddlePath):
     def check(self, p: Values) -> None:
         horizon = np.inf if self.is_endless else evaluate(self.case.horizon, p)
         if not (0 <= evaluate(self.case.time, p) <= horizon and horizon > 0):
-            raise self._no_answer(p, "the horizon must be positive, and the time must lie in it")
+            raise no_answer(
+                self.case, p, "the horizon must be positive, and the time must lie in it"
+            )
         if self.is_endless and self._exact:
             self.key(p)
 
@@ -109,7 +110,7 @@ class Trajectory(SaddlePath):
         if not flaw:
             return None
         if self.is_endless:
-            raise self._no_answer(p, flaw)
+            raise no_answer(self.case, p, flaw)
         case, n, seed = self.case, len(self._starts), self._collocated(p)
         worth = function_of([case.scrap.diff(x) for x in case.states], case.states, p)
         floors = evaluate(self._floors, p)
@@ -196,7 +197,8 @@ class Trajectory(SaddlePath):
                     )
                 ):
                     return self._interior(path, p)
-        raise self._no_answer(
+        raise no_answer(
+            self.case,
             p,
             "no interior path was found. Check that the end can be reached, that stocks and "
             "consumption are declared positive, and that no control hits zero. Bound one that "
@@ -207,14 +209,14 @@ class Trajectory(SaddlePath):
         n, flow = len(self._starts), path.flow
         for x, row in zip(self.problem.variables, path.points.T, strict=True):
             if x.is_nonnegative and row.min() < -1e-9 * np.abs(row).max():
-                raise self._no_answer(
-                    p, f"{x} would turn negative, and only interior paths are solved"
+                raise no_answer(
+                    self.case, p, f"{x} would turn negative, and only interior paths are solved"
                 )
         for point in path.points[:: len(path.points) // 8]:
             for move in np.diag(1e-2 * np.abs(point) + 1e-6)[2 * n :]:
                 down, here, up = (flow.hamiltonian(*point + k * move) for k in (-1, 0, 1))
                 if not self.case.equilibrium and down + up - 2 * here > 1e-12 * abs(here):
-                    raise self._no_answer(p, "the Hamiltonian is not concave")
+                    raise no_answer(self.case, p, "the Hamiltonian is not concave")
         return path
 
     def properties(self) -> Iterator[Property]:
@@ -228,6 +230,3 @@ class Trajectory(SaddlePath):
         with np.errstate(all="ignore"):
             slope, gain = (flow.gradient(*x)[2 * n :] for x in (point, without_costates))
         return close(slope, 0, rtol=1e-6, scale=np.abs(gain).max())
-
-    def _no_answer(self, p: Values, why: str) -> DomainError:
-        return DomainError(f"{self.case.id} has no answer at {show_arguments(p)}: {why}.")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from oracle.case.arrays import Size
 from oracle.case.claims import close
 from oracle.case.values import show_arguments
 from oracle.errors import DeclarationError, DomainError
+from oracle.families.inputs import once_for_each_input
 from oracle.families.optimisation.problem import FLIPPED_MULTIPLIER
 from oracle.families.optimisation.written_out import (
     Shapes,
@@ -157,14 +158,11 @@ class ArrayOptimum(Case):
         return False
 
     def solve_instead(self, p: Values) -> dict[str, Any]:
-        return self._remembered(tuple((k, _frozen(np.asarray(x).tolist())) for k, x in p.items()))
+        return self._remembered(p)
 
     @cached_property
-    def _remembered(self) -> Callable[[Any], dict[str, Any]]:
-        return lru_cache(maxsize=512)(lambda items: self._key(self.relations, self._thawed(items)))
-
-    def _thawed(self, items: Any) -> Values:
-        return self.unchecked({k: np.array(x) if isinstance(x, tuple) else x for k, x in items})
+    def _remembered(self) -> Callable[[Values], dict[str, Any]]:
+        return once_for_each_input(partial(self._key, self.relations), 512)
 
     def _key(self, relations: Sequence[sp.Rel], p: Values, _: Any = None) -> dict[str, Any]:
         sign = 1 if self.maximise is None else -1
@@ -283,7 +281,3 @@ def _split(point: NDArray, shapes: Shapes) -> list[Any]:
     for _, shape in shapes:
         parts.append(point[start : (start := start + math.prod(shape))].reshape(shape)[()])
     return parts
-
-
-def _frozen(value: Any) -> Any:
-    return tuple(map(_frozen, value)) if isinstance(value, list) else value

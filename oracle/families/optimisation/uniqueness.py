@@ -4,7 +4,7 @@ import numpy as np
 
 from oracle.case import Values
 from oracle.case.values import show_arguments
-from oracle.errors import DomainError
+from oracle.families.inputs import no_answer
 from oracle.families.optimisation.question import OptimumQuestion
 from oracle.solvers.optimisation.lagrange_points import Point
 from oracle.solvers.optimisation.search import NoOptimumError
@@ -14,7 +14,7 @@ def only_optimum(case: OptimumQuestion, p: Values) -> Point:
     if (point := optimum_if_any(case, p)) is None:
         hint = " (a kink must bend away from the goal, as Min does in a maximum)"
         why = "no feasible point meets the conditions for an optimum"
-        raise _no_answer(case, p, why + hint if case.programme.has_kinks else why)
+        raise no_answer(case, p, why + hint if case.programme.has_kinks else why)
     return point
 
 
@@ -24,15 +24,15 @@ def optimum_if_any(case: OptimumQuestion, p: Values) -> Point | None:
     for other in found[1:]:
         if not _same(found[0].x, other.x, len(case.choose)):
             both = f"{_shown(case, found[0])} and {_shown(case, other)}"
-            raise _no_answer(case, p, f"the optimum is not unique, since {both} both attain it")
+            raise no_answer(case, p, f"the optimum is not unique, since {both} both attain it")
     regular = [point for point in found if not np.isnan(point.multipliers).any()]
     if found and case.wanted & set(case.multiplier_names):
         if not regular:
             why = f"the constraint qualification fails at the optimum, {_shown(case, found[0])}"
-            raise _no_answer(case, p, why)
+            raise no_answer(case, p, why)
         count = len(case.multiplier_names)
         if not all(_same(regular[0].multipliers, x.multipliers, count) for x in regular):
-            raise _no_answer(case, p, "so many constraints bind that multipliers are not unique")
+            raise no_answer(case, p, "so many constraints bind that multipliers are not unique")
     return next(iter(regular or found), None)
 
 
@@ -51,19 +51,19 @@ def _best_points(case: OptimumQuestion, p: Values) -> list[Point]:
         try:
             return _unbeaten(case, p, case.search.precise_optima(values))
         except NoOptimumError as error:
-            raise _no_answer(case, p, str(error).rstrip(".").replace("The", "the")) from None
+            raise no_answer(case, p, str(error).rstrip(".").replace("The", "the")) from None
     solved = case.solved_at(values)
     found = solved.best(values)
     if found and solved.curves_wrongly(found[0], values):
         witness = f"a small move improves on the best candidate, {_shown(case, found[0])}"
-        raise _no_answer(case, p, f"there is no optimum, since {witness}")
+        raise no_answer(case, p, f"there is no optimum, since {witness}")
     return found if solved.is_concave else _unbeaten(case, p, found)
 
 
 def _unbeaten(case: OptimumQuestion, p: Values, found: list[Point]) -> list[Point]:
     if found and (rival := case.global_check.beating(found[0], case.values_at(p))):
         witness = f"{_shown(case, rival)} beats the best candidate, {_shown(case, found[0])}"
-        raise _no_answer(case, p, f"the objective may be unbounded, or best at an edge: {witness}")
+        raise no_answer(case, p, f"the objective may be unbounded, or best at an edge: {witness}")
     return found
 
 
@@ -76,8 +76,3 @@ def _same(one: np.ndarray, other: np.ndarray, count: int) -> bool:
 def _shown(case: OptimumQuestion, point: Point) -> str:
     coordinates = dict(zip(map(str, case.choose), point.x.tolist(), strict=False))
     return f"({show_arguments(coordinates, 6)})"
-
-
-def _no_answer(case: OptimumQuestion, p: Values, why: str) -> DomainError:
-    where = f" at {show_arguments(p)}" if p else ""
-    return DomainError(f"{case.id} has no answer{where}: {why}.")

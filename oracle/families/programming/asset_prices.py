@@ -18,8 +18,8 @@ from oracle.case import (
     close,
     evaluate,
 )
-from oracle.case.values import show_arguments
-from oracle.errors import DeclarationError, DomainError
+from oracle.errors import DeclarationError
+from oracle.families.inputs import no_answer
 from oracle.families.programming.shocks import Asset, in_words, joint_chain, suffixes
 from oracle.families.programming.uncertain import Uncertain, wrong_beliefs
 from oracle.kernel.functions import function_of
@@ -98,7 +98,7 @@ class AssetPrices(Uncertain):
                 why = f"{name} is infinite, since payments grow faster than they are discounted"
             else:
                 continue
-            raise DomainError(f"{self.case.id} has no answer at {show_arguments(p)}: {why}.")
+            raise no_answer(self.case, p, why)
 
     def derive(self) -> Derivation:
         text = (

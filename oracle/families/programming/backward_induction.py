@@ -5,9 +5,9 @@ from typing import Any
 
 import sympy as sp
 
-from oracle.case import Derivation, Property, Step, Values, close, evaluate
+from oracle.case import Derivation, Property, Step, Values, close
 from oracle.errors import DeclarationError
-from oracle.families.programming.finite_horizon import Finite
+from oracle.families.programming.statement import Recursive
 from oracle.families.topics import as_definitions
 from oracle.kernel.algebra.tidying import tidy
 from oracle.kernel.differences import slopes
@@ -17,9 +17,10 @@ from oracle.solvers.programming.paths import finite_path, optimal_path
 from oracle.solvers.programming.program import only_solution
 
 
-class Induction(Finite):
+class Induction(Recursive):
     """Value functions of the form V_t = const + slope * `shape`, and the plan that they lead to."""
 
+    is_needed = True
     requires = "A shape goes with horizon= and start=."
     symbolic_method = "SymPy solves each date's Bellman equation, from the last to the first."
 
@@ -41,6 +42,10 @@ class Induction(Finite):
             }
         return offered
 
+    def prepare(self) -> None:
+        if len(self.states) != 1 or not self.states[0].is_positive:
+            raise DeclarationError(f"{self.case.id}: shape= takes one positive stock.")
+
     def properties(self) -> Sequence[Property]:
         if self.case.wanted <= {"limit_slope"}:
             return []
@@ -50,7 +55,7 @@ class Induction(Finite):
     def _meets_bellman_equations(self, p: Values, a: Values) -> bool:
         period, shape, said = self.case.period(p), self._shape(p), self.case.claimed(p, a)
         [state], [control], dates = self.states, self.controls, range(self.case.horizon + 1)
-        stocks = [evaluate(self.initial, p), *(said[f"{state}_{t + 1}"] for t in dates)]
+        stocks = [self.case.start_at(p)[0], *(said[f"{state}_{t + 1}"] for t in dates)]
         values = [said[f"V{t}_const"] + said[f"V{t}_slope"] * shape(stocks[t]) for t in dates]
         totals = [
             period.reward(stocks[t], said[f"{control}_{t}"]) + period.discount * later
@@ -60,7 +65,7 @@ class Induction(Finite):
 
     def derive(self) -> Derivation:
         program, [state], [control] = self.program, self.states, self.controls
-        law, stock = program.motion[state], sp.S(self.initial)
+        law, stock = program.motion[state], sp.S(self.case.first_value(state))
         resources = law.xreplace({control: sp.S.Zero})
         quantities: dict[str, sp.Expr] = {}
         steps: list[Step] = []
@@ -95,7 +100,7 @@ class Induction(Finite):
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         period, shape = self.case.period(p), self._shape(p)
         [state], [control] = self.states, self.controls
-        plan = finite_path(period, evaluate(self.initial, p), self.case.horizon)
+        plan = finite_path(period, self.case.start_at(p)[0], self.case.horizon)
         stocks, following = plan.states[:-1, 0], plan.states[1:, 0]
         slope = plan.shadow_prices[:-1, 0] / slopes(shape, [stocks])[0]
         quantities = {"value": plan.values[0]}

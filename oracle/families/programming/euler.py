@@ -7,8 +7,8 @@ from typing import Any
 import sympy as sp
 
 from oracle.case import Derivation, Mistake, Property, Step, Values, close, evaluate
-from oracle.case.values import show_arguments
-from oracle.errors import DeclarationError, DomainError
+from oracle.errors import DeclarationError
+from oracle.families.inputs import no_answer
 from oracle.families.programming.statement import Recursive
 from oracle.families.topics import as_definitions
 from oracle.kernel.algebra.tidying import tidy
@@ -60,10 +60,11 @@ class Euler(Recursive):
 
     def check(self, p: Values) -> None:
         if self._growth_and_return and (pair := evaluate(self._growth_and_return, p))[0] >= pair[1]:
-            raise DomainError(
-                f"{self.case.id} has no answer at {show_arguments(p)}: by the Euler equation "
-                f"{self.controls[0]} would grow at least as fast as untouched {self.states[0]} "
-                "does, so no plan is best."
+            raise no_answer(
+                self.case,
+                p,
+                f"by the Euler equation {self.controls[0]} would grow at least as fast as "
+                f"untouched {self.states[0]} does, so no plan is best",
             )
 
     @cached_property

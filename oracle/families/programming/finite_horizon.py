@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from oracle.case import Array, Derivation, Mistake, Output, Property, Step, Values, close, evaluate
-from oracle.errors import DeclarationError, SolverError
+from oracle.errors import SolverError
 from oracle.families.programming.statement import Recursive
 from oracle.families.topics import as_definitions
 from oracle.kernel.differences import slopes
@@ -21,24 +21,41 @@ from oracle.solvers.programming.shooting import Shooting
 Planner = Callable[[float, int], OptimalPath]
 
 
-class Finite(Recursive):
-    """A topic of a problem with one stock and a last date."""
+class Plan(Recursive):
+    """A topic whose answer is the path of every state and choice up to a last date."""
 
     is_needed = True
+    closed_form = False
 
-    def prepare(self) -> None:
-        if len(self.states) != 1 or not self.states[0].is_positive:
-            raise DeclarationError(f"{self.case.id}: shape= takes one positive stock.")
+    def outputs(self) -> Mapping[str, Output | str]:
+        offered: dict[str, Output | str] = {
+            "value": "the maximised sum of discounted rewards",
+            "values": Output(
+                "the value of what remains at each date, in that date's utility", kind=Array()
+            ),
+        }
+        for u in self.controls:
+            offered[f"{u}_path"] = Output(f"{u} at each date", kind=Array())
+            offered[u.name] = f"the best {u} at date 0"
+        for x in self.states:
+            offered[f"{x}_path"] = Output(f"{x} at each date from 1 to the last", kind=Array())
+            offered[f"{x}_next"] = f"{x} at date 1"
+            offered[f"{x}_terminal"] = f"the {x} that is left after the last date"
+        return offered
 
-    @property
-    def initial(self) -> sp.Expr:
-        return self.case.first_value(self.states[0])
+    def named(self, plan: OptimalPath) -> dict[str, Any]:
+        """Return those outputs of a plan."""
+        found = {"value": plan.values[0], "values": plan.values}
+        for x, path in zip(self.states, plan.states.T, strict=True):
+            found |= {f"{x}_path": path[1:-1], f"{x}_next": path[1], f"{x}_terminal": path[-1]}
+        for u, path in zip(self.controls, plan.controls.T, strict=True):
+            found |= {f"{u}_path": path, u.name: path[0]}
+        return found
 
 
-class FinitePlan(Finite):
+class FinitePlan(Plan):
     """The stock may not end below zero, and `scrap` values it in the next date's utility."""
 
-    closed_form = False
     requires = "A horizon goes with start=, scrap= and quantities=."
     symbolic_method = (
         "SymPy derives the exact Kuhn-Tucker conditions as a recursion, and bisection finds the "
@@ -46,17 +63,10 @@ class FinitePlan(Finite):
     )
 
     def outputs(self) -> Mapping[str, Output | str]:
-        state = self.states[0]
-        paths = {f"{u}_path": f"{u} at each date" for u in self.controls} | {
-            f"{state}_path": f"{state} at each date from 1 to the last",
-            "values": "the value of what remains at each date, in that date's utility",
-            "multipliers": "the multiplier on each date's law of motion, in date-0 utility",
-        }
-        return {name: Output(about, kind=Array()) for name, about in paths.items()} | {
-            **{u.name: f"the best {u} at date 0" for u in self.controls},
-            f"{state}_next": f"{state} at date 1",
-            "value": "the maximised sum of discounted rewards",
-            f"{state}_terminal": f"the {state} that is left after the last date",
+        about = "the multiplier on each date's law of motion, in date-0 utility"
+        return {
+            **super().outputs(),
+            "multipliers": Output(about, kind=Array()),
             "terminal_multiplier": "the multiplier on its not being negative, in date-0 utility",
         }
 
@@ -85,7 +95,7 @@ class FinitePlan(Finite):
 
     def _plan(self, p: Values, said: Values) -> list[Vector]:
         """Return the stock and then each choice, at every date from 0 to the last."""
-        stocks = np.append(evaluate(self.initial, p), said[f"{self.states[0]}_path"])
+        stocks = np.append(self.case.start_at(p)[0], said[f"{self.states[0]}_path"])
         return [stocks, *(np.asarray(said[f"{u}_path"]) for u in self.controls)]
 
     def _moves_lawfully(self, p: Values, a: Values) -> bool:
@@ -108,7 +118,7 @@ class FinitePlan(Finite):
 
     def _attains_the_value(self, p: Values, a: Values) -> bool:
         period, said = self.case.period(p), self.case.claimed(p, a)
-        stock, total, weight = evaluate(self.initial, p), 0.0, 1.0
+        stock, total, weight = self.case.start_at(p)[0], 0.0, 1.0
         for choice in zip(*(said[f"{u}_path"] for u in self.controls), strict=True):
             total += weight * period.reward(stock, *choice)
             [stock], weight = period.motion(stock, *choice), weight * period.discount
@@ -151,20 +161,13 @@ class FinitePlan(Finite):
         return self._read_off(p, planner)
 
     def _read_off(self, p: Values, planner: Planner) -> dict[str, Any]:
-        horizon, [state] = round(evaluate(self.case.horizon, p)), self.states
-        plan = planner(evaluate(self.initial, p), horizon)
+        horizon = round(evaluate(self.case.horizon, p))
+        plan = planner(self.case.start_at(p)[0], horizon)
         weights = self.case.period(p).discount ** np.arange(1, horizon + 2)
         multipliers, left = weights * plan.shadow_prices[1:, 0], plan.states[-1, 0]
         marginal_scrap = weights[-1] * slopes(self._scrap(p), [left])[0]
-        quantities = {
-            f"{state}_path": plan.states[1:-1, 0],
-            f"{state}_next": plan.states[1, 0],
-            **{u.name: x for u, x in zip(self.controls, plan.controls[0], strict=True)},
-            f"{state}_terminal": left,
-            "value": plan.values[0],
-            "values": plan.values,
+        quantities = self.named(plan) | {
             "multipliers": multipliers,
             "terminal_multiplier": 0.0 if left else multipliers[-1] - marginal_scrap,
         }
-        quantities |= {f"{u}_path": x for u, x in zip(self.controls, plan.controls.T, strict=True)}
         return quantities | dict(self.case.quantities(p, planner) if self.case.quantities else {})

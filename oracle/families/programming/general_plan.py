@@ -8,25 +8,23 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from oracle.case import Array, Derivation, Mistake, Output, Property, Step, Values, close, evaluate
+from oracle.case import Derivation, Mistake, Property, Step, Values, close
 from oracle.case.formulas import symbols_in
-from oracle.case.values import show_arguments
 from oracle.errors import DeclarationError, DomainError, SolverError
-from oracle.families.intertemporal import once_for_each_input
-from oracle.families.programming.finite_horizon import FinitePlan
-from oracle.families.programming.statement import Recursive
+from oracle.families.inputs import no_answer, once_for_each_input
+from oracle.families.programming.finite_horizon import FinitePlan, Plan
 from oracle.families.programming.uncertain import check_statement, last_date
 from oracle.kernel.functions import function_of
-from oracle.solvers.programming.finite_plans import Limit, Sequential, climbed_plan, exact_plan
+from oracle.solvers.programming.finite_plans import Sequential, climbed_plan
 from oracle.solvers.programming.paths import OptimalPath
 from oracle.solvers.programming.period import Vector
+from oracle.solvers.programming.program import Limit
+from oracle.solvers.programming.stacked import exact_plan
 
 
-class GeneralPlan(Recursive):
+class GeneralPlan(Plan):
     """Any plan but that of consuming out of one stock, which `FinitePlan` solves."""
 
-    is_needed = True
-    closed_form = False
     requires = "This plan takes start=, scrap=, end=, end_at_least= and subject_to=."
     symbolic_method = (
         "SymPy derives the exact Kuhn-Tucker conditions, and Newton's method solves those of all "
@@ -35,22 +33,6 @@ class GeneralPlan(Recursive):
     numeric_method = (
         "An interior-point method maximises the simulated objective over every date's choices."
     )
-
-    def outputs(self) -> Mapping[str, Output | str]:
-        offered: dict[str, Output | str] = {
-            "value": "the maximised sum of discounted rewards",
-            "values": Output(
-                "the value of what remains at each date, in that date's utility", kind=Array()
-            ),
-        }
-        for u in self.controls:
-            offered[f"{u}_path"] = Output(f"{u} at each date", kind=Array())
-            offered[u.name] = f"the best {u} at date 0"
-        for x in self.states:
-            offered[f"{x}_path"] = Output(f"{x} at each date from 1 to the last", kind=Array())
-            offered[f"{x}_next"] = f"{x} at date 1"
-            offered[f"{x}_terminal"] = f"the {x} that is left after the last date"
-        return offered
 
     def prepare(self) -> None:
         case = self.case
@@ -92,7 +74,7 @@ class GeneralPlan(Recursive):
             scrap=function_of(case.scrap, self.states, p),
             slacks=function_of([x.slack for x in self._limits], case.variables, p),
             limits=self._limits,
-            start=[float(evaluate(case.first_value(x), p)) for x in self.states],
+            start=case.start_at(p),
             dates=last_date(case, p) + 1,
         )
 
@@ -107,11 +89,11 @@ class GeneralPlan(Recursive):
         if (rough := self._climbed(p)) is None:
             return self._by_shooting.solve_exactly(p)
         scrap = sp.S(self.case.scrap)
-        return self._read_off(exact_plan(self.program, scrap, self._limits, p, rough))
+        return self.named(exact_plan(self.program, scrap, self._limits, p, rough))
 
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         rough = self._climbed(p)
-        return self._read_off(rough[0]) if rough else self._by_shooting.solve_numerically(p)
+        return self.named(rough[0]) if rough else self._by_shooting.solve_numerically(p)
 
     def _climb(self, p: Values) -> tuple[OptimalPath, Vector] | None:
         """Return the check's plan, or None where only shooting finds one, as over a long time."""
@@ -129,17 +111,7 @@ class GeneralPlan(Recursive):
             with suppress(SolverError):
                 self._climbed(self.case.as_floats(p))
         except DomainError as tie:
-            raise DomainError(
-                f"{self.case.id} has no answer at {show_arguments(p)}: {tie}."
-            ) from None
-
-    def _read_off(self, plan: OptimalPath) -> dict[str, Any]:
-        found = {"value": plan.values[0], "values": plan.values}
-        for x, path in zip(self.states, plan.states.T, strict=True):
-            found |= {f"{x}_path": path[1:-1], f"{x}_next": path[1], f"{x}_terminal": path[-1]}
-        for u, path in zip(self.controls, plan.controls.T, strict=True):
-            found |= {f"{u}_path": path, u.name: path[0]}
-        return found
+            raise no_answer(self.case, p, tie) from None
 
     def properties(self) -> Sequence[Property]:
         return [Property("Following the plan gives these states and values.", self._is_followed)]
@@ -151,7 +123,7 @@ class GeneralPlan(Recursive):
         choices = np.array([said[f"{u}_path"] for u in self.controls]).T
         with np.errstate(all="ignore"):
             states, values, _ = problem.follow(choices.ravel())
-        found = self._read_off(OptimalPath(states, choices, states, values))
+        found = self.named(OptimalPath(states, choices, states, values))
         size = max(1.0, abs(states).max())
         return all(close(said[name], found[name], scale=size) for name in self.asked)
 

@@ -11,7 +11,7 @@ import sympy as sp
 from oracle.case import Mistake, Number, Output, Property, Values
 from oracle.case.formulas import symbols_in
 from oracle.errors import SolverError
-from oracle.families.intertemporal import once_for_each_input
+from oracle.families.inputs import once_for_each_input
 from oracle.families.programming.early_stopping import Evidence, Iterates
 from oracle.families.programming.grid_answers import (
     GRID_TOLERANCE,
@@ -87,13 +87,8 @@ class OnGrids:
         except SolverError:  # with no steady state, a case can still be asked at a point
             low, high = 0.5 * p[self.state], 1.5 * p[self.state]
         states, solution = np.linspace(low, high, 100), self.solution(p)
-        for name in dict.fromkeys([self.next, *(u.name for u in self.case.controls)]):
-            axes.plot(states, np.broadcast_to(solution[name](states), states.shape), label=name)
-        axes.plot(states, states, ":", color="grey", label="45° line")
-        axes.set_xlabel(self.state.name)
-        axes.set_ylabel("choice")
-        axes.set_title("The policy function")
-        axes.legend()
+        names = [self.next, *(u.name for u in self.case.controls)]
+        draw_rules(axes, self.state, states, {name: solution[name](states) for name in names})
 
     def _quantity(self, name: str, output: Output) -> str | None:
         if not isinstance(source := output.source(name), str):
@@ -284,6 +279,15 @@ class OnGrids:
         gaps = (gaps - value(states))[~np.isnan(gaps) | (quantity != "value")]
         flow = self._scale("value", p) * (1 - period.discount)
         return bool((np.abs(gaps) <= 3 * GRID_TOLERANCE * flow).all())
+
+
+def draw_rules(axes: Any, state: sp.Symbol, states: Vector, rules: Mapping[str, Any]) -> None:
+    """Draw each labelled choice against the state."""
+    for label, choices in rules.items():
+        axes.plot(states, np.broadcast_to(choices, states.shape), label=label)
+    axes.plot(states, states, ":", color="grey", label="45° line")
+    axes.set(xlabel=state.name, ylabel="choice", title="The policy function")
+    axes.legend()
 
 
 def _curve_of(answer: Any) -> Scaled | None:

@@ -9,9 +9,8 @@ import numpy as np
 import sympy as sp
 
 from oracle.case import Derivation, Mistake, Output, Parameter, Property, Step, Values, evaluate
-from oracle.case.values import show_arguments
-from oracle.errors import DeclarationError, DomainError, SolverError
-from oracle.families.intertemporal import once_for_each_input
+from oracle.errors import DeclarationError, DomainError
+from oracle.families.inputs import once_for_each_input
 from oracle.families.programming.shocks import IID, in_words, suffixes
 from oracle.families.programming.statement import BellmanProblem
 from oracle.families.programming.stepped_answers import MOST_STEPS, SteppedNumber, Yardstick
@@ -25,6 +24,10 @@ from oracle.solvers.programming.period import Vector
 _STEPS_IN_THE_STATE = 500
 #: How many values stand for a continuous law, in the key and in the check.
 _POINTS = 9, 12
+_ADVICE = (
+    "Declare consumption and hours positive, keep out unbounded utility with requires=, and state "
+    "a limit that may bind in subject_to=."
+)
 
 
 def is_interior(case: BellmanProblem) -> bool:
@@ -91,8 +94,6 @@ class InteriorPolicy(Uncertain):
     def prepare(self) -> None:
         super().prepare()
         case = self.case
-        if case.horizon is None and case.scrap != 0:
-            raise DeclarationError(f"{case.id}: scrap= needs a horizon=.")
         self._exhausts = case.horizon is not None and case.scrap == 0
         if self._exhausts and (case.controls[1:] or self._law.diff(case.controls[0], 2) != 0):
             raise DeclarationError(
@@ -161,16 +162,6 @@ class InteriorPolicy(Uncertain):
             for suffix, x in zip(suffixes(self.listed), rows[-count:], strict=True)
         }
 
-    def _explained(self, p: Values, solve: Callable[[], Choice]) -> Choice:
-        try:
-            return solve()
-        except SolverError as error:
-            raise SolverError(
-                f"{self.case.id} could not be solved at {show_arguments(p)}: {error}. Declare "
-                "consumption and hours positive, keep out unbounded utility with requires=, and "
-                "state a limit that may bind in subject_to=."
-            ) from None
-
     # The key.
 
     @cached_property
@@ -207,9 +198,8 @@ class InteriorPolicy(Uncertain):
             self._compiled(x, p, shocks) for x in (self._derivatives, self._last_slope)
         )
         idle = [np.nan] * len(self.case.controls)
-        found = self._explained(
-            p, lambda: by_slopes(problem, derivatives, lambda x: last(x, *idle))
-        )
+        with self.explained(p, _ADVICE):
+            found = by_slopes(problem, derivatives, lambda x: last(x, *idle))
         return self._named(problem, count, found)
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
@@ -224,7 +214,8 @@ class InteriorPolicy(Uncertain):
     def _checked(self) -> Callable[[Values], dict[str, Any]]:
         def solved(p: Values) -> dict[str, Any]:
             problem, _, count = self._problem(p, _POINTS[1])
-            return self._named(problem, count, self._explained(p, partial(by_values, problem)))
+            with self.explained(p, _ADVICE):
+                return self._named(problem, count, by_values(problem))
 
         return once_for_each_input(solved)
 

@@ -10,16 +10,15 @@ import sympy as sp
 
 from oracle.case import Derivation, Mistake, Output, Property, Step, Values, evaluate
 from oracle.errors import DeclarationError, SolverError
-from oracle.families.intertemporal import once_for_each_input
+from oracle.families.inputs import once_for_each_input
 from oracle.families.programming.shocks import IID
+from oracle.families.programming.statement import ENDS_EARLY
 from oracle.families.programming.stochastic_policy import StochasticPolicy
 from oracle.families.programming.stopping import Stopping
 from oracle.families.programming.uncertain import last_date, wrong_beliefs
 from oracle.kernel.functions import function_of
 from oracle.solvers.programming import offers, time_iteration
 from oracle.solvers.programming.fitted_values import FittedValues, fit_backward
-
-_EARLY = "The plan ends a period early: there is a choice at the last date too."
 
 
 class FiniteSaving(StochasticPolicy):
@@ -47,7 +46,7 @@ class FiniteSaving(StochasticPolicy):
         self.rule = once_for_each_input(self._first)
 
     def _first(self, p: Values, change: Any = lambda P: P, fewer: int = 0) -> time_iteration.Rule:
-        form = self._form(p)
+        form = self.reduction.form(p)
         dates = last_date(self.case, p) - fewer
         return time_iteration.backward(replace(form, P=change(form.P)), self.span(p), dates)
 
@@ -67,11 +66,11 @@ class FiniteSaving(StochasticPolicy):
     def mistakes(self) -> Sequence[Mistake]:
         def answers(**changes: Any) -> Any:
             rule = once_for_each_input(partial(self._first, **changes))
-            return lambda p, _: self._quantities(self._reader(rule(p), p), p)
+            return lambda p, _: self._quantities(self.reduction.reader(rule(p), p), p)
 
         beliefs = wrong_beliefs(self.case.shocks).items()
         found = [Mistake(text, answers(change=change)) for text, change in beliefs]
-        return [Mistake(_EARLY, answers(fewer=1)), *found]
+        return [Mistake(ENDS_EARLY, answers(fewer=1)), *found]
 
 
 class FiniteStopping(Stopping):
@@ -162,5 +161,7 @@ class FiniteStopping(Stopping):
         return [Property("The Bellman equation holds.", partial(self._agrees, self.asked))]
 
     def mistakes(self) -> Sequence[Mistake]:
-        early = Mistake(_EARLY, lambda p, _: self._iterated(p, max(last_date(self.case, p) - 1, 0)))
+        early = Mistake(
+            ENDS_EARLY, lambda p, _: self._iterated(p, max(last_date(self.case, p) - 1, 0))
+        )
         return [early, self.case.misread("You solve the problem that never ends.", horizon=None)]

@@ -10,6 +10,7 @@ import sympy as sp
 from oracle.case import Derivation, Flag, Mistake, Output, Parameter, Property, Values, close
 from oracle.case.values import show_arguments
 from oracle.errors import DeclarationError, DomainError
+from oracle.families.inputs import no_answer
 from oracle.families.programming.grid_answers import ReadOff
 from oracle.families.programming.grid_grading import OnGrids
 from oracle.families.programming.solution import Functions, Solution
@@ -121,7 +122,7 @@ class Policy(Recursive):
         """Raise DomainError where the formulas solve the conditions but ask the impossible."""
         if not 0 < self.program.period(p).discount < 1:
             why = "the discount factor must lie between 0 and 1"
-            raise DomainError(f"{self.case.id} has no answer at {show_arguments(p)}: {why}.")
+            raise no_answer(self.case, p, why)
         if not self.exact:
             return
         solution, start = self.solution(p), self.case.states_at(p)

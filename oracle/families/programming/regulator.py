@@ -8,7 +8,6 @@ import numpy as np
 import sympy as sp
 
 from oracle.case import Derivation, Mistake, Parameter, Property, Step, Values, close, evaluate
-from oracle.errors import DeclarationError
 from oracle.families.programming.shocks import IID
 from oracle.families.programming.statement import BellmanProblem
 from oracle.families.programming.uncertain import Uncertain, last_date
@@ -57,11 +56,6 @@ class Regulator(Uncertain):
         if all(isinstance(x, Parameter) for x in states):
             offered |= {u.name: f"the best {u}" for u in controls} | {"value": "the value"}
         return offered
-
-    def prepare(self) -> None:
-        super().prepare()
-        if self.case.horizon is None and self.case.scrap != 0:
-            raise DeclarationError(f"{self.case.id}: scrap= needs a horizon=.")
 
     @cached_property
     def _matrices(self) -> dict[str, sp.Matrix]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from oracle.case import Values, evaluate
 from oracle.errors import SolverError
-from oracle.families.intertemporal import once_for_each_input
+from oracle.families.inputs import once_for_each_input
 from oracle.families.programming.conjectures import Conjectures
 from oracle.families.programming.statement import BellmanProblem
 from oracle.kernel.functions import function_of

@@ -11,7 +11,8 @@ import sympy as sp
 from oracle.case import Mistake, Step, Values, evaluate
 from oracle.case.formulas import symbols_in
 from oracle.errors import SolverError
-from oracle.families.intertemporal import Intertemporal, once_for_each_input
+from oracle.families.inputs import once_for_each_input
+from oracle.families.intertemporal import Intertemporal
 from oracle.families.topics import Topic, as_equations
 from oracle.kernel.algebra.tidying import tidy
 from oracle.kernel.functions import function_of
@@ -20,6 +21,8 @@ from oracle.printing import latex
 from oracle.solvers.programming.paths import resting_point
 from oracle.solvers.programming.period import Period, Vector
 from oracle.solvers.programming.program import DynamicProgram, tomorrow
+
+ENDS_EARLY = "The plan ends a period early: there is a choice at the last date too."
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -91,10 +94,12 @@ class BellmanProblem(Intertemporal):
         """Return a state at date 0 of a finite plan."""
         return self.start.get(state, state if state.name in self.specs else sp.S.One)
 
+    def start_at(self, p: Values) -> list[float]:
+        return [float(evaluate(self.first_value(x), p)) for x in self.states]
+
     def mistakes_at_the_end(self) -> list[Mistake]:
         """Return the usual mistakes about how a finite plan ends."""
-        early = "The plan ends a period early: there is a choice at the last date too."
-        mistakes = [self.misread(early, horizon=self.horizon - 1)]
+        mistakes = [self.misread(ENDS_EARLY, horizon=self.horizon - 1)]
         if self.scrap != 0:
             mistakes.append(self.misread("The scrap value is left out.", scrap=sp.S.Zero))
         return mistakes

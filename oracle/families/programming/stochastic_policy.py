@@ -1,7 +1,6 @@
 """The policy and the value of one state, under shocks or under constraints that may bind."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import Any
@@ -9,12 +8,12 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from oracle.case import Derivation, Mistake, Output, Parameter, Property, Step, Values, evaluate
+from oracle.case import Derivation, Mistake, Output, Parameter, Property, Values, evaluate
 from oracle.case.drawing import Region
-from oracle.case.values import show_arguments
-from oracle.errors import DeclarationError, DomainError, SolverError
-from oracle.families.intertemporal import once_for_each_input
-from oracle.families.programming.grid_grading import NEVER_UPDATED
+from oracle.errors import DeclarationError, DomainError
+from oracle.families.inputs import once_for_each_input
+from oracle.families.programming.grid_grading import NEVER_UPDATED, draw_rules
+from oracle.families.programming.reduction import Reader, Reduction
 from oracle.families.programming.shocks import in_words, joint_chain, suffixes
 from oracle.families.programming.stepped_answers import (
     MOST_STEPS,
@@ -25,16 +24,14 @@ from oracle.families.programming.stepped_answers import (
 )
 from oracle.families.programming.uncertain import Uncertain, wrong_beliefs
 from oracle.kernel.functions import function_of
-from oracle.printing import latex
 from oracle.solvers.programming import time_iteration
 from oracle.solvers.programming.fitted_values import FittedValues, fit_values
 from oracle.solvers.programming.period import Vector
-from oracle.solvers.programming.time_iteration import ReducedForm, Rule
+from oracle.solvers.programming.time_iteration import Rule
 
 _GRID_SIZES = (500, 1000, 2000)
 _FEW_SWEEPS, _INPUTS = 25, 12
-#: From some states to each quantity there, with a row for each shock.
-_Reader = Callable[[Vector], Mapping[str, Vector]]
+_UNNAMED = sp.Dummy()
 
 
 class StochasticPolicy(Uncertain):
@@ -62,7 +59,6 @@ class StochasticPolicy(Uncertain):
             )
         [self.state], [self.control] = case.states, case.controls
         x, u = self.state.name, self.control.name
-        self._y = sp.Dummy(f"{x}'", real=True)
         words = {u: f"the best {u}", f"{x}_next": f"next period's {x}", "value": "the value"}
         wholes = {f"{u}_function": u, "policy": f"{x}_next", "value_function": "value"}
         ends = case.over.get(self.state)
@@ -92,75 +88,16 @@ class StochasticPolicy(Uncertain):
     def prepare(self) -> None:
         case = self.case
         super().prepare()
-        if case.law[self.state].diff(self.control, 2) != 0 or not case.law[self.state].has(
-            self.control
-        ):
-            raise DeclarationError(
-                f"{case.id}: the law of {self.state} must be linear in the control. Choose next "
-                f"period's state itself, as in law={{{self.state}: {self.state}_next}}."
-            )
-        stated = sp.Tuple(case.reward, case.law[self.state], *case.subject_to)
-        for part in stated.atoms(sp.Abs, sp.Max, sp.Min, sp.Piecewise, sp.sign):
-            if part.has(self.state, self.control):
-                raise DeclarationError(
-                    f"{case.id}: {part} has a kink or a jump, and only smooth problems are solved. "
-                    "State each limit on the choice in subject_to=."
-                )
-        for limit, margin in zip(case.subject_to, self._stated_margins, strict=True):
-            if not margin.has(self._y):
-                raise DeclarationError(
-                    f"{case.id}: {limit} does not limit the choice. Write it in {self.control}, or "
-                    f"in an unknown named {self.state}_next."
-                )
+        self.reduction = Reduction(case)
         self.span = once_for_each_input(self._span)
         self._confined = once_for_each_input(
-            lambda p: time_iteration.confined(self._form(p), self.span(p))
+            lambda p: time_iteration.confined(self.reduction.form(p), self.span(p))
         )
         self.rule = once_for_each_input(lambda p: time_iteration.solve(self._confined(p)))
-        self._key = once_for_each_input(lambda p: self._reader(self.rule(p), p))
+        self._key = once_for_each_input(lambda p: self.reduction.reader(self.rule(p), p))
         case.figure = case.figure or self._draw
 
-    # The key, with next period's state as the choice.
-
-    @cached_property
-    def _control(self) -> sp.Expr:
-        law = self.case.law[self.state]
-        return (self._y - law.xreplace({self.control: sp.S.Zero})) / law.diff(self.control)
-
-    def _reduced(self, formula: sp.Expr) -> sp.Expr:
-        following = {x: self._y for x in formula.free_symbols if x.name == f"{self.state}_next"}
-        return formula.xreplace({self.control: self._control} | following)
-
-    @cached_property
-    def _stated_margins(self) -> list[sp.Expr]:
-        return [self._reduced(limit.gts - limit.lts) for limit in self.case.subject_to]
-
-    @cached_property
-    def _formulas(self) -> list[Any]:
-        x, y, reward = self.state, self._y, self.case.reward
-        roots = (
-            part.base for part in reward.atoms(sp.Pow) if not (part.exp.is_Integer and part.exp > 0)
-        )
-        signed = [*(part.args[0] for part in reward.atoms(sp.log)), *roots]
-        if self.control.is_nonnegative:
-            signed.append(self.control)
-        margins = [*self._stated_margins, *map(self._reduced, signed)]
-        if x.is_nonnegative:
-            margins.append(y)
-        limits = [[h, h.diff(x), h.diff(y)] for h in sp.ordered(set(margins)) if h.has(y)]
-        # Differentiating a power by its base keeps it finite where the base is zero.
-        F = self._reduced(reward)
-        F_x, F_y = (sp.powsimp(F.diff(variable), deep=False) for variable in (x, y))
-        return [F, [F_y, F_y.diff(y)], [F_x, F_x.diff(y)], limits]
-
-    def _compiled(self, formulas: Any, p: Values, columns: Sequence[Vector]) -> Callable[..., Any]:
-        return partial(function_of(formulas, [*self.case.shocks, self.state, self._y], p), *columns)
-
-    def _form(self, p: Values) -> ReducedForm:
-        columns, P = joint_chain(self.case.shocks, p)
-        F, in_choice, in_state, limits = (self._compiled(x, p, columns) for x in self._formulas)
-        discount, is_positive = evaluate(self.case.discount, p), bool(self.state.is_positive)
-        return ReducedForm(F, in_choice, in_state, limits, discount, P, is_positive)
+    # The grid's range.
 
     def _span(self, p: Values) -> tuple[float, float]:
         """Return the range of the suggested grid, which holds the given state."""
@@ -170,7 +107,7 @@ class StochasticPolicy(Uncertain):
             if not low < high or (self.state.is_positive and low <= 0):
                 raise DomainError(f"over= gives {low:g} to {high:g}, no range for {self.state}.")
             return (low, high) if here is None else (min(low, here), max(high, here))
-        rests = [*self._steady_states(p), *([] if here is None else [here])]
+        rests = [*self.reduction.steady_states(p), *([] if here is None else [here])]
         return self._reach[0] * min(rests), self._reach[1] * max(rests)
 
     @property
@@ -178,48 +115,15 @@ class StochasticPolicy(Uncertain):
         """A grid's ends, in steady states. It reaches beyond where functions are compared."""
         return (0.2, 2.5) if any(self._parts[name][2] for name in self.asked) else (0.5, 1.5)
 
-    def _steady_states(self, p: Values) -> list[float]:
-        """Return where the state would rest, if the shocks stayed at their average values."""
-        from scipy.optimize import brentq
-
-        means = [column.mean() for column in joint_chain(self.case.shocks, p)[0]]
-        _, (F_y, _), (F_x, _), limits = self._formulas
-        terms = self._compiled([F_y, F_x, [h for h, _, _ in limits]], p, means)
-
-        def gain(x: Any) -> Any:
-            cost, worth, margins = terms(x, x)
-            is_feasible = np.all([h + 0 * x >= 0 for h in margins], axis=0)
-            return np.where(is_feasible, cost + evaluate(self.case.discount, p) * worth, np.nan)
-
-        with np.errstate(all="ignore"):
-            gains = gain(states := np.geomspace(1e-6, 1e9, 1000))
-        if not len(falls := np.flatnonzero((gains[:-1] > 0) & (gains[1:] <= 0))):
-            raise DeclarationError(
-                f"{self.case.id} has no steady state around which to lay a grid for {self.state}: "
-                f"give the grid's range, as over={{{self.state}: (low, high)}}."
-            )
-        return [brentq(gain, states[i], states[i + 1]) for i in falls]
-
     def _compared(self, p: Values) -> tuple[float, float]:
         if self.case.over:  # a grid's policy is bent near its top
             low, high = evaluate(self.case.over[self.state], p)
             return low, (low + high) / 2
-        return 0.5 * min(rests := self._steady_states(p)), 1.5 * max(rests)
+        return 0.5 * min(rests := self.reduction.steady_states(p)), 1.5 * max(rests)
 
-    def _reader(self, rule: Rule, p: Values) -> _Reader:
-        columns = joint_chain(self.case.shocks, p)[0]
-        control = self._compiled([self._control, self._control.diff(self._y)], p, columns)
+    # The key.
 
-        @cache
-        def read(*states: float) -> dict[str, Vector]:
-            y, slope, _ = rule.choose(x := np.array(states))
-            u, exchange = control(x, y)
-            found = {self.control.name: u, f"{self.state}_next": y, "value": rule.value(x, y)}
-            return found | {"slope": slope, "exchange": exchange + 0 * y}
-
-        return lambda states: read(*states)
-
-    def _quantities(self, read: _Reader, p: Values) -> dict[str, Any]:
+    def _quantities(self, read: Reader, p: Values) -> dict[str, Any]:
         def at(quantity: str, row: int, state: float) -> float:
             if state in probes:
                 return float(read(np.array(probes))[quantity][row, probes.index(state)])
@@ -235,38 +139,18 @@ class StochasticPolicy(Uncertain):
         whole = next((name for name in self.asked if self._parts[name][2]), None)
         return np.ravel(self.offered[whole].kind.probes(p) if whole else [])
 
-    @contextmanager
-    def _explained(self, p: Values) -> Iterator[None]:
-        try:
-            yield
-        except SolverError as error:
-            raise SolverError(
-                f"{self.case.id} could not be solved at {show_arguments(p)}: {error}. The problem "
-                f"must be concave, and at each {self.state} in over= it must be feasible to keep "
-                f"{self.state} in that range. Add a limit in subject_to=, or change over=."
-            ) from None
+    @property
+    def _advice(self) -> str:
+        return (
+            f"The problem must be concave, and at each {self.state} in over= it must be feasible "
+            f"to keep {self.state} in that range. Add a limit in subject_to=, or change over=."
+        )
 
     def derive(self) -> Derivation:
-        _, (F_y, _), (F_x, _), _ = self._formulas
-        shown = {self._y: sp.Symbol(f"{self.state}_next")}
-        expected = sp.Symbol(rf"\mathbb{{E}}[{latex(sp.Symbol(f'V_{self.state}_next'))}]")
-        gain = F_y.xreplace(shown) + self.case.discount * expected
-        steps = [
-            Step(
-                f"Write ${expected}$ for the expected slope of tomorrow's value. Unless a "
-                "constraint binds, the best next state has",
-                sp.Eq(gain, 0, evaluate=False),
-            ),
-            Step(
-                "There the envelope theorem gives the slope below. A constraint that binds adds "
-                "its multiplier, times the rate at which the state relaxes it.",
-                sp.Eq(sp.Symbol(f"V_{self.state}"), F_x.xreplace(shown), evaluate=False),
-            ),
-        ]
-        return Derivation({}, steps)
+        return Derivation({}, self.reduction.steps())
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:
-        with self._explained(p):
+        with self.explained(p, self._advice):
             return self._quantities(self._key(p), p) | {"error_estimate": self.rule(p).error}
 
     # The check, which reads the statement for itself.
@@ -276,7 +160,7 @@ class StochasticPolicy(Uncertain):
         case, (columns, P) = self.case, joint_chain(self.case.shocks, p)
         point, following = [*case.shocks, self.state, self.control], f"{self.state}_next"
         named = {x for limit in case.subject_to for x in limit.free_symbols if x.name == following}
-        ahead = next(iter(named - {self.control}), self._y)
+        ahead = next(iter(named - {self.control}), _UNNAMED)
         # Through a logarithm, a power of a negative number is undefined even at a whole exponent.
         guarded = case.reward.replace(
             lambda part: part.is_Pow and not (part.exp.is_Integer and part.exp > 0),
@@ -301,7 +185,7 @@ class StochasticPolicy(Uncertain):
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         control, reward, P = self._stated(p)
         discount, is_positive = evaluate(self.case.discount, p), bool(self.state.is_positive)
-        with self._explained(p):
+        with self.explained(p, self._advice):
             fitted = self._fitted(p, reward, discount, P, self.span(p), is_positive)
 
         @cache
@@ -328,7 +212,7 @@ class StochasticPolicy(Uncertain):
 
     def _misses(self, rule: Rule, p: Values) -> list[Vector]:
         """Return another rule's errors in the next state, by output, as shares of the span."""
-        read, following, found = self._reader(rule, p), f"{self.state}_next", []
+        read, following, found = self.reduction.reader(rule, p), f"{self.state}_next", []
         for _, row, is_whole in (self._parts[name] for name in self.asked):
             x = self._probes(p) if is_whole else np.array([p[self.state.name]])
             found.append(
@@ -337,7 +221,7 @@ class StochasticPolicy(Uncertain):
         return found
 
     def _stopped_early(self, p: Values) -> Rule:
-        start = time_iteration.myopic(self._form(p), self.span(p), 300)
+        start = time_iteration.myopic(self.reduction.form(p), self.span(p), 300)
         return time_iteration.sweep(start, _FEW_SWEEPS - 1)
 
     @cached_property
@@ -410,14 +294,16 @@ class StochasticPolicy(Uncertain):
     def mistakes(self) -> Sequence[Mistake]:
         def answers(rule_at: Callable[[Values], Rule]) -> Callable[[Values, Values], Any]:
             remembered = once_for_each_input(rule_at)
-            return lambda p, _: self._quantities(self._reader(remembered(p), p), p)
+            return lambda p, _: self._quantities(self.reduction.reader(remembered(p), p), p)
 
         def believing(change: Callable[[Vector], Vector], p: Values) -> Rule:
-            form = replace(true := self._form(p), P=change(true.P))
+            form = replace(true := self.reduction.form(p), P=change(true.P))
             return time_iteration.solve(time_iteration.confined(form, self.span(p)), roughly=True)
 
         def first_sweep(p: Values) -> Rule:
-            return time_iteration.myopic(replace(self._form(p), discount=0.0), self.span(p))
+            return time_iteration.myopic(
+                replace(self.reduction.form(p), discount=0.0), self.span(p)
+            )
 
         early = (
             "The iteration stopped before it converged: keep sweeping until the value function no "
@@ -432,10 +318,5 @@ class StochasticPolicy(Uncertain):
     def _draw(self, axes: Any, p: Values, _: Values) -> None:
         states = np.linspace(*self._compared(p), 200)
         policies = self._key(p)(states)[f"{self.state}_next"]
-        for policy, when in zip(policies, in_words(self.case.shocks), strict=True):
-            axes.plot(states, policy, label=f"{self.state}_next{when}")
-        axes.plot(states, states, ":", color="grey", label="45° line")
-        axes.set_xlabel(self.state.name)
-        axes.set_ylabel("choice")
-        axes.set_title("The policy function")
-        axes.legend()
+        labels = (f"{self.state}_next{when}" for when in in_words(self.case.shocks))
+        draw_rules(axes, self.state, states, dict(zip(labels, policies, strict=True)))

@@ -18,8 +18,8 @@ import sympy as sp
 
 from oracle.case import Derivation, Mistake, Output, Property, Step, Values, evaluate
 from oracle.case.values import show_arguments
-from oracle.errors import DeclarationError, DomainError, SolverError
-from oracle.families.intertemporal import once_for_each_input
+from oracle.errors import DeclarationError, SolverError
+from oracle.families.inputs import no_answer, once_for_each_input
 from oracle.families.programming.shocks import IID, in_words, suffixes
 from oracle.families.programming.stepped_answers import MOST_STEPS, SteppedNumber, Yardstick
 from oracle.families.programming.uncertain import Uncertain
@@ -83,7 +83,7 @@ class Stopping(Uncertain):
         super().check(p)
         if not 0 <= evaluate(self.case.separation, p) <= 1:
             why = "the chance of separation must lie between 0 and 1"
-            raise DomainError(f"{self.case.id} has no answer at {show_arguments(p)}: {why}.")
+            raise no_answer(self.case, p, why)
 
     @cached_property
     def _accepting(self) -> tuple[sp.Expr, sp.Expr]:

@@ -21,9 +21,8 @@ from oracle.case import (
     evaluate,
 )
 from oracle.case.formulas import symbols_in
-from oracle.case.values import show_arguments
-from oracle.errors import DeclarationError, DomainError
-from oracle.families.intertemporal import once_for_each_input
+from oracle.errors import DeclarationError
+from oracle.families.inputs import no_answer, once_for_each_input
 from oracle.families.programming.uncertain import Uncertain
 from oracle.kernel.functions import function_of
 from oracle.solvers.programming.period import Vector
@@ -73,18 +72,15 @@ class StoppingDate(Uncertain):
                 raise DeclarationError(f"{case.id} uses {x}: make it a parameter of its own.")
         self._totals = once_for_each_input(self._present_values)
 
-    def _no_answer(self, p: Values, why: str) -> DomainError:
-        return DomainError(f"{self.case.id} has no answer at {show_arguments(p)}: {why}.")
-
     def check(self, p: Values) -> None:
         super().check(p)
         totals = self._totals(self.case.as_floats(p))
         is_best = totals >= totals.max() - _TIE * abs(totals).max()
         if self.asks("wait") and is_best[-1]:
-            raise self._no_answer(p, "no date is better than never stopping")
+            raise no_answer(self.case, p, "no date is better than never stopping")
         if self.asks("wait") and is_best.sum() > 1:
             first, second = np.flatnonzero(is_best)[:2]
-            raise self._no_answer(p, f"to stop at date {first} is as good as at date {second}")
+            raise no_answer(self.case, p, f"to stop at date {first} is as good as at date {second}")
 
     def derive(self) -> Derivation:
         case, V = self.case, sp.Function("V")
@@ -117,8 +113,10 @@ class StoppingDate(Uncertain):
             if abs(discounted[:, -dates // 10 :]).max() <= _NEGLIGIBLE * abs(discounted).max():
                 return np.append(discounted[0], 0) + np.append(0, discounted[1].cumsum())
             dates += dates // 2
-        raise self._no_answer(
-            p, "the discounted payments are undefined at some date, or die away too slowly to sum"
+        raise no_answer(
+            self.case,
+            p,
+            "the discounted payments are undefined at some date, or die away too slowly to sum",
         )
 
     def solve_exactly(self, p: Values) -> Mapping[str, Any]:

@@ -1,6 +1,7 @@
 """What the topics of a Bellman problem with shocks or constraints share."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +12,8 @@ from oracle.case import Parameter, Values, evaluate
 from oracle.case.case import USUAL_RTOL
 from oracle.case.formulas import symbols_in
 from oracle.case.values import show_arguments
-from oracle.errors import DeclarationError, DomainError
+from oracle.errors import DeclarationError, DomainError, SolverError
+from oracle.families.inputs import no_answer
 from oracle.families.programming.shocks import AR1, IID, MarkovChain
 from oracle.families.programming.statement import BellmanProblem
 from oracle.families.programming.stepped_answers import SteppedFunction, SteppedNumber
@@ -28,6 +30,8 @@ class Uncertain(Topic[BellmanProblem]):
 
     def prepare(self) -> None:
         case = self.case
+        if case.horizon is None and case.scrap != 0:
+            raise DeclarationError(f"{case.id}: scrap= needs a horizon=.")
         stated = [
             case.subject_to,
             case.accept,
@@ -57,9 +61,18 @@ class Uncertain(Topic[BellmanProblem]):
         is_finite = self.case.horizon is not None and last_date(self.case, p) >= 0
         if not 0 < evaluate(self.case.discount, p) < (np.inf if is_finite else 1):
             why = "the discount factor must lie between 0 and 1"
-            raise DomainError(f"{self.case.id} has no answer at {show_arguments(p)}: {why}.")
+            raise no_answer(self.case, p, why)
         for law in self.case.shocks.values():
             (law.numbers if isinstance(law, IID) else law.at)(p)
+
+    @contextmanager
+    def explained(self, p: Values, advice: str) -> Iterator[None]:
+        """Add the case, the input and some advice to a solver's error."""
+        try:
+            yield
+        except SolverError as error:
+            where = f"{self.case.id} could not be solved at {show_arguments(p)}"
+            raise SolverError(f"{where}: {error}. {advice}") from None
 
 
 def last_date(case: BellmanProblem, p: Values) -> int:

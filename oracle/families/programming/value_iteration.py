@@ -10,7 +10,7 @@ import sympy as sp
 
 from oracle.case import Derivation, Mistake, Step, Values, evaluate
 from oracle.errors import DeclarationError
-from oracle.families.intertemporal import once_for_each_input
+from oracle.families.inputs import once_for_each_input
 from oracle.families.programming.grid_grading import NEVER_UPDATED, STOPPED_EARLY
 from oracle.families.programming.statement import Recursive
 from oracle.families.topics import as_definitions

@@ -1,39 +1,26 @@
 """The best plan up to a last date, with any states and with limits that may bind.
 
-`climbed_plan` maximises the simulated objective over every date's choices, with no costate and no
-algebra. `exact_plan` solves the Kuhn-Tucker conditions that SymPy derives, from a rough plan.
+The simulated objective is maximised over every date's choices, with no costate and no algebra.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from itertools import product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-import sympy as sp
 
 from oracle.errors import DomainError, SolverError
 from oracle.kernel.differences import complex_step
-from oracle.kernel.functions import function_of
-from oracle.kernel.search import find_root
 from oracle.solvers.programming.paths import OptimalPath
 from oracle.solvers.programming.period import Period, Vector
-from oracle.solvers.programming.program import DynamicProgram, tomorrow
+from oracle.solvers.programming.program import Limit
 
 _MOST_CHOICES = 200
 _NO_PLAN = (
     "No single best plan was found. Check that the limits can be met, and that the objective is "
     "concave and bounded: a state that may be negative, such as debt, needs end= or end_at_least=."
 )
-
-
-class Limit(NamedTuple):
-    """A formula in a date's states and controls that is not negative, or that `is_exact`ly zero."""
-
-    slack: sp.Expr
-    #: The dates at which it must hold.
-    when: slice = slice(None)
-    is_exact: bool = False
 
 
 @dataclass(frozen=True)
@@ -99,7 +86,7 @@ def climbed_plan(problem: Sequential) -> tuple[OptimalPath, Vector]:
     multipliers = np.zeros(applies.shape)
     multipliers[applies] = weights
     plan = OptimalPath(states, choices.reshape(problem.dates, -1), prices, values)
-    return _without_dust(plan), multipliers / discounts[:-1]
+    return plan.without_dust(), multipliers / discounts[:-1]
 
 
 def _steady_start(problem: Sequential, loose: Vector) -> Vector:
@@ -165,70 +152,3 @@ def _greatest_bend(hessian: Vector, rows: Vector) -> float:
 
     ways = null_space(rows) if len(rows) else np.eye(len(hessian))
     return float(max(np.linalg.eigvalsh(ways.T @ hessian @ ways), default=-np.inf))
-
-
-def exact_plan(
-    program: DynamicProgram,
-    scrap: sp.Expr,
-    limits: Sequence[Limit],
-    p: Mapping[str, Any],
-    rough: tuple[OptimalPath, Vector],
-) -> OptimalPath:
-    """Return the root of every date's exact conditions that lies near the `rough` plan."""
-    (seed, multipliers), states = rough, program.states
-    weights, following = ([sp.Dummy(real=True) for _ in each] for each in (limits, states))
-    charge = sum(z * x.slack for z, x in zip(weights, limits, strict=True))
-    priced = replace(program, reward=program.reward + charge)
-    slopes, n, dates = program.marginal_values, len(states), len(seed.controls)
-    formulas = [
-        program.reward,
-        *(x - law for x, law in zip(following, program.motion.values(), strict=True)),
-        *priced.first_order_conditions(),
-        *priced.envelope_conditions(),
-        *(x.slack for x in limits),
-    ]
-    # A date's unknowns, and then the two that it shares with its neighbours.
-    block = [*following, *program.controls, *slopes, *weights]
-    at = function_of(formulas, [*block, *states, *map(tomorrow, slopes)], p)
-    worth = function_of([scrap, *(scrap.diff(x) for x in states)], states, p)
-    guess = np.hstack([seed.states[1:], seed.controls, seed.shadow_prices[:-1], multipliers]).T
-    first_weight = len(block) - len(limits)
-    prices = slice(first_weight - n, first_weight)
-
-    def evaluated(flat: Vector) -> tuple[Vector, Vector, Vector]:
-        plan = flat.reshape(*guess.shape, -1)
-        zero = 0 * plan[0, -1]
-        last = np.array([x + zero for x in worth(*plan[:n, -1])])
-        today = np.concatenate([seed.states[0][:, None, None] + zero, plan[:n, :-1]], axis=1)
-        ahead = np.concatenate([plan[prices, 1:], last[1:, None]], axis=1)
-        return plan, np.array([x + 0 * plan[0] for x in at(*plan, *today, *ahead)]), last
-
-    def conditions(flat: Vector) -> Vector:
-        plan, found, _ = evaluated(flat)
-        rows = found[1:]
-        for i, limit in enumerate(limits, first_weight):
-            binds = np.zeros(rows[i].shape, bool)
-            binds[limit.when] = ((rows[i].real < plan[i].real) | limit.is_exact)[limit.when]
-            rows[i] = np.where(binds, rows[i], plan[i])
-        return rows.reshape(flat.shape)
-
-    with np.errstate(all="ignore"):
-        plan, found, last = (x[..., 0] for x in evaluated(find_root(conditions, guess.ravel())))
-    flows, beta = np.append(found[0], last[0]), program.period(p).discount
-    values = [beta ** np.arange(dates + 1 - t) @ flows[t:] for t in range(dates)]
-    return _without_dust(
-        OptimalPath(
-            np.vstack([seed.states[0], plan[:n].T]),
-            plan[n : prices.start].T,
-            np.vstack([plan[prices].T, last[1:]]),
-            np.array(values),
-        )
-    )
-
-
-def _without_dust(plan: OptimalPath) -> OptimalPath:
-    """Return the plan with zero for what is only rounding, as at a corner."""
-    states, controls = (
-        np.where(abs(x) < 1e-11 * abs(x).max(), 0.0, x) for x in (plan.states, plan.controls)
-    )
-    return replace(plan, states=states, controls=controls)

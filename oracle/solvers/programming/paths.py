@@ -37,6 +37,13 @@ class OptimalPath:
     shadow_prices: Vector
     values: Vector
 
+    def without_dust(self) -> "OptimalPath":
+        """Return the plan with zero for what is only rounding, as at a corner."""
+        states, controls = (
+            np.where(abs(x) < 1e-11 * abs(x).max(), 0.0, x) for x in (self.states, self.controls)
+        )
+        return replace(self, states=states, controls=controls)
+
 
 def optimal_path(
     period: Period, states: Sequence[float], *, known_at: Sequence[int] | None = None

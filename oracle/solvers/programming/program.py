@@ -13,7 +13,7 @@ Removing m and m' from the two leaves the Euler equation.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from sympy import Expr, Matrix, Symbol
 
@@ -29,6 +29,15 @@ def tomorrow(variable: Symbol) -> Symbol:
     """Next period's value of a variable: `k_next` for `k`."""
     sign = {"positive": True} if variable.is_positive else {"real": True}
     return Symbol(f"{variable.name}_next", **sign)
+
+
+class Limit(NamedTuple):
+    """A formula in a date's states and controls that is not negative, or that `is_exact`ly zero."""
+
+    slack: Expr
+    #: The dates at which it must hold.
+    when: slice = slice(None)
+    is_exact: bool = False
 
 
 @dataclass(frozen=True, eq=False)
