@@ -1,19 +1,33 @@
 """The statement of a problem of choice over time, in discrete time or continuous."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import sympy as sp
 
-from oracle.case import Case, Mistake, Parameter, Values
+from oracle.case import ArrayParameter, Case, Mistake, Parameter, Values
 from oracle.case.evaluation import evaluation
 from oracle.case.formulas import symbols_in
 from oracle.errors import DeclarationError, OracleError
 from oracle.families.topics import Topical
 from oracle.solvers.stochastic.processes import W
+
+#: The fields, of either kind of time, that hold one formula or a mapping to such formulas.
+_FORMULA_FIELDS = (
+    *("reward", "law", "start", "horizon", "scrap", "end", "end_at_least"),
+    *("discount", "accept", "stop", "separation", "endowment", "growth", "sweeps"),
+    *("discount_rate", "equilibrium", "time"),
+)
+
+
+def is_array(entry: Any) -> bool:
+    """Whether an entry of a statement holds several numbers."""
+    return isinstance(entry, ArrayParameter | list | tuple | range) or bool(
+        getattr(entry, "shape", ())
+    )
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
@@ -52,13 +66,50 @@ class Intertemporal(Topical):
             raise DeclarationError(f"{self.id}: {strays.pop()} in start= is no state.")
         super().__post_init__()
         used = {symbol.name for symbol in stated}
-        if strays := used - {*self.specs, *(x.name for x in (*self.variables, *self.given))}:
+        if strays := used - {*self.known, *(x.name for x in (*self.variables, *self.given))}:
             names = ", ".join(sorted(strays))
             raise DeclarationError(
                 f"{self.id} uses {names}, which is no state, control or parameter."
             )
         if idle := [control.name for control in self.controls if control.name not in used]:
             raise DeclarationError(f"{self.id}: the control {idle[0]} affects nothing.")
+
+    def stated_formulas(self) -> Iterator[tuple[str, Any]]:
+        """Yield each entry that must be one number or formula, after the name of its field."""
+        for name in _FORMULA_FIELDS:
+            given = getattr(self, name, None)
+            entries = given.values() if isinstance(given, Mapping) else [given]
+            yield from ((name, entry) for entry in entries)
+        for name in ("law", "subject_to"):
+            if isinstance(given := getattr(self, name, None), Mapping | list | tuple):
+                yield from ((name, state_or_limit) for state_or_limit in given)
+
+    def refuse_arrays(self) -> None:
+        for name, entry in self.stated_formulas():
+            if is_array(entry):
+                raise DeclarationError(
+                    f"{self.id}: {name}= has the array {getattr(entry, 'name', entry)} where one "
+                    "number or formula belongs. Pick one of its entries, as in A[0]."
+                )
+
+    def stated_outputs(self) -> Any:
+        # This is the first step that knows the parameters, and it comes before any topic's.
+        for name, entry in self.stated_formulas():
+            for x in sorted(symbols_in(entry), key=str):
+                is_entry = isinstance(x, Parameter) and not hasattr(x, "declaration")
+                if is_entry and x.name not in self.known:
+                    raise DeclarationError(
+                        f"{self.id}: {name}= uses {x}, an entry of the array "
+                        f"{x.name.rpartition('_')[0]}. List that array in parameters=, together "
+                        "with the other parameters."
+                    )
+        return super().stated_outputs()
+
+    @cached_property
+    def known(self) -> set[str]:
+        """The names of the parameters, and of the entries of those that are arrays."""
+        defaults = self.unchecked({name: spec.default for name, spec in self.specs.items()})
+        return {*defaults, *defaults.unlisted()}
 
     @property
     def given(self) -> Sequence[sp.Symbol]:

@@ -16,6 +16,7 @@ ROUTES_MUST_DIFFER = {
     "squared discount factor": "bootcamp.exercise-4.1a",
     "squared discount rate": "bootcamp.example-5.1",
     "halved tree step": "bootcamp.example-9.4",
+    "halved bounds on the value": "bootcamp.vfi-algorithm",
 }
 
 
@@ -53,6 +54,7 @@ def failures_with_faults():
     from oracle.solvers.optimisation import curvature
     from oracle.solvers.optimisation.programme import Programme
     from oracle.solvers.pricing import Tree
+    from oracle.solvers.programming import contraction, interpolated
     from oracle.solvers.programming.program import DynamicProgram
     from oracle.verification.verify import verify
 
@@ -63,6 +65,9 @@ def failures_with_faults():
     square(ControlProblem, "discount_rate")
     converted = Tree.converted
     Tree.converted = lambda tree, number: converted(tree._replace(dt=tree.dt / 2), number)
+    interpolated.contract = lambda sweep, values, discount, *limits: contraction.contract(
+        sweep, values, discount / (2 - discount), *limits
+    )
     cases = [oracle.cases(case_id)[0] for case_id in ROUTES_MUST_DIFFER.values()]
 
     stated = Programme.of

@@ -83,7 +83,7 @@ class Instant(MaximumPrinciple):
         implicit = self._solved[1]
         for name, formula in self._reduced.items():
             needed = {x.name for x in formula.free_symbols - {implicit}}
-            if missing := sorted(needed - set(self.case.specs)):
+            if missing := sorted(needed - self.case.known):
                 raise DeclarationError(
                     f"{self.case.id}: {name} depends on {missing[0]}, so make that a parameter."
                 )

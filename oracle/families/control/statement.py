@@ -36,6 +36,7 @@ class ControlStatement(Intertemporal):
     subject_to: Sequence[Any] = ()
 
     def __post_init__(self) -> None:
+        self.refuse_arrays()
         self.horizon, self.scrap = sp.S(self.horizon), sp.S(self.scrap)
         self.discount_rate, self.time = sp.S(self.discount_rate), sp.S(self.time)
         if not isinstance(self.subject_to, list | tuple):
@@ -64,7 +65,7 @@ class ControlStatement(Intertemporal):
             )
         terminal = symbols_in([self.horizon, self.end, self.end_at_least])
         for x in terminal | (symbols_in(self.scrap) - set(self.states)):
-            if x.name not in self.specs:
+            if x.name not in self.known:
                 raise DeclarationError(f"{self.id} uses {x} at the horizon, which is no parameter.")
 
     @cached_property

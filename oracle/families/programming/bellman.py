@@ -1,6 +1,6 @@
 """A problem of choice over time in discrete periods: state it, and list what is asked."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -91,12 +91,28 @@ class Bellman(BellmanProblem):
         for name in ("shocks", "endowment", "growth", "assets", "end", "end_at_least"):
             if not isinstance(getattr(self, name), Mapping):
                 raise DeclarationError(f"{self.id}: {name} must be a mapping, in curly brackets.")
+        ranges = self.over.values() if isinstance(self.over, Mapping) else [()]
+        if not all(isinstance(x, list | tuple | sp.Tuple) and len(x) == 2 for x in ranges):
+            raise DeclarationError(f"{self.id}: give over= a range's ends, as {{k: (low, high)}}.")
+        if not (self.grid is None or callable(self.grid)):
+            raise DeclarationError(
+                f"{self.id}: grid= is a function of p and the steady state, as in "
+                "lambda p, k: np.linspace(k / 2, 2 * k, 100)."
+            )
+        self.refuse_arrays()
         self.reward, self.discount = sp.S(self.reward), sp.S(self.discount)
         if isinstance(self.subject_to, list | tuple) and isinstance(self.law, Mapping):
             self.subject_to = [x for x in self.subject_to if not self._never_binds(x)]
         if self._uncertain:
             check_statement(self, may_be_continuous=self._uncertain in _CONTINUOUS)
         super().__post_init__()
+
+    def stated_formulas(self) -> Iterator[tuple[str, Any]]:
+        yield from super().stated_formulas()
+        yield from (("assets", getattr(x, "pays", x)) for x in self.assets.values())
+        yield from (("over", end) for ends in self.over.values() for end in ends)
+        for law in self.shocks.values():
+            yield from (("shocks", x) for x in getattr(law, "formulas", ()))
 
     def _never_binds(self, limit: Any) -> bool:
         """Whether this only keeps a cake from running out, which isoelastic utility does itself."""

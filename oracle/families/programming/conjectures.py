@@ -130,7 +130,7 @@ class Conjectures:
         count = 1 + max(len(self._unknowns(equation)) for equation in self.equations)
         # Each state moves along a curve of its own, so that no two are collinear.
         places = [start * 1.5 ** (n ** (1 / np.arange(1, len(start) + 1))) for n in range(count)]
-        solutions = [{**p, **solve_at(*place)} for place in places]
+        solutions = [p | solve_at(*place) for place in places]
         quantities: dict[str, Any] = {"conjecture_holds": True}
         for equation, sides in zip(self.equations, self._sides, strict=True):
             at = partial(function_of, sides, self.case.states)

@@ -39,7 +39,7 @@ class Euler(Recursive):
         program, [control] = self.program, self.controls
         following = program.next_controls()
         growth = tidy(following[tomorrow(control)] / control)
-        if open_ := sorted(x.name for x in growth.free_symbols if x.name not in self.case.specs):
+        if open_ := sorted(x.name for x in growth.free_symbols if x.name not in self.case.known):
             raise DeclarationError(
                 f"{self.case.id}: the growth of {control} depends on {', '.join(open_)}. Next "
                 "period's state can be a parameter; otherwise ask for the policy."
@@ -106,7 +106,11 @@ class Euler(Recursive):
     def _gains_nothing(self, p: Values, a: Values) -> bool:
         [control], [residual] = self.controls, self.program.euler_equations
         # Growth is the same at every level of what the case leaves open.
-        point = {x.name: 1.0 for x in residual.free_symbols} | {**p, control.name: 1.0}
+        point = {x.name: 1.0 for x in residual.free_symbols} | {
+            **p.unlisted(),
+            **p,
+            control.name: 1.0,
+        }
         growth = self.case.claimed(p, a)[f"{control}_growth"]
         gain, scale = (
             evaluate(residual, Values(point | {tomorrow(control).name: x}))

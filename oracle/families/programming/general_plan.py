@@ -42,7 +42,7 @@ class GeneralPlan(Plan):
                 raise DeclarationError(f"{case.id}: {name} maps states to values, as in {{k: 0}}.")
         stated = [[x.slack for x in self._limits], case.scrap, list(case.start.values())]
         for x in sorted(symbols_in(stated) - set(case.variables), key=str):
-            if x.name not in case.specs:
+            if x.name not in case.known:
                 raise DeclarationError(
                     f"{case.id} uses {x}, which is no state, control or parameter."
                 )

@@ -99,7 +99,7 @@ class OnGrids:
     def _is_derived(self, source: Any) -> bool:
         if not isinstance(source, sp.Expr):
             return False
-        names = {x.name for x in symbols_in(source)} - {self.state.name, *self.case.specs}
+        names = {x.name for x in symbols_in(source)} - {self.state.name, *self.case.known}
         return bool(names) and names <= {self.next, *(u.name for u in self.case.controls)}
 
     def _formula(self, name: str, p: Values) -> Callable[..., Any]:

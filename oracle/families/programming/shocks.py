@@ -12,6 +12,7 @@ import sympy as sp
 from oracle.case import Values, evaluate
 from oracle.case.arrays import ArrayParameter
 from oracle.errors import DeclarationError, DomainError, suggestion
+from oracle.families.intertemporal import is_array
 from oracle.solvers.programming.discretisation import Chain, rouwenhorst, tauchen
 from oracle.solvers.programming.markov import transition_matrix
 from oracle.solvers.programming.period import Vector
@@ -69,12 +70,17 @@ class MarkovChain:
 
     @property
     def is_independent(self) -> bool:
-        return not any(np.ndim(x) for x in _entries(self.P))
+        return not any(map(is_array, _entries(self.P)))
 
     @property
     def rows(self) -> list[list[Any]]:
         rows = [self.P] * len(self.names) if self.is_independent else _entries(self.P)
         return [[sp.S(x) for x in _entries(row)] for row in rows]
+
+    @property
+    def formulas(self) -> list[Any]:
+        rows = [self.P] if self.is_independent else _entries(self.P)
+        return [x for row in (self.values, *rows) for x in _entries(row)]
 
     def at(self, p: Values) -> Chain:
         levels, rows = evaluate(vars(self).setdefault("_both", [self.levels, self.rows]), p)
@@ -113,14 +119,16 @@ class AR1:
     def names(self) -> list[str]:
         return [str(i) for i in range(self.states)]
 
+    @property
+    def formulas(self) -> list[Any]:
+        return [self.rho, self.sigma, self.mu, self.width]
+
     def as_declared(self) -> dict[str, Any]:
         shown = ["rho", "sigma", "mu", "states", *(["width"] if self.method == "tauchen" else [])]
         return {f"AR(1) by {self.method.title()}": {name: getattr(self, name) for name in shown}}
 
     def at(self, p: Values) -> Chain:
-        rho, sigma, mu, width = (
-            evaluate(x, p) for x in (self.rho, self.sigma, self.mu, self.width)
-        )
+        rho, sigma, mu, width = (evaluate(x, p) for x in self.formulas)
         if self.method == "tauchen":
             return tauchen(self.states, rho, sigma, mu, width)
         return rouwenhorst(self.states, rho, sigma, mu)
@@ -155,8 +163,12 @@ class IID:
             raise DeclarationError(f"The {self.law} law takes: {', '.join(_LAWS[self.law])}.")
 
     @property
+    def formulas(self) -> list[Any]:
+        return [x for x in (self.first, self.second) if x is not None]
+
+    @property
     def arguments(self) -> list[Any]:
-        return [sp.S(x) for x in (self.first, self.second) if x is not None]
+        return [sp.S(x) for x in self.formulas]
 
     def as_declared(self) -> dict[str, Any]:
         return {self.law: dict(zip(_LAWS[self.law], self.arguments, strict=True))}

@@ -66,10 +66,10 @@ class StoppingDate(Uncertain):
     def prepare(self) -> None:
         super().prepare()
         case = self.case
-        known = {*case.specs, *(x.name for x in case.states)}
+        known = {*case.known, *(x.name for x in case.states)}
         for x in symbols_in([case.stop, case.start, case.discount]):
             if x.name not in known:
-                raise DeclarationError(f"{case.id} uses {x}: make it a parameter of its own.")
+                raise DeclarationError(f"{case.id} uses {x}, so list it in parameters=.")
         self._totals = once_for_each_input(self._present_values)
 
     def check(self, p: Values) -> None:

@@ -1,6 +1,7 @@
 """A prescribed numerical algorithm: sweeps over a given grid, with linear interpolation."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from types import MappingProxyType
 from typing import Any
@@ -42,7 +43,10 @@ class Sweeps(Recursive):
         "SymPy inverts marginal utility, which gives each sweep's best choice exactly: the "
         "interpolated value function has a constant slope between grid points."
     )
-    numeric_method = "Each sweep's best choice is found by golden-section search instead."
+    numeric_method = (
+        "Each sweep's best choice is found by golden-section search instead, and a policy that has "
+        "converged is valued by a linear solve."
+    )
 
     def outputs(self) -> Mapping[str, str]:
         return {}
@@ -100,7 +104,11 @@ class Sweeps(Recursive):
     def solve_numerically(self, p: Values) -> Mapping[str, Any]:
         steady = self.case.numerical_steady_state(p)
         operator = InterpolatedBellman(self._saving(self.case.period(p)), self._grid(p, steady))
-        return {**steady, **self.read(p, operator.grid, self._run(p, operator))}
+        results = self._run(p, operator)
+        if self.case.horizon is None and self.case.sweeps is None:
+            # The key's level rests on the bounds that end the iteration, so this one must not.
+            results = [replace(x, values=operator.value_of(x.policy)) for x in results]
+        return {**steady, **self.read(p, operator.grid, results)}
 
     def mistakes(self) -> Sequence[Mistake]:
         mistakes = [

@@ -78,6 +78,12 @@ class InterpolatedBellman:
         start = np.zeros_like(self.grid)
         return contract(self.sweep, start, self.problem.discount, tolerance, max_iterations)
 
+    def value_of(self, policy: Vector) -> Vector:
+        """The value of following a policy for ever, by one linear solve."""
+        weights = np.transpose([np.interp(policy, self.grid, x) for x in np.eye(len(self.grid))])
+        system = np.eye(len(self.grid)) - self.problem.discount * weights
+        return np.linalg.solve(system, self.problem.utility(self._resources - policy))
+
     def backward(self, horizon: int) -> list[GridSolution]:
         """Dates 0 to `horizon`, at the last of which everything is consumed."""
         last = GridSolution(self.problem.utility(self._resources), np.zeros_like(self.grid), 0)

@@ -5,7 +5,7 @@ import pytest
 from sympy import Abs, exp, log
 
 import oracle
-from oracle.case import between, positive, real, unknowns
+from oracle.case import array, between, positive, real, unknowns
 from oracle.case.evaluation import evaluation
 from oracle.errors import DeclarationError, DomainError, SolverError
 from oracle.families import AR1, IID, Asset, Bellman, MarkovChain
@@ -172,3 +172,39 @@ def test_tauchen_approaches_the_process():
 def test_no_chain_stands_for_a_bad_process(chain, arguments):
     with pytest.raises(DomainError):
         chain(*arguments)
+
+
+LEVELS = array("y", [0.9, 1.1], draw=(0.8, 1.2), entries="positive", form="increasing")
+CHANCES = array("q", [0.8, 0.2], draw=(0.2, 1), form="probabilities")
+GROWTH = {"reward": log(c), "law": {k: z * k**0.3 - c}, "shocks": {z: COIN}}
+
+
+def test_a_chain_may_be_made_of_array_parameters():
+    case = stated(**GROWTH | {"shocks": {z: MarkovChain(LEVELS, [CHANCES, CHANCES])}})
+    for high in (1.1, 1.2):
+        assert oracle.answer(case, y=[0.9, high]).c_1 == pytest.approx(0.73 * high * 0.2**0.3, 1e-5)
+
+
+def test_a_law_may_use_the_entries_of_a_listed_array():
+    law = {k: LEVELS[1] * k ** CHANCES[1] - c}
+    for found in both_routes(reward=log(c), law=law, parameters=[beta, k, LEVELS, CHANCES]):
+        assert found.k_next == pytest.approx(0.9 * 0.2 * 1.1 * 0.2**0.2)
+
+
+@pytest.mark.parametrize(
+    ("fields", "complaint"),
+    [
+        ({"law": {k: LEVELS[0] * z * k - c}}, "law= uses y_1, an entry of the array y. List that"),
+        ({"subject_to": [c <= LEVELS[1]]}, "subject_to= uses y_2, an entry of the array y"),
+        ({"shocks": {z: MarkovChain([LEVELS[0], 2], [0.5, 0.5])}}, "shocks= uses y_1, an entry"),
+        ({"shocks": {z: MarkovChain([LEVELS, 2], [0.5, 0.5])}}, "shocks= has the array y where"),
+        ({"shocks": {z: AR1(LEVELS, 0.1)}}, "shocks= has the array y where"),
+        ({"law": {LEVELS: k - c}}, "law= has the array y where"),
+        ({"reward": np.eye(2)}, "reward= has the array"),
+        ({"over": {k: np.linspace(0.1, 1, 9)}}, "give over= a range's ends"),
+        ({"grid": np.linspace(0.1, 1, 9)}, "grid= is a function"),
+    ],
+)
+def test_a_misplaced_array_is_named_with_its_field(fields, complaint):
+    with pytest.raises(DeclarationError, match=complaint):
+        stated(**GROWTH | fields)

@@ -60,7 +60,7 @@ def test_an_input_with_no_best_date_is_refused(fields, why):
         ({"law": {k: k + u}}, "only choice is when to stop"),
         ({"law": {age: age + 1}, "stop": age}, "first value in start="),
         ({"stop": k * u}, "no state or parameter"),
-        ({"stop": k * array("A", [1, 2], draw=(1, 2))[1]}, "a parameter of its own"),
+        ({"stop": k * array("A", [1, 2], draw=(1, 2))[1]}, "an entry of the array A"),
         ({"horizon": 3}, "cannot use horizon="),
     ],
 )

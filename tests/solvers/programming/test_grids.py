@@ -90,6 +90,13 @@ def test_a_model_with_no_solution_is_refused(solve, rewards, discount, complaint
         solve(rewards, discount)
 
 
+@pytest.mark.parametrize("tolerance", [1e-1, 1e-4, 1e-8])
+def test_value_iteration_is_as_near_as_it_promises(tolerance):
+    # Two states that are never left attain MacQueen's bounds, so no narrower ones would do.
+    values = value_iteration([[1, -np.inf], [-np.inf, 2]], 0.9, tolerance=tolerance).values
+    assert 0.89 * tolerance < np.abs(values - [10, 20]).max() <= tolerance
+
+
 def test_euler_iteration_reaches_the_closed_form():
     solution = euler_iteration(GROWTH, GRID)
     assert solution.policy == pytest.approx(true_policy(GRID), rel=1e-9)
