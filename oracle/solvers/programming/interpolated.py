@@ -80,9 +80,14 @@ class InterpolatedBellman:
 
     def value_of(self, policy: Vector) -> Vector:
         """The value of following a policy for ever, by one linear solve."""
-        weights = np.transpose([np.interp(policy, self.grid, x) for x in np.eye(len(self.grid))])
-        system = np.eye(len(self.grid)) - self.problem.discount * weights
-        return np.linalg.solve(system, self.problem.utility(self._resources - policy))
+        from scipy.interpolate import BSpline
+        from scipy.sparse import identity
+        from scipy.sparse.linalg import spsolve
+
+        knots = np.pad(self.grid, 1, mode="edge")
+        weights = BSpline.design_matrix(np.clip(policy, knots[0], knots[-1]), knots, 1)
+        system = identity(len(self.grid), format="csr") - self.problem.discount * weights
+        return spsolve(system, self.problem.utility(self._resources - policy))
 
     def backward(self, horizon: int) -> list[GridSolution]:
         """Dates 0 to `horizon`, at the last of which everything is consumed."""
