@@ -7,8 +7,8 @@ from typing import Any
 import sympy as sp
 
 from oracle.case import Derivation, Mistake, Property, Step, Values, close, evaluate
-from oracle.case.values import show_arguments
-from oracle.errors import DeclarationError, DomainError
+from oracle.errors import DeclarationError
+from oracle.families.inputs import no_answer
 from oracle.families.programming.statement import Recursive
 from oracle.families.topics import as_definitions
 from oracle.kernel.algebra.tidying import tidy
@@ -39,7 +39,7 @@ class Euler(Recursive):
         program, [control] = self.program, self.controls
         following = program.next_controls()
         growth = tidy(following[tomorrow(control)] / control)
-        if open_ := sorted(x.name for x in growth.free_symbols if x.name not in self.case.specs):
+        if open_ := sorted(x.name for x in growth.free_symbols if x.name not in self.case.known):
             raise DeclarationError(
                 f"{self.case.id}: the growth of {control} depends on {', '.join(open_)}. Next "
                 "period's state can be a parameter; otherwise ask for the policy."
@@ -60,10 +60,11 @@ class Euler(Recursive):
 
     def check(self, p: Values) -> None:
         if self._growth_and_return and (pair := evaluate(self._growth_and_return, p))[0] >= pair[1]:
-            raise DomainError(
-                f"{self.case.id} has no answer at {show_arguments(p)}: by the Euler equation "
-                f"{self.controls[0]} would grow at least as fast as untouched {self.states[0]} "
-                "does, so no plan is best."
+            raise no_answer(
+                self.case,
+                p,
+                f"by the Euler equation {self.controls[0]} would grow at least as fast as "
+                f"untouched {self.states[0]} does, so no plan is best",
             )
 
     @cached_property
@@ -105,7 +106,11 @@ class Euler(Recursive):
     def _gains_nothing(self, p: Values, a: Values) -> bool:
         [control], [residual] = self.controls, self.program.euler_equations
         # Growth is the same at every level of what the case leaves open.
-        point = {x.name: 1.0 for x in residual.free_symbols} | {**p, control.name: 1.0}
+        point = {x.name: 1.0 for x in residual.free_symbols} | {
+            **p.unlisted(),
+            **p,
+            control.name: 1.0,
+        }
         growth = self.case.claimed(p, a)[f"{control}_growth"]
         gain, scale = (
             evaluate(residual, Values(point | {tomorrow(control).name: x}))
