@@ -107,13 +107,12 @@ def _result(trial: Trial, notes: list[str], explains: bool) -> ProblemResult:
 
 
 def _explanation(trial: Trial) -> str | None:
-    from oracle.grading.nearby.dependence import Dependence
+    from oracle.grading.nearby.dependence import calling
     from oracle.grading.nearby.explanation import explanation
 
     if not diagnosis.are_telling(trial.attempts):
         return None
-    dependence = Dependence(trial)
-    return explanation(trial.key, trial.attempts, dependence.unread, dependence.error)
+    return explanation(trial.key, trial.attempts, calling(trial))
 
 
 def _iterates(trial: Trial) -> bool:

@@ -1,6 +1,7 @@
 """What a student's answer, and its error, depend on: found by calls with other arguments."""
 
-from collections.abc import Callable, Iterator, Sequence
+import time
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -9,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from oracle.case import Kind, Values
-from oracle.case.values import to_json
+from oracle.case.values import identity, to_json
 from oracle.errors import OracleError
 from oracle.grading.judging import Attempt, judge
-from oracle.grading.key import Example
+from oracle.grading.key import Example, ProblemKey
 from oracle.grading.nearby.problems import nearby, numbers
 from oracle.grading.trials import Trial
 
@@ -24,15 +25,47 @@ _ERRORS: dict[str, Callable[[Any, Any], Any]] = {
 #: The share of itself by which an error may move, and still be taken as the same.
 _STILL = 1e-5
 _MOST_NAMED = 2
+#: Off the drawn inputs an iteration may never end, and nobody should wait long to learn that.
+_LEAST_SECONDS, _PATIENCE = 1.0, 30
 
 #: An attempt, the input that it was moved to, and the outputs there. None are, if the call failed.
 _Move = tuple[Attempt, Values, dict[str, Any]]
 
 
+#: Returns the student's outputs at other inputs, each beside the example that it comes from.
+Evaluate = Callable[[Sequence[tuple[Example, Values]]], Sequence[dict[str, Any]]]
+
+
+def calling(trial: Trial) -> Evaluate:
+    """Return the way to evaluate a student's function."""
+    paces: list[float] = []
+
+    def evaluate(points: Sequence[tuple[Example, Values]]) -> list[dict[str, Any]]:
+        calls = [replace(x.call, arguments={**x.call.arguments, **p}) for x, p in points]
+        began, usual = time.monotonic(), max(paces, default=trial.key.timeout)
+        seconds = min(trial.key.timeout, _LEAST_SECONDS + _PATIENCE * usual * len(calls))
+        outcomes = trial.ask(calls, seconds).outcomes
+        paces.append((time.monotonic() - began) / len(calls))
+        return [judge(trial.key, x, y).values for (x, _), y in zip(points, outcomes, strict=False)]
+
+    return evaluate
+
+
 class Dependence:
-    def __init__(self, trial: Trial) -> None:
-        self._trial, self._key = trial, trial.key
-        self._values: dict[tuple[Example, tuple[str, ...]], dict[str, Any]] = {}
+    def __init__(self, key: ProblemKey, attempts: Sequence[Attempt], evaluate: Evaluate) -> None:
+        self._key, self._evaluate = key, evaluate
+        self.readable = [x for x in attempts if x.values]
+        self._values: dict[Any, dict[str, Any]] = {}
+        self._has_stopped = False
+
+    def at(self, points: Sequence[tuple[Example, Values]]) -> list[dict[str, Any]]:
+        """Return the outputs at these inputs, or none where the call fails."""
+        named = {identity(p): (x, p) for x, p in points}
+        if not self._has_stopped and (new := [x for x in named if x not in self._values]):
+            found = self._evaluate([named[x] for x in new])
+            self._values |= zip(new, found, strict=False)
+            self._has_stopped = len(found) < len(new)
+        return [self._values.get(identity(p), {}) for _, p in points]
 
     def unread(self, outputs: Sequence[str]) -> dict[str, set[str]]:
         """Return for each output the needed parameters that change it at no input."""
@@ -46,8 +79,8 @@ class Dependence:
             output: {
                 x
                 for x in near.varying
-                if is_idle(output, x, self._pivots) and near.needs(output, x)
-                if is_idle(output, x, self._readable)
+                if is_idle(output, x, self.pivots) and near.needs(output, x)
+                if is_idle(output, x, self.readable)
             }
             for output in outputs
         }
@@ -55,33 +88,31 @@ class Dependence:
     def error(self, output: str) -> tuple[str, list[str]] | None:
         """Return "factor" or "term", with the few parameters on which such an error depends."""
         near = nearby(self._key)
-        if self._key.case.random or not all(output in x.wrong for x in self._pivots):
+        if self._key.case.random or not all(output in x.wrong for x in self.pivots):
             return None
         for form, size in _ERRORS.items():
-            idle = tuple(x for x in near.varying if self._stays(size, output, self._pivots, (x,)))
+            idle = tuple(x for x in near.varying if self._stays(size, output, self.pivots, (x,)))
             rest = [x for x in near.varying if x not in idle]
             is_few = 0 < len(rest) <= min(_MOST_NAMED, sum(near.needs(output, x) for x in idle))
-            if is_few and self._stays(size, output, self._readable, idle):
+            if is_few and self._stays(size, output, self.readable, idle):
                 return form, rest
         return None
 
     @cached_property
-    def _readable(self) -> list[Attempt]:
-        return [x for x in self._trial.attempts if x.values]
-
-    @cached_property
-    def _pivots(self) -> list[Attempt]:
-        """Two inputs, which clear most parameters. Only the rest are tried on all."""
+    def pivots(self) -> list[Attempt]:
+        """Two failures, which clear most parameters. Only the rest are tried on all inputs."""
         near = nearby(self._key)
-        found = [x for x in self._readable if x.example in near.pivots] or self._readable[:2]
-        self._call([(x.example, (name,)) for name in near.varying for x in found])
+        failures = {x.example: x for x in self.readable if x.wrong}
+        found = [failures[x] for x in near.plainest if x in failures][:2] or self.readable[:2]
+        moved = ((x.example, near.moved(x.example, name)) for name in near.varying for x in found)
+        self.at([(x, p) for x, p in moved if p])
         return found
 
     def _stays(
         self, size: Any, output: str, attempts: Sequence[Attempt], names: tuple[str, ...]
     ) -> bool:
         """Whether an error keeps its size when these parameters change, as far as they can."""
-        kind, moves = self._key.kinds[output], list(self._moves(attempts, names))
+        kind, moves = self._key.kinds[output], self._moves(attempts, names)
         with suppress(OracleError, KeyError, TypeError, ValueError), np.errstate(all="ignore"):
             rows = [
                 (old.values, old.example.answer, new, self._key.example_at(p).answer)
@@ -97,22 +128,11 @@ class Dependence:
             return 2 * len(moves) >= len(attempts) and not moved.any()
         return False
 
-    def _moves(self, attempts: Sequence[Attempt], names: tuple[str, ...]) -> Iterator[_Move]:
-        self._call([(x.example, names) for x in attempts])
-        for attempt in attempts:
-            if p := nearby(self._key).moved(attempt.example, *names):
-                yield attempt, p, self._values[attempt.example, names]
-
-    def _call(self, moves: Sequence[tuple[Example, tuple[str, ...]]]) -> None:
-        calls = {
-            (x, names): replace(x.call, arguments=x.call.arguments | {y: p[y] for y in names})
-            for x, names in moves
-            if (x, names) not in self._values and (p := nearby(self._key).moved(x, *names))
-        }
-        outcomes = self._trial.ask([*calls.values()], self._key.timeout).outcomes if calls else []
-        self._values |= {move: {} for move in calls}
-        for move, outcome in zip(calls, outcomes, strict=False):
-            self._values[move] = judge(self._key, move[0], outcome).values
+    def _moves(self, attempts: Sequence[Attempt], names: tuple[str, ...]) -> list[_Move]:
+        near = nearby(self._key)
+        moves = [(x, p) for x in attempts if (p := near.moved(x.example, *names))]
+        values = self.at([(x.example, p) for x, p in moves])
+        return [(*move, own) for move, own in zip(moves, values, strict=True)]
 
 
 def _entries(kind: Kind, values: Sequence[Any]) -> Any:

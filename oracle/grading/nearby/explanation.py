@@ -6,30 +6,31 @@ from contextlib import suppress
 from oracle.grading.judging import Attempt, wrong_outputs
 from oracle.grading.key import ProblemKey
 from oracle.grading.nearby.changes import described, off_by
+from oracle.grading.nearby.dependence import Dependence, Evaluate
 from oracle.grading.nearby.problems import nearby
 from oracle.grading.nearby.search import Fit, fits
+from oracle.grading.nearby.special_cases import right_where
 from oracle.sandbox.global_state import silenced
 
 #: Returns, for each of some outputs, the parameters that it needs and does not depend on.
 Unread = Callable[[Sequence[str]], Mapping[str, set[str]]]
-#: Returns the form of an output's error and the parameters that it depends on, if they are few.
-Error = Callable[[str], tuple[str, list[str]] | None]
 
 _MOST_CLAUSES, _MOST_SENTENCES, _MOST_NAMED = 2, 2, 3
 
 
 def explanation(
-    key: ProblemKey, attempts: Sequence[Attempt], unread: Unread, error: Error = lambda _: None
+    key: ProblemKey, attempts: Sequence[Attempt], evaluate: Evaluate, unread: Unread | None = None
 ) -> str | None:
     """Return what accounts for the wrong outputs, together or else one by one, if anything does."""
     # A grade must not be lost to a fault in explaining it.
     with suppress(Exception), silenced():
-        return _explained(key, attempts, unread, error)
+        dependence = Dependence(key, attempts, evaluate)
+        return _explained(key, attempts, dependence, unread or dependence.unread)
     return None
 
 
 def _explained(
-    key: ProblemKey, attempts: Sequence[Attempt], unread: Unread, error: Error
+    key: ProblemKey, attempts: Sequence[Attempt], dependence: Dependence, unread: Unread
 ) -> str | None:
     wrong = [
         x
@@ -55,15 +56,29 @@ def _explained(
     said = clauses(is_brief=sum(map(bool, each.values())) > 1)
     if sum(map(bool, each.values())) == 1 and sum(map(bool, said.values())) > 1:
         said = clauses(is_brief=True)
-    for name in wrong if key.case.has_key and not any(said.values()) else ():
-        if form := error(name):
-            said[name] = f"is {off_by(key.case, *form)}"
+    if key.case.has_key and not any(said.values()):
+        said |= _bounds_on_the_error(key, dependence, wrong)
     # What two outputs share is said once.
     starts = {x: text.partition(". ")[0] for x, text in said.items() if text}
     said |= {x: start for x, start in starts.items() if start in said.values()}
     groups = {text: [x for x in said if said[x] == text] for text in said.values() if text}
     sentences = [_sentence(key, outputs, text) for text, outputs in groups.items()]
     return " ".join(sentences[:_MOST_SENTENCES]) or None
+
+
+def _bounds_on_the_error(
+    key: ProblemKey, dependence: Dependence, wrong: Sequence[str]
+) -> dict[str, str]:
+    """Return for some outputs what their error depends on, or else where it vanishes."""
+    if errors := {
+        x: f"is {off_by(key.case, *form)}" for x in wrong if (form := dependence.error(x))
+    }:
+        return errors
+    for outputs in [wrong, *([x] for x in wrong if len(wrong) > 1)]:
+        if cases := right_where(key, dependence, outputs):
+            clause = f"is right where {', or where '.join(cases)}, but not in general"
+            return dict.fromkeys(outputs, clause)
+    return {}
 
 
 def _strongest(found: Sequence[Fit]) -> list[Fit]:

@@ -79,6 +79,7 @@ class Nearby:
         self._restated: dict[Change, Case] = {}
         self._moved: dict[tuple[Example, tuple[str, ...]], Values | None] = {}
         self._needs: dict[tuple[str, str], bool] = {}
+        self.special_cases: list[Change] | None = None
         self._sizes: dict[str, np.ndarray] = {}
 
     @cached_property
@@ -89,18 +90,24 @@ class Nearby:
 
     @cached_property
     def pivots(self) -> list[Example]:
-        """The two inputs on which every problem is screened: those with least that is special."""
+        """The two inputs on which every problem is screened."""
+        return self.plainest[:2]
 
-        def plainness(example: Example) -> tuple[int, int]:
+    @cached_property
+    def plainest(self) -> list[Example]:
+        """The inputs, those with least that is special first."""
+
+        def oddness(example: Example) -> tuple[int, float, int]:
             kinds = self._key.kinds.items()
             sizes = [size(kind, example.answer[name]) for name, kind in kinds]
             small = sum(
                 x < 0.05 * y.typical for x, y in zip(sizes, self._key.scales.values(), strict=True)
             )
-            values = [abs(x) for x in example.p.values() if not np.ndim(x)]
-            return small, len(values) - len(set(values) - {0, 0.5, 1, 2})
+            values = [abs(x) for each in example.p.values() for x in np.ravel(each)[:9].tolist()]
+            plain = len(set(values) - {0, 0.5, 1, 2})
+            return small, 1 - plain / max(len(values), 1), -min(plain, 12)
 
-        return sorted(self._key.examples, key=plainness)[:2]
+        return sorted(self._key.examples, key=oddness)
 
     def moved(self, example: Example, *names: str) -> Values | None:
         """Return a valid input that has these parameters' values from others of the key's."""

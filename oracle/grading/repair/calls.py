@@ -105,9 +105,11 @@ def of_call(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
         yield 1.4, f"__import__('scipy.linalg').linalg.expm({', '.join(arguments)})"
     options = [option for option, names in _OPTIONS.items() if name in names.split()]
     if function := code.functions.get(name):  # a default that was left to stand
-        spare = [x.arg for x in function.args.args[len(node.args) :] if x.arg in site.scope]
-        spare = [x for x in spare if x not in [keyword.arg for keyword in node.keywords]]
-        options += {f"{x}={x}": 0 for x in spare} | {", ".join(f"{x}={x}" for x in spare): 0}
+        given = [keyword.arg for keyword in node.keywords]
+        spare = [x.arg for x in function.args.args[len(node.args) :] if x.arg not in given]
+        namesakes = [f"{x}={x}" for x in spare if x in site.scope]
+        options += dict.fromkeys([*namesakes, ", ".join(namesakes)])
+        options += [f"{x}={y}" for x in spare for y in sorted(code.unused & site.scope) if x != y]
     opening = site.text[:-1].rstrip().rstrip(",")
     for option in options:
         is_new = all(f"{keyword.arg}=" not in option for keyword in node.keywords)

@@ -194,6 +194,14 @@ class Code:
         """Whether each variable in a text is one number throughout a call."""
         return all(x in self._steady or x not in self.variables for x in _WORD.findall(text))
 
+    def is_visible(self, text: str, site: Site) -> bool:
+        """Whether a text reads no local variable of another function than the site's."""
+        return all(x in site.scope or x not in self._locals for x in _WORD.findall(text))
+
+    @cached_property
+    def _locals(self) -> frozenset[str]:
+        return frozenset().union(*(x.scope for x in self.sites.values()))
+
     @cached_property
     def _steady(self) -> set[str]:
         names = [x for x in self.sites.values() if isinstance(x.node, ast.Name)]

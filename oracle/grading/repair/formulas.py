@@ -56,6 +56,8 @@ _USES: list[tuple[float, str, str, Any]] = [
     (1.6, "*", "{X} / {F}", lambda t, x: x / t),
     (1.8, "+", "{X} + {F}", lambda t, x: t - x),
     (1.8, "+", "{X} - {F}", lambda t, x: x - t),
+    (2.0, "*", "{X} * _np.sqrt({F})", lambda t, x: (t / x) ** 2),
+    (2.0, "*", "{X} / _np.sqrt({F})", lambda t, x: (x / t) ** 2),
     (2.0, "**", "{X} ** {F}", lambda t, x: np.log(t) / np.log(x)),
     (2.0, "**", "{F} - {X}", lambda t, x: t + x),
     (2.1, "**", "{F} / {X}", lambda t, x: t * x),
@@ -251,8 +253,10 @@ class Formulas:
             own = site.variables.get(name)
             if own and not np.array_equal(own.numbers, numbers):  # type: ignore[arg-type]
                 return None
-            if not own and (name in site.scope or name in self._code.parameters):
+            if not own and (name in site.scope or not self._code.is_visible(name, site)):
                 return None
+            if site.times > 1 and not self._code.is_steady(name):
+                return None  # only its first value is known
             if name[0] == "(" and name[1:-1] in site.text:
                 return None  # it would only cancel what is there
         return (_JOINS if len(used) > 1 else _FORMS)[form][1].format(*(x for x, _ in used))

@@ -71,6 +71,8 @@ def _guesses(site: Site) -> Iterator[tuple[float, str]]:
         dates = [f"_np.arange({first}, len({x}) + {first})" for first in (0, 1)]
         forms += [(3.2, sign, y) for sign in ("*", "**") for y in dates]
     for name, other in site.variables.items():
+        if len(other.shape) == 1 and other.shape == value.shape and name != site.text:
+            yield 3.0 + 0.3 * (not site.is_whole), f"_np.array({x})[_np.argsort({name})]"
         if other.is_scalar:
             forms += [
                 (2.6, "*", name),
@@ -78,6 +80,7 @@ def _guesses(site: Site) -> Iterator[tuple[float, str]]:
             ]
             forms += [(2.8 + bracketing(site), sign, name) for sign in "+-"]
             forms += [(3.2, sign, f"(1 {by} {name})") for sign in "*/" for by in "+-"]
+            forms += [(3.5, sign, f"{name} / 2") for sign in "+-"]
             forms += [(3.6, "*", f"{name} ** 0.5"), (3.6, "*", f"{name} ** 2")]
             if value.kind != "whole":
                 forms.append((3.0, "**", name))

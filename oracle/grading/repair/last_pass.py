@@ -47,7 +47,7 @@ def at_last_pass(
         settled = copy.copy(code)
         settled.sites = code.sites | {
             x.node: replace(
-                x, value=_number([y[0].get(str(n)) for y in records]), variables=variables
+                x, value=_number([y[0].get(str(n)) for y in records]), variables=variables, times=1
             )
             for n, x in enumerate(parts)
         }

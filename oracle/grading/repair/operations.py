@@ -59,6 +59,15 @@ def of_operation(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
         row = code.sites.get(node.left.elts[0])
         if row and row.value.shape:  # the rows are all one list
             yield 1.2, f"[{row.text} for _ in range({b})]"
+    if sign == "+" and site.is_whole:  # deviations add in squares
+        yield 2.8, f"_np.hypot({a}, {b})"
+    if sign in "+-" and (inner := SIGNS.get(type(getattr(node.left, "op", 0)), "")) in ("+", "-"):
+        # A minus sign that was not carried through a bracket, or was carried too far.
+        turned = {"+": "-", "-": "+"}
+        yield (
+            2.0,
+            f"{part(node.left.left)} {turned[inner]} {part(node.left.right)} {turned[sign]} {b}",
+        )
     if sign == "@":
         yield from ((2.2, f"_np.outer({a}, {b})"), (2.0, f"_np.linalg.solve({a}, {b})"))
     if sign in "+-" and sides[0].is_scalar and len(sides[1].shape) == 2:

@@ -46,6 +46,11 @@ def in_parallel(code: Code) -> Iterator[Edit]:
             for name, sign in ((x, y) for x in ["2", *scalars] for y in "*/"):
                 forms[f"{{}} {sign} {name}"] = 3.4 - 0.8 * (name in code.unused)
         yield from (_each(cost + extra + 0.2, sites, form) for form, cost in forms.items())
+    for extra, sites in _groups(code, _matrix):
+        texts = [
+            x.text.removesuffix(".T") if x.text.endswith(".T") else f"{x.text}.T" for x in sites
+        ]
+        yield together(1.7 + extra, sites, texts)
     for extra, sites in _groups(code, lambda x: callee(x.node)):
         for _, name in confused_with(code, sites[0]):
             texts = [with_parts(code, x, (x.node.func, name)) for x in sites]
@@ -80,6 +85,13 @@ def _groups(code: Code, label: Any) -> Iterator[tuple[float, list[Site]]]:
 
 def _name(site: Site) -> str:
     return site.text if isinstance(site.node, ast.Name) and site.value.is_scalar else ""
+
+
+def _matrix(site: Site) -> str:
+    """Return the name of a matrix that is read, as it is or transposed."""
+    name = site.text.removesuffix(".T")
+    is_read = name.isidentifier() and not isinstance(site.parent, ast.Attribute | ast.Subscript)
+    return name if is_read and len(site.value.shape) == 2 else ""
 
 
 def _role(site: Site) -> Any:

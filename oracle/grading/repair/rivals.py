@@ -30,6 +30,8 @@ def surcharge(code: Code, edit: Edit) -> float:
         return 0.6  # it would leave a mere second name
     if isinstance(node, ast.Tuple) and isinstance(target, ast.Tuple):
         return 0.8 * all(code.assigned[x] == 1 for x in _names(target))  # names change places
+    if callee(node) in ("array", "asarray", "copy") and isinstance(new, ast.Attribute):
+        return 0.5  # an argument is only being converted here
     if isinstance(node, ast.Tuple) and isinstance(site.parent, ast.Return):
         return 0.4  # the order is given, so a slip that mimics another order is likelier
     if is_definition and _is_put_off(code, site, new):

@@ -20,7 +20,7 @@ from oracle.grading.repair.repeated import everywhere, in_parallel
 from oracle.grading.repair.rivals import moved, shaken, surcharge
 from oracle.grading.repair.runner import BUDGET, ran_out
 from oracle.grading.repair.statements import rearrangements
-from oracle.grading.repair.variables import stale_globals
+from oracle.grading.repair.variables import stale_globals, variants
 from oracle.sandbox.calling import Edited
 
 #: What a new number costs more if it leaves the answer inexact.
@@ -53,6 +53,7 @@ class Round:
         self._formulas: Formulas | None = None
         self._tried: set[tuple[Splice, ...]] = set()
         self._waiting: list[Edit] = []
+        self._effects: Counter[tuple[str, ...]] = Counter()
         self._futile: Counter[Site] = Counter()
         self._before = {x.example: self.runner.distances(x) for x in starts}
         #: The most that a repair is taken to cost, once only the best is being moved.
@@ -95,7 +96,9 @@ class Round:
         known = {x.site for x in found if x.sign == "=" and x.site.times == 1}
         for tier in _TIERS if is_thorough else _TIERS[:2]:
             if tier == _TIERS[1] and is_thorough:
-                self._add([*everywhere(code), *in_parallel(code), *far_moves(code)])
+                self._add(
+                    [*everywhere(code), *in_parallel(code), *far_moves(code), *variants(code)]
+                )
                 self._add(
                     guesses(
                         code, [x for x in code.sites.values() if x not in known], self.bound, found
@@ -211,11 +214,16 @@ class Round:
         before = self._before[self.starts[0].example]
         if distances == before or any(x not in before and distances[x] > 1e-3 for x in distances):
             return
-        is_mended = any(distances.get(x, 0) < 1e-4 * before[x] for x in before)
+        mended = sum(distances.get(x, 0) < 1e-4 * before[x] for x in before) / len(before)
         ratio = sum(distances.values()) / (sum(before.values()) or 1)
-        if is_mended or (edit.cost <= 2.9 and ratio < 1e3):
-            promise = edit.cost - (3 if is_mended else 0.7 * (ratio < 1) + 0.3 * (ratio < 0.3))
+        if mended or (edit.cost <= 2.9 and ratio < 1e3):
+            promise = edit.cost - (
+                2.5 + 3 * mended if mended else 0.7 * (ratio < 1) + 0.3 * (ratio < 0.3)
+            )
             reads_more = self.code.surprise("", edit.splices[0].text) < 0
+            # Edits with the same effect lead to the same second ones.
+            self._effects[effect := tuple(f"{x:.5g}" for x in distances.values())] += 1
+            promise += 0.6 * min(self._effects[effect] - 1, 3)
             self.leads.append((promise - 0.5 * reads_more, edit, [x.example for x in self.starts]))
 
     def _error(self, attempt: Attempt) -> float:

@@ -28,6 +28,21 @@ def of_name(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
                 yield 1.6, other
 
 
+def variants(code: Code) -> Iterator[Edit]:
+    """Yield in place of a variable that is used twice its own formula, with one name changed."""
+    sources = {
+        getattr(x.parent.targets[0], "id", ""): x
+        for x in code.sites.values()
+        if isinstance(x.parent, ast.Assign) and isinstance(x.node, ast.Call | ast.BinOp)
+    }
+    for site in code.sites.values():
+        if site.text in code.computed and code.reads[site.text] > 1 and site.text in sources:
+            parts = (code.sites.get(x) for x in ast.walk(sources[site.text].node))
+            for old in [x for x in parts if x and isinstance(x.node, ast.Name)][:4]:
+                for cost, new in of_name(code, old):
+                    yield site.to(cost + 1.2, with_parts(code, sources[site.text], (old.node, new)))
+
+
 def crossings(code: Code) -> Iterator[Edit]:
     """Yield the edits that exchange two variables, or two entries, throughout a statement."""
     groups: dict[ast.AST, dict[str, list[Site]]] = {}

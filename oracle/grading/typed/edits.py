@@ -90,7 +90,10 @@ def _repairs(part: Node, parent: str | None, names: Sequence[Node]) -> Iterator[
         for term in (_ONE, *names):
             yield from ((2, x) for x in (part + term, part - term))
         yield from (
-            (3, x) for a, b in combinations(names[:8], 2) for x in (part + a * b, part - a * b)
+            (3, x)
+            for a, b in combinations(names[:8], 2)
+            for y in (a * b, a / b, b / a)
+            for x in (part + y, part - y)
         )
     if parent is None:
         yield from (
@@ -111,6 +114,9 @@ def _rearranged(part: Node) -> Iterator[Node]:
         before, after = args[:i], args[i + 1 :]
         yield _joined(op, *before, *after)
         yield _joined(op, *before, arg.args[0] if arg.op == turn else Node(turn, (arg,)), *after)
+        if before and after:  # a minus sign or a division that was not carried through a bracket
+            turned = (x.args[0] if x.op == turn else Node(turn, (x,)) for x in (arg, *after))
+            yield _joined(op, *before, *turned)
         sign, body = (-1, arg.args[0]) if arg.op == "negative" else (1, arg)
         *front, last = body.parts("*")
         if after and op == "+":

@@ -6,11 +6,11 @@ from dataclasses import replace
 from itertools import chain, islice, takewhile, zip_longest
 from typing import Any
 
-from oracle.case import Equations
+from oracle.case import Equations, Values
 from oracle.case.evaluation import evaluation
 from oracle.case.kinds.kind import Tolerance
 from oracle.case.values import scalars, to_json
-from oracle.errors import DomainError
+from oracle.errors import DomainError, OracleError
 from oracle.grading import diagnosis, noise
 from oracle.grading.judging import (
     Attempt,
@@ -91,15 +91,18 @@ def _explanation(key: ProblemKey, answer: TypedAnswer, attempts: list[Attempt]) 
             y: {x for x in answer.unread(y) & {*near.varying} if near.needs(y, x)} for y in outputs
         }
 
+    def values(points: Sequence[tuple[Example, Values]]) -> list[dict[str, Any]]:
+        return [comparison.values_at(p) for _, p in points]
+
+    comparison = _Comparison(key, answer.copied())
     # Judging stops at the first inputs that show an answer to be wrong.
     seen = {x.example for x in attempts}
     more = _Comparison(key, answer.copied()).at(
         [x for x in (*near.pivots, *key.examples) if x not in seen]
     )
     drawn = set(key.examples)
-    return explanation(
-        key, [x for x in (*attempts, *more) if x.example in drawn or x.wrong], unread
-    )
+    known = [x for x in (*attempts, *more) if x.example in drawn or x.wrong]
+    return explanation(key, known, values, unread)
 
 
 def _suspect(
@@ -146,6 +149,16 @@ class _Comparison:
         """Return the attempts at these examples, or at a few if the answer is costly."""
         cheap = takewhile(lambda _: not (self._budget.is_low or self._has_systems), examples)
         return [x for example in cheap if (x := self._attempt(example, is_drawn=False))]
+
+    def values_at(self, p: Values) -> dict[str, Any]:
+        """Return the outputs that the answer's formulas give at any input, while they are cheap."""
+        values = {}
+        for name in () if self._budget.is_low or self._has_systems else self._answer.parts:
+            with suppress(OracleError, ArithmeticError, ValueError):
+                if not self._answer.is_numeric(name):
+                    value = self._answer.value(name, p, self._budget)
+                    values[name] = self._key.kinds[name].read(value, p)
+        return values
 
     def rounded(self, failure: Attempt) -> Attempt:
         """The same failure at rounder numbers, unless the answer is costly to try."""
