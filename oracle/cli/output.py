@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
+from oracle.errors import OracleError
+
 if TYPE_CHECKING:
     from oracle.case import Case
 
@@ -49,14 +51,18 @@ def matching(patterns: Iterable[str], packs: list[Path] | None) -> tuple[list["C
     """Return the matching cases, and the modules that could not be loaded, which it reports."""
     from oracle.case.catalogue import Catalogue
 
-    catalogue = Catalogue(packs or ())
+    catalogue, refusal = Catalogue(packs or ()), ""
     try:
         with prints_aside():
             found = [case for pattern in patterns for case in catalogue.matching(pattern)]
         return list(dict.fromkeys(found)), catalogue.problems
+    except OracleError as error:
+        refusal = str(error)
+        raise
     finally:
         for problem in catalogue.problems:
-            warn(problem)
+            if problem not in refusal:
+                warn(problem)
 
 
 def one_case(case_id: str, packs: list[Path] | None) -> "Case":

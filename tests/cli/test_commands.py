@@ -63,3 +63,11 @@ def test_bad_input_gets_one_line_and_status_2(cli, root, monkeypatch, arguments,
     finished = cli(*arguments)
     assert (finished.status, finished.out) == (2, "")
     assert words in finished.err and finished.err.count("\n") == 1
+
+
+@pytest.mark.parametrize("asked", ["own.broken", "own.*", "own.other"])
+def test_a_broken_packs_error_is_printed_once(cli, tmp_path, asked):
+    (tmp_path / "broken.py").write_text('case = "own.broken", 1 / 0')
+    finished = cli("verify", asked, "--pack", tmp_path, "--out", tmp_path / "report")
+    assert finished.status == 2
+    assert finished.err.count("broken.py, line 1, could not be loaded: ZeroDivisionError") == 1
