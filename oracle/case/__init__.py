@@ -14,7 +14,6 @@ from oracle.case.claims import (
     Step,
     close,
 )
-from oracle.case.drawing import Draw
 from oracle.case.formulas import Regimes, evaluate
 from oracle.case.kinds.collections import Maybe, Ordered, Record, Unordered
 from oracle.case.kinds.equations import Equations, System
@@ -34,6 +33,7 @@ from oracle.case.parameters import (
     real,
     unknowns,
 )
+from oracle.case.random_values import Draw
 from oracle.case.values import Values
 
 __all__ = [

@@ -1,70 +1,33 @@
-"""Drawing inputs with Hypothesis, the same ones for the same seed."""
+"""A case's drawing range, and the inputs drawn from it: the same ones for the same seed."""
 
 import itertools
-import math
 import random
-import threading
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from functools import cached_property, partial
-from importlib import import_module
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
-from oracle.case.arrays import ArraySpec, Size
 from oracle.case.branches import beside_borders, branches
 from oracle.case.case import Case, satisfied
 from oracle.case.formulas import evaluate
-from oracle.case.parameters import DrawingRange, Spec
+from oracle.case.hypothesis_settings import examples
+from oracle.case.parameters import DrawingRange
+from oracle.case.random_values import Draw, in_range
 from oracle.case.values import Values, by_name, identity
 from oracle.errors import DomainError, OracleError
 
 # One block of bytes serves a whole input. Drawn number by number, most of Hypothesis's examples
 # are small changes of earlier ones, and a hundred of them leave wide gaps in a range.
 BLOCK_BYTES = 256
-SHARE_AT_EACH_END = 0.02
+# Drawing is given up after so many invalid draws, and so many more for each valid one.
+MOST_REFUSALS, REFUSALS_FOR_A_DRAW = 1000, 100
 # Where a key has branches: how many more draws look for rare ones, and how many inputs each gets.
 DRAWS_FOR_RARE_BRANCHES = 400
 INPUTS_FOR_A_BRANCH = 3
-
-
-class Draw:
-    """What a parameter's own `draw` function is handed, before the earlier parameters `p`.
-
-    `draw(low, high)` is a number in that range, `draw.whole(low, high)` a whole one, and
-    `draw.choice(options)` one of the options. The grader makes it from a `block` of random bytes.
-
-    >>> draw = Draw(lambda: bytes([0, 128]))  # always the middle
-    >>> draw(1, 2), draw.whole(1, 5), draw.choice("abc")
-    (1.5, 3, 'b')
-    """
-
-    def __init__(self, block: Callable[[], bytes]) -> None:
-        self._shares = (
-            x / 2**16 for _ in itertools.count() for x in np.frombuffer(block(), "<u2").tolist()
-        )
-
-    def __call__(self, low: float, high: float) -> float:
-        return self.at(next(self._shares), low, high)
-
-    @staticmethod
-    def at(share: float, low: float, high: float) -> float:
-        """Return a short decimal that lies about this share of the way along the range."""
-        share = (share - SHARE_AT_EACH_END) / (1 - 2 * SHARE_AT_EACH_END)
-        if low > 0 and high >= 20 * low:
-            value = float(f"{low * (high / low) ** share:.4g}")
-        else:
-            places = 3 - math.floor(math.log10(high - low)) if high > low else 15
-            value = round(low + (high - low) * share, places)
-        return float(min(max(value, low), high))
-
-    def whole(self, low: int, high: int) -> int:
-        return low + math.floor(next(self._shares) * (high - low + 1))
-
-    def choice(self, options: Sequence[Any]) -> Any:
-        return options[self.whole(0, len(options) - 1)]
 
 
 class Region:
@@ -181,20 +144,12 @@ class Region:
         return filter(None, (self._values(draw) for _ in range(count)))
 
     def _draws(self, count: int, seed: int) -> list[Values]:
-        found: list[Values] = []
-        with quiet_hypothesis(max_examples=count, phases=["generate"]) as (hypothesis, settings):
-            block = hypothesis.strategies.binary(min_size=BLOCK_BYTES, max_size=BLOCK_BYTES)
-
-            @hypothesis.seed(seed)
-            @settings
-            @hypothesis.given(hypothesis.strategies.data())
-            def collect(data: Any) -> None:
-                p = self.one(Draw(lambda: data.draw(block)))
-                hypothesis.assume(p is not None)
-                found.append(p)  # type: ignore[arg-type]
-
-            with suppress(hypothesis.errors.Unsatisfiable):
-                collect()
+        found, refused, blocks = list[Values](), 0, _blocks(seed, count)
+        while len(found) < count and refused < MOST_REFUSALS + REFUSALS_FOR_A_DRAW * len(found):
+            if (p := self.one(Draw(partial(next, blocks)))) is None:
+                refused += 1
+            else:
+                found.append(p)
         return found
 
     def one(self, draw: Draw) -> Values | None:
@@ -206,53 +161,32 @@ class Region:
         values = {name: spec.default for name, spec in self.case.specs.items()}
         sizes: dict[str, int] = {}
         for name, spec in self.case.specs.items():
-            declared, earlier = self.ranges[name], self.case.unchecked(values)
-            if callable(declared):
-                values[name] = declared(draw, earlier)
+            if callable(declared := self.ranges[name]):
+                values[name] = declared(draw, self.case.unchecked(values))
             elif isinstance(declared, list):
                 values[name] = draw.choice(declared)
             else:
-                low, high = evaluate(declared, earlier)
+                low, high = declared
+                if isinstance(low, sp.Basic) or isinstance(high, sp.Basic):
+                    low, high = evaluate(declared, self.case.unchecked(values))
                 if not low <= high:
                     self._obstacle = f"the range of {name} is empty."
                     return None
-                values[name] = _in_range(spec, low, high, draw, sizes)
+                values[name] = in_range(spec, low, high, draw, sizes)
         return values
 
 
-def _in_range(spec: Spec, low: float, high: float, draw: Draw, sizes: dict[str, int]) -> Any:
-    def number() -> float:
-        return (
-            draw.whole(math.ceil(low), math.floor(high)) if spec.domain.whole else draw(low, high)
-        )
-
-    if not isinstance(spec, ArraySpec):
-        return number()
-    for size in spec.shape:
-        if isinstance(size, Size) and size.name not in sizes:
-            sizes[size.name] = draw.whole(*size.draw)
-    shape = [sizes[n.name] + n.offset if isinstance(n, Size) else n for n in spec.shape]
-    entries = np.array([number() for _ in range(math.prod(shape))]).reshape(shape)
-    if spec.form == "symmetric":
-        return np.triu(entries) + np.triu(entries, 1).T
-    if spec.form == "covariance":
-        loadings = np.array([draw(-1, 1) for _ in range(entries.size)]).reshape(shape)
-        related = loadings @ loadings.T + np.eye(len(entries))
-        scale = np.sqrt(np.abs(entries.diagonal()) / related.diagonal())
-        return np.vectorize(lambda x: float(f"{x:.4g}"))(related * np.outer(scale, scale))
-    if spec.form == "increasing":
-        return np.sort(entries)
-    if spec.form == "stochastic":
-        return np.array([_probabilities(row) for row in entries])
-    return _probabilities(entries) if spec.form == "probabilities" else entries
+def _blocks(seed: int, expected: int) -> Iterator[bytes]:
+    """Yield the bytes that Hypothesis draws for a seed, of which every case reads the same."""
+    read, count = 0, 2 ** (max(expected, 8) - 1).bit_length()
+    while True:
+        yield from _first_blocks(seed, count)[read:]
+        read, count = count, 2 * count
 
 
-def _probabilities(weights: np.ndarray) -> np.ndarray:
-    """Decimals that sum to exactly one, so that the exact route sees a true distribution."""
-    weights = weights if weights.any() else np.ones(weights.shape)
-    thousandths = np.round(1000 * weights / weights.sum())
-    thousandths.flat[thousandths.argmax()] += 1000 - thousandths.sum()
-    return thousandths / 1000
+@lru_cache(maxsize=32)
+def _first_blocks(seed: int, count: int) -> list[bytes]:
+    return examples(lambda st: st.binary(min_size=BLOCK_BYTES, max_size=BLOCK_BYTES), count, seed)
 
 
 def examples_of(case: Case) -> Iterator[Values]:
@@ -261,55 +195,3 @@ def examples_of(case: Case) -> Iterator[Values]:
     for name, spec in case.specs.items():
         yield from (case.inputs({name: value}) for value in spec.also)
     yield from (case.inputs(by_name(values)) for values in case.also_at)
-
-
-@contextmanager
-def quiet_hypothesis(max_examples: int, phases: Sequence[str]) -> Iterator[tuple[Any, Any]]:
-    """Hypothesis, and settings with no clock, database or profile to make two runs differ."""
-    import hypothesis
-    import hypothesis.strategies
-
-    settings = hypothesis.settings(
-        hypothesis.settings.get_profile("default"),
-        database=None,
-        deadline=None,
-        derandomize=False,
-        backend="hypothesis",
-        suppress_health_check=list(hypothesis.HealthCheck),
-        verbosity=hypothesis.Verbosity.quiet,
-        max_examples=max_examples,
-        phases=[hypothesis.Phase[name] for name in phases],
-    )
-    with _constants_scan.suspended():
-        yield hypothesis, settings
-
-
-class _ConstantsScan:
-    """Hypothesis's scan of every loaded module, which takes seconds and leaves a cache behind.
-
-    No setting turns it off. Where a release lacks the private function, drawing is merely slower.
-    """
-
-    def __init__(self) -> None:
-        self._lock, self._users = threading.Lock(), 0
-        self._undo = ExitStack()
-
-    @contextmanager
-    def suspended(self) -> Iterator[None]:
-        with self._lock, suppress(ImportError, AttributeError):
-            self._users += 1
-            if self._users == 1:
-                module: Any = import_module("hypothesis.internal.conjecture.providers")
-                scan, nothing = module._get_local_constants, module.Constants()
-                self._undo.callback(setattr, module, "_get_local_constants", scan)
-                module._get_local_constants = lambda: nothing
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._users -= 1
-                if not self._users:
-                    self._undo.close()
-
-
-_constants_scan = _ConstantsScan()

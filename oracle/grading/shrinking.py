@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from oracle.case import Values, evaluate
-from oracle.case.drawing import Region, quiet_hypothesis
+from oracle.case.drawing import Region
+from oracle.case.hypothesis_settings import quiet_hypothesis
 from oracle.case.values import identity
 from oracle.errors import OracleError
 from oracle.grading.judging import Attempt

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from oracle.case import Number, Property, Values
-from oracle.case.drawing import quiet_hypothesis
 from oracle.case.evaluation import evaluation
 from oracle.case.values import Once, identity, show_arguments
 from oracle.errors import explain
@@ -18,6 +18,7 @@ from oracle.verification.records import Check, at
 INPUTS_FOR_A_FORMULA = 100
 # Any other key is solved anew at each input, which is dear.
 FURTHER_INPUTS = 2
+SMALL_BATCH = 20
 INPUTS_SPOILED = 8
 
 
@@ -40,37 +41,21 @@ def check_properties(key: ProblemKey) -> list[Check]:
     is_formula = len(evaluation(case).formulas) == len(case.outputs)
     wanted = INPUTS_FOR_A_FORMULA if is_formula else len(tried) + FURTHER_INPUTS
     if claims and case.specs:
-        _explore(key, test, lambda: len(tried) >= wanted or len(broken) == len(claims), wanted)
+        from oracle.case.strategy import chosen_inputs
+
+        chosen = chosen_inputs(case, key.seed, INPUTS_FOR_A_FORMULA if is_formula else SMALL_BATCH)
+        with seeded(0):
+            # Different choices can round to one input, so more are allowed than are needed.
+            for p in islice(chosen, 3 * wanted):
+                if len(tried) >= wanted or len(broken) == len(claims):
+                    break
+                test(p)
     return [
         _shrunk(key, claim, *broken[i])
         if i in broken
         else Check("property", claim.sentence, True, inputs=len(tried))
         for i, claim in enumerate(claims)
     ]
-
-
-class _EnoughError(BaseException):
-    """Ends the search. Hypothesis would take an Exception for a failure."""
-
-
-def _explore(
-    key: ProblemKey, test: Callable[[Values], None], is_done: Callable[[], bool], count: int
-) -> None:
-    from oracle.case.strategy import inputs_of
-
-    # Different choices can round to one input, so Hypothesis is allowed more than are needed.
-    with quiet_hypothesis(3 * count, ["generate"]) as (hypothesis, settings), seeded(0):
-
-        @hypothesis.seed(key.seed)
-        @settings
-        @hypothesis.given(inputs_of(key.case))
-        def explore(p: Values) -> None:
-            if is_done():
-                raise _EnoughError
-            test(p)
-
-        with suppress(hypothesis.errors.Unsatisfiable, _EnoughError):
-            explore()
 
 
 def _flaw(

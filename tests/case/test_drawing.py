@@ -63,6 +63,6 @@ def test_drawing_leaves_no_files(tmp_path, monkeypatch):
 
 def test_inputs_are_drawn_where_hypothesis_has_no_scan_to_suspend(monkeypatch):
     usual = region(x, y).inputs(10, 0)
-    monkeypatch.setattr("oracle.case.drawing.import_module", lambda name: object())
+    monkeypatch.setattr("oracle.case.hypothesis_settings.import_module", lambda name: object())
     drawn = region(x, y).inputs(10, 0)
     assert len(drawn) == 10 and drawn[0] == usual[0]

@@ -122,6 +122,33 @@ def test_property_of_a_formula_sees_a_hundred_inputs():
     assert len(seen) >= check.inputs >= 100
 
 
+def test_property_sees_a_hundred_inputs_where_few_draws_are_valid():
+    seen = set()
+    claim = Property("Watched.", lambda p, a: seen.add(p.area) or a.side > 0)
+    case = square(properties=[claim], draw_if=[(area > 1.5) & (area < 2.5)])
+    [check] = verify(case, trials=3).of("property")
+    assert len(seen) == check.inputs == 100 and 1.5 < min(seen) < max(seen) < 2.5
+
+
+@pytest.mark.parametrize("special", [1, 0.5, 50])
+def test_property_that_fails_only_at_a_round_number_or_an_end_is_caught(special):
+    claim = Property("Usual.", lambda p, a: p.area != special)
+    assert [x.passed for x in verify(square(properties=[claim]), trials=1).of("property")] == [
+        False
+    ]
+
+
+def test_inputs_for_properties_follow_the_seed_and_not_the_cases_before():
+    def seen(seed):
+        found = []
+        claim = Property("Watched.", lambda p, a: found.append(p.area) or a.side > 0)
+        verify(square(properties=[claim]), seed, trials=1)
+        return found
+
+    first = seen(71)
+    assert len({*first} & {*seen(72)}) < 50 and seen(71) == first
+
+
 def test_failure_does_not_open_with_what_should_have_held():
     [failure] = verify(square(numeric_route=lambda p: {side: p.area})).failures
     assert failure.startswith("routes: The second route does not confirm the key. At area=2")
