@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields, is_dataclass
+from functools import lru_cache
 from itertools import count
 from typing import Any
 
@@ -58,6 +59,7 @@ def displayed(value: Any, taken: str = "") -> list[str]:
     return lines + [rf"\text{{{'and' if i else 'where'}}}\quad {x}" for i, x in enumerate(named)]
 
 
+@lru_cache(maxsize=4096)
 def width(text: str) -> int:
     """Return about how many characters wide some LaTeX is."""
     text = re.sub(r"\\(left|right|mathrm|text|begin\{\w+\}|end\{\w+\})", "", text)

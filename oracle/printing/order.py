@@ -1,6 +1,6 @@
 """The order and the signs in which a person writes terms and factors."""
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -18,7 +18,8 @@ def is_subtracted(term: sp.Basic) -> bool:
     return bool(first.is_Number and first.is_extended_negative)
 
 
-def ordered_terms(total: sp.Add) -> list[sp.Expr]:
+@lru_cache(maxsize=4096)
+def ordered_terms(total: sp.Add) -> Sequence[sp.Expr]:
     """Return the terms with a positive one first, as in 1 - a*b, 1 + r and x**2 - x + 1."""
     if total != total.func(*total.args):  # left as it was written
         return list(total.args)
@@ -48,6 +49,7 @@ def ordered_factors(factors: list[sp.Expr]) -> list[sp.Expr]:
     return sorted(factors, key=_place)
 
 
+@lru_cache(maxsize=4096)
 def _place(factor: sp.Expr) -> tuple[float, str]:
     if not factor.is_commutative:
         return 9, ""

@@ -20,7 +20,7 @@ _PAPER = "#fefdfc"
 _STYLE = {
     **dict.fromkeys(["text.color", "axes.labelcolor", "xtick.color", "ytick.color"], _INK),
     "axes.edgecolor": _INK,
-    "axes.facecolor": "none",
+    **dict.fromkeys(["figure.facecolor", "figure.edgecolor", "axes.facecolor"], "none"),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "legend.facecolor": _PAPER,
@@ -94,6 +94,7 @@ def _move_legend_below(figure: Any, axes: Any) -> int:
 def drawn_svg(draw: Callable[[Any], None], inches: tuple[float, float]) -> Markup:
     """Return what `draw` puts on a Matplotlib figure of this size."""
     import matplotlib
+    from matplotlib.backends.backend_svg import FigureCanvasSVG
     from matplotlib.figure import Figure
 
     text = io.StringIO()
@@ -103,7 +104,10 @@ def drawn_svg(draw: Callable[[Any], None], inches: tuple[float, float]) -> Marku
         np.errstate(all="ignore"),
     ):
         draw(figure := Figure(figsize=inches))
-        figure.savefig(text, format="svg", transparent=True, metadata={"Date": None})
+        for axes in figure.axes:
+            axes.patch.set(facecolor="none", edgecolor="none")
+        # `savefig` would draw a figure with a layout engine twice.
+        FigureCanvasSVG(figure).print_svg(text, metadata={"Date": None})
     svg = text.getvalue()
     svg = re.sub(r"<metadata>.*?</metadata>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
     return Markup(svg.replace(_INK, "currentColor").replace(_PAPER, "var(--paper, white)"))
