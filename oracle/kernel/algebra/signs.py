@@ -11,6 +11,7 @@ from copy import copy
 import sympy as sp
 
 from oracle.kernel.algebra.factoring import is_too_long
+from oracle.kernel.algebra.trial_points import takes_both_signs
 
 
 class Signs:
@@ -70,7 +71,8 @@ class Signs:
         return sign * core
 
     def _prove(self, formula: sp.Expr) -> int | None:
-        if (evident := _evident_sign(formula)) is not None:
+        varies = not formula.is_Atom and takes_both_signs(formula, self._positive_form)
+        if not varies and (evident := _evident_sign(formula)) is not None:
             return evident
         if formula.is_Mul:
             return self._of_product(formula.args)
@@ -82,7 +84,7 @@ class Signs:
             terms = {self.of(term) for term in formula.args}
             if terms in ({1}, {-1}):
                 return terms.pop()
-        if is_too_long(formula):
+        if varies or is_too_long(formula):
             return None
         if not formula.is_rational_function():
             return self._of_mixed_sum(formula)
