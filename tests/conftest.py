@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("SYMPY_CACHE_SIZE", "20000")
 
 ROOT = Path(__file__).parents[1]
 
@@ -37,9 +38,9 @@ def pytest_collection_modifyitems(items):
         return len(items), True
 
     items.sort(key=order)
-    # SymPy makes so many objects that searching them for garbage takes a tenth of the time.
+    # SymPy makes so many objects that the usual searches of old ones take a tenth of the time.
     gc.freeze()
-    gc.set_threshold(50_000)
+    gc.set_threshold(2000, 1000)
 
 
 @dataclass
@@ -80,11 +81,12 @@ def cli():
     from oracle.cli import main
 
     def run(*arguments):
-        out, err = io.StringIO(), io.StringIO()
+        out, err, thresholds = io.StringIO(), io.StringIO(), gc.get_threshold()
         with pytest.MonkeyPatch.context() as patch, redirect_stdout(out), redirect_stderr(err):
             patch.setattr(sys, "argv", ["oracle", *map(str, arguments)])
             with pytest.raises(SystemExit) as stopped:
                 main()
+        gc.set_threshold(*thresholds)
         return Finished(int(stopped.value.code or 0), out.getvalue(), err.getvalue())
 
     return run

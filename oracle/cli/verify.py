@@ -1,5 +1,7 @@
 """`oracle verify`."""
 
+import gc
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -29,6 +31,11 @@ def verify(
     as_json: AsJson = False,
 ) -> None:
     """Verify cases, and write the report."""
+    # A derivation outgrows SymPy's usual cache. Its size is read when SymPy is imported.
+    os.environ.setdefault("SYMPY_CACHE_SIZE", "20000")
+    # Garbage is cheapest to find while it is new, and what survives is mostly in that cache.
+    gc.set_threshold(2000, 2000)
+
     from oracle.reporting.site import Site, tally
     from oracle.verification.running import for_each
 
