@@ -26,7 +26,7 @@ class Curve:
         return Curve(self._function, self._written, points)
 
     def __call__(self, *arguments: Any) -> Any:
-        if any(np.ndim(argument) for argument in arguments):
+        if any(not isinstance(x, float) and np.ndim(x) for x in arguments):
             return np.array(
                 [self(*at) for at in zip(*np.broadcast_arrays(*arguments), strict=True)]
             )

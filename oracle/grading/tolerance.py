@@ -33,5 +33,6 @@ class Scale:
     def tolerance(self, rtol: float, key: Any, p: Mapping[str, Any]) -> Tolerance:
         size = self._kind.size(key)
         floor = rtol * (FLOOR_SHARE * max(self.typical, size) if size else self.typical)
-        largest_input = max((np.abs(x).max(initial=0) for x in p.values()), default=0)
+        sizes = (abs(x) if isinstance(x, float) else np.abs(x).max(initial=0) for x in p.values())
+        largest_input = max(sizes, default=0)
         return Tolerance(rtol, max(floor, ROUNDING * float(largest_input)))

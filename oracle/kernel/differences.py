@@ -31,8 +31,8 @@ def complex_step(function: Callable[[NDArray], Iterable[Any]], point: NDArray) -
     n = len(point)
     with np.errstate(all="ignore"):
         values = function(point[:, None] + 1j * _IMAGINARY_STEP * np.eye(n))
-    rises = np.array([np.broadcast_to(np.imag(v), n) for v in values])
-    return rises.reshape(-1, n) / _IMAGINARY_STEP
+    rises = [v.imag if np.shape(v) == (n,) else np.full(n, np.imag(v)) for v in values]
+    return np.array(rises).reshape(-1, n) / _IMAGINARY_STEP
 
 
 def central_differences(function: Callable[[NDArray], Iterable[Any]], point: NDArray) -> NDArray:

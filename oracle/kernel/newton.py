@@ -102,7 +102,10 @@ def dense_move(residuals: Residuals, point: NDArray) -> Move:
     n = point.shape[1]
     near = residuals(point + _nudges(n))
     jacobian = (near[1 : n + 1] - near[n + 1 :]).transpose(1, 2, 0) / (2 * _DIFFERENCE)
-    is_usable = np.isfinite(near).all(axis=(0, 2)) & (np.linalg.det(jacobian) != 0)
+    is_usable = np.isfinite(near).all(axis=(0, 2))
+    if n == 1:  # LAPACK's overhead would be most of the work
+        return Move(np.where(is_usable[:, None], -near[0] / jacobian[:, 0], np.nan))
+    is_usable &= np.linalg.det(jacobian) != 0
     step = np.full(point.shape, np.nan)
     step[is_usable] = -np.linalg.solve(jacobian[is_usable], near[0, is_usable, :, None])[..., 0]
     return Move(step)

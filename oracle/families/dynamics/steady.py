@@ -133,7 +133,7 @@ class _SteadyTopic(SystemTopic):
 class OneSteadyState(_SteadyTopic):
     @property
     def _coordinates(self) -> list[str]:
-        return [f"{x}_steady" for x in self.system.states]
+        return [f"{x.name}_steady" for x in self.system.states]
 
     @property
     def _may_be_missing(self) -> bool:

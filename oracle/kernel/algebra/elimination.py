@@ -9,7 +9,7 @@ search into branches, and a branch on which no step is left keeps its equations 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, cached_property
 from itertools import permutations
 from typing import Any
 
@@ -60,7 +60,7 @@ class Solution:
     def free(self) -> tuple[sp.Symbol, ...]:
         return tuple(x for x, value in self.values.items() if value == x)
 
-    @property
+    @cached_property
     def solved(self) -> dict[sp.Symbol, sp.Expr]:
         return {x: value for x, value in self.values.items() if value != x}
 

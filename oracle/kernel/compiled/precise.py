@@ -6,8 +6,9 @@ as zero, but only the highest precision, which spans the whole range of floats, 
 
 import math
 import operator
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Integral
 from typing import Any
 
@@ -194,7 +195,7 @@ class _Walk:
         name = node.func.__name__
         function = getattr(mpmath, name, None)
         if function and len(values) == 1 and isinstance(node, getattr(sympy, name, ())):
-            return function(_inexact(x))
+            return _called(function, _inexact(x), mpmath.mp.prec)
         return _by_sympy(node.func(*map(_symbolic, values)))
 
     def _series(self, node: sympy.Sum | sympy.Product) -> Value:
@@ -217,6 +218,12 @@ class _Walk:
             return limit(lambda k: _inexact(term(k)), [_inexact(first), _inexact(last)])
         terms = [term(k) for k in range(int(first), int(last) + 1)]
         return self._add(terms) if adding else _multiply(terms)
+
+
+@lru_cache(maxsize=256, typed=True)
+def _called(function: Callable[[Value], Value], x: Value, precision: int) -> Value:
+    """Call a function of mpmath's. Formulas at one input share such parts, which are dear."""
+    return function(x)
 
 
 def _multiply(factors: Sequence[Value]) -> Value:

@@ -41,7 +41,7 @@ class NumericalConditions:
         """The derivative in x(t) of the weighted sum of every period's term."""
         if x.date:
             return self.partial(x, at, p)
-        dates = [y.date for y in self._terms if y.stem == x.stem]
+        dates = self._dates.get(x.stem, ())
         return sum(self._weight(-d, at) * self.partial(x(d), later(at, -d), p) for d in dates)
 
     def in_goods(self, x: Dated, at: Lookup, p: Mapping[str, Any]) -> Any:
@@ -51,12 +51,12 @@ class NumericalConditions:
 
     def partial(self, x: Dated, at: Lookup, p: Mapping[str, Any]) -> Any:
         """The derivative of today's term alone."""
-        value = np.atleast_1d(at(x.stem, x.date))
+        value = np.atleast_1d(at(*(place := (x.stem, x.date))))
         step = _STEP * (value.real if x.is_positive else np.maximum(np.abs(value.real), 1))
         trials = value + _OFFSETS[:, None] * step
 
         def moved(name: str, date: int | None) -> Any:
-            return trials if (name, date) == (x.stem, x.date) else at(name, date)
+            return trials if (name, date) == place else at(name, date)
 
         slope = _WEIGHTS @ self._terms[x](moved, p)[0] / step
         return slope[0] if len(slope) == 1 else slope
@@ -70,6 +70,10 @@ class NumericalConditions:
     def _constraints(self) -> DatedFunction:
         objective, *constraints = self.problem.statement
         return DatedFunction([objective - self.problem.value, *constraints])
+
+    @cached_property
+    def _dates(self) -> dict[str, list[int]]:
+        return {x.stem: [y.date for y in self._terms if y.stem == x.stem] for x in self._terms}
 
     @cached_property
     def _terms(self) -> dict[Dated, DatedFunction]:

@@ -77,8 +77,7 @@ class _Sheet:
         centre = x[self.free]
         trials = centre * self._factors + np.where(centre == 0, 1, np.abs(centre)) * self._shifts
         heights = self._heights(trials, theta)
-        if self._has_edges:
-            outside = trials[heights == -np.inf][:_RAYS]
+        if self._has_edges and len(outside := trials[heights == -np.inf][:_RAYS]):
             edges, _ = edge(is_feasible, np.broadcast_to(centre, outside.shape), outside, _HALVINGS)
             trials = np.concatenate([trials, edges])
             heights = np.concatenate([heights, self._heights(edges, theta)])
@@ -92,7 +91,7 @@ class _Sheet:
 
     def _heights(self, points: np.ndarray, theta: list[float]) -> np.ndarray:
         numbers = self._rough(*points.T, *np.array(theta))
-        return self._height_from(np.array(np.broadcast_arrays(points[:, 0], *numbers)[1:]))
+        return self._height_from(np.array([np.full(len(points), x) for x in numbers]))
 
     def _height_from(self, numbers: np.ndarray) -> np.ndarray:
         """The objective times the direction, or minus infinity outside the feasible set."""

@@ -4,6 +4,7 @@ Every logarithm's argument and power's base becomes a positive variable, tied to
 an equality. Positive variables move in logarithms, so no step leaves the domain.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -79,9 +80,11 @@ class CompiledProgramme:
         """A zero of the Lagrange conditions with the `active` gaps at zero, starting from `x`."""
         active, n = list(active), len(x)
         rows = 1 + np.array(active, dtype=int)
-        pinned = np.isin(range(n), [self.floors[i] for i in active if i in self.floors])
+        pinned = np.zeros(n, bool)
+        pinned[[self.floors[i] for i in active if i in self.floors]] = True
         is_log = self.in_logs & ~pinned
         chosen, matrix = np.eye(len(self.weights))[active], np.eye(n)
+        weights, is_free = self.weights[active, None], ~pinned
 
         def unpacked(z: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
             return np.where(is_log, np.exp(z[:n]), z[:n]), z[n:] @ chosen
@@ -90,11 +93,11 @@ class CompiledProgramme:
             nonlocal matrix
             x, multipliers = unpacked(z)
             values, jacobian = self.first_order(x, theta)
-            normals = jacobian[rows] * self.weights[active, None]
+            normals = (slopes := jacobian[rows]) * weights
             residual = np.concatenate([jacobian[0] + z[n:] @ normals, values[rows]])
             matrix = np.zeros((len(z), len(z)))
-            matrix[:n, :n] = self.hessian(x, multipliers, theta) * ~pinned
-            matrix[:n, n:], matrix[n:, :n] = normals.T, jacobian[rows]
+            matrix[:n, :n] = self.hessian(x, multipliers, theta) * is_free
+            matrix[:n, n:], matrix[n:, :n] = normals.T, slopes
             matrix[:, :n] *= np.where(is_log, x, 1.0)
             step, matrix = _balanced_solve(matrix, -residual)
             step[:n][pinned] = 0.0
@@ -229,9 +232,9 @@ def _lifted(programme: Programme) -> Programme:
 
 def _balanced_solve(matrix: np.ndarray, right: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return the solution, by least squares if need be, and the matrix after scaling."""
-    if not (np.isfinite(matrix).all() and np.isfinite(right).all()):
-        return right * np.nan, matrix
     rows = np.abs(matrix).max(axis=1)
+    if not all(map(math.isfinite, [*rows.tolist(), *right.tolist()])):
+        return right * np.nan, matrix
     rows[rows == 0] = 1.0
     matrix = matrix / rows[:, None]
     columns = np.abs(matrix).max(axis=0)

@@ -86,7 +86,7 @@ class Neighbourhood:
             centre = np.array([precise(level) for level in x])
             step = precise(_TINY_STEP * (np.abs(x).max() or 1.0))
             here = np.array(parts(*centre)[1:])
-            slopes = [(parts(*(centre + step * e))[1:] - here) / step for e in np.eye(len(x))]
+            slopes = [(parts(*(centre + e * step))[1:] - here) / step for e in np.eye(len(x))]
             back = np.linalg.pinv(np.array(slopes, float).T)
 
             def height(point: np.ndarray) -> Any:
@@ -94,7 +94,7 @@ class Neighbourhood:
                     point = point - back @ np.array(parts(*point)[1:])
                 return parts(*point)[0]
 
-            sides = [height(centre + side * step * direction) for side in (1, -1)]
+            sides = [height(centre + direction * (side * step)) for side in (1, -1)]
             return sum(sides) / 2 - height(centre)
 
 

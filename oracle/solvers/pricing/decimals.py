@@ -8,7 +8,7 @@ import operator
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from decimal import Decimal
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -32,7 +32,8 @@ _FOLDS: dict[type, Callable[[Any, Any], Any]] = {
     sp.Ne: operator.ne,
 }
 _FUNCTIONS: dict[type, Callable[[Any], Any]] = {
-    sp.exp: np.exp,
+    # A tree's factors are asked for again by each mistake, and 50 digits of exp are dear.
+    sp.exp: np.frompyfunc(lru_cache(1024)(lambda x: _context(DIGITS).exp(x)), 1, 1),
     sp.log: np.frompyfunc(Decimal.ln, 1, 1),
     sp.Abs: abs,
     sp.Not: np.logical_not,

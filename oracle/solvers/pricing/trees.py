@@ -135,7 +135,7 @@ def moves(tree: Tree) -> list[Move]:
     found, prices, nodes = [], np.array([[tree.spot]]), 0
     for date in range(1, tree.steps + 1):
         up, down = (_at_nodes(factor, date - 1) for factor in (tree.up, tree.down))
-        after = paid = np.hstack([prices * up, prices[:, -1:] * down])
+        after = paid = np.concatenate([prices * up, prices[:, -1:] * down], axis=1)
         due = [dividend for dividend in tree.dividends if dividend.at == date]
         for dividend in due:
             paid = paid * (1 - dividend.fraction) - dividend.cash
@@ -165,16 +165,17 @@ def risk_neutral_layers(payoff: Payoff, tree: Tree, american: bool = False) -> l
     steps = moves(tree)
     value = np.broadcast_to(payoff(steps[-1].paid), steps[-1].paid.shape)
     layers: list[Layer] = []
-    for before, after, paid in reversed(steps):
+    for date, (before, after, paid) in reversed([*enumerate(steps)]):
         value = value.reshape(paid.shape)
         if american and after is not paid:
             value = np.maximum(value, payoff(after))
         spread = after[:, :-1] - after[:, 1:]
         q = (before / (discount * reinvested) - after[:, 1:]) / spread
         held = discount * (q * value[:, :-1] + (1 - q) * value[:, 1:])
-        phi = -np.diff(value) / (reinvested * spread)
         following, value = value, np.maximum(held, payoff(before)) if american else held
-        layers = [Layer(value, phi, held - phi * before, q, following), *layers[:1]]
+        if date < 2:
+            phi = -np.diff(following) / (reinvested * spread)
+            layers.insert(0, Layer(value, phi, held - phi * before, q, following))
     return layers
 
 

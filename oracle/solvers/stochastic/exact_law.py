@@ -92,7 +92,8 @@ class _GaussianLaw:
         return self._mean(subject, given)
 
     def _covariance(self, x: Expr, y: Expr, given: Observations) -> Expr:
-        return _collected(self._mean(x * y, given) - self._mean(x, given) * self._mean(y, given))
+        means = {z: self._mean(z, given) for z in dict.fromkeys([x * y, x, y])}
+        return _collected(means[x * y] - means[x] * means[y])
 
     def _mean(self, subject: Expr, given: Observations) -> Expr:
         if not random_values(subject):

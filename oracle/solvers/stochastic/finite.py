@@ -74,9 +74,9 @@ class ProjectionSpace(FiniteSpace):
     def _level_sets(self, known: tuple[Variable, ...]) -> list[Event]:
         columns = [np.ravel(variable).astype(float) for variable in known]
         return [
-            frozenset(np.flatnonzero(np.isclose(column, level, rtol=1e-12, atol=0)).tolist())
+            frozenset(np.flatnonzero(is_level).tolist())
             for column in columns
-            for level in column
+            for is_level in np.isclose(column, column[:, None], rtol=1e-12, atol=0)
         ]
 
     def _events(self, known: tuple[Variable, ...]) -> frozenset[Event]:

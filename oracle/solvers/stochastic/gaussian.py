@@ -89,20 +89,23 @@ def joint_expectation(
     E[x^k exp(b x)] is the k-th derivative at b of the moment generating function.
     """
     theta = Matrix(len(normals), 1, [Dummy() for _ in normals])
-    generating = exp((theta.T * (means + covariance * theta / 2))[0])
 
-    def expectation(expression: Expr, index: int, derivative: Expr) -> Expr:
+    def expectation(expression: Expr, index: int, factor: Expr, exponent: Expr) -> Expr:
+        """The derivative so far is factor * exp(exponent): polynomials differentiate quickly."""
         if index == len(normals):
-            return expression * derivative
-        total = S.Zero
+            return expression * factor * exp(exponent)
+        total, x, factors = S.Zero, theta[index], [factor]
         for (power, a, b), weight in _terms(expression, normals[index]).items():
             if a != 0 or b.has(*normals):
                 raise SolverError(f"No exact expectation is known for {integrand}.")
-            moment = derivative.diff(theta[index], power).xreplace({theta[index]: b})
-            total += expectation(weight, index + 1, moment)
+            while len(factors) <= power:
+                factors.append(factors[-1].diff(x) + factors[-1] * exponent.diff(x))
+            at_b = (part.xreplace({x: b}) for part in (factors[power], exponent))
+            total += expectation(weight, index + 1, *at_b)
         return total
 
-    return _tidied(expectation(_without_waves(integrand, normals), 0, generating))
+    exponent = (theta.T * (means + covariance * theta / 2))[0]
+    return _tidied(expectation(_without_waves(integrand, normals), 0, S.One, exponent))
 
 
 def _without_waves(expression: Expr, normals: Sequence[Symbol]) -> Expr:

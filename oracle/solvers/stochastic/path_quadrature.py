@@ -332,18 +332,28 @@ class _Paths:
         return direction, brentq(level, near, far, xtol=1e-13)
 
     def _follow(self, value: Expr, paths: Array) -> NDArray[Any]:
-        spans = np.diff(self._knots)[: np.searchsorted(self._knots, self._dates[value])]
-        noise = paths.reshape(len(self._knots) - 1, self._terms, paths.shape[1])
-        position = np.zeros_like(paths, shape=paths.shape[1])
+        knots = self._knots[: np.searchsorted(self._knots, self._dates[value]) + 1]
+        noise = paths.reshape(len(self._knots) - 1, self._terms, paths.shape[1])[: len(knots) - 1]
         if isinstance(value, W):
-            return position + np.sqrt(spans) @ noise[: len(spans), 0]
-        states, starts, rows = _smooth_path_system(value)
-        rates = _function(rows, [CLOCK, *states, _POSITION], self._numbers)
-        state = np.array([position + _evaluated(start, self._numbers) for start in starts])
-        for begin, span, series in zip(self._knots, spans, noise, strict=False):
-            state = _along_smooth_paths(rates, state, position, series, begin, span)
-            position = position + np.sqrt(span) * series[0]
-        return np.asarray(state[0])
+            return np.asarray(np.sqrt(np.diff(knots)) @ noise[:, 0])
+        used = (x for x in self._numbers.items() if value.has(x[0]))
+        return _end_of(value, tuple(used), tuple(knots), noise.tobytes(), noise.shape, noise.dtype)
+
+
+@lru_cache(maxsize=16)
+def _end_of(
+    value: Expr, used: tuple[Any, ...], knots: tuple[float, ...], raw: bytes, shape: Any, dtype: Any
+) -> NDArray[Any]:
+    """Return a process's value on each path. A mean and a variance, say, follow the same paths."""
+    numbers, noise = dict(used), np.frombuffer(raw, dtype).reshape(shape)
+    states, starts, rows = _smooth_path_system(value)
+    rates = _function(rows, [CLOCK, *states, _POSITION], numbers)
+    position = np.zeros(shape[-1], dtype)
+    state = np.array([position + _evaluated(start, numbers) for start in starts])
+    for begin, span, series in zip(knots, np.diff(knots), noise, strict=False):
+        state = _along_smooth_paths(rates, state, position, series, begin, span)
+        position = position + np.sqrt(span) * series[0]
+    return np.asarray(state[0])
 
 
 def _along_smooth_paths(
@@ -356,14 +366,13 @@ def _along_smooth_paths(
 ) -> Array:
     """Integrate X' = a + b W' over one span, on which W' is an orthonormal Legendre series."""
     from scipy.integrate import solve_ivp
-    from scipy.special import eval_sh_legendre
 
     orders = np.arange(_TERMS)
     noise = np.sqrt(span * (2 * orders + 1))[:, None] * series
     climb = np.polynomial.legendre.legint(noise, lbnd=-1, scl=0.5)
 
     def speed(fraction: float, x: Array) -> Array:
-        basis = eval_sh_legendre(np.arange(_TERMS + 1), fraction)
+        basis = _legendre(fraction)
         rows = rates(begin + span * fraction, *x.reshape(state.shape), position + basis @ climb)
         push = basis[:-1] @ noise
         return np.concatenate([span * a + b * push for a, b in rows])
@@ -376,6 +385,13 @@ def _along_smooth_paths(
     if not run.success:
         raise SolverError(f"A process cannot be followed along a path: {run.message}")
     return run.y[:, -1].reshape(state.shape)
+
+
+@lru_cache(maxsize=1024)
+def _legendre(fraction: float) -> Array:
+    from scipy.special import eval_sh_legendre
+
+    return np.asarray(eval_sh_legendre(np.arange(_TERMS + 1), fraction))
 
 
 @lru_cache

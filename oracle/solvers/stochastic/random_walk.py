@@ -6,7 +6,6 @@ a few n reaches the limit.
 """
 
 from collections.abc import Callable
-from math import comb
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,10 +44,12 @@ def _mean_on_walk(
     moments = np.array([[start**k] for k in range(len(final))], dtype=float)
     for i in range(steps):
         a, b = coefficients(i * dt, move * np.arange(-i, i + 1, 2))
-        later = np.zeros((len(final), i + 2))
-        for nodes, change in [(slice(1, None), a * dt + b * move), (slice(-1), a * dt - b * move)]:
-            for k in range(len(final)):
-                terms = (comb(k, j) * moments[j] * change ** (k - j) for j in range(k + 1))
-                later[k, nodes] += sum(terms) / 2
-        moments = later
+        change = np.reshape([a * dt + b * move, a * dt - b * move], (2, 1, -1))
+        # The binomial theorem for each move, by Pascal's rule.
+        moved = np.array([moments, moments]) / 2
+        for k in range(1, len(final)):
+            moved[:, k:] += change * moved[:, k - 1 : -1]
+        moments = np.zeros((len(final), i + 2))
+        moments[:, 1:] = moved[0]
+        moments[:, :-1] += moved[1]
     return float(sum(np.sum(weight * row) for weight, row in zip(final, moments, strict=True)))
