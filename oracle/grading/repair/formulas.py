@@ -117,7 +117,9 @@ class Formulas:
             and x.text not in x.scope
         ]
         known += [(f"({text})", x.value.numbers) for text, x in code.formulas.items()]
-        distinct = {(name, x.tobytes()): (name, x) for name, x in known if x is not None}
+        distinct = {
+            (name, x.tobytes()): (name, x) for name, x in known if x is not None and x.any()
+        }
         self._variables = list(distinct.values())[:_MOST_VARIABLES]
         with np.errstate(all="ignore"):
             self._queries = list(self._asked())
@@ -222,7 +224,9 @@ class Formulas:
             )
         table = np.hstack([np.broadcast_arrays(*part[:4]) for part in parts]).T
         numbers = np.vstack([part[4] for part in parts])
-        usable = np.flatnonzero(np.isfinite(numbers).all(axis=1))
+        # Countless formulas are always 0 or 1, and would crowd out those that mean something.
+        is_void = (numbers == 0).all(axis=1) | (numbers == 1).all(axis=1)
+        usable = np.flatnonzero(np.isfinite(numbers).all(axis=1) & ~is_void)
         order = usable[np.argsort(numbers[usable, 0], kind="stable")]
         self._rows, self._costs = table[order, :3].astype(int), table[order, 3]
         self._numbers = numbers[order]
