@@ -6,7 +6,8 @@ A batch is a folder beside this file, with model-written programs in `programs.t
 `programs.py`) and perhaps a `pack` of further cases. `oracle grade` grades each case's programs.
 
 Whether a sentence is true needs a reader. The batch's `verdicts.toml` holds model-labelled
-verdicts, and a sentence without one is listed and never counted as right:
+verdicts: true if it names the slip, "vague" if it is so but does not, and false if it is untrue
+or misleads. A sentence without a verdict is listed, and never counted as right.
 
     ["learners.solow/no-technology"]
     "Your answer does not depend on g." = true
@@ -25,6 +26,7 @@ from difflib import SequenceMatcher
 from fnmatch import fnmatch
 from itertools import groupby
 from pathlib import Path
+from typing import Literal
 
 from programs import Problem, Program, read_programs
 
@@ -39,6 +41,7 @@ ROWS = [
     "traced to another line (false)",
     "... with a labelled one shown too",
     "named by a true sentence",
+    "given a true but vague sentence",
     "given a false sentence",
     "given a sentence not yet judged",
     "neither line nor sentence",
@@ -54,7 +57,7 @@ class Finding:
     program: Program
     result: ProblemResult
     #: The reader's verdict on the sentence, if there is one.
-    verdict: bool | None
+    verdict: bool | Literal["vague"] | None
 
     @property
     def traced(self) -> bool | None:
@@ -75,9 +78,13 @@ class Finding:
         )
 
     @property
+    def is_right(self) -> bool:
+        return self.traced is True or self.verdict is True
+
+    @property
     def rows(self) -> list[str]:
         """The rows of the summary in which this program counts."""
-        right = bool(self.traced or self.verdict)
+        right = self.is_right
         unjudged = bool(self.result.mistake) and self.verdict is None
         shown = {suspect.line for suspect in self.result.suspects}
         holds = [
@@ -85,6 +92,7 @@ class Finding:
             self.traced is False,
             self.traced is False and not shown.isdisjoint(self.program.lines),
             self.verdict is True,
+            self.verdict == "vague",
             self.verdict is False,
             unjudged,
             self.traced is None and not self.result.mistake,
@@ -94,7 +102,8 @@ class Finding:
         return [row for row, held in zip(ROWS, holds, strict=True) if held]
 
     def show(self) -> None:
-        program, result, words = self.program, self.result, {True: "true", False: "FALSE"}
+        program, result = self.program, self.result
+        words = {True: "true", False: "FALSE", "vague": "vague"}
         print(f"{program.key}\n  label, at {sorted(program.lines)}: {program.slip}")
         if result.mistake:
             print(f"  sentence, {words.get(self.verdict, 'not judged')}: {result.mistake}")
@@ -179,7 +188,7 @@ def summarise(batch: str, findings: list[Finding]) -> None:
     for row in ROWS:
         print(f"  {row:34}{counts[row]:4}{counts[row] / len(findings):8.1%}")
     totals = Counter(each.program.kind for each in findings)
-    right = Counter(each.program.kind for each in findings if each.traced or each.verdict)
+    right = Counter(each.program.kind for each in findings if each.is_right)
     print("  by kind:", ", ".join(f"{kind} {right[kind]} of {n}" for kind, n in totals.items()))
 
 

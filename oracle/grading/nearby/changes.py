@@ -97,6 +97,8 @@ class Change:
     exchanged: tuple[str, ...] = ()
     #: Whether so many pairs with it fit by chance that it is offered only by itself.
     stands_alone: bool = False
+    #: Whether it can be made part of the way, and is then no longer what its `words` say.
+    is_gradual: bool = False
 
 
 def described(case: Case, name: str, form: str = "{} ({})") -> str:

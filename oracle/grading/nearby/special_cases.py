@@ -5,7 +5,8 @@ A wrong method is often right for a simpler problem, such as one with a diagonal
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import partial
+from dataclasses import replace
+from functools import lru_cache, partial
 from itertools import combinations
 from typing import Any
 
@@ -60,9 +61,23 @@ def right_where(key: ProblemKey, dependence: Dependence, outputs: Sequence[str])
     changes = _listed(key)
     dependence.at([(pivots[0].example, _inputs(key, x, pivots[0].example.p)) for x in changes])
     found = [x for x in changes if holds(x, pivots[:1]) and holds(x, pivots)]
+    # Where the student is right on a whole range, no value in it is special.
+    found = [x for x in found if not (x.is_gradual and holds(_beside(x), pivots[:1]))]
     silenced = {x: min(near.silences((x,), name) for name in outputs) for x in found}
-    mild = sorted((x for x in found if silenced[x] <= _MOST_SILENCED), key=silenced.__getitem__)
+    least = min([_MOST_SILENCED, *silenced.values()])
+    mild = [x for x in found if silenced[x] == least]
     return [x.words for x in mild[:_MOST_SAID] if holds(x, dependence.readable)]
+
+
+@lru_cache(maxsize=1024)
+def _beside(change: Change) -> Change:
+    """Return the change made most of the way."""
+
+    def inputs(p: Values) -> dict[str, Any]:
+        assert change.inputs
+        return {name: x + (p[name] - x) / 4 for name, x in change.inputs(p).items()}
+
+    return replace(change, inputs=inputs)
 
 
 def _inputs(key: ProblemKey, change: Change, p: Values) -> Values:
@@ -116,14 +131,17 @@ def _is_allowed(key: ProblemKey, change: Change) -> bool:
 def _changes(key: ProblemKey) -> Iterator[Change]:
     names, first = nearby(key).varying, key.inputs[0]
 
-    def change(words: str, name: str, value: Callable[[Values], Any]) -> Change:
-        return Change(words, (name,), lambda p: {name: value(p)})
+    def change(words: str, name: str, value: Callable[[Values], Any], form: Any = None) -> Change:
+        is_gradual = form is not np.sort and not isinstance(first[name], int)
+        return Change(words, (name,), lambda p: {name: value(p)}, is_gradual=is_gradual)
 
     for name in names:
         own, domain = described(key.case, name), key.case.specs[name].domain
         if forms := {1: _OF_A_VECTOR, 2: _OF_A_MATRIX}.get(np.ndim(first[name])):
             for words, form in forms.items():
-                yield change(words.format(own), name, partial(lambda f, x, p: f(p[x]), form, name))
+                yield change(
+                    words.format(own), name, partial(lambda f, x, p: f(p[x]), form, name), form
+                )
             continue
         levels: dict[str, Any] = {"1": 1} if domain.whole else {"0": 0.0, "1": 1.0}
         levels |= {"1/2": 0.5} if (domain.low, domain.high) == (0, 1) else {}

@@ -54,7 +54,9 @@ def _by_value(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
             yield 3.0 + aloof, f"{bounding('min', value)}({site.text}, 1)"
     if len(value.shape) == 2:
         # A transpose is forgotten where a matrix is used, and seldom where it is built.
-        is_used = isinstance(site.node, ast.Name) or not (site.is_whole or callee(parent) == "inv")
+        is_term = isinstance(getattr(parent, "op", None), ast.Add | ast.Sub)
+        is_built = site.is_whole or is_term or isinstance(parent, ast.Attribute)
+        is_used = not (is_built or callee(parent) in ("inv", "array", "asarray"))
         yield (1.6 if is_used else 2.0) + aloof, f"{x}.T"
         yield from ((2.6, f"_np.{name}({site.text})") for name in ("linalg.inv", "diag"))
     if len(value.shape) == 1 and not isinstance(site.node, ast.Tuple):

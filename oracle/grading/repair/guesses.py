@@ -15,8 +15,9 @@ from oracle.grading.repair.parts import (
 )
 
 _FAMILIES = {" * ": "*", " / ": "*", " + ": "+", " - ": "+"}
-#: What a guess costs more where a need has already looked for it.
-_LOOKED_FOR = 1.3
+#: What a guess costs more where a need has already looked for it. A need can be inexact,
+#: so a plain guess loses less.
+_LOOKED_FOR, _PLAIN = (0.5, 1.3), 2.75
 
 
 def guesses(
@@ -29,7 +30,7 @@ def guesses(
         for cost, text in (*_guesses(site), *_echoes(code, site)):
             sign = _FAMILIES.get(text[len(own) : len(own) + 3]) if text.startswith(own) else None
             if (site, "=") in needed or (site, sign) in needed:
-                cost += _LOOKED_FOR * code.is_steady(text.removeprefix(own))
+                cost += _LOOKED_FOR[cost > _PLAIN] * code.is_steady(text.removeprefix(own))
             if cost + aloof - 0.8 * bool(code.unused) <= bound:
                 yield site.to(cost + code.surprise(site.text, text) + aloof, text)
 

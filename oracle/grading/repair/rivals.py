@@ -30,8 +30,9 @@ def surcharge(code: Code, edit: Edit) -> float:
         return 0.6  # it would leave a mere second name
     if isinstance(node, ast.Tuple) and isinstance(target, ast.Tuple):
         return 0.8 * all(code.assigned[x] == 1 for x in _names(target))  # names change places
-    if callee(node) in ("array", "asarray", "copy") and isinstance(new, ast.Attribute):
-        return 0.5  # an argument is only being converted here
+    is_unit = site.text == "1" and isinstance(getattr(site.parent, "op", 0), ast.USub | ast.Div)
+    if is_unit and _names(new) - {"_np"} and node is not getattr(site.parent, "right", None):
+        return 0.3  # it is a missing factor, which may be missing anywhere
     if isinstance(node, ast.Tuple) and isinstance(site.parent, ast.Return):
         return 0.4  # the order is given, so a slip that mimics another order is likelier
     if is_definition and _is_put_off(code, site, new):
