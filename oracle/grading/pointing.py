@@ -20,6 +20,9 @@ def place(suspect: Suspect, result: ProblemResult) -> str:
 def heading(result: ProblemResult) -> str:
     count = len(result.suspects)
     alternatives = len({x.alternative for x in result.suspects})
+    if mends := result.suspect and result.suspect.mends:
+        part = "part: a change there makes" if count == 1 else "parts: changes there make"
+        return f"Look at the marked {part} your {' and '.join(mends)} right. Another slip remains."
     if count == 1:
         return "Look at the marked part: a change there makes your answer right."
     if alternatives == 1:

@@ -47,6 +47,8 @@ class Suspect(_Text):
     file: str = ""
     #: Suspects with the same number are mended together. Each number is a repair of its own.
     alternative: int = 0
+    #: The outputs that the repair makes right, if it leaves others wrong.
+    mends: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

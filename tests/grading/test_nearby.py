@@ -154,6 +154,49 @@ def test_an_error_must_keep_its_size_on_every_input(graded):
     assert graded(solow, student, outputs="k").mistake is None
 
 
+weights = array("w", [3.0, 1.0, 2.0], draw=(1, 9), entries="positive")
+rates = array("y", [0.1, 0.2, 0.4], draw=(0.05, 0.5))
+
+
+@pytest.mark.parametrize(
+    ("key", "student", "parameters", "words"),
+    [
+        (
+            lambda w, y: w @ y / w.sum(),
+            lambda w, y: float(np.sqrt(w) @ y / np.sqrt(w).sum()),
+            [weights, rates],
+            "is right where the entries of w are all equal, or where the entries of y are all equal",
+        ),
+        (
+            lambda s, r, n: s * (1 + r) ** n + n,
+            lambda s, r, n: s * (1 + r * n) + n * (1 + r**2 * (n - 1)),
+            [s, r, n],
+            "is right where r is 0, or where n is 1, but not in general",
+        ),
+        (
+            lambda s, alpha, r: r * min(s, alpha) + s,
+            lambda s, alpha, r: r * s + s + (s > alpha) * alpha**2,
+            [s, alpha, r],
+            "is wrong only on the inputs where s (the saving rate) is above alpha",
+        ),
+        (
+            lambda s, r, n: 40 * s * n + r,
+            lambda s, r, n: float(int(40 * s * n + r)),
+            [s, r, n],
+            "is always a whole number",
+        ),
+    ],
+)
+def test_a_wrong_method_is_told_where_it_works(graded, key, student, parameters, words):
+    case = reference(key, parameters, {"x": ""}, examples=30)
+    assert graded(case, student).mistake.startswith(f"Your answer {words}")
+
+
+def test_a_typed_formula_is_told_where_it_works():
+    result = grade_typed(ProblemKey(problem_from(annuity, {"variable": "v"})), "n/(1 + r*n^2)")
+    assert result.mistake == "Your answer is right where n is 1, but not in general."
+
+
 def test_a_problem_that_silences_other_parameters_is_not_named(graded):
     def key(s, g, r, n):
         return s + (g - s) * exp(-r * n / 10)

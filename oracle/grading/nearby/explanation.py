@@ -1,13 +1,17 @@
 """The sentence that tells a student which problem they solved."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from typing import Any
+
+import numpy as np
 
 from oracle.grading.judging import Attempt, wrong_outputs
 from oracle.grading.key import ProblemKey
 from oracle.grading.nearby.changes import described, off_by
 from oracle.grading.nearby.dependence import Dependence, Evaluate
-from oracle.grading.nearby.problems import nearby
+from oracle.grading.nearby.problems import nearby, numbers
+from oracle.grading.nearby.regions import wrong_where
 from oracle.grading.nearby.search import Fit, fits
 from oracle.grading.nearby.special_cases import right_where
 from oracle.sandbox.global_state import silenced
@@ -69,16 +73,32 @@ def _explained(
 def _bounds_on_the_error(
     key: ProblemKey, dependence: Dependence, wrong: Sequence[str]
 ) -> dict[str, str]:
-    """Return for some outputs what their error depends on, or else where it vanishes."""
+    """Return for some outputs what their error depends on, or where it shows, or where not."""
     if errors := {
         x: f"is {off_by(key.case, *form)}" for x in wrong if (form := dependence.error(x))
     }:
         return errors
+    if region := wrong_where(key, dependence.readable):
+        return dict.fromkeys(wrong, f"is wrong only on the inputs where {region}")
+    if whole := [x for x in wrong if _is_rounded(key, dependence.readable, x)]:
+        return dict.fromkeys(whole, "is always a whole number, which the right one need not be")
     for outputs in [wrong, *([x] for x in wrong if len(wrong) > 1)]:
         if cases := right_where(key, dependence, outputs):
             clause = f"is right where {', or where '.join(cases)}, but not in general"
             return dict.fromkeys(outputs, clause)
     return {}
+
+
+def _is_rounded(key: ProblemKey, attempts: Sequence[Attempt], name: str) -> bool:
+    def whole_ones(answers: Iterable[Mapping[str, Any]]) -> list[Any]:
+        found = (numbers(key.kinds[name], x.get(name)) for x in answers)
+        return [x for x in found if x is not None and not np.iscomplexobj(x) and not (x % 1).any()]
+
+    own, right = (
+        whole_ones(x.values for x in attempts),
+        whole_ones(x.example.answer for x in attempts),
+    )
+    return len(own) == len(attempts) > 2 * len(right) and len({x.tobytes() for x in own}) > 2
 
 
 def _strongest(found: Sequence[Fit]) -> list[Fit]:

@@ -129,6 +129,7 @@ class Code:
         self.cuts: list[Splice] = []
         self._groups: dict[Any, int] = {}
         self._indices: set[ast.AST] = set()
+        self._incidental: set[str] = set()
         self._lines = [text.split("\n") for text in texts]
         self._starts = [[0, *accumulate(len(x) + 1 for x in lines)] for lines in self._lines]
         for excerpt, text in enumerate(texts):
@@ -147,7 +148,9 @@ class Code:
             if isinstance(x.node, ast.Constant) and isinstance(x.parent, ast.Assign)
         }
         #: The variables that nothing reads, which a right program is likely to.
-        self.unused = {x for x in self.variables if not self.reads[x]}
+        self.unused = {x for x in self.variables if not self.reads[x]} - self._incidental
+        #: Unread counters, and unread parts of what a call returns. Right programs have them too.
+        self.spare = {x for x in self._incidental if not self.reads[x]}
 
     def span(self, excerpt: int, node: Any) -> tuple[int, int]:
         def offset(line: int, column: int) -> int:
@@ -188,6 +191,8 @@ class Code:
         before, after = _WORD.findall(old), _WORD.findall(new)
         lost = [x for x in set(before) - set(after) if 0 < self.reads[x] <= before.count(x)]
         cost = sum(0.5 if x in self.parameters else 0.8 * (x in self.assigned) for x in lost)
+        if not self.spare.isdisjoint(after):
+            cost -= 0.8 if len(after) == 1 and len(before) == 1 and before != after else 0.2
         return cost - 0.8 * (not self.unused.isdisjoint(after))
 
     def is_steady(self, text: str) -> bool:
@@ -206,7 +211,7 @@ class Code:
     def _steady(self) -> set[str]:
         names = [x for x in self.sites.values() if isinstance(x.node, ast.Name)]
         moving = {x.text for x in names if x.value.numbers is None}
-        unread = self.unused - self.parameters
+        unread = (self.unused | self.spare) - self.parameters
         return self.variables - moving - unread
 
     @cached_property
@@ -267,6 +272,12 @@ class Code:
             )
         if isinstance(node, ast.Subscript):
             self._indices.update(getattr(node.slice, "elts", [node.slice]))
+        if isinstance(node, ast.For) and self.text(excerpt, node.iter).startswith("range"):
+            self._incidental.add(getattr(node.target, "id", ""))
+        if isinstance(node, ast.Assign) and isinstance(node.value, ast.Call):
+            self._incidental.update(
+                getattr(x, "id", "") for x in getattr(node.targets[0], "elts", ())
+            )
         if isinstance(node, ast.Name):
             (self.reads if isinstance(node.ctx, ast.Load) else self.assigned)[node.id] += 1
             return

@@ -150,6 +150,8 @@ def _subscript(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
     owner, index = f"({code.text(site.excerpt, node.value)})", node.slice
     if isinstance(index, ast.Tuple):
         yield from exchanges(code, site, index.elts)
+        if all(isinstance(x, ast.Constant) for x in index.elts):
+            yield from ((1.9, f"{owner}[{x}, {x}]") for x in (0, 1, -1))
         if all(isinstance(x, ast.Slice) for x in index.elts):
             for cut in ("1:", ":-1"):
                 yield 1.9, f"{owner}[{', '.join([cut] * len(index.elts))}]"

@@ -30,6 +30,8 @@ class Repair:
     steps: tuple[tuple[Code, Edit], ...]
     #: The relative error that it leaves at the first input.
     error: float = 0.0
+    #: The outputs that it makes right, if it leaves others wrong.
+    mends: tuple[str, ...] = ()
 
 
 class Findings:
@@ -97,6 +99,13 @@ class Findings:
         runner.left -= sum(runner.work(x.example) for x in trial.attempts) / 4
         self.further[:0] = [failure] if failure else []
         return False, failure
+
+    def mended_by(self, texts: tuple[str, ...], steps: int) -> tuple[str, ...]:
+        """Return the outputs that the edited code makes right, unless it spoils another."""
+        trial = self.runner.in_full(texts, 30 * steps)
+        if trial.batch.status != "done" or trial.noises or {*trial.wrong} - {*self.trial.wrong}:
+            return ()
+        return tuple(x for x in self.trial.wrong if x not in trial.wrong)
 
     def _is_far_better(self, trial: Trial) -> bool:
         """Whether errors that now pass are a method's, and not the old ones a little smaller."""

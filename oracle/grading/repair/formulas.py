@@ -68,8 +68,8 @@ _OWN_FORMS = [(2.6, f"_np.{x}({{X}})", getattr(np, x)) for x in ("exp", "log", "
     (2.9, "_np.exp({X}) - 1", np.expm1),
     (2.9, "_np.log(1 + {X})", np.log1p),
     (2.9, "_np.exp(-{X})", lambda x: np.exp(-x)),
-    (2.9, "{X} / (1 + {X})", lambda x: x / (1 + x)),
-    (2.9, "{X} / (1 - {X})", lambda x: x / (1 - x)),
+    (3.3, "{X} / (1 + {X})", lambda x: x / (1 + x)),
+    (3.3, "{X} / (1 - {X})", lambda x: x / (1 - x)),
 ]
 #: Ways to split F into a simple form S and a formula G, each with G from F and S.
 _SPLITS: list[tuple[str, Any]] = [
@@ -102,7 +102,11 @@ class Formulas:
 
     def __init__(self, code: Code, needs: Sequence[Need]) -> None:
         self._code, self._needs = code, needs
-        self._needed = {x.site: x.numbers for x in needs if x.sign == "=" and x.site.times == 1}
+        self._needed = {
+            x.site: x.numbers
+            for x in needs
+            if x.sign == "=" and x.site.times == 1 and x.site.value.kind == "number"
+        }
         self._known: dict[int, dict[bytes, Any]] = {}
         for x in code.sites.values():
             if x.group not in self._known:

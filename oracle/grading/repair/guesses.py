@@ -31,7 +31,7 @@ def guesses(
             sign = _FAMILIES.get(text[len(own) : len(own) + 3]) if text.startswith(own) else None
             if (site, "=") in needed or (site, sign) in needed:
                 cost += _LOOKED_FOR[cost > _PLAIN] * code.is_steady(text.removeprefix(own))
-            if cost + aloof - 0.8 * bool(code.unused) <= bound:
+            if cost + aloof - (0.8 if code.unused else 0.2) <= bound:
                 yield site.to(cost + code.surprise(site.text, text) + aloof, text)
 
 

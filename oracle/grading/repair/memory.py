@@ -10,12 +10,14 @@ from oracle.grading.key import ProblemKey
 from oracle.grading.repair.code import Splice
 
 _MOST_REMEMBERED = 1000
+#: The parts that a repair changes, and the outputs that it mends if those are not all.
+Marks = tuple[list[Splice], tuple[str, ...]]
 
 
 class Memory:
     def __init__(self, key: ProblemKey) -> None:
         #: For some code and its answers, the parts that each repair changes.
-        self.marks: dict[Any, list[list[Splice]]] = {}
+        self.marks: dict[Any, list[Marks]] = {}
         #: Hashes of repaired code that was right, since different slips are mended to the same.
         self.proven: set[int] = set()
         self.answers = {x: [repr(e.answer[x]) for e in key.examples] for x in key.kinds}
@@ -32,7 +34,7 @@ class Memory:
             ends = sum(shared[pair] > 2 for pair in pairs)
             self.oddness[example] = zeros, len(numbers) - len(plain) + ends
 
-    def remember(self, code: Any, marks: list[list[Splice]]) -> None:
+    def remember(self, code: Any, marks: list[Marks]) -> None:
         if len(self.marks) >= _MOST_REMEMBERED:
             del self.marks[next(iter(self.marks))]
         self.marks[code] = marks

@@ -1,12 +1,14 @@
 """Telling a slip's own place from the places where it can only be made up for."""
 
 import ast
+import re
 from collections.abc import Iterator
 from typing import Any
 
 from oracle.grading.repair.code import Code, Edit, Site
 from oracle.grading.repair.parts import SIGNS, aloofness, callee, takes
 
+_IDIOM = re.compile(r"1 - \w+|\w+ - 1")
 _OPPOSITES = {"*": "/", "/": "*", "+": "-", "-": "+"}
 #: A factor within one of these is a factor of the whole.
 _LINEAR = ("max", "min", "maximum", "minimum", "clip", "dot", "sum")
@@ -20,7 +22,7 @@ def surcharge(code: Code, edit: Edit) -> float:
     if any(map(_cancels, ast.walk(new))):
         return 2.0
     if _vanishes(site, new):
-        return 0.8
+        return 1.2
     is_definition = getattr(target, "id", "") in code.computed
     if is_definition and isinstance(node, ast.Constant):
         # A named number may be the wrong one, but is seldom meant as a formula or as nothing.
@@ -30,6 +32,11 @@ def surcharge(code: Code, edit: Edit) -> float:
         return 0.6  # it would leave a mere second name
     if isinstance(node, ast.Tuple) and isinstance(target, ast.Tuple):
         return 0.8 * all(code.assigned[x] == 1 for x in _names(target))  # names change places
+    is_figure = isinstance(node, ast.Constant) and node.value not in (0, 1, 2, 0.5)
+    if is_figure and _wrapping(site, new)[0] and _names(new) - {"_np"}:
+        return 0.5  # a figure such as 252 is seldom meant to come with a variable
+    if _IDIOM.fullmatch(ast.unparse(node)) and _IDIOM.fullmatch(ast.unparse(new)):
+        return 0.3 * (_names(node) == _names(new))  # such a term is remembered whole
     is_unit = site.text == "1" and isinstance(getattr(site.parent, "op", 0), ast.USub | ast.Div)
     if is_unit and _names(new) - {"_np"} and node is not getattr(site.parent, "right", None):
         return 0.3  # it is a missing factor, which may be missing anywhere
@@ -111,9 +118,14 @@ def _cancels(node: Any) -> bool:
 
 
 def _vanishes(site: Site, new: Any) -> bool:
-    """Whether a repair leaves a term that nobody would write, as in `0 - s`."""
-    is_term = isinstance(getattr(site.parent, "op", None), ast.Add | ast.Sub)
-    return is_term and isinstance(new, ast.Constant) and new.value == 0
+    """Whether a repair leaves a term that nobody would write, as in `0 - s` or `1 - 2`."""
+    if not (
+        isinstance(getattr(site.parent, "op", 0), ast.Add | ast.Sub)
+        and isinstance(new, ast.Constant)
+    ):
+        return False
+    other = site.parent.right if site.parent.left is site.node else site.parent.left
+    return new.value == 0 or isinstance(other, ast.Constant)
 
 
 def _names(node: Any) -> set[str]:

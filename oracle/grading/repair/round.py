@@ -50,6 +50,8 @@ class Round:
         self.is_longer = any(edit.is_longer for _, edit in done)
         #: Edits that may be one of two, each with its promise and the inputs to go on with.
         self.leads: list[tuple[float, Edit, list[Example]]] = []
+        #: Edits that mend some outputs at the first input, each with its promise.
+        self.mending: list[tuple[float, Edit]] = []
         self._formulas: Formulas | None = None
         self._tried: set[tuple[Splice, ...]] = set()
         self._waiting: list[Edit] = []
@@ -216,6 +218,10 @@ class Round:
             return
         mended = sum(distances.get(x, 0) < 1e-4 * before[x] for x in before) / len(before)
         ratio = sum(distances.values()) / (sum(before.values()) or 1)
+        # A formula in place of a returned name only goes around the student's work.
+        is_returned = edit.site and isinstance(edit.site.parent, ast.Tuple | ast.List | ast.Dict)
+        if mended and not (is_returned and edit.sites[0].text not in edit.splices[0].text):
+            self.mending.append((edit.cost - 3 * mended, edit))
         if mended or (edit.cost <= 2.9 and ratio < 1e3):
             promise = edit.cost - (
                 2.5 + 3 * mended if mended else 0.7 * (ratio < 1) + 0.3 * (ratio < 0.3)

@@ -52,7 +52,7 @@ class Runner:
         self.key, self._ask = trial.key, trial.ask
         self.left: float = BUDGET
         #: The work of one step, and of a call apart from its steps.
-        self.per_step, self.per_call = 1.0, float(_CALL)
+        self.per_step, self.per_call = 0.5, float(_CALL)
         self.steps: dict[Example, int] = {}
         #: The share of the work that is left while edits are screened.
         self.share = 1.0
@@ -67,7 +67,7 @@ class Runner:
         rows = self._send([(x, edited) for x in examples], 2 * self.key.timeout)
         self.steps |= {x: row.steps for x, row in zip(examples, rows, strict=True)}
         events = sum(max(int(row.told or 0) - 60, 0) for row in rows)
-        self.per_step = 0.5 + 0.35 * events / sum(max(row.steps, 1) for row in rows)
+        self._spread(0.35 * events / len(rows), sum(row.steps for row in rows) / len(rows))
         return [row.outcome for row in rows]
 
     def watch(self, code: Code, examples: Sequence[Example]) -> None:
@@ -95,7 +95,7 @@ class Runner:
             if x.value.kind == "array"
         )
         entries = float(sum(sizes)) + 0.03 * sum(x.times for x in code.sites.values())
-        self.per_step += entries / max(*self.steps.values(), 1)
+        self._spread(entries, max(self.steps.values()))
         self.left = min(max(BUDGET, LEAST_CALLS * self.work(example)), LARGEST_BUDGET)
 
     def work(self, example: Example) -> float:
@@ -189,6 +189,13 @@ class Runner:
             return (worst or 1.0) if worst < FAR else FAR / 2
 
         return {name: distance(name) for name in attempt.wrong}
+
+    def _spread(self, work: float, steps: float) -> None:
+        """Count a call's further work with its steps, or with the call itself if it has none."""
+        if steps:
+            self.per_step += work / steps
+        else:
+            self.per_call += work
 
     def _usual_steps(self, example: Example) -> int:
         return self.steps.get(example) or 4 * max(self.steps.values(), default=1)

@@ -10,6 +10,7 @@ from oracle.grading.judging import Attempt
 from oracle.grading.repair.abridging import abridged
 from oracle.grading.repair.code import Code
 from oracle.grading.repair.findings import MARGIN, PROBES, ROUGH, Findings, Repair
+from oracle.grading.repair.rivals import surcharge
 from oracle.grading.repair.round import Round
 from oracle.grading.repair.runner import BUDGET, MOST_STEPS, Runner, SpentError, ran_out
 from oracle.grading.trials import Trial
@@ -20,7 +21,7 @@ _DOWNSTREAM = 0.25
 MOST_LINES = 5
 #: An inexact repair gives way to one that leaves this share of its error.
 _FAR_LESS = 0.01
-_DEARER_THAN_PAIRS = 3.9
+_DEARER_THAN_PAIRS, _DEAREST_PARTIAL, _MOST_PARTIAL = 3.9, 3.8, 3
 _FURTHER, _WORTH_CUTTING, _MOST_SITES = 6, 400, 600
 _METHOD = re.compile(
     r"\b(for|while|round|grid|linspace|arange)\b|1e-|minimi|solve|root|brent|bisect|newton|quad"
@@ -92,6 +93,8 @@ def _search(findings: Findings, code: Code) -> bool:
         ):
             _pairs(findings, first)
     first.move_the_best()
+    if findings.is_provable and not findings.found:
+        _partial(findings, first)
     return True
 
 
@@ -113,6 +116,18 @@ def _pairs(findings: Findings, first: Round) -> None:
             if starts:
                 runner.watch(code := Code(texts), [x.example for x in starts])
                 Round(findings, code, starts, ((first.code, edit),)).run(is_mending)
+
+
+def _partial(findings: Findings, first: Round) -> None:
+    """Settle for a likely edit that mends some of the outputs."""
+    code, steps = first.code, findings.runner.limit(first.starts[-1].example)
+    for _, edit in sorted(first.mending, key=lambda x: x[0])[:_MOST_PARTIAL]:
+        cost = edit.cost + surcharge(code, edit)
+        if cost <= _DEAREST_PARTIAL and (
+            mends := findings.mended_by(code.spliced(edit.splices), steps)
+        ):
+            findings.found[code.line_of(edit),] = Repair(cost, ((code, edit),), mends=mends)
+            return
 
 
 def _is_same(runner: Runner, again: Attempt, given: Attempt) -> bool:

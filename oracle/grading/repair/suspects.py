@@ -72,12 +72,14 @@ def _suspects(result: ProblemResult, trial: Trial, excerpts: list[Excerpt]) -> l
             kept = [x if re.match(r"def |class |@|\w+ *= *lambda\b", x) else "" for x in texts]
             found = repairs(trial, kept)
         # Two edits may be found in either order.
-        each = (_marks(repair.steps) for repair in found or ())
-        distinct = {frozenset(x[:2] for x in marks): marks for marks in each}
+        each = ((_marks(repair.steps), repair.mends) for repair in found or ())
+        distinct = {frozenset(x[:2] for x in marks): (marks, mends) for marks, mends in each}
         memory.remember(same, list(distinct.values()))
     return [
-        _suspect(excerpts[mark.excerpt], mark, number, excerpts[-1].filename)
-        for number, marks in enumerate(memory.marks[same])
+        replace(
+            _suspect(excerpts[mark.excerpt], mark, number, excerpts[-1].filename), mends=[*mends]
+        )
+        for number, (marks, mends) in enumerate(memory.marks[same])
         for mark in marks
     ]
 

@@ -22,7 +22,7 @@ def of_name(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
             is_akin = is_akin or (len(name) > 1 and name[:-1] == other[:-1])
             if not site.value.kind and name not in site.scope:
                 is_akin = SequenceMatcher(None, name.lower(), other.lower()).ratio() > 0.6
-            if is_akin or other in code.unused:
+            if is_akin or other in code.unused | code.spare:
                 yield 2.0 - 0.4 * is_akin, other
             elif site.is_index and value.kind == "whole":
                 yield 1.6, other

@@ -6,7 +6,7 @@ from functools import cache
 from itertools import combinations, pairwise, product
 from typing import NamedTuple
 
-from oracle.notation.tree import COLLECTIONS, Node, apply, number
+from oracle.notation.tree import COLLECTIONS, Node, apply, number, substituted
 
 #: The way down from a tree to a part, by the place of each operand.
 Path = tuple[int, ...]
@@ -72,6 +72,9 @@ def _repairs(part: Node, parent: str | None, names: Sequence[Node]) -> Iterator[
     if part.op in _CONFUSED:
         yield 0, Node(_CONFUSED[part.op], part.args)
     yield from ((0, x) for x in _rearranged(part))
+    if part.op in ("+", "*", "^"):
+        pairs = combinations([x for x in names if x.value in part.symbols][:6], 2)
+        yield from ((1, substituted(part, {a.value: b, b.value: a})) for a, b in pairs)
     yield from ((1, x) for x in (*_narrowed(part), *_widened(part)))
     yield from ((1, x) for x in part.args if part.op not in "+*" and x.kind == "expression")
     yield from ((1, x) for x in (part**_TWO, apply("sqrt", part), _ONE / part, _ONE - part))

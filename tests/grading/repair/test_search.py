@@ -230,6 +230,23 @@ def test_two_slips_are_mended_together(traced):
     assert "and line" in problem_text(result)
 
 
+def test_an_edit_that_mends_one_output_says_so(graded):
+    def f(c, r, n):
+        flow = c * (1 - r)
+        return flow, np.sin(c * r * n)
+
+    case = Reference(
+        "own.two",
+        statement="",
+        parameters=PARAMETERS,
+        outputs={"flow": "", "value": ""},
+        function=lambda c, r, n: (c * (1 + r), KEYS["annuity"](c, r, n)),
+    )
+    result = graded(case, f, examples=12)
+    assert (result.suspect.part, result.suspect.mends) == ("1 - r", ["flow"])
+    assert "makes your flow right. Another slip remains." in problem_text(result)
+
+
 def test_lines_that_fit_equally_are_both_shown(traced):
     source = "def f(c, r, n):\n    flow = 4 * c / 2\n    return flow / r\n"
     result = traced("perpetuity", source)
