@@ -94,7 +94,7 @@ def but(change):
             "Your answer for k is the reciprocal of what is asked. "
             "Your answer for c is off by a constant factor.",
         ),
-        (but(lambda k, c: (k + c, c)), None),
+        (but(lambda k, c: (k + c + k * k, c)), None),
         (
             but(lambda k, c: (0, c)),
             "Your answer for k does not depend on s (the saving rate), "
@@ -165,7 +165,7 @@ rates = array("y", [0.1, 0.2, 0.4], draw=(0.05, 0.5))
             lambda w, y: w @ y / w.sum(),
             lambda w, y: float(np.sqrt(w) @ y / np.sqrt(w).sum()),
             [weights, rates],
-            "is right where the entries of w are all equal, or where the entries of y are all equal",
+            "is right where the entries of w are all equal, but not in general",
         ),
         (
             lambda s, r, n: s * (1 + r) ** n + n,

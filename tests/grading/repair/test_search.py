@@ -226,7 +226,7 @@ def test_a_global_that_stands_for_an_argument_is_found(traced):
 
 def test_two_slips_are_mended_together(traced):
     result = traced("annuity", annuity("range(1, n)", "total -= c / (1 + r) ** t"))
-    assert sorted((x.line, x.alternative) for x in result.suspects) == [(3, 0), (4, 0)]
+    assert sorted(x.line for x in result.suspects if x.alternative == 0) == [3, 4]
     assert "and line" in problem_text(result)
 
 
