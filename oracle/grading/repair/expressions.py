@@ -94,7 +94,8 @@ def _constant(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
         if getattr(site.parent, "arg", "") == "axis" and value in (0, 1):
             yield 1.2, repr(1 - value)
         for other in _NEIGHBOURS.get(value, [0, 1]):
-            yield 2.0 + 0.3 * is_arithmetic, repr(type(value)(other) if other % 1 == 0 else other)
+            cost = 2.0 + 0.3 * is_arithmetic + 0.4 * (other == 4)
+            yield cost, repr(type(value)(other) if other % 1 == 0 else other)
         if isinstance(site.parent, ast.Assign):
             yield from ((2.0, f"{sign}_np.inf") for sign in ("", "-"))
         if type(value) is int and isinstance(site.parent, ast.List):

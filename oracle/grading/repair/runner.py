@@ -25,7 +25,7 @@ from oracle.sandbox.editing import OUT_OF_STEPS
 
 BUDGET = 1_500_000
 #: A slow function has more, for at least so many calls, up to a limit.
-LEAST_CALLS, LARGEST_BUDGET = 1000, 4_000_000
+LEAST_CALLS, LARGEST_BUDGET = 1500, 8_000_000
 MOST_STEPS = 2_000_000
 _CALL, _CHARACTER, _BATCH = 120, 1.0, 200_000
 _CHAINED = 40
