@@ -3,17 +3,17 @@
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from oracle.case import Kind, Values
-from oracle.case.values import identity, to_json
+from oracle.case import Kind
+from oracle.case.values import to_json
 from oracle.errors import OracleError
 from oracle.grading.judging import Attempt, judge
-from oracle.grading.key import Example, ProblemKey
+from oracle.grading.key import ProblemKey
+from oracle.grading.nearby.points import Point
 from oracle.grading.nearby.problems import nearby, numbers
 from oracle.grading.trials import Trial
 
@@ -29,24 +29,26 @@ _MOST_NAMED = 2
 _LEAST_SECONDS, _PATIENCE = 1.0, 30
 
 #: An attempt, the input that it was moved to, and the outputs there. None are, if the call failed.
-_Move = tuple[Attempt, Values, dict[str, Any]]
+_Move = tuple[Attempt, Point, dict[str, Any]]
 
 
-#: Returns the student's outputs at other inputs, each beside the example that it comes from.
-Evaluate = Callable[[Sequence[tuple[Example, Values]]], Sequence[dict[str, Any]]]
+#: Returns the student's outputs at other inputs.
+Evaluate = Callable[[Sequence[Point]], Sequence[dict[str, Any]]]
 
 
 def calling(trial: Trial) -> Evaluate:
     """Return the way to evaluate a student's function."""
     paces: list[float] = []
 
-    def evaluate(points: Sequence[tuple[Example, Values]]) -> list[dict[str, Any]]:
-        calls = [replace(x.call, arguments={**x.call.arguments, **p}) for x, p in points]
+    def evaluate(points: Sequence[Point]) -> list[dict[str, Any]]:
+        calls = [x.call for x in points]
         began, usual = time.monotonic(), max(paces, default=trial.key.timeout)
         seconds = min(trial.key.timeout, _LEAST_SECONDS + _PATIENCE * usual * len(calls))
         outcomes = trial.ask(calls, seconds).outcomes
         paces.append((time.monotonic() - began) / len(calls))
-        return [judge(trial.key, x, y).values for (x, _), y in zip(points, outcomes, strict=False)]
+        return [
+            judge(trial.key, x.origin, y).values for x, y in zip(points, outcomes, strict=False)
+        ]
 
     return evaluate
 
@@ -55,17 +57,16 @@ class Dependence:
     def __init__(self, key: ProblemKey, attempts: Sequence[Attempt], evaluate: Evaluate) -> None:
         self._key, self._evaluate = key, evaluate
         self.readable = [x for x in attempts if x.values]
-        self._values: dict[Any, dict[str, Any]] = {}
+        self._values: dict[Point, dict[str, Any]] = {}
         self._has_stopped = False
 
-    def at(self, points: Sequence[tuple[Example, Values]]) -> list[dict[str, Any]]:
+    def at(self, points: Sequence[Point]) -> list[dict[str, Any]]:
         """Return the outputs at these inputs, or none where the call fails."""
-        named = {identity(p): (x, p) for x, p in points}
-        if not self._has_stopped and (new := [x for x in named if x not in self._values]):
-            found = self._evaluate([named[x] for x in new])
+        if not self._has_stopped and (new := [x for x in points if x not in self._values]):
+            found = self._evaluate(new)
             self._values |= zip(new, found, strict=False)
             self._has_stopped = len(found) < len(new)
-        return [self._values.get(identity(p), {}) for _, p in points]
+        return [self._values.get(x, {}) for x in points]
 
     def unread(self, outputs: Sequence[str]) -> dict[str, set[str]]:
         """Return for each output the needed parameters that change it at no input."""
@@ -104,8 +105,7 @@ class Dependence:
         near = nearby(self._key)
         failures = {x.example: x for x in self.readable if x.wrong}
         found = [failures[x] for x in near.plainest if x in failures][:2] or self.readable[:2]
-        moved = ((x.example, near.moved(x.example, name)) for name in near.varying for x in found)
-        self.at([(x, p) for x, p in moved if p])
+        self.at([y for name in near.varying for x in found if (y := near.moved(x.example, name))])
         return found
 
     def _stays(
@@ -115,8 +115,8 @@ class Dependence:
         kind, moves = self._key.kinds[output], self._moves(attempts, names)
         with suppress(OracleError, KeyError, TypeError, ValueError), np.errstate(all="ignore"):
             rows = [
-                (old.values, old.example.answer, new, self._key.example_at(p).answer)
-                for old, p, new in moves
+                (old.values, old.example.answer, new, point.example.answer)
+                for old, point, new in moves
             ]
             table = [
                 _entries(kind, [x[output] for x in column]) for column in zip(*rows, strict=True)
@@ -131,7 +131,7 @@ class Dependence:
     def _moves(self, attempts: Sequence[Attempt], names: tuple[str, ...]) -> list[_Move]:
         near = nearby(self._key)
         moves = [(x, p) for x in attempts if (p := near.moved(x.example, *names))]
-        values = self.at([(x.example, p) for x, p in moves])
+        values = self.at([point for _, point in moves])
         return [(*move, own) for move, own in zip(moves, values, strict=True)]
 
 

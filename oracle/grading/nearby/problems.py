@@ -21,6 +21,7 @@ from oracle.grading.judging import compared
 from oracle.grading.key import Example, ProblemKey
 from oracle.grading.nearby import changes
 from oracle.grading.nearby.changes import Change
+from oracle.grading.nearby.points import Point
 from oracle.grading.nearby.work import Steps, TooMuchWork
 from oracle.kernel.functions import function_of
 from oracle.kernel.precision import exact_work
@@ -77,7 +78,8 @@ class Nearby:
             self._file = self._case.function.__code__.co_filename
         self._solved: dict[tuple[Route, Example], Mapping[str, Any]] = {}
         self._restated: dict[Change, Case] = {}
-        self._moved: dict[tuple[Example, tuple[str, ...]], Values | None] = {}
+        self._moved: dict[tuple[Example, tuple[str, ...]], Point | None] = {}
+        self._changed: dict[tuple[Change, Example], Point] = {}
         self._needs: dict[tuple[str, str], bool] = {}
         self.special_cases: list[Change] | None = None
         self._sizes: dict[str, np.ndarray] = {}
@@ -109,16 +111,24 @@ class Nearby:
 
         return sorted(self._key.examples, key=oddness)
 
-    def moved(self, example: Example, *names: str) -> Values | None:
+    def moved(self, example: Example, *names: str) -> Point | None:
         """Return a valid input that has these parameters' values from others of the key's."""
         if (example, names) not in self._moved:
             self._moved[example, names] = None
             for values in zip(*(self._others(example, x) for x in names), strict=False):
                 with suppress(OracleError):
                     new = dict(zip(names, values, strict=True))
-                    self._moved[example, names] = self._case.inputs({**example.p, **new})
+                    p = self._case.inputs({**example.p, **new})
+                    self._moved[example, names] = Point(self._key, example, p)
                     break
         return self._moved[example, names]
+
+    def changed(self, example: Example, change: Change) -> Point:
+        """Return the input that a change of parameters makes, which need not be valid."""
+        if (change, example) not in self._changed:
+            p = self._case.unchecked({**example.p, **_new_inputs((change,), example.p)})
+            self._changed[change, example] = Point(self._key, example, p)
+        return self._changed[change, example]
 
     def _others(self, example: Example, name: str) -> Iterator[Any]:
         own, inputs = example.p[name], self._key.inputs
@@ -138,8 +148,8 @@ class Nearby:
         kind, own = self._key.kinds[output], example.tolerances[output]
         wide = Tolerance(max(10 * own.rtol, 1e-3), 10 * own.atol)
         with suppress(Exception):
-            if p := self.moved(example, name):
-                there = kind.adopt(evaluation(self._case).symbolic(p)[output], example.p)
+            if point := self.moved(example, name):
+                there = kind.adopt(point.example.answer[output], example.p)
                 return not kind.same(there, example.answer[output], wide)
         return False
 
@@ -149,10 +159,8 @@ class Nearby:
 
         def is_idle(name: str, example: Example) -> bool:
             with suppress(OracleError, KeyError):
-                if p := self.moved(example, name):
-                    here, there = (
-                        self.answer(route, x) for x in (example, self._key.example_at(p))
-                    )
+                if point := self.moved(example, name):
+                    here, there = (self.answer(route, x) for x in (example, point.example))
                     return kind.same(there[output], here[output], example.tolerances[output])
             return False
 

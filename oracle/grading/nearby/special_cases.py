@@ -51,7 +51,7 @@ def right_where(key: ProblemKey, dependence: Dependence, outputs: Sequence[str])
     def holds(change: Change, attempts: Sequence[Attempt]) -> bool:
         answers = ((x, near.answer((change,), x.example)) for x in attempts)
         known = [(x, answer) for x, answer in answers if answer.keys() >= {*outputs}]
-        own = dependence.at([(x.example, _inputs(key, change, x.example.p)) for x, _ in known])
+        own = dependence.at([near.changed(x.example, change) for x, _ in known])
         return 2 * len(known) > len(attempts) and all(
             name in got and key.kinds[name].same(got[name], want[name], _tolerance(x, name, noise))
             for (x, want), got in zip(known, own, strict=True)
@@ -59,7 +59,7 @@ def right_where(key: ProblemKey, dependence: Dependence, outputs: Sequence[str])
         )
 
     changes = _listed(key)
-    dependence.at([(pivots[0].example, _inputs(key, x, pivots[0].example.p)) for x in changes])
+    dependence.at([near.changed(pivots[0].example, x) for x in changes])
     found = [x for x in changes if holds(x, pivots[:1]) and holds(x, pivots)]
     # Where the student is right on a whole range, no value in it is special.
     found = [x for x in found if not (x.is_gradual and holds(_beside(x), pivots[:1]))]
@@ -78,11 +78,6 @@ def _beside(change: Change) -> Change:
         return {name: x + (p[name] - x) / 4 for name, x in change.inputs(p).items()}
 
     return replace(change, inputs=inputs)
-
-
-def _inputs(key: ProblemKey, change: Change, p: Values) -> Values:
-    assert change.inputs
-    return key.case.unchecked({**p, **change.inputs(p)})
 
 
 def _error(key: ProblemKey, attempt: Attempt, name: str) -> float:

@@ -82,6 +82,7 @@ def grade_typed(key: ProblemKey, raw: Any, source: Written | None = None) -> Pro
 
 def _explanation(key: ProblemKey, answer: TypedAnswer, attempts: list[Attempt]) -> str | None:
     from oracle.grading.nearby.explanation import explanation
+    from oracle.grading.nearby.points import Point
     from oracle.grading.nearby.problems import nearby
 
     near = nearby(key)
@@ -91,8 +92,8 @@ def _explanation(key: ProblemKey, answer: TypedAnswer, attempts: list[Attempt]) 
             y: {x for x in answer.unread(y) & {*near.varying} if near.needs(y, x)} for y in outputs
         }
 
-    def values(points: Sequence[tuple[Example, Values]]) -> list[dict[str, Any]]:
-        return [comparison.values_at(p) for _, p in points]
+    def values(points: Sequence[Point]) -> list[dict[str, Any]]:
+        return [comparison.values_at(x.p) for x in points]
 
     comparison = _Comparison(key, answer.copied())
     # Judging stops at the first inputs that show an answer to be wrong.
