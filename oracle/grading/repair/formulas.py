@@ -59,6 +59,7 @@ _USES: list[tuple[float, str, str, Any]] = [
     (2.0, "*", "{X} * _np.sqrt({F})", lambda t, x: (t / x) ** 2),
     (2.0, "*", "{X} / _np.sqrt({F})", lambda t, x: (x / t) ** 2),
     (2.0, "**", "{X} ** {F}", lambda t, x: np.log(t) / np.log(x)),
+    (2.2, "**", "{X} ** (1 / {F})", lambda t, x: np.log(x) / np.log(t)),
     (2.0, "**", "{F} - {X}", lambda t, x: t + x),
     (2.1, "**", "{F} / {X}", lambda t, x: t * x),
     (2.4, "**", "{F} ** {X}", lambda t, x: t ** (1 / x)),
@@ -148,6 +149,11 @@ class Formulas:
         levels = np.sort(wanted[:, 0], axis=1)[:, (wanted.shape[2] - 1) // 2, None]
         for place in np.flatnonzero(_agree(wanted, levels, spare=1)):
             site, cost, text, numbers = self._queries[place]
+            # These only spell otherwise what a plainer edit does.
+            if text != "{F}" and (
+                isinstance(site.node, ast.Constant) or "({F})" in text or "/ {F})" in text
+            ):
+                continue
             for extra, number in _numerals(numbers[:, np.argmax(numbers[0] == levels[place])]):
                 yield self._edit(site, cost + extra, text, number)
         for found, row in sorted({*self._matches(wanted, 1), *self._matches(wanted, 1, -1)}):

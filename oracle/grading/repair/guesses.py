@@ -14,6 +14,7 @@ from oracle.grading.repair.parts import (
     takes,
 )
 
+_LAST_STEPS = ("_np.sqrt{}", "{} ** 2", "{} / 2", "2 * {}", "1 / {}", "-{}", "1 - {}")
 _FAMILIES = {" * ": "*", " / ": "*", " + ": "+", " - ": "+"}
 #: What a guess costs more where a need has already looked for it. A need can be inexact,
 #: so a plain guess loses less.
@@ -33,6 +34,20 @@ def guesses(
                 cost += _LOOKED_FOR[cost > _PLAIN] * code.is_steady(text.removeprefix(own))
             if cost + aloof - (0.8 if code.unused else 0.2) <= bound:
                 yield site.to(cost + code.surprise(site.text, text) + aloof, text)
+
+
+def last_steps(code: Code) -> Iterator[Edit]:
+    """Yield the edits that add a root, a square, a half or the like to what is returned."""
+    returned = {
+        x.text
+        for x in code.sites.values()
+        if isinstance(x.statement, ast.Return) and (x.is_whole or isinstance(x.parent, ast.Tuple))
+    }
+    for site in code.sites.values():
+        name = getattr(getattr(site.parent, "targets", [0])[0], "id", "")
+        is_result = name in returned or (site.text in returned and site.text not in code.computed)
+        if is_result and site.value.is_scalar:
+            yield from (site.to(2.4, x.format(f"({site.text})")) for x in _LAST_STEPS)
 
 
 def _guesses(site: Site) -> Iterator[tuple[float, str]]:

@@ -88,5 +88,7 @@ def exchanges(code: Code, site: Site, parts: list[Any]) -> Iterator[tuple[float,
     for one, other in combinations(parts[:8], 2):
         first, second = (code.text(site.excerpt, x) for x in (one, other))
         if first != second:
-            are_numbers = isinstance(one, ast.Constant) and isinstance(other, ast.Constant)
+            are_numbers = all(
+                isinstance(getattr(x, "operand", x), ast.Constant) for x in (one, other)
+            )
             yield 2.3 if are_numbers else 1.7, with_parts(code, site, (one, second), (other, first))

@@ -43,7 +43,7 @@ def surcharge(code: Code, edit: Edit) -> float:
     if isinstance(node, ast.Tuple) and isinstance(site.parent, ast.Return):
         return 0.4  # the order is given, so a slip that mimics another order is likelier
     if is_definition and _is_put_off(code, site, new):
-        return 0.5
+        return 0.8
     if _wrapping(site, new)[0] not in _OPPOSITES:
         return 0.0
     owner = _inner_function(code, site)
@@ -65,7 +65,8 @@ def _is_put_off(code: Code, site: Site, new: Any) -> bool:
     readers = [x.parent for x in code.sites.values() if x.text == name]
     if callee(new) in ("max", "min", "maximum", "minimum") and callee(site.node) != callee(new):
         return any(isinstance(x, ast.BinOp) for x in readers)
-    return bool(callee(new) and _wrapping(site, new)[0]) and all(map(callee, readers))
+    are_arguments = all(callee(x) or isinstance(x, ast.keyword) for x in readers)
+    return _wrapping(site, new)[0] == "**" and are_arguments
 
 
 def moved(code: Code, edit: Edit) -> Iterator[Edit]:
@@ -118,14 +119,15 @@ def _cancels(node: Any) -> bool:
 
 
 def _vanishes(site: Site, new: Any) -> bool:
-    """Whether a repair leaves a term that nobody would write, as in `0 - s` or `1 - 2`."""
-    if not (
-        isinstance(getattr(site.parent, "op", 0), ast.Add | ast.Sub)
-        and isinstance(new, ast.Constant)
-    ):
+    """Whether a repair leaves what nobody would write, such as `0 - s`, `1 - 2` or `h * 0`."""
+    if getattr(getattr(new, "right", None), "value", None) == 0:
+        return True
+    if not isinstance(site.parent, ast.BinOp) or _names(new):
         return False
     other = site.parent.right if site.parent.left is site.node else site.parent.left
-    return new.value == 0 or isinstance(other, ast.Constant)
+    is_sum = isinstance(site.parent.op, ast.Add | ast.Sub) and isinstance(other, ast.Constant)
+    is_zero = getattr(new, "value", None) == 0
+    return is_zero or (is_sum and bool(_names(site.node)))
 
 
 def _names(node: Any) -> set[str]:

@@ -12,7 +12,7 @@ from oracle.grading.repair.code import Code, Edit, Site, Splice, together
 from oracle.grading.repair.expressions import slips
 from oracle.grading.repair.findings import DEAREST, MARGIN, PROBES, ROUGH, Findings, Repair
 from oracle.grading.repair.formulas import Formulas
-from oracle.grading.repair.guesses import guesses
+from oracle.grading.repair.guesses import guesses, last_steps
 from oracle.grading.repair.last_pass import at_last_pass
 from oracle.grading.repair.needs import needs
 from oracle.grading.repair.nesting import far_moves
@@ -27,6 +27,7 @@ from oracle.sandbox.calling import Edited
 _ROUGHNESS = 0.7
 _DEAREST_BLIND_PAIR, _MUCH_CHEAPER = 5.5, 0.3
 _TIERS = (1.6, 2.0, 2.4, 2.8, 3.3, 4.0, DEAREST)
+_GLANCE = 1.7
 _SLOW, _FUTILE_TRIES = 2000, 6
 _ENDS_A_LOOP = re.compile(r"\b(while|break)\b|^ {9,}return", re.MULTILINE)
 _CHOOSES = re.compile(r"[<>]|==|max|min|clip")
@@ -116,6 +117,13 @@ class Round:
         if not self.done and not self.findings.found and known:
             self._add(guesses(code, [x for x in code.sites.values() if x in known], 2.8))
             self._try(2.8)
+
+    def glance(self) -> None:
+        """Try only the likeliest slips, and a last step that is missing."""
+        self._is_blind = True
+        self._add([*slips(self.code), *rearrangements(self.code)])
+        self._try(_GLANCE)
+        self._screen([x for x in last_steps(self.code) if x.cost <= self.bound])
 
     def move_the_best(self) -> None:
         """Try the best repair on other lines. Where it works too, the answers cannot choose."""

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import takewhile
 
 import numpy as np
 
 from oracle.grading.judging import Attempt
+from oracle.grading.key import Example
 from oracle.grading.repair.abridging import abridged
-from oracle.grading.repair.code import Code
+from oracle.grading.repair.code import Code, Edit
 from oracle.grading.repair.findings import MARGIN, PROBES, ROUGH, Findings, Repair
 from oracle.grading.repair.rivals import surcharge
 from oracle.grading.repair.round import Round
@@ -22,6 +24,7 @@ MOST_LINES = 5
 #: An inexact repair gives way to one that leaves this share of its error.
 _FAR_LESS = 0.01
 _DEARER_THAN_PAIRS, _DEAREST_PARTIAL, _MOST_PARTIAL = 3.9, 3.8, 3
+_MOST_MENDING = 3
 _FURTHER, _WORTH_CUTTING, _MOST_SITES = 6, 400, 600
 _METHOD = re.compile(
     r"\b(for|while|round|grid|linspace|arange)\b|1e-|minimi|solve|root|brent|bisect|newton|quad"
@@ -99,23 +102,40 @@ def _search(findings: Findings, code: Code) -> bool:
 
 
 def _pairs(findings: Findings, first: Round) -> None:
-    """Search again from each of the edits that seem to help."""
-    seen, findings.runner.share = set(), 1.0
-    for promise, edit, examples in sorted(first.leads, key=lambda lead: lead[0]):
-        texts = first.code.spliced(edit.splices)
-        if texts in seen or edit.cost + 1 > findings.bound:
-            continue
+    """Search again from the edits that seem to help: quickly from many, then fully from some."""
+    runner = findings.runner
+    runner.share, ranked = 1.0, sorted(first.leads, key=lambda lead: lead[0], reverse=True)
+    leads = sorted({x[1].splices: x for x in ranked}.values(), key=lambda lead: lead[0])
+    mending = [x for x in leads if x[0] < x[1].cost - 2][:_MOST_MENDING]
+    rest = [x for x in leads if not any(x is y for y in mending)]
+    for _, edit, examples in mending:
+        if second := _after(findings, first, edit, examples):
+            second.run()
+    runner.left += (spare := 0 if findings.found else BUDGET / 3)
+    floor = runner.left - spare
+    for _, edit, examples in takewhile(lambda _: runner.left > floor, rest):
+        if second := _after(findings, first, edit, examples):
+            second.glance()
+    for promise, edit, examples in rest:
         is_mending = promise < edit.cost - 2
-        if not is_mending and (findings.found and findings.runner.left < BUDGET / 2):
+        if not is_mending and findings.found and runner.left < BUDGET / 2:
             return
-        seen.add(texts)
-        runner = findings.runner
-        runs = [(x, Edited(texts, runner.limit(x, edit.is_longer))) for x in examples]
-        starts = [x for x in runner.attempts(runs) if x.wrong and not ran_out(x)]
-        with suppress(SyntaxError):
-            if starts:
-                runner.watch(code := Code(texts), [x.example for x in starts])
-                Round(findings, code, starts, ((first.code, edit),)).run(is_mending)
+        if second := _after(findings, first, edit, examples):
+            second.run(is_mending)
+
+
+def _after(findings: Findings, first: Round, edit: Edit, examples: list[Example]) -> Round | None:
+    """Return the round that follows an edit, unless that is too dear or leaves nothing to run."""
+    runner, texts = findings.runner, first.code.spliced(edit.splices)
+    if edit.cost + 1 > findings.bound:
+        return None
+    runs = [(x, Edited(texts, runner.limit(x, edit.is_longer))) for x in examples]
+    starts = [x for x in runner.attempts(runs) if x.wrong and not ran_out(x)]
+    with suppress(SyntaxError):
+        if starts:
+            runner.watch(code := Code(texts), [x.example for x in starts])
+            return Round(findings, code, starts, ((first.code, edit),))
+    return None
 
 
 def _partial(findings: Findings, first: Round) -> None:

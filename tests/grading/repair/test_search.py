@@ -152,7 +152,7 @@ def test_a_slip_is_traced_to_its_part(traced, name, source, line, part, repair):
             "np.mean(np.maximum(S - 4, 0))",
         ),
         # One slip made twice.
-        ("roots", ["x = np.array([c, n])", "return np.dot([r, 1 - r], x)"], 1, None),
+        ("roots", ["return r * c + (1 - r) * n"], 1, "r * c ** 0.5 + (1 - r) * n ** 0.5"),
         # A term that only the solver's last call shows.
         ("cubic", ["g = lambda x: x**3 - c", "return brentq(g, 0, 9)"], 1, None),
         # A loop too slow to search, were it not cut short.
