@@ -112,7 +112,7 @@ def test_counterexample_stays_where_the_error_is():
 
     result = failure(wrong_for_the_rich)
     assert result.counterexample == {"w": 10, "R": 1, "beta": 0.5}
-    assert result.mistake is None
+    assert result.mistake.endswith("a factor that depends only on w (the wage when young).")
 
 
 def test_near_miss_is_called_one_with_the_tolerance():

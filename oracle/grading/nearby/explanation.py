@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from oracle.grading.diagnosis import near_miss
 from oracle.grading.judging import Attempt, wrong_outputs
 from oracle.grading.key import ProblemKey
 from oracle.grading.nearby.changes import described, off_by
@@ -60,7 +61,8 @@ def _explained(
     said = clauses(is_brief=sum(map(bool, each.values())) > 1)
     if sum(map(bool, each.values())) == 1 and sum(map(bool, said.values())) > 1:
         said = clauses(is_brief=True)
-    if key.case.has_key and not any(said.values()):
+    # Rounding vanishes at round inputs, so a near miss is better called just that.
+    if key.case.has_key and not any(said.values()) and not near_miss(key, attempts):
         said |= _bounds_on_the_error(key, dependence, wrong)
     # What two outputs share is said once.
     starts = {x: text.partition(". ")[0] for x, text in said.items() if text}
