@@ -112,7 +112,9 @@ def _explanation(trial: Trial) -> str | None:
 
     if not diagnosis.are_telling(trial.attempts):
         return None
-    return explanation(trial.key, trial.attempts, calling(trial))
+    sentence, blamed = explanation(trial.key, trial.attempts, calling(trial))
+    trial.blamed.update(blamed)
+    return sentence
 
 
 def _iterates(trial: Trial) -> bool:

@@ -33,6 +33,8 @@ class Trial:
     batch: Batch
     attempts: list[Attempt]
     noises: dict[str, noise.Noise] = field(default_factory=dict)
+    #: The parameters that its explanation blames on the evidence of the answers alone.
+    blamed: set[str] = field(default_factory=set)
 
     @property
     def wrong(self) -> list[str]:

@@ -197,6 +197,14 @@ def test_a_typed_formula_is_told_where_it_works():
     assert result.mistake == "Your answer is right where n is 1, but not in general."
 
 
+def test_a_problem_that_only_comes_close_is_not_named(graded):
+    beta = between("beta", 0, 1, default=0.95, draw=(0.93, 0.995))
+    case = reference(lambda beta, s: s + ((1 - beta) / beta) ** 0.5 / 9, [beta, s], {"x": ""})
+    # Near 1, the odds of sqrt(beta) are almost half those of beta.
+    sentence = graded(case, lambda beta, s: s + ((1 - beta) / beta / 2) ** 0.5 / 9).mistake
+    assert sentence == "Your answer is off by a term that depends only on beta."
+
+
 def test_a_problem_that_silences_other_parameters_is_not_named(graded):
     def key(s, g, r, n):
         return s + (g - s) * exp(-r * n / 10)

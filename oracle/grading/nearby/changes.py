@@ -97,6 +97,8 @@ class Change:
     exchanged: tuple[str, ...] = ()
     #: Whether so many pairs with it fit by chance that it is offered only by itself.
     stands_alone: bool = False
+    #: The parameters that it names and leaves as they are.
+    also: tuple[str, ...] = ()
     #: Whether it can be made part of the way, and is then no longer what its `words` say.
     is_gradual: bool = False
 
@@ -121,7 +123,13 @@ def of_parameters(case: Case, p: Values) -> list[Change]:
         for a, b in alike
     ]
     confusions = [
-        Change(f"{b} in place of {described(case, a)}", (a,), _taking(a, b, 1), is_common=False)
+        Change(
+            f"{b} in place of {described(case, a)}",
+            (a,),
+            _taking(a, b, 1),
+            is_common=False,
+            also=(b,),
+        )
         for pair in alike
         for a, b in permutations(pair)
     ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,34 +20,48 @@ from oracle.sandbox.global_state import silenced
 #: Returns, for each of some outputs, the parameters that it needs and does not depend on.
 Unread = Callable[[Sequence[str]], Mapping[str, set[str]]]
 
+_NO_PARAMETER = ""
 _MOST_CLAUSES, _MOST_SENTENCES, _MOST_NAMED = 2, 2, 3
+
+
+class Explanation(NamedTuple):
+    sentence: str | None = None
+    #: The parameters that it blames, where another slip could have had the same effect.
+    blamed: frozenset[str] = frozenset()
 
 
 def explanation(
     key: ProblemKey, attempts: Sequence[Attempt], evaluate: Evaluate, unread: Unread | None = None
-) -> str | None:
+) -> Explanation:
     """Return what accounts for the wrong outputs, together or else one by one, if anything does."""
     # A grade must not be lost to a fault in explaining it.
     with suppress(Exception), silenced():
         dependence = Dependence(key, attempts, evaluate)
         return _explained(key, attempts, dependence, unread or dependence.unread)
-    return None
+    return Explanation()
 
 
 def _explained(
     key: ProblemKey, attempts: Sequence[Attempt], dependence: Dependence, unread: Unread
-) -> str | None:
+) -> Explanation:
     wrong = [
         x
         for x in wrong_outputs(key, attempts)
         if any(x in y.values and x in y.wrong for y in attempts)
     ]
     if not wrong:
-        return None
+        return Explanation()
+    blamed: set[str] = set()
 
     def found(outputs: Sequence[str]) -> list[Fit]:
         # An estimate has no one value for a nearby problem to reproduce.
-        return [] if key.case.random else _strongest(fits(key, attempts, outputs))
+        own = [] if key.case.random else _strongest(fits(key, attempts, outputs))
+        for fit in own:
+            is_plain = fit.is_scaled or not all(x.inputs for x in fit.route)
+            blamed.update(
+                [_NO_PARAMETER] if is_plain else (y for x in fit.route for y in x.about + x.also)
+            )
+        return own
 
     whole = _clause(key, found(wrong))
     each = {x: found([x]) for x in wrong if not whole and len(wrong) > 1}
@@ -55,7 +69,9 @@ def _explained(
     def clauses(is_brief: bool) -> dict[str, str | None]:
         said = {x: whole or _clause(key, each.get(x, []), is_brief) for x in wrong}
         if key.case.has_key and (left := [x for x in wrong if not said[x]]):
-            said |= {x: _independence(key, names) for x, names in unread(left).items() if names}
+            ignored = {x: names for x, names in unread(left).items() if names}
+            said |= {x: _independence(key, names) for x, names in ignored.items()}
+            blamed.update(*ignored.values())
         return said
 
     said = clauses(is_brief=sum(map(bool, each.values())) > 1)
@@ -63,17 +79,21 @@ def _explained(
         said = clauses(is_brief=True)
     # Rounding vanishes at round inputs, so a near miss is better called just that.
     if key.case.has_key and not any(said.values()) and not near_miss(key, attempts):
-        said |= _bounds_on_the_error(key, dependence, wrong)
+        blamed.clear()
+        said |= _bounds_on_the_error(key, dependence, wrong, blamed)
     # What two outputs share is said once.
     starts = {x: text.partition(". ")[0] for x, text in said.items() if text}
     said |= {x: start for x, start in starts.items() if start in said.values()}
     groups = {text: [x for x in said if said[x] == text] for text in said.values() if text}
     sentences = [_sentence(key, outputs, text) for text, outputs in groups.items()]
-    return " ".join(sentences[:_MOST_SENTENCES]) or None
+    sure = _NO_PARAMETER in blamed
+    return Explanation(
+        " ".join(sentences[:_MOST_SENTENCES]) or None, frozenset(() if sure else blamed)
+    )
 
 
 def _bounds_on_the_error(
-    key: ProblemKey, dependence: Dependence, wrong: Sequence[str]
+    key: ProblemKey, dependence: Dependence, wrong: Sequence[str], blamed: set[str]
 ) -> dict[str, str]:
     """Return for some outputs what their error depends on, or where it shows, or where not."""
     if errors := {
@@ -86,7 +106,10 @@ def _bounds_on_the_error(
         return dict.fromkeys(whole, "is always a whole number, which the right one need not be")
     for outputs in [wrong, *([x] for x in wrong if len(wrong) > 1)]:
         if cases := right_where(key, dependence, outputs):
-            clause = f"is right where {', or where '.join(cases)}, but not in general"
+            blamed.update(name for x in cases for name in x.about + x.also)
+            clause = (
+                f"is right where {', or where '.join(x.words for x in cases)}, but not in general"
+            )
             return dict.fromkeys(outputs, clause)
     return {}
 

@@ -216,7 +216,10 @@ class Nearby:
         common = [x for (x,) in self.parameters if x.is_common]
         # Each change is paired with those before it, so that a cut falls on the least likely.
         found = ((x, y) for i, y in enumerate(common) for x in common[:i])
-        return list(islice(((x, y) for x, y in found if not {*x.about} & {*y.about}), self.most))
+        apart = ((x, y) for x, y in found if not {*x.about} & {*y.about})
+        # With one parameter fixed, a formula is so simple that shifting another often mimics it.
+        kept = ((x, y) for x, y in apart if x.level is None or not y.must_be_valid)
+        return list(islice(kept, self.most))
 
     def sizes(self, stage: str) -> np.ndarray:
         """Return the sizes of a stage's answers, by problem, pivot and output."""

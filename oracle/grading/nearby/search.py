@@ -36,6 +36,8 @@ _NOISE = 2e-3
 _PRECISE = 2e-4
 #: How much nearer to that answer than to the key the student's has to be.
 _NEARER = 10
+#: The share of a student's error that a nearby problem may leave unexplained, always on one side.
+_BIAS = 5e-3
 _MOST_COMPARED = 12
 #: A problem in which more of the other parameters cease to matter is a degenerate one.
 _MOST_SILENCED = 1
@@ -160,6 +162,8 @@ class _Search:
         """Whether a problem gives this output wherever it has one, and is told from the key."""
         kind, factor = self._key.kinds[name], None
         failures = told = 0
+        #: The student's distance from this problem, as a share of their distance from the key.
+        shares: list[float] = []
         for attempt in self._attempts:
             example, is_wrong = attempt.example, name in attempt.wrong
             found = self._nearby.answer(route, example)
@@ -180,7 +184,17 @@ class _Search:
                 return False
             wide = Tolerance(_NEARER * tolerance.rtol, _NEARER * tolerance.atol)
             told += is_wrong and not kind.same(got, example.answer[name], wide)
-        return told > 0 and 2 * told >= failures
+            right = example.answer[name]
+            if isinstance(got, float) and isinstance(right, float) and is_wrong and got != right:
+                gap = got / (factor or 1) - np.ravel(want)[0]
+                shares.append(float(np.real(gap / (got - right))))
+        # Noise falls on both sides. A gap on one side is that of yet another problem.
+        is_biased = (
+            len(shares) > 2
+            and (min(shares) > 0 or max(shares) < 0)
+            and abs(np.median(shares)) > _BIAS
+        )
+        return told > 0 and 2 * told >= failures and not is_biased
 
     def _same(
         self, name: str, route: Route, got: Any, want: Any, tolerance: Tolerance, factor: Any = None

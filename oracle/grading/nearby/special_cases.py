@@ -38,8 +38,8 @@ _MOST_SILENCED = 1
 _LEAST_FAILURES, _MOST_SAID = 10, 2
 
 
-def right_where(key: ProblemKey, dependence: Dependence, outputs: Sequence[str]) -> list[str]:
-    """Return in words the mildest special cases in which these outputs are right at every input."""
+def right_where(key: ProblemKey, dependence: Dependence, outputs: Sequence[str]) -> list[Change]:
+    """Return the mildest special cases in which these outputs are right at every input."""
     near, pivots = nearby(key), dependence.pivots
     failures = [x for x in dependence.readable if {*outputs} <= {*x.wrong} & {*x.values}]
     # A few failures may all be left behind by chance.
@@ -66,7 +66,7 @@ def right_where(key: ProblemKey, dependence: Dependence, outputs: Sequence[str])
     silenced = {x: min(near.silences((x,), name) for name in outputs) for x in found}
     least = min([_MOST_SILENCED, *silenced.values()])
     mild = [x for x in found if silenced[x] == least]
-    return [x.words for x in mild[:_MOST_SAID] if holds(x, dependence.readable)]
+    return [x for x in mild[:_MOST_SAID] if holds(x, dependence.readable)]
 
 
 @lru_cache(maxsize=1024)
@@ -147,6 +147,7 @@ def _changes(key: ProblemKey) -> Iterator[Change]:
         (low, high), (least, most) = spans[a], spans[b]
         both = " and ".join(described(key.case, x) for x in (a, b))
         if type(first[a]) is type(first[b]) and low < most and least < high:
-            yield change(f"{both} are equal", a, partial(lambda x, p: p[x], b))
+            yield replace(change(f"{both} are equal", a, partial(lambda x, p: p[x], b)), also=(b,))
         if isinstance(first[a], float) and 0.5 < low < high < 1 < most < 2 and least > 0.5:
-            yield change(f"the product of {both} is 1", b, partial(lambda x, p: 1 / p[x], a))
+            inverse = change(f"the product of {both} is 1", b, partial(lambda x, p: 1 / p[x], a))
+            yield replace(inverse, also=(a,))

@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -52,12 +53,28 @@ def _traced(result: ProblemResult, trial: Trial | None, excerpts: list[Excerpt])
     if suspects:
         first, *others = suspects
         result = replace(result, suspect=first, other_suspects=others)
+        if trial and _is_beside_the_point(trial.blamed, suspects, excerpts):
+            result = replace(result, mistake=None)
         line = (first.line or 0) + _first_changed_line(first.part, first.repair)
         return result if first.file else replace(result, line=line, cell=first.cell)
     if result.status == "error" and not result.line and (places := _PLACE.findall(result.message)):
         cell, line = places[-1]
         return replace(result, line=int(line), cell=int(cell) if cell else None)
     return result
+
+
+def _is_beside_the_point(
+    blamed: set[str], suspects: Sequence[Suspect], excerpts: Sequence[Excerpt]
+) -> bool:
+    """Whether the code uses the blamed parameters, and is mended on lines that have none of them.
+
+    The explanation is then a coincidence or a remote symptom, and would lead away from the slip.
+    """
+    used = Counter(x for excerpt in excerpts for x in re.findall(r"\w+", excerpt.text))
+    lines = (f"{x.before}{x.part}{x.after} {x.repair}" for x in suspects if not x.alternative)
+    marked = re.findall(r"\w+", " ".join(lines))
+    are_used = bool(blamed) and all(used[x] > 1 for x in blamed)
+    return are_used and not suspects[0].mends and blamed.isdisjoint(marked)
 
 
 def _suspects(result: ProblemResult, trial: Trial, excerpts: list[Excerpt]) -> list[Suspect]:

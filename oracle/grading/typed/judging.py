@@ -103,7 +103,7 @@ def _explanation(key: ProblemKey, answer: TypedAnswer, attempts: list[Attempt]) 
     )
     drawn = set(key.examples)
     known = [x for x in (*attempts, *more) if x.example in drawn or x.wrong]
-    return explanation(key, known, values, unread)
+    return explanation(key, known, values, unread).sentence
 
 
 def _suspect(

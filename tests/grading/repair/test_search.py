@@ -247,6 +247,20 @@ def test_an_edit_that_mends_one_output_says_so(graded):
     assert "makes your flow right. Another slip remains." in problem_text(result)
 
 
+def test_a_sentence_that_leads_away_from_the_mended_line_is_withdrawn(traced):
+    loop = """
+        def f(c, r, n):
+            total, t = 0, 1
+            while t <= n:
+                total += c / (1 + r) ** t
+                t += 1
+                return total
+    """
+    result = traced("annuity", loop)
+    assert (result.line, result.mistake) == (6, None)  # and not that n is ignored
+    assert "does not depend on n" in traced("annuity", "f = lambda c, r, n: c / r").mistake
+
+
 def test_lines_that_fit_equally_are_both_shown(traced):
     source = "def f(c, r, n):\n    flow = 4 * c / 2\n    return flow / r\n"
     result = traced("perpetuity", source)
