@@ -1,9 +1,8 @@
 """Running edited copies of a student's code, each in a namespace of its own and for so many steps.
 
 A step is one turn of a loop or one call of the student's own functions. Edited text may use the
-names `_knob`, a number that comes with the call, `_given`, the call's arguments, `_small(x)`, which
-refuses a huge integer, `_see(site, statement, x)`, which records a site's first value, and
-`_last(site, x)`, which records its last.
+names `_knob`, a number that comes with the call; `_given`, the call's arguments; `_small`, which
+refuses a huge value; and `_see` and `_last`, which record a site's first value and its last.
 """
 
 import __future__
@@ -111,8 +110,11 @@ def _nothing(*values: Any, **options: Any) -> None:
     pass
 
 
-def _small(value: Any) -> Any:
+def _small(value: Any, dimensions: int) -> Any:
+    """Stop a number or an array that a loop would go on growing, in work that no step counts."""
     if type(value) is int and value.bit_length() > 4096:
+        raise OverflowError
+    if type(value) is np.ndarray and value.ndim > dimensions:
         raise OverflowError
     return value
 

@@ -224,7 +224,7 @@ class Code:
             or isinstance(getattr(x.node, "op", 0), ast.Add | ast.Sub | ast.Pow)
             if x.value.kind in ("number", "array") and len(x.text) < 30 and "\n" not in x.text
         }
-        return dict(list(found.items())[:12])
+        return dict(list(found.items())[:16])
 
     def watched(self) -> tuple[str, ...]:
         """Return the texts with a call of `_see` around every site."""

@@ -13,6 +13,8 @@ from oracle.grading.repair.needs import Need
 from oracle.grading.repair.parts import aloofness, bracketing, size, takes
 
 _MOST_VARIABLES, _MOST_HITS, _KEPT = 24, 30, 3
+#: The cost of a decimal of more than two digits.
+_LONG = 2.4
 #: Forms of one variable, each with what it adds to the cost.
 _FORMS: list[tuple[float, str, Any]] = [
     (0.0, "{}", lambda x: x),
@@ -155,7 +157,9 @@ class Formulas:
             ):
                 continue
             for extra, number in _numerals(numbers[:, np.argmax(numbers[0] == levels[place])]):
-                yield self._edit(site, cost + extra, text, number)
+                # A long decimal can make up for any constant factor, so it only replaces another.
+                if extra < _LONG or isinstance(getattr(site.node, "value", 0), float):
+                    yield self._edit(site, cost + extra, text, number)
         for found, row in sorted({*self._matches(wanted, 1), *self._matches(wanted, 1, -1)}):
             site, cost, text, _ = self._queries[found]
             if formula := self._written(row, site):
@@ -321,5 +325,8 @@ def _numerals(wanted: np.ndarray) -> Iterator[tuple[float, str]]:
     forms += [(1.7, f"({number:.2g})", float(f"{number:.2g}")), (1.7, "_np.pi", np.pi)]
     forms += [(1.8, f"{x} ** 0.5", x**0.5) for x in (2, 12, 252)]
     forms += [(1.8, "(2 * _np.pi) ** 0.5", (2 * np.pi) ** 0.5), (1.7, "_np.e", np.e)]
-    forms += [(2.4, f"({number:.8g})", number)]
+    forms += [
+        (_LONG, f"({number:.3g})", float(f"{number:.3g}")),
+        (_LONG, f"({number:.8g})", number),
+    ]
     yield next((cost, f"({x})") for cost, x, y in forms if abs(y - number) <= slack)

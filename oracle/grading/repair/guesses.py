@@ -135,7 +135,7 @@ def _products(site: Site) -> list[tuple[float, str, str]]:
     scalars = [name for name, x in site.variables.items() if x.kind == "number"]
     arrays = [name for name, x in site.variables.items() if x.shape and x.shape == site.value.shape]
     pairs = [*combinations_with_replacement(scalars[:8], 2), *product(scalars[:8], arrays[:4])]
-    return [(3.8, sign, f"{a} * {b}") for a, b in pairs for sign in "+-"]
+    return [(3.2, sign, f"{a} * {b}") for a, b in pairs for sign in "+-"]
 
 
 def _masks(site: Site) -> list[tuple[float, str, str]]:

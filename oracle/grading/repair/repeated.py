@@ -91,7 +91,7 @@ def _matrix(site: Site) -> str:
     """Return the name of a matrix that is read, as it is or transposed."""
     name = site.text.removesuffix(".T")
     is_read = name.isidentifier() and not isinstance(site.parent, ast.Attribute | ast.Subscript)
-    return name if is_read and len(site.value.shape) == 2 else ""
+    return name if is_read and callee(site.parent) != "len" and len(site.value.shape) == 2 else ""
 
 
 def _role(site: Site) -> Any:

@@ -234,5 +234,7 @@ def _chained(edits: Sequence[Edit]) -> Iterator[Splice]:
     """Yield the splices that make whichever edit the knob names."""
     for place, site in enumerate(edits[0].sites):
         choices = [f"{x.splices[place].text} if _knob == {n} else " for n, x in enumerate(edits)]
-        guard = "_small" if site.value.kind == "whole" else ""
-        yield edits[0].splices[place]._replace(text=f"({guard}({''.join(choices)}0))")
+        text = f"{''.join(choices)}0"
+        if site.value.kind in ("whole", "array"):
+            text = f"_small({text}, {len(site.value.shape) + 1})"
+        yield edits[0].splices[place]._replace(text=f"({text})")

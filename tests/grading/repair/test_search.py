@@ -13,8 +13,11 @@ from oracle.families import Reference
 from oracle.grading.assignment import problem_from
 from oracle.grading.feedback import problem_text
 from oracle.grading.key import ProblemKey
+from oracle.grading.repair.code import Code, Value
+from oracle.grading.repair.runner import _chained
 from oracle.grading.repair.suspects import with_suspects
 from oracle.grading.submission import grade_answer
+from oracle.sandbox.editing import _small
 
 PARAMETERS = [
     positive("c", 5.0, draw=(1, 9)),
@@ -259,6 +262,16 @@ def test_a_sentence_that_leads_away_from_the_mended_line_is_withdrawn(traced):
     result = traced("annuity", loop)
     assert (result.line, result.mistake) == (6, None)  # and not that n is ignored
     assert "does not depend on n" in traced("annuity", "f = lambda c, r, n: c / r").mistake
+
+
+def test_an_array_that_would_gain_a_dimension_each_turn_is_stopped():
+    code = Code(["def f(v):\n    for _ in range(30):\n        v = v[1:] + v[:-1]\n    return v\n"])
+    site = next(x for x in code.sites.values() if x.text == "v[1:]")
+    site.value = Value("array", (40,))
+    [text] = code.spliced(_chained([site.to(1, "v[1:][:, None]")]))
+    exec(text, names := {"_knob": 0, "_small": _small})
+    with pytest.raises(OverflowError):
+        names["f"](np.ones(40))
 
 
 def test_lines_that_fit_equally_are_both_shown(traced):
