@@ -175,10 +175,11 @@ class _InProcess:
                 self._editors[function] = editor_of(self._names[function])
             return edited_calls(self._editors[function], calls, timeout)
         outcomes = []
-        # Arguments in places that the grader has guessed may keep a loop from ever ending.
+        # Arguments that the grader has guessed or made up may keep a loop from ever ending.
+        is_risky = calls[0].reading or calls[0].is_made_up
         with (
             suppress(SolverError),
-            time_limit(timeout, function) if calls[0].reading else nullcontext(),
+            time_limit(timeout, function) if is_risky else nullcontext(),
         ):
             for request in calls:
                 with watch.following():

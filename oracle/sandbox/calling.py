@@ -57,6 +57,8 @@ class Call:
     wants_excerpts: bool = False
     #: Asks a sandbox for the earlier values of the names in `Batch.reused`.
     before_reuse: bool = field(default=False, kw_only=True)
+    #: Whether the input serves only an explanation, and may lie outside the valid domain.
+    is_made_up: bool = field(default=False, kw_only=True)
 
     @property
     def is_for_editor(self) -> bool:

@@ -192,9 +192,26 @@ def test_a_wrong_method_is_told_where_it_works(graded, key, student, parameters,
     assert graded(case, student).mistake.startswith(f"Your answer {words}")
 
 
+def test_a_function_that_hangs_in_a_special_case_is_still_graded(graded, monkeypatch):
+    def student(r, n):
+        while r == 1:
+            pass
+        return n / (1 + r * n**2)
+
+    monkeypatch.setattr("oracle.grading.nearby.dependence._LEAST_SECONDS", 0.1)
+    assert graded(annuity, student, examples=12).status == "wrong"
+
+
 def test_a_typed_formula_is_told_where_it_works():
     result = grade_typed(ProblemKey(problem_from(annuity, {"variable": "v"})), "n/(1 + r*n^2)")
     assert result.mistake == "Your answer is right where n is 1, but not in general."
+
+
+def test_an_answer_that_blows_up_is_not_called_off_by_one_term(graded):
+    def student(s, g, delta, alpha):
+        return steady(s, g, delta, alpha)[0] * g + (1 / s) ** 14
+
+    assert graded(solow, student, outputs="k", examples=12).mistake is None
 
 
 def test_a_problem_that_only_comes_close_is_not_named(graded):

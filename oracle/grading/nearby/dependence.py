@@ -24,7 +24,7 @@ _ERRORS: dict[str, Callable[[Any, Any], Any]] = {
 }
 #: The share of itself by which an error may move, and still be taken as the same.
 _STILL = 1e-5
-_MOST_NAMED = 2
+_MOST_NAMED, _SWAMPING = 2, 1e4
 #: Off the drawn inputs an iteration may never end, and nobody should wait long to learn that.
 _LEAST_SECONDS, _PATIENCE = 1.0, 30
 
@@ -125,7 +125,9 @@ class Dependence:
             old, new = size(got, want), size(*there)
             # Where both answers are zero a factor has no value, which is no change.
             moved = abs(new - old) > _STILL * abs(old) + 1e-9 * abs(size(2 * want, want))
-            return 2 * len(moves) >= len(attempts) and not moved.any()
+            # In an answer that has blown up, one term swamps all that the others depend on.
+            is_swamped = np.median(abs(got)) > _SWAMPING * np.median(abs(want))
+            return 2 * len(moves) >= len(attempts) and not (moved.any() or is_swamped)
         return False
 
     def _moves(self, attempts: Sequence[Attempt], names: tuple[str, ...]) -> list[_Move]:

@@ -117,7 +117,9 @@ def _bounds_on_the_error(
 def _is_rounded(key: ProblemKey, attempts: Sequence[Attempt], name: str) -> bool:
     def whole_ones(answers: Iterable[Mapping[str, Any]]) -> list[Any]:
         found = (numbers(key.kinds[name], x.get(name)) for x in answers)
-        return [x for x in found if x is not None and not np.iscomplexobj(x) and not (x % 1).any()]
+        # A number that has blown up is whole for lack of digits.
+        real = (x for x in found if x is not None and np.isrealobj(x) and abs(x).max() < 1e9)
+        return [x for x in real if not (x % 1).any()]
 
     own, right = (
         whole_ones(x.values for x in attempts),

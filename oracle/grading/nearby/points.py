@@ -17,7 +17,8 @@ class Point:
     @cached_property
     def call(self) -> Call:
         """The origin's call with these arguments, so that a simulation keeps its seed."""
-        return replace(self.origin.call, arguments={**self.origin.call.arguments, **self.p})
+        arguments = {**self.origin.call.arguments, **self.p}
+        return replace(self.origin.call, arguments=arguments, is_made_up=True)
 
     @cached_property
     def example(self) -> Example:
