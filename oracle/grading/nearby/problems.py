@@ -34,6 +34,8 @@ _PER_INPUT, _LEAST, _MOST = 2, 40, 2000
 #: A formula, or a function of few steps, gets so many times more.
 _QUICKER, _FEW_STEPS = 10, 1000
 _MOST_RESTATED = 40
+#: Where more of the other parameters cease to matter, a problem is degenerate and fits too much.
+MOST_SILENCED = 1
 _INSIDE = 1e-12
 #: A nearby problem that has an answer takes about as many steps as the problem itself.
 _PATIENCE, _SPARE_STEPS = 3, 2000

@@ -13,7 +13,7 @@ from oracle.grading.judging import Attempt
 from oracle.grading.key import ProblemKey
 from oracle.grading.nearby.changes import Change
 from oracle.grading.nearby.fingerprints import recognised
-from oracle.grading.nearby.problems import Route, nearby, numbers, size
+from oracle.grading.nearby.problems import MOST_SILENCED, Route, nearby, numbers, size
 
 #: The stages in their order, each with whether a constant factor is fitted to it.
 _STAGES = (
@@ -39,8 +39,6 @@ _NEARER = 10
 #: The share of a student's error that a nearby problem may leave unexplained, always on one side.
 _BIAS = 5e-3
 _MOST_COMPARED = 12
-#: A problem in which more of the other parameters cease to matter is a degenerate one.
-_MOST_SILENCED = 1
 _ARRAY, _NUMBER = Array(), Number()
 
 
@@ -115,7 +113,7 @@ class _Search:
         is_pair = sum(bool(x.inputs) for x in route) > 1
         if any((is_pair or x.must_be_valid) and not near.is_valid((x,)) for x in changed):
             return True
-        most = 0 if is_pair else _MOST_SILENCED
+        most = 0 if is_pair else MOST_SILENCED
         if changed and all(near.silences(route, x) > most for x in self._outputs):
             return True
         # A value is out of play if the student's answers are just as well those of another.

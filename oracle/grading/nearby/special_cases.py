@@ -19,7 +19,7 @@ from oracle.grading.judging import Attempt
 from oracle.grading.key import ProblemKey
 from oracle.grading.nearby.changes import Change, described
 from oracle.grading.nearby.dependence import Dependence
-from oracle.grading.nearby.problems import nearby, numbers, size
+from oracle.grading.nearby.problems import MOST_SILENCED, nearby, numbers, size
 
 _OF_A_VECTOR: dict[str, Callable[[Any], Any]] = {
     "{} is in increasing order": np.sort,
@@ -33,8 +33,6 @@ _OF_A_MATRIX: dict[str, Callable[[Any], Any]] = {
 }
 #: A solver's noise, and how much nearer than elsewhere the student has to be.
 _NOISE, _NEARER = 2e-3, 50
-#: In a case where more of the other parameters cease to matter, almost anything is right.
-_MOST_SILENCED = 1
 _LEAST_FAILURES, _MOST_SAID = 10, 2
 
 
@@ -64,7 +62,7 @@ def right_where(key: ProblemKey, dependence: Dependence, outputs: Sequence[str])
     # Where the student is right on a whole range, no value in it is special.
     found = [x for x in found if not (x.is_gradual and holds(_beside(x), pivots[:1]))]
     silenced = {x: min(near.silences((x,), name) for name in outputs) for x in found}
-    least = min([_MOST_SILENCED, *silenced.values()])
+    least = min([MOST_SILENCED, *silenced.values()])
     mild = [x for x in found if silenced[x] == least]
     return [x for x in mild[:_MOST_SAID] if holds(x, dependence.readable)]
 

@@ -129,8 +129,9 @@ def of_call(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
 def _weighted(code: Code, site: Site) -> Iterator[tuple[float, str]]:
     """Yield a mean with another array for its weights."""
     values = code.sites.get([*site.node.args, getattr(site.node.func, "value", site.node)][0])
-    for name, weights in site.variables.items() if values and len(values.value.shape) == 1 else ():
-        assert values
+    if not values or len(values.value.shape) != 1:
+        return
+    for name, weights in site.variables.items():
         if len(weights.shape) == 1 and name != values.text:
             cuts = {0: [""], 1: ["[1:]", "[:-1]"]}.get(weights.shape[0] - values.value.shape[0], [])
             yield from ((2.2, f"_np.average({values.text}, weights={name}{x})") for x in cuts)

@@ -100,6 +100,13 @@ class Site:
         whole = (getattr(self.parent, x, None) for x in ("body", "elt"))
         return self.node in (getattr(self.statement, "value", None), *whole)
 
+    @property
+    def target(self) -> str:
+        """The variable that it is assigned to, or nothing."""
+        return (
+            getattr(self.parent.targets[0], "id", "") if isinstance(self.parent, ast.Assign) else ""
+        )
+
     def to(self, cost: float, text: str, is_longer: bool = False) -> Edit:
         splice = Splice(self.excerpt, self.start, self.end, f"({text})")
         return Edit(cost, (splice,), (self,), None, is_longer)
@@ -136,16 +143,11 @@ class Code:
             for node in (tree := ast.parse(text)).body:
                 self._visit(excerpt, node, tree, node, frozenset())
         self.variables = {*self.parameters, *self.assigned}
-        targets = (getattr(x.parent, "targets", [0])[0] for x in self.sites.values())
         #: The variables that are given one value, by an assignment.
-        self.computed = {
-            x.id for x in targets if isinstance(x, ast.Name) and self.assigned[x.id] == 1
-        }
+        self.computed = {x.target for x in self.sites.values() if self.assigned[x.target] == 1}
         #: Those of them whose value is written as a number.
         self.constants = self.computed & {
-            getattr(x.parent.targets[0], "id", "")
-            for x in self.sites.values()
-            if isinstance(x.node, ast.Constant) and isinstance(x.parent, ast.Assign)
+            x.target for x in self.sites.values() if isinstance(x.node, ast.Constant)
         }
         #: The variables that nothing reads, which a right program is likely to.
         self.unused = {x for x in self.variables if not self.reads[x]} - self._incidental

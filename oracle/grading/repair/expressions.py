@@ -106,7 +106,7 @@ def _is_threshold(code: Code, site: Site) -> bool:
     """Whether a constant is compared with something, itself or under a name that is never reset."""
     compared = {x.text for x in code.sites.values() if isinstance(x.parent, ast.Compare)}
     if isinstance(site.parent, ast.Assign):
-        return getattr(site.parent.targets[0], "id", "") in compared & code.computed
+        return site.target in compared & code.computed
     return isinstance(site.parent, ast.Compare | ast.arguments | ast.keyword)
 
 

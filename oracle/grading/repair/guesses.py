@@ -44,8 +44,9 @@ def last_steps(code: Code) -> Iterator[Edit]:
         if isinstance(x.statement, ast.Return) and (x.is_whole or isinstance(x.parent, ast.Tuple))
     }
     for site in code.sites.values():
-        name = getattr(getattr(site.parent, "targets", [0])[0], "id", "")
-        is_result = name in returned or (site.text in returned and site.text not in code.computed)
+        is_result = site.target in returned or (
+            site.text in returned and site.text not in code.computed
+        )
         if is_result and site.value.is_scalar:
             yield from (site.to(2.4, x.format(f"({site.text})")) for x in _LAST_STEPS)
 
@@ -71,7 +72,7 @@ def _guesses(site: Site) -> Iterator[tuple[float, str]]:
         return
     yield from ((2.4, text) for text in (f"1 + {x}", f"{x} - 1", f"{x} ** 2"))
     yield from ((2.6, f"_np.{name}({site.text})") for name in ("sqrt", "exp", "log"))
-    if site.is_whole or not isinstance(site.parent, ast.BinOp):
+    if not isinstance(site.parent, ast.BinOp):
         yield from ((2.9, f"_np.{name}({site.text})") for name in ("log1p", "expm1"))
     yield 2.6, f"1 / {x}"
     numbers = {"2": 2.6, "2 ** 0.5": 3.2, "12": 3.3, "100": 3.2}
@@ -79,7 +80,7 @@ def _guesses(site: Site) -> Iterator[tuple[float, str]]:
     if site.is_whole:
         forms += [(3.0, "*", f"({t} == {first})") for t in _counters(site) for first in (0, 1)]
         forms += _products(site)
-    if site.is_whole or not isinstance(site.parent, ast.BinOp):
+    if not isinstance(site.parent, ast.BinOp):
         forms += _masks(site)
     for n, k in permutations(_counters(site)[:5], 2):
         forms.append((2.7 if site.is_whole else 3.0, "*", f"__import__('math').comb({n}, {k})"))

@@ -84,7 +84,8 @@ class _Curve:
         ]
         if moved:
             # A maximised value only touches its target, and is usually asked for after the choices.
-            far = next(x[2] for x in moved if x[0] > 0.1 * max(moved)[0])
+            furthest = max(moved)[0]
+            far = next(x[2] for x in moved if x[0] > 0.1 * furthest)
             _, self.points[0.0], name, place = max(x for x in moved if x[2] == far)
             self.entry = name, place
         return bool(moved)

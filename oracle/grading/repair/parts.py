@@ -39,7 +39,7 @@ def aloofness(code: Code, site: Site) -> float:
         return -0.3  # a factor of a sum is looked for outside it
     if not isinstance(node, ast.Name):
         return 0.0
-    if isinstance(parent, ast.Assign) and getattr(parent.targets[0], "id", "") in code.computed:
+    if site.target in code.computed:
         return -0.7  # nobody means to give a value just a second name
     if isinstance(parent, ast.Return | ast.Tuple | ast.Dict | ast.List):
         return 0.7 if node.id in code.computed else 0.2

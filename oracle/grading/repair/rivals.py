@@ -23,7 +23,7 @@ def surcharge(code: Code, edit: Edit) -> float:
         return 2.0
     if _vanishes(site, new):
         return 1.2
-    is_definition = getattr(target, "id", "") in code.computed
+    is_definition = site.target in code.computed
     if is_definition and isinstance(node, ast.Constant):
         # A named number may be the wrong one, but is seldom meant as a formula or as nothing.
         is_other_number = isinstance(new, ast.Constant) and new.value not in (0, 1)
@@ -61,8 +61,7 @@ def surcharge(code: Code, edit: Edit) -> float:
 
 def _is_put_off(code: Code, site: Site, new: Any) -> bool:
     """Whether a repair does to a whole definition what is usually done where it is used."""
-    name = site.parent.targets[0].id
-    readers = [x.parent for x in code.sites.values() if x.text == name]
+    readers = [x.parent for x in code.sites.values() if x.text == site.target]
     if callee(new) in ("max", "min", "maximum", "minimum") and callee(site.node) != callee(new):
         return any(isinstance(x, ast.BinOp) for x in readers)
     are_arguments = all(callee(x) or isinstance(x, ast.keyword) for x in readers)

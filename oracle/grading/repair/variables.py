@@ -30,11 +30,8 @@ def of_name(code: Code, site: Site) -> Iterator[tuple[Any, ...]]:
 
 def variants(code: Code) -> Iterator[Edit]:
     """Yield in place of a variable that is used twice its own formula, with one name changed."""
-    sources = {
-        getattr(x.parent.targets[0], "id", ""): x
-        for x in code.sites.values()
-        if isinstance(x.parent, ast.Assign) and isinstance(x.node, ast.Call | ast.BinOp)
-    }
+    formulas = (x for x in code.sites.values() if isinstance(x.node, ast.Call | ast.BinOp))
+    sources = {x.target: x for x in formulas}
     for site in code.sites.values():
         if site.text in code.computed and code.reads[site.text] > 1 and site.text in sources:
             parts = (code.sites.get(x) for x in ast.walk(sources[site.text].node))
